@@ -1,0 +1,86 @@
+package domain
+
+import "time"
+
+// AccessStatus is where an access stands.
+type AccessStatus string
+
+// The statuses of an access. Revoked is final.
+const (
+	AccessPending   AccessStatus = "pending"
+	AccessActive    AccessStatus = "active"
+	AccessSuspended AccessStatus = "suspended"
+	AccessExpired   AccessStatus = "expired"
+	AccessRevoked   AccessStatus = "revoked"
+)
+
+// Access is one customer's right to one product through a purchase.
+//
+// Ruling, the limits and RanOut are inputs to [Plan]. Status, Reason and the
+// lapse are its output, and nothing else sets them.
+type Access struct {
+	ID         string
+	BusinessID string
+	CustomerID string
+	PurchaseID string
+	// ProductID is empty when entitlements were granted without a product.
+	ProductID string
+	// ParentID is the access to the bundle that this one came with, or "".
+	ParentID string
+	// Line is the key of the purchase's line that pays for it.
+	Line   string
+	Origin Origin
+	Status AccessStatus
+	Reason Reason
+	// Ruling is the merchant's word, which outlasts every provider event:
+	// pending, suspended, revoked, or "" for none. Note is their reason.
+	Ruling AccessStatus
+	Note   string
+	// EntitlementIDs is what it was issued with. Edits to the product do not change it.
+	EntitlementIDs []string
+	Units          int32
+	ExpiresAt      *time.Time
+	// BundleExpiresAt is when the bundle that it came with expires.
+	BundleExpiresAt *time.Time
+	UsageLimit      *int32
+	UsageCount      int32
+	// RanOut is set when a limit expired it. Only reactivating clears it.
+	RanOut   bool
+	Metadata Metadata
+	// LapsesAt is when an active access stops being so unless news arrives, with
+	// what it then becomes. Reads apply it, so they never wait for a job.
+	LapsesAt    *time.Time
+	LapseStatus AccessStatus
+	LapseReason Reason
+	GrantedAt   time.Time
+	RevokedAt   *time.Time
+	CreatedAt   time.Time
+	UpdatedAt   time.Time
+}
+
+// At returns the access as it stands at now, its lapse applied.
+func (a Access) At(now time.Time) Access {
+	if reached(a.LapsesAt, now) {
+		a.Status, a.Reason = a.LapseStatus, a.LapseReason
+		if a.Status == AccessRevoked {
+			a.RevokedAt = a.LapsesAt
+		}
+	}
+	return a
+}
+
+// Expiry is when its own term or its bundle's ends, or nil for never.
+func (a Access) Expiry() *time.Time { return earliest(a.ExpiresAt, a.BundleExpiresAt) }
+
+func (a Access) usesSpent() bool { return a.UsageLimit != nil && a.UsageCount >= *a.UsageLimit }
+
+func (a Access) rulingStanding() Standing {
+	switch a.Ruling {
+	case AccessRevoked:
+		return Standing{AccessRevoked, ReasonManual}
+	case AccessSuspended, AccessPending:
+		return Standing{a.Ruling, ReasonAccessSuspended}
+	default:
+		return inGoodStanding
+	}
+}

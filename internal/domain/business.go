@@ -1,0 +1,56 @@
+package domain
+
+import "time"
+
+// Mode separates real sales from rehearsals.
+type Mode string
+
+// The two modes. Every live business has a twin in test mode.
+const (
+	ModeLive Mode = "live"
+	ModeTest Mode = "test"
+)
+
+// Business is the tenant: every other row belongs to one.
+type Business struct {
+	ID   string
+	Mode Mode
+	// LiveID is the live business of the pair, so its own id in live mode.
+	LiveID       string
+	BrandID      string
+	Name         string
+	SupportEmail string
+	// GraceDays is how long access outlasts a failed renewal.
+	GraceDays int32
+	CreatedAt time.Time
+}
+
+// Grace is the grace period as a duration.
+func (b Business) Grace() time.Duration { return time.Duration(b.GraceDays) * 24 * time.Hour }
+
+// ActorKind says who or what caused a change.
+type ActorKind string
+
+// The causes of change.
+const (
+	ActorProvider ActorKind = "provider"
+	ActorAPI      ActorKind = "api"
+	ActorMerchant ActorKind = "merchant"
+	ActorCustomer ActorKind = "customer"
+	ActorClock    ActorKind = "clock"
+	ActorPlatform ActorKind = "platform"
+)
+
+// Actor is the cause of a change, as history names it.
+type Actor struct {
+	Kind ActorKind
+	// Name is a provider, an API key's name or a team member's address.
+	Name string
+}
+
+// Caller is someone acting within one business. Use cases take it first, and
+// reach nothing outside that business.
+type Caller struct {
+	BusinessID string
+	Actor      Actor
+}

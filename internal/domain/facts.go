@@ -1,0 +1,126 @@
+package domain
+
+import "time"
+
+// Facts is everything known about a purchase. It is stored as JSON, so fields
+// may be added but never renamed or given another meaning.
+type Facts struct {
+	// Sale is set once a one-time payment has succeeded, and on a direct issue.
+	Sale *Sale `json:"sale,omitempty"`
+	// Subscriptions names the subscriptions that this payment paid for. Such a
+	// payment delivers nothing itself, and passes its disputes on to them.
+	Subscriptions []string `json:"subscriptions,omitempty"`
+	// Plan is what a subscription is for, by its newest event that said.
+	Plan *SubscriptionPlan `json:"plan,omitempty"`
+	// States holds the subscription's states that still matter, oldest first.
+	States   []SubscriptionState `json:"states,omitempty"`
+	Refunds  []Refund            `json:"refunds,omitempty"`
+	Disputes []Dispute           `json:"disputes,omitempty"`
+}
+
+// Sale is a one-time payment or a direct issue.
+type Sale struct {
+	At    time.Time `json:"at"`
+	Lines []Line    `json:"lines,omitempty"`
+	// Total is in minor units, and zero when unknown.
+	Total    int64  `json:"total,omitempty"`
+	Currency string `json:"currency,omitempty"`
+}
+
+// Line is a quantity of one of our products.
+type Line struct {
+	// Key identifies the line within its purchase.
+	Key string `json:"key"`
+	// ProductID is empty when entitlements are granted without a product.
+	ProductID string `json:"product_id,omitempty"`
+	Quantity  int    `json:"quantity"`
+	// Terms is set on a direct issue.
+	Terms *LineTerms `json:"terms,omitempty"`
+}
+
+// LineTerms is what a direct issue sets beyond, or in place of, the product's terms.
+type LineTerms struct {
+	EntitlementIDs []string   `json:"entitlement_ids,omitempty"`
+	ExpiresAt      *time.Time `json:"expires_at,omitempty"`
+	UsageLimit     *int32     `json:"usage_limit,omitempty"`
+	Metadata       Metadata   `json:"metadata,omitempty"`
+	Pending        bool       `json:"pending,omitempty"`
+}
+
+// SubscriptionPlan is the products of a subscription at one time.
+type SubscriptionPlan struct {
+	At    time.Time `json:"at"`
+	Lines []Line    `json:"lines"`
+}
+
+// Phase is where a subscription stands.
+type Phase string
+
+// The phases of a subscription.
+const (
+	PhaseNotStarted Phase = "not_started"
+	PhaseActive     Phase = "active"
+	PhaseOnHold     Phase = "on_hold"
+	PhasePaused     Phase = "paused"
+	PhaseExpired    Phase = "expired"
+	PhaseCancelled  Phase = "cancelled"
+)
+
+// SubscriptionState is a subscription's phase as of one event.
+type SubscriptionState struct {
+	At    time.Time `json:"at"`
+	Phase Phase     `json:"phase"`
+	// EffectiveAt is set on a change that is scheduled for later.
+	EffectiveAt *time.Time `json:"effective_at,omitempty"`
+}
+
+// Extent is how much of a payment a refund claims to cover.
+type Extent string
+
+// The extents of a refund.
+const (
+	// ExtentUnstated is judged by its amount, and is full if the total is unknown.
+	ExtentUnstated Extent = ""
+	ExtentPartial  Extent = "partial"
+	ExtentFull     Extent = "full"
+)
+
+// Refund is money given back.
+type Refund struct {
+	ID       string `json:"id"`
+	Extent   Extent `json:"extent,omitempty"`
+	Amount   int64  `json:"amount,omitempty"`
+	Currency string `json:"currency,omitempty"`
+	// Units holds the units returned, by line key.
+	Units map[string]int `json:"units,omitempty"`
+}
+
+// DisputeStatus is where a dispute stands.
+type DisputeStatus string
+
+// The statuses of a dispute.
+const (
+	DisputeInquiry DisputeStatus = "inquiry"
+	DisputeOpen    DisputeStatus = "open"
+	DisputeWon     DisputeStatus = "won"
+	DisputeLost    DisputeStatus = "lost"
+)
+
+// Dispute is a chargeback as of its newest event.
+type Dispute struct {
+	ID     string        `json:"id"`
+	At     time.Time     `json:"at"`
+	Status DisputeStatus `json:"status"`
+}
+
+// Lines returns what the purchase is for, whether or not it is still paid.
+func (f Facts) Lines() []Line {
+	switch {
+	case f.Plan != nil:
+		return f.Plan.Lines
+	case f.Sale != nil && len(f.Subscriptions) == 0:
+		return f.Sale.Lines
+	default:
+		return nil
+	}
+}

@@ -1,0 +1,146 @@
+package domain
+
+import (
+	"slices"
+	"strings"
+	"time"
+)
+
+// GrantStatus is where a grant stands.
+type GrantStatus string
+
+// The statuses of a grant.
+const (
+	GrantPending   GrantStatus = "Pending"
+	GrantDelivered GrantStatus = "Delivered"
+	GrantFailed    GrantStatus = "Failed"
+	GrantRevoked   GrantStatus = "Revoked"
+)
+
+// GrantStatuses lists the statuses in the order of a grant's life.
+func GrantStatuses() []GrantStatus {
+	return []GrantStatus{GrantPending, GrantDelivered, GrantFailed, GrantRevoked}
+}
+
+// ParseGrantStatus reads a status in any letter case.
+func ParseGrantStatus(text string) (GrantStatus, bool) {
+	for _, status := range GrantStatuses() {
+		if strings.EqualFold(text, string(status)) {
+			return status, true
+		}
+	}
+	return "", false
+}
+
+// Party is whoever must act before a grant can be delivered.
+type Party string
+
+// The parties that a grant can wait for.
+const (
+	PartyMerchant Party = "merchant"
+	PartyCustomer Party = "customer"
+	PartyPlatform Party = "platform"
+)
+
+// Grant is one issuance of an entitlement. There is at most one per
+// entitlement, purchase and seat, and it is the same one that comes back after
+// a hold, with its key and devices.
+type Grant struct {
+	ID            string
+	BusinessID    string
+	CustomerID    string
+	PurchaseID    string
+	EntitlementID string
+	// AccessID is the access that it serves, or last served.
+	AccessID  string
+	ProductID string
+	Type      IntegrationType
+	// Seat counts from 0. Only license keys have more than one.
+	Seat int32
+	// Surplus marks a seat beyond the quantity paid for.
+	Surplus bool
+	Status  GrantStatus
+	Reason  Reason
+	// Blocks keep it revoked although its purchase wants it. They are [Reason] values.
+	Blocks []string
+	// Awaiting says whose move it is while the grant is Pending or Failed.
+	Awaiting     Party
+	ErrorCode    string
+	ErrorMessage string
+	Remedy       string
+	// KeyID is its license key, once it has one.
+	KeyID string
+	// Metadata is the entitlement's at the time of issue.
+	Metadata Metadata
+	// LapsesAt is when it is revoked unless news arrives. See [Access.LapsesAt].
+	LapsesAt    *time.Time
+	LapseReason Reason
+	DeliveredAt *time.Time
+	RevokedAt   *time.Time
+	CreatedAt   time.Time
+	UpdatedAt   time.Time
+}
+
+// At returns the grant as it stands at now, its lapse applied.
+func (g Grant) At(now time.Time) Grant {
+	if reached(g.LapsesAt, now) {
+		g.Status, g.Reason, g.RevokedAt, g.Awaiting = GrantRevoked, g.LapseReason, g.LapsesAt, ""
+	}
+	return g
+}
+
+// AwaitsKey reports whether the merchant has yet to supply its license key.
+func (g Grant) AwaitsKey() bool {
+	return g.Type == TypeLicenseKey && g.Status == GrantPending && g.KeyID == ""
+}
+
+// Blocked reports whether the given block is on the grant.
+func (g Grant) Blocked(block Reason) bool { return slices.Contains(g.Blocks, string(block)) }
+
+// Block keeps the grant revoked until the block is lifted.
+func (g *Grant) Block(block Reason) {
+	if !g.Blocked(block) {
+		g.Blocks = slices.Concat(g.Blocks, []string{string(block)})
+	}
+}
+
+// Unblock lifts a block. The grant returns only if its purchase still wants it.
+func (g *Grant) Unblock(block Reason) {
+	g.Blocks = slices.DeleteFunc(slices.Clone(g.Blocks), func(b string) bool { return b == string(block) })
+}
+
+// Retry sends a Failed grant round again.
+func (g *Grant) Retry() error {
+	if g.Status != GrantFailed {
+		return Refuse(KindConflict, "This grant is %s. Only a Failed grant can be retried.", g.Status)
+	}
+	g.await(PartyPlatform)
+	return nil
+}
+
+func (g *Grant) await(party Party) {
+	g.clearOutcome()
+	g.Status, g.Awaiting, g.DeliveredAt = GrantPending, party, nil
+}
+
+func (g *Grant) deliver(now time.Time) {
+	g.clearOutcome()
+	g.Status, g.DeliveredAt = GrantDelivered, &now
+}
+
+// revoke keeps the present reason for as long as it is among the causes.
+func (g *Grant) revoke(now time.Time, causes []Reason) {
+	if g.Status != GrantRevoked {
+		g.clearOutcome()
+		g.Status, g.RevokedAt = GrantRevoked, earliest(g.LapsesAt, &now)
+	}
+	if !slices.Contains(causes, g.Reason) {
+		g.Reason = causes[0]
+	}
+	g.LapsesAt, g.LapseReason = nil, ""
+}
+
+func (g *Grant) clearOutcome() {
+	g.Reason, g.RevokedAt, g.Awaiting = "", nil, ""
+	g.ErrorCode, g.ErrorMessage, g.Remedy = "", "", ""
+}

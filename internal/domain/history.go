@@ -1,0 +1,67 @@
+package domain
+
+import "time"
+
+// Step is a kind of entry in history. The values are stored.
+type Step string
+
+// The steps of history.
+const (
+	// StepReported is news about the money. Its detail is the event's type.
+	StepReported Step = "purchase.reported"
+
+	StepAccessCreated     Step = "access.created"
+	StepAccessSuspended   Step = "access.suspended"
+	StepAccessReactivated Step = "access.reactivated"
+	StepAccessExpired     Step = "access.expired"
+	StepAccessRevoked     Step = "access.revoked"
+	StepAccessUpdated     Step = "access.updated"
+	StepAccessUsed        Step = "access.used"
+
+	StepGrantCreated   Step = "grant.created"
+	StepGrantPending   Step = "grant.pending"
+	StepGrantDelivered Step = "grant.delivered"
+	StepGrantFailed    Step = "grant.failed"
+	StepGrantRevoked   Step = "grant.revoked"
+	// StepGrantWithheld is a revoked grant that stays so for another reason.
+	StepGrantWithheld Step = "grant.withheld"
+	// StepGrantCarried is a live grant passing to a new plan without a gap.
+	StepGrantCarried Step = "grant.carried"
+
+	StepKeyCreated    Step = "key.created"
+	StepKeyUpdated    Step = "key.updated"
+	StepDeviceAdded   Step = "device.activated"
+	StepDeviceRemoved Step = "device.deactivated"
+	StepMailSent      Step = "mail.sent"
+)
+
+// History is one thing that happened, and its cause. Entries are only added.
+type History struct {
+	// ID rises with every change to one purchase's rows, so it orders them.
+	ID         int64
+	BusinessID string
+	CustomerID string
+	PurchaseID string
+	AccessID   string
+	GrantID    string
+	// EventID is the provider's event that led to it, if any.
+	EventID   string
+	Step      Step
+	Reason    Reason
+	Detail    string
+	ActorKind ActorKind
+	ActorName string
+	Snapshot  Snapshot
+	At        time.Time
+}
+
+// Snapshot is the changeable part of an access or a grant just after a step,
+// so that a webhook sent later still tells what happened then. Stored as JSON.
+type Snapshot struct {
+	Status       string     `json:"status,omitempty"`
+	DeliveredAt  *time.Time `json:"delivered_at,omitempty"`
+	RevokedAt    *time.Time `json:"revoked_at,omitempty"`
+	ExpiresAt    *time.Time `json:"expires_at,omitempty"`
+	ErrorCode    string     `json:"error_code,omitempty"`
+	ErrorMessage string     `json:"error_message,omitempty"`
+}

@@ -1,0 +1,39 @@
+package domain
+
+// Holding is a grant as it stands now, with all that it takes to show it.
+type Holding struct {
+	Grant
+	Entitlement Entitlement
+	Customer    Customer
+	Purchase    Purchase
+	// Product is zero for a grant issued without one.
+	Product Product
+	// Key is nil unless the grant has a license key.
+	Key *HeldKey
+	// Files is the entitlement's current files, and empty unless the grant is
+	// Delivered. So whatever links only these never links a revoked grant.
+	Files []File
+}
+
+// File returns one of the files that the holding gives access to.
+func (h Holding) File(id string) (File, bool) {
+	if file := find(h.Files, func(f File) bool { return f.ID == id }); file != nil {
+		return *file, true
+	}
+	return File{}, false
+}
+
+// HeldKey is a license key in readable form.
+type HeldKey struct {
+	LicenseKey
+	Text        string
+	Status      KeyStatus
+	Activations int64
+	// Devices is filled only on request.
+	Devices []Device
+}
+
+// Full reports whether every activation is taken.
+func (k HeldKey) Full() bool {
+	return k.ActivationsLimit != nil && k.Activations >= int64(*k.ActivationsLimit)
+}

@@ -1,0 +1,29 @@
+package domain
+
+import "time"
+
+// MailStatus is how far a delivery e-mail has got.
+type MailStatus string
+
+// The statuses of a delivery e-mail.
+const (
+	MailQueued MailStatus = "queued"
+	MailSent   MailStatus = "sent"
+	// MailSkipped had nothing left to say, or nobody to say it to.
+	MailSkipped MailStatus = "skipped"
+	MailFailed  MailStatus = "failed"
+)
+
+// Mail is a delivery e-mail. It holds ids only: the text is written when it is
+// sent, from the grants that are live then.
+type Mail struct {
+	ID         string
+	BusinessID string
+	PurchaseID string
+	GrantIDs   []string
+	Status     MailStatus
+	Attempts   int32
+	LastError  string
+	CreatedAt  time.Time
+	SentAt     *time.Time
+}

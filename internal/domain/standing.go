@@ -1,0 +1,140 @@
+package domain
+
+import (
+	"slices"
+	"time"
+)
+
+// Reason is why an access or a grant is not live. The APIs expose the values.
+type Reason string
+
+// The reasons.
+const (
+	ReasonRefund             Reason = "refund"
+	ReasonDispute            Reason = "dispute"
+	ReasonOnHold             Reason = "subscription_on_hold"
+	ReasonPaused             Reason = "subscription_paused"
+	ReasonCancelled          Reason = "subscription_cancelled"
+	ReasonSubscriptionEnded  Reason = "subscription_expired"
+	ReasonPlanChanged        Reason = "plan_changed"
+	ReasonAccessSuspended    Reason = "access_suspended"
+	ReasonAccessExpired      Reason = "access_expired"
+	ReasonEntitlementRemoved Reason = "entitlement_removed"
+
+	// The last three are also blocks, which no payment event lifts.
+	ReasonManual           Reason = "manual"
+	ReasonKeyDisabled      Reason = "license_key_disabled"
+	ReasonPlatformExternal Reason = "platform_external"
+)
+
+// Standing is a status and the reason for it.
+type Standing struct {
+	Status AccessStatus
+	Reason Reason
+}
+
+var inGoodStanding = Standing{Status: AccessActive}
+
+var severity = []AccessStatus{AccessActive, AccessExpired, AccessSuspended, AccessPending, AccessRevoked}
+
+// worst returns the most severe standing, and the first of equals.
+func worst(standings ...Standing) Standing {
+	return slices.MaxFunc(standings, func(a, b Standing) int {
+		return slices.Index(severity, a.Status) - slices.Index(severity, b.Status)
+	})
+}
+
+// Standing says what the money alone allows for the whole purchase at a time.
+func (f Facts) Standing(at time.Time, grace time.Duration) Standing {
+	return worst(f.refundStanding(), f.disputeStanding(), f.subscriptionStanding(at, grace))
+}
+
+// paidUnits is a line's quantity less the units refunded.
+func (f Facts) paidUnits(line Line) int {
+	units := line.Quantity
+	for _, refund := range f.Refunds {
+		units -= min(refund.Units[line.Key], units)
+	}
+	return units
+}
+
+func (f Facts) refundStanding() Standing {
+	if f.Sale == nil {
+		return inGoodStanding
+	}
+	refunded := Standing{AccessRevoked, ReasonRefund}
+	left := f.Sale.Total
+	for _, refund := range f.Refunds {
+		unjudgeable := f.Sale.Total == 0 || refund.Amount == 0
+		if refund.Extent == ExtentFull || (refund.Extent == ExtentUnstated && len(refund.Units) == 0 && unjudgeable) {
+			return refunded
+		}
+		if refund.Currency == "" || f.Sale.Currency == "" || refund.Currency == f.Sale.Currency {
+			left -= min(refund.Amount, left)
+		}
+	}
+	if f.Sale.Total > 0 && left == 0 {
+		return refunded
+	}
+	return inGoodStanding
+}
+
+func (f Facts) disputeStanding() Standing {
+	standing := inGoodStanding
+	for _, dispute := range f.Disputes {
+		switch dispute.Status {
+		case DisputeLost:
+			return Standing{AccessRevoked, ReasonDispute}
+		case DisputeOpen:
+			standing = Standing{AccessSuspended, ReasonDispute}
+		}
+	}
+	return standing
+}
+
+func (f Facts) subscriptionStanding(at time.Time, grace time.Duration) Standing {
+	state, since := f.phaseAt(at)
+	switch state {
+	case PhaseNotStarted:
+		return Standing{AccessPending, ReasonOnHold}
+	case PhaseOnHold:
+		if grace > 0 && at.Before(since.Add(grace)) {
+			return inGoodStanding
+		}
+		return Standing{AccessSuspended, ReasonOnHold}
+	case PhasePaused:
+		return Standing{AccessSuspended, ReasonPaused}
+	case PhaseExpired:
+		return Standing{AccessRevoked, ReasonSubscriptionEnded}
+	case PhaseCancelled:
+		return Standing{AccessRevoked, ReasonCancelled}
+	default:
+		return inGoodStanding
+	}
+}
+
+// phaseAt returns the phase in force and when it began. With no state in force
+// it is active: a plan change or a scheduled end implies a running subscription.
+func (f Facts) phaseAt(at time.Time) (phase Phase, since time.Time) {
+	phase = PhaseActive
+	for _, state := range f.States {
+		if state.Phase != phase && (state.EffectiveAt == nil || reached(state.EffectiveAt, at)) {
+			phase, since = state.Phase, state.At
+		}
+	}
+	return phase, since
+}
+
+// deadlines lists the times after now at which the standing may change by itself.
+func (f Facts) deadlines(now time.Time, grace time.Duration) []time.Time {
+	var times []time.Time
+	for _, state := range f.States {
+		if state.EffectiveAt != nil {
+			times = append(times, *state.EffectiveAt)
+		}
+		if state.Phase == PhaseOnHold && grace > 0 {
+			times = append(times, state.At.Add(grace))
+		}
+	}
+	return slices.DeleteFunc(times, func(t time.Time) bool { return !t.After(now) })
+}

@@ -1,0 +1,62 @@
+package store
+
+import (
+	"context"
+	"errors"
+	"io"
+	"net"
+	"strings"
+
+	"github.com/jackc/pgx/v5"
+	"github.com/jackc/pgx/v5/pgconn"
+
+	"github.com/grantline/grantline/internal/domain"
+)
+
+// IsMissing reports whether a query for one row found none.
+func IsMissing(err error) bool { return errors.Is(err, pgx.ErrNoRows) }
+
+// OrNotFound turns a missing row into a refusal that names the thing. Any
+// other error stays what it is, so an outage never reads as "not found".
+func OrNotFound(err error, thing string) error {
+	if IsMissing(err) {
+		return domain.NotFound(thing)
+	}
+	return err
+}
+
+// IsDuplicate reports whether err is a violation of the named unique index.
+func IsDuplicate(err error, index string) bool {
+	failure, ok := errors.AsType[*pgconn.PgError](err)
+	return ok && failure.Code == "23505" && failure.ConstraintName == index
+}
+
+func sqlState(err error) string {
+	if failure, ok := errors.AsType[*pgconn.PgError](err); ok {
+		return failure.Code
+	}
+	return ""
+}
+
+func worthRetrying(err error) bool {
+	return errors.Is(err, ErrLostRace) || sqlState(err) == "40P01"
+}
+
+// IsBadText reports whether the database refused text that it cannot hold.
+func IsBadText(err error) bool {
+	state := sqlState(err)
+	return state == "22021" || state == "22P05"
+}
+
+// IsUnavailable reports whether err means that the database cannot be reached
+// or cannot take work just now.
+func IsUnavailable(err error) bool {
+	if state := sqlState(err); state != "" {
+		// Connection exceptions, insufficient resources, operator intervention, a standby.
+		return strings.HasPrefix(state, "08") || strings.HasPrefix(state, "53") || strings.HasPrefix(state, "57") || state == "25006"
+	}
+	_, connecting := errors.AsType[*pgconn.ConnectError](err)
+	_, network := errors.AsType[*net.OpError](err)
+	return connecting || network || pgconn.SafeToRetry(err) || errors.Is(err, pgconn.ErrConnClosed) ||
+		errors.Is(err, io.ErrUnexpectedEOF) || errors.Is(err, context.DeadlineExceeded)
+}

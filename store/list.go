@@ -1,0 +1,81 @@
+package store
+
+import (
+	"context"
+	"strconv"
+	"strings"
+
+	"github.com/jackc/pgx/v5"
+)
+
+// Page selects part of a list that runs from newest to oldest.
+type Page struct {
+	// Limit is the most rows to return. Zero returns them all.
+	Limit  int
+	Offset int64
+	// Before keeps only rows older than this id. Unlike Offset it costs nothing
+	// deep in a list, and is not shifted by new rows.
+	Before string
+}
+
+// listQuery builds a query from only the filters in use, so each combination
+// gets a plan of its own. SQL fragments are constants; values are always bound.
+type listQuery struct {
+	from       string
+	conditions []string
+	args       []any
+}
+
+// listFrom starts a query on a table aliased t, scoped to a business.
+func listFrom(from, businessID string) *listQuery {
+	return (&listQuery{from: from}).where("t.business_id = ?", businessID)
+}
+
+// where adds a condition, with one value for each "?".
+func (l *listQuery) where(condition string, values ...any) *listQuery {
+	for _, value := range values {
+		condition = strings.Replace(condition, "?", l.bind(value), 1)
+	}
+	l.conditions = append(l.conditions, "("+condition+")")
+	return l
+}
+
+// bind adds a value and returns its placeholder.
+func (l *listQuery) bind(value any) string {
+	l.args = append(l.args, value)
+	return "$" + strconv.Itoa(len(l.args))
+}
+
+// whereSet adds a condition on one value, unless that value is zero.
+func whereSet[T comparable](l *listQuery, condition string, value T) {
+	var zero T
+	if value != zero {
+		l.where(condition, value)
+	}
+}
+
+func (l *listQuery) sql(columns string) string {
+	return "SELECT " + columns + " FROM " + l.from + " WHERE " + strings.Join(l.conditions, " AND ")
+}
+
+// listPage reads rows of t into a struct with a field for each column.
+func listPage[T any](ctx context.Context, q *Queries, l *listQuery, page Page) ([]T, error) {
+	whereSet(l, "t.id < ?", page.Before)
+	sql := l.sql("t.*") + " ORDER BY t.id DESC"
+	if page.Limit > 0 {
+		sql += " LIMIT " + l.bind(page.Limit) + " OFFSET " + l.bind(page.Offset)
+	}
+	rows, err := q.db.Query(ctx, sql, l.args...)
+	if err != nil {
+		return nil, err
+	}
+	return pgx.CollectRows(rows, pgx.RowToStructByName[T])
+}
+
+// containing is an ILIKE pattern for text anywhere, or "" for no text.
+func containing(text string) string {
+	if text == "" {
+		return ""
+	}
+	return "%" + strings.NewReplacer(`\`, `\\`, `%`, `\%`, `_`, `\_`).Replace(text) + "%"
+}

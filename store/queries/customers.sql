@@ -1,0 +1,30 @@
+-- name: InsertCustomer :execrows
+-- Inserts nothing when the address is taken.
+INSERT INTO customers (id, business_id, email, email_key, name, phone, metadata, created_at, updated_at)
+VALUES ($1, $2, $3, $4, $5, $6, $7, $8, $9)
+ON CONFLICT DO NOTHING;
+
+-- name: UpdateCustomer :exec
+UPDATE customers SET email = $3, email_key = $4, name = $5, phone = $6, metadata = $7, created_at = $8, updated_at = $9
+WHERE id = $1 AND business_id = $2;
+
+-- name: GetCustomer :one
+SELECT * FROM customers WHERE business_id = $1 AND id = $2;
+
+-- name: LockCustomer :one
+SELECT * FROM customers WHERE business_id = $1 AND id = $2 FOR NO KEY UPDATE;
+
+-- name: GetCustomers :many
+SELECT * FROM customers WHERE business_id = @business_id AND id = ANY(@ids::text[]);
+
+-- name: GetCustomerByEmail :one
+SELECT * FROM customers WHERE business_id = $1 AND email_key = $2 AND email_key <> '';
+
+-- name: GetLinkedCustomer :one
+SELECT customers.* FROM customer_links
+JOIN customers ON customers.business_id = customer_links.business_id AND customers.id = customer_links.customer_id
+WHERE customer_links.business_id = $1 AND provider = $2 AND external_id = $3;
+
+-- name: LinkCustomer :execrows
+INSERT INTO customer_links (business_id, provider, external_id, customer_id) VALUES ($1, $2, $3, $4)
+ON CONFLICT DO NOTHING;

@@ -1,0 +1,20 @@
+-- name: SaveEntitlement :exec
+INSERT INTO entitlements (id, business_id, name, description, type, config, metadata, created_at, updated_at, deleted_at)
+VALUES ($1, $2, $3, $4, $5, $6, $7, $8, $9, $10)
+ON CONFLICT (business_id, id) DO UPDATE SET
+    name = excluded.name, description = excluded.description, config = excluded.config,
+    metadata = excluded.metadata, updated_at = excluded.updated_at, deleted_at = excluded.deleted_at;
+
+-- name: GetEntitlement :one
+SELECT * FROM entitlements WHERE business_id = $1 AND id = $2 AND deleted_at IS NULL;
+
+-- name: LockEntitlement :one
+SELECT * FROM entitlements WHERE business_id = $1 AND id = $2 AND deleted_at IS NULL FOR NO KEY UPDATE;
+
+-- name: EntitlementExisted :one
+-- Also true for a deleted one, whose grants live on.
+SELECT EXISTS (SELECT FROM entitlements WHERE business_id = $1 AND id = $2);
+
+-- name: GetEntitlements :many
+-- Includes deleted ones.
+SELECT * FROM entitlements WHERE business_id = @business_id AND id = ANY(@ids::text[]);

@@ -1,0 +1,43 @@
+-- name: SaveFile :exec
+INSERT INTO files (id, business_id, name, content_type, size, sha256, created_at, unused_since)
+VALUES ($1, $2, $3, $4, $5, $6, $7, $8)
+ON CONFLICT (business_id, id) DO UPDATE SET
+    name = excluded.name, size = excluded.size, sha256 = excluded.sha256, unused_since = excluded.unused_since;
+
+-- name: GetFile :one
+SELECT * FROM files WHERE business_id = $1 AND id = $2 AND sha256 <> '';
+
+-- name: LockFiles :many
+SELECT * FROM files WHERE business_id = @business_id AND id = ANY(@ids::text[]) ORDER BY id FOR UPDATE;
+
+-- name: ListAttachedFiles :many
+SELECT entitlement_files.entitlement_id, sqlc.embed(files)
+FROM entitlement_files
+JOIN files ON files.business_id = entitlement_files.business_id AND files.id = entitlement_files.file_id
+WHERE entitlement_files.business_id = @business_id AND entitlement_id = ANY(@entitlement_ids::text[])
+ORDER BY position;
+
+-- name: DetachFiles :exec
+DELETE FROM entitlement_files WHERE business_id = $1 AND entitlement_id = $2;
+
+-- name: AttachFiles :exec
+INSERT INTO entitlement_files (business_id, entitlement_id, file_id, position)
+SELECT @business_id, @entitlement_id, ids.id, ids.position
+FROM unnest(@file_ids::text[]) WITH ORDINALITY AS ids (id, position);
+
+-- name: MarkUnusedFiles :exec
+UPDATE files SET unused_since = CASE
+    WHEN EXISTS (SELECT FROM entitlement_files e WHERE e.business_id = files.business_id AND e.file_id = files.id) THEN NULL
+    ELSE coalesce(unused_since, @now::timestamptz) END
+WHERE files.business_id = @business_id AND files.id = ANY(@ids::text[]);
+
+-- name: ListUnusedFiles :many
+-- Housekeeping, across businesses.
+SELECT * FROM files WHERE unused_since < @before::timestamptz LIMIT 1000;
+
+-- name: DisownUnusedFile :one
+-- Without its checksum a file can no longer be attached, so its content may go.
+UPDATE files SET sha256 = '' WHERE business_id = $1 AND id = $2 AND unused_since IS NOT NULL RETURNING *;
+
+-- name: DeleteFile :exec
+DELETE FROM files WHERE business_id = $1 AND id = $2;

@@ -1,0 +1,48 @@
+-- name: SaveProduct :exec
+INSERT INTO products (
+    id, business_id, name, description, price, tax_category, entitlement_ids, bundled_product_ids,
+    access_days, usage_limit, metadata, created_at, updated_at, archived_at
+) VALUES ($1, $2, $3, $4, $5, $6, $7, $8, $9, $10, $11, $12, $13, $14)
+ON CONFLICT (business_id, id) DO UPDATE SET
+    name = excluded.name, description = excluded.description, price = excluded.price,
+    tax_category = excluded.tax_category, entitlement_ids = excluded.entitlement_ids,
+    bundled_product_ids = excluded.bundled_product_ids, access_days = excluded.access_days,
+    usage_limit = excluded.usage_limit, metadata = excluded.metadata,
+    updated_at = excluded.updated_at, archived_at = excluded.archived_at;
+
+-- name: GetProduct :one
+SELECT * FROM products WHERE business_id = $1 AND id = $2;
+
+-- name: LockProduct :one
+SELECT * FROM products WHERE business_id = $1 AND id = $2 FOR NO KEY UPDATE;
+
+-- name: GetProducts :many
+SELECT * FROM products WHERE business_id = @business_id AND id = ANY(@ids::text[]);
+
+-- name: ListProductsAttaching :many
+SELECT * FROM products
+WHERE business_id = @business_id AND @entitlement_id::text = ANY(entitlement_ids)
+ORDER BY name;
+
+-- name: DetachEntitlement :exec
+UPDATE products SET entitlement_ids = array_remove(entitlement_ids, @entitlement_id::text), updated_at = @now
+WHERE business_id = @business_id AND @entitlement_id::text = ANY(entitlement_ids);
+
+-- name: FindProductLinks :many
+SELECT * FROM product_links
+WHERE business_id = @business_id AND provider = @provider AND external_id = ANY(@external_ids::text[]);
+
+-- name: ListProductLinks :many
+SELECT * FROM product_links
+WHERE business_id = @business_id AND product_id = ANY(@product_ids::text[])
+ORDER BY provider, external_id;
+
+-- name: DeleteProductLinks :exec
+DELETE FROM product_links WHERE business_id = $1 AND product_id = $2;
+
+-- name: ClaimProductLink :one
+-- Takes an id that is free or ignored, and returns the product that has it afterwards.
+INSERT INTO product_links (business_id, provider, external_id, product_id) VALUES ($1, $2, $3, $4)
+ON CONFLICT (business_id, provider, external_id) DO UPDATE
+SET product_id = CASE WHEN product_links.product_id = '' THEN excluded.product_id ELSE product_links.product_id END
+RETURNING product_id;

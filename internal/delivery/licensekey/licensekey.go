@@ -1,0 +1,129 @@
+// Package licensekey delivers license keys: their settings and their text.
+package licensekey
+
+import (
+	"encoding/json"
+	"math"
+	"time"
+
+	"github.com/grantline/grantline/internal/delivery"
+	"github.com/grantline/grantline/internal/domain"
+)
+
+// Fulfilment says where a key's text comes from.
+type Fulfilment string
+
+// The modes of fulfilment.
+const (
+	Auto   Fulfilment = "auto"
+	Manual Fulfilment = "manual"
+)
+
+// Config is the settings of a license-key entitlement.
+type Config struct {
+	ActivationsLimit  *int32           `json:"activations_limit"`
+	DurationCount     *int32           `json:"duration_count"`
+	DurationInterval  *domain.Interval `json:"duration_interval"`
+	ActivationMessage *string          `json:"activation_message"`
+	Fulfilment        Fulfilment       `json:"fulfillment_mode"`
+}
+
+// ConfigOf returns the settings of a license-key entitlement.
+func ConfigOf(entitlement domain.Entitlement) Config {
+	return delivery.Stored[Config](entitlement.Config)
+}
+
+// Expiry is when a key bought at that time runs out, or nil for never.
+func (c Config) Expiry(boughtAt time.Time) *time.Time {
+	if c.DurationCount == nil || c.DurationInterval == nil {
+		return nil
+	}
+	return new(c.DurationInterval.After(boughtAt, int(*c.DurationCount)))
+}
+
+// Message is the activation message, or "".
+func (c Config) Message() string {
+	if c.ActivationMessage == nil {
+		return ""
+	}
+	return *c.ActivationMessage
+}
+
+// longestDuration is a hundred years in each unit.
+var longestDuration = map[domain.Interval]int32{domain.Day: 36500, domain.Week: 5200, domain.Month: 1200, domain.Year: 100}
+
+func (c *Config) check(p *domain.Problems) {
+	p.Range("activations_limit", c.ActivationsLimit, 1, math.MaxInt32)
+	p.Text("activation_message", c.Message(), domain.MaxMessage)
+
+	switch {
+	case c.DurationCount == nil && c.DurationInterval == nil:
+	case c.DurationCount == nil:
+		p.Add("duration_count", "Give this together with duration_interval, or neither.")
+	case c.DurationInterval == nil:
+		p.Add("duration_interval", "Give this together with duration_count, or neither.")
+	case longestDuration[*c.DurationInterval] == 0:
+		p.Add("duration_interval", "Use Day, Week, Month or Year.")
+	default:
+		p.Range("duration_count", c.DurationCount, 1, longestDuration[*c.DurationInterval])
+	}
+
+	switch c.Fulfilment {
+	case "":
+		c.Fulfilment = Auto
+	case Auto, Manual:
+	default:
+		p.Add("fulfillment_mode", "Use auto or manual.")
+	}
+}
+
+// Integration is the license_key type.
+type Integration struct{}
+
+// Configure implements [delivery.Integration].
+func (Integration) Configure(raw json.RawMessage) (json.RawMessage, domain.Problems) {
+	return delivery.Configure(raw, (*Config).check)
+}
+
+// Handover implements [delivery.Integration].
+func (Integration) Handover(raw json.RawMessage) domain.Handover {
+	if delivery.Stored[Config](raw).Fulfilment == Manual {
+		return domain.HandoverByMerchant
+	}
+	return domain.HandoverAtOnce
+}
+
+// Describe implements [delivery.Integration].
+func (Integration) Describe() delivery.Description { return description }
+
+var description = delivery.Description{
+	Type:     domain.TypeLicenseKey,
+	Label:    "License key",
+	Summary:  "A unique key for each unit bought, with a device limit and an expiry.",
+	OnRevoke: "The key stops validating at once. Its devices are remembered in case it comes back.",
+	Icon:     "key-round",
+	Fields: []delivery.Field{
+		{Name: "fulfillment_mode", Label: "Fulfilment", Kind: delivery.FieldChoice, Options: []delivery.Option{
+			{Value: string(Auto), Label: "Automatic", Hint: "A key is made and sent the moment the payment arrives."},
+			{Value: string(Manual), Label: "Manual", Hint: "The grant waits until you supply a key, here or by API."},
+		}},
+		{
+			Name: "activations_limit", Label: "Activation limit", Kind: delivery.FieldNumber, Unset: "Unlimited",
+			Hint: "How many devices can use one key at a time.",
+		},
+		{
+			Name: "duration_count", Label: "Valid for", Kind: delivery.FieldNumber, Unset: "No expiry",
+			Hint: "Counted from the purchase. A subscription’s key lasts as long as the subscription.",
+		},
+		{Name: "duration_interval", Label: "Unit", Kind: delivery.FieldSelect, UnitOf: "duration_count", Options: []delivery.Option{
+			{Value: string(domain.Year), Label: "years"},
+			{Value: string(domain.Month), Label: "months"},
+			{Value: string(domain.Week), Label: "weeks"},
+			{Value: string(domain.Day), Label: "days"},
+		}},
+		{
+			Name: "activation_message", Label: "Activation message", Kind: delivery.FieldLongText,
+			Hint: "Shown beside the key in the e-mail and the portal. Say where to enter it.",
+		},
+	},
+}

@@ -1,0 +1,102 @@
+package lifecycle
+
+import (
+	"context"
+	"math"
+	"time"
+
+	"github.com/grantline/grantline/internal/domain"
+	"github.com/grantline/grantline/store"
+)
+
+// SuspendAccess withholds an active access until it is reactivated.
+func (s *Service) SuspendAccess(ctx context.Context, caller domain.Caller, id, note string) (domain.Access, error) {
+	return s.editAccess(ctx, caller, id, func(a *domain.Access, _ time.Time) error {
+		return withNote(note, a.Suspend)
+	})
+}
+
+// RevokeAccess ends an access for good.
+func (s *Service) RevokeAccess(ctx context.Context, caller domain.Caller, id, note string) (domain.Access, error) {
+	return s.editAccess(ctx, caller, id, func(a *domain.Access, _ time.Time) error {
+		return withNote(note, a.Revoke)
+	})
+}
+
+func withNote(note string, command func(note string) error) error {
+	var problems domain.Problems
+	if problems.Text("reason", note, domain.MaxDescription); len(problems) > 0 {
+		return problems.Err()
+	}
+	return command(note)
+}
+
+// ReactivateAccess withdraws the merchant's own suspension, starts a pending
+// access, or clears the limit that expired one. It cannot overrule the money or
+// a bundle: with nothing of the merchant's to withdraw, that is a conflict.
+func (s *Service) ReactivateAccess(ctx context.Context, caller domain.Caller, id string) (access domain.Access, err error) {
+	err = s.onAccess(ctx, caller, id, func(c *change) error {
+		hadRuling := c.ledger.FindAccess(id).Ruling != ""
+		if access, err = c.editAccess(ctx, id, (*domain.Access).Reactivate); err != nil {
+			return err
+		}
+		if access.Status == domain.AccessActive || (hadRuling && access.Status != domain.AccessRevoked) {
+			return nil
+		}
+		return domain.Refuse(domain.KindConflict,
+			"This access follows its purchase or bundle, which leaves it %s (%s). Create a new access to give the product anyway.",
+			access.Status, access.Reason).WithCode("INVALID_STATUS_TRANSITION")
+	})
+	return access, err
+}
+
+// AccessPatch is a change to an access's term or metadata.
+type AccessPatch struct {
+	ExpiresAt domain.Patch[time.Time]
+	Metadata  domain.Patch[domain.Metadata]
+}
+
+// UpdateAccess changes an access's term or metadata. A term that has passed
+// expires it at once; one that has expired stays so until it is reactivated.
+func (s *Service) UpdateAccess(ctx context.Context, caller domain.Caller, id string, patch AccessPatch) (domain.Access, error) {
+	return s.editAccess(ctx, caller, id, func(a *domain.Access, _ time.Time) error {
+		patch.ExpiresAt.ApplyNullable(&a.ExpiresAt)
+		patch.Metadata.Apply(&a.Metadata)
+		var problems domain.Problems
+		problems.Metadata("metadata", a.Metadata)
+		return problems.Err()
+	})
+}
+
+// SpendAccess records uses of an access. Spending the last one expires it.
+func (s *Service) SpendAccess(ctx context.Context, caller domain.Caller, id string, uses int32) (domain.Access, error) {
+	var problems domain.Problems
+	if problems.Range("quantity", &uses, 1, math.MaxInt32); len(problems) > 0 {
+		return domain.Access{}, problems.Err()
+	}
+	return s.editAccess(ctx, caller, id, func(a *domain.Access, _ time.Time) error { return a.Spend(uses) })
+}
+
+type accessCommand func(access *domain.Access, now time.Time) error
+
+func (s *Service) editAccess(ctx context.Context, caller domain.Caller, id string, command accessCommand) (access domain.Access, err error) {
+	err = s.onAccess(ctx, caller, id, func(c *change) error {
+		access, err = c.editAccess(ctx, id, command)
+		return err
+	})
+	return access, err
+}
+
+// onAccess runs fn under the lock of the access's purchase.
+func (s *Service) onAccess(ctx context.Context, caller domain.Caller, id string, fn func(*change) error) error {
+	access, err := s.DB.GetAccess(ctx, caller.BusinessID, id)
+	if err != nil {
+		return store.OrNotFound(err, "access")
+	}
+	return s.onPurchase(ctx, caller, access.PurchaseID, fn)
+}
+
+func (c *change) editAccess(ctx context.Context, id string, command accessCommand) (domain.Access, error) {
+	_, err := c.apply(ctx, edit{change: func(l *domain.Ledger) error { return command(l.FindAccess(id), c.now) }})
+	return *c.ledger.FindAccess(id), err
+}

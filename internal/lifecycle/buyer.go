@@ -1,0 +1,86 @@
+package lifecycle
+
+import (
+	"context"
+	"fmt"
+
+	"github.com/grantline/grantline/internal/domain"
+	"github.com/grantline/grantline/internal/queue"
+	"github.com/grantline/grantline/store"
+)
+
+// findCustomer returns the customer that an event names: by our id, then by
+// the provider's, then by address, creating one if need be.
+func (r *recorder) findCustomer(ctx context.Context, buyer domain.Buyer) (string, *domain.Lack, error) {
+	if buyer.CustomerID != "" {
+		customer, err := r.tx.GetCustomer(ctx, r.business.ID, buyer.CustomerID)
+		if !store.IsMissing(err) {
+			return customer.ID, nil, err
+		}
+	}
+	provider := r.event.Provider.IDSpace()
+	if buyer.ExternalID != "" {
+		customer, err := r.tx.GetLinkedCustomer(ctx, r.business.ID, provider, buyer.ExternalID)
+		if err == nil {
+			return customer.ID, nil, r.completeCustomer(ctx, customer, buyer)
+		}
+		if !store.IsMissing(err) {
+			return "", nil, err
+		}
+	}
+	if buyer.Email == "" {
+		lack := &domain.Lack{Kind: domain.LackCustomer, Message: "The buyer’s e-mail address is not known yet."}
+		if buyer.ExternalID != "" {
+			lack.Refs = []string{buyer.ExternalID}
+		}
+		return "", lack, nil
+	}
+
+	id, err := r.customerWithAddress(ctx, buyer)
+	if err != nil || buyer.ExternalID == "" {
+		return id, nil, err
+	}
+	linked, err := r.tx.LinkCustomer(ctx, r.business.ID, provider, buyer.ExternalID, id)
+	if err != nil {
+		return "", nil, fmt.Errorf("link the customer: %w", err)
+	}
+	if linked == 0 {
+		return "", nil, store.ErrLostRace
+	}
+	key := domain.WaitKey(domain.LackCustomer, provider, buyer.ExternalID)
+	r.tx.Enqueue(queue.WakeEvents{BusinessID: r.business.ID, Keys: []string{key}})
+	return id, nil, nil
+}
+
+func (r *recorder) customerWithAddress(ctx context.Context, buyer domain.Buyer) (string, error) {
+	now := r.Now()
+	customer := domain.Customer{
+		ID: domain.NewID(domain.PrefixCustomer), BusinessID: r.business.ID,
+		Email: buyer.Email, EmailKey: domain.EmailKey(buyer.Email), Name: buyer.Name, Phone: buyer.Phone,
+		CreatedAt: now, UpdatedAt: now,
+	}
+	inserted, err := r.tx.InsertCustomer(ctx, store.InsertCustomerParams(customer))
+	if err == nil && inserted == 0 {
+		customer, err = r.tx.GetCustomerByEmail(ctx, r.business.ID, customer.EmailKey)
+	}
+	if err != nil {
+		return "", fmt.Errorf("find or create the customer: %w", err)
+	}
+	return customer.ID, nil
+}
+
+// completeCustomer gives an address to a customer known only by a provider's
+// id. An address already on record is never replaced by an event.
+func (r *recorder) completeCustomer(ctx context.Context, customer domain.Customer, buyer domain.Buyer) error {
+	if customer.Email != "" || buyer.Email == "" {
+		return nil
+	}
+	if _, err := r.tx.GetCustomerByEmail(ctx, r.business.ID, domain.EmailKey(buyer.Email)); !store.IsMissing(err) {
+		return err
+	}
+	customer.Email, customer.EmailKey, customer.UpdatedAt = buyer.Email, domain.EmailKey(buyer.Email), r.Now()
+	if customer.Name == "" {
+		customer.Name = buyer.Name
+	}
+	return r.tx.UpdateCustomer(ctx, store.UpdateCustomerParams(customer))
+}

@@ -1,0 +1,159 @@
+package lifecycle
+
+import (
+	"context"
+	"fmt"
+	"time"
+
+	"github.com/grantline/grantline/internal/domain"
+	"github.com/grantline/grantline/internal/queue"
+	"github.com/grantline/grantline/store"
+)
+
+// change is work on one purchase, inside the transaction that has locked it.
+type change struct {
+	*Service
+	tx       *store.Tx
+	business domain.Business
+	now      time.Time
+	actor    domain.Actor
+	// eventID is the provider's event being applied, if any.
+	eventID string
+	// ledger is the purchase's rows as last written.
+	ledger domain.Ledger
+	// entitlements holds those that the last plan could refer to.
+	entitlements map[string]domain.Entitlement
+}
+
+// edit is one step of a use case.
+type edit struct {
+	// change alters inputs of the plan on a copy of the ledger, or refuses.
+	change func(*domain.Ledger) error
+	// note goes into history ahead of the consequences, when its Step is set.
+	note         domain.History
+	issueMissing bool
+	// key is used in place of a generated one.
+	key *suppliedKey
+	// quiet sends no delivery e-mail.
+	quiet bool
+}
+
+// begin loads a locked purchase. If a deadline has passed it writes that down
+// first, so that commands judge, and history tells, what really held.
+func (s *Service) begin(
+	ctx context.Context, tx *store.Tx, business domain.Business, purchase domain.Purchase, actor domain.Actor,
+) (*change, error) {
+	ledger, err := tx.LoadLedger(ctx, purchase)
+	if err != nil {
+		return nil, err
+	}
+	c := &change{Service: s, tx: tx, business: business, now: s.Now(), ledger: ledger}
+	if due := purchase.DueAt; due != nil && !due.After(c.now) {
+		c.actor = domain.Actor{Kind: domain.ActorClock}
+		if _, err := c.apply(ctx, edit{}); err != nil {
+			return nil, err
+		}
+	}
+	c.actor = actor
+	return c, nil
+}
+
+// apply makes an edit, plans, and writes the difference. It reports whether
+// there was one.
+func (c *change) apply(ctx context.Context, e edit) (changed bool, err error) {
+	before, edited := c.ledger, c.ledger.Clone()
+	if e.change != nil {
+		if err := e.change(&edited); err != nil {
+			return false, err
+		}
+	}
+	terms, err := c.loadTerms(ctx, edited, e)
+	if err != nil {
+		return false, err
+	}
+	c.ledger = domain.Plan(edited, terms)
+	changes := domain.Compare(before, c.ledger, c.now)
+
+	learned, err := c.savePurchase(ctx, before.Purchase)
+	if err != nil {
+		return false, err
+	}
+	if !learned && len(changes.Access) == 0 && len(changes.Grants) == 0 {
+		return false, nil
+	}
+	err = c.tx.WriteLedger(ctx, changes, c.makeKeys(changes.Keyed, e.key))
+	if e.key != nil && store.IsDuplicate(err, "license_keys_unique_text") {
+		return false, domain.Refuse(domain.KindConflict, "This license key is already in use.").
+			WithCode("LICENSE_KEY_ALREADY_EXISTS").OnField("key")
+	}
+	if err != nil {
+		return false, err
+	}
+	if e.note.Step != "" {
+		changes.History = append([]domain.History{e.note}, changes.History...)
+	}
+	if err := c.record(ctx, changes.History...); err != nil {
+		return false, err
+	}
+	if e.quiet {
+		return true, nil
+	}
+	return true, c.announce(ctx, changes.Announce)
+}
+
+// savePurchase writes the purchase if it differs, and reports whether its facts did.
+func (c *change) savePurchase(ctx context.Context, before domain.Purchase) (learned bool, err error) {
+	p := c.ledger.Purchase
+	learned = p.CustomerID != before.CustomerID || !p.Facts.Equal(before.Facts)
+	rescheduled := (p.DueAt == nil) != (before.DueAt == nil) || (p.DueAt != nil && !p.DueAt.Equal(*before.DueAt))
+	if !learned && !rescheduled {
+		return false, nil
+	}
+	if rescheduled && p.DueAt != nil {
+		c.tx.Enqueue(queue.SettlePurchase{BusinessID: p.BusinessID, PurchaseID: p.ID, DueAt: *p.DueAt})
+	}
+	err = c.tx.UpdatePurchase(ctx, store.UpdatePurchaseParams{
+		BusinessID: p.BusinessID, ID: p.ID, CustomerID: p.CustomerID, Facts: p.Facts, DueAt: p.DueAt, UpdatedAt: c.now,
+	})
+	if err != nil {
+		return false, fmt.Errorf("save the purchase: %w", err)
+	}
+	return learned, nil
+}
+
+// record appends entries to the purchase's history, with their cause.
+func (c *change) record(ctx context.Context, entries ...domain.History) error {
+	stamped := make([]*domain.History, len(entries))
+	for i := range entries {
+		entry := &entries[i]
+		entry.BusinessID, entry.CustomerID, entry.PurchaseID = c.business.ID, c.ledger.Purchase.CustomerID, c.ledger.Purchase.ID
+		entry.ActorKind, entry.ActorName, entry.EventID, entry.At = c.actor.Kind, c.actor.Name, c.eventID, c.now
+		stamped[i] = entry
+	}
+	return c.tx.AppendHistory(ctx, stamped...)
+}
+
+// announce queues one e-mail about the given grants. A key that the merchant
+// has yet to supply is not worth one by itself: its own follows.
+func (c *change) announce(ctx context.Context, grantIDs []string) error {
+	announced := make(map[string]bool, len(grantIDs))
+	for _, id := range grantIDs {
+		announced[id] = true
+	}
+	worthSending := false
+	for _, grant := range c.ledger.Grants {
+		worthSending = worthSending || (announced[grant.ID] && !grant.AwaitsKey())
+	}
+	if !worthSending {
+		return nil
+	}
+	id := domain.NewID(domain.PrefixMail)
+	c.tx.Enqueue(queue.SendDelivery{BusinessID: c.business.ID, MailID: id})
+	err := c.tx.InsertMail(ctx, store.InsertMailParams{
+		ID: id, BusinessID: c.business.ID, PurchaseID: c.ledger.Purchase.ID, GrantIDs: grantIDs, CreatedAt: c.now,
+	})
+	if err != nil {
+		return fmt.Errorf("queue the delivery e-mail: %w", err)
+	}
+	return nil
+}

@@ -1,0 +1,204 @@
+package lifecycle
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"slices"
+
+	"github.com/grantline/grantline/internal/domain"
+	"github.com/grantline/grantline/store"
+)
+
+// Result is what came of recording an event.
+type Result struct {
+	// Changed is false when the event told us nothing new.
+	Changed bool
+	// Lacks is what kept part of it from being applied. The rest was.
+	Lacks []domain.Lack
+	// Purchases holds the purchases that it was about, as they are now.
+	Purchases []domain.Purchase
+}
+
+// Record applies what an event reports, within the caller's transaction.
+// Recording an event again, or events in another order, ends in the same state.
+func (s *Service) Record(ctx context.Context, tx *store.Tx, event domain.Event, actor domain.Actor, reports []domain.Report) (Result, error) {
+	business, err := tx.GetBusiness(ctx, event.BusinessID)
+	if err != nil {
+		return Result{}, store.OrNotFound(err, "business")
+	}
+	r := recorder{Service: s, tx: tx, business: business, event: event, actor: actor}
+	for _, report := range reports {
+		if err := r.record(ctx, report); err != nil {
+			return Result{}, err
+		}
+	}
+	return r.result, nil
+}
+
+type recorder struct {
+	*Service
+	tx       *store.Tx
+	business domain.Business
+	event    domain.Event
+	actor    domain.Actor
+	result   Result
+}
+
+func (r *recorder) record(ctx context.Context, report domain.Report) error {
+	purchase, err := r.claim(ctx, report)
+	if err != nil {
+		return err
+	}
+	c, err := r.begin(ctx, r.tx, r.business, purchase, r.actor)
+	if err != nil {
+		return err
+	}
+	c.eventID = r.event.ID
+
+	news, lacks, err := r.matchProducts(ctx, report)
+	if err != nil {
+		return err
+	}
+	facts := purchase.Facts.Merge(news)
+	customerID := purchase.CustomerID
+	if customerID == "" {
+		var lack *domain.Lack
+		if customerID, lack, err = r.findCustomer(ctx, report.Buyer); err != nil {
+			return err
+		}
+		if lack != nil && len(report.Items) > 0 {
+			lacks = append(lacks, *lack)
+		}
+	}
+	// Nobody is kept waiting by what a purchase that has ended still lacks.
+	if r.event.Provider == domain.ProviderAPI || facts.Standing(c.now, 0).Status != domain.AccessRevoked {
+		r.result.Lacks = append(r.result.Lacks, lacks...)
+	}
+
+	changed, err := c.apply(ctx, edit{
+		change: func(l *domain.Ledger) error {
+			l.Purchase.Facts, l.Purchase.CustomerID = facts, customerID
+			return nil
+		},
+		note:         domain.History{Step: domain.StepReported, Detail: r.event.Type},
+		issueMissing: report.Starts,
+	})
+	if err != nil {
+		return err
+	}
+	r.result.Changed = r.result.Changed || changed
+	r.result.Purchases = append(r.result.Purchases, c.ledger.Purchase)
+	return r.passOnDisputes(ctx, facts)
+}
+
+// claim locks the report's purchase, creating it if this is the first news.
+func (r *recorder) claim(ctx context.Context, report domain.Report) (domain.Purchase, error) {
+	origin, now := domain.OriginOrder, r.Now()
+	if report.Kind == domain.KindSubscription {
+		origin = domain.OriginSubscription
+	}
+	purchase, err := r.tx.ClaimPurchase(ctx, store.ClaimPurchaseParams{
+		ID: domain.NewID(domain.PrefixPurchase), BusinessID: r.business.ID,
+		Provider: r.event.Provider, IDSpace: r.event.Provider.IDSpace(), Kind: report.Kind, ExternalID: report.ExternalID,
+		Origin: origin, CreatedAt: now, UpdatedAt: now,
+	})
+	if err != nil {
+		return purchase, fmt.Errorf("lock the purchase: %w", err)
+	}
+	return purchase, nil
+}
+
+// passOnDisputes gives a subscription the disputes of a payment made for it.
+// A dispute names only the payment, and either may be heard of first.
+func (r *recorder) passOnDisputes(ctx context.Context, payment domain.Facts) error {
+	if len(payment.Disputes) == 0 {
+		return nil
+	}
+	for _, id := range payment.Subscriptions {
+		report := domain.Report{Kind: domain.KindSubscription, ExternalID: id, Facts: domain.Facts{Disputes: payment.Disputes}}
+		if err := r.record(ctx, report); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// matchProducts returns the report's facts with its items as lines of our
+// products. Items that cannot be matched are left out and reported as lacks.
+func (r *recorder) matchProducts(ctx context.Context, report domain.Report) (domain.Facts, []domain.Lack, error) {
+	products, err := r.productsByRef(ctx, report.Items)
+	if err != nil {
+		return domain.Facts{}, nil, err
+	}
+	var lines []domain.Line
+	var lacks []domain.Lack
+	lineAt := map[string]int{}
+	for _, item := range report.Items {
+		at := slices.IndexFunc(item.Refs, func(ref string) bool { _, known := products[ref]; return known })
+		if at < 0 {
+			lacks = append(lacks, domain.Lack{
+				Kind: domain.LackProduct, Refs: item.Refs,
+				Message: fmt.Sprintf("No product is linked to %s.", item.Refs[len(item.Refs)-1]),
+			})
+			continue
+		}
+		productID := products[item.Refs[at]]
+		if productID == "" {
+			continue
+		}
+		key := cmp.Or(item.Key, productID)
+		if _, seen := lineAt[key]; !seen {
+			lineAt[key] = len(lines)
+			lines = append(lines, domain.Line{Key: key, ProductID: productID})
+		}
+		lines[lineAt[key]].Quantity += item.Quantity
+	}
+	lines = slices.DeleteFunc(lines, func(line domain.Line) bool {
+		tooMany := line.Quantity > domain.MaxSeats && !r.event.Approved
+		if tooMany {
+			lacks = append(lacks, domain.Lack{
+				Kind:    domain.LackApproval,
+				Message: fmt.Sprintf("A quantity of %d is over the limit of %d a line.", line.Quantity, domain.MaxSeats),
+			})
+		}
+		return tooMany
+	})
+
+	facts := report.Facts
+	switch {
+	case facts.Sale != nil:
+		sale := *facts.Sale
+		sale.Lines, facts.Sale = lines, &sale
+	case facts.Plan != nil && len(lines) == 0 && len(lacks) > 0:
+		// The old plan stays until the new one can be delivered.
+		facts.Plan = nil
+	case facts.Plan != nil:
+		facts.Plan = &domain.SubscriptionPlan{At: facts.Plan.At, Lines: lines}
+	}
+	return facts, lacks, nil
+}
+
+// productsByRef maps the items' ids to our products, or to "" where ignored.
+func (r *recorder) productsByRef(ctx context.Context, items []domain.Item) (map[string]string, error) {
+	var refs []string
+	for _, item := range items {
+		refs = append(refs, item.Refs...)
+	}
+	found := map[string]string{}
+	if len(refs) == 0 {
+		return found, nil
+	}
+	if r.event.Provider == domain.ProviderAPI {
+		products, err := r.tx.GetProducts(ctx, r.business.ID, refs)
+		for _, product := range products {
+			found[product.ID] = product.ID
+		}
+		return found, err
+	}
+	links, err := r.tx.FindProductLinks(ctx, r.business.ID, r.event.Provider, refs)
+	for _, link := range links {
+		found[link.ExternalID] = link.ProductID
+	}
+	return found, err
+}

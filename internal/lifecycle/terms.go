@@ -1,0 +1,68 @@
+package lifecycle
+
+import (
+	"context"
+	"fmt"
+
+	"github.com/grantline/grantline/internal/domain"
+)
+
+// loadTerms reads the part of the catalog that a plan of this ledger can refer to.
+func (c *change) loadTerms(ctx context.Context, ledger domain.Ledger, e edit) (domain.Terms, error) {
+	terms := domain.Terms{
+		Now: c.now, Grace: c.business.Grace(), IssueMissing: e.issueMissing, NewID: domain.NewID,
+		Entitlements: map[string]domain.Deliverable{},
+	}
+	var productIDs, entitlementIDs []string
+	for _, line := range ledger.Purchase.Facts.Lines() {
+		if line.ProductID != "" {
+			productIDs = append(productIDs, line.ProductID)
+		}
+		if line.Terms != nil {
+			entitlementIDs = append(entitlementIDs, line.Terms.EntitlementIDs...)
+		}
+	}
+	var err error
+	if terms.Products, err = c.tx.ProductsWithBundled(ctx, c.business.ID, productIDs); err != nil {
+		return terms, err
+	}
+	for _, product := range terms.Products {
+		entitlementIDs = append(entitlementIDs, product.EntitlementIDs...)
+	}
+	for _, access := range ledger.Access {
+		entitlementIDs = append(entitlementIDs, access.EntitlementIDs...)
+	}
+	if err := c.loadEntitlements(ctx, entitlementIDs); err != nil {
+		return terms, err
+	}
+
+	for id, entitlement := range c.entitlements {
+		integration, ok := c.Integrations.Find(entitlement.Type)
+		if !ok {
+			return terms, fmt.Errorf("entitlement %s has the type %q, which this build cannot deliver", id, entitlement.Type)
+		}
+		deliverable := domain.Deliverable{
+			Type: entitlement.Type, Handover: integration.Handover(entitlement.Config), Metadata: entitlement.Metadata,
+		}
+		if e.key != nil && e.key.grantID == "" && e.key.entitlementID == id {
+			deliverable.Handover = domain.HandoverAtOnce
+		}
+		terms.Entitlements[id] = deliverable
+	}
+	return terms, nil
+}
+
+func (c *change) loadEntitlements(ctx context.Context, ids []string) error {
+	c.entitlements = map[string]domain.Entitlement{}
+	if len(ids) == 0 {
+		return nil
+	}
+	entitlements, err := c.tx.GetEntitlements(ctx, c.business.ID, ids)
+	if err != nil {
+		return fmt.Errorf("load entitlements: %w", err)
+	}
+	for _, entitlement := range entitlements {
+		c.entitlements[entitlement.ID] = entitlement
+	}
+	return nil
+}

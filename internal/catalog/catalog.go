@@ -1,0 +1,31 @@
+// Package catalog manages what a business sells and delivers: entitlements,
+// their files, and products. No edit here changes what a customer already has,
+// except that live grants always show an entitlement's current files.
+package catalog
+
+import (
+	"slices"
+
+	"github.com/grantline/grantline/internal/delivery"
+	"github.com/grantline/grantline/internal/domain"
+	"github.com/grantline/grantline/internal/files"
+	"github.com/grantline/grantline/store"
+)
+
+// Service carries out the use cases.
+type Service struct {
+	DB           *store.DB
+	Files        files.Store
+	Integrations delivery.Registry
+	Now          domain.Clock
+}
+
+// distinct returns list without repeats, in its order, and never nil.
+func distinct[T comparable](list []T) []T {
+	seen := make(map[T]bool, len(list))
+	return slices.DeleteFunc(append([]T{}, list...), func(item T) bool {
+		repeat := seen[item]
+		seen[item] = true
+		return repeat
+	})
+}

@@ -1,0 +1,43 @@
+// Package files keeps the content of uploaded files, on disk or in an S3
+// bucket, and makes expiring links to it.
+package files
+
+import (
+	"context"
+	"fmt"
+	"io"
+	"strings"
+
+	"github.com/grantline/grantline/internal/domain"
+)
+
+// Store is where content is kept.
+type Store interface {
+	// Put streams content in. If it fails, nothing is left behind.
+	Put(ctx context.Context, file domain.File, content io.Reader) error
+	// Link returns a URL that downloads the file under its name, with range
+	// support and no sign-in, for [links.FileLifetime]. It makes no network call.
+	Link(ctx context.Context, file domain.File) (string, error)
+	// Delete removes the content. Finding it gone is success.
+	Delete(ctx context.Context, file domain.File) error
+}
+
+// Disposition is the Content-Disposition that saves a file under a name in any
+// script. It is pure ASCII, which S3 insists on, with a plain fallback name.
+func Disposition(name string) string {
+	var plain, encoded strings.Builder
+	for _, r := range name {
+		if r < ' ' || r > '~' || strings.ContainsRune(`"\%;`, r) {
+			r = '_'
+		}
+		plain.WriteRune(r)
+	}
+	for _, b := range []byte(name) {
+		if 'a' <= b && b <= 'z' || 'A' <= b && b <= 'Z' || '0' <= b && b <= '9' || strings.IndexByte("-._~", b) >= 0 {
+			encoded.WriteByte(b)
+		} else {
+			fmt.Fprintf(&encoded, "%%%02X", b)
+		}
+	}
+	return `attachment; filename="` + plain.String() + `"; filename*=UTF-8''` + encoded.String()
+}

@@ -1,0 +1,70 @@
+package inbox
+
+import (
+	"context"
+	"crypto/sha256"
+	"fmt"
+
+	"github.com/grantline/grantline/internal/domain"
+	"github.com/grantline/grantline/internal/queue"
+	"github.com/grantline/grantline/internal/sources"
+	"github.com/grantline/grantline/store"
+)
+
+// Receive verifies and stores a provider's webhook. When it returns nil the
+// event is committed with the job that will apply it, or was a repeat.
+func (s *Service) Receive(ctx context.Context, sourceID string, delivery sources.Delivery) error {
+	source, err := s.DB.GetSourceForHook(ctx, sourceID)
+	if err != nil {
+		return store.OrNotFound(err, "source")
+	}
+	provider, err := s.providerOf(source.Provider)
+	if err != nil {
+		return err
+	}
+	if err := s.verify(ctx, source, provider, delivery); err != nil {
+		return err
+	}
+
+	envelope := provider.Identify(delivery)
+	if id := envelope.ID; id == "" || id != domain.TidyLine(id, domain.MaxExternalID) {
+		envelope.ID = fmt.Sprintf("%x", sha256.Sum256(append([]byte(id), delivery.Body...)))
+	}
+	return s.DB.InTx(ctx, func(tx *store.Tx) error {
+		event := domain.Event{
+			ID: domain.NewID(domain.PrefixEvent), BusinessID: source.BusinessID, SourceID: source.ID, Provider: source.Provider,
+			ExternalID: envelope.ID, Type: domain.TidyLine(envelope.Type, domain.MaxName), Payload: delivery.Body,
+			SentAt: envelope.SentAt, Outcome: domain.OutcomeReceived, ReceivedAt: delivery.ReceivedAt,
+		}
+		storedID, err := storeEvent(ctx, tx, event)
+		if err == nil && storedID == event.ID {
+			tx.Enqueue(queue.ApplyEvent{BusinessID: event.BusinessID, EventID: event.ID})
+		}
+		return err
+	})
+}
+
+func (s *Service) verify(ctx context.Context, source domain.Source, provider sources.Provider, delivery sources.Delivery) error {
+	if len(source.Secret) > 0 {
+		secret, err := s.Keyring.Open(source.ID, source.Secret)
+		if err != nil || provider.Verify(secret, delivery) {
+			return err
+		}
+	}
+	if err := s.DB.CountRejection(ctx, delivery.ReceivedAt, source.BusinessID, source.ID); err != nil {
+		return fmt.Errorf("count the rejection: %w", err)
+	}
+	return domain.Refuse(domain.KindUnauthorized, "The signature does not match this source’s secret, or the delivery is too old.")
+}
+
+// storeEvent returns the id of the first copy of the event, which is its own if it is new.
+func storeEvent(ctx context.Context, tx *store.Tx, e domain.Event) (string, error) {
+	id, err := tx.ReceiveEvent(ctx, store.ReceiveEventParams{
+		ID: e.ID, BusinessID: e.BusinessID, SourceID: e.SourceID, Provider: e.Provider, ExternalID: e.ExternalID,
+		Type: e.Type, Payload: store.NotNil(e.Payload), SentAt: e.SentAt, Outcome: e.Outcome, Cause: e.Cause, ReceivedAt: e.ReceivedAt,
+	})
+	if err != nil {
+		return "", fmt.Errorf("store the event: %w", err)
+	}
+	return id, nil
+}

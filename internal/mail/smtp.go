@@ -1,0 +1,86 @@
+package mail
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"net"
+	netmail "net/mail"
+	"net/url"
+	"strconv"
+	"time"
+
+	gomail "github.com/wneessen/go-mail"
+)
+
+// SMTP sends through a mail server, with one connection for each message.
+type SMTP struct {
+	from    netmail.Address
+	host    string
+	options []gomail.Option
+}
+
+// NewSMTP reads smtp://user:password@host:587 or smtps://user:password@host:465.
+//
+// smtp:// upgrades with STARTTLS, and insists on it before sending a password.
+// A server on this machine, or ?tls=off, is spoken to in the clear.
+func NewSMTP(rawURL string, from netmail.Address) (*SMTP, error) {
+	server, err := url.Parse(rawURL)
+	if err != nil || server.Hostname() == "" || (server.Scheme != "smtp" && server.Scheme != "smtps") {
+		// The parser's message would quote the password.
+		return nil, errors.New("use smtp://user:password@host:587 or smtps://user:password@host:465, with special characters percent-encoded")
+	}
+	port := map[string]int{"smtp": 587, "smtps": 465}[server.Scheme]
+	if server.Port() != "" {
+		if port, err = strconv.Atoi(server.Port()); err != nil || port < 1 || port > 65535 {
+			return nil, errors.New("the port must be from 1 to 65535")
+		}
+	}
+
+	options := []gomail.Option{gomail.WithTimeout(20 * time.Second), gomail.WithPort(port), gomail.WithoutNoop()}
+	auth := gomail.SMTPAuthAutoDiscover
+	switch host := server.Hostname(); {
+	case server.Scheme == "smtps":
+		options = append(options, gomail.WithSSL())
+	case server.Query().Get("tls") == "off" || host == "localhost" || net.ParseIP(host).IsLoopback():
+		options, auth = append(options, gomail.WithTLSPolicy(gomail.NoTLS)), gomail.SMTPAuthPlainNoEnc
+	case server.User == nil:
+		options = append(options, gomail.WithTLSPolicy(gomail.TLSOpportunistic))
+	default:
+		options = append(options, gomail.WithTLSPolicy(gomail.TLSMandatory))
+	}
+	if server.User != nil {
+		password, _ := server.User.Password()
+		options = append(options, gomail.WithSMTPAuth(auth), gomail.WithUsername(server.User.Username()), gomail.WithPassword(password))
+	}
+	return &SMTP{from: from, host: server.Hostname(), options: options}, nil
+}
+
+// Send implements [Sender].
+func (s *SMTP) Send(ctx context.Context, message Message) error {
+	composed, err := compose(s.from, message)
+	if err != nil {
+		return err
+	}
+	client, err := gomail.NewClient(s.host, s.options...)
+	if err != nil {
+		return fmt.Errorf("set up the mail client: %w", err)
+	}
+	err = client.DialAndSendWithContext(ctx, composed)
+	if composed.IsDelivered() {
+		// An error after the server took the message is no reason to send it again.
+		return nil
+	}
+	if refusal, ok := errors.AsType[*gomail.SendError](err); ok && refusesRecipient(refusal) {
+		return fmt.Errorf("%w: %w", ErrUndeliverable, err)
+	}
+	return err
+}
+
+// refusesRecipient tells a bad mailbox from a refusal to relay (5.7.x) or a
+// demand to sign in (530), which the operator can mend and so are retried.
+func refusesRecipient(refusal *gomail.SendError) bool {
+	code, status := refusal.ErrorCode(), refusal.EnhancedStatusCode()
+	isPolicy := len(status) > 3 && status[:4] == "5.7."
+	return refusal.Reason == gomail.ErrSMTPRcptTo && code >= 550 && code <= 553 && !isPolicy
+}

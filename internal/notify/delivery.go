@@ -1,0 +1,62 @@
+package notify
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+
+	"github.com/grantline/grantline/internal/domain"
+	"github.com/grantline/grantline/internal/mail"
+	"github.com/grantline/grantline/store"
+	"github.com/grantline/grantline/views/email"
+	"github.com/grantline/grantline/views/words"
+)
+
+// SendDelivery sends a queued delivery e-mail, about those of its grants that
+// are still live. It returns an error when it should be tried again.
+func (s *Service) SendDelivery(ctx context.Context, businessID, mailID string, lastAttempt bool) error {
+	queued, err := s.DB.GetMail(ctx, businessID, mailID)
+	if err != nil || queued.Status != domain.MailQueued {
+		return store.OrNotFound(err, "e-mail")
+	}
+	business, err := s.DB.GetBusiness(ctx, businessID)
+	if err != nil {
+		return fmt.Errorf("load the business: %w", err)
+	}
+	held, err := s.Holdings.GetAll(ctx, businessID, queued.GrantIDs)
+	if err != nil {
+		return err
+	}
+	held = slices.DeleteFunc(held, func(h domain.Holding) bool { return h.Status == domain.GrantRevoked })
+
+	attempt := store.RecordMailAttemptParams{BusinessID: businessID, ID: mailID, Status: domain.MailSkipped}
+	if len(held) == 0 || held[0].Customer.Email == "" {
+		return s.DB.RecordMailAttempt(ctx, attempt)
+	}
+	customer := held[0].Customer
+	sendErr := s.send(ctx, mailID, business, customer, email.Delivery{
+		Business: business, Customer: customer, Holdings: held, Products: words.ProductNames(held),
+		PortalURL: s.Links.Portal(businessID), DownloadURL: s.Links.MailedDownload,
+	})
+
+	// What happened at the mail server is written down even while we are stopping.
+	ctx = context.WithoutCancel(ctx)
+	if sendErr != nil {
+		attempt.Status, attempt.LastError = domain.MailQueued, domain.TidyLine(sendErr.Error(), domain.MaxDescription)
+		if lastAttempt || errors.Is(sendErr, mail.ErrUndeliverable) {
+			attempt.Status, sendErr = domain.MailFailed, nil
+		}
+		return errors.Join(sendErr, s.DB.RecordMailAttempt(ctx, attempt))
+	}
+	now := s.Now()
+	attempt.Status, attempt.SentAt = domain.MailSent, &now
+	return s.DB.InTx(ctx, func(tx *store.Tx) error {
+		if err := tx.RecordMailAttempt(ctx, attempt); err != nil {
+			return fmt.Errorf("record the e-mail as sent: %w", err)
+		}
+		return tx.AppendHistory(ctx, &domain.History{
+			BusinessID: businessID, CustomerID: customer.ID, PurchaseID: queued.PurchaseID, Step: domain.StepMailSent, At: now,
+		})
+	})
+}

@@ -1,0 +1,165 @@
+package dodo
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/grantline/grantline/internal/domain"
+	"github.com/grantline/grantline/internal/sources"
+)
+
+type payment struct {
+	PaymentID string   `json:"payment_id"`
+	Status    string   `json:"status"`
+	Customer  customer `json:"customer"`
+	Cart      []struct {
+		ProductID string `json:"product_id"`
+		Quantity  *int32 `json:"quantity"`
+	} `json:"product_cart"`
+	SubscriptionID       string    `json:"subscription_id"`
+	SubscriptionIDs      []string  `json:"subscription_ids"`
+	MultiSubscription    bool      `json:"is_multi_subscription"`
+	UpdatesPaymentMethod bool      `json:"is_update_payment_method"`
+	Total                int64     `json:"total_amount"`
+	Currency             string    `json:"currency"`
+	RefundStatus         string    `json:"refund_status"`
+	Refunds              []refund  `json:"refunds"`
+	Disputes             []dispute `json:"disputes"`
+}
+
+func (r *reader) payment() sources.Translation {
+	var p payment
+	switch {
+	case !r.decode(&p):
+		return sources.Translation{}
+	case p.UpdatesPaymentMethod:
+		return sources.Translation{Ignored: "This payment only updated a payment method."}
+	case !succeeded(p.Status):
+		return sources.Translation{Ignored: "The payment has not succeeded."}
+	}
+	report := domain.Report{Kind: domain.KindPayment, ExternalID: r.id("payment_id", p.PaymentID), Buyer: r.buyer(p.Customer)}
+	report.Facts.Sale = &domain.Sale{At: r.at, Total: max(p.Total, 0), Currency: strings.ToUpper(p.Currency)}
+	r.reversals(p, &report.Facts)
+
+	for _, id := range append(p.SubscriptionIDs, p.SubscriptionID) {
+		if id != "" && !slices.Contains(report.Facts.Subscriptions, id) {
+			report.Facts.Subscriptions = append(report.Facts.Subscriptions, r.id("subscription_id", id))
+		}
+	}
+	switch {
+	case len(report.Facts.Subscriptions) > 0 || p.MultiSubscription:
+		// Recorded all the same: it is the only path from a dispute to the subscription.
+	case len(p.Cart) == 0:
+		r.problems.Add("product_cart", "List the products bought, or give the subscription_id that this payment is for.")
+	case len(p.Cart) > domain.MaxItems:
+		r.problems.Add("product_cart", "Use at most %d lines.", domain.MaxItems)
+	default:
+		for i, line := range p.Cart {
+			report.Items = append(report.Items, r.item(fmt.Sprintf("product_cart[%d].", i), line.ProductID, line.Quantity))
+		}
+	}
+	return one(report)
+}
+
+// reversals reads what a late delivery already knows of refunds and disputes.
+func (r *reader) reversals(p payment, facts *domain.Facts) {
+	if p.RefundStatus == "full" {
+		facts.Refunds = append(facts.Refunds, domain.Refund{ID: "full", Extent: domain.ExtentFull})
+	}
+	for _, refund := range p.Refunds {
+		if refund.RefundID != "" && succeeded(refund.Status) {
+			facts.Refunds = append(facts.Refunds, refund.fact())
+		}
+	}
+	for _, dispute := range p.Disputes {
+		if fact, known := dispute.fact("", r); known {
+			facts.Disputes = append(facts.Disputes, fact)
+		}
+	}
+}
+
+func succeeded(status string) bool { return status == "" || status == "succeeded" }
+
+type refund struct {
+	RefundID  string `json:"refund_id"`
+	PaymentID string `json:"payment_id"`
+	Status    string `json:"status"`
+	IsPartial *bool  `json:"is_partial"`
+	Amount    int64  `json:"amount"`
+	Currency  string `json:"currency"`
+}
+
+func (r refund) fact() domain.Refund {
+	fact := domain.Refund{ID: r.RefundID, Amount: max(r.Amount, 0), Currency: strings.ToUpper(r.Currency)}
+	switch {
+	case r.IsPartial == nil:
+	case *r.IsPartial:
+		fact.Extent = domain.ExtentPartial
+	default:
+		fact.Extent = domain.ExtentFull
+	}
+	return fact
+}
+
+// refund falls back on the event's id to tell one partial refund from another.
+// With neither id they all count as one, so that a retry cannot add up to a full refund.
+func (r *reader) refund(eventID string, eventIDGiven bool) sources.Translation {
+	var data refund
+	if !r.decode(&data) {
+		return sources.Translation{}
+	}
+	if !succeeded(data.Status) {
+		return sources.Translation{Ignored: "The refund has not succeeded."}
+	}
+	if eventIDGiven {
+		data.RefundID = cmp.Or(data.RefundID, eventID)
+	}
+	r.problems.Line("refund_id", data.RefundID, domain.MaxExternalID)
+	if data.Amount < 0 {
+		r.problems.Add("amount", "Use 0 or more.")
+	}
+	return one(domain.Report{
+		Kind: domain.KindPayment, ExternalID: r.id("payment_id", data.PaymentID),
+		Facts: domain.Facts{Refunds: []domain.Refund{data.fact()}},
+	})
+}
+
+type dispute struct {
+	DisputeID string `json:"dispute_id"`
+	PaymentID string `json:"payment_id"`
+	Status    string `json:"dispute_status"`
+	Stage     string `json:"dispute_stage"`
+}
+
+var disputeStatuses = map[string]domain.DisputeStatus{
+	"opened": domain.DisputeOpen, "challenged": domain.DisputeOpen,
+	"won": domain.DisputeWon, "cancelled": domain.DisputeWon,
+	"lost": domain.DisputeLost, "accepted": domain.DisputeLost, "expired": domain.DisputeLost,
+}
+
+// fact goes by the dispute's own status, and by the event's action without one.
+func (d dispute) fact(action string, r *reader) (domain.Dispute, bool) {
+	word := strings.TrimPrefix(d.Status, "dispute_")
+	if disputeStatuses[word] == "" {
+		word = action
+	}
+	status, known := disputeStatuses[word]
+	if d.Stage == "pre_dispute" && (status == domain.DisputeOpen || word == "expired") {
+		status = domain.DisputeInquiry
+	}
+	return domain.Dispute{ID: domain.TidyLine(d.DisputeID, domain.MaxExternalID), At: r.at, Status: status}, known
+}
+
+func (r *reader) dispute(action string) sources.Translation {
+	var data dispute
+	if !r.decode(&data) {
+		return sources.Translation{}
+	}
+	fact, _ := data.fact(action, r)
+	return one(domain.Report{
+		Kind: domain.KindPayment, ExternalID: r.id("payment_id", data.PaymentID),
+		Facts: domain.Facts{Disputes: []domain.Dispute{fact}},
+	})
+}

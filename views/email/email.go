@@ -1,0 +1,146 @@
+// Package email is the content of e-mails, in HTML and in text. Mail programs
+// load no stylesheet, so the styles here are inline.
+package email
+
+import (
+	"fmt"
+	"strings"
+	"time"
+
+	"github.com/a-h/templ"
+
+	"github.com/grantline/grantline/internal/delivery/digitalfiles"
+	"github.com/grantline/grantline/internal/delivery/licensekey"
+	"github.com/grantline/grantline/internal/domain"
+	"github.com/grantline/grantline/views/words"
+)
+
+// Content is one e-mail.
+type Content interface {
+	Subject() string
+	Text() string
+	HTML() templ.Component
+}
+
+// SignIn is the way into a portal.
+type SignIn struct {
+	Business domain.Business
+	Link     string
+	// Code is empty when the merchant asked for the link, so no page awaits one.
+	Code     string
+	Lifetime time.Duration
+}
+
+// Subject implements [Content].
+func (s SignIn) Subject() string { return "Sign in to " + s.Business.Name }
+
+func (s SignIn) smallPrint() string {
+	return "This works once, for " + words.Span(s.Lifetime) + ". If you did not ask for it, you can ignore this message."
+}
+
+// Text implements [Content].
+func (s SignIn) Text() string {
+	text := "Open this link to see your purchases from " + s.Business.Name + ":\n\n" + s.Link + "\n\n"
+	if s.Code != "" {
+		text += "Or enter this code: " + s.Code + "\n\n"
+	}
+	return text + s.smallPrint() + "\n"
+}
+
+// Delivery tells a customer what a purchase has given them.
+type Delivery struct {
+	Business domain.Business
+	Customer domain.Customer
+	// Products names what was bought.
+	Products    string
+	Holdings    []domain.Holding
+	PortalURL   string
+	DownloadURL func(grant domain.Grant, fileID string) string
+}
+
+// Subject implements [Content].
+func (d Delivery) Subject() string { return "Your " + d.Products + " from " + d.Business.Name }
+
+func (d Delivery) greeting() string {
+	if d.Customer.Name == "" {
+		return "Here is everything that comes with " + d.Products + "."
+	}
+	return "Hello " + d.Customer.Name + ", here is everything that comes with " + d.Products + "."
+}
+
+func (d Delivery) portalNote() string {
+	return "It is all in your portal too. Sign in with " + d.Customer.Email + ", no password needed."
+}
+
+// section is the grants of one entitlement, so several seats share a heading.
+type section struct {
+	Title string
+	// Keys holds the license keys, and KeyTerms the terms of each.
+	Keys, KeyTerms []string
+	Downloads      []download
+	// Note is the merchant's own text, and Status ours.
+	Note, Status string
+	Link         link
+}
+
+type link struct{ Label, URL string }
+
+type download struct {
+	link
+	Size string
+}
+
+func (d Delivery) sections() []*section {
+	var sections []*section
+	byEntitlement := map[string]*section{}
+	for _, h := range d.Holdings {
+		s := byEntitlement[h.EntitlementID]
+		if s == nil {
+			s = &section{Title: h.Entitlement.Name}
+			sections, byEntitlement[h.EntitlementID] = append(sections, s), s
+		}
+		switch {
+		case h.AwaitsKey():
+			s.Status = "Your key is being prepared, and will follow in another e-mail."
+		case h.Key != nil:
+			s.Keys, s.KeyTerms = append(s.Keys, h.Key.Text), append(s.KeyTerms, keyTerms(*h.Key))
+			s.Note = licensekey.ConfigOf(h.Entitlement).Message()
+		case h.Type == domain.TypeDigitalFiles:
+			config := digitalfiles.ConfigOf(h.Entitlement)
+			s.Note, s.Link = config.Instructions, link{Label: "Open the link", URL: config.ExternalURL}
+			for _, file := range h.Files {
+				s.Downloads = append(s.Downloads, download{link{file.Name, d.DownloadURL(h.Grant, file.ID)}, words.Size(file.Size)})
+			}
+		default:
+			s.Note, s.Status = h.Entitlement.Description, "This is now active on your account."
+		}
+	}
+	return sections
+}
+
+func keyTerms(key domain.HeldKey) string {
+	if key.ExpiresAt == nil {
+		return words.DeviceLimit(key) + "."
+	}
+	return words.DeviceLimit(key) + ", until " + words.Date(*key.ExpiresAt) + "."
+}
+
+// Text implements [Content].
+func (d Delivery) Text() string {
+	paragraphs := []string{d.greeting()}
+	for _, s := range d.sections() {
+		paragraphs = append(paragraphs, "== "+s.Title+" ==")
+		for i, key := range s.Keys {
+			paragraphs = append(paragraphs, key+"\n"+s.KeyTerms[i])
+		}
+		for _, file := range s.Downloads {
+			paragraphs = append(paragraphs, fmt.Sprintf("%s (%s)\n%s", file.Label, file.Size, file.URL))
+		}
+		for _, text := range []string{s.Status, s.Note, s.Link.URL} {
+			if text != "" {
+				paragraphs = append(paragraphs, text)
+			}
+		}
+	}
+	return strings.Join(append(paragraphs, d.portalNote()+"\n"+d.PortalURL), "\n\n") + "\n"
+}

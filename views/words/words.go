@@ -1,0 +1,96 @@
+// Package words is the wording that pages and e-mails share, so that each
+// thing has one name everywhere.
+package words
+
+import (
+	"fmt"
+	"slices"
+	"strconv"
+	"strings"
+	"time"
+
+	"github.com/grantline/grantline/internal/domain"
+)
+
+// Number groups digits in threes.
+func Number[N int | int32 | int64](n N) string {
+	digits := strconv.FormatInt(int64(n), 10)
+	for at := len(digits) - 3; at > 0 && digits[at-1] != '-'; at -= 3 {
+		digits = digits[:at] + "," + digits[at:]
+	}
+	return digits
+}
+
+// Count is a number with a noun that takes "s" in the plural.
+func Count[N int | int32 | int64](n N, noun string) string {
+	if n == 1 {
+		return "1 " + noun
+	}
+	return Number(n) + " " + noun + "s"
+}
+
+// Size is a file's size in the units that a desktop shows.
+func Size(bytes int64) string {
+	switch size := float64(bytes); {
+	case bytes < 1000:
+		return Count(bytes, "byte")
+	case bytes < 999_500:
+		return fmt.Sprintf("%.0f kB", size/1e3)
+	default:
+		return fmt.Sprintf("%.1f MB", size/1e6)
+	}
+}
+
+// Date is a day in UTC. The pages' script puts it in the reader's time zone.
+func Date(t time.Time) string { return t.UTC().Format("2 Jan 2006") }
+
+// DateTime is a moment in UTC.
+func DateTime(t time.Time) string { return t.UTC().Format("2 Jan 2006, 15:04 UTC") }
+
+// Span is a length of time in its largest whole unit.
+func Span(d time.Duration) string {
+	switch {
+	case d >= 48*time.Hour:
+		return Count(int(d/(24*time.Hour)), "day")
+	case d >= time.Hour:
+		return Count(int(d/time.Hour), "hour")
+	default:
+		return Count(int(d/time.Minute), "minute")
+	}
+}
+
+// List joins up to three names, and counts the rest.
+func List(names []string) string {
+	if len(names) > 3 {
+		names = append(slices.Clone(names[:2]), Number(len(names)-2)+" more")
+	}
+	if len(names) < 2 {
+		return strings.Join(names, "")
+	}
+	return strings.Join(names[:len(names)-1], ", ") + " and " + names[len(names)-1]
+}
+
+// ProductNames names what some grants were bought as. A grant issued without a
+// product goes by its entitlement's name.
+func ProductNames(holdings []domain.Holding) string {
+	var names []string
+	seen := map[string]bool{}
+	for _, holding := range holdings {
+		name := holding.Product.Name
+		if name == "" {
+			name = holding.Entitlement.Name
+		}
+		if !seen[name] {
+			names, seen[name] = append(names, name), true
+		}
+	}
+	return List(names)
+}
+
+// DeviceLimit says on how many devices a key works.
+func DeviceLimit(key domain.HeldKey) string {
+	if key.ActivationsLimit == nil {
+		return "Works on any number of devices"
+	}
+	return "Works on " + Count(*key.ActivationsLimit, "device")
+}

@@ -1,0 +1,56 @@
+# Building needs Go alone. The tools below are installed on first use, outside
+# go.mod, into a folder that every checkout shares.
+TOOLS ?= $(abspath $(shell go env GOCACHE)/../grantline-tools)
+
+TEMPL     := $(TOOLS)/templ@v0.3.1118/templ
+SQLC      := $(TOOLS)/sqlc@v1.31.1/sqlc
+GOLANGCI  := $(TOOLS)/golangci-lint@v2.15.0/golangci-lint
+VERSITYGW := $(TOOLS)/versitygw@v1.8.0/versitygw
+NODE_DEPS := internal/e2e/node/node_modules/.package-lock.json
+
+# TESTFLAGS=-race turns on the race detector. PKG narrows the run.
+TESTFLAGS ?=
+PKG ?= ./...
+
+.PHONY: help build test generate verify lint
+
+help: ## List the targets
+	@awk -F ':.*## ' '/^[a-z]+:.*## / { printf "  make %-10s %s\n", $$1, $$2 }' $(MAKEFILE_LIST)
+
+build: ## Build bin/grantline
+	go build -o bin/grantline ./cmd/grantline
+
+test: $(VERSITYGW) $(NODE_DEPS) ## Run every test, starting the servers that they need
+	PATH="$(dir $(VERSITYGW)):$$PATH" go test -timeout 40m $(TESTFLAGS) $(PKG)
+
+generate: $(SQLC) $(TEMPL) ## Regenerate the queries and the views
+	$(SQLC) generate
+	rm store/models.discard.go
+	$(TEMPL) fmt -log-level error views
+	$(TEMPL) generate -log-level warn -path views
+
+verify: ## Fail if generated code or go.mod is out of date
+	@before="$$($(GENERATED_SUMS))" && $(MAKE) --no-print-directory -s generate && \
+	  if [ "$$before" != "$$($(GENERATED_SUMS))" ]; then echo "Generated code was out of date. Commit what make generate changed."; exit 1; fi
+	go mod tidy -diff
+
+GENERATED_SUMS = find store views -type f | sort | xargs cksum
+
+lint: $(GOLANGCI) $(NODE_DEPS) ## Run golangci-lint, go vet and oxlint
+	$(GOLANGCI) run --allow-parallel-runners $(PKG)
+	go vet $(PKG)
+	internal/e2e/node/node_modules/.bin/oxlint --deny-warnings static/app.js internal/e2e/node
+
+$(TEMPL):
+	GOBIN=$(@D) go install github.com/a-h/templ/cmd/$(notdir $(@D))
+$(SQLC):
+	GOBIN=$(@D) go install github.com/sqlc-dev/sqlc/cmd/$(notdir $(@D))
+$(GOLANGCI):
+	GOBIN=$(@D) go install github.com/golangci/golangci-lint/v2/cmd/$(notdir $(@D))
+$(VERSITYGW):
+	GOBIN=$(@D) go install github.com/versity/versitygw/cmd/$(notdir $(@D))
+
+# Node serves only the tests and the JavaScript linter. Without it those tests skip.
+$(NODE_DEPS): internal/e2e/node/package-lock.json
+	@if command -v npm >/dev/null; then npm ci --prefix internal/e2e/node --no-audit --no-fund --ignore-scripts; \
+	  else echo "npm is missing, so the tests that need it will be skipped"; fi

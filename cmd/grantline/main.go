@@ -1,0 +1,85 @@
+// Command grantline turns payments into access, and withdraws it when the money goes.
+package main
+
+import (
+	"context"
+	"errors"
+	"flag"
+	"fmt"
+	"os"
+	"os/signal"
+	"runtime/debug"
+	"syscall"
+
+	"github.com/grantline/grantline/internal/config"
+)
+
+// version is set by the release build.
+var version string
+
+const usage = `Grantline turns payments into access, and withdraws it when the money goes.
+
+Usage:
+  grantline serve [settings]   Run the service. It needs no settings.
+  grantline version            Print the version.
+  grantline help               Print this.
+
+Each setting is a flag or an environment variable, and the flag wins:
+`
+
+// usageError is a mistake on the command line, or a bad setting.
+type usageError struct{ error }
+
+func main() {
+	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM, syscall.SIGHUP)
+	// After the first signal a second one ends the process at once.
+	context.AfterFunc(ctx, stop)
+
+	err := run(ctx, os.Args[1:])
+	_, misused := errors.AsType[usageError](err)
+	switch {
+	case errors.Is(err, flag.ErrHelp):
+		fmt.Print(usage, config.Usage())
+	case misused:
+		fmt.Fprintf(os.Stderr, "grantline: %v\nRun \"grantline help\" for the commands and settings.\n", err)
+		os.Exit(2)
+	case err != nil:
+		fmt.Fprintln(os.Stderr, "grantline:", err)
+		os.Exit(1)
+	}
+}
+
+func run(ctx context.Context, args []string) error {
+	if len(args) == 0 {
+		return flag.ErrHelp
+	}
+	switch command, args := args[0], args[1:]; command {
+	case "serve":
+		return serve(ctx, args)
+	case "version", "--version", "-version":
+		fmt.Println("grantline", buildVersion())
+		return nil
+	case "help", "--help", "-help", "-h":
+		return flag.ErrHelp
+	default:
+		return usageError{fmt.Errorf("unknown command %q", command)}
+	}
+}
+
+func readSettings(args []string) (config.Config, error) {
+	cfg, err := config.Parse(args, os.Getenv)
+	if err != nil && !errors.Is(err, flag.ErrHelp) {
+		err = usageError{err}
+	}
+	return cfg, err
+}
+
+func buildVersion() string {
+	if version != "" {
+		return version
+	}
+	if info, ok := debug.ReadBuildInfo(); ok && info.Main.Version != "" && info.Main.Version != "(devel)" {
+		return info.Main.Version
+	}
+	return "development"
+}

@@ -1,0 +1,55 @@
+package main
+
+import (
+	"context"
+	"fmt"
+	"log/slog"
+	"os"
+
+	"github.com/grantline/grantline/internal/app"
+	"github.com/grantline/grantline/internal/config"
+	"github.com/grantline/grantline/internal/domain"
+)
+
+func serve(ctx context.Context, args []string) error {
+	cfg, err := readSettings(args)
+	if err != nil {
+		return err
+	}
+	logger := newLogger(cfg)
+	service, err := app.Start(ctx, cfg, logger, domain.SystemClock)
+	if err != nil {
+		return err
+	}
+	defer service.Stop()
+	logger.Info("started", "version", buildVersion(), "base_url", service.Links.Base, "data_dir", cfg.DataDir)
+	greet(service)
+
+	select {
+	case err := <-service.Failed:
+		return fmt.Errorf("serve: %w", err)
+	case <-ctx.Done():
+		logger.Info("stopping")
+		return nil
+	}
+}
+
+// newLogger writes to standard error, leaving standard output for [greet].
+func newLogger(cfg config.Config) *slog.Logger {
+	options := &slog.HandlerOptions{Level: cfg.LogLevel}
+	if cfg.LogJSON {
+		return slog.New(slog.NewJSONHandler(os.Stderr, options))
+	}
+	return slog.New(slog.NewTextHandler(os.Stderr, options))
+}
+
+func greet(service *app.App) {
+	if service.NeedsSetup {
+		fmt.Printf("\nGrantline is running. Open this link to create your account. It works once:\n\n  %s\n\n", service.Links.Setup())
+	} else {
+		fmt.Printf("\nGrantline is running:\n\n  %s\n\n", service.Links.Dashboard())
+	}
+	if service.OutboxDir != "" {
+		fmt.Printf("No mail server is set, so e-mails are written to %s\n\n", service.OutboxDir)
+	}
+}

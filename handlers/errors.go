@@ -1,0 +1,22 @@
+package handlers
+
+import (
+	"net/http"
+
+	"github.com/labstack/echo/v4"
+
+	"github.com/grantline/grantline/handlers/api"
+	"github.com/grantline/grantline/handlers/web"
+)
+
+// writeError answers in the form of whichever surface was asked.
+func writeError(err error, c echo.Context) {
+	if c.Response().Committed {
+		return
+	}
+	status, refusal := web.Explain(err)
+	if status == http.StatusServiceUnavailable {
+		c.Response().Header().Set(echo.HeaderRetryAfter, "2")
+	}
+	_ = api.WriteError(c, status, refusal)
+}

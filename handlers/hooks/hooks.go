@@ -1,0 +1,28 @@
+// Package hooks receives the webhooks of payment providers.
+package hooks
+
+import (
+	"net/http"
+
+	"github.com/labstack/echo/v4"
+
+	"github.com/grantline/grantline/handlers/web"
+	"github.com/grantline/grantline/internal/inbox"
+	"github.com/grantline/grantline/internal/sources"
+)
+
+// Handler serves the hook route.
+type Handler struct{ *web.Services }
+
+// Receive answers exactly 200, which some providers insist on, once the event is stored.
+func (h Handler) Receive(c echo.Context) error {
+	body, err := web.ReadBody(c, inbox.MaxWebhookSize)
+	if err != nil {
+		return err
+	}
+	delivery := sources.Delivery{Header: c.Request().Header, Body: body, ReceivedAt: h.Now()}
+	if err := h.Inbox.Receive(c.Request().Context(), c.Param("source_id"), delivery); err != nil {
+		return err
+	}
+	return c.JSONBlob(http.StatusOK, []byte(`{"received":true}`))
+}

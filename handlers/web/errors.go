@@ -1,0 +1,55 @@
+package web
+
+import (
+	"context"
+	"errors"
+	"net/http"
+
+	"github.com/labstack/echo/v4"
+
+	"github.com/grantline/grantline/internal/domain"
+	"github.com/grantline/grantline/store"
+)
+
+// StatusClientLeft is logged for a request that its client gave up on.
+const StatusClientLeft = 499
+
+var statuses = map[domain.ErrorKind]int{
+	domain.KindInternal:     http.StatusInternalServerError,
+	domain.KindMalformed:    http.StatusBadRequest,
+	domain.KindInvalid:      http.StatusUnprocessableEntity,
+	domain.KindUnauthorized: http.StatusUnauthorized,
+	domain.KindForbidden:    http.StatusForbidden,
+	domain.KindNotFound:     http.StatusNotFound,
+	domain.KindConflict:     http.StatusConflict,
+	domain.KindGone:         http.StatusGone,
+	domain.KindTooLarge:     http.StatusRequestEntityTooLarge,
+	domain.KindThrottled:    http.StatusTooManyRequests,
+	domain.KindUnavailable:  http.StatusServiceUnavailable,
+}
+
+// Explain is the one place where an error gets its status and the words that
+// may be shown for it. The text of an unexpected error never is.
+func Explain(err error) (int, *domain.Error) {
+	refusal, ok := errors.AsType[*domain.Error](err)
+	switch {
+	case ok:
+	case errors.Is(err, echo.ErrNotFound):
+		refusal = domain.Refuse(domain.KindNotFound, "There is nothing at this address.")
+	case errors.Is(err, echo.ErrMethodNotAllowed):
+		return http.StatusMethodNotAllowed, domain.Refuse(domain.KindMalformed, "This address does not take that method.").
+			WithCode("METHOD_NOT_ALLOWED")
+	case errors.Is(err, context.Canceled):
+		return StatusClientLeft, domain.Refuse(domain.KindMalformed, "The request was abandoned.")
+	case store.IsBadText(err):
+		refusal = domain.Refuse(domain.KindInvalid, "The request has a NUL character or text that is not UTF-8.")
+	case store.IsUnavailable(err):
+		refusal = domain.Refuse(domain.KindUnavailable, "The service cannot reach its database just now. Try again in a moment.")
+	default:
+		refusal = domain.Refuse(domain.KindInternal, "Something went wrong on our side. The server’s log has the cause under this request’s id.")
+	}
+	return statuses[refusal.Kind], refusal
+}
+
+// RequestID is the id under which the request is logged.
+func RequestID(c echo.Context) string { return c.Response().Header().Get(echo.HeaderXRequestID) }

@@ -1,0 +1,124 @@
+// Package app wires the service together by hand, and starts and stops it. The
+// command and the tests share it, so the tests run what is shipped.
+package app
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"log/slog"
+	"net"
+	"net/http"
+	"time"
+
+	"github.com/grantline/grantline/handlers"
+	"github.com/grantline/grantline/handlers/web"
+	"github.com/grantline/grantline/internal/accounts"
+	"github.com/grantline/grantline/internal/config"
+	"github.com/grantline/grantline/internal/domain"
+	"github.com/grantline/grantline/internal/jobs"
+)
+
+// drainTimeout is how long requests in flight get to finish at a stop.
+const drainTimeout = 15 * time.Second
+
+// App is a running service.
+type App struct {
+	*web.Services
+	// Failed yields an error if the service stops serving by itself.
+	Failed <-chan error
+	// NeedsSetup is true when there is no user yet.
+	NeedsSetup bool
+
+	// undo holds what Stop must do, in the order that things were started.
+	undo []func()
+}
+
+// Start returns once the service answers requests. ctx bounds only the start.
+func Start(ctx context.Context, cfg config.Config, logger *slog.Logger, now domain.Clock) (_ *App, err error) {
+	a := &App{}
+	defer func() {
+		if err != nil {
+			a.Stop()
+		}
+	}()
+
+	listener, err := new(net.ListenConfig).Listen(ctx, "tcp", cfg.Addr)
+	if err != nil {
+		return nil, fmt.Errorf("GRANTLINE_ADDR: %w", err)
+	}
+	a.onStop(func() { _ = listener.Close() })
+	cfg.BaseURL = cfg.BaseURLFor(listener.Addr())
+
+	parts, err := a.openParts(ctx, cfg, logger, now)
+	if err != nil {
+		return nil, err
+	}
+	var workers jobs.Services
+	a.Services, workers = wire(parts)
+	if err := a.bootstrap(ctx, cfg); err != nil {
+		return nil, err
+	}
+
+	runner, err := jobs.NewRunner(a.DB, workers, logger)
+	if err == nil {
+		err = runner.Start(context.WithoutCancel(ctx))
+	}
+	if err != nil {
+		return nil, fmt.Errorf("start the jobs: %w", err)
+	}
+	a.onStop(func() {
+		ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), drainTimeout)
+		defer cancel()
+		if err := runner.Stop(ctx); err != nil {
+			logger.Warn("some jobs were cut short, and will be run again", "error", err)
+		}
+	})
+	a.serve(ctx, handlers.NewServer(a.Services, cfg.TrustedProxies), listener)
+	return a, nil
+}
+
+func (a *App) serve(ctx context.Context, server *http.Server, listener net.Listener) {
+	server.ErrorLog = slog.NewLogLogger(a.Logger.Handler(), slog.LevelWarn)
+	failed := make(chan error, 1)
+	a.Failed = failed
+	go func() {
+		if err := server.Serve(listener); !errors.Is(err, http.ErrServerClosed) {
+			failed <- err
+		}
+	}()
+	a.onStop(func() {
+		ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), drainTimeout)
+		defer cancel()
+		if server.Shutdown(ctx) != nil {
+			_ = server.Close()
+		}
+	})
+}
+
+// bootstrap creates the owner and the key that the settings name, at the first start only.
+func (a *App) bootstrap(ctx context.Context, cfg config.Config) error {
+	if cfg.AdminEmail != "" || cfg.APIKey != "" {
+		err := a.Accounts.SetUp(ctx, accounts.Setup{
+			BusinessName: "My business", Email: cfg.AdminEmail, Password: cfg.AdminPassword, APIKey: cfg.APIKey,
+		})
+		if err != nil && !errors.Is(err, accounts.ErrAlreadySetUp) {
+			return fmt.Errorf("create the first business: %w", err)
+		}
+	}
+	done, err := a.DB.AnyUser(ctx)
+	a.NeedsSetup = !done
+	return err
+}
+
+func (a *App) onStop(undo func()) { a.undo = append(a.undo, undo) }
+
+// Stop lets requests and jobs in flight finish, then closes the database.
+func (a *App) Stop() {
+	for len(a.undo) > 0 {
+		last := len(a.undo) - 1
+		undo := a.undo[last]
+		a.undo = a.undo[:last]
+		undo()
+	}
+}

@@ -1,0 +1,31 @@
+package app
+
+import (
+	"github.com/grantline/grantline/handlers/web"
+	"github.com/grantline/grantline/internal/accounts"
+	"github.com/grantline/grantline/internal/catalog"
+	"github.com/grantline/grantline/internal/customers"
+	"github.com/grantline/grantline/internal/holdings"
+	"github.com/grantline/grantline/internal/inbox"
+	"github.com/grantline/grantline/internal/jobs"
+	"github.com/grantline/grantline/internal/licensing"
+	"github.com/grantline/grantline/internal/lifecycle"
+	"github.com/grantline/grantline/internal/notify"
+)
+
+func wire(p parts) (*web.Services, jobs.Services) {
+	s := &web.Services{
+		DB: p.db, Files: p.files, Keyring: p.keyring, Links: p.links, OutboxDir: p.outboxDir, Logger: p.logger, Now: p.now,
+		Integrations: integrations(p), Providers: providers(p),
+	}
+	s.Accounts = &accounts.Service{DB: p.db, Now: p.now}
+	s.Catalog = &catalog.Service{DB: p.db, Files: p.files, Integrations: s.Integrations, Now: p.now}
+	s.Customers = &customers.Service{DB: p.db, Keyring: p.keyring, Links: p.links, Now: p.now}
+	s.Holdings = &holdings.Reader{DB: p.db, Keyring: p.keyring, Now: p.now}
+	s.Licensing = &licensing.Service{DB: p.db, Keyring: p.keyring, Links: p.links, Now: p.now}
+	s.Lifecycle = &lifecycle.Service{DB: p.db, Keyring: p.keyring, Integrations: s.Integrations, Now: p.now}
+	s.Inbox = &inbox.Service{DB: p.db, Keyring: p.keyring, Lifecycle: s.Lifecycle, Providers: s.Providers, Now: p.now}
+	notifier := &notify.Service{DB: p.db, Holdings: s.Holdings, Keyring: p.keyring, Links: p.links, Sender: p.sender, Now: p.now}
+
+	return s, jobs.Services{DB: p.db, Catalog: s.Catalog, Inbox: s.Inbox, Lifecycle: s.Lifecycle, Notify: notifier, Now: p.now}
+}

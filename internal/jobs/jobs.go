@@ -1,0 +1,90 @@
+// Package jobs runs the background work that package queue names. Every copy
+// of the service runs it; River shares the jobs out and elects one copy for the
+// periodic ones.
+package jobs
+
+import (
+	"context"
+	"fmt"
+	"log/slog"
+	"math/rand/v2"
+	"time"
+
+	"github.com/jackc/pgx/v5"
+	"github.com/riverqueue/river"
+	"github.com/riverqueue/river/riverdriver/riverpgxv5"
+	"github.com/riverqueue/river/rivertype"
+
+	"github.com/grantline/grantline/internal/queue"
+	"github.com/grantline/grantline/store"
+)
+
+const (
+	jobTimeout = 45 * time.Second
+	// rescueAfter is when a job whose process died is run again.
+	rescueAfter    = time.Minute
+	longestBackoff = 5 * time.Minute
+)
+
+// Runner works jobs between Start and Stop.
+type Runner = river.Client[pgx.Tx]
+
+// NewRunner prepares the workers.
+func NewRunner(db *store.DB, services Services, logger *slog.Logger) (*Runner, error) {
+	runner, err := river.NewClient(riverpgxv5.New(db.Pool), &river.Config{
+		Workers:      services.workers(),
+		PeriodicJobs: []*river.PeriodicJob{every(time.Hour, queue.Tidy{})},
+		Queues: map[string]river.QueueConfig{
+			queue.Default: {MaxWorkers: 6},
+			queue.Mail:    {MaxWorkers: 4},
+		},
+		FetchCooldown:               20 * time.Millisecond,
+		JobTimeout:                  jobTimeout,
+		RescueStuckJobsAfter:        rescueAfter,
+		SoftStopTimeout:             10 * time.Second,
+		CompletedJobRetentionPeriod: time.Hour,
+		MaxAttempts:                 queue.Persistent,
+		RetryPolicy:                 backoff{},
+		ErrorHandler:                failureLog{logger},
+		Logger:                      slog.New(warningsOnly{logger.Handler()}),
+	})
+	if err != nil {
+		return nil, fmt.Errorf("set up the job runner: %w", err)
+	}
+	return runner, nil
+}
+
+// every runs a job at start and then at an interval. One that fails waits for its next turn.
+func every(interval time.Duration, job river.JobArgs) *river.PeriodicJob {
+	return river.NewPeriodicJob(river.PeriodicInterval(interval),
+		func() (river.JobArgs, *river.InsertOpts) { return job, &river.InsertOpts{MaxAttempts: 1} },
+		&river.PeriodicJobOpts{RunOnStart: true})
+}
+
+// backoff doubles from a second up to a few minutes, so that work resumes soon
+// after even a long outage.
+type backoff struct{}
+
+func (backoff) NextRetry(job *rivertype.JobRow) time.Time {
+	wait := min(time.Second<<min(len(job.Errors), 10), longestBackoff)
+	return time.Now().Add(wait + rand.N(wait/10))
+}
+
+type failureLog struct{ logger *slog.Logger }
+
+func (f failureLog) HandleError(ctx context.Context, job *rivertype.JobRow, err error) *river.ErrorHandlerResult {
+	f.logger.WarnContext(ctx, "job failed", "kind", job.Kind, "job_id", job.ID, "attempt", job.Attempt, "error", err)
+	return nil
+}
+
+func (f failureLog) HandlePanic(ctx context.Context, job *rivertype.JobRow, value any, trace string) *river.ErrorHandlerResult {
+	f.logger.ErrorContext(ctx, "job panicked", "kind", job.Kind, "job_id", job.ID, "panic", value, "stack", trace)
+	return nil
+}
+
+// warningsOnly drops River's running commentary.
+type warningsOnly struct{ slog.Handler }
+
+func (w warningsOnly) Enabled(ctx context.Context, level slog.Level) bool {
+	return level >= slog.LevelWarn && w.Handler.Enabled(ctx, level)
+}

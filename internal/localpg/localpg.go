@@ -1,0 +1,187 @@
+// Package localpg runs a private PostgreSQL in a folder: a real one, with
+// fsync on, that listens only on a socket which other users cannot reach.
+package localpg
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"log/slog"
+	"net/url"
+	"os"
+	"path/filepath"
+	"syscall"
+	"time"
+)
+
+const (
+	superuser  = "grantline"
+	socketName = ".s.PGSQL.5432"
+	// longestSocketPath is what macOS allows. Linux allows four bytes more.
+	longestSocketPath = 103
+	restartPause      = time.Second
+)
+
+// Options says where and how to run the server.
+type Options struct {
+	// DataDir gets a "postgres" folder with the cluster and its log.
+	DataDir string
+	// Settings are further "name=value" settings of the server.
+	Settings []string
+	// DownloadURL replaces the place that binaries are fetched from when none are installed.
+	DownloadURL string
+	Logger      *slog.Logger
+}
+
+// Server is a running PostgreSQL. It is started again if it dies.
+type Server struct {
+	Options
+	// home is the "postgres" folder, and homeLock a lock on it that every process
+	// of the server inherits. So it is free exactly when none of them is left.
+	home     string
+	homeLock *os.File
+	// ownerLock is held by this process alone.
+	ownerLock *os.File
+	account   *account
+	// homeAsSeen is the path by which the server reaches home.
+	homeAsSeen string
+	socketDir  string
+	binaries   binaries
+
+	stop    context.CancelFunc
+	stopped chan struct{}
+}
+
+// Start creates the cluster if need be, and returns once it takes connections.
+func Start(ctx context.Context, options Options) (_ *Server, err error) {
+	s := &Server{Options: options, home: filepath.Join(options.DataDir, "postgres")}
+	defer func() {
+		if err != nil {
+			s.release()
+		}
+	}()
+	for _, step := range []func(context.Context) error{s.claimFolder, s.clearLeftovers, s.findBinaries, s.chooseSocket, s.createCluster} {
+		if err := step(ctx); err != nil {
+			return nil, err
+		}
+	}
+	running, err := s.launch(ctx)
+	if err != nil {
+		return nil, err
+	}
+	supervising, stop := context.WithCancel(context.WithoutCancel(ctx))
+	s.stop, s.stopped = stop, make(chan struct{})
+	go s.supervise(supervising, running)
+	return s, nil
+}
+
+// URL is the connection string of the server's database.
+func (s *Server) URL() string { return socketURL(s.socketDir) }
+
+func socketURL(socketDir string) string {
+	return "postgres://" + superuser + "@/postgres?" + url.Values{"host": {socketDir}, "port": {"5432"}, "sslmode": {"disable"}}.Encode()
+}
+
+// Stop shuts the server down cleanly and waits for it.
+func (s *Server) Stop() {
+	s.stop()
+	<-s.stopped
+	s.release()
+}
+
+func (s *Server) supervise(ctx context.Context, running *process) {
+	defer close(s.stopped)
+	for {
+		select {
+		case <-ctx.Done():
+			running.shutDown()
+			return
+		case <-running.exited:
+		}
+		s.Logger.Error("the private PostgreSQL stopped, and is being started again", "log", s.logPath())
+		for running = nil; running == nil; {
+			if sleep(ctx, restartPause) != nil {
+				return
+			}
+			var err error
+			if running, err = s.launch(ctx); err != nil && ctx.Err() == nil {
+				s.Logger.Error("the private PostgreSQL did not start", "error", err)
+			}
+		}
+	}
+}
+
+func (s *Server) release() {
+	if s.socketDir != "" && s.socketDir != s.home {
+		_ = os.RemoveAll(s.socketDir)
+	}
+	for _, lock := range []*os.File{s.homeLock, s.ownerLock} {
+		if lock != nil {
+			_ = lock.Close()
+		}
+	}
+}
+
+func (s *Server) clusterDir() string { return filepath.Join(s.home, "data") }
+func (s *Server) logPath() string    { return filepath.Join(s.home, "postgres.log") }
+
+// claimFolder makes sure that no other instance uses the folder, and that the
+// account that will run PostgreSQL can.
+func (s *Server) claimFolder(context.Context) (err error) {
+	if err := os.MkdirAll(s.home, 0o700); err != nil {
+		return fmt.Errorf("create the folder: %w", err)
+	}
+	if s.ownerLock, err = os.OpenFile(filepath.Join(s.DataDir, "grantline.lock"), os.O_CREATE|os.O_RDWR, 0o600); err != nil {
+		return fmt.Errorf("open the lock: %w", err)
+	}
+	if !tryLock(s.ownerLock) {
+		return fmt.Errorf("another Grantline is already running on the data folder %s: stop it, or set GRANTLINE_DATA_DIR to another folder", s.DataDir)
+	}
+	if s.homeLock, err = os.Open(s.home); err != nil {
+		return fmt.Errorf("open the folder: %w", err)
+	}
+
+	s.homeAsSeen = s.home
+	if s.account, err = accountFor(s.home); err != nil || s.account == nil {
+		return err
+	}
+	if err := s.account.own(s.home); err != nil {
+		return err
+	}
+	if !s.account.reaches(s.home) {
+		if inheritedHome == "" {
+			return s.account.cannotReach(s.DataDir)
+		}
+		s.homeAsSeen = inheritedHome
+	}
+	return nil
+}
+
+// chooseSocket puts the socket in the home folder if its path allows, and
+// otherwise in a temporary folder that is just as private.
+func (s *Server) chooseSocket(context.Context) (err error) {
+	if s.homeAsSeen == s.home && len(filepath.Join(s.home, socketName)) <= longestSocketPath && plainPath.MatchString(s.home) {
+		s.socketDir = s.home
+		return nil
+	}
+	if s.socketDir, err = os.MkdirTemp("/tmp", temporarySocketPrefix); err != nil {
+		return fmt.Errorf("create a folder for the socket: %w", err)
+	}
+	if s.account == nil {
+		return nil
+	}
+	return s.account.own(s.socketDir)
+}
+
+func tryLock(file *os.File) bool {
+	return !errors.Is(syscall.Flock(int(file.Fd()), syscall.LOCK_EX|syscall.LOCK_NB), syscall.EWOULDBLOCK)
+}
+
+func sleep(ctx context.Context, d time.Duration) error {
+	select {
+	case <-ctx.Done():
+		return ctx.Err()
+	case <-time.After(d):
+		return nil
+	}
+}

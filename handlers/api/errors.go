@@ -8,12 +8,8 @@ import (
 	"github.com/labstack/echo/v4"
 
 	"github.com/grantline/grantline/internal/domain"
+	"github.com/grantline/grantline/views/wire"
 )
-
-type errorBody struct {
-	Code    string `json:"code"`
-	Message string `json:"message"`
-}
 
 var codes = map[domain.ErrorKind]string{
 	domain.KindInternal:     "INTERNAL_SERVER_ERROR",
@@ -35,5 +31,5 @@ func WriteError(c echo.Context, status int, refusal *domain.Error) error {
 		// Dodo's SDKs would otherwise repeat the request twice.
 		c.Response().Header().Set("X-Should-Retry", "false")
 	}
-	return c.JSON(status, errorBody{Code: cmp.Or(refusal.Code, codes[refusal.Kind]), Message: refusal.Message})
+	return c.JSON(status, wire.Error{Code: cmp.Or(refusal.Code, codes[refusal.Kind]), Message: refusal.Message})
 }

@@ -1,5 +1,7 @@
 package domain
 
+import "time"
+
 // Holding is a grant as it stands now, with all that it takes to show it.
 type Holding struct {
 	Grant
@@ -13,6 +15,11 @@ type Holding struct {
 	// Files is the entitlement's current files, and empty unless the grant is
 	// Delivered. So whatever links only these never links a revoked grant.
 	Files []File
+	// OAuthURL leads the customer into connecting their account, until OAuthExpiresAt.
+	OAuthURL       string
+	OAuthExpiresAt *time.Time
+	// AccessURL is what a Framer, Figma or Telegram grant opens.
+	AccessURL string
 }
 
 // File returns one of the files that the holding gives access to.

@@ -1,0 +1,87 @@
+package api
+
+import (
+	"github.com/labstack/echo/v4"
+
+	"github.com/grantline/grantline/handlers/web"
+	"github.com/grantline/grantline/internal/customers"
+	"github.com/grantline/grantline/internal/domain"
+	"github.com/grantline/grantline/store"
+	"github.com/grantline/grantline/views/wire"
+)
+
+// CreateCustomer serves POST /customers.
+func (h Handler) CreateCustomer(c echo.Context) error {
+	var body wire.CustomerFields
+	if err := web.ReadJSON(c, &body); err != nil {
+		return err
+	}
+	customer, err := h.Customers.Create(c.Request().Context(), caller(c), customers.Patch(body))
+	return answer(c, wire.CustomerOf(customer), err)
+}
+
+// ListCustomers serves GET /customers.
+func (h Handler) ListCustomers(c echo.Context) error {
+	q := web.ReadQuery(c)
+	filter := store.CustomerFilter{
+		Email: q.String("email"), Name: q.String("name"), CreatedFrom: q.Time("created_at_gte"), CreatedTo: q.Time("created_at_lte"),
+	}
+	page, err := readPage(q)
+	if err != nil {
+		return err
+	}
+	found, err := h.DB.ListCustomers(c.Request().Context(), businessID(c), filter, page)
+	return answer(c, wire.ItemsOf(found, wire.CustomerOf), err)
+}
+
+// GetCustomer serves GET /customers/{id}.
+func (h Handler) GetCustomer(c echo.Context) error {
+	customer, err := h.customer(c)
+	return answer(c, wire.CustomerOf(customer), err)
+}
+
+// UpdateCustomer serves PATCH /customers/{id}.
+func (h Handler) UpdateCustomer(c echo.Context) error {
+	var body wire.CustomerFields
+	if err := web.ReadJSON(c, &body); err != nil {
+		return err
+	}
+	customer, err := h.Customers.Update(c.Request().Context(), caller(c), c.Param("id"), customers.Patch(body))
+	return answer(c, wire.CustomerOf(customer), err)
+}
+
+// ListCustomerGrants serves GET /customers/{id}/entitlement-grants.
+func (h Handler) ListCustomerGrants(c echo.Context) error {
+	customer, err := h.customer(c)
+	if err != nil {
+		return err
+	}
+	q := web.ReadQuery(c)
+	return h.answerGrants(c, q, store.GrantFilter{CustomerID: customer.ID, Type: web.OneOf(q, "integration_type", domain.IntegrationTypes()...)})
+}
+
+// ListCustomerEntitlements serves GET /customers/{id}/entitlements, which is not paged.
+func (h Handler) ListCustomerEntitlements(c echo.Context) error {
+	customer, err := h.customer(c)
+	if err != nil {
+		return err
+	}
+	held, err := h.Holdings.List(c.Request().Context(), businessID(c), store.GrantFilter{CustomerID: customer.ID}, store.Page{})
+	return answer(c, wire.ItemsOf(held, wire.CustomerEntitlementOf), err)
+}
+
+// CreatePortalSession serves POST /customers/{id}/customer-portal/session.
+func (h Handler) CreatePortalSession(c echo.Context) error {
+	q := web.ReadQuery(c)
+	returnURL, mail := q.String("return_url"), q.Bool("send_email")
+	if err := q.Err(); err != nil {
+		return err
+	}
+	link, err := h.Customers.Invite(c.Request().Context(), caller(c), c.Param("id"), returnURL, mail != nil && *mail)
+	return answer(c, wire.PortalSession{Link: link}, err)
+}
+
+func (h Handler) customer(c echo.Context) (domain.Customer, error) {
+	customer, err := h.DB.GetCustomer(c.Request().Context(), businessID(c), c.Param("id"))
+	return customer, store.OrNotFound(err, "customer")
+}

@@ -1,0 +1,110 @@
+package api
+
+import (
+	"github.com/labstack/echo/v4"
+
+	"github.com/grantline/grantline/handlers/web"
+	"github.com/grantline/grantline/internal/domain"
+	"github.com/grantline/grantline/internal/lifecycle"
+	"github.com/grantline/grantline/store"
+	"github.com/grantline/grantline/views/wire"
+)
+
+// ListGrants serves GET /entitlements/{id}/grants. The grants of a deleted
+// entitlement live on, so they can still be listed and revoked.
+func (h Handler) ListGrants(c echo.Context) error {
+	existed, err := h.DB.EntitlementExisted(c.Request().Context(), businessID(c), c.Param("id"))
+	if err != nil {
+		return err
+	}
+	if !existed {
+		return domain.NotFound("entitlement")
+	}
+	q := web.ReadQuery(c)
+	return h.answerGrants(c, q, store.GrantFilter{EntitlementID: c.Param("id"), CustomerID: q.String("customer_id")})
+}
+
+// RevokeGrant serves DELETE /entitlements/{id}/grants/{grant_id}.
+func (h Handler) RevokeGrant(c echo.Context) error {
+	ctx := c.Request().Context()
+	grant, err := h.DB.GetGrant(ctx, businessID(c), c.Param("grant_id"))
+	if err != nil {
+		return store.OrNotFound(err, "grant")
+	}
+	if grant.EntitlementID != c.Param("id") {
+		return domain.NotFound("grant")
+	}
+	return h.answerGrant(c, grant.ID, h.Lifecycle.RevokeGrant(ctx, caller(c), grant.ID))
+}
+
+// GetGrant serves GET /grants/{grant_id}.
+func (h Handler) GetGrant(c echo.Context) error { return h.answerGrant(c, c.Param("grant_id"), nil) }
+
+// CreateGrant serves POST /grants.
+func (h Handler) CreateGrant(c echo.Context) error {
+	var body wire.NewGrant
+	if err := web.ReadJSON(c, &body); err != nil {
+		return err
+	}
+	var problems domain.Problems
+	problems.Required("entitlement_id", body.EntitlementID, domain.MaxExternalID)
+	problems.Required("customer_id", body.CustomerID, domain.MaxExternalID)
+	if len(problems) > 0 {
+		return problems.Err()
+	}
+	id, err := h.Lifecycle.IssueGrant(c.Request().Context(), caller(c), body.EntitlementID, body.CustomerID)
+	return h.answerGrant(c, id, err)
+}
+
+// RetryGrant serves POST /grants/{grant_id}/retry.
+func (h Handler) RetryGrant(c echo.Context) error {
+	id := c.Param("grant_id")
+	return h.answerGrant(c, id, h.Lifecycle.RetryGrant(c.Request().Context(), caller(c), id))
+}
+
+// RestoreGrant serves POST /grants/{grant_id}/restore.
+func (h Handler) RestoreGrant(c echo.Context) error {
+	id := c.Param("grant_id")
+	return h.answerGrant(c, id, h.Lifecycle.RestoreGrant(c.Request().Context(), caller(c), id))
+}
+
+// FulfilGrant serves POST /grants/{grant_id}/license-key.
+func (h Handler) FulfilGrant(c echo.Context) error {
+	var body wire.SuppliedKey
+	if err := web.ReadJSON(c, &body); err != nil {
+		return err
+	}
+	if body.Key == nil {
+		return domain.Invalid("key", "This is required.")
+	}
+	id, key := c.Param("grant_id"), lifecycle.KeyInput{Text: *body.Key, ActivationsLimit: body.ActivationsLimit, ExpiresAt: body.ExpiresAt.Time()}
+	return h.answerGrant(c, id, h.Lifecycle.FulfilKey(c.Request().Context(), caller(c), id, key))
+}
+
+// answerGrant sends a grant as it is now, unless the change before it failed.
+func (h Handler) answerGrant(c echo.Context, id string, err error) error {
+	if err != nil {
+		return err
+	}
+	holding, err := h.Holdings.Get(c.Request().Context(), businessID(c), id)
+	if err != nil {
+		return err
+	}
+	grant, err := h.shaper(c).Grant(holding)
+	return answer(c, grant, err)
+}
+
+// answerGrants sends a page of the grants that match filter and the query's status.
+func (h Handler) answerGrants(c echo.Context, q *web.Query, filter store.GrantFilter) error {
+	filter.Status = web.OneOf(q, "status", domain.GrantStatuses()...)
+	page, err := readPage(q)
+	if err != nil {
+		return err
+	}
+	held, err := h.Holdings.List(c.Request().Context(), businessID(c), filter, page)
+	if err != nil {
+		return err
+	}
+	list, err := wire.TryItemsOf(held, h.shaper(c).Grant)
+	return answer(c, list, err)
+}

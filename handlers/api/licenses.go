@@ -1,0 +1,78 @@
+package api
+
+import (
+	"cmp"
+	"net/http"
+	"strings"
+
+	"github.com/labstack/echo/v4"
+
+	"github.com/grantline/grantline/handlers/web"
+	"github.com/grantline/grantline/internal/domain"
+	"github.com/grantline/grantline/internal/licensing"
+	"github.com/grantline/grantline/views/wire"
+)
+
+// TestPrefix is where the public license routes see test keys.
+const TestPrefix = "/test"
+
+// Activate serves POST /licenses/activate.
+func (h Handler) Activate(c echo.Context) error {
+	var body wire.ActivateRequest
+	if err := web.ReadJSON(c, &body); err != nil {
+		return err
+	}
+	ctx, claim := c.Request().Context(), licensing.Claim{Mode: licenseMode(c), Key: body.Key, ProductID: body.ProductID}
+	activation, err := h.Licensing.Activate(ctx, claim, body.Name, body.Fingerprint)
+	if err != nil {
+		return err
+	}
+	holding, err := h.Holdings.Get(ctx, activation.Device.BusinessID, activation.GrantID)
+	if err != nil {
+		return err
+	}
+	return c.JSON(http.StatusCreated, wire.ActivationOf(activation.Device, holding))
+}
+
+// Validate serves POST /licenses/validate.
+func (h Handler) Validate(c echo.Context) error {
+	var body wire.ValidateRequest
+	if err := web.ReadJSON(c, &body); err != nil {
+		return err
+	}
+	claim := licensing.Claim{Mode: licenseMode(c), Key: body.Key, DeviceID: body.InstanceID, ProductID: body.ProductID}
+	verdict, err := h.Licensing.Validate(c.Request().Context(), claim)
+	return answer(c, wire.Validation{Valid: verdict == licensing.Valid, Reason: string(verdict)}, err)
+}
+
+// Deactivate serves POST /licenses/deactivate.
+func (h Handler) Deactivate(c echo.Context) error {
+	var body wire.DeactivateRequest
+	if err := web.ReadJSON(c, &body); err != nil {
+		return err
+	}
+	return done(c, h.Licensing.Deactivate(c.Request().Context(), licensing.Claim{Mode: licenseMode(c), Key: body.Key, DeviceID: body.InstanceID}))
+}
+
+// Preflight lets a page of any origin call a public license route. No cookie is
+// read there, so whichever headers an SDK asks for are harmless.
+func Preflight(c echo.Context) error {
+	header := c.Response().Header()
+	header.Set(echo.HeaderAccessControlAllowOrigin, "*")
+	header.Set(echo.HeaderAccessControlAllowMethods, http.MethodPost)
+	header.Set(echo.HeaderAccessControlAllowHeaders,
+		cmp.Or(c.Request().Header.Get(echo.HeaderAccessControlRequestHeaders), "Authorization, Content-Type"))
+	header.Set(echo.HeaderAccessControlMaxAge, "86400")
+	return c.NoContent(http.StatusNoContent)
+}
+
+// licenseMode keeps a test key from unlocking an app that was shipped for real sales.
+func licenseMode(c echo.Context) domain.Mode {
+	if strings.HasPrefix(c.Path(), TestPrefix+"/") {
+		return domain.ModeTest
+	}
+	if program := web.Program(c); program != nil {
+		return program.Business.Mode
+	}
+	return domain.ModeLive
+}

@@ -1,0 +1,50 @@
+package api
+
+import (
+	"github.com/labstack/echo/v4"
+
+	"github.com/grantline/grantline/handlers/web"
+	"github.com/grantline/grantline/internal/domain"
+	"github.com/grantline/grantline/internal/inbox"
+	"github.com/grantline/grantline/views/wire"
+)
+
+// SubmitEvent serves POST /events.
+func (h Handler) SubmitEvent(c echo.Context) error {
+	body, err := web.ReadJSONText(c)
+	if err != nil {
+		return err
+	}
+	event, err := h.Inbox.Submit(c.Request().Context(), caller(c), body)
+	return answer(c, wire.EventReceipt{ID: event.ID, Outcome: event.Outcome}, err)
+}
+
+// CreateSource serves POST /sources.
+func (h Handler) CreateSource(c echo.Context) error {
+	var body wire.NewSource
+	if err := web.ReadJSON(c, &body); err != nil {
+		return err
+	}
+	// The dashboard can add the secret later. This API has no route for that.
+	if _, known := h.Providers.Find(body.Provider); known && body.Secret == "" {
+		return domain.Invalid("secret", "This is required.")
+	}
+	in := inbox.SourceInput{Provider: body.Provider, Secret: body.Secret, APIKey: body.APIKey}
+	source, err := h.Inbox.CreateSource(c.Request().Context(), caller(c), in)
+	return answer(c, h.shapeSource(source), err)
+}
+
+// ListSources serves GET /sources, which is not paged.
+func (h Handler) ListSources(c echo.Context) error {
+	found, err := h.DB.ListSources(c.Request().Context(), businessID(c))
+	return answer(c, wire.ItemsOf(found, h.shapeSource), err)
+}
+
+// DeleteSource serves DELETE /sources/{id}.
+func (h Handler) DeleteSource(c echo.Context) error {
+	return done(c, h.Inbox.DeleteSource(c.Request().Context(), caller(c), c.Param("id")))
+}
+
+func (h Handler) shapeSource(s domain.Source) wire.Source {
+	return wire.Source{ID: s.ID, Provider: s.Provider, URL: h.Links.Hook(s.ID), CreatedAt: s.CreatedAt}
+}

@@ -1,0 +1,108 @@
+package web
+
+import (
+	"errors"
+	"net/url"
+	"strconv"
+	"strings"
+	"time"
+
+	"github.com/labstack/echo/v4"
+
+	"github.com/grantline/grantline/internal/domain"
+)
+
+// Query reads the parameters of an API request, collecting what is wrong with
+// them. An empty parameter counts as absent.
+type Query struct {
+	domain.Problems
+	values url.Values
+}
+
+// ReadQuery starts on a request's parameters.
+func ReadQuery(c echo.Context) *Query {
+	q := &Query{}
+	var err error
+	// A pair that is dropped in silence could be the filter that narrows a list to one customer.
+	if q.values, err = url.ParseQuery(c.QueryString()); err != nil {
+		q.Add("", "The query string is malformed: %s.", domain.TidyLine(err.Error(), 100))
+	}
+	return q
+}
+
+// Err names every parameter that was wrong.
+func (q *Query) Err() error {
+	if refusal, ok := errors.AsType[*domain.Error](q.Problems.Err()); ok {
+		return refusal.WithCode("INVALID_QUERY_PARAMS")
+	}
+	return nil
+}
+
+// String reads one line of text.
+func (q *Query) String(name string) string {
+	value := q.values.Get(name)
+	q.Line(name, value, 2048)
+	return value
+}
+
+// Int reads a whole number within bounds.
+func (q *Query) Int(name string, preset, low, high int) int {
+	text := q.values.Get(name)
+	if text == "" {
+		return preset
+	}
+	value, err := strconv.Atoi(text)
+	if err != nil || value < low || value > high {
+		q.Add(name, "Use a whole number from %d to %d.", low, high)
+		return preset
+	}
+	return value
+}
+
+// Bool reads true or false. It returns nil for neither.
+func (q *Query) Bool(name string) *bool {
+	if text := OneOf(q, name, "true", "false"); text != "" {
+		return new(text == "true")
+	}
+	return nil
+}
+
+// Time reads an RFC 3339 time, or a date as its first instant in UTC.
+func (q *Query) Time(name string) *time.Time {
+	// The plus of an offset arrives as a space when it was not escaped.
+	text := strings.ReplaceAll(q.values.Get(name), " ", "+")
+	if text == "" {
+		return nil
+	}
+	for _, layout := range []string{time.RFC3339, time.DateOnly} {
+		if parsed, err := time.Parse(layout, text); err == nil {
+			return new(domain.Instant(parsed))
+		}
+	}
+	q.Add(name, "Use an RFC 3339 time such as 2026-01-31T12:00:00Z.")
+	return nil
+}
+
+// OneOf reads one of the given values, in any letter case.
+func OneOf[T ~string](q *Query, name string, allowed ...T) T {
+	text := q.values.Get(name)
+	if text == "" {
+		return ""
+	}
+	value, problem := Choose(text, allowed...)
+	if problem != "" {
+		q.Add(name, "%s", problem)
+	}
+	return value
+}
+
+// Choose finds text among the allowed values in any letter case, or words the problem.
+func Choose[T ~string](text string, allowed ...T) (value T, problem string) {
+	names := make([]string, len(allowed))
+	for i, candidate := range allowed {
+		if names[i] = string(candidate); strings.EqualFold(text, names[i]) {
+			return candidate, ""
+		}
+	}
+	return "", "Use one of: " + strings.Join(names, ", ") + "."
+}

@@ -1,0 +1,108 @@
+package wire
+
+import (
+	"strings"
+	"time"
+
+	"github.com/grantline/grantline/internal/delivery/featureflag"
+	"github.com/grantline/grantline/internal/domain"
+)
+
+// NewGrant is the body of POST /grants.
+type NewGrant struct {
+	EntitlementID string `json:"entitlement_id" need:"true"`
+	CustomerID    string `json:"customer_id" need:"true"`
+}
+
+// Grant is one issuance of an entitlement to a customer.
+type Grant struct {
+	ID             string                 `json:"id"`
+	BusinessID     string                 `json:"business_id"`
+	BrandID        string                 `json:"brand_id"`
+	EntitlementID  string                 `json:"entitlement_id"`
+	CustomerID     string                 `json:"customer_id"`
+	Type           domain.IntegrationType `json:"integration_type"`
+	Status         domain.GrantStatus     `json:"status"`
+	PaymentID      *string                `json:"payment_id" doc:"The provider’s id of the one-time payment that pays for it."`
+	SubscriptionID *string                `json:"subscription_id" doc:"The provider’s id of the subscription that pays for it."`
+	DeliveredAt    *time.Time             `json:"delivered_at"`
+	RevokedAt      *time.Time             `json:"revoked_at"`
+	Reason         *domain.Reason         `json:"revocation_reason" doc:"Such as refund, dispute, subscription_cancelled or manual."`
+	ErrorCode      *string                `json:"error_code"`
+	ErrorMessage   *string                `json:"error_message"`
+	OAuthURL       *string                `json:"oauth_url" doc:"Where the customer connects their account, for this grant alone."`
+	OAuthExpiresAt *time.Time             `json:"oauth_expires_at"`
+	AccessURL      *string                `json:"access_url" doc:"What a Framer, Figma or Telegram grant opens."`
+	Key            *GrantKey              `json:"license_key"`
+	Downloads      *Downloads             `json:"digital_product_delivery" doc:"Empty unless the grant is Delivered."`
+	Feature        *Feature               `json:"feature"`
+	Metadata       domain.Metadata        `json:"metadata" doc:"The entitlement’s, as it was at the time of issue."`
+	CreatedAt      time.Time              `json:"created_at"`
+	UpdatedAt      time.Time              `json:"updated_at"`
+}
+
+// GrantKey is a license key as its grant shows it.
+type GrantKey struct {
+	ID               string           `json:"id"`
+	Key              string           `json:"key"`
+	Status           domain.KeyStatus `json:"status"`
+	ActivationsUsed  int64            `json:"activations_used"`
+	ActivationsLimit *int32           `json:"activations_limit"`
+	ExpiresAt        *time.Time       `json:"expires_at"`
+}
+
+// Feature is the flag that a feature-flag grant stands for.
+type Feature struct {
+	FeatureID   string `json:"feature_id"`
+	FeatureType string `json:"feature_type" enum:"boolean"`
+}
+
+// Grant shapes a grant.
+func (s Shaper) Grant(h domain.Holding) (grant Grant, err error) {
+	grant = Grant{
+		ID: h.ID, BusinessID: h.BusinessID, BrandID: s.Business.BrandID, EntitlementID: h.EntitlementID, CustomerID: h.CustomerID,
+		Type: h.Type, Status: h.Status, PaymentID: orNull(h.Purchase.PaymentID()), SubscriptionID: orNull(h.Purchase.SubscriptionID()),
+		DeliveredAt: h.DeliveredAt, RevokedAt: h.RevokedAt, Reason: orNull(h.Reason),
+		ErrorCode: orNull(h.ErrorCode), ErrorMessage: orNull(h.ErrorMessage),
+		OAuthURL: orNull(h.OAuthURL), OAuthExpiresAt: h.OAuthExpiresAt, AccessURL: orNull(h.AccessURL),
+		Metadata: h.Metadata, CreatedAt: h.CreatedAt, UpdatedAt: h.UpdatedAt,
+	}
+	switch {
+	case h.Key != nil:
+		grant.Key = &GrantKey{
+			ID: h.Key.ID, Key: h.Key.Text, Status: h.Key.Status,
+			ActivationsUsed: h.Key.Activations, ActivationsLimit: h.Key.ActivationsLimit, ExpiresAt: h.Key.ExpiresAt,
+		}
+	case h.Type == domain.TypeFeatureFlag:
+		grant.Feature = new(Feature(featureflag.ConfigOf(h.Entitlement)))
+	case h.Type == domain.TypeDigitalFiles:
+		grant.Downloads = &Downloads{Files: []File{}}
+		if h.Status == domain.GrantDelivered {
+			*grant.Downloads, err = s.downloads(h.Entitlement, h.Files)
+		}
+	}
+	return grant, err
+}
+
+// CustomerEntitlement is a grant in brief.
+type CustomerEntitlement struct {
+	GrantID       string                 `json:"grant_id"`
+	EntitlementID string                 `json:"entitlement_id"`
+	Name          string                 `json:"entitlement_name"`
+	Description   *string                `json:"entitlement_description"`
+	Type          domain.IntegrationType `json:"integration_type"`
+	Status        string                 `json:"status" enum:"pending,delivered,failed,revoked"`
+	DeliveredAt   *time.Time             `json:"delivered_at"`
+	RevokedAt     *time.Time             `json:"revoked_at"`
+	CreatedAt     time.Time              `json:"created_at"`
+	UpdatedAt     time.Time              `json:"updated_at"`
+}
+
+// CustomerEntitlementOf shapes a grant in brief.
+func CustomerEntitlementOf(h domain.Holding) CustomerEntitlement {
+	return CustomerEntitlement{
+		GrantID: h.ID, EntitlementID: h.EntitlementID, Name: h.Entitlement.Name, Description: orNull(h.Entitlement.Description),
+		Type: h.Type, Status: strings.ToLower(string(h.Status)),
+		DeliveredAt: h.DeliveredAt, RevokedAt: h.RevokedAt, CreatedAt: h.CreatedAt, UpdatedAt: h.UpdatedAt,
+	}
+}

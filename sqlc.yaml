@@ -50,5 +50,13 @@ sql:
           - { column: history.step, go_type: github.com/grantline/grantline/internal/domain.Step }
           - { column: history.actor_kind, go_type: github.com/grantline/grantline/internal/domain.ActorKind }
           - { column: history.snapshot, go_type: github.com/grantline/grantline/internal/domain.Snapshot }
+          - { column: connections.type, go_type: github.com/grantline/grantline/internal/domain.IntegrationType }
+          - { column: places.type, go_type: github.com/grantline/grantline/internal/domain.IntegrationType }
+          - { column: linked_accounts.type, go_type: github.com/grantline/grantline/internal/domain.IntegrationType }
+          - { column: placements.type, go_type: github.com/grantline/grantline/internal/domain.IntegrationType }
+          - { column: consents.type, go_type: github.com/grantline/grantline/internal/domain.IntegrationType }
+          - { column: placements.presence, go_type: github.com/grantline/grantline/internal/domain.Presence }
+          - { column: placements.receipt, go_type: encoding/json.RawMessage }
+          - { column: bindings.config, go_type: encoding/json.RawMessage }
           - { column: mails.status, go_type: github.com/grantline/grantline/internal/domain.MailStatus }
           - { column: events.outcome, go_type: github.com/grantline/grantline/internal/domain.Outcome }

@@ -16,6 +16,7 @@ import (
 	"github.com/grantline/grantline/internal/licensing"
 	"github.com/grantline/grantline/internal/lifecycle"
 	"github.com/grantline/grantline/internal/links"
+	"github.com/grantline/grantline/internal/platforms"
 	"github.com/grantline/grantline/internal/secrets"
 	"github.com/grantline/grantline/internal/sources"
 	"github.com/grantline/grantline/store"
@@ -31,6 +32,7 @@ type Services struct {
 	Inbox     *inbox.Service
 	Licensing *licensing.Service
 	Lifecycle *lifecycle.Service
+	Platforms *platforms.Service
 
 	Files        files.Store
 	Integrations delivery.Registry

@@ -9,6 +9,7 @@ import (
 	"log/slog"
 	"net"
 	"net/http"
+	"sync"
 	"time"
 
 	"github.com/grantline/grantline/handlers"
@@ -74,6 +75,7 @@ func Start(ctx context.Context, cfg config.Config, logger *slog.Logger, now doma
 			logger.Warn("some jobs were cut short, and will be run again", "error", err)
 		}
 	})
+	a.inBackground(ctx, a.Platforms.Listen)
 	a.serve(ctx, handlers.NewServer(a.Services, cfg.TrustedProxies), listener)
 	return a, nil
 }
@@ -109,6 +111,17 @@ func (a *App) bootstrap(ctx context.Context, cfg config.Config) error {
 	done, err := a.DB.AnyUser(ctx)
 	a.NeedsSetup = !done
 	return err
+}
+
+// inBackground runs work until the service stops.
+func (a *App) inBackground(ctx context.Context, work func(context.Context)) {
+	ctx, cancel := context.WithCancel(context.WithoutCancel(ctx))
+	var running sync.WaitGroup
+	running.Go(func() { work(ctx) })
+	a.onStop(func() {
+		cancel()
+		running.Wait()
+	})
 }
 
 func (a *App) onStop(undo func()) { a.undo = append(a.undo, undo) }

@@ -11,6 +11,8 @@ import (
 	"github.com/grantline/grantline/internal/licensing"
 	"github.com/grantline/grantline/internal/lifecycle"
 	"github.com/grantline/grantline/internal/notify"
+	"github.com/grantline/grantline/internal/platforms"
+	"github.com/grantline/grantline/oauth"
 )
 
 func wire(p parts) (*web.Services, jobs.Services) {
@@ -21,11 +23,16 @@ func wire(p parts) (*web.Services, jobs.Services) {
 	s.Accounts = &accounts.Service{DB: p.db, Now: p.now}
 	s.Catalog = &catalog.Service{DB: p.db, Files: p.files, Integrations: s.Integrations, Now: p.now}
 	s.Customers = &customers.Service{DB: p.db, Keyring: p.keyring, Links: p.links, Now: p.now}
-	s.Holdings = &holdings.Reader{DB: p.db, Keyring: p.keyring, Now: p.now}
+	s.Holdings = &holdings.Reader{DB: p.db, Integrations: s.Integrations, Keyring: p.keyring, Links: p.links, Now: p.now}
 	s.Licensing = &licensing.Service{DB: p.db, Keyring: p.keyring, Links: p.links, Now: p.now}
 	s.Lifecycle = &lifecycle.Service{DB: p.db, Keyring: p.keyring, Integrations: s.Integrations, Now: p.now}
 	s.Inbox = &inbox.Service{DB: p.db, Keyring: p.keyring, Lifecycle: s.Lifecycle, Providers: s.Providers, Now: p.now}
+	s.Platforms = &platforms.Service{
+		DB: p.db, Flows: &oauth.Flows{DB: p.db, Keyring: p.keyring, Now: p.now}, Integrations: s.Integrations, Keyring: p.keyring,
+		Lifecycle: s.Lifecycle, Links: p.links, Getenv: p.cfg.Getenv, Logger: p.logger, Now: p.now,
+	}
+	s.Catalog.Vet = s.Platforms.Vet
 	notifier := &notify.Service{DB: p.db, Holdings: s.Holdings, Keyring: p.keyring, Links: p.links, Sender: p.sender, Now: p.now}
 
-	return s, jobs.Services{DB: p.db, Catalog: s.Catalog, Inbox: s.Inbox, Lifecycle: s.Lifecycle, Notify: notifier, Now: p.now}
+	return s, jobs.Services{DB: p.db, Catalog: s.Catalog, Inbox: s.Inbox, Lifecycle: s.Lifecycle, Notify: notifier, Platforms: s.Platforms, Now: p.now}
 }

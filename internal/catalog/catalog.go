@@ -4,6 +4,7 @@
 package catalog
 
 import (
+	"context"
 	"slices"
 
 	"github.com/grantline/grantline/internal/delivery"
@@ -17,7 +18,9 @@ type Service struct {
 	DB           *store.DB
 	Files        files.Store
 	Integrations delivery.Registry
-	Now          domain.Clock
+	// Vet judges an entitlement's new settings against the business's connections.
+	Vet func(context.Context, *store.Tx, domain.Entitlement) error
+	Now domain.Clock
 }
 
 // distinct returns list without repeats, in its order, and never nil.

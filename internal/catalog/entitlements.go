@@ -1,6 +1,7 @@
 package catalog
 
 import (
+	"bytes"
 	"context"
 	"encoding/json"
 	"fmt"
@@ -85,6 +86,7 @@ func (s *Service) saveEntitlement(ctx context.Context, tx *store.Tx, e *domain.E
 	if err != nil {
 		return err
 	}
+	before, _ := integration.Configure(e.Config)
 	var configProblems domain.Problems
 	e.Config, configProblems = integration.Configure(merged)
 	problems.Nest("integration_config", configProblems)
@@ -98,6 +100,11 @@ func (s *Service) saveEntitlement(ctx context.Context, tx *store.Tx, e *domain.E
 	}
 	if len(problems) > 0 {
 		return problems.Err()
+	}
+	if !bytes.Equal(before, e.Config) {
+		if err := s.Vet(ctx, tx, *e); err != nil {
+			return err
+		}
 	}
 	if err := tx.SaveEntitlement(ctx, store.SaveEntitlementParams(*e)); err != nil {
 		return fmt.Errorf("save the entitlement: %w", err)

@@ -37,12 +37,14 @@ type Config struct {
 	LogJSON              bool
 	// ServiceURLs holds the base URL of each platform and provider, by lower-case name.
 	ServiceURLs map[string]string
+	// Getenv reads the credentials of platforms' apps, which each platform names for itself.
+	Getenv func(string) string
 }
 
 // Parse reads args and the environment. Its error names every bad setting. For
 // -h it returns [flag.ErrHelp].
 func Parse(args []string, getenv func(string) string) (Config, error) {
-	c := Config{ServiceURLs: map[string]string{}}
+	c := Config{ServiceURLs: map[string]string{}, Getenv: getenv}
 	all := settings(&c)
 	values := make([]string, len(all))
 	flags := flag.NewFlagSet("grantline", flag.ContinueOnError)

@@ -35,6 +35,8 @@ var services = []struct{ name, label, url string }{
 	{"github", "GitHub", "https://github.com"},
 	{"telegram", "Telegram", "https://api.telegram.org"},
 	{"notion", "Notion", "https://api.notion.com"},
+	{"framer", "Framer", "https://framer.com"},
+	{"figma", "Figma", "https://www.figma.com"},
 	{"stripe", "Stripe", "https://api.stripe.com"},
 	{"paddle", "Paddle", "https://api.paddle.com"},
 }

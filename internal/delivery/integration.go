@@ -32,6 +32,20 @@ type Description struct {
 	// Icon names a symbol of static/icons.svg.
 	Icon   string
 	Fields []Field
+
+	// Wording is set for a [Platform] or a [Linker].
+	Wording Wording
+	// ConsentPerGrant asks for consent for each grant, where otherwise one
+	// linked account serves all of a customer's.
+	ConsentPerGrant bool
+}
+
+// AccountOwner is whose linked account serves a grant.
+func (d Description) AccountOwner(grant domain.Grant) string {
+	if d.ConsentPerGrant {
+		return grant.ID
+	}
+	return grant.CustomerID
 }
 
 // FieldKind is the control that edits a setting.
@@ -80,6 +94,13 @@ func (r Registry) Find(kind domain.IntegrationType) (Integration, bool) {
 		return nil, false
 	}
 	return r[i], true
+}
+
+// As returns the integration of a type if it has a capability, such as [Platform].
+func As[Capability any](r Registry, kind domain.IntegrationType) (Capability, bool) {
+	integration, _ := r.Find(kind)
+	capable, ok := integration.(Capability)
+	return capable, ok
 }
 
 // Describe returns the description of a type, or a bare one for an unknown type.

@@ -20,6 +20,7 @@ type Holding struct {
 	OAuthExpiresAt *time.Time
 	// AccessURL is what a Framer, Figma or Telegram grant opens.
 	AccessURL string
+	Platform  PlatformView
 }
 
 // File returns one of the files that the holding gives access to.

@@ -8,16 +8,20 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/grantline/grantline/internal/delivery"
 	"github.com/grantline/grantline/internal/domain"
+	"github.com/grantline/grantline/internal/links"
 	"github.com/grantline/grantline/internal/secrets"
 	"github.com/grantline/grantline/store"
 )
 
 // Reader loads holdings, with a fixed number of queries however many there are.
 type Reader struct {
-	DB      *store.DB
-	Keyring *secrets.Keyring
-	Now     domain.Clock
+	DB           *store.DB
+	Integrations delivery.Registry
+	Keyring      *secrets.Keyring
+	Links        *links.Builder
+	Now          domain.Clock
 }
 
 // Get returns one grant.
@@ -128,7 +132,7 @@ func (r *Reader) complete(ctx context.Context, businessID string, grants []domai
 		}
 		holdings[i] = holding
 	}
-	return holdings, nil
+	return holdings, r.addPlatforms(ctx, businessID, holdings)
 }
 
 // relatedRows keeps the first error of a series of loads.

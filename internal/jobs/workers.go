@@ -12,6 +12,7 @@ import (
 	"github.com/grantline/grantline/internal/inbox"
 	"github.com/grantline/grantline/internal/lifecycle"
 	"github.com/grantline/grantline/internal/notify"
+	"github.com/grantline/grantline/internal/platforms"
 	"github.com/grantline/grantline/internal/queue"
 	"github.com/grantline/grantline/store"
 )
@@ -23,6 +24,7 @@ type Services struct {
 	Inbox     *inbox.Service
 	Lifecycle *lifecycle.Service
 	Notify    *notify.Service
+	Platforms *platforms.Service
 	Now       domain.Clock
 }
 
@@ -45,6 +47,7 @@ func (s Services) workers() *river.Workers {
 	})
 	add(workers, s.settlePurchase)
 	add(workers, s.tidy)
+	s.addPlatformWorkers(workers)
 	return workers
 }
 

@@ -95,6 +95,7 @@ func (c *change) apply(ctx context.Context, e edit) (changed bool, err error) {
 	if err := c.record(ctx, changes.History...); err != nil {
 		return false, err
 	}
+	c.queuePlatformWork(before)
 	if e.quiet {
 		return true, nil
 	}

@@ -37,7 +37,7 @@ func (s *Service) SendDelivery(ctx context.Context, businessID, mailID string, l
 	customer := held[0].Customer
 	sendErr := s.send(ctx, mailID, business, customer, email.Delivery{
 		Business: business, Customer: customer, Holdings: held, Products: words.ProductNames(held),
-		PortalURL: s.Links.Portal(businessID), DownloadURL: s.Links.MailedDownload,
+		Integrations: s.Holdings.Integrations, PortalURL: s.Links.Portal(businessID), DownloadURL: s.Links.MailedDownload,
 	})
 
 	// What happened at the mail server is written down even while we are stopping.

@@ -9,6 +9,7 @@ import (
 
 	"github.com/a-h/templ"
 
+	"github.com/grantline/grantline/internal/delivery"
 	"github.com/grantline/grantline/internal/delivery/digitalfiles"
 	"github.com/grantline/grantline/internal/delivery/licensekey"
 	"github.com/grantline/grantline/internal/domain"
@@ -52,10 +53,11 @@ type Delivery struct {
 	Business domain.Business
 	Customer domain.Customer
 	// Products names what was bought.
-	Products    string
-	Holdings    []domain.Holding
-	PortalURL   string
-	DownloadURL func(grant domain.Grant, fileID string) string
+	Products     string
+	Holdings     []domain.Holding
+	Integrations delivery.Registry
+	PortalURL    string
+	DownloadURL  func(grant domain.Grant, fileID string) string
 }
 
 // Subject implements [Content].
@@ -80,7 +82,7 @@ type section struct {
 	Downloads      []download
 	// Note is the merchant's own text, and Status ours.
 	Note, Status string
-	Link         link
+	Link, Button link
 }
 
 type link struct{ Label, URL string }
@@ -111,6 +113,9 @@ func (d Delivery) sections() []*section {
 			for _, file := range h.Files {
 				s.Downloads = append(s.Downloads, download{link{file.Name, d.DownloadURL(h.Grant, file.ID)}, words.Size(file.Size)})
 			}
+		case d.Integrations.Describe(h.Type).Wording != delivery.Wording{}:
+			s.Note = h.Entitlement.Description
+			s.Status, s.Button = platformStep(h, d.Integrations.Describe(h.Type))
 		default:
 			s.Note, s.Status = h.Entitlement.Description, "This is now active on your account."
 		}
@@ -136,7 +141,7 @@ func (d Delivery) Text() string {
 		for _, file := range s.Downloads {
 			paragraphs = append(paragraphs, fmt.Sprintf("%s (%s)\n%s", file.Label, file.Size, file.URL))
 		}
-		for _, text := range []string{s.Status, s.Note, s.Link.URL} {
+		for _, text := range []string{s.Status, s.Button.URL, s.Note, s.Link.URL} {
 			if text != "" {
 				paragraphs = append(paragraphs, text)
 			}

@@ -1,0 +1,67 @@
+package holdings
+
+import (
+	"context"
+	"fmt"
+
+	"github.com/grantline/grantline/internal/delivery"
+	"github.com/grantline/grantline/internal/domain"
+)
+
+// addPlatforms fills in the links of grants that have them, and what is known
+// of each grant on its platform.
+func (r *Reader) addPlatforms(ctx context.Context, businessID string, holdings []domain.Holding) error {
+	byID := map[string]*domain.Holding{}
+	var grantIDs, ownerIDs []string
+	for i := range holdings {
+		h := &holdings[i]
+		r.addLinks(h)
+		if _, ok := delivery.As[delivery.Platform](r.Integrations, h.Type); ok {
+			byID[h.ID], grantIDs = h, append(grantIDs, h.ID)
+			ownerIDs = append(ownerIDs, r.Integrations.Describe(h.Type).AccountOwner(h.Grant))
+		}
+	}
+	if len(grantIDs) == 0 {
+		return nil
+	}
+
+	accounts, err := r.DB.GetLinkedAccounts(ctx, businessID, ownerIDs)
+	if err != nil {
+		return fmt.Errorf("load linked accounts: %w", err)
+	}
+	names := map[[2]string]string{}
+	for _, account := range accounts {
+		names[[2]string{account.OwnerID, string(account.Type)}] = account.Name
+	}
+	for i, id := range grantIDs {
+		byID[id].Platform.Account = names[[2]string{ownerIDs[i], string(byID[id].Type)}]
+	}
+
+	rows, err := r.DB.ListGrantBindings(ctx, businessID, grantIDs)
+	if err != nil {
+		return fmt.Errorf("load placements: %w", err)
+	}
+	for _, row := range rows {
+		switch h := byID[row.Binding.GrantID]; {
+		case row.Binding.ReleasedAt != nil:
+			h.Platform.Removals = append(h.Platform.Removals, row.Binding)
+		case h.Status == domain.GrantDelivered && row.Binding.Applied == row.Binding.Asked:
+			h.Platform.Presence, h.Platform.URL = row.Placement.Presence, row.Placement.URL
+		}
+	}
+	return nil
+}
+
+func (r *Reader) addLinks(h *domain.Holding) {
+	linker, isLinker := delivery.As[delivery.Linker](r.Integrations, h.Type)
+	_, isListener := delivery.As[delivery.Listener](r.Integrations, h.Type)
+	_, isConsenter := delivery.As[delivery.Consenter](r.Integrations, h.Type)
+	switch {
+	case h.Status == domain.GrantRevoked:
+	case isListener || (isLinker && linker.Link(h.Entitlement.Config) != ""):
+		h.AccessURL = r.Links.Access(h.Grant)
+	case isConsenter && (h.Status == domain.GrantPending || h.Awaiting == domain.PartyCustomer):
+		url, expires := r.Links.Accept(h.Grant)
+		h.OAuthURL, h.OAuthExpiresAt = url, &expires
+	}
+}

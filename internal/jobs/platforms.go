@@ -1,0 +1,44 @@
+package jobs
+
+import (
+	"context"
+	"errors"
+
+	"github.com/riverqueue/river"
+
+	"github.com/grantline/grantline/internal/platforms"
+	"github.com/grantline/grantline/internal/queue"
+)
+
+func (s Services) addPlatformWorkers(workers *river.Workers) {
+	add(workers, func(ctx context.Context, job *river.Job[queue.PlaceGrants]) error {
+		return s.Platforms.Place(ctx, job.Args.BusinessID, job.Args.CustomerID, job.Args.Type)
+	})
+	add(workers, func(ctx context.Context, job *river.Job[queue.Converge]) error {
+		return snoozing(s.Platforms.Converge(ctx, job.Args.BusinessID, job.Args.PlacementID))
+	})
+	add(workers, func(ctx context.Context, job *river.Job[queue.ResumeConnection]) error {
+		return s.Platforms.Resume(ctx, job.Args.BusinessID, job.Args.Type)
+	})
+	add(workers, func(ctx context.Context, job *river.Job[queue.AlertConnection]) error {
+		label := s.Platforms.Integrations.Describe(job.Args.Type).Label
+		return s.Notify.SendConnectionAlert(ctx, job.Args.BusinessID, job.Args.Type, label)
+	})
+	add(workers, func(ctx context.Context, _ *river.Job[queue.ReconcileAll]) error {
+		return s.Platforms.ReconcileAll(ctx)
+	})
+	add(workers, func(ctx context.Context, job *river.Job[queue.Reconcile]) error {
+		return snoozing(s.Platforms.Reconcile(ctx, job.Args.BusinessID, job.Args.Type))
+	})
+	add(workers, func(ctx context.Context, job *river.Job[queue.VerifyTarget]) error {
+		return snoozing(s.Platforms.VerifyTarget(ctx, job.Args))
+	})
+}
+
+// snoozing turns a known wait into a snooze, which uses up no attempt.
+func snoozing(err error) error {
+	if later, ok := errors.AsType[platforms.Later](err); ok {
+		return river.JobSnooze(later.Wait)
+	}
+	return err
+}

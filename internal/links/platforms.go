@@ -1,0 +1,49 @@
+package links
+
+import (
+	"time"
+
+	"github.com/grantline/grantline/internal/domain"
+)
+
+// AcceptLifetime is how long a link into the accept flow works.
+const AcceptLifetime = 7 * 24 * time.Hour
+
+// forever is the expiry of a link that ends only with its grant.
+var forever = time.Date(9999, 1, 1, 0, 0, 0, 0, time.UTC)
+
+// Callback is where a platform's consent screen returns.
+func (b *Builder) Callback(kind domain.IntegrationType) string {
+	return b.Base + "/oauth/" + string(kind) + "/callback"
+}
+
+// ConnectionPath is the path of a platform's page in the dashboard.
+func ConnectionPath(kind domain.IntegrationType) string {
+	return "/dashboard/connections/" + string(kind)
+}
+
+// Accept leads into the accept flow of one grant. Reads on the same day of the
+// grant's wait give the same link, and a later day gives a fresh one.
+func (b *Builder) Accept(grant domain.Grant) (url string, expires time.Time) {
+	waited := max(b.Now().Sub(grant.UpdatedAt), 0).Truncate(24 * time.Hour)
+	expires = grant.UpdatedAt.Add(waited + AcceptLifetime).Truncate(time.Second)
+	return b.Portal(grant.BusinessID) + "/accept/" + b.Keyring.Sign("accept", expires, grant.ID), expires
+}
+
+// ReadAccept returns the grant that a token stands for, also when it has expired.
+func (b *Builder) ReadAccept(token string) (grantID string, err error) {
+	err = b.Keyring.Verify("accept", token, b.Now(), &grantID)
+	return grantID, err
+}
+
+// Access is a grant's own link to a template, file or chat. At each click it
+// checks that the grant is still live.
+func (b *Builder) Access(grant domain.Grant) string {
+	return b.Portal(grant.BusinessID) + "/open/" + b.Keyring.Sign("access", forever, grant.ID)
+}
+
+// ReadAccess returns the grant that a token stands for.
+func (b *Builder) ReadAccess(token string) (grantID string, err error) {
+	err = b.Keyring.Verify("access", token, b.Now(), &grantID)
+	return grantID, err
+}

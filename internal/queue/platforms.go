@@ -1,0 +1,95 @@
+package queue
+
+import (
+	"time"
+
+	"github.com/riverqueue/river"
+
+	"github.com/grantline/grantline/internal/domain"
+)
+
+// Platforms is the queue of calls to platforms, so a slow one holds up nothing else.
+const Platforms = "platforms"
+
+// PlaceGrants ties a customer's live grants of one type to their targets and
+// account, and releases the rest. It makes no outside call.
+type PlaceGrants struct {
+	BusinessID string                 `json:"business_id"`
+	CustomerID string                 `json:"customer_id"`
+	Type       domain.IntegrationType `json:"type"`
+}
+
+// Kind implements [river.JobArgs].
+func (PlaceGrants) Kind() string { return "place_grants" }
+
+// Converge brings one account at one target to what its grants call for.
+type Converge struct {
+	BusinessID  string `json:"business_id"`
+	PlacementID string `json:"placement_id"`
+}
+
+// Kind implements [river.JobArgs].
+func (Converge) Kind() string { return "converge" }
+
+// InsertOpts implements [river.JobArgsWithInsertOpts].
+func (Converge) InsertOpts() river.InsertOpts { return river.InsertOpts{Queue: Platforms} }
+
+// ResumeConnection sends round again whatever waited for the merchant.
+type ResumeConnection struct {
+	BusinessID string                 `json:"business_id"`
+	Type       domain.IntegrationType `json:"type"`
+}
+
+// Kind implements [river.JobArgs].
+func (ResumeConnection) Kind() string { return "resume_connection" }
+
+// AlertConnection tells the owners that a connection is broken.
+type AlertConnection struct {
+	BusinessID string                 `json:"business_id"`
+	Type       domain.IntegrationType `json:"type"`
+}
+
+// Kind implements [river.JobArgs].
+func (AlertConnection) Kind() string { return "alert_connection" }
+
+// InsertOpts implements [river.JobArgsWithInsertOpts].
+func (AlertConnection) InsertOpts() river.InsertOpts { return river.InsertOpts{Queue: Mail} }
+
+// ReconcileAll starts a [Reconcile] for every connection.
+type ReconcileAll struct{}
+
+// Kind implements [river.JobArgs].
+func (ReconcileAll) Kind() string { return "reconcile_all" }
+
+// Reconcile tests a connection and starts a [VerifyTarget] for each of its targets.
+type Reconcile struct {
+	BusinessID string                 `json:"business_id"`
+	Type       domain.IntegrationType `json:"type"`
+}
+
+// Kind implements [river.JobArgs].
+func (Reconcile) Kind() string { return "reconcile" }
+
+// InsertOpts puts it behind deliveries and removals. A pass that fails leaves the work to the next.
+func (Reconcile) InsertOpts() river.InsertOpts {
+	return river.InsertOpts{Queue: Platforms, Priority: 3, MaxAttempts: 5}
+}
+
+// VerifyTarget looks for drift among the bindings of a target that follow After.
+type VerifyTarget struct {
+	BusinessID string                 `json:"business_id"`
+	Type       domain.IntegrationType `json:"type"`
+	Target     string                 `json:"target"`
+	After      string                 `json:"after,omitempty"`
+	NotBefore  time.Time              `json:"not_before,omitzero"`
+}
+
+// Kind implements [river.JobArgs].
+func (VerifyTarget) Kind() string { return "verify_target" }
+
+// InsertOpts implements [river.JobArgsWithInsertOpts].
+func (j VerifyTarget) InsertOpts() river.InsertOpts {
+	opts := Reconcile{}.InsertOpts()
+	opts.ScheduledAt = j.NotBefore
+	return opts
+}

@@ -1,0 +1,145 @@
+// Package oauth is the consent and install flows: the authorisation URL, the
+// single-use state, PKCE and the exchange of tokens.
+package oauth
+
+import (
+	"bytes"
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
+	"net/http"
+	"net/url"
+	"time"
+
+	"golang.org/x/oauth2"
+)
+
+// Token is what a consent yields. It is stored sealed, as JSON.
+type Token struct {
+	Access  string `json:"access"`
+	Refresh string `json:"refresh,omitempty"`
+}
+
+// The refusals of a token endpoint. Any other error is worth trying again.
+var (
+	// ErrGrantRefused means that the code or refresh token is no good.
+	ErrGrantRefused = errors.New("the platform refused the authorisation")
+	// ErrAppRefused means that the app's own credentials or callback URL are wrong.
+	ErrAppRefused = errors.New("the platform refused the app's client id, client secret or callback URL")
+)
+
+// App is one way of asking a platform for consent.
+type App struct {
+	oauth2.Config
+	// Params are added to the authorisation URL.
+	Params url.Values
+	PKCE   bool
+	// JSONBody is for a token endpoint that takes no form.
+	JSONBody bool
+	// UserAgent is sent to the token endpoint.
+	UserAgent string
+}
+
+// Reply is a token with the other fields that came with it.
+type Reply struct {
+	Token
+	raw *oauth2.Token
+}
+
+// Field decodes one of the other fields into target, which stays as it is if there is none.
+func (r Reply) Field(name string, target any) {
+	if encoded, err := json.Marshal(r.raw.Extra(name)); err == nil {
+		_ = json.Unmarshal(encoded, target)
+	}
+}
+
+func (a App) authURL(state, verifier string) string {
+	var options []oauth2.AuthCodeOption
+	for name := range a.Params {
+		options = append(options, oauth2.SetAuthURLParam(name, a.Params.Get(name)))
+	}
+	if a.PKCE {
+		options = append(options, oauth2.S256ChallengeOption(verifier))
+	}
+	return a.AuthCodeURL(state, options...)
+}
+
+func (a App) exchange(ctx context.Context, code, verifier string) (Reply, error) {
+	var options []oauth2.AuthCodeOption
+	if a.PKCE {
+		options = append(options, oauth2.VerifierOption(verifier))
+	}
+	return reply(a.Exchange(a.withClient(ctx), code, options...))
+}
+
+// Renew trades a refresh token for a new pair. The old pair stops working, so
+// the caller must store the new one.
+func (a App) Renew(ctx context.Context, token Token) (Token, error) {
+	if token.Refresh == "" {
+		return Token{}, ErrGrantRefused
+	}
+	renewed, err := reply(a.TokenSource(a.withClient(ctx), &oauth2.Token{RefreshToken: token.Refresh}).Token())
+	return renewed.Token, err
+}
+
+// CheckSecret tests the client id and secret by offering a code that cannot be
+// right: a platform that knows the app refuses only the code.
+func (a App) CheckSecret(ctx context.Context) error {
+	if _, err := a.exchange(ctx, "connection-test", oauth2.GenerateVerifier()); !errors.Is(err, ErrGrantRefused) {
+		return err
+	}
+	return nil
+}
+
+func reply(token *oauth2.Token, err error) (Reply, error) {
+	if err == nil {
+		return Reply{Token{Access: token.AccessToken, Refresh: token.RefreshToken}, token}, nil
+	}
+	refusal, ok := errors.AsType[*oauth2.RetrieveError](err)
+	if !ok {
+		return Reply{}, fmt.Errorf("reach the token endpoint: %w", err)
+	}
+	// GitHub sends its refusals with a 200, so the code comes before the status.
+	switch status := refusal.Response.StatusCode; {
+	case status == http.StatusTooManyRequests || status >= http.StatusInternalServerError:
+		return Reply{}, fmt.Errorf("the token endpoint answered %d", status)
+	case status == http.StatusUnauthorized, status == http.StatusNotFound, refusal.ErrorCode == "invalid_client",
+		refusal.ErrorCode == "incorrect_client_credentials", refusal.ErrorCode == "redirect_uri_mismatch":
+		return Reply{}, ErrAppRefused
+	default:
+		return Reply{}, ErrGrantRefused
+	}
+}
+
+func (a App) withClient(ctx context.Context) context.Context {
+	return context.WithValue(ctx, oauth2.HTTPClient, &http.Client{Transport: tokenTransport{a}, Timeout: 15 * time.Second})
+}
+
+// tokenTransport adapts the library's request to what a platform wants.
+type tokenTransport struct{ app App }
+
+func (t tokenTransport) RoundTrip(request *http.Request) (*http.Response, error) {
+	request = request.Clone(request.Context())
+	request.Header.Set("Accept", "application/json")
+	if t.app.UserAgent != "" {
+		request.Header.Set("User-Agent", t.app.UserAgent)
+	}
+	if t.app.JSONBody {
+		if err := request.ParseForm(); err != nil {
+			return nil, err
+		}
+		fields := map[string]string{}
+		for name := range request.PostForm {
+			fields[name] = request.PostForm.Get(name)
+		}
+		body, err := json.Marshal(fields)
+		if err != nil {
+			return nil, err
+		}
+		request.Body, request.GetBody, request.ContentLength = io.NopCloser(bytes.NewReader(body)), nil, int64(len(body))
+		request.Header.Set("Content-Type", "application/json")
+	}
+	return http.DefaultTransport.RoundTrip(request)
+}

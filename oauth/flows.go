@@ -1,0 +1,84 @@
+package oauth
+
+import (
+	"context"
+	"crypto/hmac"
+	"encoding/base64"
+	"errors"
+	"fmt"
+	"net/url"
+	"time"
+
+	"github.com/grantline/grantline/internal/domain"
+	"github.com/grantline/grantline/internal/secrets"
+	"github.com/grantline/grantline/store"
+)
+
+// Lifetime is how long someone has on the consent screen.
+const Lifetime = 30 * time.Minute
+
+// The ways that a return from a consent screen can come to nothing.
+var (
+	ErrUnknownState = errors.New("the state is not one of ours")
+	ErrOtherBrowser = errors.New("the flow began in another browser")
+	ErrReplayed     = errors.New("the state was already used")
+	ErrExpired      = errors.New("the state has expired")
+	ErrDenied       = errors.New("consent was refused")
+)
+
+// Flows keeps the state of consents under way. A state works once, in the
+// browser that began it, for the grant or the business that it was made for.
+type Flows struct {
+	DB      *store.DB
+	Keyring *secrets.Keyring
+	Now     domain.Clock
+}
+
+// Begin returns the consent screen to send a browser to. browser is the secret in its cookie.
+func (f *Flows) Begin(ctx context.Context, app App, browser string, consent domain.Consent) (string, error) {
+	state := secrets.NewToken()
+	err := f.DB.InsertConsent(ctx, store.InsertConsentParams{
+		StateHash: secrets.HashToken(state), BrowserHash: secrets.HashToken(browser), BusinessID: consent.BusinessID,
+		Type: consent.Type, GrantID: consent.GrantID, MaySwitch: consent.MaySwitch, ExpiresAt: f.Now().Add(Lifetime),
+	})
+	if err != nil {
+		return "", fmt.Errorf("begin the consent: %w", err)
+	}
+	return app.authURL(state, f.verifier(state)), nil
+}
+
+// Claim uses up the state in a callback's query. With any error but
+// [ErrUnknownState] it still says what the consent was for, so that the page
+// can offer a way on. Another browser uses nothing up.
+func (f *Flows) Claim(ctx context.Context, kind domain.IntegrationType, browser string, query url.Values) (domain.Consent, error) {
+	consent, err := f.DB.GetConsent(ctx, secrets.HashToken(query.Get("state")))
+	switch {
+	case store.IsMissing(err) || (err == nil && consent.Type != kind):
+		return domain.Consent{}, ErrUnknownState
+	case err != nil:
+		return consent, fmt.Errorf("load the consent: %w", err)
+	case !hmac.Equal(consent.BrowserHash, secrets.HashToken(browser)):
+		return consent, ErrOtherBrowser
+	}
+	switch claimed, err := f.DB.UseConsent(ctx, consent.StateHash); {
+	case err != nil:
+		return consent, fmt.Errorf("use the consent: %w", err)
+	case claimed == 0:
+		return consent, ErrReplayed
+	case !f.Now().Before(consent.ExpiresAt):
+		return consent, ErrExpired
+	case query.Has("error") || query.Get("code") == "":
+		return consent, ErrDenied
+	}
+	return consent, nil
+}
+
+// Exchange trades the code of a claimed callback for a token.
+func (f *Flows) Exchange(ctx context.Context, app App, query url.Values) (Reply, error) {
+	return app.exchange(ctx, query.Get("code"), f.verifier(query.Get("state")))
+}
+
+// verifier is derived with the secret key, so it need not be stored and cannot be guessed from the state.
+func (f *Flows) verifier(state string) string {
+	return base64.RawURLEncoding.EncodeToString(f.Keyring.MAC("pkce", state))
+}

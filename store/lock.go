@@ -1,0 +1,54 @@
+package store
+
+import (
+	"context"
+	"fmt"
+	"time"
+
+	"github.com/jackc/pgx/v5/pgxpool"
+)
+
+// Lock is a name held against every copy of the service, outside any
+// transaction, so network calls may be made under it. PostgreSQL frees it if
+// the process dies.
+type Lock struct{ conn *pgxpool.Conn }
+
+// Lock waits for a name.
+func (db *DB) Lock(ctx context.Context, name string) (*Lock, error) {
+	return db.lock(ctx, "SELECT true FROM pg_advisory_lock(hashtextextended($1, 0))", name)
+}
+
+// TryLock returns nil if someone else holds the name.
+func (db *DB) TryLock(ctx context.Context, name string) (*Lock, error) {
+	return db.lock(ctx, "SELECT pg_try_advisory_lock(hashtextextended($1, 0))", name)
+}
+
+func (db *DB) lock(ctx context.Context, query, name string) (*Lock, error) {
+	conn, err := db.Pool.Acquire(ctx)
+	if err != nil {
+		return nil, fmt.Errorf("take a lock: %w", err)
+	}
+	lock, taken := &Lock{conn}, false
+	if err := conn.QueryRow(ctx, query, name).Scan(&taken); err != nil {
+		lock.Release(ctx)
+		return nil, fmt.Errorf("take a lock: %w", err)
+	}
+	if !taken {
+		conn.Release()
+		return nil, nil
+	}
+	return lock, nil
+}
+
+// Held reports whether the session that holds the lock is still alive.
+func (l *Lock) Held(ctx context.Context) bool { return l.conn.Ping(ctx) == nil }
+
+// Release frees the name, also when ctx is over.
+func (l *Lock) Release(ctx context.Context) {
+	ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), 5*time.Second)
+	defer cancel()
+	if _, err := l.conn.Exec(ctx, "SELECT pg_advisory_unlock_all()"); err != nil {
+		_ = l.conn.Conn().Close(ctx)
+	}
+	l.conn.Release()
+}

@@ -1,0 +1,46 @@
+package email
+
+import (
+	"strings"
+
+	"github.com/grantline/grantline/internal/delivery"
+	"github.com/grantline/grantline/internal/domain"
+)
+
+// platformStep says what a grant on a platform needs from the customer, and gives its button.
+func platformStep(h domain.Holding, d delivery.Description) (status string, button link) {
+	switch {
+	case h.Status == domain.GrantFailed && h.Awaiting == domain.PartyCustomer:
+		return h.Remedy, link{}
+	case h.AccessURL != "":
+		return d.Wording.Opened, link{d.Wording.Open, h.AccessURL}
+	case h.OAuthURL != "" && (h.Platform.Account == "" || h.Awaiting == domain.PartyCustomer):
+		return d.Wording.Accept + " This link works for 7 days, and your portal always has a fresh one.", link{"Connect " + d.Label, h.OAuthURL}
+	default:
+		return "This goes to your linked " + d.Label + " account, " + h.Platform.Account + ".", link{d.Wording.Open, h.Platform.URL}
+	}
+}
+
+// ConnectionAlert tells an owner that a platform cannot be reached as it was.
+type ConnectionAlert struct {
+	Business   domain.Business
+	Platform   string
+	Connection domain.Connection
+	Link       string
+}
+
+// Subject implements [Content].
+func (a ConnectionAlert) Subject() string {
+	return "Your " + a.Platform + " connection needs attention"
+}
+
+func (a ConnectionAlert) cause() string {
+	return strings.TrimSpace(a.Connection.Trouble + " " + a.Connection.Remedy)
+}
+
+const alertComfort = "No grant is revoked because of this. Deliveries and removals that wait will go ahead once it is mended."
+
+// Text implements [Content].
+func (a ConnectionAlert) Text() string {
+	return a.cause() + "\n\n" + alertComfort + "\n\n" + a.Link + "\n"
+}

@@ -58,5 +58,6 @@ sql:
           - { column: placements.presence, go_type: github.com/grantline/grantline/internal/domain.Presence }
           - { column: placements.receipt, go_type: encoding/json.RawMessage }
           - { column: bindings.config, go_type: encoding/json.RawMessage }
+          - { column: webhook_messages.status, go_type: github.com/grantline/grantline/internal/domain.MessageStatus }
           - { column: mails.status, go_type: github.com/grantline/grantline/internal/domain.MailStatus }
           - { column: events.outcome, go_type: github.com/grantline/grantline/internal/domain.Outcome }

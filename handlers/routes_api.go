@@ -7,6 +7,7 @@ import (
 	"github.com/labstack/echo/v4"
 
 	"github.com/grantline/grantline/handlers/api"
+	v1 "github.com/grantline/grantline/handlers/v1"
 	"github.com/grantline/grantline/handlers/web"
 	"github.com/grantline/grantline/internal/domain"
 )
@@ -19,37 +20,40 @@ const (
 	writeProducts     = domain.ScopeProductsWrite
 	readCustomers     = domain.ScopeCustomersRead
 	writeCustomers    = domain.ScopeCustomersWrite
+	manageWebhooks    = domain.ScopeWebhooksManage
 )
 
 func apiRoutes(s *web.Services) []Route {
-	return slices.Concat(rootRoutes(s), licenseRoutes(s))
+	return slices.Concat(rootRoutes(s), licenseRoutes(s), accessRoutes(s))
 }
 
 func rootRoutes(s *web.Services) []Route {
 	h := api.Handler{Services: s}
 	return []Route{
-		keyed(post, "/events", domain.ScopeEventsWrite, h.SubmitEvent),
-		keyed(post, "/sources", domain.ScopeSourcesManage, h.CreateSource),
+		route(get, "/openapi.json", Anyone, api.Description(s.Links.Base)),
+
+		keyed(post, "/events", domain.ScopeEventsWrite, s.Once(h.SubmitEvent)),
+		keyed(post, "/sources", domain.ScopeSourcesManage, s.Once(h.CreateSource)),
 		keyed(get, "/sources", domain.ScopeSourcesManage, h.ListSources),
 		keyed(remove, "/sources/:id", domain.ScopeSourcesManage, h.DeleteSource),
 
-		keyed(post, "/entitlements", writeEntitlements, h.CreateEntitlement),
+		keyed(post, "/entitlements", writeEntitlements, s.Once(h.CreateEntitlement)),
 		keyed(get, "/entitlements", readEntitlements, h.ListEntitlements),
 		keyed(get, "/entitlements/:id", readEntitlements, h.GetEntitlement),
 		keyed(patch, "/entitlements/:id", writeEntitlements, h.UpdateEntitlement),
 		keyed(remove, "/entitlements/:id", writeEntitlements, h.DeleteEntitlement),
-		keyed(post, "/entitlements/:id/files", domain.ScopeFilesWrite, h.UploadFile).streaming(),
+		keyed(post, "/entitlements/:id/files", domain.ScopeFilesWrite, s.UploadOnce(h.UploadFile)).streaming(),
 		keyed(remove, "/entitlements/:id/files/:file_id", domain.ScopeFilesWrite, h.DeleteFile),
 
 		keyed(get, "/entitlements/:id/grants", readEntitlements, h.ListGrants),
 		keyed(remove, "/entitlements/:id/grants/:grant_id", writeEntitlements, h.RevokeGrant),
-		keyed(post, "/grants", writeEntitlements, h.CreateGrant),
+		keyed(post, "/grants", writeEntitlements, s.Once(h.CreateGrant)),
 		keyed(get, "/grants/:grant_id", readEntitlements, h.GetGrant),
-		keyed(post, "/grants/:grant_id/license-key", writeEntitlements, h.FulfilGrant),
+		keyed(post, "/grants/:grant_id/license-key", writeEntitlements, s.Once(h.FulfilGrant)),
 		keyed(post, "/grants/:grant_id/retry", writeEntitlements, h.RetryGrant),
 		keyed(post, "/grants/:grant_id/restore", writeEntitlements, h.RestoreGrant),
 
-		keyed(post, "/license_keys", writeEntitlements, h.ImportKey),
+		keyed(post, "/license_keys", writeEntitlements, s.Once(h.ImportKey)),
 		keyed(get, "/license_keys", readEntitlements, h.ListKeys),
 		keyed(get, "/license_keys/:id", readEntitlements, h.GetKey),
 		keyed(patch, "/license_keys/:id", writeEntitlements, h.UpdateKey),
@@ -57,20 +61,30 @@ func rootRoutes(s *web.Services) []Route {
 		keyed(get, "/license_key_instances/:id", readEntitlements, h.GetInstance),
 		keyed(patch, "/license_key_instances/:id", writeEntitlements, h.UpdateInstance),
 
-		keyed(post, "/customers", writeCustomers, h.CreateCustomer),
+		keyed(post, "/customers", writeCustomers, s.Once(h.CreateCustomer)),
 		keyed(get, "/customers", readCustomers, h.ListCustomers),
 		keyed(get, "/customers/:id", readCustomers, h.GetCustomer),
 		keyed(patch, "/customers/:id", writeCustomers, h.UpdateCustomer),
 		keyed(get, "/customers/:id/entitlement-grants", readCustomers, h.ListCustomerGrants),
 		keyed(get, "/customers/:id/entitlements", readCustomers, h.ListCustomerEntitlements),
-		keyed(post, "/customers/:id/customer-portal/session", writeCustomers, h.CreatePortalSession),
+		keyed(post, "/customers/:id/customer-portal/session", writeCustomers, s.Once(h.CreatePortalSession)),
 
-		keyed(post, "/products", writeProducts, h.CreateProduct),
+		keyed(post, "/products", writeProducts, s.Once(h.CreateProduct)),
 		keyed(get, "/products", readProducts, h.ListProducts),
 		keyed(get, "/products/:id", readProducts, h.GetProduct),
 		keyed(patch, "/products/:id", writeProducts, h.UpdateProduct),
 		keyed(remove, "/products/:id", writeProducts, h.ArchiveProduct),
 		keyed(post, "/products/:id/unarchive", writeProducts, h.UnarchiveProduct),
+
+		keyed(post, "/webhooks", manageWebhooks, s.Once(h.CreateWebhook)),
+		keyed(get, "/webhooks", manageWebhooks, h.ListWebhooks),
+		keyed(get, "/webhooks/:id", manageWebhooks, h.GetWebhook),
+		keyed(patch, "/webhooks/:id", manageWebhooks, h.UpdateWebhook),
+		keyed(remove, "/webhooks/:id", manageWebhooks, h.DeleteWebhook),
+		keyed(get, "/webhooks/:id/secret", manageWebhooks, h.GetWebhookSecret),
+		keyed(post, "/webhooks/:id/secret/rotate", manageWebhooks, s.Once(h.RotateWebhookSecret)),
+		keyed(get, "/webhooks/:id/headers", manageWebhooks, h.GetWebhookHeaders),
+		keyed(patch, "/webhooks/:id/headers", manageWebhooks, h.UpdateWebhookHeaders),
 	}
 }
 
@@ -82,8 +96,29 @@ func licenseRoutes(s *web.Services) (routes []Route) {
 			routes = append(routes, route(post, path, KeyHolder, handle), route(http.MethodOptions, path, Anyone, api.Preflight))
 		}
 	}
-	public("/licenses/activate", h.Activate)
+	public("/licenses/activate", s.Once(h.Activate))
 	public("/licenses/validate", h.Validate)
 	public("/licenses/deactivate", h.Deactivate)
 	return routes
+}
+
+func accessRoutes(s *web.Services) []Route {
+	h := v1.Handler{Services: s}
+	return []Route{
+		keyed(get, "/v1/entitlements/check", readEntitlements, h.Check),
+		keyed(get, "/v1/entitlements", readEntitlements, h.List),
+		keyed(post, "/v1/entitlements", writeEntitlements, h.Create),
+		keyed(get, "/v1/entitlements/:id", readEntitlements, h.Get),
+		keyed(patch, "/v1/entitlements/:id", writeEntitlements, h.Update),
+		keyed(post, "/v1/entitlements/:id/revoke", writeEntitlements, h.Revoke),
+		keyed(post, "/v1/entitlements/:id/suspend", writeEntitlements, h.Suspend),
+		keyed(post, "/v1/entitlements/:id/reactivate", writeEntitlements, h.Reactivate),
+		keyed(post, "/v1/entitlements/:id/usage", writeEntitlements, h.Spend),
+
+		keyed(get, "/v1/customers/:id/entitlements", readCustomers, h.ListOfCustomer),
+		keyed(get, "/v1/customers/shopify/:shopify_customer_id/entitlements", readCustomers, h.ListOfShopifyCustomer),
+		keyed(get, "/v1/customers/:id/downloads", readCustomers, h.ListDownloads),
+		keyed(get, "/v1/products", readProducts, h.ListProducts),
+		keyed(get, "/v1/products/:id", readProducts, h.GetProduct),
+	}
 }

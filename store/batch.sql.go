@@ -162,6 +162,74 @@ func (b *InsertLicenseKeysBatchResults) Close() error {
 	return b.br.Close()
 }
 
+const insertMessages = `-- name: InsertMessages :batchexec
+INSERT INTO webhook_messages (id, business_id, endpoint_id, type, subject_id, purchase_id, history_id, status, attempts, due_at, created_at)
+VALUES ($1, $2, $3, $4, $5, $6, $7, $8, $9, $10, $11)
+`
+
+type InsertMessagesBatchResults struct {
+	br     pgx.BatchResults
+	tot    int
+	closed bool
+}
+
+type InsertMessagesParams struct {
+	ID         string
+	BusinessID string
+	EndpointID string
+	Type       string
+	SubjectID  string
+	PurchaseID string
+	HistoryID  int64
+	Status     domain.MessageStatus
+	Attempts   int32
+	DueAt      time.Time
+	CreatedAt  time.Time
+}
+
+func (q *Queries) InsertMessages(ctx context.Context, arg []InsertMessagesParams) *InsertMessagesBatchResults {
+	batch := &pgx.Batch{}
+	for _, a := range arg {
+		vals := []interface{}{
+			a.ID,
+			a.BusinessID,
+			a.EndpointID,
+			a.Type,
+			a.SubjectID,
+			a.PurchaseID,
+			a.HistoryID,
+			a.Status,
+			a.Attempts,
+			a.DueAt,
+			a.CreatedAt,
+		}
+		batch.Queue(insertMessages, vals...)
+	}
+	br := q.db.SendBatch(ctx, batch)
+	return &InsertMessagesBatchResults{br, len(arg), false}
+}
+
+func (b *InsertMessagesBatchResults) Exec(f func(int, error)) {
+	defer b.br.Close()
+	for t := 0; t < b.tot; t++ {
+		if b.closed {
+			if f != nil {
+				f(t, ErrBatchAlreadyClosed)
+			}
+			continue
+		}
+		_, err := b.br.Exec()
+		if f != nil {
+			f(t, err)
+		}
+	}
+}
+
+func (b *InsertMessagesBatchResults) Close() error {
+	b.closed = true
+	return b.br.Close()
+}
+
 const saveAccess = `-- name: SaveAccess :batchexec
 INSERT INTO access (
     id, business_id, customer_id, purchase_id, product_id, parent_id, line, origin, status, reason, ruling, note,

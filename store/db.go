@@ -92,7 +92,10 @@ func (db *DB) InTx(ctx context.Context, fn func(*Tx) error) error {
 	for attempt := 1; ; attempt++ {
 		err := pgx.BeginFunc(ctx, db.Pool, func(raw pgx.Tx) error {
 			tx := &Tx{Queries: New(raw)}
-			if err := fn(tx); err != nil || len(tx.jobs) == 0 {
+			if err := fn(tx); err != nil {
+				return err
+			}
+			if err := tx.markClaim(ctx); err != nil || len(tx.jobs) == 0 {
 				return err
 			}
 			if _, err := db.jobs.InsertManyTx(ctx, raw, tx.jobs); err != nil {

@@ -20,10 +20,6 @@ const (
 // Handler serves the root API.
 type Handler struct{ *web.Services }
 
-func businessID(c echo.Context) string { return web.Program(c).Business.ID }
-
-func caller(c echo.Context) domain.Caller { return web.Program(c).Caller() }
-
 func (h Handler) shaper(c echo.Context) wire.Shaper {
 	ctx := c.Request().Context()
 	return wire.Shaper{Business: web.Program(c).Business, Link: func(f domain.File) (string, error) { return h.Files.Link(ctx, f) }}

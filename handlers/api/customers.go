@@ -16,7 +16,7 @@ func (h Handler) CreateCustomer(c echo.Context) error {
 	if err := web.ReadJSON(c, &body); err != nil {
 		return err
 	}
-	customer, err := h.Customers.Create(c.Request().Context(), caller(c), customers.Patch(body))
+	customer, err := h.Customers.Create(c.Request().Context(), web.ProgramCaller(c), customers.Patch(body))
 	return answer(c, wire.CustomerOf(customer), err)
 }
 
@@ -30,7 +30,7 @@ func (h Handler) ListCustomers(c echo.Context) error {
 	if err != nil {
 		return err
 	}
-	found, err := h.DB.ListCustomers(c.Request().Context(), businessID(c), filter, page)
+	found, err := h.DB.ListCustomers(c.Request().Context(), web.BusinessID(c), filter, page)
 	return answer(c, wire.ItemsOf(found, wire.CustomerOf), err)
 }
 
@@ -46,7 +46,7 @@ func (h Handler) UpdateCustomer(c echo.Context) error {
 	if err := web.ReadJSON(c, &body); err != nil {
 		return err
 	}
-	customer, err := h.Customers.Update(c.Request().Context(), caller(c), c.Param("id"), customers.Patch(body))
+	customer, err := h.Customers.Update(c.Request().Context(), web.ProgramCaller(c), c.Param("id"), customers.Patch(body))
 	return answer(c, wire.CustomerOf(customer), err)
 }
 
@@ -66,7 +66,7 @@ func (h Handler) ListCustomerEntitlements(c echo.Context) error {
 	if err != nil {
 		return err
 	}
-	held, err := h.Holdings.List(c.Request().Context(), businessID(c), store.GrantFilter{CustomerID: customer.ID}, store.Page{})
+	held, err := h.Holdings.List(c.Request().Context(), web.BusinessID(c), store.GrantFilter{CustomerID: customer.ID}, store.Page{})
 	return answer(c, wire.ItemsOf(held, wire.CustomerEntitlementOf), err)
 }
 
@@ -77,11 +77,11 @@ func (h Handler) CreatePortalSession(c echo.Context) error {
 	if err := q.Err(); err != nil {
 		return err
 	}
-	link, err := h.Customers.Invite(c.Request().Context(), caller(c), c.Param("id"), returnURL, mail != nil && *mail)
+	link, err := h.Customers.Invite(c.Request().Context(), web.ProgramCaller(c), c.Param("id"), returnURL, mail != nil && *mail)
 	return answer(c, wire.PortalSession{Link: link}, err)
 }
 
 func (h Handler) customer(c echo.Context) (domain.Customer, error) {
-	customer, err := h.DB.GetCustomer(c.Request().Context(), businessID(c), c.Param("id"))
+	customer, err := h.DB.GetCustomer(c.Request().Context(), web.BusinessID(c), c.Param("id"))
 	return customer, store.OrNotFound(err, "customer")
 }

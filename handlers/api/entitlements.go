@@ -22,7 +22,7 @@ func (h Handler) CreateEntitlement(c echo.Context) error {
 	if body.Config == nil && body.Type != "" {
 		return domain.Invalid("integration_config", "This is required. Send {} to take the defaults.")
 	}
-	entitlement, err := h.Catalog.CreateEntitlement(c.Request().Context(), caller(c), body.Type, catalog.EntitlementPatch{
+	entitlement, err := h.Catalog.CreateEntitlement(c.Request().Context(), web.ProgramCaller(c), body.Type, catalog.EntitlementPatch{
 		Name: body.Name, Description: body.Description, Metadata: body.Metadata, Config: body.Config,
 	})
 	return h.answerEntitlement(c, entitlement, err)
@@ -36,7 +36,7 @@ func (h Handler) ListEntitlements(c echo.Context) error {
 	if err != nil {
 		return err
 	}
-	entitlements, err := h.DB.ListEntitlements(c.Request().Context(), businessID(c), filter, page)
+	entitlements, err := h.DB.ListEntitlements(c.Request().Context(), web.BusinessID(c), filter, page)
 	if err != nil {
 		return err
 	}
@@ -46,7 +46,7 @@ func (h Handler) ListEntitlements(c echo.Context) error {
 
 // GetEntitlement serves GET /entitlements/{id}.
 func (h Handler) GetEntitlement(c echo.Context) error {
-	entitlement, err := h.DB.GetEntitlement(c.Request().Context(), businessID(c), c.Param("id"))
+	entitlement, err := h.DB.GetEntitlement(c.Request().Context(), web.BusinessID(c), c.Param("id"))
 	return h.answerEntitlement(c, entitlement, store.OrNotFound(err, "entitlement"))
 }
 
@@ -56,19 +56,19 @@ func (h Handler) UpdateEntitlement(c echo.Context) error {
 	if err := web.ReadJSON(c, &body); err != nil {
 		return err
 	}
-	entitlement, err := h.Catalog.UpdateEntitlement(c.Request().Context(), caller(c), c.Param("id"), catalog.EntitlementPatch(body))
+	entitlement, err := h.Catalog.UpdateEntitlement(c.Request().Context(), web.ProgramCaller(c), c.Param("id"), catalog.EntitlementPatch(body))
 	return h.answerEntitlement(c, entitlement, err)
 }
 
 // DeleteEntitlement serves DELETE /entitlements/{id}.
 func (h Handler) DeleteEntitlement(c echo.Context) error {
-	return done(c, h.Catalog.DeleteEntitlement(c.Request().Context(), caller(c), c.Param("id")))
+	return done(c, h.Catalog.DeleteEntitlement(c.Request().Context(), web.ProgramCaller(c), c.Param("id")))
 }
 
 // UploadFile serves POST /entitlements/{id}/files.
 func (h Handler) UploadFile(c echo.Context) error {
 	open := func() (catalog.Upload, error) { return web.OpenUpload(c) }
-	file, err := h.Catalog.AddFile(c.Request().Context(), caller(c), c.Param("id"), open)
+	file, err := h.Catalog.AddFile(c.Request().Context(), web.ProgramCaller(c), c.Param("id"), open)
 	if err != nil {
 		return err
 	}
@@ -77,7 +77,7 @@ func (h Handler) UploadFile(c echo.Context) error {
 
 // DeleteFile serves DELETE /entitlements/{id}/files/{file_id}.
 func (h Handler) DeleteFile(c echo.Context) error {
-	if err := h.Catalog.RemoveFile(c.Request().Context(), caller(c), c.Param("id"), c.Param("file_id")); err != nil {
+	if err := h.Catalog.RemoveFile(c.Request().Context(), web.ProgramCaller(c), c.Param("id"), c.Param("file_id")); err != nil {
 		return err
 	}
 	return c.NoContent(http.StatusNoContent)
@@ -101,7 +101,7 @@ func (h Handler) shapeEntitlements(c echo.Context, entitlements ...domain.Entitl
 			withFiles = append(withFiles, entitlement.ID)
 		}
 	}
-	attached, err := h.DB.FilesByEntitlement(c.Request().Context(), businessID(c), withFiles)
+	attached, err := h.DB.FilesByEntitlement(c.Request().Context(), web.BusinessID(c), withFiles)
 	if err != nil {
 		return wire.Items[wire.Entitlement]{}, fmt.Errorf("load files: %w", err)
 	}

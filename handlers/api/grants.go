@@ -13,7 +13,7 @@ import (
 // ListGrants serves GET /entitlements/{id}/grants. The grants of a deleted
 // entitlement live on, so they can still be listed and revoked.
 func (h Handler) ListGrants(c echo.Context) error {
-	existed, err := h.DB.EntitlementExisted(c.Request().Context(), businessID(c), c.Param("id"))
+	existed, err := h.DB.EntitlementExisted(c.Request().Context(), web.BusinessID(c), c.Param("id"))
 	if err != nil {
 		return err
 	}
@@ -27,14 +27,14 @@ func (h Handler) ListGrants(c echo.Context) error {
 // RevokeGrant serves DELETE /entitlements/{id}/grants/{grant_id}.
 func (h Handler) RevokeGrant(c echo.Context) error {
 	ctx := c.Request().Context()
-	grant, err := h.DB.GetGrant(ctx, businessID(c), c.Param("grant_id"))
+	grant, err := h.DB.GetGrant(ctx, web.BusinessID(c), c.Param("grant_id"))
 	if err != nil {
 		return store.OrNotFound(err, "grant")
 	}
 	if grant.EntitlementID != c.Param("id") {
 		return domain.NotFound("grant")
 	}
-	return h.answerGrant(c, grant.ID, h.Lifecycle.RevokeGrant(ctx, caller(c), grant.ID))
+	return h.answerGrant(c, grant.ID, h.Lifecycle.RevokeGrant(ctx, web.ProgramCaller(c), grant.ID))
 }
 
 // GetGrant serves GET /grants/{grant_id}.
@@ -52,20 +52,20 @@ func (h Handler) CreateGrant(c echo.Context) error {
 	if len(problems) > 0 {
 		return problems.Err()
 	}
-	id, err := h.Lifecycle.IssueGrant(c.Request().Context(), caller(c), body.EntitlementID, body.CustomerID)
+	id, err := h.Lifecycle.IssueGrant(c.Request().Context(), web.ProgramCaller(c), body.EntitlementID, body.CustomerID)
 	return h.answerGrant(c, id, err)
 }
 
 // RetryGrant serves POST /grants/{grant_id}/retry.
 func (h Handler) RetryGrant(c echo.Context) error {
 	id := c.Param("grant_id")
-	return h.answerGrant(c, id, h.Lifecycle.RetryGrant(c.Request().Context(), caller(c), id))
+	return h.answerGrant(c, id, h.Lifecycle.RetryGrant(c.Request().Context(), web.ProgramCaller(c), id))
 }
 
 // RestoreGrant serves POST /grants/{grant_id}/restore.
 func (h Handler) RestoreGrant(c echo.Context) error {
 	id := c.Param("grant_id")
-	return h.answerGrant(c, id, h.Lifecycle.RestoreGrant(c.Request().Context(), caller(c), id))
+	return h.answerGrant(c, id, h.Lifecycle.RestoreGrant(c.Request().Context(), web.ProgramCaller(c), id))
 }
 
 // FulfilGrant serves POST /grants/{grant_id}/license-key.
@@ -78,7 +78,7 @@ func (h Handler) FulfilGrant(c echo.Context) error {
 		return domain.Invalid("key", "This is required.")
 	}
 	id, key := c.Param("grant_id"), lifecycle.KeyInput{Text: *body.Key, ActivationsLimit: body.ActivationsLimit, ExpiresAt: body.ExpiresAt.Time()}
-	return h.answerGrant(c, id, h.Lifecycle.FulfilKey(c.Request().Context(), caller(c), id, key))
+	return h.answerGrant(c, id, h.Lifecycle.FulfilKey(c.Request().Context(), web.ProgramCaller(c), id, key))
 }
 
 // answerGrant sends a grant as it is now, unless the change before it failed.
@@ -86,7 +86,7 @@ func (h Handler) answerGrant(c echo.Context, id string, err error) error {
 	if err != nil {
 		return err
 	}
-	holding, err := h.Holdings.Get(c.Request().Context(), businessID(c), id)
+	holding, err := h.Holdings.Get(c.Request().Context(), web.BusinessID(c), id)
 	if err != nil {
 		return err
 	}
@@ -101,7 +101,7 @@ func (h Handler) answerGrants(c echo.Context, q *web.Query, filter store.GrantFi
 	if err != nil {
 		return err
 	}
-	held, err := h.Holdings.List(c.Request().Context(), businessID(c), filter, page)
+	held, err := h.Holdings.List(c.Request().Context(), web.BusinessID(c), filter, page)
 	if err != nil {
 		return err
 	}

@@ -27,7 +27,7 @@ func (h Handler) ImportKey(c echo.Context) error {
 		return problems.Err()
 	}
 	key := lifecycle.KeyInput{Text: body.Key, ActivationsLimit: body.ActivationsLimit, ExpiresAt: body.ExpiresAt.Time()}
-	id, err := h.Lifecycle.ImportKey(c.Request().Context(), caller(c), body.CustomerID, body.ProductID, key)
+	id, err := h.Lifecycle.ImportKey(c.Request().Context(), web.ProgramCaller(c), body.CustomerID, body.ProductID, key)
 	if err != nil {
 		return err
 	}
@@ -39,19 +39,19 @@ func (h Handler) ListKeys(c echo.Context) error {
 	ctx, q := c.Request().Context(), web.ReadQuery(c)
 	filter := store.LicenseKeyFilter{
 		CustomerID: q.String("customer_id"), ProductID: q.String("product_id"),
-		Status:      web.OneOf(q, "status", domain.KeyActive, domain.KeyExpired, domain.KeyDisabled),
-		Origin:      web.OneOf(q, "source", domain.KeyGenerated, domain.KeyImported, domain.KeySupplied),
+		Status:      web.OneOf(q, "status", wire.KeyStatuses()...),
+		Origin:      web.OneOf(q, "source", wire.KeyOrigins()...),
 		CreatedFrom: q.Time("created_at_gte"), CreatedTo: q.Time("created_at_lte"),
 	}
 	page, err := readPage(q)
 	if err != nil {
 		return err
 	}
-	keys, err := h.DB.ListLicenseKeys(ctx, businessID(c), filter, h.Now(), page)
+	keys, err := h.DB.ListLicenseKeys(ctx, web.BusinessID(c), filter, h.Now(), page)
 	if err != nil {
 		return err
 	}
-	held, err := h.Holdings.GetAll(ctx, businessID(c), wire.ItemsOf(keys, func(k domain.LicenseKey) string { return k.GrantID }).Items)
+	held, err := h.Holdings.GetAll(ctx, web.BusinessID(c), wire.ItemsOf(keys, func(k domain.LicenseKey) string { return k.GrantID }).Items)
 	slices.SortFunc(held, func(a, b domain.Holding) int { return cmp.Compare(b.KeyID, a.KeyID) })
 	return answer(c, wire.ItemsOf(held, h.shaper(c).LicenseKey), err)
 }
@@ -66,14 +66,14 @@ func (h Handler) UpdateKey(c echo.Context) error {
 		return err
 	}
 	patch := lifecycle.KeyPatch{Disabled: body.Disabled, ActivationsLimit: body.ActivationsLimit, ExpiresAt: wire.TimePatch(body.ExpiresAt)}
-	if err := h.Lifecycle.UpdateKey(c.Request().Context(), caller(c), c.Param("id"), patch); err != nil {
+	if err := h.Lifecycle.UpdateKey(c.Request().Context(), web.ProgramCaller(c), c.Param("id"), patch); err != nil {
 		return err
 	}
 	return h.answerKey(c, http.StatusOK, c.Param("id"))
 }
 
 func (h Handler) answerKey(c echo.Context, status int, id string) error {
-	holding, err := h.Holdings.GetByKey(c.Request().Context(), businessID(c), id)
+	holding, err := h.Holdings.GetByKey(c.Request().Context(), web.BusinessID(c), id)
 	if err != nil {
 		return err
 	}
@@ -88,13 +88,13 @@ func (h Handler) ListInstances(c echo.Context) error {
 	if err != nil {
 		return err
 	}
-	devices, err := h.DB.ListDevices(c.Request().Context(), businessID(c), filter, page)
+	devices, err := h.DB.ListDevices(c.Request().Context(), web.BusinessID(c), filter, page)
 	return answer(c, wire.ItemsOf(devices, wire.InstanceOf), err)
 }
 
 // GetInstance serves GET /license_key_instances/{id}.
 func (h Handler) GetInstance(c echo.Context) error {
-	device, err := h.DB.GetDevice(c.Request().Context(), businessID(c), c.Param("id"))
+	device, err := h.DB.GetDevice(c.Request().Context(), web.BusinessID(c), c.Param("id"))
 	return answer(c, wire.InstanceOf(device), store.OrNotFound(err, "license key instance"))
 }
 
@@ -104,6 +104,6 @@ func (h Handler) UpdateInstance(c echo.Context) error {
 	if err := web.ReadJSON(c, &body); err != nil {
 		return err
 	}
-	device, err := h.Licensing.RenameDevice(c.Request().Context(), caller(c), c.Param("id"), body.Name)
+	device, err := h.Licensing.RenameDevice(c.Request().Context(), web.ProgramCaller(c), c.Param("id"), body.Name)
 	return answer(c, wire.InstanceOf(device), err)
 }

@@ -21,7 +21,7 @@ func (h Handler) CreateProduct(c echo.Context) error {
 	if err != nil {
 		return err
 	}
-	product, err := h.Catalog.CreateProduct(c.Request().Context(), caller(c), fields)
+	product, err := h.Catalog.CreateProduct(c.Request().Context(), web.ProgramCaller(c), fields)
 	return h.answerProduct(c, product, err)
 }
 
@@ -33,7 +33,7 @@ func (h Handler) ListProducts(c echo.Context) error {
 	page, err := readPage(q)
 	var products []domain.Product
 	if err == nil && (brand == "" || brand == web.Program(c).Business.BrandID) {
-		products, err = h.DB.ListProducts(c.Request().Context(), businessID(c), filter, page)
+		products, err = h.DB.ListProducts(c.Request().Context(), web.BusinessID(c), filter, page)
 	}
 	if err != nil {
 		return err
@@ -44,7 +44,7 @@ func (h Handler) ListProducts(c echo.Context) error {
 
 // GetProduct serves GET /products/{id}.
 func (h Handler) GetProduct(c echo.Context) error {
-	product, err := h.DB.GetProduct(c.Request().Context(), businessID(c), c.Param("id"))
+	product, err := h.DB.GetProduct(c.Request().Context(), web.BusinessID(c), c.Param("id"))
 	return h.answerProduct(c, product, store.OrNotFound(err, "product"))
 }
 
@@ -52,19 +52,19 @@ func (h Handler) GetProduct(c echo.Context) error {
 func (h Handler) UpdateProduct(c echo.Context) error {
 	patch, err := readProduct(c)
 	if err == nil {
-		_, err = h.Catalog.UpdateProduct(c.Request().Context(), caller(c), c.Param("id"), patch)
+		_, err = h.Catalog.UpdateProduct(c.Request().Context(), web.ProgramCaller(c), c.Param("id"), patch)
 	}
 	return done(c, err)
 }
 
 // ArchiveProduct serves DELETE /products/{id}.
 func (h Handler) ArchiveProduct(c echo.Context) error {
-	return done(c, h.Catalog.ArchiveProduct(c.Request().Context(), caller(c), c.Param("id"), true))
+	return done(c, h.Catalog.ArchiveProduct(c.Request().Context(), web.ProgramCaller(c), c.Param("id"), true))
 }
 
 // UnarchiveProduct serves POST /products/{id}/unarchive.
 func (h Handler) UnarchiveProduct(c echo.Context) error {
-	return done(c, h.Catalog.ArchiveProduct(c.Request().Context(), caller(c), c.Param("id"), false))
+	return done(c, h.Catalog.ArchiveProduct(c.Request().Context(), web.ProgramCaller(c), c.Param("id"), false))
 }
 
 func readProduct(c echo.Context) (patch catalog.ProductPatch, err error) {
@@ -141,7 +141,7 @@ func (h Handler) shapeProducts(c echo.Context, products ...domain.Product) ([]wi
 	for _, product := range products {
 		ids, entitlementIDs = append(ids, product.ID), append(entitlementIDs, product.EntitlementIDs...)
 	}
-	entitlements, err := h.DB.GetEntitlements(ctx, businessID(c), entitlementIDs)
+	entitlements, err := h.DB.GetEntitlements(ctx, web.BusinessID(c), entitlementIDs)
 	if err != nil {
 		return nil, fmt.Errorf("load entitlements: %w", err)
 	}
@@ -153,7 +153,7 @@ func (h Handler) shapeProducts(c echo.Context, products ...domain.Product) ([]wi
 	for _, entitlement := range attached.Items {
 		byID[entitlement.ID] = entitlement
 	}
-	linked, err := h.DB.ListProductLinks(ctx, businessID(c), ids)
+	linked, err := h.DB.ListProductLinks(ctx, web.BusinessID(c), ids)
 	if err != nil {
 		return nil, fmt.Errorf("load the providers’ ids: %w", err)
 	}

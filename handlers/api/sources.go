@@ -15,7 +15,7 @@ func (h Handler) SubmitEvent(c echo.Context) error {
 	if err != nil {
 		return err
 	}
-	event, err := h.Inbox.Submit(c.Request().Context(), caller(c), body)
+	event, err := h.Inbox.Submit(c.Request().Context(), web.ProgramCaller(c), body)
 	return answer(c, wire.EventReceipt{ID: event.ID, Outcome: event.Outcome}, err)
 }
 
@@ -30,19 +30,19 @@ func (h Handler) CreateSource(c echo.Context) error {
 		return domain.Invalid("secret", "This is required.")
 	}
 	in := inbox.SourceInput{Provider: body.Provider, Secret: body.Secret, APIKey: body.APIKey}
-	source, err := h.Inbox.CreateSource(c.Request().Context(), caller(c), in)
+	source, err := h.Inbox.CreateSource(c.Request().Context(), web.ProgramCaller(c), in)
 	return answer(c, h.shapeSource(source), err)
 }
 
 // ListSources serves GET /sources, which is not paged.
 func (h Handler) ListSources(c echo.Context) error {
-	found, err := h.DB.ListSources(c.Request().Context(), businessID(c))
+	found, err := h.DB.ListSources(c.Request().Context(), web.BusinessID(c))
 	return answer(c, wire.ItemsOf(found, h.shapeSource), err)
 }
 
 // DeleteSource serves DELETE /sources/{id}.
 func (h Handler) DeleteSource(c echo.Context) error {
-	return done(c, h.Inbox.DeleteSource(c.Request().Context(), caller(c), c.Param("id")))
+	return done(c, h.Inbox.DeleteSource(c.Request().Context(), web.ProgramCaller(c), c.Param("id")))
 }
 
 func (h Handler) shapeSource(s domain.Source) wire.Source {

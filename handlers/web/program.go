@@ -2,6 +2,7 @@ package web
 
 import (
 	"strings"
+	"time"
 
 	"github.com/labstack/echo/v4"
 
@@ -20,20 +21,46 @@ func BearerToken(c echo.Context) string {
 	return strings.TrimSpace(token)
 }
 
+// Gate checks API keys. Guessing is limited per address, so that made-up tokens
+// cannot keep the database busy.
+type Gate struct {
+	accounts *accounts.Service
+	guesses  *Limiter
+}
+
+// NewGate returns the gate of a server.
+func NewGate(s *Services) *Gate {
+	return &Gate{accounts: s.Accounts, guesses: NewLimiter(100, time.Second, "100 a second without a valid API key")}
+}
+
 // Identify looks up the request's API key, if it has one, for [Program] to return.
-func (s *Services) Identify(c echo.Context) (*accounts.Program, error) {
+func (g *Gate) Identify(c echo.Context) (program *accounts.Program, err error) {
 	token := BearerToken(c)
 	if token == "" {
 		return nil, nil
 	}
-	program, err := s.Accounts.Authenticate(c.Request().Context(), token)
+	program, fresh := g.accounts.Recall(token)
+	if !fresh {
+		// A key that was good last time is not held up by its neighbours' guesses.
+		if program == nil && g.guesses.bucket(c.RealIP()).Tokens() < 1 {
+			if err := g.guesses.Take(c); err != nil {
+				return nil, err
+			}
+		}
+		if program, err = g.accounts.Authenticate(c.Request().Context(), token); err != nil {
+			return nil, err
+		}
+		if program == nil {
+			g.guesses.bucket(c.RealIP()).Allow()
+		}
+	}
 	c.Set(programKey, program)
-	return program, err
+	return program, nil
 }
 
 // RequireKey admits a request with a valid API key that has the scope.
-func (s *Services) RequireKey(c echo.Context, scope domain.Scope) error {
-	program, err := s.Identify(c)
+func (g *Gate) RequireKey(c echo.Context, scope domain.Scope) error {
+	program, err := g.Identify(c)
 	switch {
 	case err != nil:
 		return err
@@ -46,8 +73,14 @@ func (s *Services) RequireKey(c echo.Context, scope domain.Scope) error {
 	return nil
 }
 
-// Program is whoever presented a valid API key, or nil. It is never nil behind [Services.RequireKey].
+// Program is whoever presented a valid API key, or nil. It is never nil behind [Gate.RequireKey].
 func Program(c echo.Context) *accounts.Program {
 	program, _ := c.Get(programKey).(*accounts.Program)
 	return program
 }
+
+// BusinessID is the business of the request's API key.
+func BusinessID(c echo.Context) string { return Program(c).Business.ID }
+
+// ProgramCaller is the request's API key as the cause of a change.
+func ProgramCaller(c echo.Context) domain.Caller { return Program(c).Caller() }

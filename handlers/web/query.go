@@ -83,26 +83,22 @@ func (q *Query) Time(name string) *time.Time {
 	return nil
 }
 
-// OneOf reads one of the given values, in any letter case.
+// OneOf reads one of the allowed values, in any letter case.
 func OneOf[T ~string](q *Query, name string, allowed ...T) T {
-	text := q.values.Get(name)
+	return Choose(&q.Problems, name, q.values.Get(name), allowed...)
+}
+
+// Choose finds optional text among the allowed values, in any letter case.
+func Choose[T ~string](problems *domain.Problems, field, text string, allowed ...T) T {
 	if text == "" {
 		return ""
 	}
-	value, problem := Choose(text, allowed...)
-	if problem != "" {
-		q.Add(name, "%s", problem)
-	}
-	return value
-}
-
-// Choose finds text among the allowed values in any letter case, or words the problem.
-func Choose[T ~string](text string, allowed ...T) (value T, problem string) {
 	names := make([]string, len(allowed))
 	for i, candidate := range allowed {
 		if names[i] = string(candidate); strings.EqualFold(text, names[i]) {
-			return candidate, ""
+			return candidate
 		}
 	}
-	return "", "Use one of: " + strings.Join(names, ", ") + "."
+	problems.Add(field, "Use one of: %s.", strings.Join(names, ", "))
+	return ""
 }

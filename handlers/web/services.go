@@ -12,6 +12,7 @@ import (
 	"github.com/grantline/grantline/internal/domain"
 	"github.com/grantline/grantline/internal/files"
 	"github.com/grantline/grantline/internal/holdings"
+	"github.com/grantline/grantline/internal/idempotency"
 	"github.com/grantline/grantline/internal/inbox"
 	"github.com/grantline/grantline/internal/licensing"
 	"github.com/grantline/grantline/internal/lifecycle"
@@ -19,6 +20,7 @@ import (
 	"github.com/grantline/grantline/internal/platforms"
 	"github.com/grantline/grantline/internal/secrets"
 	"github.com/grantline/grantline/internal/sources"
+	"github.com/grantline/grantline/internal/webhooks"
 	"github.com/grantline/grantline/store"
 )
 
@@ -32,8 +34,10 @@ type Services struct {
 	Inbox     *inbox.Service
 	Licensing *licensing.Service
 	Lifecycle *lifecycle.Service
+	Webhooks  *webhooks.Service
 	Platforms *platforms.Service
 
+	Idempotency  *idempotency.Service
 	Files        files.Store
 	Integrations delivery.Registry
 	Providers    sources.Registry

@@ -23,6 +23,8 @@ const (
 type Service struct {
 	DB  *store.DB
 	Now domain.Clock
+
+	keys keyCache
 }
 
 // Setup is the first owner and their business.

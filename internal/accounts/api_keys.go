@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"slices"
 	"strings"
+	"time"
 
 	"github.com/grantline/grantline/internal/domain"
 	"github.com/grantline/grantline/internal/secrets"
@@ -74,9 +75,24 @@ func (s *Service) saveAPIKey(ctx context.Context, q *store.Queries, businessID, 
 	return key, nil
 }
 
+// Recall returns what [Service.Authenticate] last said of a token, without asking
+// the database. Only a fresh answer may be acted on.
+func (s *Service) Recall(token string) (program *Program, fresh bool) {
+	return s.keys.get(string(secrets.HashToken(token)))
+}
+
 // Authenticate returns the program that a token belongs to, or nil if none.
 func (s *Service) Authenticate(ctx context.Context, token string) (*Program, error) {
-	row, err := s.DB.GetAPIKeyByToken(ctx, secrets.HashToken(token))
+	hash, asked := secrets.HashToken(token), time.Now()
+	program, err := s.findProgram(ctx, hash)
+	if err == nil {
+		s.keys.put(string(hash), cachedKey{program: program, asked: asked})
+	}
+	return program, err
+}
+
+func (s *Service) findProgram(ctx context.Context, tokenHash []byte) (*Program, error) {
+	row, err := s.DB.GetAPIKeyByToken(ctx, tokenHash)
 	if store.IsMissing(err) {
 		return nil, nil
 	}
@@ -89,8 +105,10 @@ func (s *Service) Authenticate(ctx context.Context, token string) (*Program, err
 	return &Program{Key: row.APIKey, Business: row.Business}, nil
 }
 
-// RevokeAPIKey ends a key of a live business or its twin.
+// RevokeAPIKey ends a key of a live business or its twin: at once on this copy
+// of the service, and within [keyFreshness] on the others.
 func (s *Service) RevokeAPIKey(ctx context.Context, liveID, keyID string) (domain.APIKey, error) {
 	key, err := s.DB.RevokeAPIKey(ctx, s.Now(), liveID, keyID)
+	s.keys.void()
 	return key, store.OrNotFound(err, "API key")
 }

@@ -6,12 +6,14 @@ import (
 	"github.com/grantline/grantline/internal/catalog"
 	"github.com/grantline/grantline/internal/customers"
 	"github.com/grantline/grantline/internal/holdings"
+	"github.com/grantline/grantline/internal/idempotency"
 	"github.com/grantline/grantline/internal/inbox"
 	"github.com/grantline/grantline/internal/jobs"
 	"github.com/grantline/grantline/internal/licensing"
 	"github.com/grantline/grantline/internal/lifecycle"
 	"github.com/grantline/grantline/internal/notify"
 	"github.com/grantline/grantline/internal/platforms"
+	"github.com/grantline/grantline/internal/webhooks"
 	"github.com/grantline/grantline/oauth"
 )
 
@@ -32,7 +34,12 @@ func wire(p parts) (*web.Services, jobs.Services) {
 		Lifecycle: s.Lifecycle, Links: p.links, Getenv: p.cfg.Getenv, Logger: p.logger, Now: p.now,
 	}
 	s.Catalog.Vet = s.Platforms.Vet
+	s.Idempotency = &idempotency.Service{DB: p.db, Keyring: p.keyring, Now: p.now}
+	s.Webhooks = &webhooks.Service{
+		DB: p.db, Files: p.files, Holdings: s.Holdings, Keyring: p.keyring,
+		Client: webhooks.NewClient(p.cfg.AllowPrivateWebhooks), Logger: p.logger, Now: p.now,
+	}
 	notifier := &notify.Service{DB: p.db, Holdings: s.Holdings, Keyring: p.keyring, Links: p.links, Sender: p.sender, Now: p.now}
 
-	return s, jobs.Services{DB: p.db, Catalog: s.Catalog, Inbox: s.Inbox, Lifecycle: s.Lifecycle, Notify: notifier, Platforms: s.Platforms, Now: p.now}
+	return s, jobs.Services{DB: p.db, Catalog: s.Catalog, Inbox: s.Inbox, Lifecycle: s.Lifecycle, Notify: notifier, Webhooks: s.Webhooks, Platforms: s.Platforms, Now: p.now}
 }

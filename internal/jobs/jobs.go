@@ -37,6 +37,7 @@ func NewRunner(db *store.DB, services Services, logger *slog.Logger) (*Runner, e
 		Queues: map[string]river.QueueConfig{
 			queue.Default:   {MaxWorkers: 6},
 			queue.Platforms: {MaxWorkers: 4},
+			queue.Webhooks:  {MaxWorkers: webhookWorkers},
 			queue.Mail:      {MaxWorkers: 4},
 		},
 		FetchCooldown:               20 * time.Millisecond,

@@ -14,6 +14,7 @@ import (
 	"github.com/grantline/grantline/internal/notify"
 	"github.com/grantline/grantline/internal/platforms"
 	"github.com/grantline/grantline/internal/queue"
+	"github.com/grantline/grantline/internal/webhooks"
 	"github.com/grantline/grantline/store"
 )
 
@@ -24,6 +25,7 @@ type Services struct {
 	Inbox     *inbox.Service
 	Lifecycle *lifecycle.Service
 	Notify    *notify.Service
+	Webhooks  *webhooks.Service
 	Platforms *platforms.Service
 	Now       domain.Clock
 }
@@ -46,6 +48,7 @@ func (s Services) workers() *river.Workers {
 		return s.Catalog.PurgeFile(ctx, job.Args.BusinessID, job.Args.FileID)
 	})
 	add(workers, s.settlePurchase)
+	add(workers, s.sendWebhooks)
 	add(workers, s.tidy)
 	s.addPlatformWorkers(workers)
 	return workers
@@ -76,6 +79,8 @@ func (s Services) tidy(ctx context.Context, _ *river.Job[queue.Tidy]) error {
 		s.DB.PrunePortalLogins(ctx, now),
 		// Sign-ins are counted for a day, to limit how many one address can ask for.
 		s.DB.PruneSignIns(ctx, now.Add(-24*time.Hour)),
+		s.DB.PruneRequests(ctx, now),
+		s.Webhooks.Prune(ctx),
 		s.Catalog.PurgeUnusedFiles(ctx),
 	)
 }

@@ -122,7 +122,8 @@ func (c *change) savePurchase(ctx context.Context, before domain.Purchase) (lear
 	return learned, nil
 }
 
-// record appends entries to the purchase's history, with their cause.
+// record appends entries to the purchase's history, with their cause, and
+// queues the webhooks that tell of them.
 func (c *change) record(ctx context.Context, entries ...domain.History) error {
 	stamped := make([]*domain.History, len(entries))
 	for i := range entries {
@@ -131,7 +132,10 @@ func (c *change) record(ctx context.Context, entries ...domain.History) error {
 		entry.ActorKind, entry.ActorName, entry.EventID, entry.At = c.actor.Kind, c.actor.Name, c.eventID, c.now
 		stamped[i] = entry
 	}
-	return c.tx.AppendHistory(ctx, stamped...)
+	if err := c.tx.AppendHistory(ctx, stamped...); err != nil {
+		return err
+	}
+	return c.queueWebhooks(ctx, entries)
 }
 
 // announce queues one e-mail about the given grants. A key that the merchant

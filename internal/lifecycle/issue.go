@@ -7,12 +7,15 @@ import (
 	"math"
 
 	"github.com/grantline/grantline/internal/domain"
+	"github.com/grantline/grantline/internal/queue"
 	"github.com/grantline/grantline/store"
 )
 
 // Issue is access given without a payment.
 type Issue struct {
 	CustomerID string
+	// ShopifyCustomerID stands in for an empty CustomerID. An unknown one creates the customer.
+	ShopifyCustomerID string
 	// ProductID may be empty when Terms names entitlements.
 	ProductID string
 	Terms     domain.LineTerms
@@ -52,6 +55,12 @@ func (s *Service) IssueGrant(ctx context.Context, caller domain.Caller, entitlem
 }
 
 func (s *Service) issue(ctx context.Context, tx *store.Tx, caller domain.Caller, issue Issue, key *suppliedKey) (domain.Ledger, error) {
+	if issue.CustomerID == "" && issue.ShopifyCustomerID != "" {
+		var err error
+		if issue.CustomerID, err = s.shopifyCustomer(ctx, tx, caller.BusinessID, issue.ShopifyCustomerID); err != nil {
+			return domain.Ledger{}, err
+		}
+	}
 	if err := checkIssue(ctx, tx, caller.BusinessID, issue); err != nil {
 		return domain.Ledger{}, err
 	}
@@ -76,8 +85,7 @@ func (s *Service) issue(ctx context.Context, tx *store.Tx, caller domain.Caller,
 	facts := domain.Facts{Sale: &domain.Sale{At: purchase.BoughtAt(), Lines: []domain.Line{line}}}
 	if isRepeat := purchase.ID != id; isRepeat {
 		if purchase.CustomerID != issue.CustomerID || purchase.Origin != issue.Origin || !purchase.Facts.Equal(facts) {
-			return domain.Ledger{}, domain.Refuse(domain.KindConflict, "This idempotency key was already used for a different request.").
-				WithCode("IDEMPOTENCY_KEY_REUSED")
+			return domain.Ledger{}, domain.KeyReused()
 		}
 		return c.ledger, nil
 	}
@@ -86,6 +94,26 @@ func (s *Service) issue(ctx context.Context, tx *store.Tx, caller domain.Caller,
 		return nil
 	}})
 	return c.ledger, err
+}
+
+// shopifyCustomer finds a customer by Shopify's id, or creates one without an
+// address, which their first order then supplies.
+func (s *Service) shopifyCustomer(ctx context.Context, tx *store.Tx, businessID, externalID string) (string, error) {
+	customer, err := tx.GetLinkedCustomer(ctx, businessID, domain.ProviderShopify, externalID)
+	if !store.IsMissing(err) {
+		return customer.ID, err
+	}
+	now := s.Now()
+	customer = domain.Customer{ID: domain.NewID(domain.PrefixCustomer), BusinessID: businessID, CreatedAt: now, UpdatedAt: now}
+	if _, err := tx.InsertCustomer(ctx, store.InsertCustomerParams(customer)); err != nil {
+		return "", fmt.Errorf("create the customer: %w", err)
+	}
+	linked, err := tx.LinkCustomer(ctx, businessID, domain.ProviderShopify, externalID, customer.ID)
+	if err == nil && linked == 0 {
+		err = store.ErrLostRace
+	}
+	tx.Enqueue(queue.WakeEvents{BusinessID: businessID, Keys: []string{domain.WaitKey(domain.LackCustomer, domain.ProviderShopify, externalID)}})
+	return customer.ID, err
 }
 
 func checkIssue(ctx context.Context, tx *store.Tx, businessID string, issue Issue) error {

@@ -139,3 +139,13 @@ func ActivationOf(d domain.Device, h domain.Holding) Activation {
 		Product:  ActivationProduct{ID: h.ProductID, Name: orNull(h.Product.Name)},
 	}
 }
+
+// KeyStatuses lists the values of a key's status.
+func KeyStatuses() []domain.KeyStatus {
+	return []domain.KeyStatus{domain.KeyActive, domain.KeyExpired, domain.KeyDisabled}
+}
+
+// KeyOrigins lists the values of a key's source.
+func KeyOrigins() []domain.KeyOrigin {
+	return []domain.KeyOrigin{domain.KeyGenerated, domain.KeyImported, domain.KeySupplied}
+}

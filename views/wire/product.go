@@ -41,6 +41,8 @@ type Price struct {
 	FixedPrice *int64 `json:"fixed_price" doc:"In place of price, for usage_based_price."`
 }
 
+func (p Price) recurs() bool { return p.Type != "" && p.Type != "one_time_price" }
+
 // ProductBase is what a product has both in a list and by itself.
 type ProductBase struct {
 	ID           string               `json:"product_id"`
@@ -95,7 +97,7 @@ func (s Shaper) Product(p domain.Product, entitlements map[string]Entitlement, l
 		Metadata: p.Metadata, CreatedAt: p.CreatedAt, UpdatedAt: p.UpdatedAt,
 	}}
 	if price := priceOf(&p.Price); price.Type != "" {
-		shaped.Price, shaped.IsRecurring = &p.Price, price.Type != "one_time_price"
+		shaped.Price, shaped.IsRecurring = &p.Price, price.recurs()
 	}
 	for _, id := range p.EntitlementIDs {
 		if e, ok := entitlements[id]; ok {

@@ -1,0 +1,61 @@
+package v1
+
+import (
+	"cmp"
+	"fmt"
+	"net/http"
+	"slices"
+
+	"github.com/labstack/echo/v4"
+
+	"github.com/grantline/grantline/handlers/web"
+	"github.com/grantline/grantline/internal/domain"
+	"github.com/grantline/grantline/store"
+	"github.com/grantline/grantline/views/wire"
+)
+
+// ListProducts serves GET /v1/products.
+func (h Handler) ListProducts(c echo.Context) error {
+	ctx, q := c.Request().Context(), web.ReadQuery(c)
+	archived, page := web.OneOf(q, "status", "active", "archived") == "archived", readPage(q, domain.PrefixProduct)
+	if err := q.Err(); err != nil {
+		return err
+	}
+	products, err := h.DB.ListProducts(ctx, web.BusinessID(c), store.ProductFilter{Archived: archived}, page)
+	if err != nil {
+		return fmt.Errorf("list products: %w", err)
+	}
+	total, err := h.DB.CountProductsByArchived(ctx, web.BusinessID(c), archived)
+	if err != nil {
+		return fmt.Errorf("count products: %w", err)
+	}
+	idOf := func(p domain.Product) string { return p.ID }
+	products, pagination := trimPage(products, page, total, idOf)
+	linked, err := h.DB.ListProductLinks(ctx, web.BusinessID(c), wire.ItemsOf(products, idOf).Items)
+	if err != nil {
+		return fmt.Errorf("load the providers’ ids: %w", err)
+	}
+	list := wire.ItemsOf(products, func(p domain.Product) wire.AccessProduct { return wire.AccessProductOf(p, linked).AccessProduct })
+	return answerPage(h, c, list.Items, pagination)
+}
+
+// GetProduct serves GET /v1/products/{id}.
+func (h Handler) GetProduct(c echo.Context) error {
+	ctx := c.Request().Context()
+	product, err := h.DB.GetProduct(ctx, web.BusinessID(c), c.Param("id"))
+	if err != nil {
+		return store.OrNotFound(err, "product")
+	}
+	linked, linksErr := h.DB.ListProductLinks(ctx, product.BusinessID, []string{product.ID})
+	entitlements, entitlementsErr := h.DB.GetEntitlements(ctx, product.BusinessID, product.EntitlementIDs)
+	attached, filesErr := h.DB.FilesByEntitlement(ctx, product.BusinessID, product.EntitlementIDs)
+	if err := cmp.Or(linksErr, entitlementsErr, filesErr); err != nil {
+		return fmt.Errorf("load what the product refers to: %w", err)
+	}
+	slices.SortFunc(entitlements, func(a, b domain.Entitlement) int {
+		return slices.Index(product.EntitlementIDs, a.ID) - slices.Index(product.EntitlementIDs, b.ID)
+	})
+	shaped := wire.AccessProductOf(product, linked)
+	shaped.Fulfilment = wire.FulfilmentOf(entitlements, attached)
+	return answer(h, c, http.StatusOK, shaped)
+}

@@ -1,0 +1,124 @@
+package domain
+
+import (
+	"slices"
+	"strings"
+	"time"
+)
+
+// Prefixes of the ids of outgoing webhooks. A message's id has [PrefixEvent].
+const (
+	PrefixEndpoint = "whk_"
+	PrefixAttempt  = "att_"
+)
+
+// WebhookType is a type of event that is sent to merchants.
+type WebhookType struct {
+	Name string
+	// Step is the entry of history that it tells of.
+	Step    Step
+	Summary string
+}
+
+var webhookTypes = []WebhookType{
+	{"entitlement_grant.created", StepGrantCreated, "A grant was issued."},
+	{"entitlement_grant.delivered", StepGrantDelivered, "A grant was delivered, or came back after being revoked."},
+	{"entitlement_grant.failed", StepGrantFailed, "A grant could not be delivered."},
+	{"entitlement_grant.revoked", StepGrantRevoked, "A grant was withdrawn."},
+	{"license_key.created", StepKeyCreated, "A license key was made, supplied or imported."},
+	{"entitlement.created", StepAccessCreated, "A customer got access to a product."},
+	{"entitlement.suspended", StepAccessSuspended, "Access to a product was put on hold."},
+	{"entitlement.reactivated", StepAccessReactivated, "Access to a product became active again."},
+	{"entitlement.expired", StepAccessExpired, "Access to a product ran out of time or uses."},
+	{"entitlement.revoked", StepAccessRevoked, "Access to a product ended for good."},
+}
+
+// WebhookTypes lists the types, family by family.
+func WebhookTypes() []WebhookType { return slices.Clone(webhookTypes) }
+
+// WebhookTypeOf returns the type that tells of a step, or nil if none does.
+func WebhookTypeOf(step Step) *WebhookType {
+	return find(webhookTypes, func(t WebhookType) bool { return t.Step == step })
+}
+
+// WebhookTypeNamed returns the type with that name, or nil.
+func WebhookTypeNamed(name string) *WebhookType {
+	return find(webhookTypes, func(t WebhookType) bool { return t.Name == name })
+}
+
+// AboutAccess reports whether the type is of the access API's family.
+func (t WebhookType) AboutAccess() bool { return strings.HasPrefix(t.Name, "entitlement.") }
+
+// WebhookEndpoint is a merchant's URL that is told of changes.
+type WebhookEndpoint struct {
+	ID          string
+	BusinessID  string
+	URL         string
+	Description string
+	Disabled    bool
+	// FilterTypes is empty for an endpoint that gets every type.
+	FilterTypes []string
+	// RateLimit is the most messages a second, or nil for no limit.
+	RateLimit *int32
+	Metadata  Metadata
+	// Headers and the secrets are sealed. The old secret also signs, until OldSecretUntil.
+	Headers        []byte
+	Secret         []byte
+	OldSecret      []byte
+	OldSecretUntil *time.Time
+	// BusyUntil is set while a job is sending to it.
+	BusyUntil *time.Time
+	CreatedAt time.Time
+	UpdatedAt time.Time
+}
+
+// Rotating reports whether the old secret still signs.
+func (e WebhookEndpoint) Rotating(now time.Time) bool {
+	return e.OldSecretUntil != nil && !reached(e.OldSecretUntil, now)
+}
+
+// MessageStatus is how far a webhook has got.
+type MessageStatus string
+
+// The statuses of a webhook.
+const (
+	MessagePending   MessageStatus = "pending"
+	MessageDelivered MessageStatus = "delivered"
+	MessageFailed    MessageStatus = "failed"
+)
+
+// WebhookMessage is one event on its way to one endpoint. It holds ids only:
+// the body is written at each attempt, so no key or link is ever stored in it.
+type WebhookMessage struct {
+	ID         string
+	BusinessID string
+	EndpointID string
+	Type       string
+	// SubjectID is the grant or access. It and the entry of history are zero for a test.
+	SubjectID  string
+	PurchaseID string
+	HistoryID  int64
+	Status     MessageStatus
+	// Attempts counts those since it was queued or last replayed.
+	Attempts int32
+	// DueAt is the time of the next attempt while it is pending, and then of the last.
+	DueAt     time.Time
+	CreatedAt time.Time
+}
+
+// IsTest reports whether the merchant sent it, with sample data.
+func (m WebhookMessage) IsTest() bool { return m.HistoryID == 0 }
+
+// WebhookAttempt is one try at delivering a message.
+type WebhookAttempt struct {
+	ID         string
+	BusinessID string
+	MessageID  string
+	// StatusCode is 0 when no answer came. Response is the start of its body.
+	StatusCode int32
+	Response   string
+	// Error says in words what went wrong, and is empty for a success.
+	Error      string
+	TookMillis int32
+	At         time.Time
+}

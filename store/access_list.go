@@ -1,0 +1,48 @@
+package store
+
+import (
+	"context"
+	"time"
+
+	"github.com/grantline/grantline/internal/domain"
+)
+
+// AccessFilter narrows a list of access to products. Zero fields match all.
+type AccessFilter struct {
+	CustomerID, ShopifyCustomerID string
+	ProductID, ShopifyProductID   string
+	Status                        domain.AccessStatus
+	Origin                        domain.Origin
+	// GrantedAfter and GrantedBefore exclude their own millisecond.
+	GrantedAfter, GrantedBefore *time.Time
+}
+
+// query judges status at now, so an access that has lapsed counts as what it
+// has become before any job has said so.
+func (f AccessFilter) query(businessID string, now time.Time) *listQuery {
+	l := listFrom("access t", businessID).where("t.product_id <> ''")
+	const linked = " WHERE business_id = $1 AND provider = 'shopify' AND external_id = ?)"
+	whereSet(l, "t.customer_id = ?", f.CustomerID)
+	whereSet(l, "t.customer_id = (SELECT customer_id FROM customer_links"+linked, f.ShopifyCustomerID)
+	whereSet(l, "t.product_id = ?", f.ProductID)
+	whereSet(l, "t.product_id = (SELECT product_id FROM product_links"+linked, f.ShopifyProductID)
+	whereSet(l, "t.origin = ?", f.Origin)
+	whereSet(l, "date_trunc('milliseconds', t.granted_at) > ?", f.GrantedAfter)
+	whereSet(l, "t.granted_at < ?", f.GrantedBefore)
+	if f.Status != "" {
+		l.where("CASE WHEN t.lapses_at <= ? THEN t.lapse_status ELSE t.status END = ?", now, f.Status)
+	}
+	return l
+}
+
+// ListAccess lists access as stored. Apply [domain.Access.At] before showing one.
+func (q *Queries) ListAccess(ctx context.Context, businessID string, f AccessFilter, now time.Time, page Page) ([]domain.Access, error) {
+	return listPage[domain.Access](ctx, q, f.query(businessID, now), page)
+}
+
+// CountAccess counts the access that matches.
+func (q *Queries) CountAccess(ctx context.Context, businessID string, f AccessFilter, now time.Time) (count int64, err error) {
+	l := f.query(businessID, now)
+	err = q.db.QueryRow(ctx, l.sql("count(*)"), l.args...).Scan(&count)
+	return count, err
+}

@@ -1,0 +1,33 @@
+package store
+
+import (
+	"context"
+
+	"github.com/grantline/grantline/internal/domain"
+)
+
+// RequestClaim is one request's hold on an idempotency key.
+type RequestClaim struct {
+	KeyHash []byte
+	Holder  string
+}
+
+type claimKey struct{}
+
+// WithClaim has [DB.InTx] mark the claim as applied in the same commit as its
+// work, and refuse to commit if a repeat has taken the claim over.
+func WithClaim(ctx context.Context, claim RequestClaim) context.Context {
+	return context.WithValue(ctx, claimKey{}, claim)
+}
+
+func (tx *Tx) markClaim(ctx context.Context) error {
+	claim, ok := ctx.Value(claimKey{}).(RequestClaim)
+	if !ok {
+		return nil
+	}
+	held, err := tx.MarkRequestApplied(ctx, claim.KeyHash, claim.Holder)
+	if err == nil && held == 0 {
+		return domain.Refuse(domain.KindConflict, "A later request with this idempotency key has taken over.").WithCode("IDEMPOTENCY_KEY_IN_USE")
+	}
+	return err
+}

@@ -1,0 +1,26 @@
+-- name: ClaimRequest :execrows
+-- Takes a key that is new or has expired, or whose holder went without changing anything.
+INSERT INTO idempotent_requests AS r (key_hash, request_hash, holder, held_until, expires_at)
+VALUES (@key_hash, @request_hash, @holder, @held_until, @expires_at)
+ON CONFLICT (key_hash) DO UPDATE SET
+    request_hash = excluded.request_hash, holder = excluded.holder, held_until = excluded.held_until,
+    expires_at = excluded.expires_at, applied = false, status = 0, response = NULL
+WHERE r.expires_at <= @now::timestamptz OR (NOT r.applied AND r.held_until <= @now::timestamptz);
+
+-- name: GetRequest :one
+SELECT request_hash, held_until, status, response FROM idempotent_requests WHERE key_hash = $1;
+
+-- name: MarkRequestApplied :execrows
+UPDATE idempotent_requests SET applied = true WHERE key_hash = $1 AND holder = $2;
+
+-- name: FinishRequest :exec
+UPDATE idempotent_requests SET applied = true, status = $3, response = $4 WHERE key_hash = $1 AND holder = $2;
+
+-- name: ReleaseRequest :exec
+UPDATE idempotent_requests SET held_until = 'epoch' WHERE key_hash = $1 AND holder = $2;
+
+-- name: ForgetRequest :execrows
+DELETE FROM idempotent_requests WHERE key_hash = $1 AND holder = $2 AND NOT applied;
+
+-- name: PruneRequests :exec
+DELETE FROM idempotent_requests WHERE expires_at < @before;

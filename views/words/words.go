@@ -94,3 +94,26 @@ func DeviceLimit(key domain.HeldKey) string {
 	}
 	return "Works on " + Count(*key.ActivationsLimit, "device")
 }
+
+// DevicesUsed says how many of a key's activations are taken.
+func DevicesUsed(key domain.HeldKey) string {
+	if key.ActivationsLimit == nil {
+		return Count(key.Activations, "device") + ", no limit"
+	}
+	return Number(key.Activations) + " of " + Count(*key.ActivationsLimit, "device")
+}
+
+// Browser names a browser and system from a User-Agent header, well enough to
+// tell one login from another.
+func Browser(userAgent string) string {
+	first := func(fallback string, marks ...string) string {
+		for i := 0; i < len(marks); i += 2 {
+			if strings.Contains(userAgent, marks[i]) {
+				return marks[i+1]
+			}
+		}
+		return fallback
+	}
+	return first("A browser", "Edg", "Edge", "OPR/", "Opera", "Firefox/", "Firefox", "Chrome/", "Chrome", "Safari/", "Safari") +
+		first("", "iPhone", " on iPhone", "iPad", " on iPad", "Android", " on Android", "Windows", " on Windows", "Mac OS", " on macOS", "Linux", " on Linux")
+}

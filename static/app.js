@@ -1,0 +1,168 @@
+// Everything here is an improvement on a page that works without it. Listeners
+// are delegated, so they also serve what htmx swaps in.
+"use strict";
+
+function on(type, selector, handle) {
+  document.addEventListener(type, (event) => {
+    const element = event.target.closest?.(selector);
+    if (element) handle(element, event);
+  });
+}
+
+function fromTemplate(id) {
+  return document.getElementById(id).content.firstElementChild.cloneNode(true);
+}
+
+// Toasts
+
+function dismissLater(toast) {
+  setTimeout(() => toast.remove(), toast.classList.contains("bad") ? 12000 : 6000);
+}
+
+function showFailure(message) {
+  const toast = fromTemplate("failure-toast");
+  toast.querySelector("p").textContent = message;
+  document.getElementById("toasts").replaceChildren(toast);
+  dismissLater(toast);
+}
+
+// The server words its refusals as plain text. Anything else came from a proxy.
+function describeFailure(request) {
+  if (request.status === 0) return "The server could not be reached. Check your connection and try again.";
+  const isOurs = request.getResponseHeader("Content-Type")?.startsWith("text/plain");
+  return isOurs ? request.responseText : `The server answered with status ${request.status}. Try again.`;
+}
+
+document.addEventListener("htmx:responseError", (event) => showFailure(describeFailure(event.detail.xhr)));
+document.addEventListener("htmx:sendError", (event) => showFailure(describeFailure(event.detail.xhr)));
+on("click", ".toast", (toast) => toast.remove());
+document.querySelectorAll(".toast").forEach(dismissLater);
+
+// Copying
+
+async function copy(text) {
+  if (navigator.clipboard) return navigator.clipboard.writeText(text);
+  // Plain HTTP has no clipboard API.
+  const put = (event) => {
+    event.clipboardData.setData("text/plain", text);
+    event.preventDefault();
+  };
+  document.addEventListener("copy", put, { once: true });
+  if (!document.execCommand("copy")) throw new Error("copying was refused");
+}
+
+on("click", "[data-copy]", async (button) => {
+  const announcer = document.getElementById("announcer");
+  try {
+    await copy(button.dataset.copy);
+  } catch {
+    showFailure("Your browser did not allow copying. Select the text and copy it yourself.");
+    return;
+  }
+  button.classList.add("copied");
+  announcer.textContent = "Copied to the clipboard";
+  setTimeout(() => {
+    button.classList.remove("copied");
+    announcer.textContent = "";
+  }, 1800);
+});
+
+// Dialogs and forms
+
+if (!("command" in HTMLButtonElement.prototype)) {
+  on("click", "[command=show-modal]", (button) => document.getElementById(button.getAttribute("commandfor")).showModal());
+}
+
+// A double click must not send a form twice.
+on("submit", "form[method=post]", (form, event) => {
+  if (event.defaultPrevented || event.submitter?.formMethod === "dialog") return;
+  if (form.hasAttribute("aria-busy")) event.preventDefault();
+  form.setAttribute("aria-busy", "true");
+  setTimeout(() => form.removeAttribute("aria-busy"), 3000);
+});
+
+document.querySelector("[aria-invalid=true]")?.focus();
+
+// Times, in the reader's zone
+
+const day = { day: "numeric", month: "short", year: "numeric" };
+const formats = {
+  date: new Intl.DateTimeFormat("en-GB", day),
+  moment: new Intl.DateTimeFormat("en-GB", { ...day, hour: "2-digit", minute: "2-digit" }),
+};
+
+function localiseTimes() {
+  for (const time of document.querySelectorAll("time[data-format]")) {
+    time.textContent = formats[time.dataset.format].format(new Date(time.dateTime));
+    delete time.dataset.format;
+  }
+}
+
+document.addEventListener("htmx:afterSwap", localiseTimes);
+document.addEventListener("htmx:historyRestore", localiseTimes);
+localiseTimes();
+
+// Uploads: one request a file, each with progress, cancel and retry
+
+function upload(form, file) {
+  const row = fromTemplate("upload-row");
+  const part = (name) => row.querySelector(`[data-part=${name}]`);
+  const request = new XMLHttpRequest();
+
+  function fail(message, canRetry) {
+    row.removeAttribute("data-running");
+    part("bar").hidden = true;
+    part("status").className = "problem";
+    part("status").setAttribute("role", "alert");
+    part("status").textContent = message;
+    part("retry").hidden = !canRetry;
+  }
+
+  part("name").textContent = file.name;
+  part("cancel").addEventListener("click", () => {
+    request.abort();
+    row.remove();
+  });
+  part("retry").addEventListener("click", () => {
+    row.remove();
+    upload(form, file);
+  });
+  form.querySelector(".uploads").append(row);
+  if (file.size > Number(form.dataset.maxSize)) {
+    fail(form.dataset.tooLarge, false);
+    return;
+  }
+
+  request.upload.addEventListener("progress", ({ loaded, total }) => {
+    part("bar").value = loaded / total;
+    part("status").textContent = loaded < total ? `${Math.floor((100 * loaded) / total)}%` : "Storing…";
+  });
+  request.addEventListener("error", () => fail(describeFailure(request), true));
+  request.addEventListener("load", () => {
+    if (request.status !== 204) {
+      fail(describeFailure(request), request.status >= 500);
+      return;
+    }
+    row.remove();
+    document.body.dispatchEvent(new Event("uploaded"));
+  });
+  const body = new FormData();
+  body.append("filename", file.name);
+  body.append("file", file);
+  request.open("POST", form.action);
+  request.setRequestHeader("HX-Request", "true");
+  request.send(body);
+}
+
+for (const input of document.querySelectorAll("form[data-upload] input[type=file]")) input.multiple = true;
+
+on("change", "form[data-upload] input[type=file]", (input) => {
+  for (const file of input.files) upload(input.form, file);
+  input.value = "";
+});
+on("dragenter", ".dropzone", (zone) => zone.classList.add("over"));
+for (const type of ["dragleave", "drop"]) on(type, ".dropzone", (zone) => zone.classList.remove("over"));
+
+window.addEventListener("beforeunload", (event) => {
+  if (document.querySelector(".uploads [data-running]")) event.preventDefault();
+});

@@ -18,5 +18,9 @@ func writeError(err error, c echo.Context) {
 	if status == http.StatusServiceUnavailable {
 		c.Response().Header().Set(echo.HeaderRetryAfter, "2")
 	}
+	if isPage(c) {
+		_ = writeErrorPage(c, status, refusal)
+		return
+	}
 	_ = api.WriteError(c, status, refusal)
 }

@@ -1,5 +1,41 @@
 package handlers
 
-import "github.com/grantline/grantline/handlers/web"
+import (
+	"net/http"
+	"time"
 
-func pageGuards(*web.Services) map[Guard]check { return nil }
+	"github.com/labstack/echo/v4"
+
+	"github.com/grantline/grantline/handlers/dashboard"
+	"github.com/grantline/grantline/handlers/portal"
+	"github.com/grantline/grantline/handlers/web"
+	"github.com/grantline/grantline/internal/domain"
+)
+
+func pageGuards(s *web.Services) map[Guard]check {
+	origins := http.NewCrossOriginProtection()
+	// A proxy may rewrite Host. The base URL was checked at the start, so this cannot fail.
+	_ = origins.AddTrustedOrigin(s.Links.Base)
+
+	// page refuses a post from another site, and counts those of someone not signed in.
+	page := func(anonymousPosts *web.Limiter, admit echo.HandlerFunc) check {
+		return func(c echo.Context, r Route) error {
+			if origins.Check(c.Request()) != nil {
+				return domain.Refuse(domain.KindForbidden, "This form was sent from another site, so nothing was done.")
+			}
+			if anonymousPosts != nil && r.Method == post {
+				if err := anonymousPosts.Take(c); err != nil {
+					return err
+				}
+			}
+			return admit(c)
+		}
+	}
+	merchants, customers := dashboard.Handler{Services: s}, portal.Handler{Services: s}
+	return map[Guard]check{
+		Stranger: page(web.NewLimiter(20, time.Minute, "20 attempts to sign in a minute"), func(echo.Context) error { return nil }),
+		Member:   page(nil, merchants.RequireMember),
+		Visitor:  page(web.NewLimiter(30, time.Minute, "30 attempts to sign in a minute"), customers.Admit),
+		Customer: page(nil, customers.RequireCustomer),
+	}
+}

@@ -53,20 +53,8 @@ func (q *Queries) ListGrants(ctx context.Context, businessID string, f GrantFilt
 	return listPage[domain.Grant](ctx, q, f.query(businessID, now), page)
 }
 
-// GrantTotals is the number of grants in each status.
-type GrantTotals map[domain.GrantStatus]int64
-
-// All is the number of grants in any status.
-func (t GrantTotals) All() int64 {
-	var sum int64
-	for _, count := range t {
-		sum += count
-	}
-	return sum
-}
-
 // CountGrants counts the grants that match, whatever the filter's status.
-func (q *Queries) CountGrants(ctx context.Context, businessID string, f GrantFilter, now time.Time) (GrantTotals, error) {
+func (q *Queries) CountGrants(ctx context.Context, businessID string, f GrantFilter, now time.Time) (domain.GrantTotals, error) {
 	f.Status = ""
 	l := f.query(businessID, now)
 	status := "CASE WHEN t.lapses_at <= " + l.bind(now) + " THEN 'Revoked' ELSE t.status END"
@@ -74,7 +62,7 @@ func (q *Queries) CountGrants(ctx context.Context, businessID string, f GrantFil
 	if err != nil {
 		return nil, err
 	}
-	totals := GrantTotals{}
+	totals := domain.GrantTotals{}
 	var name domain.GrantStatus
 	var count int64
 	_, err = pgx.ForEachRow(rows, []any{&name, &count}, func() error {

@@ -53,3 +53,11 @@ func Explain(err error) (int, *domain.Error) {
 
 // RequestID is the id under which the request is logged.
 func RequestID(c echo.Context) string { return c.Response().Header().Get(echo.HeaderXRequestID) }
+
+// InWords is a refusal for a person, without the names that the API gives to fields.
+func InWords(refusal *domain.Error) string {
+	if len(refusal.Fields) > 0 {
+		return refusal.Fields[0].Message
+	}
+	return refusal.Message
+}

@@ -122,3 +122,13 @@ func (f *uploadForm) nextFile() (*multipart.Part, error) {
 		}
 	}
 }
+
+// RedirectToFile signs a link to a file at this moment and sends the browser there.
+func (s *Services) RedirectToFile(c echo.Context, file domain.File) error {
+	link, err := s.Files.Link(c.Request().Context(), file)
+	if err != nil {
+		return err
+	}
+	c.Response().Header().Set(echo.HeaderReferrerPolicy, "no-referrer")
+	return c.Redirect(http.StatusFound, link)
+}

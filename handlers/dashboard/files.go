@@ -1,0 +1,40 @@
+package dashboard
+
+import (
+	"net/http"
+
+	"github.com/labstack/echo/v4"
+
+	"github.com/grantline/grantline/handlers/web"
+	"github.com/grantline/grantline/internal/catalog"
+	"github.com/grantline/grantline/store"
+)
+
+// UploadFile takes one file, from the page's script or from the plain form.
+func (h Handler) UploadFile(c echo.Context) error {
+	file, err := h.Catalog.AddFile(c.Request().Context(), caller(c), c.Param("entitlement_id"),
+		func() (catalog.Upload, error) { return web.OpenUpload(c) })
+	switch {
+	case !web.FromScript(c):
+		return h.finish(c, err, entitlementPath(c), "“"+file.Name+"” is uploaded.")
+	case err != nil:
+		return err
+	default:
+		return c.NoContent(http.StatusNoContent)
+	}
+}
+
+// DownloadFile lets the merchant see what customers get.
+func (h Handler) DownloadFile(c echo.Context) error {
+	file, err := h.DB.GetFile(c.Request().Context(), businessID(c), c.Param("file_id"))
+	if err != nil {
+		return store.OrNotFound(err, "file")
+	}
+	return h.RedirectToFile(c, file)
+}
+
+// RemoveFile deletes one of an entitlement's files.
+func (h Handler) RemoveFile(c echo.Context) error {
+	err := h.Catalog.RemoveFile(c.Request().Context(), caller(c), c.Param("entitlement_id"), c.Param("file_id"))
+	return h.finish(c, err, entitlementPath(c), "The file is removed.")
+}

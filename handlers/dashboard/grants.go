@@ -1,0 +1,141 @@
+package dashboard
+
+import (
+	"net/http"
+	"net/url"
+
+	"github.com/labstack/echo/v4"
+
+	"github.com/grantline/grantline/handlers/web"
+	"github.com/grantline/grantline/internal/domain"
+	"github.com/grantline/grantline/internal/lifecycle"
+	"github.com/grantline/grantline/store"
+	views "github.com/grantline/grantline/views/dashboard"
+	"github.com/grantline/grantline/views/ui"
+	"github.com/grantline/grantline/views/words"
+)
+
+func grantPath(c echo.Context) string { return root + "/grants/" + c.Param("grant_id") }
+
+// Grants lists every grant.
+func (h Handler) Grants(c echo.Context) error {
+	list, err := h.grantList(c, c.Request().URL, "")
+	if err != nil {
+		return err
+	}
+	return h.render(c, http.StatusOK, "Grants", views.Grants(list))
+}
+
+// grantList reads the page of grants that the URL's filters select, of one
+// entitlement or of all.
+func (h Handler) grantList(c echo.Context, at *url.URL, entitlementID string) (list views.GrantList, err error) {
+	ctx := c.Request().Context()
+	filter := store.GrantFilter{EntitlementID: entitlementID, Customer: web.Param(at, "q")}
+	filter.Status, _ = domain.ParseGrantStatus(web.Param(at, "status"))
+	list = views.GrantList{
+		Path: at.Path, Here: at.RequestURI(), Status: filter.Status, Search: filter.Customer,
+		OfOneEntitlement: entitlementID != "", Integrations: h.Integrations,
+	}
+	if list.Totals, err = h.DB.CountGrants(ctx, businessID(c), filter, h.Now()); err != nil {
+		return list, err
+	}
+	list.Rows, list.Paging, err = web.ListPage(at, pageSize,
+		func(page store.Page) ([]domain.Holding, error) {
+			return h.Holdings.List(ctx, businessID(c), filter, page)
+		},
+		func(grant domain.Holding) string { return grant.ID })
+	return list, err
+}
+
+// Grant shows one grant with its timeline.
+func (h Handler) Grant(c echo.Context) error { return h.renderGrant(c, ui.NewForm()) }
+
+func (h Handler) renderGrant(c echo.Context, keyForm *ui.Form) error {
+	ctx := c.Request().Context()
+	grant, err := h.Holdings.Get(ctx, businessID(c), c.Param("grant_id"))
+	if err != nil {
+		return err
+	}
+	if err := h.Holdings.LoadDevices(ctx, businessID(c), grant); err != nil {
+		return err
+	}
+	history, err := h.DB.ListGrantHistory(ctx, businessID(c), grant.PurchaseID, grant.ID)
+	if err != nil {
+		return err
+	}
+	if len(keyForm.Problems) > 0 && !grant.AwaitsKey() {
+		// The form is no longer on the page to show its problem.
+		return h.finish(c, keyForm.Err(), grantPath(c), "")
+	}
+	return h.render(c, web.StatusOf(keyForm), grant.Entitlement.Name+" for "+grant.Customer.Label(), views.Grant(views.GrantPage{
+		Holding: grant, Kind: h.Integrations.Describe(grant.Type), History: history, KeyForm: keyForm,
+	}))
+}
+
+// RevokeGrant withdraws a grant.
+func (h Handler) RevokeGrant(c echo.Context) error {
+	err := h.Lifecycle.RevokeGrant(c.Request().Context(), caller(c), c.Param("grant_id"))
+	return h.finish(c, err, grantPath(c), "The grant is revoked.")
+}
+
+// RestoreGrant lifts the merchant's blocks on a grant.
+func (h Handler) RestoreGrant(c echo.Context) error {
+	return h.finishUnblocking(c, h.Lifecycle.RestoreGrant(c.Request().Context(), caller(c), c.Param("grant_id")), "The grant is restored.")
+}
+
+// finishUnblocking says so when lifting a block has not brought the grant back.
+func (h Handler) finishUnblocking(c echo.Context, err error, success string) error {
+	if err == nil {
+		var grant domain.Grant
+		if grant, err = h.DB.GetGrant(c.Request().Context(), businessID(c), c.Param("grant_id")); grant.Status == domain.GrantRevoked {
+			err = domain.Refuse(domain.KindConflict, "That block is lifted, but the grant stays revoked: %s.", words.Reason(grant.Reason))
+		}
+	}
+	return h.finish(c, err, grantPath(c), success)
+}
+
+// RetryGrant tries a Failed grant again.
+func (h Handler) RetryGrant(c echo.Context) error {
+	err := h.Lifecycle.RetryGrant(c.Request().Context(), caller(c), c.Param("grant_id"))
+	return h.finish(c, err, grantPath(c), "Delivery is being tried again.")
+}
+
+// SupplyKey fulfils a grant that waits for the merchant's key.
+func (h Handler) SupplyKey(c echo.Context) error {
+	form, err := web.ReadForm(c)
+	if err != nil {
+		return err
+	}
+	key := lifecycle.KeyInput{Text: form.Get("key"), ActivationsLimit: form.Number("activations_limit"), ExpiresAt: form.EndOfDay("expires_at")}
+	if err = form.Err(); err == nil {
+		err = h.Lifecycle.FulfilKey(c.Request().Context(), caller(c), c.Param("grant_id"), key)
+	}
+	if form.Rejects(err) {
+		return h.renderGrant(c, form)
+	}
+	return h.finish(c, err, grantPath(c), "The key is delivered, and on its way by e-mail.")
+}
+
+// DisableKey stops a grant's key from validating.
+func (h Handler) DisableKey(c echo.Context) error {
+	return h.finish(c, h.setKeyDisabled(c, true), grantPath(c), "The key is disabled.")
+}
+
+// EnableKey undoes DisableKey.
+func (h Handler) EnableKey(c echo.Context) error {
+	return h.finishUnblocking(c, h.setKeyDisabled(c, false), "The key is enabled.")
+}
+
+func (h Handler) setKeyDisabled(c echo.Context, disabled bool) error {
+	grant, err := h.DB.GetGrant(c.Request().Context(), businessID(c), c.Param("grant_id"))
+	if err != nil {
+		return store.OrNotFound(err, "grant")
+	}
+	return h.Lifecycle.UpdateKey(c.Request().Context(), caller(c), grant.KeyID, lifecycle.KeyPatch{Disabled: &disabled})
+}
+
+// DeactivateDevice frees a slot of a grant's key.
+func (h Handler) DeactivateDevice(c echo.Context) error {
+	device, err := h.Licensing.RemoveDevice(c.Request().Context(), caller(c), c.Param("grant_id"), c.Param("device_id"))
+	return h.finish(c, err, grantPath(c), "“"+device.Name+"” is deactivated.")
+}

@@ -1,0 +1,55 @@
+package handlers
+
+import (
+	"net/http"
+	"strings"
+
+	"github.com/labstack/echo/v4"
+
+	"github.com/grantline/grantline/handlers/web"
+	"github.com/grantline/grantline/internal/domain"
+	"github.com/grantline/grantline/internal/links"
+	"github.com/grantline/grantline/views/ui"
+)
+
+// isPage reports whether a person, and not a program, is on the other end.
+func isPage(c echo.Context) bool {
+	first, _, _ := strings.Cut(strings.TrimPrefix(c.Request().URL.Path, "/"), "/")
+	return first == "dashboard" || first == "portal" || first == "files" || first == "oauth"
+}
+
+var headings = map[int]string{
+	http.StatusForbidden:           "That is not allowed",
+	http.StatusNotFound:            "Not found",
+	http.StatusMethodNotAllowed:    "Not found",
+	http.StatusGone:                "No longer available",
+	http.StatusTooManyRequests:     "Too many attempts",
+	http.StatusInternalServerError: "Something went wrong",
+	http.StatusServiceUnavailable:  "Back in a moment",
+}
+
+// writeErrorPage says what went wrong and offers a way on. The page's script
+// gets just the words, which it shows as a toast.
+func writeErrorPage(c echo.Context, status int, refusal *domain.Error) error {
+	if web.FromScript(c) {
+		return c.String(status, web.InWords(refusal))
+	}
+	request := c.Request()
+	next, requestID := ui.Link{Label: "Go to your purchases", URL: "/portal"}, ""
+	switch id := c.Param("business_id"); {
+	case status >= http.StatusInternalServerError && request.Method == http.MethodGet:
+		next = ui.Link{Label: "Try again", URL: request.URL.RequestURI()}
+	case strings.HasPrefix(request.URL.Path, "/dashboard"):
+		next = ui.Link{Label: "Go to the dashboard", URL: "/dashboard"}
+	case id != "" && request.URL.Path != links.PortalPath(id):
+		next.URL = links.PortalPath(id)
+	}
+	if status == http.StatusInternalServerError {
+		requestID = web.RequestID(c)
+	}
+	heading, known := headings[status]
+	if !known {
+		heading = "That did not work"
+	}
+	return web.Render(c, status, ui.ErrorPage(heading, web.InWords(refusal), requestID, next))
+}

@@ -1,0 +1,82 @@
+// Package portal serves the customer's pages. Each business has its own portal,
+// with a login that no other portal sees.
+package portal
+
+import (
+	"github.com/a-h/templ"
+	"github.com/labstack/echo/v4"
+
+	"github.com/grantline/grantline/handlers/web"
+	"github.com/grantline/grantline/internal/customers"
+	"github.com/grantline/grantline/internal/domain"
+	"github.com/grantline/grantline/internal/links"
+	"github.com/grantline/grantline/store"
+	views "github.com/grantline/grantline/views/portal"
+	"github.com/grantline/grantline/views/ui"
+)
+
+const (
+	businessKey = "business"
+	visitorKey  = "visitor"
+)
+
+// Handler serves the routes under /portal.
+type Handler struct{ *web.Services }
+
+// Admit finds the portal's business, and who is signed in to it, if anyone.
+func (h Handler) Admit(c echo.Context) error {
+	ctx := c.Request().Context()
+	found, err := h.DB.GetBusiness(ctx, domain.TidyLine(c.Param("business_id"), domain.MaxExternalID))
+	if err != nil {
+		return store.OrNotFound(err, "portal")
+	}
+	c.Set(businessKey, found)
+	if token := h.session(c).Get(web.LoginToken); token != "" {
+		signedIn, err := h.Customers.Recognise(ctx, found.ID, token)
+		c.Set(visitorKey, signedIn)
+		return err
+	}
+	return nil
+}
+
+// RequireCustomer admits a signed-in customer, and sends anyone else to sign in.
+func (h Handler) RequireCustomer(c echo.Context) error {
+	if err := h.Admit(c); err != nil || visitor(c) != nil {
+		return err
+	}
+	return h.session(c).RedirectWith(home(c), ui.Info, "Sign in to continue.")
+}
+
+// Default leads from /portal to the portal of the instance's first business.
+func (h Handler) Default(c echo.Context) error {
+	first, err := h.DB.GetFirstBusiness(c.Request().Context())
+	if err != nil {
+		return store.OrNotFound(err, "portal")
+	}
+	return web.Redirect(c, links.PortalPath(first.ID))
+}
+
+func business(c echo.Context) domain.Business {
+	found, _ := c.Get(businessKey).(domain.Business)
+	return found
+}
+
+// visitor is the signed-in customer, or nil.
+func visitor(c echo.Context) *customers.Visitor {
+	found, _ := c.Get(visitorKey).(*customers.Visitor)
+	return found
+}
+
+func home(c echo.Context) string { return links.PortalPath(business(c).ID) }
+
+func (h Handler) session(c echo.Context) web.Session {
+	return h.Session(c, "grantline_portal", home(c), customers.LoginLifetime)
+}
+
+func (h Handler) render(c echo.Context, status int, title string, content func(views.Shell) templ.Component) error {
+	page, err := h.session(c).Page(title + " · " + business(c).Name)
+	if err != nil {
+		return err
+	}
+	return web.Render(c, status, content(views.Shell{Page: page, Business: business(c)}))
+}

@@ -1,0 +1,60 @@
+package portal
+
+import (
+	"net/http"
+
+	"github.com/a-h/templ"
+	"github.com/labstack/echo/v4"
+
+	"github.com/grantline/grantline/handlers/web"
+	"github.com/grantline/grantline/internal/domain"
+	"github.com/grantline/grantline/store"
+	views "github.com/grantline/grantline/views/portal"
+	"github.com/grantline/grantline/views/ui"
+)
+
+const pageSize = 100
+
+// Home shows what the customer owns, or asks them to sign in.
+func (h Handler) Home(c echo.Context) (err error) {
+	if visitor(c) == nil {
+		return h.renderSignIn(c, http.StatusOK, ui.NewForm(), "")
+	}
+	ctx := c.Request().Context()
+	page := views.PurchasesPage{Customer: visitor(c).Customer, ReturnURL: visitor(c).ReturnURL, Integrations: h.Integrations}
+	page.Holdings, page.Paging, err = web.ListPage(c.Request().URL, pageSize,
+		func(p store.Page) ([]domain.Holding, error) {
+			return h.Holdings.List(ctx, business(c).ID, store.GrantFilter{CustomerID: page.Customer.ID}, p)
+		},
+		func(holding domain.Holding) string { return holding.ID })
+	if err == nil {
+		err = h.Holdings.LoadDevices(ctx, business(c).ID, page.Holdings...)
+	}
+	if err != nil {
+		return err
+	}
+	return h.render(c, http.StatusOK, "Your purchases", func(shell views.Shell) templ.Component { return views.Purchases(shell, page) })
+}
+
+// ownGrant returns the grant that the path names, if it is the signed-in customer's.
+func (h Handler) ownGrant(c echo.Context) (domain.Holding, error) {
+	holding, err := h.Holdings.Get(c.Request().Context(), business(c).ID, c.Param("grant_id"))
+	if err == nil && holding.CustomerID != visitor(c).Customer.ID {
+		return domain.Holding{}, domain.NotFound("grant")
+	}
+	return holding, err
+}
+
+// DeactivateDevice frees a slot of one of the customer's keys.
+func (h Handler) DeactivateDevice(c echo.Context) error {
+	holding, err := h.ownGrant(c)
+	if err != nil {
+		return err
+	}
+	caller := domain.Caller{BusinessID: business(c).ID, Actor: domain.Actor{Kind: domain.ActorCustomer}}
+	device, err := h.Licensing.RemoveDevice(c.Request().Context(), caller, holding.ID, c.Param("device_id"))
+	if err != nil {
+		return err
+	}
+	return h.session(c).RedirectWith(home(c)+"#"+holding.ID, ui.Good, "“"+device.Name+"” is deactivated, and its slot is free.")
+}

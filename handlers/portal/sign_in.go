@@ -1,0 +1,114 @@
+package portal
+
+import (
+	"errors"
+	"net/http"
+
+	"github.com/a-h/templ"
+	"github.com/labstack/echo/v4"
+
+	"github.com/grantline/grantline/handlers/web"
+	"github.com/grantline/grantline/internal/customers"
+	views "github.com/grantline/grantline/views/portal"
+	"github.com/grantline/grantline/views/ui"
+)
+
+// The sign-in that this browser asked for. A code works only together with it.
+const (
+	pendingSignIn = "sign-in"
+	pendingEmail  = "sign-in address"
+)
+
+func (h Handler) renderSignIn(c echo.Context, status int, form *ui.Form, notice string) error {
+	return h.render(c, status, "Sign in", func(shell views.Shell) templ.Component { return views.SignIn(shell, form, notice) })
+}
+
+// RequestSignIn mails a link and a code. It answers alike for every address.
+func (h Handler) RequestSignIn(c echo.Context) error {
+	form, err := web.ReadForm(c)
+	if err != nil {
+		return err
+	}
+	id, err := h.Customers.RequestSignIn(c.Request().Context(), business(c).ID, form.Text("email"))
+	if form.Rejects(err) {
+		status, _ := web.Explain(err)
+		return h.renderSignIn(c, status, form, "")
+	}
+	if err == nil {
+		err = h.session(c).Set(pendingSignIn, id, pendingEmail, form.Text("email"))
+	}
+	if err != nil {
+		return err
+	}
+	return web.Redirect(c, home(c)+"/code")
+}
+
+// CodePage asks for the mailed code.
+func (h Handler) CodePage(c echo.Context) error { return h.renderCode(c, ui.NewForm()) }
+
+func (h Handler) renderCode(c echo.Context, form *ui.Form) error {
+	if h.session(c).Get(pendingSignIn) == "" {
+		return web.Redirect(c, home(c))
+	}
+	form.Set("email", h.session(c).Get(pendingEmail))
+	return h.render(c, web.StatusOf(form), "Check your e-mail", func(shell views.Shell) templ.Component {
+		return views.Code(shell, form, customers.SignInLifetime)
+	})
+}
+
+// EnterWithCode signs in with the mailed code.
+func (h Handler) EnterWithCode(c echo.Context) error {
+	form, err := web.ReadForm(c)
+	if err != nil {
+		return err
+	}
+	token, err := h.Customers.EnterWithCode(c.Request().Context(), business(c).ID, h.session(c).Get(pendingSignIn), form.Get("code"))
+	if form.Rejects(err) {
+		return h.renderCode(c, form)
+	}
+	return h.enter(c, token, err)
+}
+
+// EnterPage is where the mailed link leads. Opening it uses nothing up.
+func (h Handler) EnterPage(c echo.Context) error {
+	token := c.QueryParam("token")
+	customer, err := h.Customers.PeekLink(c.Request().Context(), business(c).ID, token)
+	if err != nil {
+		return h.enter(c, "", err)
+	}
+	return h.render(c, http.StatusOK, "Sign in", func(shell views.Shell) templ.Component { return views.Enter(shell, token, customer.Label()) })
+}
+
+// EnterWithLink signs in with the mailed link's token.
+func (h Handler) EnterWithLink(c echo.Context) error {
+	form, err := web.ReadForm(c)
+	if err != nil {
+		return err
+	}
+	token, err := h.Customers.EnterWithLink(c.Request().Context(), business(c).ID, form.Get("token"))
+	return h.enter(c, token, err)
+}
+
+// enter ends an attempt to sign in. One that came too late gets the form to ask again.
+func (h Handler) enter(c echo.Context, token string, err error) error {
+	switch {
+	case errors.Is(err, customers.ErrSignInOver) && visitor(c) != nil:
+		return h.session(c).RedirectWith(home(c), ui.Info, "That link is used up. You are signed in as "+visitor(c).Customer.Label()+".")
+	case errors.Is(err, customers.ErrSignInOver):
+		return h.renderSignIn(c, http.StatusGone, ui.NewForm("email", h.session(c).Get(pendingEmail)), customers.ErrSignInOver.Message)
+	case err == nil:
+		err = h.session(c).Set(web.LoginToken, token, pendingSignIn, "", pendingEmail, "")
+	}
+	if err != nil {
+		return err
+	}
+	return web.Redirect(c, home(c))
+}
+
+// SignOut ends this browser's login.
+func (h Handler) SignOut(c echo.Context) error {
+	if err := h.Customers.SignOut(c.Request().Context(), business(c).ID, h.session(c).Get(web.LoginToken)); err != nil {
+		return err
+	}
+	return h.session(c).RedirectWith(home(c), ui.Good, "You are signed out.")
+}

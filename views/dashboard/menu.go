@@ -1,0 +1,24 @@
+// Package dashboard is the merchant's pages.
+package dashboard
+
+type menuItem struct{ label, url, icon string }
+
+var menu = []struct {
+	label string
+	items []menuItem
+}{
+	{"", []menuItem{
+		{"Home", "/dashboard", "house"},
+		{"Grants", "/dashboard/grants", "ticket"},
+	}},
+	{"Catalogue", []menuItem{
+		{"Entitlements", "/dashboard/entitlements", "gift"},
+		{"Products", "/dashboard/products", "package"},
+	}},
+	{"Connect", []menuItem{
+		{"Sources", "/dashboard/sources", "plug"},
+	}},
+	{"Develop", []menuItem{
+		{"API keys", "/dashboard/api-keys", "code"},
+	}},
+}

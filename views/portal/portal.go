@@ -1,0 +1,85 @@
+// Package portal is the customer's pages.
+package portal
+
+import (
+	"slices"
+	"strings"
+
+	"github.com/grantline/grantline/internal/delivery"
+	"github.com/grantline/grantline/internal/domain"
+	"github.com/grantline/grantline/internal/links"
+	"github.com/grantline/grantline/views/ui"
+)
+
+// Shell is what surrounds every page of a portal.
+type Shell struct {
+	ui.Page
+	Business domain.Business
+}
+
+func (s Shell) path() string { return links.PortalPath(s.Business.ID) }
+
+func (s Shell) initial() string {
+	for _, first := range s.Business.Name {
+		return strings.ToUpper(string(first))
+	}
+	return ""
+}
+
+// PurchasesPage is what a customer owns.
+type PurchasesPage struct {
+	Customer domain.Customer
+	// ReturnURL leads back to the merchant's site, when they opened the session.
+	ReturnURL    string
+	Holdings     []domain.Holding
+	Paging       ui.Paging
+	Integrations delivery.Registry
+}
+
+// order is the grants of one purchase.
+type order []domain.Holding
+
+func urgency(h domain.Holding) int {
+	switch {
+	case h.Awaiting == domain.PartyCustomer:
+		return 0
+	case h.Status != domain.GrantRevoked:
+		return 1
+	default:
+		return 2
+	}
+}
+
+func byUrgency(a, b domain.Holding) int { return urgency(a) - urgency(b) }
+
+// orders groups the grants by purchase, newest first, except that what needs
+// the customer comes before what is live, and that before what has ended.
+func (p PurchasesPage) orders() []order {
+	var orders []order
+	index := map[string]int{}
+	for _, holding := range p.Holdings {
+		if _, seen := index[holding.PurchaseID]; !seen {
+			index[holding.PurchaseID], orders = len(orders), append(orders, nil)
+		}
+		orders[index[holding.PurchaseID]] = append(orders[index[holding.PurchaseID]], holding)
+	}
+	for _, o := range orders {
+		slices.Reverse(o)
+		slices.SortStableFunc(o, byUrgency)
+	}
+	slices.SortStableFunc(orders, func(a, b order) int { return byUrgency(a[0], b[0]) })
+	return orders
+}
+
+// current is the part of the order that names it: what is live, or else all of it.
+func (o order) current() []domain.Holding {
+	if ended := slices.IndexFunc(o, func(h domain.Holding) bool { return h.Status == domain.GrantRevoked }); ended > 0 {
+		return o[:ended]
+	}
+	return o
+}
+
+// GrantPath is where the portal's routes for one grant start.
+func GrantPath(grant domain.Grant) string {
+	return links.PortalPath(grant.BusinessID) + "/grants/" + grant.ID
+}

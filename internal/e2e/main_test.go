@@ -1,0 +1,24 @@
+// Package e2e_test walks whole stories in real Chromium.
+package e2e_test
+
+import (
+	"testing"
+
+	"github.com/grantline/grantline/internal/apptest"
+	"github.com/grantline/grantline/internal/e2e/browser"
+	"github.com/grantline/grantline/internal/testdb"
+)
+
+func TestMain(m *testing.M) { testdb.Main(m) }
+
+// signIn opens a browser on the dashboard, as the owner.
+func signIn(t *testing.T, env *apptest.Env) *browser.Browser {
+	t.Helper()
+	b := browser.Start(t)
+	b.Open(env.URL + "/dashboard")
+	b.Fill("E-mail address", env.Owner)
+	b.Fill("Password", apptest.Password)
+	b.Click("Sign in")
+	b.See("Sign out")
+	return b
+}

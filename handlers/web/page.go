@@ -2,6 +2,7 @@ package web
 
 import (
 	"bytes"
+	"context"
 	"fmt"
 	"net/http"
 	"net/url"
@@ -22,7 +23,8 @@ const contentSecurityPolicy = "default-src 'none'; script-src 'self'; style-src 
 // becomes an error page and not half of this one.
 func Render(c echo.Context, status int, page templ.Component) error {
 	var html bytes.Buffer
-	if err := page.Render(c.Request().Context(), &html); err != nil {
+	// An error page is drawn after the request's time is up, which templ would refuse.
+	if err := page.Render(context.WithoutCancel(c.Request().Context()), &html); err != nil {
 		return fmt.Errorf("render the page: %w", err)
 	}
 	header := c.Response().Header()

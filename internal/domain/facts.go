@@ -10,12 +10,22 @@ type Facts struct {
 	// Subscriptions names the subscriptions that this payment paid for. Such a
 	// payment delivers nothing itself, and passes its disputes on to them.
 	Subscriptions []string `json:"subscriptions,omitempty"`
+	// Invoices names the invoices that this payment settled, where only they name
+	// the subscription. Each is kept as a payment, and is passed the disputes.
+	Invoices []string `json:"invoices,omitempty"`
 	// Plan is what a subscription is for, by its newest event that said.
 	Plan *SubscriptionPlan `json:"plan,omitempty"`
 	// States holds the subscription's states that still matter, oldest first.
 	States   []SubscriptionState `json:"states,omitempty"`
 	Refunds  []Refund            `json:"refunds,omitempty"`
 	Disputes []Dispute           `json:"disputes,omitempty"`
+	// Removals holds units taken off an order by an edit. The provider may report
+	// them as refunded too, so the greater of the two counts holds.
+	Removals []Refund `json:"removals,omitempty"`
+	// RefundTotals and FailedRefunds serve a provider that reports a running
+	// total, which falls again when a refund fails.
+	RefundTotals  []RefundTotal  `json:"refund_totals,omitempty"`
+	FailedRefunds []FailedRefund `json:"failed_refunds,omitempty"`
 }
 
 // Sale is a one-time payment or a direct issue.
@@ -25,6 +35,11 @@ type Sale struct {
 	// Total is in minor units, and zero when unknown.
 	Total    int64  `json:"total,omitempty"`
 	Currency string `json:"currency,omitempty"`
+	// LineTotals is what each line cost, by key, where refunds name amounts of lines.
+	LineTotals map[string]int64 `json:"line_totals,omitempty"`
+	// Outright says that the lines were bought for good, even if the same
+	// payment was also for a subscription.
+	Outright bool `json:"outright,omitempty"`
 }
 
 // Line is a quantity of one of our products.
@@ -93,6 +108,23 @@ type Refund struct {
 	Currency string `json:"currency,omitempty"`
 	// Units holds the units returned, by line key.
 	Units map[string]int `json:"units,omitempty"`
+	// Amounts holds the money returned, by line key.
+	Amounts map[string]int64 `json:"amounts,omitempty"`
+}
+
+// RefundTotal is all that had been refunded of a payment at one time.
+type RefundTotal struct {
+	At     time.Time `json:"at"`
+	Amount int64     `json:"amount"`
+	Full   bool      `json:"full,omitempty"`
+}
+
+// FailedRefund is a refund that counted in the totals from MadeAt to FailedAt.
+type FailedRefund struct {
+	ID       string    `json:"id"`
+	Amount   int64     `json:"amount"`
+	MadeAt   time.Time `json:"made_at"`
+	FailedAt time.Time `json:"failed_at"`
 }
 
 // DisputeStatus is where a dispute stands.
@@ -118,9 +150,14 @@ func (f Facts) Lines() []Line {
 	switch {
 	case f.Plan != nil:
 		return f.Plan.Lines
-	case f.Sale != nil && len(f.Subscriptions) == 0:
+	case f.Sale != nil && !f.OnlyForSubscriptions():
 		return f.Sale.Lines
 	default:
 		return nil
 	}
+}
+
+// OnlyForSubscriptions reports whether this is a payment that delivers nothing itself.
+func (f Facts) OnlyForSubscriptions() bool {
+	return len(f.Subscriptions) > 0 && (f.Sale == nil || !f.Sale.Outright)
 }

@@ -6,6 +6,7 @@ import (
 	"encoding/json"
 	"maps"
 	"slices"
+	"time"
 )
 
 // Merge returns the facts with news folded in. It is commutative, associative
@@ -14,11 +15,15 @@ import (
 func (f Facts) Merge(news Facts) Facts {
 	return Facts{
 		Sale:          mergeOptional(f.Sale, news.Sale, mergeSales),
-		Subscriptions: union(f.Subscriptions, news.Subscriptions, func(id string) string { return id }, greater),
+		Subscriptions: union(f.Subscriptions, news.Subscriptions, itself, greater),
+		Invoices:      union(f.Invoices, news.Invoices, itself, greater),
 		Plan:          mergeOptional(f.Plan, news.Plan, newerPlan),
 		States:        mergeStates(f.States, news.States),
-		Refunds:       union(f.Refunds, news.Refunds, func(r Refund) string { return r.ID }, mergeRefunds),
+		Refunds:       union(f.Refunds, news.Refunds, refundID, mergeRefunds),
 		Disputes:      union(f.Disputes, news.Disputes, func(d Dispute) string { return d.ID }, newerDispute),
+		Removals:      union(f.Removals, news.Removals, refundID, mergeRefunds),
+		RefundTotals:  union(f.RefundTotals, news.RefundTotals, refundTotalTime, mergeRefundTotals),
+		FailedRefunds: union(f.FailedRefunds, news.FailedRefunds, func(r FailedRefund) string { return r.ID }, mergeFailedRefunds),
 	}
 }
 
@@ -29,6 +34,21 @@ func sameJSON[T any](a, b T) bool {
 	first, errA := json.Marshal(a)
 	second, errB := json.Marshal(b)
 	return errA == nil && errB == nil && bytes.Equal(first, second)
+}
+
+func itself(id string) string { return id }
+
+// greaterOfEach joins two maps, keeping the greater value of each key.
+func greaterOfEach[N int | int64](a, b map[string]N) map[string]N {
+	if len(a)+len(b) == 0 {
+		return nil
+	}
+	joined := map[string]N{}
+	maps.Copy(joined, a)
+	for key, n := range b {
+		joined[key] = max(joined[key], n)
+	}
+	return joined
 }
 
 func greater(a, b string) string { return max(a, b) }
@@ -66,10 +86,12 @@ func greaterLine(a, b Line) Line { return slices.MaxFunc([]Line{a, b}, compareLi
 
 func mergeSales(a, b Sale) Sale {
 	return Sale{
-		At:       *earliest(&a.At, &b.At),
-		Lines:    union(a.Lines, b.Lines, lineKey, greaterLine),
-		Total:    max(a.Total, b.Total),
-		Currency: max(a.Currency, b.Currency),
+		At:         *earliest(&a.At, &b.At),
+		Lines:      union(a.Lines, b.Lines, lineKey, greaterLine),
+		Total:      max(a.Total, b.Total),
+		Currency:   max(a.Currency, b.Currency),
+		LineTotals: greaterOfEach(a.LineTotals, b.LineTotals),
+		Outright:   a.Outright || b.Outright,
 	}
 }
 
@@ -120,18 +142,29 @@ var extentOrder = []Extent{ExtentUnstated, ExtentPartial, ExtentFull}
 // mergeRefunds takes the greater of each figure, so a provider that reports a
 // running total can send it under one id.
 func mergeRefunds(a, b Refund) Refund {
-	merged := Refund{
+	return Refund{
 		ID:       a.ID,
 		Extent:   extentOrder[max(slices.Index(extentOrder, a.Extent), slices.Index(extentOrder, b.Extent), 0)],
 		Amount:   max(a.Amount, b.Amount),
 		Currency: max(a.Currency, b.Currency),
-		Units:    map[string]int{},
+		Units:    greaterOfEach(a.Units, b.Units),
+		Amounts:  greaterOfEach(a.Amounts, b.Amounts),
 	}
-	maps.Copy(merged.Units, a.Units)
-	for key, units := range b.Units {
-		merged.Units[key] = max(merged.Units[key], units)
+}
+
+func refundID(r Refund) string { return r.ID }
+
+func refundTotalTime(t RefundTotal) string { return t.At.UTC().Format(time.RFC3339Nano) }
+
+func mergeRefundTotals(a, b RefundTotal) RefundTotal {
+	return RefundTotal{At: a.At, Amount: max(a.Amount, b.Amount), Full: a.Full || b.Full}
+}
+
+func mergeFailedRefunds(a, b FailedRefund) FailedRefund {
+	return FailedRefund{
+		ID: a.ID, Amount: max(a.Amount, b.Amount),
+		MadeAt: *earliest(&a.MadeAt, &b.MadeAt), FailedAt: *earliest(&a.FailedAt, &b.FailedAt),
 	}
-	return merged
 }
 
 var disputeOrder = []DisputeStatus{DisputeInquiry, DisputeOpen, DisputeWon, DisputeLost}

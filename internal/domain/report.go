@@ -12,6 +12,7 @@ const (
 // Report is what one event says about one purchase, in the provider's ids.
 // Translating an event into reports is all that a source has to do.
 type Report struct {
+	// Kind is empty when the event only says who a buyer is.
 	Kind       PurchaseKind
 	ExternalID string
 	Buyer      Buyer
@@ -22,6 +23,13 @@ type Report struct {
 	// Starts marks the start or recovery of a subscription, which also issues
 	// whatever has been attached to its products since.
 	Starts bool
+	// FirstPayment is the payment that began a subscription, where that payment's
+	// own event cannot be told from a one-time sale. The subscription takes over
+	// whatever it delivered.
+	FirstPayment string
+	// Extends says that time-limited access from this order runs on from the end
+	// of the buyer's earlier orders of the same product.
+	Extends bool
 }
 
 // Buyer is the customer as an event names them. Any field may be empty.
@@ -42,6 +50,10 @@ type Item struct {
 	// Refs are the ids that may be linked to a product, most specific first.
 	Refs     []string
 	Quantity int
+	// Fallbacks are tried after Refs, and never offered for linking.
+	Fallbacks []string
+	// Name is what the provider calls it, if the event says.
+	Name string
 }
 
 // LackKind is a reason for an event to wait.
@@ -52,15 +64,23 @@ const (
 	LackProduct  LackKind = "product"
 	LackCustomer LackKind = "customer"
 	LackApproval LackKind = "approval"
+	// LackDetails is what only the provider's API can tell.
+	LackDetails LackKind = "details"
 )
 
-// Lack is something that keeps part of a report from being applied.
+// Lack is something that keeps part of a report from being applied. Stored as JSON.
 type Lack struct {
-	Kind LackKind
+	Kind LackKind `json:"kind"`
 	// Refs are the provider's ids, any of which would end the wait.
-	Refs    []string
-	Message string
+	Refs      []string `json:"refs,omitempty"`
+	Fallbacks []string `json:"fallbacks,omitempty"`
+	// Name is what the provider calls an unlinked product.
+	Name    string `json:"name,omitempty"`
+	Message string `json:"message"`
 }
+
+// Lacks is all that an event waits for.
+type Lacks []Lack
 
 // WaitKey names something that events may be waiting on.
 func WaitKey(kind LackKind, provider Provider, ref string) string {

@@ -54,6 +54,19 @@ type Source struct {
 	RejectedAt *time.Time
 	CreatedAt  time.Time
 	DeletedAt  *time.Time
+	// OldSecret is the secret before the last change, good until OldSecretUntil.
+	OldSecret      []byte
+	OldSecretUntil *time.Time
+	// ImportedAt is when the provider's existing subscriptions were brought in.
+	ImportedAt *time.Time
+	// CaughtUpAt is the time up to which its events have been read again.
+	CaughtUpAt   *time.Time
+	CatchUpError string
+}
+
+// AcceptsOldSecret reports whether the secret before the last change still counts.
+func (s Source) AcceptsOldSecret(now time.Time) bool {
+	return len(s.OldSecret) > 0 && !reached(s.OldSecretUntil, now)
 }
 
 // Outcome is what became of an event.
@@ -94,4 +107,9 @@ type Event struct {
 	Approved   bool
 	Repeats    int32
 	ReceivedAt time.Time
+	// Test marks a provider's test event, which a live business does not apply.
+	Test  bool
+	Lacks Lacks
+	// PrunedAt is when the payload was removed.
+	PrunedAt *time.Time
 }

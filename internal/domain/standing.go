@@ -49,13 +49,39 @@ func (f Facts) Standing(at time.Time, grace time.Duration) Standing {
 	return worst(f.refundStanding(), f.disputeStanding(), f.subscriptionStanding(at, grace))
 }
 
-// paidUnits is a line's quantity less the units refunded.
+// paidUnits is a line's quantity less the units refunded or removed.
 func (f Facts) paidUnits(line Line) int {
+	if f.Sale != nil && f.Sale.LineTotals[line.Key] > 0 {
+		left := f.Sale.LineTotals[line.Key]
+		for _, refund := range f.Refunds {
+			left -= min(refund.Amounts[line.Key], left)
+		}
+		if left == 0 {
+			return 0
+		}
+	}
+	return min(unitsLeft(line, f.Refunds), unitsLeft(line, f.Removals))
+}
+
+func unitsLeft(line Line, refunds []Refund) int {
 	units := line.Quantity
-	for _, refund := range f.Refunds {
+	for _, refund := range refunds {
 		units -= min(refund.Units[line.Key], units)
 	}
 	return units
+}
+
+// runningRefund is the greatest running total, less the refunds in it that failed.
+func (f Facts) runningRefund() (amount int64, full bool) {
+	for _, total := range f.RefundTotals {
+		for _, failed := range f.FailedRefunds {
+			if !total.At.Before(failed.MadeAt) && !total.At.After(failed.FailedAt) {
+				total.Amount, total.Full = total.Amount-min(failed.Amount, total.Amount), false
+			}
+		}
+		amount, full = max(amount, total.Amount), full || total.Full
+	}
+	return amount, full
 }
 
 func (f Facts) refundStanding() Standing {
@@ -63,7 +89,11 @@ func (f Facts) refundStanding() Standing {
 		return inGoodStanding
 	}
 	refunded := Standing{AccessRevoked, ReasonRefund}
-	left := f.Sale.Total
+	running, full := f.runningRefund()
+	if full {
+		return refunded
+	}
+	left := f.Sale.Total - min(running, f.Sale.Total)
 	for _, refund := range f.Refunds {
 		unjudgeable := f.Sale.Total == 0 || refund.Amount == 0
 		if refund.Extent == ExtentFull || (refund.Extent == ExtentUnstated && len(refund.Units) == 0 && unjudgeable) {

@@ -9,101 +9,157 @@ import (
 	"github.com/grantline/grantline/internal/domain"
 	"github.com/grantline/grantline/internal/lifecycle"
 	"github.com/grantline/grantline/internal/queue"
+	"github.com/grantline/grantline/internal/sources"
 	"github.com/grantline/grantline/store"
 )
 
 // Apply applies a stored event that is new or waiting, and records its outcome
 // in the same commit. Any other event is left alone.
 func (s *Service) Apply(ctx context.Context, businessID, eventID string) error {
-	return s.DB.InTx(ctx, func(tx *store.Tx) error {
+	return s.onEvent(ctx, businessID, eventID, func(tx *store.Tx, event domain.Event) error {
+		if !unsettled(event) {
+			return nil
+		}
+		return s.apply(ctx, tx, event)
+	})
+}
+
+// Replay applies an event again, whatever became of it. What it has done is not done twice.
+func (s *Service) Replay(ctx context.Context, caller domain.Caller, eventID string) error {
+	return s.onEvent(ctx, caller.BusinessID, eventID, func(tx *store.Tx, event domain.Event) error {
+		if event.PrunedAt != nil {
+			return domain.Refuse(domain.KindGone, "This event’s payload was removed after %d days, so it cannot be replayed.", PayloadDays)
+		}
+		return s.apply(ctx, tx, event)
+	})
+}
+
+func unsettled(event domain.Event) bool {
+	return event.Outcome == domain.OutcomeReceived || event.Outcome == domain.OutcomeWaiting
+}
+
+// onEvent runs fn under the event's lock. An event that the lifecycle or the
+// database refuses changes nothing and is marked as failed, since trying again cannot help.
+func (s *Service) onEvent(ctx context.Context, businessID, eventID string, fn func(*store.Tx, domain.Event) error) error {
+	err := s.DB.InTx(ctx, func(tx *store.Tx) error {
 		event, err := tx.LockEvent(ctx, businessID, eventID)
 		if err != nil {
 			return store.OrNotFound(err, "event")
 		}
-		if event.Outcome != domain.OutcomeReceived && event.Outcome != domain.OutcomeWaiting {
-			return nil
-		}
-		provider, err := s.providerOf(event.Provider)
-		if err != nil {
-			return err
-		}
-
-		translation, err := provider.Translate(event)
-		switch {
-		case err != nil:
-			return setOutcome(ctx, tx, event, domain.OutcomeFailed, err.Error(), nil)
-		case translation.Ignored != "":
-			return setOutcome(ctx, tx, event, domain.OutcomeIgnored, translation.Ignored, nil)
-		}
-		actor := domain.Actor{Kind: domain.ActorProvider, Name: provider.Describe().Label}
-		result, err := s.Lifecycle.Record(ctx, tx, event, actor, translation.Reports)
-		if err != nil {
-			return err
-		}
-		return settleEvent(ctx, tx, event, result)
+		return fn(tx, event)
+	})
+	if store.IsBadText(err) {
+		err = domain.Invalid("", "The payload holds text that cannot be stored.")
+	}
+	if domain.KindOf(err) != domain.KindInvalid {
+		return err
+	}
+	return s.DB.InTx(ctx, func(tx *store.Tx) error {
+		return setOutcome(ctx, tx, domain.Event{BusinessID: businessID, ID: eventID}, domain.OutcomeFailed, err.Error(), nil)
 	})
 }
 
-func settleEvent(ctx context.Context, tx *store.Tx, event domain.Event, result lifecycle.Result) error {
-	var causes, waitKeys []string
-	for _, lack := range result.Lacks {
-		causes = append(causes, lack.Message)
-		if lack.Kind == domain.LackApproval {
-			waitKeys = append(waitKeys, domain.WaitKey(lack.Kind, event.Provider, event.ID))
+// apply applies what the event itself says, and leaves to [Service.Complete]
+// what must be asked of the provider.
+func (s *Service) apply(ctx context.Context, tx *store.Tx, event domain.Event) error {
+	provider, err := s.providerOf(event.Provider.IDSpace())
+	if err != nil {
+		return err
+	}
+	if event.Test {
+		business, err := tx.GetBusiness(ctx, event.BusinessID)
+		if err != nil {
+			return err
 		}
-		for _, ref := range lack.Refs {
+		if business.Mode == domain.ModeLive {
+			const cause = "This is a test event, and the source is live. Send test events to a source in test mode."
+			return setOutcome(ctx, tx, event, domain.OutcomeIgnored, cause, nil)
+		}
+	}
+	translation, err := provider.Translate(event)
+	if err != nil {
+		return err
+	}
+	if translation.Ignored != "" {
+		return setOutcome(ctx, tx, event, domain.OutcomeIgnored, translation.Ignored, nil)
+	}
+	apiKey, err := s.apiKeyFor(ctx, tx.Queries, provider, event)
+	if err != nil {
+		return err
+	}
+
+	missing := translation.Missing
+	if apiKey == "" {
+		translation.Reports = append(translation.Reports, translation.Guesses...)
+	} else if translation.Incomplete {
+		missing = "Asking " + provider.Describe().Label + " for the details."
+	}
+	result, err := s.record(ctx, tx, provider, event, translation.Reports)
+	if err != nil {
+		return err
+	}
+	if apiKey != "" && (translation.Incomplete || slices.ContainsFunc(result.Lacks, lacksBuyer)) {
+		tx.Enqueue(queue.CompleteEvent{BusinessID: event.BusinessID, EventID: event.ID})
+	}
+	return settleEvent(ctx, tx, event, result, missing)
+}
+
+func (s *Service) record(
+	ctx context.Context, tx *store.Tx, provider sources.Provider, event domain.Event, reports []domain.Report,
+) (lifecycle.Result, error) {
+	actor := domain.Actor{Kind: domain.ActorProvider, Name: provider.Describe().Label}
+	if event.Provider == domain.ProviderAPI {
+		actor = domain.Actor{Kind: domain.ActorAPI, Name: "Replay"}
+	}
+	return s.Lifecycle.Record(ctx, tx, event, actor, reports)
+}
+
+// settleEvent records the outcome. missing is what the provider has yet to tell, if anything.
+func settleEvent(ctx context.Context, tx *store.Tx, event domain.Event, result lifecycle.Result, missing string) error {
+	lacks := result.Lacks
+	if missing != "" {
+		lacks = append(lacks, domain.Lack{Kind: domain.LackDetails, Message: missing})
+	}
+	if len(lacks) > 0 {
+		var distinct domain.Lacks
+		var causes []string
+		for _, lack := range lacks {
+			if !slices.ContainsFunc(distinct, func(l domain.Lack) bool { return l.Message == lack.Message && slices.Equal(l.Refs, lack.Refs) }) {
+				distinct, causes = append(distinct, lack), append(causes, lack.Message)
+			}
+		}
+		return setOutcome(ctx, tx, event, domain.OutcomeWaiting, strings.Join(slices.Compact(causes), " "), distinct)
+	}
+
+	applied := result.Changed || event.Outcome == domain.OutcomeApplied
+	if !applied && event.Outcome != domain.OutcomeReceived {
+		var err error
+		if applied, err = tx.EventHasHistory(ctx, event.BusinessID, event.ID); err != nil {
+			return err
+		}
+	}
+	if applied {
+		return setOutcome(ctx, tx, event, domain.OutcomeApplied, "", nil)
+	}
+	return setOutcome(ctx, tx, event, domain.OutcomeDuplicate, "", nil)
+}
+
+func setOutcome(ctx context.Context, tx *store.Tx, event domain.Event, outcome domain.Outcome, cause string, lacks domain.Lacks) error {
+	var waitKeys []string
+	for _, lack := range lacks {
+		for _, ref := range slices.Concat(lack.Refs, lack.Fallbacks) {
 			waitKeys = append(waitKeys, domain.WaitKey(lack.Kind, event.Provider, ref))
 		}
 	}
-	switch {
-	case len(causes) > 0:
-		return setOutcome(ctx, tx, event, domain.OutcomeWaiting, strings.Join(slices.Compact(causes), " "), waitKeys)
-	case result.Changed || event.Outcome == domain.OutcomeWaiting:
-		return setOutcome(ctx, tx, event, domain.OutcomeApplied, "", nil)
-	default:
-		return setOutcome(ctx, tx, event, domain.OutcomeDuplicate, "", nil)
+	if len(lacks) > 0 {
+		waitKeys = append(waitKeys, apiKeyWait(event.Provider))
 	}
-}
-
-func setOutcome(ctx context.Context, tx *store.Tx, event domain.Event, outcome domain.Outcome, cause string, waitKeys []string) error {
 	err := tx.SetEventOutcome(ctx, store.SetEventOutcomeParams{
 		BusinessID: event.BusinessID, ID: event.ID, Outcome: outcome,
-		Cause: domain.TidyLine(cause, domain.MaxDescription), WaitingOn: store.NotNil(waitKeys),
+		Cause: domain.TidyLine(cause, domain.MaxDescription), WaitingOn: store.NotNil(waitKeys), Lacks: store.NotNil(lacks),
 	})
 	if err != nil {
 		return fmt.Errorf("record the event's outcome: %w", err)
 	}
 	return nil
-}
-
-// Wake queues again the events that wait on any of keys. It must run after
-// the commit that ended their wait, and so is itself a job.
-func (s *Service) Wake(ctx context.Context, businessID string, keys []string) error {
-	for after := ""; ; {
-		ids, err := s.DB.ListEventsToWake(ctx, businessID, keys, after)
-		if err != nil || len(ids) == 0 {
-			return err
-		}
-		err = s.DB.InTx(ctx, func(tx *store.Tx) error {
-			for _, id := range ids {
-				tx.Enqueue(queue.ApplyEvent{BusinessID: businessID, EventID: id})
-			}
-			return nil
-		})
-		if err != nil {
-			return err
-		}
-		after = ids[len(ids)-1]
-	}
-}
-
-// Approve lets through an order that waits because of its quantity, and
-// returns the id of its source.
-func (s *Service) Approve(ctx context.Context, caller domain.Caller, eventID string) (sourceID string, err error) {
-	err = s.DB.InTx(ctx, func(tx *store.Tx) error {
-		sourceID, err = tx.ApproveEvent(ctx, caller.BusinessID, eventID)
-		tx.Enqueue(queue.ApplyEvent{BusinessID: caller.BusinessID, EventID: eventID})
-		return store.OrNotFound(err, "waiting event")
-	})
-	return sourceID, err
 }

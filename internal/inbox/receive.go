@@ -26,28 +26,42 @@ func (s *Service) Receive(ctx context.Context, sourceID string, delivery sources
 		return err
 	}
 
+	event := newEvent(source, provider, delivery)
+	return s.DB.InTx(ctx, func(tx *store.Tx) error { return take(ctx, tx, event) })
+}
+
+// newEvent gives an event without a usable id one made of its content.
+func newEvent(source domain.Source, provider sources.Provider, delivery sources.Delivery) domain.Event {
 	envelope := provider.Identify(delivery)
 	if id := envelope.ID; id == "" || id != domain.TidyLine(id, domain.MaxExternalID) {
-		envelope.ID = fmt.Sprintf("%x", sha256.Sum256(append([]byte(id), delivery.Body...)))
+		envelope.ID = fmt.Sprintf("%x", sha256.Sum256(append([]byte(id+envelope.Type), delivery.Body...)))
 	}
-	return s.DB.InTx(ctx, func(tx *store.Tx) error {
-		event := domain.Event{
-			ID: domain.NewID(domain.PrefixEvent), BusinessID: source.BusinessID, SourceID: source.ID, Provider: source.Provider,
-			ExternalID: envelope.ID, Type: domain.TidyLine(envelope.Type, domain.MaxName), Payload: delivery.Body,
-			SentAt: envelope.SentAt, Outcome: domain.OutcomeReceived, ReceivedAt: delivery.ReceivedAt,
-		}
-		storedID, err := storeEvent(ctx, tx, event)
-		if err == nil && storedID == event.ID {
-			tx.Enqueue(queue.ApplyEvent{BusinessID: event.BusinessID, EventID: event.ID})
-		}
-		return err
-	})
+	return domain.Event{
+		ID: domain.NewID(domain.PrefixEvent), BusinessID: source.BusinessID, SourceID: source.ID, Provider: source.Provider,
+		ExternalID: envelope.ID, Type: domain.TidyLine(envelope.Type, domain.MaxName), Payload: delivery.Body,
+		SentAt: envelope.SentAt, Test: envelope.Test, Outcome: domain.OutcomeReceived, ReceivedAt: delivery.ReceivedAt,
+	}
+}
+
+// take stores an event with the job that will apply it, or counts a repeat.
+func take(ctx context.Context, tx *store.Tx, event domain.Event) error {
+	storedID, err := storeEvent(ctx, tx, event)
+	if err == nil && storedID == event.ID {
+		tx.Enqueue(queue.ApplyEvent{BusinessID: event.BusinessID, EventID: event.ID})
+	}
+	return err
 }
 
 func (s *Service) verify(ctx context.Context, source domain.Source, provider sources.Provider, delivery sources.Delivery) error {
-	if len(source.Secret) > 0 {
-		secret, err := s.Keyring.Open(source.ID, source.Secret)
-		if err != nil || provider.Verify(secret, delivery) {
+	accepted := [][]byte{source.Secret}
+	if source.AcceptsOldSecret(delivery.ReceivedAt) {
+		accepted = append(accepted, source.OldSecret)
+	}
+	for _, sealed := range accepted {
+		if len(sealed) == 0 {
+			continue
+		}
+		if secret, err := s.Keyring.Open(source.ID, sealed); err != nil || provider.Verify(secret, delivery) {
 			return err
 		}
 	}
@@ -62,6 +76,7 @@ func storeEvent(ctx context.Context, tx *store.Tx, e domain.Event) (string, erro
 	id, err := tx.ReceiveEvent(ctx, store.ReceiveEventParams{
 		ID: e.ID, BusinessID: e.BusinessID, SourceID: e.SourceID, Provider: e.Provider, ExternalID: e.ExternalID,
 		Type: e.Type, Payload: store.NotNil(e.Payload), SentAt: e.SentAt, Outcome: e.Outcome, Cause: e.Cause, ReceivedAt: e.ReceivedAt,
+		Test: e.Test,
 	})
 	if err != nil {
 		return "", fmt.Errorf("store the event: %w", err)

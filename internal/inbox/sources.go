@@ -4,13 +4,18 @@ import (
 	"context"
 	"fmt"
 	"strings"
+	"time"
 
 	"github.com/grantline/grantline/internal/domain"
+	"github.com/grantline/grantline/internal/queue"
 	"github.com/grantline/grantline/internal/sources"
 	"github.com/grantline/grantline/store"
 )
 
 const maxSecretLength = 1000
+
+// SecretOverlap is how long a replaced signing secret is still accepted.
+const SecretOverlap = 24 * time.Hour
 
 // SourceInput is a new source.
 type SourceInput struct {
@@ -38,16 +43,15 @@ func (s *Service) CreateSource(ctx context.Context, caller domain.Caller, in Sou
 	if in.Secret != "" {
 		source.Secret = s.sealSecret(provider, source.ID, in.Secret, &problems)
 	}
-	if apiKey := strings.TrimSpace(in.APIKey); apiKey != "" {
-		problems.Line("api_key", apiKey, maxSecretLength)
-		source.APIKey = s.Keyring.Seal(source.ID, apiKey)
-	}
-	if len(problems) > 0 {
+	if source.APIKey = s.sealAPIKey(source.ID, in.APIKey, &problems); len(problems) > 0 {
 		return domain.Source{}, problems.Err()
 	}
-	err := s.DB.InsertSource(ctx, store.InsertSourceParams{
-		ID: source.ID, BusinessID: source.BusinessID, Provider: source.Provider,
-		Secret: source.Secret, APIKey: source.APIKey, CreatedAt: source.CreatedAt,
+	err := s.DB.InTx(ctx, func(tx *store.Tx) error {
+		s.putKeyToWork(tx, source)
+		return tx.InsertSource(ctx, store.InsertSourceParams{
+			ID: source.ID, BusinessID: source.BusinessID, Provider: source.Provider,
+			Secret: source.Secret, APIKey: source.APIKey, CreatedAt: source.CreatedAt,
+		})
 	})
 	if err != nil {
 		return domain.Source{}, fmt.Errorf("save the source: %w", err)
@@ -55,7 +59,8 @@ func (s *Service) CreateSource(ctx context.Context, caller domain.Caller, in Sou
 	return source, nil
 }
 
-// SetSecret replaces a source's signing secret.
+// SetSecret replaces a source's signing secret. The one before it is still
+// accepted for [SecretOverlap], so the provider can be changed over without a gap.
 func (s *Service) SetSecret(ctx context.Context, caller domain.Caller, sourceID, secret string) error {
 	source, err := s.DB.GetSource(ctx, caller.BusinessID, sourceID)
 	if err != nil {
@@ -70,8 +75,48 @@ func (s *Service) SetSecret(ctx context.Context, caller domain.Caller, sourceID,
 	if len(problems) > 0 {
 		return problems.Err()
 	}
-	_, err = s.DB.UpdateSourceSecret(ctx, caller.BusinessID, sourceID, sealed)
+	if present, err := s.Keyring.Open(source.ID, source.Secret); err == nil && present == strings.TrimSpace(secret) {
+		// Saving a form twice must not push the old secret out.
+		return nil
+	}
+	_, err = s.DB.UpdateSourceSecret(ctx, s.Now().Add(SecretOverlap), sealed, caller.BusinessID, sourceID)
 	return store.OrNotFound(err, "source")
+}
+
+// DropOldSecret ends the overlap of two secrets at once.
+func (s *Service) DropOldSecret(ctx context.Context, caller domain.Caller, sourceID string) error {
+	_, err := s.DB.DropOldSecret(ctx, caller.BusinessID, sourceID)
+	return store.OrNotFound(err, "source")
+}
+
+// SetAPIKey replaces a source's API key, or with "" removes it.
+func (s *Service) SetAPIKey(ctx context.Context, caller domain.Caller, sourceID, apiKey string) error {
+	var problems domain.Problems
+	sealed := s.sealAPIKey(sourceID, apiKey, &problems)
+	if len(problems) > 0 {
+		return problems.Err()
+	}
+	return s.DB.InTx(ctx, func(tx *store.Tx) error {
+		source, err := tx.UpdateSourceAPIKey(ctx, caller.BusinessID, sourceID, sealed)
+		s.putKeyToWork(tx, source)
+		return store.OrNotFound(err, "source")
+	})
+}
+
+// putKeyToWork wakes the events that a source's API key may complete, and catches up.
+func (s *Service) putKeyToWork(tx *store.Tx, source domain.Source) {
+	if len(source.APIKey) > 0 {
+		tx.Enqueue(queue.WakeEvents{BusinessID: source.BusinessID, Keys: []string{apiKeyWait(source.Provider)}})
+		s.queueCatchUp(tx, source)
+	}
+}
+
+func (s *Service) sealAPIKey(sourceID, apiKey string, problems *domain.Problems) []byte {
+	if apiKey = strings.TrimSpace(apiKey); apiKey == "" {
+		return nil
+	}
+	problems.Line("api_key", apiKey, maxSecretLength)
+	return s.Keyring.Seal(sourceID, apiKey)
 }
 
 // DeleteSource closes a source's endpoint and forgets its secrets. What it has

@@ -47,6 +47,7 @@ func (r *recorder) findCustomer(ctx context.Context, buyer domain.Buyer) (string
 	if linked == 0 {
 		return "", nil, store.ErrLostRace
 	}
+	r.result.Changed = true
 	key := domain.WaitKey(domain.LackCustomer, provider, buyer.ExternalID)
 	r.tx.Enqueue(queue.WakeEvents{BusinessID: r.business.ID, Keys: []string{key}})
 	return id, nil, nil

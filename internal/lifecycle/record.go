@@ -5,6 +5,7 @@ import (
 	"context"
 	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/grantline/grantline/internal/domain"
 	"github.com/grantline/grantline/store"
@@ -29,7 +30,12 @@ func (s *Service) Record(ctx context.Context, tx *store.Tx, event domain.Event, 
 	}
 	r := recorder{Service: s, tx: tx, business: business, event: event, actor: actor}
 	for _, report := range reports {
-		if err := r.record(ctx, report); err != nil {
+		if report.Kind == "" {
+			_, _, err = r.findCustomer(ctx, report.Buyer)
+		} else {
+			err = r.record(ctx, report)
+		}
+		if err != nil {
 			return Result{}, err
 		}
 	}
@@ -43,18 +49,25 @@ type recorder struct {
 	event    domain.Event
 	actor    domain.Actor
 	result   Result
+	// passing holds the payments whose disputes are being passed on, so that
+	// invoices that name one another cannot make it go round for ever.
+	passing []string
 }
 
 func (r *recorder) record(ctx context.Context, report domain.Report) error {
+	if report.FirstPayment != "" {
+		if err := r.takeOverPayment(ctx, report); err != nil {
+			return err
+		}
+	}
 	purchase, err := r.claim(ctx, report)
 	if err != nil {
 		return err
 	}
-	c, err := r.begin(ctx, r.tx, r.business, purchase, r.actor)
+	c, err := r.open(ctx, purchase)
 	if err != nil {
 		return err
 	}
-	c.eventID = r.event.ID
 
 	news, lacks, err := r.matchProducts(ctx, report)
 	if err != nil {
@@ -71,8 +84,8 @@ func (r *recorder) record(ctx context.Context, report domain.Report) error {
 			lacks = append(lacks, *lack)
 		}
 	}
-	// Nobody is kept waiting by what a purchase that has ended still lacks.
-	if r.event.Provider == domain.ProviderAPI || facts.Standing(c.now, 0).Status != domain.AccessRevoked {
+	// Nobody is kept waiting by a purchase that has ended or has nothing to deliver.
+	if r.event.Provider == domain.ProviderAPI || (facts.Standing(c.now, 0).Status != domain.AccessRevoked && !facts.OnlyForSubscriptions()) {
 		r.result.Lacks = append(r.result.Lacks, lacks...)
 	}
 
@@ -89,7 +102,21 @@ func (r *recorder) record(ctx context.Context, report domain.Report) error {
 	}
 	r.result.Changed = r.result.Changed || changed
 	r.result.Purchases = append(r.result.Purchases, c.ledger.Purchase)
-	return r.passOnDisputes(ctx, facts)
+	if report.Extends && changed {
+		if err := r.extendAccess(ctx, c.ledger); err != nil {
+			return err
+		}
+	}
+	return r.passOnDisputes(ctx, c.ledger.Purchase)
+}
+
+// open begins work on a locked purchase, with the event as its cause.
+func (r *recorder) open(ctx context.Context, purchase domain.Purchase) (*change, error) {
+	c, err := r.begin(ctx, r.tx, r.business, purchase, r.actor)
+	if err == nil {
+		c.eventID = r.event.ID
+	}
+	return c, err
 }
 
 // claim locks the report's purchase, creating it if this is the first news.
@@ -111,12 +138,18 @@ func (r *recorder) claim(ctx context.Context, report domain.Report) (domain.Purc
 
 // passOnDisputes gives a subscription the disputes of a payment made for it.
 // A dispute names only the payment, and either may be heard of first.
-func (r *recorder) passOnDisputes(ctx context.Context, payment domain.Facts) error {
-	if len(payment.Disputes) == 0 {
+func (r *recorder) passOnDisputes(ctx context.Context, payment domain.Purchase) error {
+	if len(payment.Facts.Disputes) == 0 || slices.Contains(r.passing, payment.ID) {
 		return nil
 	}
-	for _, id := range payment.Subscriptions {
-		report := domain.Report{Kind: domain.KindSubscription, ExternalID: id, Facts: domain.Facts{Disputes: payment.Disputes}}
+	r.passing = append(r.passing, payment.ID)
+	defer func() { r.passing = r.passing[:len(r.passing)-1] }()
+
+	for i, id := range slices.Concat(payment.Facts.Invoices, payment.Facts.Subscriptions) {
+		report := domain.Report{Kind: domain.KindSubscription, ExternalID: id, Facts: domain.Facts{Disputes: payment.Facts.Disputes}}
+		if i < len(payment.Facts.Invoices) {
+			report.Kind = domain.KindPayment
+		}
 		if err := r.record(ctx, report); err != nil {
 			return err
 		}
@@ -135,15 +168,16 @@ func (r *recorder) matchProducts(ctx context.Context, report domain.Report) (dom
 	var lacks []domain.Lack
 	lineAt := map[string]int{}
 	for _, item := range report.Items {
-		at := slices.IndexFunc(item.Refs, func(ref string) bool { _, known := products[ref]; return known })
+		refs := slices.Concat(item.Refs, item.Fallbacks)
+		at := slices.IndexFunc(refs, func(ref string) bool { _, known := products[ref]; return known })
 		if at < 0 {
 			lacks = append(lacks, domain.Lack{
-				Kind: domain.LackProduct, Refs: item.Refs,
+				Kind: domain.LackProduct, Refs: item.Refs, Fallbacks: item.Fallbacks, Name: item.Name,
 				Message: fmt.Sprintf("No product is linked to %s.", item.Refs[len(item.Refs)-1]),
 			})
 			continue
 		}
-		productID := products[item.Refs[at]]
+		productID := products[refs[at]]
 		if productID == "" {
 			continue
 		}
@@ -183,18 +217,24 @@ func (r *recorder) matchProducts(ctx context.Context, report domain.Report) (dom
 func (r *recorder) productsByRef(ctx context.Context, items []domain.Item) (map[string]string, error) {
 	var refs []string
 	for _, item := range items {
-		refs = append(refs, item.Refs...)
+		refs = append(append(refs, item.Refs...), item.Fallbacks...)
 	}
 	found := map[string]string{}
 	if len(refs) == 0 {
 		return found, nil
 	}
-	if r.event.Provider == domain.ProviderAPI {
+	// Our own ids need no link: a checkout's metadata may carry one.
+	if slices.ContainsFunc(refs, func(ref string) bool { return strings.HasPrefix(ref, domain.PrefixProduct) }) {
 		products, err := r.tx.GetProducts(ctx, r.business.ID, refs)
+		if err != nil {
+			return nil, err
+		}
 		for _, product := range products {
 			found[product.ID] = product.ID
 		}
-		return found, err
+	}
+	if r.event.Provider == domain.ProviderAPI {
+		return found, nil
 	}
 	links, err := r.tx.FindProductLinks(ctx, r.business.ID, r.event.Provider, refs)
 	for _, link := range links {

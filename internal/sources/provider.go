@@ -37,6 +37,9 @@ type Description struct {
 	SecretHint string
 	// Events lists the events to tick.
 	Events []string
+	// APIKeyHint says what an API key adds and which to make. It is empty for a
+	// provider that has no use for one.
+	APIKeyHint string
 }
 
 // Delivery is one webhook request.
@@ -52,6 +55,8 @@ type Envelope struct {
 	ID     string
 	Type   string
 	SentAt time.Time
+	// Test is set when the provider marks the event as a rehearsal.
+	Test bool
 }
 
 // Translation is the meaning of an event.
@@ -59,7 +64,16 @@ type Translation struct {
 	Reports []domain.Report
 	// Ignored says why there is nothing to apply, when there is not.
 	Ignored string
+	// Incomplete says that a [Completer] can add to Reports, given an API key.
+	Incomplete bool
+	// Guesses are applied as well when there is no key.
+	Guesses []domain.Report
+	// Missing says why the event must wait when there is no key, if it must.
+	Missing string
 }
+
+// NoBearing is why most types of event are ignored.
+const NoBearing = "This type of event does not affect access."
 
 // Ignore is the translation of an event that has no bearing on access.
 func Ignore(why string) (Translation, error) { return Translation{Ignored: why}, nil }

@@ -1,7 +1,7 @@
 -- name: ReceiveEvent :one
 -- A repeat is counted, and returns the id of the first copy.
-INSERT INTO events (id, business_id, source_id, provider, external_id, type, payload, sent_at, outcome, cause, received_at)
-VALUES ($1, $2, $3, $4, $5, $6, $7, $8, $9, $10, $11)
+INSERT INTO events (id, business_id, source_id, provider, external_id, type, payload, sent_at, outcome, cause, received_at, test)
+VALUES ($1, $2, $3, $4, $5, $6, $7, $8, $9, $10, $11, $12)
 ON CONFLICT (business_id, source_id, external_id) DO UPDATE SET repeats = events.repeats + 1
 RETURNING id;
 
@@ -9,7 +9,7 @@ RETURNING id;
 SELECT * FROM events WHERE business_id = $1 AND id = $2 FOR NO KEY UPDATE;
 
 -- name: SetEventOutcome :exec
-UPDATE events SET outcome = $3, cause = $4, waiting_on = $5 WHERE business_id = $1 AND id = $2;
+UPDATE events SET outcome = $3, cause = $4, waiting_on = $5, lacks = $6 WHERE business_id = $1 AND id = $2;
 
 -- name: ApproveEvent :one
 UPDATE events SET approved = true WHERE business_id = $1 AND id = $2 AND outcome = 'waiting' RETURNING source_id;
@@ -27,3 +27,37 @@ SELECT count(*) FROM events WHERE business_id = $1 AND outcome = 'waiting';
 -- name: ListSourceEvents :many
 SELECT id, type, outcome, cause, waiting_on, repeats, received_at FROM events
 WHERE business_id = $1 AND source_id = $2 ORDER BY id DESC LIMIT 25;
+
+-- name: GetEvent :one
+SELECT * FROM events WHERE business_id = $1 AND id = $2;
+
+-- name: ListKnownEventIDs :many
+SELECT external_id FROM events
+WHERE business_id = @business_id AND source_id = @source_id AND external_id = ANY(@external_ids::text[]);
+
+-- name: CountEventsByOutcome :many
+SELECT outcome, count(*) FROM events
+WHERE business_id = @business_id AND (@source_id::text = '' OR source_id = @source_id) GROUP BY outcome;
+
+-- name: EventHasHistory :one
+SELECT EXISTS (SELECT FROM history WHERE business_id = $1 AND event_id = $2 AND event_id <> '');
+
+-- name: ListEventHistory :many
+SELECT sqlc.embed(history), coalesce(entitlements.name, products.name, '')::text AS subject,
+    coalesce(customers.email, '')::text AS email
+FROM history
+LEFT JOIN grants ON grants.business_id = history.business_id AND grants.id = history.grant_id
+LEFT JOIN entitlements ON entitlements.business_id = history.business_id AND entitlements.id = grants.entitlement_id
+LEFT JOIN access ON access.business_id = history.business_id AND access.id = history.access_id
+LEFT JOIN products ON products.business_id = history.business_id AND products.id = access.product_id
+LEFT JOIN customers ON customers.business_id = history.business_id AND customers.id = history.customer_id
+WHERE history.business_id = $1 AND history.event_id = $2 AND history.event_id <> ''
+ORDER BY history.id LIMIT 200;
+
+-- name: PruneEventPayloads :execrows
+-- Housekeeping, across businesses. The row stays, so a repeat is still recognised.
+UPDATE events SET payload = '', pruned_at = @now::timestamptz WHERE (business_id, id) IN (
+    SELECT e.business_id, e.id FROM events e
+    WHERE e.pruned_at IS NULL AND e.received_at < @before AND e.outcome NOT IN ('received', 'waiting')
+    LIMIT 1000 FOR NO KEY UPDATE SKIP LOCKED
+);

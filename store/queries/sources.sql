@@ -12,12 +12,39 @@ SELECT * FROM sources WHERE business_id = $1 AND id = $2 AND deleted_at IS NULL;
 SELECT * FROM sources WHERE business_id = $1 AND deleted_at IS NULL ORDER BY id DESC;
 
 -- name: UpdateSourceSecret :one
-UPDATE sources SET secret = $3, rejected = 0, rejected_at = NULL
+UPDATE sources SET old_secret = secret, old_secret_until = @old_until::timestamptz, secret = @secret, rejected = 0, rejected_at = NULL
+WHERE business_id = @business_id AND id = @id AND deleted_at IS NULL RETURNING *;
+
+-- name: DropOldSecret :one
+UPDATE sources SET old_secret = NULL, old_secret_until = NULL
+WHERE business_id = $1 AND id = $2 AND deleted_at IS NULL RETURNING id;
+
+-- name: UpdateSourceAPIKey :one
+UPDATE sources SET api_key = $3, catch_up_error = ''
 WHERE business_id = $1 AND id = $2 AND deleted_at IS NULL RETURNING *;
+
+-- name: GetSourceOrSuccessor :one
+-- The newest source of the same provider stands in for one that was deleted.
+SELECT * FROM sources WHERE business_id = @business_id AND provider = @provider AND deleted_at IS NULL
+ORDER BY id = @id DESC, id DESC LIMIT 1;
+
+-- name: ListSourcesWithAPIKey :many
+-- Housekeeping, across businesses.
+SELECT * FROM sources WHERE api_key IS NOT NULL AND deleted_at IS NULL;
+
+-- name: MarkImported :exec
+UPDATE sources SET imported_at = @now::timestamptz WHERE business_id = @business_id AND id = @id;
+
+-- name: MarkCaughtUp :exec
+UPDATE sources SET caught_up_at = greatest(caught_up_at, @until::timestamptz), catch_up_error = ''
+WHERE business_id = @business_id AND id = @id;
+
+-- name: SetCatchUpError :exec
+UPDATE sources SET catch_up_error = $3 WHERE business_id = $1 AND id = $2;
 
 -- name: CountRejection :exec
 UPDATE sources SET rejected = rejected + 1, rejected_at = @now::timestamptz WHERE business_id = @business_id AND id = @id;
 
 -- name: DeleteSource :one
-UPDATE sources SET deleted_at = @now::timestamptz, secret = '', api_key = NULL
+UPDATE sources SET deleted_at = @now::timestamptz, secret = '', old_secret = NULL, api_key = NULL
 WHERE business_id = @business_id AND id = @id AND deleted_at IS NULL RETURNING *;

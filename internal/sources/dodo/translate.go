@@ -10,8 +10,6 @@ import (
 	"github.com/grantline/grantline/internal/sources"
 )
 
-const noBearing = "This type of event does not affect access."
-
 // Types that Dodo sends and that change nothing here. POST /events refuses any
 // other type, since a typing mistake there would lose a sale in silence.
 var (
@@ -55,7 +53,7 @@ func (Provider) Translate(event domain.Event) (sources.Translation, error) {
 	case r.ownIDs && !slices.Contains(idleTypes, envelope.Type) && !slices.Contains(idleFamilies, family):
 		return sources.Translation{}, domain.Invalid("type", "%q is not a known type of event.", envelope.Type)
 	default:
-		return sources.Ignore(noBearing)
+		return sources.Ignore(sources.NoBearing)
 	}
 	problems.Nest("data", r.problems)
 	return translation, problems.Err()

@@ -1,0 +1,83 @@
+package inbox
+
+import (
+	"context"
+	"fmt"
+	"slices"
+
+	"github.com/grantline/grantline/internal/domain"
+	"github.com/grantline/grantline/internal/queue"
+	"github.com/grantline/grantline/store"
+)
+
+// Wake queues again the events that wait on any of keys. It must run after
+// the commit that ended their wait, and so is itself a job.
+func (s *Service) Wake(ctx context.Context, businessID string, keys []string) error {
+	for after := ""; ; {
+		ids, err := s.DB.ListEventsToWake(ctx, businessID, keys, after)
+		if err != nil || len(ids) == 0 {
+			return err
+		}
+		err = s.DB.InTx(ctx, func(tx *store.Tx) error {
+			for _, id := range ids {
+				tx.Enqueue(queue.ApplyEvent{BusinessID: businessID, EventID: id})
+			}
+			return nil
+		})
+		if err != nil {
+			return err
+		}
+		after = ids[len(ids)-1]
+	}
+}
+
+// Approve lets through an order that waits because of its quantity, and
+// returns the id of its source.
+func (s *Service) Approve(ctx context.Context, caller domain.Caller, eventID string) (sourceID string, err error) {
+	err = s.DB.InTx(ctx, func(tx *store.Tx) error {
+		sourceID, err = tx.ApproveEvent(ctx, caller.BusinessID, eventID)
+		tx.Enqueue(queue.ApplyEvent{BusinessID: caller.BusinessID, EventID: eventID})
+		return store.OrNotFound(err, "waiting event")
+	})
+	return sourceID, err
+}
+
+// LinkProduct links an id that an event waits for to a product, and so delivers
+// every sale that waits for it. With no product, sales of that id are ignored
+// from now on, until a product takes the id.
+func (s *Service) LinkProduct(ctx context.Context, caller domain.Caller, eventID, ref, productID string) error {
+	return s.DB.InTx(ctx, func(tx *store.Tx) error {
+		event, err := tx.GetEvent(ctx, caller.BusinessID, eventID)
+		if err != nil {
+			return store.OrNotFound(err, "event")
+		}
+		if !slices.ContainsFunc(event.Lacks, func(l domain.Lack) bool { return l.Kind == domain.LackProduct && slices.Contains(l.Refs, ref) }) {
+			return domain.Refuse(domain.KindConflict, "This event no longer waits for that product.")
+		}
+		if productID != "" {
+			if err := checkRoomForLink(ctx, tx, caller.BusinessID, productID); err != nil {
+				return err
+			}
+		}
+		owner, err := tx.ClaimProductLink(ctx, caller.BusinessID, event.Provider, ref, productID)
+		if err != nil {
+			return fmt.Errorf("link the product: %w", err)
+		}
+		if owner != productID {
+			return domain.Refuse(domain.KindConflict, "%s has just been linked to another product.", ref)
+		}
+		tx.Enqueue(queue.WakeEvents{BusinessID: caller.BusinessID, Keys: []string{domain.WaitKey(domain.LackProduct, event.Provider, ref)}})
+		return nil
+	})
+}
+
+func checkRoomForLink(ctx context.Context, tx *store.Tx, businessID, productID string) error {
+	if _, err := tx.LockProduct(ctx, businessID, productID); err != nil {
+		return store.OrNotFound(err, "product")
+	}
+	links, err := tx.ListProductLinks(ctx, businessID, []string{productID})
+	if err == nil && len(links) >= domain.MaxProductLinks {
+		return domain.Invalid("product_id", "This product already has %d linked ids, which is the most.", domain.MaxProductLinks)
+	}
+	return err
+}

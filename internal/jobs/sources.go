@@ -1,0 +1,25 @@
+package jobs
+
+import (
+	"context"
+	"errors"
+
+	"github.com/riverqueue/river"
+
+	"github.com/grantline/grantline/internal/queue"
+)
+
+func (s Services) addSourceWorkers(workers *river.Workers) {
+	add(workers, func(ctx context.Context, job *river.Job[queue.CompleteEvent]) error {
+		return s.Inbox.Complete(ctx, job.Args.BusinessID, job.Args.EventID)
+	})
+	add(workers, func(ctx context.Context, job *river.Job[queue.CatchUp]) error {
+		return s.Inbox.CatchUpPage(ctx, job.Args)
+	})
+	add(workers, func(ctx context.Context, _ *river.Job[queue.TendSources]) error {
+		return errors.Join(s.Inbox.CatchUpAll(ctx), s.Inbox.Prune(ctx))
+	})
+	add(workers, func(ctx context.Context, job *river.Job[queue.ReplanHolds]) error {
+		return s.Lifecycle.ReplanHolds(ctx, job.Args.BusinessID, job.Args.AfterID)
+	})
+}

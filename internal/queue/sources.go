@@ -1,0 +1,62 @@
+package queue
+
+import (
+	"time"
+
+	"github.com/riverqueue/river"
+)
+
+// Providers is the queue of calls to payment providers, so that a slow one
+// holds up no event that needs no call.
+const Providers = "providers"
+
+// CompleteEvent fetches what a waiting event lacks, and applies it.
+type CompleteEvent struct {
+	BusinessID string `json:"business_id"`
+	EventID    string `json:"event_id"`
+}
+
+// Kind implements [river.JobArgs].
+func (CompleteEvent) Kind() string { return "complete_event" }
+
+// InsertOpts implements [river.JobArgsWithInsertOpts].
+func (CompleteEvent) InsertOpts() river.InsertOpts { return river.InsertOpts{Queue: Providers} }
+
+// CatchUp reads one page from a provider's API, and queues the next.
+type CatchUp struct {
+	BusinessID string `json:"business_id"`
+	SourceID   string `json:"source_id"`
+	// Import is set while existing subscriptions are read. Events follow.
+	Import bool `json:"import,omitempty"`
+	// Since and Until are the span of events that this run answers for.
+	Since  time.Time `json:"since"`
+	Until  time.Time `json:"until"`
+	Cursor string    `json:"cursor,omitempty"`
+}
+
+// Kind implements [river.JobArgs].
+func (CatchUp) Kind() string { return "catch_up" }
+
+// InsertOpts gives up after some minutes, since the next run covers the same span.
+func (CatchUp) InsertOpts() river.InsertOpts {
+	return river.InsertOpts{Queue: Providers, Priority: 2, MaxAttempts: 9}
+}
+
+// TendSources starts a catch-up of every source that can, and prunes old payloads.
+type TendSources struct{}
+
+// Kind implements [river.JobArgs].
+func (TendSources) Kind() string { return "tend_sources" }
+
+// ReplanHolds applies a new grace period to the subscriptions on hold.
+type ReplanHolds struct {
+	BusinessID string    `json:"business_id"`
+	AfterID    string    `json:"after_id,omitempty"`
+	NotBefore  time.Time `json:"not_before,omitzero"`
+}
+
+// Kind implements [river.JobArgs].
+func (ReplanHolds) Kind() string { return "replan_holds" }
+
+// InsertOpts implements [river.JobArgsWithInsertOpts].
+func (j ReplanHolds) InsertOpts() river.InsertOpts { return river.InsertOpts{ScheduledAt: j.NotBefore} }

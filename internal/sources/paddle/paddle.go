@@ -1,0 +1,113 @@
+// Package paddle reads the notifications of Paddle Billing.
+package paddle
+
+import (
+	"cmp"
+	"context"
+	"encoding/json"
+	"net/url"
+	"strings"
+	"time"
+
+	"github.com/grantline/grantline/internal/domain"
+	"github.com/grantline/grantline/internal/sources"
+)
+
+// Provider is Paddle Billing.
+type Provider struct {
+	// BaseURL is that of the API.
+	BaseURL string
+	// Tolerance is how old or early a signature may be. Zero is [sources.Tolerance].
+	Tolerance time.Duration
+}
+
+// Describe implements [sources.Provider].
+func (Provider) Describe() sources.Description {
+	return sources.Description{
+		Provider:   domain.ProviderPaddle,
+		Label:      "Paddle",
+		Where:      "Developer tools → Notifications",
+		SecretHint: "The destination’s secret key in Paddle. It starts with pdl_ntfset_.",
+		Events:     []string{"transaction.completed", "subscription.*", "adjustment.created", "adjustment.updated", "customer.created", "customer.updated"},
+		APIKeyHint: "Paddle’s sales carry no e-mail address. A key with the permission customer.read finds those of " +
+			"customers from before this source was connected.",
+	}
+}
+
+// CheckSecret implements [sources.Provider].
+func (Provider) CheckSecret(secret string) string {
+	if strings.Contains(secret, "_apikey_") {
+		return "This is an API key. The destination’s secret key starts with pdl_ntfset_."
+	}
+	return ""
+}
+
+var signature = sources.TimedHeader{Name: "Paddle-Signature", Separator: ";", TimeKey: "ts", SignatureKey: "h1", Joint: ":"}
+
+// Verify implements [sources.Provider].
+func (p Provider) Verify(secret string, delivery sources.Delivery) bool {
+	return signature.Verify(secret, delivery, cmp.Or(p.Tolerance, sources.Tolerance))
+}
+
+type envelope struct {
+	EventID    string            `json:"event_id"`
+	Type       string            `json:"event_type"`
+	OccurredAt *domain.Timestamp `json:"occurred_at"`
+	Data       json.RawMessage   `json:"data"`
+}
+
+// Identify implements [sources.Provider]. Paddle's simulator has ids of its own.
+func (Provider) Identify(delivery sources.Delivery) sources.Envelope {
+	var e envelope
+	_ = json.Unmarshal(delivery.Body, &e) // Translate reports a body that cannot be read.
+	return sources.Envelope{ID: e.EventID, Type: e.Type, SentAt: delivery.ReceivedAt, Test: strings.HasPrefix(e.EventID, "ntfsim")}
+}
+
+// Translate implements [sources.Provider].
+func (Provider) Translate(event domain.Event) (sources.Translation, error) {
+	var e envelope
+	if err := sources.ReadEnvelope(event, &e, "event_type", &e.Type); err != nil {
+		return sources.Translation{}, err
+	}
+	r := reader{sources.Reader{Path: "data", Data: e.Data, At: sources.TimeOr(e.OccurredAt, event.SentAt)}}
+	switch family, action, _ := strings.Cut(e.Type, "."); {
+	case e.Type == "transaction.completed":
+		return r.Done(r.transaction())
+	case family == "subscription":
+		return r.Done(r.subscription(action))
+	case family == "adjustment":
+		return r.Done(r.adjustment())
+	case family == "customer":
+		var c customer
+		r.Decode(&c)
+		return r.Done(sources.ReportBuyer(r.Buyer(r.ID("id", c.ID), c.Email, c.Name)))
+	default:
+		return sources.Ignore(sources.NoBearing)
+	}
+}
+
+type reader struct{ sources.Reader }
+
+type customer struct {
+	ID    string `json:"id"`
+	Email string `json:"email"`
+	Name  string `json:"name"`
+}
+
+// FetchBuyer implements [sources.Directory].
+func (p Provider) FetchBuyer(ctx context.Context, apiKey, id string) (domain.Buyer, error) {
+	var answer struct {
+		Data customer `json:"data"`
+	}
+	api := sources.API{Label: "Paddle", BaseURL: p.baseURLFor(apiKey), Key: apiKey, VersionHeader: "Paddle-Version", Version: "1"}
+	_, err := api.Get(ctx, "/customers/"+url.PathEscape(id), nil, &answer)
+	return new(sources.Reader).Buyer(id, answer.Data.Email, answer.Data.Name), err
+}
+
+// baseURLFor sends a sandbox key to the sandbox, unless another URL was set.
+func (p Provider) baseURLFor(apiKey string) string {
+	if p.BaseURL == "https://api.paddle.com" && strings.HasPrefix(apiKey, "pdl_sdbx_") {
+		return "https://sandbox-api.paddle.com"
+	}
+	return p.BaseURL
+}

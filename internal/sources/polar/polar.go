@@ -1,0 +1,88 @@
+// Package polar reads the webhooks of Polar.
+package polar
+
+import (
+	"encoding/json"
+	"strings"
+
+	standardwebhooks "github.com/standard-webhooks/standard-webhooks/libraries/go"
+
+	"github.com/grantline/grantline/internal/domain"
+	"github.com/grantline/grantline/internal/sources"
+)
+
+// Provider is Polar.
+type Provider struct{}
+
+// Describe implements [sources.Provider].
+func (Provider) Describe() sources.Description {
+	return sources.Description{
+		Provider:   domain.ProviderPolar,
+		Label:      "Polar",
+		Where:      "Settings → Webhooks, in the Raw format",
+		SecretHint: "Shown on the endpoint’s page in Polar. Older and newer secrets both work.",
+		Events: []string{
+			"order.paid", "order.refunded", "refund.created", "refund.updated",
+			"subscription.created", "subscription.active", "subscription.updated", "subscription.revoked",
+		},
+	}
+}
+
+// CheckSecret implements [sources.Provider].
+func (Provider) CheckSecret(secret string) string {
+	if strings.HasPrefix(secret, "polar_oat_") {
+		return "This is an access token. Use the endpoint’s secret."
+	}
+	return ""
+}
+
+// Verify implements [sources.Provider]. Older secrets sign as text and newer
+// ones as Standard Webhooks has it, and nothing tells them apart.
+func (Provider) Verify(secret string, delivery sources.Delivery) bool {
+	if !sources.Fresh(delivery.Header.Get("webhook-timestamp"), delivery.ReceivedAt, sources.Tolerance) {
+		return false
+	}
+	signed := func(verifier *standardwebhooks.Webhook, err error) bool {
+		return err == nil && verifier.VerifyIgnoringTimestamp(delivery.Body, delivery.Header) == nil
+	}
+	// A bare prefix would decode to an empty key, which anyone can sign with.
+	return signed(standardwebhooks.NewWebhookRaw([]byte(secret))) || (secret != "whsec_" && signed(standardwebhooks.NewWebhook(secret)))
+}
+
+type envelope struct {
+	Type      string            `json:"type"`
+	Timestamp *domain.Timestamp `json:"timestamp"`
+	Data      json.RawMessage   `json:"data"`
+}
+
+// Identify implements [sources.Provider].
+func (Provider) Identify(delivery sources.Delivery) sources.Envelope {
+	var e envelope
+	_ = json.Unmarshal(delivery.Body, &e) // Translate reports a body that cannot be read.
+	return sources.Envelope{ID: delivery.Header.Get("webhook-id"), Type: e.Type, SentAt: delivery.ReceivedAt}
+}
+
+// Translate implements [sources.Provider].
+func (Provider) Translate(event domain.Event) (sources.Translation, error) {
+	var e envelope
+	if err := sources.ReadEnvelope(event, &e, "type", &e.Type); err != nil {
+		return sources.Translation{}, err
+	}
+	r := reader{sources.Reader{Path: "data", Data: e.Data, At: sources.TimeOr(e.Timestamp, event.SentAt)}}
+	switch family, action, _ := strings.Cut(e.Type, "."); {
+	case e.Type == "order.paid" || e.Type == "order.refunded":
+		return r.Done(r.order(action))
+	case e.Type == "order.created" || e.Type == "subscription.cycled":
+		return sources.Ignore("Polar sends this before the payment is made.")
+	case family == "subscription":
+		return r.Done(r.subscription(action))
+	case family == "refund":
+		return r.Done(r.refund())
+	case e.Type == "customer.updated":
+		var c customer
+		r.Decode(&c)
+		return r.Done(sources.ReportBuyer(r.Buyer(r.ID("id", c.ID), c.Email, c.Name)))
+	default:
+		return sources.Ignore(sources.NoBearing)
+	}
+}

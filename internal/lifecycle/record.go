@@ -73,6 +73,10 @@ func (r *recorder) record(ctx context.Context, report domain.Report) error {
 	if err != nil {
 		return err
 	}
+	if known, told := purchase.Facts.Plan, report.Facts.Plan; known != nil && told != nil && told.At.Before(known.At) && r.event.Provider != domain.ProviderAPI {
+		// The products of a plan that has been replaced no longer matter.
+		lacks = nil
+	}
 	facts := purchase.Facts.Merge(news)
 	customerID := purchase.CustomerID
 	if customerID == "" {

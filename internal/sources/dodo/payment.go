@@ -32,35 +32,35 @@ type payment struct {
 func (r *reader) payment() sources.Translation {
 	var p payment
 	switch {
-	case !r.decode(&p):
+	case !r.Decode(&p):
 		return sources.Translation{}
 	case p.UpdatesPaymentMethod:
 		return sources.Translation{Ignored: "This payment only updated a payment method."}
 	case !succeeded(p.Status):
 		return sources.Translation{Ignored: "The payment has not succeeded."}
 	}
-	report := domain.Report{Kind: domain.KindPayment, ExternalID: r.id("payment_id", p.PaymentID), Buyer: r.buyer(p.Customer)}
-	report.Facts.Sale = &domain.Sale{At: r.at, Total: max(p.Total, 0), Currency: strings.ToUpper(p.Currency)}
+	report := domain.Report{Kind: domain.KindPayment, ExternalID: r.ID("payment_id", p.PaymentID), Buyer: r.buyer(p.Customer)}
+	report.Facts.Sale = &domain.Sale{At: r.At, Total: max(p.Total, 0), Currency: strings.ToUpper(p.Currency)}
 	r.reversals(p, &report.Facts)
 
 	for _, id := range append(p.SubscriptionIDs, p.SubscriptionID) {
 		if id != "" && !slices.Contains(report.Facts.Subscriptions, id) {
-			report.Facts.Subscriptions = append(report.Facts.Subscriptions, r.id("subscription_id", id))
+			report.Facts.Subscriptions = append(report.Facts.Subscriptions, r.ID("subscription_id", id))
 		}
 	}
 	switch {
 	case len(report.Facts.Subscriptions) > 0 || p.MultiSubscription:
 		// Recorded all the same: it is the only path from a dispute to the subscription.
 	case len(p.Cart) == 0:
-		r.problems.Add("product_cart", "List the products bought, or give the subscription_id that this payment is for.")
+		r.Problems.Add("product_cart", "List the products bought, or give the subscription_id that this payment is for.")
 	case len(p.Cart) > domain.MaxItems:
-		r.problems.Add("product_cart", "Use at most %d lines.", domain.MaxItems)
+		r.Problems.Add("product_cart", "Use at most %d lines.", domain.MaxItems)
 	default:
 		for i, line := range p.Cart {
 			report.Items = append(report.Items, r.item(fmt.Sprintf("product_cart[%d].", i), line.ProductID, line.Quantity))
 		}
 	}
-	return one(report)
+	return sources.Reporting(report)
 }
 
 // reversals reads what a late delivery already knows of refunds and disputes.
@@ -107,7 +107,7 @@ func (r refund) fact() domain.Refund {
 // With neither id they all count as one, so that a retry cannot add up to a full refund.
 func (r *reader) refund(eventID string, eventIDGiven bool) sources.Translation {
 	var data refund
-	if !r.decode(&data) {
+	if !r.Decode(&data) {
 		return sources.Translation{}
 	}
 	if !succeeded(data.Status) {
@@ -116,12 +116,12 @@ func (r *reader) refund(eventID string, eventIDGiven bool) sources.Translation {
 	if eventIDGiven {
 		data.RefundID = cmp.Or(data.RefundID, eventID)
 	}
-	r.problems.Line("refund_id", data.RefundID, domain.MaxExternalID)
+	r.Problems.Line("refund_id", data.RefundID, domain.MaxExternalID)
 	if data.Amount < 0 {
-		r.problems.Add("amount", "Use 0 or more.")
+		r.Problems.Add("amount", "Use 0 or more.")
 	}
-	return one(domain.Report{
-		Kind: domain.KindPayment, ExternalID: r.id("payment_id", data.PaymentID),
+	return sources.Reporting(domain.Report{
+		Kind: domain.KindPayment, ExternalID: r.ID("payment_id", data.PaymentID),
 		Facts: domain.Facts{Refunds: []domain.Refund{data.fact()}},
 	})
 }
@@ -149,17 +149,17 @@ func (d dispute) fact(action string, r *reader) (domain.Dispute, bool) {
 	if d.Stage == "pre_dispute" && (status == domain.DisputeOpen || word == "expired") {
 		status = domain.DisputeInquiry
 	}
-	return domain.Dispute{ID: domain.TidyLine(d.DisputeID, domain.MaxExternalID), At: r.at, Status: status}, known
+	return domain.Dispute{ID: domain.TidyLine(d.DisputeID, domain.MaxExternalID), At: r.At, Status: status}, known
 }
 
 func (r *reader) dispute(action string) sources.Translation {
 	var data dispute
-	if !r.decode(&data) {
+	if !r.Decode(&data) {
 		return sources.Translation{}
 	}
 	fact, _ := data.fact(action, r)
-	return one(domain.Report{
-		Kind: domain.KindPayment, ExternalID: r.id("payment_id", data.PaymentID),
+	return sources.Reporting(domain.Report{
+		Kind: domain.KindPayment, ExternalID: r.ID("payment_id", data.PaymentID),
 		Facts: domain.Facts{Disputes: []domain.Dispute{fact}},
 	})
 }

@@ -35,31 +35,31 @@ var phaseByAction = map[string]domain.Phase{
 // time of delivery, and sends plan_changed for a mere scheduled cancellation.
 func (r *reader) subscription(action string) sources.Translation {
 	var s subscription
-	if !r.decode(&s) {
+	if !r.Decode(&s) {
 		return sources.Translation{}
 	}
 	report := domain.Report{
-		Kind: domain.KindSubscription, ExternalID: r.id("subscription_id", s.SubscriptionID), Buyer: r.buyer(s.Customer),
+		Kind: domain.KindSubscription, ExternalID: r.ID("subscription_id", s.SubscriptionID), Buyer: r.buyer(s.Customer),
 		Starts: action == "active" || action == "unpaused",
 	}
 	if s.ProductID != "" || (action == "plan_changed" && r.ownIDs) {
 		report.Items = []domain.Item{r.item("", s.ProductID, s.Quantity)}
-		report.Facts.Plan = &domain.SubscriptionPlan{At: r.at}
+		report.Facts.Plan = &domain.SubscriptionPlan{At: r.At}
 	}
 
 	phase := phaseByAction[action]
 	if s.Status != "" {
 		if phase = phaseByStatus[s.Status]; phase == "" {
-			r.problems.Add("status", "%q is not a known status of a subscription.", domain.TidyLine(s.Status, 60))
+			r.Problems.Add("status", "%q is not a known status of a subscription.", domain.TidyLine(s.Status, 60))
 		}
 	}
 	if phase == "" {
-		return one(report)
+		return sources.Reporting(report)
 	}
-	state := domain.SubscriptionState{At: r.at, Phase: phase}
-	if paidUntil := s.NextBillingDate.Time(); phase == domain.PhaseCancelled && s.CancelAtPeriodEnd && paidUntil != nil && paidUntil.After(r.at) {
+	state := domain.SubscriptionState{At: r.At, Phase: phase}
+	if paidUntil := s.NextBillingDate.Time(); phase == domain.PhaseCancelled && s.CancelAtPeriodEnd && paidUntil != nil && paidUntil.After(r.At) {
 		state.EffectiveAt = paidUntil
 	}
 	report.Facts.States = []domain.SubscriptionState{state}
-	return one(report)
+	return sources.Reporting(report)
 }

@@ -4,7 +4,6 @@ import (
 	"encoding/json"
 	"slices"
 	"strings"
-	"time"
 
 	"github.com/grantline/grantline/internal/domain"
 	"github.com/grantline/grantline/internal/sources"
@@ -24,18 +23,12 @@ func (Provider) Translate(event domain.Event) (sources.Translation, error) {
 		Timestamp *domain.Timestamp `json:"timestamp"`
 		Data      json.RawMessage   `json:"data"`
 	}
-	problems := domain.DecodeJSON(event.Payload, &envelope)
-	if len(problems) == 0 {
-		problems.Required("type", envelope.Type, domain.MaxName)
-	}
-	if len(problems) > 0 {
-		return sources.Translation{}, problems.Err()
+	if err := sources.ReadEnvelope(event, &envelope, "type", &envelope.Type); err != nil {
+		return sources.Translation{}, err
 	}
 
-	r := reader{data: envelope.Data, at: event.SentAt, ownIDs: event.Provider == domain.ProviderAPI}
-	if envelope.Timestamp != nil {
-		r.at = *envelope.Timestamp.Time()
-	}
+	r := reader{ownIDs: event.Provider == domain.ProviderAPI}
+	r.Reader = sources.Reader{Path: "data", Data: envelope.Data, At: sources.TimeOr(envelope.Timestamp, event.SentAt)}
 	family, action, _ := strings.Cut(envelope.Type, ".")
 	_, isSubscriptionAction := phaseByAction[action]
 	_, isDisputeAction := disputeStatuses[action]
@@ -55,31 +48,14 @@ func (Provider) Translate(event domain.Event) (sources.Translation, error) {
 	default:
 		return sources.Ignore(sources.NoBearing)
 	}
-	problems.Nest("data", r.problems)
-	return translation, problems.Err()
+	return r.Done(translation)
 }
 
 // reader translates the data of one event, collecting what is wrong with it.
 type reader struct {
-	data json.RawMessage
-	at   time.Time
+	sources.Reader
 	// ownIDs is set for POST /events, where a customer id may be ours.
-	ownIDs   bool
-	problems domain.Problems
-}
-
-func (r *reader) decode(target any) bool {
-	if len(r.data) == 0 || string(r.data) == "null" {
-		r.problems.Add("", "This is required.")
-		return false
-	}
-	r.problems = domain.DecodeJSON(r.data, target)
-	return len(r.problems) == 0
-}
-
-func (r *reader) id(field, value string) string {
-	r.problems.Required(field, value, domain.MaxExternalID)
-	return value
+	ownIDs bool
 }
 
 type customer struct {
@@ -94,9 +70,9 @@ func (r *reader) buyer(c customer) domain.Buyer {
 		ExternalID: c.CustomerID, Email: strings.TrimSpace(c.Email),
 		Name: domain.TidyLine(c.Name, domain.MaxName), Phone: domain.TidyLine(c.Phone, 50),
 	}
-	r.problems.Line("customer.customer_id", c.CustomerID, domain.MaxExternalID)
+	r.Problems.Line("customer.customer_id", c.CustomerID, domain.MaxExternalID)
 	if buyer.Email != "" {
-		r.problems.Email("customer.email", buyer.Email)
+		r.Problems.Email("customer.email", buyer.Email)
 	}
 	if r.ownIDs {
 		buyer.CustomerID = c.CustomerID
@@ -105,14 +81,10 @@ func (r *reader) buyer(c customer) domain.Buyer {
 }
 
 func (r *reader) item(prefix, productID string, quantity *int32) domain.Item {
-	item := domain.Item{Refs: []string{r.id(prefix+"product_id", productID)}, Quantity: 1}
-	r.problems.Range(prefix+"quantity", quantity, 1, domain.MaxQuantity)
+	item := domain.Item{Refs: []string{r.ID(prefix+"product_id", productID)}, Quantity: 1}
+	r.Problems.Range(prefix+"quantity", quantity, 1, domain.MaxQuantity)
 	if quantity != nil {
 		item.Quantity = int(*quantity)
 	}
 	return item
-}
-
-func one(report domain.Report) sources.Translation {
-	return sources.Translation{Reports: []domain.Report{report}}
 }

@@ -9,21 +9,23 @@ import (
 	"github.com/grantline/grantline/internal/sources"
 )
 
+type customer struct {
+	ID        sources.Literal `json:"id"`
+	Email     string          `json:"email"`
+	FirstName string          `json:"first_name"`
+	LastName  string          `json:"last_name"`
+}
+
 type order struct {
 	ID              sources.Literal   `json:"id"`
 	FinancialStatus string            `json:"financial_status"`
 	CancelledAt     *domain.Timestamp `json:"cancelled_at"`
 	Email           string            `json:"email"`
 	ContactEmail    string            `json:"contact_email"`
-	Customer        struct {
-		ID        sources.Literal `json:"id"`
-		Email     string          `json:"email"`
-		FirstName string          `json:"first_name"`
-		LastName  string          `json:"last_name"`
-	} `json:"customer"`
-	Currency string          `json:"currency"`
-	Total    sources.Literal `json:"total_price"`
-	TotalSet struct {
+	Customer        customer          `json:"customer"`
+	Currency        string            `json:"currency"`
+	Total           sources.Literal   `json:"total_price"`
+	TotalSet        struct {
 		Presentment struct {
 			Amount   sources.Literal `json:"amount"`
 			Currency string          `json:"currency_code"`

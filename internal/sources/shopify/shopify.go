@@ -76,6 +76,10 @@ func (Provider) Translate(event domain.Event) (sources.Translation, error) {
 		return r.Done(r.createdRefund())
 	case "disputes/create", "disputes/update":
 		return r.Done(r.dispute())
+	case "customers/create", "customers/update":
+		var c customer
+		r.Decode(&c)
+		return r.Done(sources.ReportBuyer(r.Buyer(r.id("id", c.ID), c.Email, c.FirstName+" "+c.LastName)))
 	case "":
 		return sources.Translation{}, domain.Invalid("X-Shopify-Topic", "This header is required.")
 	}

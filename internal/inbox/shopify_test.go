@@ -1,0 +1,108 @@
+package inbox_test
+
+import (
+	"encoding/json"
+	"testing"
+	"time"
+
+	"github.com/grantline/grantline/internal/catalog"
+	"github.com/grantline/grantline/internal/domain"
+	"github.com/grantline/grantline/internal/sim/hooksim"
+)
+
+// Ids that a float would round, the lines' to one and the same.
+const (
+	orderID      = 820982911946154508
+	lineA, lineB = 866550311766439020, 866550311766439021
+)
+
+func shopify(topic string, minute int, data obj) hook {
+	return hooksim.New(domain.ProviderShopify, topic, at(minute), data)
+}
+
+func shopifyLine(id int64, product string, quantity int) obj {
+	return obj{"id": id, "product_id": json.Number(product), "variant_id": nil, "title": "Sample " + product, "quantity": quantity}
+}
+
+func shopifyOrder(id int64, lines ...obj) obj {
+	return obj{
+		"id": id, "financial_status": "paid", "email": buyer, "total_price": "30.00", "currency": "USD",
+		"customer": obj{"id": 115310627314723954}, "line_items": lines,
+	}
+}
+
+func shopifyRefund(id int, amount, status string, lines ...obj) hook {
+	return shopify("refunds/create", id, obj{
+		"id": id, "order_id": orderID, "refund_line_items": lines,
+		"transactions": []obj{{"kind": "refund", "status": status, "amount": amount, "currency": "USD"}},
+	})
+}
+
+func shopifyDispute(minute int, kind, status string) hook {
+	return shopify("disputes/update", minute, obj{"id": 7, "order_id": orderID, "type": kind, "status": status, "initiated_at": at(1)})
+}
+
+func TestShopifyOrderFromPurchaseToWithdrawal(t *testing.T) {
+	tip := obj{"id": 3, "product_id": nil, "variant_id": nil, "quantity": 1}
+	oneA := obj{"line_item_id": lineA, "quantity": 1}
+	play(serve(t),
+		then(shopify("orders/paid", 0, shopifyOrder(orderID, shopifyLine(lineA, idA, 2), shopifyLine(lineB, idB, 1), tip)),
+			"A Delivered", "A Delivered", "B Delivered"),
+		then(shopifyRefund(1, "10.00", "failure", oneA), "A Delivered", "A Delivered", "B Delivered"),
+		then(shopify("orders/edited", 2, obj{"order_edit": obj{"id": 1, "order_id": orderID, "line_items": obj{"removals": []obj{{"id": lineA, "delta": 1}}}}}),
+			"A Delivered", "A Revoked refund", "B Delivered"),
+		then(shopifyRefund(3, "10.00", "success", oneA), "A Delivered", "A Revoked refund", "B Delivered"),
+		then(shopifyRefund(4, "10.00", "success", obj{"line_item_id": lineB, "quantity": 1}), "A Delivered", "A Revoked refund", "B Revoked refund"),
+		then(shopifyRefund(5, "9.99", "success"), "A Delivered", "A Revoked refund", "B Revoked refund"),
+		then(shopifyRefund(6, "0.01", "success"), "A Revoked refund", "A Revoked refund", "B Revoked refund"),
+	)
+}
+
+func TestShopifyTrustsOnlyTheSignedBody(t *testing.T) {
+	s := open(serve(t), domain.ProviderShopify)
+	order := shopifyOrder(orderID, shopifyLine(lineA, idA, 1))
+	s.send(shopify("orders/paid", 0, order), shopify("orders/paid", 1, order))
+	s.wantLast(domain.OutcomeDuplicate, "")
+	if s.Count(`purchases WHERE external_id = '820982911946154508'`)+s.Count(`access WHERE line = '866550311766439020'`)+
+		s.Count(`customer_links WHERE external_id = '115310627314723954'`) != 3 {
+		t.Error("an id was not kept exactly")
+	}
+	for _, topic := range []string{"orders/cancelled", "refunds/create", "disputes/create", "orders/edited"} {
+		s.send(shopify(topic, 2, order))
+		s.wantLast(domain.OutcomeFailed, "required")
+	}
+	s.send(shopifyDispute(3, "inquiry", "needs_response"))
+	s.want("A Delivered")
+	s.send(shopifyDispute(4, "chargeback", "under_review"))
+	s.want("A Revoked dispute")
+	s.send(shopifyDispute(5, "chargeback", "won"), shopifyDispute(6, "chargeback", "under_review"))
+	s.want("A Delivered")
+	s.send(shopify("orders/cancelled", 7, with(order, obj{"cancelled_at": at(7)})))
+	s.want("A Revoked refund")
+}
+
+func TestShopifyRepeatOrderExtendsAccessInAnyOrder(t *testing.T) {
+	server := serve(t)
+	first := start.Add(-45 * day)
+	order := func(n int64) hook {
+		return hooksim.New(domain.ProviderShopify, "orders/paid", first.Add(time.Duration(n)*day), shopifyOrder(orderID+n, shopifyLine(n+1, idA, 1)))
+	}
+	for _, arrival := range [][]int64{{0, 1, 2}, {2, 1, 0}, {1, 2, 0, 1}} {
+		s := open(server, domain.ProviderShopify)
+		s.EditProduct(s.a, catalog.ProductPatch{AccessDays: domain.Set[int32](30)})
+		wantEnd := func(want time.Time) {
+			t.Helper()
+			var end time.Time
+			s.Must(s.DB.Pool.QueryRow(t.Context(), `SELECT max(expires_at) FROM access WHERE business_id = $1 AND status = 'active'`, s.Business.ID).Scan(&end))
+			if !end.Equal(want) || len(s.live()) == 0 {
+				t.Fatalf("in the order %v access ends at %v with %q live, want %v", arrival, end, s.live(), want)
+			}
+		}
+		for _, n := range arrival {
+			s.send(order(n))
+		}
+		wantEnd(first.Add(90 * day))
+		s.send(shopifyRefund(1, "30.00", "success"))
+		wantEnd(first.Add(61 * day))
+	}
+}

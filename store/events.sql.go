@@ -21,6 +21,36 @@ func (q *Queries) ApproveEvent(ctx context.Context, businessID string, iD string
 	return source_id, err
 }
 
+const countEventsByOutcome = `-- name: CountEventsByOutcome :many
+SELECT outcome, count(*) FROM events
+WHERE business_id = $1 AND ($2::text = '' OR source_id = $2) GROUP BY outcome
+`
+
+type CountEventsByOutcomeRow struct {
+	Outcome domain.Outcome
+	Count   int64
+}
+
+func (q *Queries) CountEventsByOutcome(ctx context.Context, businessID string, sourceID string) ([]CountEventsByOutcomeRow, error) {
+	rows, err := q.db.Query(ctx, countEventsByOutcome, businessID, sourceID)
+	if err != nil {
+		return nil, err
+	}
+	defer rows.Close()
+	var items []CountEventsByOutcomeRow
+	for rows.Next() {
+		var i CountEventsByOutcomeRow
+		if err := rows.Scan(&i.Outcome, &i.Count); err != nil {
+			return nil, err
+		}
+		items = append(items, i)
+	}
+	if err := rows.Err(); err != nil {
+		return nil, err
+	}
+	return items, nil
+}
+
 const countWaitingEvents = `-- name: CountWaitingEvents :one
 SELECT count(*) FROM events WHERE business_id = $1 AND outcome = 'waiting'
 `
@@ -30,6 +60,102 @@ func (q *Queries) CountWaitingEvents(ctx context.Context, businessID string) (in
 	var count int64
 	err := row.Scan(&count)
 	return count, err
+}
+
+const eventHasHistory = `-- name: EventHasHistory :one
+SELECT EXISTS (SELECT FROM history WHERE business_id = $1 AND event_id = $2 AND event_id <> '')
+`
+
+func (q *Queries) EventHasHistory(ctx context.Context, businessID string, eventID string) (bool, error) {
+	row := q.db.QueryRow(ctx, eventHasHistory, businessID, eventID)
+	var exists bool
+	err := row.Scan(&exists)
+	return exists, err
+}
+
+const getEvent = `-- name: GetEvent :one
+SELECT id, business_id, source_id, provider, external_id, type, payload, sent_at, outcome, cause, waiting_on, approved, repeats, received_at, test, lacks, pruned_at FROM events WHERE business_id = $1 AND id = $2
+`
+
+func (q *Queries) GetEvent(ctx context.Context, businessID string, iD string) (Event, error) {
+	row := q.db.QueryRow(ctx, getEvent, businessID, iD)
+	var i Event
+	err := row.Scan(
+		&i.ID,
+		&i.BusinessID,
+		&i.SourceID,
+		&i.Provider,
+		&i.ExternalID,
+		&i.Type,
+		&i.Payload,
+		&i.SentAt,
+		&i.Outcome,
+		&i.Cause,
+		&i.WaitingOn,
+		&i.Approved,
+		&i.Repeats,
+		&i.ReceivedAt,
+		&i.Test,
+		&i.Lacks,
+		&i.PrunedAt,
+	)
+	return i, err
+}
+
+const listEventHistory = `-- name: ListEventHistory :many
+SELECT history.id, history.business_id, history.customer_id, history.purchase_id, history.access_id, history.grant_id, history.event_id, history.step, history.reason, history.detail, history.actor_kind, history.actor_name, history.snapshot, history.at, coalesce(entitlements.name, products.name, '')::text AS subject,
+    coalesce(customers.email, '')::text AS email
+FROM history
+LEFT JOIN grants ON grants.business_id = history.business_id AND grants.id = history.grant_id
+LEFT JOIN entitlements ON entitlements.business_id = history.business_id AND entitlements.id = grants.entitlement_id
+LEFT JOIN access ON access.business_id = history.business_id AND access.id = history.access_id
+LEFT JOIN products ON products.business_id = history.business_id AND products.id = access.product_id
+LEFT JOIN customers ON customers.business_id = history.business_id AND customers.id = history.customer_id
+WHERE history.business_id = $1 AND history.event_id = $2 AND history.event_id <> ''
+ORDER BY history.id LIMIT 200
+`
+
+type ListEventHistoryRow struct {
+	History History
+	Subject string
+	Email   string
+}
+
+func (q *Queries) ListEventHistory(ctx context.Context, businessID string, eventID string) ([]ListEventHistoryRow, error) {
+	rows, err := q.db.Query(ctx, listEventHistory, businessID, eventID)
+	if err != nil {
+		return nil, err
+	}
+	defer rows.Close()
+	var items []ListEventHistoryRow
+	for rows.Next() {
+		var i ListEventHistoryRow
+		if err := rows.Scan(
+			&i.History.ID,
+			&i.History.BusinessID,
+			&i.History.CustomerID,
+			&i.History.PurchaseID,
+			&i.History.AccessID,
+			&i.History.GrantID,
+			&i.History.EventID,
+			&i.History.Step,
+			&i.History.Reason,
+			&i.History.Detail,
+			&i.History.ActorKind,
+			&i.History.ActorName,
+			&i.History.Snapshot,
+			&i.History.At,
+			&i.Subject,
+			&i.Email,
+		); err != nil {
+			return nil, err
+		}
+		items = append(items, i)
+	}
+	if err := rows.Err(); err != nil {
+		return nil, err
+	}
+	return items, nil
 }
 
 const listEventsToWake = `-- name: ListEventsToWake :many
@@ -53,6 +179,31 @@ func (q *Queries) ListEventsToWake(ctx context.Context, businessID string, keys 
 			return nil, err
 		}
 		items = append(items, id)
+	}
+	if err := rows.Err(); err != nil {
+		return nil, err
+	}
+	return items, nil
+}
+
+const listKnownEventIDs = `-- name: ListKnownEventIDs :many
+SELECT external_id FROM events
+WHERE business_id = $1 AND source_id = $2 AND external_id = ANY($3::text[])
+`
+
+func (q *Queries) ListKnownEventIDs(ctx context.Context, businessID string, sourceID string, externalIds []string) ([]string, error) {
+	rows, err := q.db.Query(ctx, listKnownEventIDs, businessID, sourceID, externalIds)
+	if err != nil {
+		return nil, err
+	}
+	defer rows.Close()
+	var items []string
+	for rows.Next() {
+		var external_id string
+		if err := rows.Scan(&external_id); err != nil {
+			return nil, err
+		}
+		items = append(items, external_id)
 	}
 	if err := rows.Err(); err != nil {
 		return nil, err
@@ -104,7 +255,7 @@ func (q *Queries) ListSourceEvents(ctx context.Context, businessID string, sourc
 }
 
 const lockEvent = `-- name: LockEvent :one
-SELECT id, business_id, source_id, provider, external_id, type, payload, sent_at, outcome, cause, waiting_on, approved, repeats, received_at FROM events WHERE business_id = $1 AND id = $2 FOR NO KEY UPDATE
+SELECT id, business_id, source_id, provider, external_id, type, payload, sent_at, outcome, cause, waiting_on, approved, repeats, received_at, test, lacks, pruned_at FROM events WHERE business_id = $1 AND id = $2 FOR NO KEY UPDATE
 `
 
 func (q *Queries) LockEvent(ctx context.Context, businessID string, iD string) (Event, error) {
@@ -125,13 +276,33 @@ func (q *Queries) LockEvent(ctx context.Context, businessID string, iD string) (
 		&i.Approved,
 		&i.Repeats,
 		&i.ReceivedAt,
+		&i.Test,
+		&i.Lacks,
+		&i.PrunedAt,
 	)
 	return i, err
 }
 
+const pruneEventPayloads = `-- name: PruneEventPayloads :execrows
+UPDATE events SET payload = '', pruned_at = $1::timestamptz WHERE (business_id, id) IN (
+    SELECT e.business_id, e.id FROM events e
+    WHERE e.pruned_at IS NULL AND e.received_at < $2 AND e.outcome NOT IN ('received', 'waiting')
+    LIMIT 1000 FOR NO KEY UPDATE SKIP LOCKED
+)
+`
+
+// Housekeeping, across businesses. The row stays, so a repeat is still recognised.
+func (q *Queries) PruneEventPayloads(ctx context.Context, now time.Time, before time.Time) (int64, error) {
+	result, err := q.db.Exec(ctx, pruneEventPayloads, now, before)
+	if err != nil {
+		return 0, err
+	}
+	return result.RowsAffected(), nil
+}
+
 const receiveEvent = `-- name: ReceiveEvent :one
-INSERT INTO events (id, business_id, source_id, provider, external_id, type, payload, sent_at, outcome, cause, received_at)
-VALUES ($1, $2, $3, $4, $5, $6, $7, $8, $9, $10, $11)
+INSERT INTO events (id, business_id, source_id, provider, external_id, type, payload, sent_at, outcome, cause, received_at, test)
+VALUES ($1, $2, $3, $4, $5, $6, $7, $8, $9, $10, $11, $12)
 ON CONFLICT (business_id, source_id, external_id) DO UPDATE SET repeats = events.repeats + 1
 RETURNING id
 `
@@ -148,6 +319,7 @@ type ReceiveEventParams struct {
 	Outcome    domain.Outcome
 	Cause      string
 	ReceivedAt time.Time
+	Test       bool
 }
 
 // A repeat is counted, and returns the id of the first copy.
@@ -164,6 +336,7 @@ func (q *Queries) ReceiveEvent(ctx context.Context, arg ReceiveEventParams) (str
 		arg.Outcome,
 		arg.Cause,
 		arg.ReceivedAt,
+		arg.Test,
 	)
 	var id string
 	err := row.Scan(&id)
@@ -171,7 +344,7 @@ func (q *Queries) ReceiveEvent(ctx context.Context, arg ReceiveEventParams) (str
 }
 
 const setEventOutcome = `-- name: SetEventOutcome :exec
-UPDATE events SET outcome = $3, cause = $4, waiting_on = $5 WHERE business_id = $1 AND id = $2
+UPDATE events SET outcome = $3, cause = $4, waiting_on = $5, lacks = $6 WHERE business_id = $1 AND id = $2
 `
 
 type SetEventOutcomeParams struct {
@@ -180,6 +353,7 @@ type SetEventOutcomeParams struct {
 	Outcome    domain.Outcome
 	Cause      string
 	WaitingOn  []string
+	Lacks      domain.Lacks
 }
 
 func (q *Queries) SetEventOutcome(ctx context.Context, arg SetEventOutcomeParams) error {
@@ -189,6 +363,7 @@ func (q *Queries) SetEventOutcome(ctx context.Context, arg SetEventOutcomeParams
 		arg.Outcome,
 		arg.Cause,
 		arg.WaitingOn,
+		arg.Lacks,
 	)
 	return err
 }

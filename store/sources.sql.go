@@ -20,8 +20,8 @@ func (q *Queries) CountRejection(ctx context.Context, now time.Time, businessID 
 }
 
 const deleteSource = `-- name: DeleteSource :one
-UPDATE sources SET deleted_at = $1::timestamptz, secret = '', api_key = NULL
-WHERE business_id = $2 AND id = $3 AND deleted_at IS NULL RETURNING id, business_id, provider, secret, api_key, rejected, rejected_at, created_at, deleted_at
+UPDATE sources SET deleted_at = $1::timestamptz, secret = '', old_secret = NULL, api_key = NULL
+WHERE business_id = $2 AND id = $3 AND deleted_at IS NULL RETURNING id, business_id, provider, secret, api_key, rejected, rejected_at, created_at, deleted_at, old_secret, old_secret_until, imported_at, caught_up_at, catch_up_error
 `
 
 func (q *Queries) DeleteSource(ctx context.Context, now time.Time, businessID string, iD string) (Source, error) {
@@ -37,12 +37,29 @@ func (q *Queries) DeleteSource(ctx context.Context, now time.Time, businessID st
 		&i.RejectedAt,
 		&i.CreatedAt,
 		&i.DeletedAt,
+		&i.OldSecret,
+		&i.OldSecretUntil,
+		&i.ImportedAt,
+		&i.CaughtUpAt,
+		&i.CatchUpError,
 	)
 	return i, err
 }
 
+const dropOldSecret = `-- name: DropOldSecret :one
+UPDATE sources SET old_secret = NULL, old_secret_until = NULL
+WHERE business_id = $1 AND id = $2 AND deleted_at IS NULL RETURNING id
+`
+
+func (q *Queries) DropOldSecret(ctx context.Context, businessID string, iD string) (string, error) {
+	row := q.db.QueryRow(ctx, dropOldSecret, businessID, iD)
+	var id string
+	err := row.Scan(&id)
+	return id, err
+}
+
 const getSource = `-- name: GetSource :one
-SELECT id, business_id, provider, secret, api_key, rejected, rejected_at, created_at, deleted_at FROM sources WHERE business_id = $1 AND id = $2 AND deleted_at IS NULL
+SELECT id, business_id, provider, secret, api_key, rejected, rejected_at, created_at, deleted_at, old_secret, old_secret_until, imported_at, caught_up_at, catch_up_error FROM sources WHERE business_id = $1 AND id = $2 AND deleted_at IS NULL
 `
 
 func (q *Queries) GetSource(ctx context.Context, businessID string, iD string) (Source, error) {
@@ -58,12 +75,17 @@ func (q *Queries) GetSource(ctx context.Context, businessID string, iD string) (
 		&i.RejectedAt,
 		&i.CreatedAt,
 		&i.DeletedAt,
+		&i.OldSecret,
+		&i.OldSecretUntil,
+		&i.ImportedAt,
+		&i.CaughtUpAt,
+		&i.CatchUpError,
 	)
 	return i, err
 }
 
 const getSourceForHook = `-- name: GetSourceForHook :one
-SELECT id, business_id, provider, secret, api_key, rejected, rejected_at, created_at, deleted_at FROM sources WHERE id = $1 AND deleted_at IS NULL
+SELECT id, business_id, provider, secret, api_key, rejected, rejected_at, created_at, deleted_at, old_secret, old_secret_until, imported_at, caught_up_at, catch_up_error FROM sources WHERE id = $1 AND deleted_at IS NULL
 `
 
 // The id in a webhook's URL is what names the business.
@@ -80,6 +102,39 @@ func (q *Queries) GetSourceForHook(ctx context.Context, id string) (Source, erro
 		&i.RejectedAt,
 		&i.CreatedAt,
 		&i.DeletedAt,
+		&i.OldSecret,
+		&i.OldSecretUntil,
+		&i.ImportedAt,
+		&i.CaughtUpAt,
+		&i.CatchUpError,
+	)
+	return i, err
+}
+
+const getSourceOrSuccessor = `-- name: GetSourceOrSuccessor :one
+SELECT id, business_id, provider, secret, api_key, rejected, rejected_at, created_at, deleted_at, old_secret, old_secret_until, imported_at, caught_up_at, catch_up_error FROM sources WHERE business_id = $1 AND provider = $2 AND deleted_at IS NULL
+ORDER BY id = $3 DESC, id DESC LIMIT 1
+`
+
+// The newest source of the same provider stands in for one that was deleted.
+func (q *Queries) GetSourceOrSuccessor(ctx context.Context, businessID string, provider domain.Provider, iD string) (Source, error) {
+	row := q.db.QueryRow(ctx, getSourceOrSuccessor, businessID, provider, iD)
+	var i Source
+	err := row.Scan(
+		&i.ID,
+		&i.BusinessID,
+		&i.Provider,
+		&i.Secret,
+		&i.APIKey,
+		&i.Rejected,
+		&i.RejectedAt,
+		&i.CreatedAt,
+		&i.DeletedAt,
+		&i.OldSecret,
+		&i.OldSecretUntil,
+		&i.ImportedAt,
+		&i.CaughtUpAt,
+		&i.CatchUpError,
 	)
 	return i, err
 }
@@ -110,7 +165,7 @@ func (q *Queries) InsertSource(ctx context.Context, arg InsertSourceParams) erro
 }
 
 const listSources = `-- name: ListSources :many
-SELECT id, business_id, provider, secret, api_key, rejected, rejected_at, created_at, deleted_at FROM sources WHERE business_id = $1 AND deleted_at IS NULL ORDER BY id DESC
+SELECT id, business_id, provider, secret, api_key, rejected, rejected_at, created_at, deleted_at, old_secret, old_secret_until, imported_at, caught_up_at, catch_up_error FROM sources WHERE business_id = $1 AND deleted_at IS NULL ORDER BY id DESC
 `
 
 func (q *Queries) ListSources(ctx context.Context, businessID string) ([]Source, error) {
@@ -132,6 +187,11 @@ func (q *Queries) ListSources(ctx context.Context, businessID string) ([]Source,
 			&i.RejectedAt,
 			&i.CreatedAt,
 			&i.DeletedAt,
+			&i.OldSecret,
+			&i.OldSecretUntil,
+			&i.ImportedAt,
+			&i.CaughtUpAt,
+			&i.CatchUpError,
 		); err != nil {
 			return nil, err
 		}
@@ -143,13 +203,81 @@ func (q *Queries) ListSources(ctx context.Context, businessID string) ([]Source,
 	return items, nil
 }
 
-const updateSourceSecret = `-- name: UpdateSourceSecret :one
-UPDATE sources SET secret = $3, rejected = 0, rejected_at = NULL
-WHERE business_id = $1 AND id = $2 AND deleted_at IS NULL RETURNING id, business_id, provider, secret, api_key, rejected, rejected_at, created_at, deleted_at
+const listSourcesWithAPIKey = `-- name: ListSourcesWithAPIKey :many
+SELECT id, business_id, provider, secret, api_key, rejected, rejected_at, created_at, deleted_at, old_secret, old_secret_until, imported_at, caught_up_at, catch_up_error FROM sources WHERE api_key IS NOT NULL AND deleted_at IS NULL
 `
 
-func (q *Queries) UpdateSourceSecret(ctx context.Context, businessID string, iD string, secret []byte) (Source, error) {
-	row := q.db.QueryRow(ctx, updateSourceSecret, businessID, iD, secret)
+// Housekeeping, across businesses.
+func (q *Queries) ListSourcesWithAPIKey(ctx context.Context) ([]Source, error) {
+	rows, err := q.db.Query(ctx, listSourcesWithAPIKey)
+	if err != nil {
+		return nil, err
+	}
+	defer rows.Close()
+	var items []Source
+	for rows.Next() {
+		var i Source
+		if err := rows.Scan(
+			&i.ID,
+			&i.BusinessID,
+			&i.Provider,
+			&i.Secret,
+			&i.APIKey,
+			&i.Rejected,
+			&i.RejectedAt,
+			&i.CreatedAt,
+			&i.DeletedAt,
+			&i.OldSecret,
+			&i.OldSecretUntil,
+			&i.ImportedAt,
+			&i.CaughtUpAt,
+			&i.CatchUpError,
+		); err != nil {
+			return nil, err
+		}
+		items = append(items, i)
+	}
+	if err := rows.Err(); err != nil {
+		return nil, err
+	}
+	return items, nil
+}
+
+const markCaughtUp = `-- name: MarkCaughtUp :exec
+UPDATE sources SET caught_up_at = greatest(caught_up_at, $1::timestamptz), catch_up_error = ''
+WHERE business_id = $2 AND id = $3
+`
+
+func (q *Queries) MarkCaughtUp(ctx context.Context, until time.Time, businessID string, iD string) error {
+	_, err := q.db.Exec(ctx, markCaughtUp, until, businessID, iD)
+	return err
+}
+
+const markImported = `-- name: MarkImported :exec
+UPDATE sources SET imported_at = $1::timestamptz WHERE business_id = $2 AND id = $3
+`
+
+func (q *Queries) MarkImported(ctx context.Context, now time.Time, businessID string, iD string) error {
+	_, err := q.db.Exec(ctx, markImported, now, businessID, iD)
+	return err
+}
+
+const setCatchUpError = `-- name: SetCatchUpError :exec
+UPDATE sources SET catch_up_error = $3 WHERE business_id = $1 AND id = $2
+`
+
+func (q *Queries) SetCatchUpError(ctx context.Context, businessID string, iD string, catchUpError string) error {
+	_, err := q.db.Exec(ctx, setCatchUpError, businessID, iD, catchUpError)
+	return err
+}
+
+const updateSourceAPIKey = `-- name: UpdateSourceAPIKey :one
+UPDATE sources SET api_key = $3, catch_up_error = ''
+WHERE business_id = $1 AND id = $2 AND deleted_at IS NULL RETURNING id, business_id, provider, secret, api_key, rejected, rejected_at, created_at, deleted_at, old_secret, old_secret_until, imported_at, caught_up_at, catch_up_error
+`
+
+func (q *Queries) UpdateSourceAPIKey(ctx context.Context, businessID string, iD string, aPIKey []byte) (Source, error) {
+	row := q.db.QueryRow(ctx, updateSourceAPIKey, businessID, iD, aPIKey)
 	var i Source
 	err := row.Scan(
 		&i.ID,
@@ -161,6 +289,43 @@ func (q *Queries) UpdateSourceSecret(ctx context.Context, businessID string, iD 
 		&i.RejectedAt,
 		&i.CreatedAt,
 		&i.DeletedAt,
+		&i.OldSecret,
+		&i.OldSecretUntil,
+		&i.ImportedAt,
+		&i.CaughtUpAt,
+		&i.CatchUpError,
+	)
+	return i, err
+}
+
+const updateSourceSecret = `-- name: UpdateSourceSecret :one
+UPDATE sources SET old_secret = secret, old_secret_until = $1::timestamptz, secret = $2, rejected = 0, rejected_at = NULL
+WHERE business_id = $3 AND id = $4 AND deleted_at IS NULL RETURNING id, business_id, provider, secret, api_key, rejected, rejected_at, created_at, deleted_at, old_secret, old_secret_until, imported_at, caught_up_at, catch_up_error
+`
+
+func (q *Queries) UpdateSourceSecret(ctx context.Context, oldUntil time.Time, secret []byte, businessID string, iD string) (Source, error) {
+	row := q.db.QueryRow(ctx, updateSourceSecret,
+		oldUntil,
+		secret,
+		businessID,
+		iD,
+	)
+	var i Source
+	err := row.Scan(
+		&i.ID,
+		&i.BusinessID,
+		&i.Provider,
+		&i.Secret,
+		&i.APIKey,
+		&i.Rejected,
+		&i.RejectedAt,
+		&i.CreatedAt,
+		&i.DeletedAt,
+		&i.OldSecret,
+		&i.OldSecretUntil,
+		&i.ImportedAt,
+		&i.CaughtUpAt,
+		&i.CatchUpError,
 	)
 	return i, err
 }

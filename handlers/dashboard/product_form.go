@@ -75,7 +75,7 @@ func (h Handler) saveProduct(c echo.Context, product domain.Product, success str
 		return err
 	}
 	var links []catalog.Link
-	for _, provider := range domain.PaymentProviders() {
+	for _, provider := range h.Providers.Names() {
 		for _, id := range strings.FieldsFunc(form.Get(views.LinkField(provider)), func(r rune) bool { return r == ',' || unicode.IsSpace(r) }) {
 			links = append(links, catalog.Link{Provider: provider, ID: id})
 		}
@@ -115,7 +115,7 @@ func (h Handler) renderProductForm(c echo.Context, product domain.Product, form 
 			page.Bundleable = append(page.Bundleable, ui.Option{Value: other.ID, Label: other.Name})
 		}
 	}
-	for i, provider := range domain.PaymentProviders() {
+	for i, provider := range h.Providers.Names() {
 		option := ui.Option{Value: string(provider), Label: h.Providers.Describe(provider).Label}
 		connected := slices.ContainsFunc(sources, func(s domain.Source) bool { return s.Provider == provider })
 		if connected || form.Get(views.LinkField(provider)) != "" || (len(sources) == 0 && i == 0) {

@@ -23,7 +23,7 @@ func wire(p parts) (*web.Services, jobs.Services) {
 		Integrations: integrations(p), Providers: providers(p),
 	}
 	s.Accounts = &accounts.Service{DB: p.db, Now: p.now}
-	s.Catalog = &catalog.Service{DB: p.db, Files: p.files, Integrations: s.Integrations, Now: p.now}
+	s.Catalog = &catalog.Service{DB: p.db, Files: p.files, Integrations: s.Integrations, Providers: s.Providers.Names(), Now: p.now}
 	s.Customers = &customers.Service{DB: p.db, Keyring: p.keyring, Links: p.links, Now: p.now}
 	s.Holdings = &holdings.Reader{DB: p.db, Integrations: s.Integrations, Keyring: p.keyring, Links: p.links, Now: p.now}
 	s.Licensing = &licensing.Service{DB: p.db, Keyring: p.keyring, Links: p.links, Now: p.now}

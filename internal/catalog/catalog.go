@@ -18,6 +18,8 @@ type Service struct {
 	DB           *store.DB
 	Files        files.Store
 	Integrations delivery.Registry
+	// Providers are those whose ids a product can be linked to.
+	Providers []domain.Provider
 	// Vet judges an entitlement's new settings against the business's connections.
 	Vet func(context.Context, *store.Tx, domain.Entitlement) error
 	Now domain.Clock

@@ -100,7 +100,7 @@ func (s *Service) saveProduct(ctx context.Context, tx *store.Tx, p *domain.Produ
 		}
 	}
 	if patch.Links != nil {
-		if err := replaceLinks(ctx, tx, *p, *patch.Links, &problems); err != nil {
+		if err := s.replaceLinks(ctx, tx, *p, *patch.Links, &problems); err != nil {
 			return err
 		}
 	}
@@ -143,7 +143,7 @@ func checkBundle(ctx context.Context, tx *store.Tx, p domain.Product, problems *
 	return nil
 }
 
-func replaceLinks(ctx context.Context, tx *store.Tx, p domain.Product, links []Link, problems *domain.Problems) error {
+func (s *Service) replaceLinks(ctx context.Context, tx *store.Tx, p domain.Product, links []Link, problems *domain.Problems) error {
 	const field = "external_ids"
 	if len(links) > domain.MaxProductLinks {
 		problems.Add(field, "Link at most %d ids.", domain.MaxProductLinks)
@@ -155,8 +155,8 @@ func replaceLinks(ctx context.Context, tx *store.Tx, p domain.Product, links []L
 	wake := queue.WakeEvents{BusinessID: p.BusinessID}
 	for _, link := range links {
 		id := strings.TrimSpace(link.ID)
-		if !link.Provider.IsPaymentProvider() {
-			problems.Add(field, "%q is not a provider. Use one of %v.", domain.TidyLine(string(link.Provider), 60), domain.PaymentProviders())
+		if !slices.Contains(s.Providers, link.Provider) {
+			problems.Add(field, "%q is not a provider. Use one of %v.", domain.TidyLine(string(link.Provider), 60), s.Providers)
 		}
 		if problems.Required(field, id, domain.MaxExternalID); problems.On(field) != "" {
 			return nil

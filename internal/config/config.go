@@ -11,6 +11,7 @@ import (
 	"net"
 	netmail "net/mail"
 	"strings"
+	"time"
 )
 
 // Config is the settings, checked.
@@ -35,6 +36,8 @@ type Config struct {
 	TrustedProxies       []*net.IPNet
 	LogLevel             slog.Level
 	LogJSON              bool
+	// PaddleTolerance is how old or early the signature of a Paddle notification may be.
+	PaddleTolerance time.Duration
 	// ServiceURLs holds the base URL of each platform and provider, by lower-case name.
 	ServiceURLs map[string]string
 	// Getenv reads the credentials of platforms' apps, which each platform names for itself.

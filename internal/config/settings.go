@@ -75,6 +75,7 @@ func settings(c *Config) []setting {
 			variable: "GRANTLINE_TRUSTED_PROXIES", help: "Addresses or CIDR ranges, separated by commas, whose X-Forwarded-For is believed",
 			set: c.setTrustedProxies,
 		},
+		{variable: "GRANTLINE_PADDLE_TOLERANCE", preset: "5m", help: "How old a Paddle signature may be", set: c.setPaddleTolerance},
 		{variable: "GRANTLINE_LOG_LEVEL", preset: "info", help: "debug, info, warn or error", set: c.setLogLevel},
 		{variable: "GRANTLINE_LOG_FORMAT", preset: "text", help: "text or json", set: c.setLogFormat},
 	}

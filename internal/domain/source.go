@@ -1,9 +1,6 @@
 package domain
 
-import (
-	"slices"
-	"time"
-)
+import "time"
 
 // Provider is where news of a sale comes from.
 type Provider string
@@ -21,16 +18,6 @@ const (
 	// ProviderNone marks a direct issue.
 	ProviderNone Provider = ""
 )
-
-// PaymentProviders lists the providers whose ids a product can be linked to.
-func PaymentProviders() []Provider {
-	return []Provider{
-		ProviderDodo, ProviderStripe, ProviderShopify, ProviderPaddle, ProviderLemonSqueezy, ProviderPolar,
-	}
-}
-
-// IsPaymentProvider reports whether p is one of [PaymentProviders].
-func (p Provider) IsPaymentProvider() bool { return slices.Contains(PaymentProviders(), p) }
 
 // IDSpace is the set within which p's payment and subscription ids are unique.
 // POST /events shares Dodo's, so a backend that forwards Dodo's events beside

@@ -168,3 +168,10 @@ func (f Facts) deadlines(now time.Time, grace time.Duration) []time.Time {
 	}
 	return slices.DeleteFunc(times, func(t time.Time) bool { return !t.After(now) })
 }
+
+// TakenBack reports whether the money for a line of a sale has gone for good.
+// An access that had run out by then does not show it.
+func (f Facts) TakenBack(lineKey string) bool {
+	line := find(f.Lines(), func(l Line) bool { return l.Key == lineKey })
+	return line == nil || f.paidUnits(*line) == 0 || worst(f.refundStanding(), f.disputeStanding()).Status == AccessRevoked
+}

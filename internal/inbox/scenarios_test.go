@@ -35,8 +35,9 @@ func TestCancelledSubscriptionEndsWithoutAccessInEveryOrder(t *testing.T) {
 		}
 		s.Drain()
 	}
-	if len(s.live()) > 0 || s.count("purchases") != 24 || s.count("grants") != 18 {
-		t.Errorf("%d live of %d grants in %d subscriptions, want none of 18 in 24", len(s.live()), s.count("grants"), s.count("purchases"))
+	// In nine orders the cancellation comes before any active event that counts.
+	if len(s.live()) > 0 || s.count("purchases") != 24 || s.count("grants") != 15 {
+		t.Errorf("%d live of %d grants in %d subscriptions, want none of 15 in 24", len(s.live()), s.count("grants"), s.count("purchases"))
 	}
 }
 

@@ -51,6 +51,7 @@ func (s Services) workers() *river.Workers {
 	add(workers, s.sendWebhooks)
 	add(workers, s.tidy)
 	s.addPlatformWorkers(workers)
+	s.addSourceWorkers(workers)
 	return workers
 }
 

@@ -3,6 +3,7 @@ package lifecycle
 import (
 	"context"
 	"fmt"
+	"slices"
 	"time"
 
 	"github.com/grantline/grantline/internal/domain"
@@ -31,6 +32,7 @@ func (r *recorder) extendAccess(ctx context.Context, ledger domain.Ledger) error
 	if err != nil {
 		return fmt.Errorf("list the customer’s earlier orders: %w", err)
 	}
+	terms = slices.DeleteFunc(terms, func(term store.ListTimedAccessRow) bool { return term.Facts.TakenBack(term.Line) })
 
 	var earlierEnd, end time.Time
 	for i, term := range terms {

@@ -97,3 +97,12 @@ func (r Registry) Describe(name domain.Provider) Description {
 	}
 	return Description{Provider: name, Label: string(name)}
 }
+
+// Names lists the providers by name.
+func (r Registry) Names() []domain.Provider {
+	names := make([]domain.Provider, len(r))
+	for i, provider := range r {
+		names[i] = provider.Describe().Provider
+	}
+	return names
+}

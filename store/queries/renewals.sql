@@ -3,7 +3,7 @@
 -- name: ListTimedAccess :many
 -- A customer's access with an end, from one provider's orders, by product and time of purchase.
 SELECT access.id, access.purchase_id, access.product_id, access.granted_at, access.expires_at::timestamptz AS expires_at,
-    coalesce(carried_time.seconds, 0)::bigint AS carried_seconds
+    coalesce(carried_time.seconds, 0)::bigint AS carried_seconds, access.line, purchases.facts
 FROM access
 JOIN purchases ON purchases.business_id = access.business_id AND purchases.id = access.purchase_id
 LEFT JOIN carried_time ON carried_time.business_id = access.business_id AND carried_time.access_id = access.id

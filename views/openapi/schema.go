@@ -181,7 +181,7 @@ func knownType(t reflect.Type) *Schema {
 	case domain.Origin:
 		return oneOf(wire.Origins()...)
 	case domain.Provider:
-		return oneOf(domain.PaymentProviders()...)
+		return &Schema{Type: Types{"string"}, Description: "A payment provider, such as dodo, stripe, shopify, paddle, lemonsqueezy or polar."}
 	case domain.KeyStatus:
 		return oneOf(wire.KeyStatuses()...)
 	case domain.KeyOrigin:

@@ -6,6 +6,7 @@ import (
 	"github.com/labstack/echo/v4"
 
 	"github.com/grantline/grantline/handlers/api"
+	v1 "github.com/grantline/grantline/handlers/v1"
 	"github.com/grantline/grantline/handlers/web"
 )
 
@@ -17,6 +18,10 @@ func writeError(err error, c echo.Context) {
 	status, refusal := web.Explain(err)
 	if status == http.StatusServiceUnavailable {
 		c.Response().Header().Set(echo.HeaderRetryAfter, "2")
+	}
+	if v1.Serves(c.Request().URL.Path) {
+		_ = v1.WriteError(c, status, refusal)
+		return
 	}
 	if isPage(c) {
 		_ = writeErrorPage(c, status, refusal)

@@ -25,7 +25,8 @@ func (s *Service) Body(ctx context.Context, business domain.Business, message do
 	stamp := wire.Stamp{Sequence: message.HistoryID, Test: message.IsTest()}
 	if kind.AboutAccess() {
 		return json.Marshal(wire.AccessEvent{
-			ID: message.ID, Type: kind.Name, CreatedAt: wire.Millis(message.CreatedAt), MerchantID: business.ID, Stamp: stamp,
+			ID: message.ID, Type: kind.Name, CreatedAt: wire.Millis(message.CreatedAt), MerchantID: business.ID,
+			BusinessID: business.ID, Timestamp: message.CreatedAt, Stamp: stamp,
 			Data: wire.AccessOf(accessAsOf(about.access, about.entry), about.shopify.CustomerID, about.shopify.OrderID),
 		})
 	}

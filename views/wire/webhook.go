@@ -94,6 +94,9 @@ type AccessEvent struct {
 	Type       string `json:"type"`
 	CreatedAt  Millis `json:"created_at" doc:"When it happened."`
 	MerchantID string `json:"merchant_id" doc:"The id of the business."`
+	// Without these two, a receiver built on Dodo's schemas would refuse the event rather than skip it.
+	BusinessID string    `json:"business_id" doc:"The same as merchant_id."`
+	Timestamp  time.Time `json:"timestamp" doc:"The same as created_at."`
 	Stamp
 	Data Access `json:"data"`
 }

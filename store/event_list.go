@@ -2,7 +2,6 @@ package store
 
 import (
 	"context"
-	"time"
 
 	"github.com/jackc/pgx/v5"
 
@@ -17,34 +16,41 @@ type EventFilter struct {
 	Search string
 }
 
-// EventSummary is an event without its payload, which may be megabytes.
-type EventSummary struct {
-	ID         string
-	Provider   domain.Provider
-	Type       string
-	Outcome    domain.Outcome
-	Cause      string
-	Repeats    int32
-	Test       bool
-	ReceivedAt time.Time
+func (f EventFilter) query(businessID string) *listQuery {
+	l := listFrom("events t", businessID)
+	whereSet(l, "t.source_id = ?", f.SourceID)
+	if f.Search != "" {
+		l.where(`t.type ILIKE ? OR t.id = ? OR t.external_id = ? OR t.id IN (
+			SELECT h.event_id FROM purchases p JOIN history h ON h.business_id = p.business_id AND h.purchase_id = p.id
+			WHERE p.business_id = ? AND p.external_id = ?)`, containing(f.Search), f.Search, f.Search, businessID, f.Search)
+	}
+	return l
 }
 
 // ListEvents returns a page of events, newest first. It pages by [Page.Before].
-func (q *Queries) ListEvents(ctx context.Context, businessID string, filter EventFilter, page Page) ([]EventSummary, error) {
-	l := listFrom("events t", businessID)
-	whereSet(l, "t.source_id = ?", filter.SourceID)
+func (q *Queries) ListEvents(ctx context.Context, businessID string, filter EventFilter, page Page) ([]domain.EventSummary, error) {
+	l := filter.query(businessID)
 	whereSet(l, "t.outcome = ?", filter.Outcome)
 	whereSet(l, "t.id < ?", page.Before)
-	if text := filter.Search; text != "" {
-		l.where(`t.type ILIKE ? OR t.id = ? OR t.external_id = ? OR t.id IN (
-			SELECT h.event_id FROM purchases p JOIN history h ON h.business_id = p.business_id AND h.purchase_id = p.id
-			WHERE p.business_id = ? AND p.external_id = ?)`, containing(text), text, text, businessID, text)
-	}
 	sql := l.sql("t.id, t.provider, t.type, t.outcome, t.cause, t.repeats, t.test, t.received_at") +
 		" ORDER BY t.id DESC LIMIT nullif(" + l.bind(page.Limit) + ", 0)"
 	rows, err := q.db.Query(ctx, sql, l.args...)
 	if err != nil {
 		return nil, err
 	}
-	return pgx.CollectRows(rows, pgx.RowToStructByName[EventSummary])
+	return pgx.CollectRows(rows, pgx.RowToStructByName[domain.EventSummary])
+}
+
+// CountEvents counts by outcome the events that the rest of the filter selects.
+func (q *Queries) CountEvents(ctx context.Context, businessID string, filter EventFilter) (map[domain.Outcome]int64, error) {
+	l := filter.query(businessID)
+	rows, err := q.db.Query(ctx, l.sql("t.outcome, count(*)")+" GROUP BY t.outcome", l.args...)
+	if err != nil {
+		return nil, err
+	}
+	totals := map[domain.Outcome]int64{}
+	var outcome domain.Outcome
+	var count int64
+	_, err = pgx.ForEachRow(rows, []any{&outcome, &count}, func() error { totals[outcome] = count; return nil })
+	return totals, err
 }

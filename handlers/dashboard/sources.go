@@ -1,7 +1,8 @@
 package dashboard
 
 import (
-	"net/http"
+	"context"
+"net/http"
 
 	"github.com/labstack/echo/v4"
 
@@ -15,13 +16,26 @@ import (
 
 const sourcesPath = root + "/sources"
 
+func sourcePath(c echo.Context) string { return sourcesPath + "/" + c.Param("source_id") }
+
 // Sources lists the providers' endpoints.
 func (h Handler) Sources(c echo.Context) error {
 	sources, err := h.DB.ListSources(c.Request().Context(), businessID(c))
 	if err != nil {
 		return err
 	}
-	return h.render(c, http.StatusOK, "Sources", views.Sources(sources, h.Providers))
+	rows := make([]views.SourceRow, len(sources))
+	for i, source := range sources {
+		if rows[i], err = h.sourceRow(c, source, 1); err != nil {
+			return err
+		}
+	}
+	return h.render(c, http.StatusOK, "Sources", views.Sources(rows))
+}
+
+func (h Handler) sourceRow(c echo.Context, source domain.Source, newest int) (views.SourceRow, error) {
+	events, err := h.DB.ListEvents(c.Request().Context(), businessID(c), store.EventFilter{SourceID: source.ID}, store.Page{Limit: newest})
+	return views.SourceRow{Source: source, Kind: h.Providers.Describe(source.Provider), Events: events}, err
 }
 
 // NewSource asks which provider to connect.
@@ -49,36 +63,64 @@ func (h Handler) CreateSource(c echo.Context) error {
 }
 
 // Source shows how to connect a source, and its newest events.
-func (h Handler) Source(c echo.Context) error { return h.renderSource(c, ui.NewForm()) }
+func (h Handler) Source(c echo.Context) error { return h.renderSource(c, "", ui.NewForm()) }
 
-func (h Handler) renderSource(c echo.Context, form *ui.Form) error {
-	ctx := c.Request().Context()
-	source, err := h.DB.GetSource(ctx, businessID(c), c.Param("source_id"))
+// renderSource shows a rejected form again in the place of the form for that field.
+func (h Handler) renderSource(c echo.Context, field string, form *ui.Form) error {
+	source, err := h.DB.GetSource(c.Request().Context(), businessID(c), c.Param("source_id"))
 	if err != nil {
 		return store.OrNotFound(err, "source")
 	}
-	events, err := h.DB.ListSourceEvents(ctx, businessID(c), source.ID)
-	if err != nil {
-		return err
+	page := views.SourcePage{
+		URL: h.Links.Hook(source.ID), SecretForm: form, KeyForm: ui.NewForm(), Providers: h.Providers,
+		Overlapping: source.AcceptsOldSecret(h.Now()), Overlap: inbox.SecretOverlap, CatchesUp: h.Inbox.CanCatchUp(source),
 	}
-	page := views.SourcePage{Source: source, Kind: h.Providers.Describe(source.Provider), URL: h.Links.Hook(source.ID), Form: form}
-	for _, event := range events {
-		page.Events = append(page.Events, views.SourceEvent(event))
+	if field == "api_key" {
+		page.SecretForm, page.KeyForm = page.KeyForm, form
+	}
+	if page.SourceRow, err = h.sourceRow(c, source, 5); err != nil {
+		return err
 	}
 	return h.render(c, web.StatusOf(form), page.Kind.Label, views.Source(page))
 }
 
 // SetSourceSecret saves the secret that a source's deliveries are signed with.
 func (h Handler) SetSourceSecret(c echo.Context) error {
+	return h.saveCredential(c, "secret", h.Inbox.SetSecret, "The secret is saved.")
+}
+
+// SetSourceAPIKey saves the key with which the provider is asked for what its webhooks lack.
+func (h Handler) SetSourceAPIKey(c echo.Context) error {
+	return h.saveCredential(c, "api_key", h.Inbox.SetAPIKey, "The API key is saved.")
+}
+
+func (h Handler) saveCredential(c echo.Context, field string, save func(context.Context, domain.Caller, string, string) error, success string) error {
 	form, err := web.ReadForm(c)
 	if err != nil {
 		return err
 	}
-	err = h.Inbox.SetSecret(c.Request().Context(), caller(c), c.Param("source_id"), form.Get("secret"))
-	if form.Rejects(err) {
-		return h.renderSource(c, form)
+	if err = domain.Invalid(field, "This is required."); form.Text(field) != "" {
+		err = save(c.Request().Context(), caller(c), c.Param("source_id"), form.Text(field))
 	}
-	return h.finish(c, err, sourcesPath+"/"+c.Param("source_id"), "The secret is saved.")
+	if form.Rejects(err) {
+		return h.renderSource(c, field, form)
+	}
+	return h.finish(c, err, sourcePath(c), success)
+}
+
+// DropOldSourceSecret stops accepting the secret that was replaced.
+func (h Handler) DropOldSourceSecret(c echo.Context) error {
+	return h.finish(c, h.Inbox.DropOldSecret(c.Request().Context(), caller(c), c.Param("source_id")), sourcePath(c), "Only the new secret is accepted now.")
+}
+
+// RemoveSourceAPIKey forgets a source's API key.
+func (h Handler) RemoveSourceAPIKey(c echo.Context) error {
+	return h.finish(c, h.Inbox.SetAPIKey(c.Request().Context(), caller(c), c.Param("source_id"), ""), sourcePath(c), "The API key is removed.")
+}
+
+// CatchUpSource reads a provider's subscriptions and events again.
+func (h Handler) CatchUpSource(c echo.Context) error {
+	return h.finish(c, h.Inbox.CatchUp(c.Request().Context(), caller(c), c.Param("source_id")), sourcePath(c), "Catching up. What is found appears among the events.")
 }
 
 // DeleteSource closes a source's endpoint.
@@ -86,8 +128,3 @@ func (h Handler) DeleteSource(c echo.Context) error {
 	return h.finish(c, h.Inbox.DeleteSource(c.Request().Context(), caller(c), c.Param("source_id")), sourcesPath, "The source is deleted.")
 }
 
-// ApproveEvent delivers an order that waits because of its size.
-func (h Handler) ApproveEvent(c echo.Context) error {
-	sourceID, err := h.Inbox.Approve(c.Request().Context(), caller(c), c.Param("event_id"))
-	return h.finish(c, err, sourcesPath+"/"+sourceID, "The order is being delivered.")
-}

@@ -100,3 +100,15 @@ type Event struct {
 	// PrunedAt is when the payload was removed.
 	PrunedAt *time.Time
 }
+
+// EventSummary is an event without its payload, which may be megabytes.
+type EventSummary struct {
+	ID         string
+	Provider   Provider
+	Type       string
+	Outcome    Outcome
+	Cause      string
+	Repeats    int32
+	Test       bool
+	ReceivedAt time.Time
+}

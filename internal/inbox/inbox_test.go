@@ -135,8 +135,7 @@ func TestOverLargeOrderWaitsForApproval(t *testing.T) {
 	s := open(serve(t), domain.ProviderShopify)
 	s.send(shopify("orders/paid", 0, shopifyOrder(1, shopifyLine(1, idA, domain.MaxSeats+1), shopifyLine(2, idB, 1))))
 	s.want("B Delivered")
-	_, err := s.Inbox.Approve(t.Context(), s.Caller, s.wantLast(domain.OutcomeWaiting, "over the limit"))
-	s.Must(err)
+	s.Must(s.Inbox.Approve(t.Context(), s.Caller, s.wantLast(domain.OutcomeWaiting, "over the limit")))
 	if s.wantLast(domain.OutcomeApplied, ""); s.count("grants") != domain.MaxSeats+2 {
 		t.Errorf("%d grants after the approval", s.count("grants"))
 	}

@@ -106,7 +106,7 @@ func (s shop) live() (names []string) {
 }
 
 // events lists the business's events, newest first.
-func (s shop) events() []store.EventSummary {
+func (s shop) events() []domain.EventSummary {
 	events, err := s.DB.ListEvents(s.T.Context(), s.Business.ID, store.EventFilter{}, store.Page{})
 	s.Must(err)
 	return events
@@ -160,7 +160,7 @@ func play(server *apptest.Server, story ...step) {
 
 		for _, other := range []shop{backwards, shuffled} {
 			events := other.events()
-			stuck := slices.ContainsFunc(events, func(e store.EventSummary) bool {
+			stuck := slices.ContainsFunc(events, func(e domain.EventSummary) bool {
 				return e.Outcome == domain.OutcomeFailed || e.Outcome == domain.OutcomeWaiting
 			})
 			if want := liveAfter[length-1]; !slices.Equal(other.live(), want) || len(events) != length || stuck {

@@ -31,15 +31,13 @@ func (s *Service) Wake(ctx context.Context, businessID string, keys []string) er
 	}
 }
 
-// Approve lets through an order that waits because of its quantity, and
-// returns the id of its source.
-func (s *Service) Approve(ctx context.Context, caller domain.Caller, eventID string) (sourceID string, err error) {
-	err = s.DB.InTx(ctx, func(tx *store.Tx) error {
-		sourceID, err = tx.ApproveEvent(ctx, caller.BusinessID, eventID)
+// Approve lets through an order that waits because of its quantity.
+func (s *Service) Approve(ctx context.Context, caller domain.Caller, eventID string) error {
+	return s.DB.InTx(ctx, func(tx *store.Tx) error {
+		_, err := tx.ApproveEvent(ctx, caller.BusinessID, eventID)
 		tx.Enqueue(queue.ApplyEvent{BusinessID: caller.BusinessID, EventID: eventID})
 		return store.OrNotFound(err, "waiting event")
 	})
-	return sourceID, err
 }
 
 // LinkProduct links an id that an event waits for to a product, and so delivers
@@ -80,4 +78,18 @@ func checkRoomForLink(ctx context.Context, tx *store.Tx, businessID, productID s
 		return domain.Invalid("product_id", "This product already has %d linked ids, which is the most.", domain.MaxProductLinks)
 	}
 	return err
+}
+
+// UnlinkedProducts returns the products that an event waits for and that the
+// merchant has yet to link or ignore. The event itself learns of that a moment later.
+func (s *Service) UnlinkedProducts(ctx context.Context, event domain.Event) ([]domain.Lack, error) {
+	lacks := slices.DeleteFunc(slices.Clone(event.Lacks), func(lack domain.Lack) bool { return lack.Kind != domain.LackProduct })
+	var refs []string
+	for _, lack := range lacks {
+		refs = append(refs, lack.Refs...)
+	}
+	links, err := s.DB.FindProductLinks(ctx, event.BusinessID, event.Provider, refs)
+	return slices.DeleteFunc(lacks, func(lack domain.Lack) bool {
+		return slices.ContainsFunc(links, func(link domain.ProductLink) bool { return slices.Contains(lack.Refs, link.ExternalID) })
+	}), err
 }

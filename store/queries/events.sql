@@ -24,20 +24,12 @@ ORDER BY id LIMIT 1000;
 -- name: CountWaitingEvents :one
 SELECT count(*) FROM events WHERE business_id = $1 AND outcome = 'waiting';
 
--- name: ListSourceEvents :many
-SELECT id, type, outcome, cause, waiting_on, repeats, received_at FROM events
-WHERE business_id = $1 AND source_id = $2 ORDER BY id DESC LIMIT 25;
-
 -- name: GetEvent :one
 SELECT * FROM events WHERE business_id = $1 AND id = $2;
 
 -- name: ListKnownEventIDs :many
 SELECT external_id FROM events
 WHERE business_id = @business_id AND source_id = @source_id AND external_id = ANY(@external_ids::text[]);
-
--- name: CountEventsByOutcome :many
-SELECT outcome, count(*) FROM events
-WHERE business_id = @business_id AND (@source_id::text = '' OR source_id = @source_id) GROUP BY outcome;
 
 -- name: EventHasHistory :one
 SELECT EXISTS (SELECT FROM history WHERE business_id = $1 AND event_id = $2 AND event_id <> '');

@@ -35,7 +35,7 @@ func (Provider) Describe() sources.Description {
 		Events:     eventTypes,
 		APIKeyHint: "Stripe’s events do not say what a one-time checkout was for. A restricted key that can read " +
 			"Checkout Sessions, Customers, Subscriptions, Invoices and Events tells that, brings in your existing " +
-			"subscriptions and recovers missed events.",
+			"subscriptions, whose customers are then e-mailed, and recovers missed events.",
 	}
 }
 

@@ -1,0 +1,100 @@
+package dashboard
+
+import (
+	"bytes"
+	"cmp"
+	"encoding/json"
+	"net/url"
+	"slices"
+	"strings"
+
+	"github.com/grantline/grantline/internal/domain"
+	"github.com/grantline/grantline/internal/sources"
+	"github.com/grantline/grantline/views/ui"
+)
+
+const (
+	maxShownPayload  = 100 << 10
+	maxShownUnlinked = 10
+)
+
+// EventPage is one event.
+type EventPage struct {
+	domain.Event
+	Providers sources.Registry
+	// LiveSourceID is its source or the one that replaced it, or "".
+	LiveSourceID string
+	// Unlinked holds the products that it still waits for, and Products those on offer for them.
+	Unlinked    []domain.Lack
+	Products    []ui.Option
+	Changes     []EventChange
+	PayloadDays int
+}
+
+// EventChange is a step of history, with the entitlement or product and the customer that it is about.
+type EventChange struct {
+	History domain.History
+	Subject string
+	Email   string
+}
+
+func (p EventPage) waitsFor(kind domain.LackKind) bool {
+	return slices.ContainsFunc(p.Lacks, func(lack domain.Lack) bool { return lack.Kind == kind })
+}
+
+func (p EventPage) needsApproval() bool { return p.waitsFor(domain.LackApproval) && !p.Approved }
+
+func (p EventPage) keyMayHelp() bool {
+	return p.LiveSourceID != "" && p.Providers.Describe(p.Provider).APIKeyHint != "" &&
+		(p.waitsFor(domain.LackDetails) || p.waitsFor(domain.LackCustomer))
+}
+
+// live reports whether the outcome may change by itself. A page with a form to fill in holds still.
+func (p EventPage) live() bool {
+	return p.Outcome == domain.OutcomeReceived || (p.Outcome == domain.OutcomeWaiting && len(p.Unlinked) == 0 && !p.needsApproval())
+}
+
+// payload is indented where that is safe: deep nesting would grow with its square.
+func (p EventPage) payload() (text string, whole bool) {
+	shown := p.Payload[:min(len(p.Payload), maxShownPayload)]
+	depth, deepest := 0, 0
+	for decoder := json.NewDecoder(bytes.NewReader(shown)); ; deepest = max(deepest, depth) {
+		token, err := decoder.Token()
+		if err != nil {
+			break
+		}
+		switch token {
+		case json.Delim('{'), json.Delim('['):
+			depth++
+		case json.Delim('}'), json.Delim(']'):
+			depth--
+		}
+	}
+	whole = len(shown) == len(p.Payload)
+	var indented bytes.Buffer
+	if deepest <= 32 && json.Indent(&indented, shown, "", "  ") == nil {
+		shown = indented.Bytes()
+	}
+	return strings.ToValidUTF8(strings.ReplaceAll(string(shown), "\x00", "\uFFFD"), "\uFFFD"), whole
+}
+
+// broadestRef is the id that covers most: a product's rather than a price's.
+func broadestRef(lack domain.Lack) string { return lack.Refs[len(lack.Refs)-1] }
+
+func unlinkedName(lack domain.Lack) string { return cmp.Or(lack.Name, broadestRef(lack)) }
+
+func refOptions(lack domain.Lack) (options []ui.Option) {
+	for _, ref := range slices.Compact([]string{broadestRef(lack), lack.Refs[0]}) {
+		options = append(options, ui.Option{Value: ref, Label: ref})
+	}
+	return options
+}
+
+func (p EventPage) newProductURL(lack domain.Lack) string {
+	query := url.Values{"name": {lack.Name}, LinkField(p.Provider): {broadestRef(lack)}, "back": {eventURL(p.ID)}}
+	return "/dashboard/products/new?" + query.Encode()
+}
+
+func (p EventPage) ignoreURL(lack domain.Lack) string {
+	return eventURL(p.ID) + "/ignore?" + url.Values{"ref": {broadestRef(lack)}}.Encode()
+}

@@ -70,7 +70,21 @@ func dashboardRoutes(h dashboard.Handler) []Route {
 		route(get, "/dashboard/sources/:source_id", Member, h.Source),
 		route(post, "/dashboard/sources/:source_id", Member, h.SetSourceSecret),
 		route(post, "/dashboard/sources/:source_id/delete", Member, h.DeleteSource),
+		route(post, "/dashboard/sources/:source_id/old-secret/delete", Member, h.DropOldSourceSecret),
+		route(post, "/dashboard/sources/:source_id/api-key", Member, h.SetSourceAPIKey),
+		route(post, "/dashboard/sources/:source_id/api-key/delete", Member, h.RemoveSourceAPIKey),
+		route(post, "/dashboard/sources/:source_id/catch-up", Member, h.CatchUpSource),
+
+		route(get, "/dashboard/events", Member, h.Events),
+		route(get, "/dashboard/events/:event_id", Member, h.Event),
+		route(get, "/dashboard/events/:event_id/payload", Member, h.EventPayload),
+		route(post, "/dashboard/events/:event_id/replay", Member, h.ReplayEvent),
 		route(post, "/dashboard/events/:event_id/approve", Member, h.ApproveEvent),
+		route(post, "/dashboard/events/:event_id/link", Member, h.LinkEventProduct),
+		route(post, "/dashboard/events/:event_id/ignore", Member, h.IgnoreEventProduct),
+
+		route(get, "/dashboard/settings", Member, h.Settings),
+		route(post, "/dashboard/settings/grace", Member, h.SetGrace),
 
 		route(get, "/dashboard/api-keys", Member, h.APIKeys),
 		route(get, "/dashboard/api-keys/new", Member, h.NewAPIKey),

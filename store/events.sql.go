@@ -21,36 +21,6 @@ func (q *Queries) ApproveEvent(ctx context.Context, businessID string, iD string
 	return source_id, err
 }
 
-const countEventsByOutcome = `-- name: CountEventsByOutcome :many
-SELECT outcome, count(*) FROM events
-WHERE business_id = $1 AND ($2::text = '' OR source_id = $2) GROUP BY outcome
-`
-
-type CountEventsByOutcomeRow struct {
-	Outcome domain.Outcome
-	Count   int64
-}
-
-func (q *Queries) CountEventsByOutcome(ctx context.Context, businessID string, sourceID string) ([]CountEventsByOutcomeRow, error) {
-	rows, err := q.db.Query(ctx, countEventsByOutcome, businessID, sourceID)
-	if err != nil {
-		return nil, err
-	}
-	defer rows.Close()
-	var items []CountEventsByOutcomeRow
-	for rows.Next() {
-		var i CountEventsByOutcomeRow
-		if err := rows.Scan(&i.Outcome, &i.Count); err != nil {
-			return nil, err
-		}
-		items = append(items, i)
-	}
-	if err := rows.Err(); err != nil {
-		return nil, err
-	}
-	return items, nil
-}
-
 const countWaitingEvents = `-- name: CountWaitingEvents :one
 SELECT count(*) FROM events WHERE business_id = $1 AND outcome = 'waiting'
 `
@@ -204,49 +174,6 @@ func (q *Queries) ListKnownEventIDs(ctx context.Context, businessID string, sour
 			return nil, err
 		}
 		items = append(items, external_id)
-	}
-	if err := rows.Err(); err != nil {
-		return nil, err
-	}
-	return items, nil
-}
-
-const listSourceEvents = `-- name: ListSourceEvents :many
-SELECT id, type, outcome, cause, waiting_on, repeats, received_at FROM events
-WHERE business_id = $1 AND source_id = $2 ORDER BY id DESC LIMIT 25
-`
-
-type ListSourceEventsRow struct {
-	ID         string
-	Type       string
-	Outcome    domain.Outcome
-	Cause      string
-	WaitingOn  []string
-	Repeats    int32
-	ReceivedAt time.Time
-}
-
-func (q *Queries) ListSourceEvents(ctx context.Context, businessID string, sourceID string) ([]ListSourceEventsRow, error) {
-	rows, err := q.db.Query(ctx, listSourceEvents, businessID, sourceID)
-	if err != nil {
-		return nil, err
-	}
-	defer rows.Close()
-	var items []ListSourceEventsRow
-	for rows.Next() {
-		var i ListSourceEventsRow
-		if err := rows.Scan(
-			&i.ID,
-			&i.Type,
-			&i.Outcome,
-			&i.Cause,
-			&i.WaitingOn,
-			&i.Repeats,
-			&i.ReceivedAt,
-		); err != nil {
-			return nil, err
-		}
-		items = append(items, i)
 	}
 	if err := rows.Err(); err != nil {
 		return nil, err

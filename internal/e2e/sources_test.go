@@ -25,8 +25,9 @@ func TestMerchantConnectsStripeAndSettlesTheInbox(t *testing.T) {
 	}
 	sale := hooksim.New(domain.ProviderStripe, "checkout.session.completed", time.Now(), apptest.JSON{
 		"id": "cs_1", "mode": "payment", "payment_status": "paid", "payment_intent": "pi_1",
-		"customer_details": apptest.JSON{"email": apptest.Buyer, "name": "</pre><b>Sample</b>"},
+		"customer_details": apptest.JSON{"email": apptest.Buyer, "name": "NAME"},
 	})
+	sale.Body = strings.Replace(string(env.Encode(sale.Body)), "NAME", "</pre><b>Sample</b>", 1)
 
 	b := signIn(t, env)
 	b.Click("Events")

@@ -17,8 +17,12 @@ var menu = []struct {
 	}},
 	{"Connect", []menuItem{
 		{"Sources", "/dashboard/sources", "plug"},
+		{"Events", "/dashboard/events", "inbox"},
 	}},
 	{"Develop", []menuItem{
 		{"API keys", "/dashboard/api-keys", "code"},
+	}},
+	{"Business", []menuItem{
+		{"Settings", "/dashboard/settings", "settings"},
 	}},
 }

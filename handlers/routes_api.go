@@ -24,7 +24,7 @@ const (
 )
 
 func apiRoutes(s *web.Services) []Route {
-	return slices.Concat(rootRoutes(s), licenseRoutes(s), accessRoutes(s))
+	return slices.Concat(rootRoutes(s), licenseRoutes(s), accessRoutes(s), developerRoutes(s))
 }
 
 func rootRoutes(s *web.Services) []Route {

@@ -53,8 +53,14 @@ func (s *Service) mergeHeaders(e *domain.WebhookEndpoint, patch map[string]*stri
 	if err != nil {
 		return err
 	}
-	for _, name := range slices.Sorted(maps.Keys(patch)) {
+	remove := func(name string) {
 		maps.DeleteFunc(headers, func(known, _ string) bool { return strings.EqualFold(known, name) })
+	}
+	// Removals come first, so that they make room and undo nothing that is being set.
+	for name := range patch {
+		remove(name)
+	}
+	for _, name := range slices.Sorted(maps.Keys(patch)) {
 		switch value := patch[name]; {
 		case value == nil:
 		case !httpguts.ValidHeaderFieldName(name) || len(name) > domain.MaxName:
@@ -66,6 +72,7 @@ func (s *Service) mergeHeaders(e *domain.WebhookEndpoint, patch map[string]*stri
 		case len(headers) >= maxHeaders:
 			problems.Add("headers", "An endpoint can have at most %d headers.", maxHeaders)
 		default:
+			remove(name)
 			headers[name] = *value
 		}
 	}

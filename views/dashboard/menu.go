@@ -21,6 +21,8 @@ var menu = []struct {
 	}},
 	{"Develop", []menuItem{
 		{"API keys", "/dashboard/api-keys", "code"},
+		{"Webhooks", "/dashboard/webhooks", "webhook"},
+		{"API reference", "/reference", "book-open"},
 	}},
 	{"Business", []menuItem{
 		{"Settings", "/dashboard/settings", "settings"},

@@ -81,6 +81,7 @@ func dashboardRoutes(h dashboard.Handler) []Route {
 		route(post, "/dashboard/events/:event_id/replay", Member, h.ReplayEvent),
 		route(post, "/dashboard/events/:event_id/approve", Member, h.ApproveEvent),
 		route(post, "/dashboard/events/:event_id/link", Member, h.LinkEventProduct),
+		route(post, "/dashboard/events/:event_id/email", Member, h.GiveEventEmail),
 		route(post, "/dashboard/events/:event_id/ignore", Member, h.IgnoreEventProduct),
 
 		route(get, "/dashboard/settings", Member, h.Settings),

@@ -44,7 +44,7 @@ func (q *Queries) EventHasHistory(ctx context.Context, businessID string, eventI
 }
 
 const getEvent = `-- name: GetEvent :one
-SELECT id, business_id, source_id, provider, external_id, type, payload, sent_at, outcome, cause, waiting_on, approved, repeats, received_at, test, lacks, pruned_at FROM events WHERE business_id = $1 AND id = $2
+SELECT id, business_id, source_id, provider, external_id, type, payload, sent_at, outcome, cause, waiting_on, approved, repeats, received_at, test, lacks, pruned_at, given_email FROM events WHERE business_id = $1 AND id = $2
 `
 
 func (q *Queries) GetEvent(ctx context.Context, businessID string, iD string) (Event, error) {
@@ -68,8 +68,18 @@ func (q *Queries) GetEvent(ctx context.Context, businessID string, iD string) (E
 		&i.Test,
 		&i.Lacks,
 		&i.PrunedAt,
+		&i.GivenEmail,
 	)
 	return i, err
+}
+
+const giveEventEmail = `-- name: GiveEventEmail :exec
+UPDATE events SET given_email = $3 WHERE business_id = $1 AND id = $2
+`
+
+func (q *Queries) GiveEventEmail(ctx context.Context, businessID string, iD string, givenEmail string) error {
+	_, err := q.db.Exec(ctx, giveEventEmail, businessID, iD, givenEmail)
+	return err
 }
 
 const listEventHistory = `-- name: ListEventHistory :many
@@ -182,7 +192,7 @@ func (q *Queries) ListKnownEventIDs(ctx context.Context, businessID string, sour
 }
 
 const lockEvent = `-- name: LockEvent :one
-SELECT id, business_id, source_id, provider, external_id, type, payload, sent_at, outcome, cause, waiting_on, approved, repeats, received_at, test, lacks, pruned_at FROM events WHERE business_id = $1 AND id = $2 FOR NO KEY UPDATE
+SELECT id, business_id, source_id, provider, external_id, type, payload, sent_at, outcome, cause, waiting_on, approved, repeats, received_at, test, lacks, pruned_at, given_email FROM events WHERE business_id = $1 AND id = $2 FOR NO KEY UPDATE
 `
 
 func (q *Queries) LockEvent(ctx context.Context, businessID string, iD string) (Event, error) {
@@ -206,6 +216,7 @@ func (q *Queries) LockEvent(ctx context.Context, businessID string, iD string) (
 		&i.Test,
 		&i.Lacks,
 		&i.PrunedAt,
+		&i.GivenEmail,
 	)
 	return i, err
 }

@@ -43,13 +43,15 @@ func (h Handler) event(c echo.Context) (domain.Event, error) {
 }
 
 // Event shows one event: its outcome, what it waits for, what it changed and its payload.
-func (h Handler) Event(c echo.Context) error {
+func (h Handler) Event(c echo.Context) error { return h.renderEvent(c, ui.NewForm()) }
+
+func (h Handler) renderEvent(c echo.Context, emailForm *ui.Form) error {
 	ctx, id := c.Request().Context(), businessID(c)
 	event, err := h.event(c)
 	if err != nil {
 		return err
 	}
-	page := views.EventPage{Event: event, Providers: h.Providers, PayloadDays: inbox.PayloadDays}
+	page := views.EventPage{Event: event, Providers: h.Providers, PayloadDays: inbox.PayloadDays, EmailForm: emailForm}
 	history, historyErr := h.DB.ListEventHistory(ctx, id, event.ID)
 	source, sourceErr := h.DB.GetSourceOrSuccessor(ctx, id, event.Provider, event.SourceID)
 	if store.IsMissing(sourceErr) {
@@ -61,7 +63,12 @@ func (h Handler) Event(c echo.Context) error {
 		return err
 	}
 	for _, row := range history {
-		page.Changes = append(page.Changes, views.EventChange(row))
+		// An event that waited is recorded anew with each part that is applied.
+		if row.History.Step != domain.StepReported || !slices.ContainsFunc(page.Changes, func(earlier views.EventChange) bool {
+			return earlier.History.PurchaseID == row.History.PurchaseID
+		}) {
+			page.Changes = append(page.Changes, views.EventChange(row))
+		}
 	}
 	if len(page.Unlinked) > 0 {
 		products, err := h.DB.ListProducts(ctx, id, store.ProductFilter{}, store.Page{})
@@ -73,7 +80,7 @@ func (h Handler) Event(c echo.Context) error {
 		}
 		slices.SortFunc(page.Products, func(a, b ui.Option) int { return cmp.Compare(strings.ToLower(a.Label), strings.ToLower(b.Label)) })
 	}
-	return h.render(c, http.StatusOK, cmp.Or(event.Type, "Event"), views.Event(page))
+	return h.render(c, web.StatusOf(emailForm), cmp.Or(event.Type, "Event"), views.Event(page))
 }
 
 // EventPayload downloads the payload as it arrived.
@@ -120,4 +127,17 @@ func (h Handler) LinkEventProduct(c echo.Context) error {
 func (h Handler) IgnoreEventProduct(c echo.Context) error {
 	err := h.Inbox.LinkProduct(c.Request().Context(), caller(c), c.Param("event_id"), web.Param(c.Request().URL, "ref"), "")
 	return h.finish(c, err, eventPath(c), "Its sales are ignored from now on.")
+}
+
+// GiveEventEmail supplies the address of a buyer who came without one.
+func (h Handler) GiveEventEmail(c echo.Context) error {
+	form, err := web.ReadForm(c)
+	if err != nil {
+		return err
+	}
+	err = h.Inbox.GiveEmail(c.Request().Context(), caller(c), c.Param("event_id"), form.Text("email"))
+	if domain.KindOf(err) == domain.KindInvalid && form.Rejects(err) {
+		return h.renderEvent(c, form)
+	}
+	return h.finish(c, err, eventPath(c), "The address is saved.")
 }

@@ -82,6 +82,11 @@ type Lack struct {
 // Lacks is all that an event waits for.
 type Lacks []Lack
 
+// Has reports whether any is of that kind.
+func (l Lacks) Has(kind LackKind) bool {
+	return find(l, func(lack Lack) bool { return lack.Kind == kind }) != nil
+}
+
 // WaitKey names something that events may be waiting on.
 func WaitKey(kind LackKind, provider Provider, ref string) string {
 	return string(kind) + ":" + string(provider) + ":" + ref

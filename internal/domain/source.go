@@ -99,6 +99,8 @@ type Event struct {
 	Lacks Lacks
 	// PrunedAt is when the payload was removed.
 	PrunedAt *time.Time
+	// GivenEmail is the merchant's word on the address of a buyer that came without one.
+	GivenEmail string
 }
 
 // EventSummary is an event without its payload, which may be megabytes.

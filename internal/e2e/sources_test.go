@@ -56,7 +56,7 @@ func TestMerchantConnectsStripeAndSettlesTheInbox(t *testing.T) {
 	b.Click("Save API key")
 	env.Drain()
 	b.Open(sourcePage)
-	b.See("No product is linked to prod_Pro.", "Checked for missed ones")
+	b.See("No product is linked to prod_Pro, prod_Course, prod_Sticker.", "Checked for missed ones")
 	b.Audit("source-connected")
 	b.Confirm("Stop it now")
 	b.SeeNo("The old secret works too")
@@ -81,6 +81,7 @@ func TestMerchantConnectsStripeAndSettlesTheInbox(t *testing.T) {
 	b.See("Applied", "Pro license", "Course access")
 	b.Click("Replay")
 	b.See("The event was replayed.")
+	b.SeeNo("This is waiting")
 	b.Audit("event-applied")
 	if env.Drain(); len(env.Grants()) != 2 {
 		t.Errorf("%d grants, want 2", len(env.Grants()))
@@ -131,4 +132,29 @@ func TestGracePeriodIsSetWithoutScript(t *testing.T) {
 	}
 	env.Drain()
 	env.WantGrants("Key Delivered")
+}
+
+func TestMerchantSuppliesAnAddressAndApprovesALargeOrder(t *testing.T) {
+	t.Parallel()
+	env := apptest.Start(t)
+	env.Link(env.Product("Sample Course", env.Entitlement(domain.TypeFeatureFlag, "Course access", `{"feature_id": "course"}`)), domain.ProviderShopify, "7")
+	hook := env.Call(http.MethodPost, "/sources", apptest.JSON{"provider": "shopify", "secret": hooksim.Secret}).String("url")
+	env.SendHook(hook, hooksim.Secret, hooksim.New(domain.ProviderShopify, "orders/paid", time.Now(), apptest.JSON{
+		"id": 1, "customer": nil, "email": nil, "line_items": []apptest.JSON{{"id": 2, "product_id": 7, "quantity": domain.MaxSeats + 1}},
+	})).Want(http.StatusOK)
+	env.Drain()
+
+	b := signIn(t, env)
+	b.Click("See what is missing")
+	b.Click("orders/paid")
+	b.Fill("E-mail address", "not an address")
+	b.Click("Deliver to this address")
+	b.See("Enter an e-mail address", "over the limit")
+	b.Audit("event-without-buyer")
+	b.Fill("E-mail address", apptest.Buyer)
+	b.Click("Deliver to this address")
+	b.SeeNo("Who is the buyer?")
+	b.Confirm("Approve")
+	b.See("Applied", "Course access", apptest.Buyer)
+	env.WantGrants("Course access Delivered")
 }

@@ -1,7 +1,8 @@
 package inbox
 
 import (
-	"context"
+	"cmp"
+"context"
 	"fmt"
 	"slices"
 	"strings"
@@ -109,7 +110,10 @@ func (s *Service) record(
 ) (lifecycle.Result, error) {
 	actor := domain.Actor{Kind: domain.ActorProvider, Name: provider.Describe().Label}
 	if event.Provider == domain.ProviderAPI {
-		actor = domain.Actor{Kind: domain.ActorAPI, Name: "Replay"}
+		actor.Name = "your backend"
+	}
+	for i := range reports {
+		reports[i].Buyer.Email = cmp.Or(reports[i].Buyer.Email, event.GivenEmail)
 	}
 	return s.Lifecycle.Record(ctx, tx, event, actor, reports)
 }
@@ -122,11 +126,21 @@ func settleEvent(ctx context.Context, tx *store.Tx, event domain.Event, result l
 	}
 	if len(lacks) > 0 {
 		var distinct domain.Lacks
-		var causes []string
+		var causes, unlinked []string
 		for _, lack := range lacks {
 			if !slices.ContainsFunc(distinct, func(l domain.Lack) bool { return l.Message == lack.Message && slices.Equal(l.Refs, lack.Refs) }) {
-				distinct, causes = append(distinct, lack), append(causes, lack.Message)
+				distinct = append(distinct, lack)
 			}
+		}
+		for _, lack := range distinct {
+			if lack.Kind == domain.LackProduct {
+				unlinked = append(unlinked, lack.Refs[len(lack.Refs)-1])
+			} else {
+				causes = append(causes, lack.Message)
+			}
+		}
+		if len(unlinked) > 0 {
+			causes = append(causes, "No product is linked to "+strings.Join(slices.Compact(unlinked), ", ")+".")
 		}
 		return setOutcome(ctx, tx, event, domain.OutcomeWaiting, strings.Join(slices.Compact(causes), " "), distinct)
 	}

@@ -74,7 +74,7 @@ func (s *Service) fetch(ctx context.Context, provider sources.Provider, apiKey s
 
 	directory, ok := provider.(sources.Directory)
 	for i, report := range translation.Reports {
-		if !ok || report.Buyer.Email != "" || report.Buyer.ExternalID == "" || len(report.Items) == 0 {
+		if !ok || report.Buyer.Email+event.GivenEmail != "" || report.Buyer.ExternalID == "" || len(report.Items) == 0 {
 			continue
 		}
 		if _, err := s.DB.GetLinkedCustomer(ctx, event.BusinessID, event.Provider, report.Buyer.ExternalID); !store.IsMissing(err) {

@@ -93,3 +93,21 @@ func (s *Service) UnlinkedProducts(ctx context.Context, event domain.Event) ([]d
 		return slices.ContainsFunc(links, func(link domain.ProductLink) bool { return slices.Contains(lack.Refs, link.ExternalID) })
 	}), err
 }
+
+// GiveEmail applies an event that waits for its buyer's address, with the one that the merchant knows.
+func (s *Service) GiveEmail(ctx context.Context, caller domain.Caller, eventID, email string) error {
+	var problems domain.Problems
+	if problems.Email("email", email); len(problems) > 0 {
+		return problems.Err()
+	}
+	return s.onEvent(ctx, caller.BusinessID, eventID, func(tx *store.Tx, event domain.Event) error {
+		if !event.Lacks.Has(domain.LackCustomer) {
+			return domain.Refuse(domain.KindConflict, "This event no longer waits for an address.")
+		}
+		if err := tx.GiveEventEmail(ctx, caller.BusinessID, eventID, email); err != nil {
+			return fmt.Errorf("save the address: %w", err)
+		}
+		event.GivenEmail = email
+		return s.apply(ctx, tx, event)
+	})
+}

@@ -53,3 +53,6 @@ UPDATE events SET payload = '', pruned_at = @now::timestamptz WHERE (business_id
     WHERE e.pruned_at IS NULL AND e.received_at < @before AND e.outcome NOT IN ('received', 'waiting')
     LIMIT 1000 FOR NO KEY UPDATE SKIP LOCKED
 );
+
+-- name: GiveEventEmail :exec
+UPDATE events SET given_email = $3 WHERE business_id = $1 AND id = $2;

@@ -29,6 +29,7 @@ type EventPage struct {
 	Products    []ui.Option
 	Changes     []EventChange
 	PayloadDays int
+	EmailForm *ui.Form
 }
 
 // EventChange is a step of history, with the entitlement or product and the customer that it is about.
@@ -38,20 +39,17 @@ type EventChange struct {
 	Email   string
 }
 
-func (p EventPage) waitsFor(kind domain.LackKind) bool {
-	return slices.ContainsFunc(p.Lacks, func(lack domain.Lack) bool { return lack.Kind == kind })
-}
-
-func (p EventPage) needsApproval() bool { return p.waitsFor(domain.LackApproval) && !p.Approved }
+func (p EventPage) needsApproval() bool { return p.Lacks.Has(domain.LackApproval) && !p.Approved }
 
 func (p EventPage) keyMayHelp() bool {
 	return p.LiveSourceID != "" && p.Providers.Describe(p.Provider).APIKeyHint != "" &&
-		(p.waitsFor(domain.LackDetails) || p.waitsFor(domain.LackCustomer))
+		(p.Lacks.Has(domain.LackDetails) || p.Lacks.Has(domain.LackCustomer))
 }
 
 // live reports whether the outcome may change by itself. A page with a form to fill in holds still.
 func (p EventPage) live() bool {
-	return p.Outcome == domain.OutcomeReceived || (p.Outcome == domain.OutcomeWaiting && len(p.Unlinked) == 0 && !p.needsApproval())
+	asks := len(p.Unlinked) > 0 || p.needsApproval() || p.Lacks.Has(domain.LackCustomer)
+	return p.Outcome == domain.OutcomeReceived || (p.Outcome == domain.OutcomeWaiting && !asks)
 }
 
 // payload is indented where that is safe: deep nesting would grow with its square.

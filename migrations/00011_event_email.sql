@@ -1,0 +1,2 @@
+-- +goose Up
+ALTER TABLE events ADD COLUMN given_email text NOT NULL DEFAULT '';

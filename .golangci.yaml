@@ -12,11 +12,6 @@ linters:
     - unconvert
     - usestdlibvars
   settings:
-    misspell:
-      locale: UK
-      # As the APIs and libraries spell them.
-      ignore-rules: [license, licenses, licensed, licensing, fulfillment, catalog, color, colors, center, dialog, dialogs,
-        authorization, authorize, authorized, unauthorized, organization, organizations, canceled, program, programs, serialize, normalize]
     nolintlint:
       require-explanation: true
     forbidigo:
@@ -56,6 +51,11 @@ linters:
     rules:
       - path: ^(internal/lifecycle|store)/
         linters: [forbidigo]
+      # These files only give the domain's types the names that sqlc expects.
+      - path: ^store/
+        linters: [revive]
+        source: ^(//|\s*\w+\s+= domain\.)
+        text: exported type
 
 formatters:
   enable: [gofmt, goimports]

@@ -69,7 +69,7 @@ func TestEditingAnEntitlementShowsAndClearsItsSettings(t *testing.T) {
 		t.Errorf("the form does not hold the settings: %s", form.Words())
 	}
 	merchant.Post(path+"/edit", "name", "Renamed", "integration_config.duration_interval", "Month").See("Renamed", "Unlimited", "No expiry")
-	merchant.Post(path + "/delete").See("The entitlement is deleted", "No entitlements yet")
+	merchant.Post(path+"/delete").See("The entitlement is deleted", "No entitlements yet")
 	merchant.Open(path).Is(http.StatusNotFound)
 }
 

@@ -10,7 +10,7 @@ import (
 
 	"pgregory.net/rapid"
 
-	. "github.com/grantline/grantline/internal/domain" //nolint:revive,staticcheck // the tests read as the rules do
+	. "github.com/grantline/grantline/internal/domain" //nolint:revive // the tests read as the rules do
 )
 
 // TestMain fixes the seed. Pass -rapid.seed and -rapid.checks to look further.

@@ -4,7 +4,7 @@ import (
 	"testing"
 	"time"
 
-	. "github.com/grantline/grantline/internal/domain" //nolint:revive,staticcheck // the tests read as the rules do
+	. "github.com/grantline/grantline/internal/domain" //nolint:revive // the tests read as the rules do
 )
 
 func TestEachUnitGetsAKeyAndTheRestIsGrantedOnce(t *testing.T) {

@@ -7,7 +7,7 @@ import (
 	"testing"
 	"time"
 
-	. "github.com/grantline/grantline/internal/domain" //nolint:revive,staticcheck // the tests read as the rules do
+	. "github.com/grantline/grantline/internal/domain" //nolint:revive // the tests read as the rules do
 )
 
 var epoch = time.Date(2026, 1, 31, 12, 0, 0, 0, time.UTC)

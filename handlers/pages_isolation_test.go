@@ -27,6 +27,10 @@ func furnish(env *apptest.Env) map[string]string {
 
 	hook := env.DodoSource()
 	env.SendDodo(hook, "msg_1", apptest.DodoEvent("payment.succeeded", env.Now(), apptest.Payment(private+"_waiting", private+"_unlinked", 1)))
+	endpoint := env.Call("POST", "/webhooks", apptest.JSON{"url": "https://example.com/", "disabled": true}).String("id")
+	// The walk enables it and replays, so it must lead to a server of ours.
+	env.Exec("UPDATE webhook_endpoints SET url = $1 WHERE id = $2", apptest.NewReceiver(env.T).URL+"/"+private, endpoint)
+	env.Exec(`INSERT INTO webhook_messages VALUES ('evt_sample', $1, $2, 'entitlement.created', '', '', 0, 'failed', 1, now(), now())`, env.Business.ID, endpoint)
 	env.Merchant()
 	env.Drain()
 
@@ -39,6 +43,7 @@ func furnish(env *apptest.Env) map[string]string {
 		"grant_id": grants[0].ID, "files_grant_id": grants[1].ID, "device_id": device.String("id"),
 		"customer_id": grants[0].CustomerID, "access_id": grants[0].AccessID,
 		"source_id": first("sources WHERE true"), "event_id": first("events WHERE outcome = 'waiting'"),
+		"webhook_id": endpoint, "message_id": "evt_sample",
 		"api_key_id": first("api_keys WHERE true"), "login_id": first("logins WHERE true"),
 	}
 }

@@ -29,7 +29,9 @@ func (h Handler) Events(c echo.Context) error {
 	}
 	list := views.EventList{SourceID: filter.SourceID, Outcome: filter.Outcome, Search: filter.Search, Totals: totals, Providers: h.Providers}
 	list.Rows, list.Paging, err = web.ListPage(at, pageSize,
-		func(page store.Page) ([]domain.EventSummary, error) { return h.DB.ListEvents(ctx, businessID(c), filter, page) },
+		func(page store.Page) ([]domain.EventSummary, error) {
+			return h.DB.ListEvents(ctx, businessID(c), filter, page)
+		},
 		func(event domain.EventSummary) string { return event.ID })
 	if err != nil {
 		return err

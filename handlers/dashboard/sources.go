@@ -2,7 +2,7 @@ package dashboard
 
 import (
 	"context"
-"net/http"
+	"net/http"
 
 	"github.com/labstack/echo/v4"
 
@@ -127,4 +127,3 @@ func (h Handler) CatchUpSource(c echo.Context) error {
 func (h Handler) DeleteSource(c echo.Context) error {
 	return h.finish(c, h.Inbox.DeleteSource(c.Request().Context(), caller(c), c.Param("source_id")), sourcesPath, "The source is deleted.")
 }
-

@@ -2,7 +2,7 @@ package inbox
 
 import (
 	"cmp"
-"context"
+	"context"
 	"fmt"
 	"slices"
 	"strings"

@@ -29,7 +29,7 @@ type EventPage struct {
 	Products    []ui.Option
 	Changes     []EventChange
 	PayloadDays int
-	EmailForm *ui.Form
+	EmailForm   *ui.Form
 }
 
 // EventChange is a step of history, with the entitlement or product and the customer that it is about.

@@ -103,7 +103,7 @@ func (v *visit) isDue(row store.ListPlacementBindingsRow) bool {
 	}
 }
 
-// order describes the placement to the adapter. grant is zero for a removal.
+// order describes the placement to the adapter. grant says whose token it carries, and may be zero.
 func (v *visit) order(ctx context.Context, grant domain.Grant, config json.RawMessage) (*delivery.Order, error) {
 	p := &v.placement
 	order := &delivery.Order{
@@ -264,7 +264,13 @@ func (v *visit) remove(ctx context.Context, released []string) error {
 	if err := v.DB.SetApplied(ctx, 0, businessID, released); err != nil {
 		return err
 	}
-	order, err := v.order(ctx, domain.Grant{}, nil)
+	var revoked domain.Grant
+	for _, row := range v.rows {
+		if row.Grant.Status == domain.GrantRevoked {
+			revoked = row.Grant
+		}
+	}
+	order, err := v.order(ctx, revoked, nil)
 	if err != nil {
 		return err
 	}

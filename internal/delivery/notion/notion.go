@@ -1,0 +1,189 @@
+// Package notion delivers a template. Notion has no call that duplicates a page
+// across workspaces, so it is either read with the merchant's token and rebuilt
+// with the customer's, or reached by a gated link to a published page.
+package notion
+
+import (
+	"context"
+	"encoding/json"
+	"net/http"
+	"net/url"
+	"regexp"
+	"strings"
+
+	"golang.org/x/oauth2"
+
+	"github.com/grantline/grantline/internal/delivery"
+	"github.com/grantline/grantline/internal/domain"
+	"github.com/grantline/grantline/oauth"
+)
+
+// Config is the settings of a Notion entitlement.
+type Config struct {
+	// TemplateID is the page's id, or its link.
+	TemplateID string `json:"notion_template_id"`
+	// DuplicateURL, if set, is delivered in place of a copy.
+	DuplicateURL string `json:"duplicate_url,omitempty"`
+}
+
+var pageIDs = regexp.MustCompile(`(?i)[0-9a-f]{8}(-?[0-9a-f]{4}){3}-?[0-9a-f]{12}$`)
+
+// pageID reads the id from the end of an id or a link, and returns it as the API spells it, or "".
+func pageID(text string) string {
+	if at := strings.IndexAny(text, "?#"); at >= 0 {
+		text = text[:at]
+	}
+	id := strings.ToLower(strings.ReplaceAll(pageIDs.FindString(text), "-", ""))
+	if id == "" {
+		return ""
+	}
+	return id[:8] + "-" + id[8:12] + "-" + id[12:16] + "-" + id[16:20] + "-" + id[20:]
+}
+
+// workspace is the id of the one place, which connecting again replaces.
+const workspace = "workspace"
+
+// Platform is the notion type.
+type Platform struct {
+	base  string
+	pacer delivery.Pacer
+}
+
+// New returns the adapter for the Notion API at base.
+func New(base string) *Platform {
+	// A connection may make 180 calls a minute.
+	return &Platform{base: base, pacer: delivery.Pacer{PerSecond: 1.6, Burst: 80}}
+}
+
+// Configure implements [delivery.Integration].
+func (*Platform) Configure(raw json.RawMessage) (json.RawMessage, domain.Problems) {
+	return delivery.Configure(raw, func(c *Config, p *domain.Problems) {
+		c.TemplateID, c.DuplicateURL = strings.TrimSpace(c.TemplateID), strings.TrimSpace(c.DuplicateURL)
+		if c.DuplicateURL != "" {
+			delivery.CheckLink(p, "duplicate_url", c.DuplicateURL, "notion.site", "notion.so", "notion.com")
+			p.Line("notion_template_id", c.TemplateID, domain.MaxDescription)
+			return
+		}
+		if p.Required("notion_template_id", c.TemplateID, domain.MaxDescription); pageID(c.TemplateID) == "" {
+			p.Add("notion_template_id", "Use the page’s link, or its id of 32 characters.")
+		}
+	})
+}
+
+// Handover implements [delivery.Integration].
+func (p *Platform) Handover(raw json.RawMessage) domain.Handover {
+	if p.Link(raw) != "" {
+		return domain.HandoverAtOnce
+	}
+	return domain.HandoverByPlatform
+}
+
+// Link implements [delivery.Linker].
+func (*Platform) Link(raw json.RawMessage) string { return delivery.Stored[Config](raw).DuplicateURL }
+
+// Target implements [delivery.Platform].
+func (*Platform) Target(*delivery.Connection, json.RawMessage) (string, domain.Problems) {
+	return workspace, nil
+}
+
+// Describe implements [delivery.Integration].
+func (*Platform) Describe() delivery.Description { return description }
+
+var description = delivery.Description{
+	Type:    domain.TypeNotion,
+	Label:   "Notion",
+	Summary: "A copy of your template in the customer’s own workspace.",
+	OnRevoke: "The grant reads as Revoked and a duplicate link stops working. Revoking cannot take back a copy that has been made: " +
+		"it belongs to the customer.",
+	Icon: "notion",
+	Fields: []delivery.Field{
+		{Name: "notion_template_id", Label: "Template page", Hint: "It stays private, and is rebuilt in each customer’s workspace."},
+		{
+			Name: "duplicate_url", Label: "Duplicate link instead", Kind: delivery.FieldURL,
+			Hint: "For an exact copy, publish the page with “Duplicate as template” on and paste its link. Customers reach it through " +
+				"a link of ours, but can pass the page on. This needs no connection.",
+		},
+	},
+	Wording: delivery.Wording{
+		Accept: "Connect Notion and choose a workspace, and the template is copied into it.",
+		Open:   "Open in Notion",
+		Opened: "If the page shows a Duplicate button, press it to make the template yours.",
+	},
+	ConsentPerGrant: true,
+}
+
+// Guide implements [delivery.Platform].
+func (*Platform) Guide(conn *delivery.Connection) delivery.Guide {
+	return delivery.Guide{
+		Create: []delivery.Step{
+			{
+				Text:      "Create a public integration that any workspace can install. Notion may want to review it before customers can use it.",
+				LinkLabel: "Open your integrations", Link: "https://www.notion.so/profile/integrations",
+			},
+			{Text: "Add this redirect URI, and leave the template URL empty.", CopyLabel: "Redirect URI", Copy: conn.CallbackURL},
+			{Text: "Give it these capabilities, and copy its OAuth client id and secret.", CopyLabel: "Capabilities", Copy: "Read content, Update content, Insert content"},
+		},
+		Credentials: []delivery.Credential{{Name: "client_id", Label: "Client id"}, {Name: "client_secret", Label: "Client secret", Secret: true}},
+		Places:      "workspace",
+		Add:         []delivery.Step{{Text: "Connect the workspace that holds your templates, and select their pages. Do it again to share more."}},
+		Install:     "Choose template pages",
+	}
+}
+
+// Check implements [delivery.Platform].
+func (p *Platform) Check(ctx context.Context, conn *delivery.Connection) error {
+	if err := p.Consent(conn).CheckSecret(ctx); err != nil {
+		return delivery.TokenFailure(err, nil)
+	}
+	sameApp := conn.AppID == conn.Credentials["client_id"]
+	conn.AppID, conn.AppName = conn.Credentials["client_id"], "your integration"
+	if !sameApp || len(conn.Places) == 0 {
+		return nil
+	}
+	return p.asMerchant(conn).do(ctx, http.MethodGet, "/users/me", nil, nil)
+}
+
+// Consent implements [delivery.Consenter]. Notion has no scopes and no PKCE.
+func (p *Platform) Consent(conn *delivery.Connection) oauth.App {
+	return oauth.App{
+		Config: oauth2.Config{
+			ClientID: conn.Credentials["client_id"], ClientSecret: conn.Credentials["client_secret"], RedirectURL: conn.CallbackURL,
+			Endpoint: oauth2.Endpoint{AuthURL: p.base + "/v1/oauth/authorize", TokenURL: p.base + "/v1/oauth/token", AuthStyle: oauth2.AuthStyleInHeader},
+		},
+		Params: url.Values{"owner": {"user"}}, JSONBody: true,
+	}
+}
+
+// Identify implements [delivery.Consenter].
+func (*Platform) Identify(_ context.Context, _ *delivery.Connection, reply oauth.Reply) (delivery.Account, error) {
+	account := delivery.Account{Name: "Notion workspace", Token: reply.Token}
+	reply.Field("workspace_name", &account.Name)
+	if reply.Field("workspace_id", &account.ID); account.ID == "" {
+		return account, delivery.Fail(delivery.Permanent, "notion_no_workspace", "Notion named no workspace.", "Try again.")
+	}
+	return account, nil
+}
+
+// Install implements [delivery.Installer].
+func (p *Platform) Install(conn *delivery.Connection) oauth.App { return p.Consent(conn) }
+
+// Installed implements [delivery.Installer]. The token reaches only the pages that the merchant chose.
+func (p *Platform) Installed(ctx context.Context, conn *delivery.Connection, reply oauth.Reply) ([]delivery.Place, error) {
+	account, err := p.Identify(ctx, conn, reply)
+	return []delivery.Place{{ID: workspace, Name: account.Name, Kind: "Workspace", Ref: account.ID, Token: account.Token}}, err
+}
+
+// Remove implements [delivery.Platform]. The copy is the customer's, so only the token goes.
+func (*Platform) Remove(ctx context.Context, o *delivery.Order) error {
+	return o.SaveToken(ctx, oauth.Token{})
+}
+
+// Verify implements [delivery.Platform]. What customers do with their copy is never drift.
+func (*Platform) Verify(context.Context, *delivery.Order) (domain.Presence, error) {
+	return domain.PresenceIn, nil
+}
+
+// Survey implements [delivery.Surveyor], to spare a visit to each copy.
+func (*Platform) Survey(context.Context, *delivery.Connection, string, int) (func(string, json.RawMessage) bool, error) {
+	return func(string, json.RawMessage) bool { return true }, nil
+}

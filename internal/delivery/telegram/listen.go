@@ -1,0 +1,110 @@
+package telegram
+
+import (
+	"cmp"
+	"context"
+	"encoding/json"
+	"errors"
+	"regexp"
+	"strconv"
+
+	"github.com/grantline/grantline/internal/delivery"
+)
+
+const pollSeconds = 25
+
+type message struct {
+	ID         int64       `json:"message_id"`
+	Chat       chat        `json:"chat"`
+	From       user        `json:"from"`
+	SenderChat chat        `json:"sender_chat"`
+	Text       string      `json:"text"`
+	MigrateTo  json.Number `json:"migrate_to_chat_id"`
+}
+
+type update struct {
+	ID          int64    `json:"update_id"`
+	Message     *message `json:"message"`
+	ChannelPost *message `json:"channel_post"`
+	JoinRequest *struct {
+		Chat chat       `json:"chat"`
+		From user       `json:"from"`
+		Link inviteLink `json:"invite_link"`
+	} `json:"chat_join_request"`
+	MyRights *struct {
+		Chat chat `json:"chat"`
+	} `json:"my_chat_member"`
+}
+
+// allowedUpdates is always sent, since leaving it out keeps whatever was set last.
+var allowedUpdates = []string{"chat_join_request", "my_chat_member", "message", "channel_post"}
+
+// Listen implements [delivery.Listener].
+func (p *Platform) Listen(ctx context.Context, conn *delivery.Connection, cursor string) ([]delivery.News, error) {
+	b := bot{p, conn}
+	var updates []update
+	if err := b.call(ctx, "getUpdates", params{Offset: json.Number(cursor), Timeout: pollSeconds, AllowedUpdates: allowedUpdates}, &updates); err != nil {
+		return nil, err
+	}
+	var heard []delivery.News
+	for i, u := range updates {
+		var news delivery.News
+		switch posted, request := cmp.Or(u.Message, u.ChannelPost), u.JoinRequest; {
+		case request != nil && request.Link.Creator.ID.String() == conn.AppID && request.Link.Name == linkName:
+			name := request.From.FirstName
+			if request.From.Username != "" {
+				name = "@" + request.From.Username
+			}
+			news.Knock = &delivery.Knock{
+				Target: request.Chat.ID.String(), URL: request.Link.URL, Account: delivery.Account{ID: request.From.ID.String(), Name: name},
+			}
+		case u.MyRights != nil:
+			news.Changed = u.MyRights.Chat.ID.String()
+		case posted != nil && posted.MigrateTo != "":
+			news.Moved = &delivery.Move{OldID: posted.Chat.ID.String(), Place: delivery.Place{ID: posted.MigrateTo.String(), Name: posted.Chat.Title, Kind: kindGroup}}
+		case posted != nil:
+			var err error
+			if news.Proof, err = b.proof(ctx, *posted); err != nil {
+				return nil, err
+			}
+		}
+		// A busy chat's talk only moves the cursor, once for the batch.
+		if news != (delivery.News{}) || i == len(updates)-1 {
+			news.Cursor = strconv.FormatInt(u.ID+1, 10)
+			heard = append(heard, news)
+		}
+	}
+	return heard, nil
+}
+
+var connectCommand = regexp.MustCompile(`^/connect(?:@\w+)?\s+(\w{1,64})\s*$`)
+
+// proof returns nil unless the message is the connect command, from someone who runs the chat.
+func (b bot) proof(ctx context.Context, m message) (*delivery.Proof, error) {
+	match := connectCommand.FindStringSubmatch(m.Text)
+	if match == nil || m.Chat.Type == "private" {
+		return nil, nil
+	}
+	// Only administrators can post as the chat itself.
+	if m.SenderChat.ID != m.Chat.ID {
+		sender, err := b.member(ctx, m.Chat.ID.String(), m.From.ID.String())
+		if outcome := delivery.FailureOf(err).Outcome; err != nil && !errors.Is(err, errUnknown) && outcome <= delivery.Throttled {
+			return nil, err
+		}
+		if !sender.isAdmin() {
+			return nil, nil
+		}
+	}
+	// The bot may lack the right to tidy it away, which does no harm.
+	_ = b.call(ctx, "deleteMessage", params{ChatID: m.Chat.ID, MessageID: m.ID}, nil)
+	return &delivery.Proof{Code: match[1], Place: m.Chat.place()}, nil
+}
+
+// TurnAway implements [delivery.Listener].
+func (p *Platform) TurnAway(ctx context.Context, conn *delivery.Connection, knock delivery.Knock) error {
+	err := bot{p, conn}.call(ctx, "declineChatJoinRequest", params{ChatID: json.Number(knock.Target), UserID: json.Number(knock.Account.ID)}, nil)
+	if errors.Is(err, errNoRequest) {
+		return nil
+	}
+	return err
+}

@@ -1,0 +1,156 @@
+// Package telegram delivers membership of a group or channel, by a link that
+// asks to join. The bot approves one account and declines the rest. A link with
+// a member limit would not do: its place frees up when the member leaves.
+package telegram
+
+import (
+	"context"
+	"encoding/json"
+	"regexp"
+	"strconv"
+	"strings"
+
+	"github.com/grantline/grantline/internal/delivery"
+	"github.com/grantline/grantline/internal/domain"
+)
+
+// Config is the settings of a Telegram entitlement.
+type Config struct {
+	ChatID string `json:"chat_id"`
+	delivery.Drift
+}
+
+// Platform is the telegram type.
+type Platform struct {
+	base  string
+	pacer delivery.Pacer
+}
+
+// New returns the adapter for the Bot API at base.
+func New(base string) *Platform {
+	// No limit is published for these methods, so they keep under that for messages.
+	return &Platform{base: base, pacer: delivery.Pacer{PerSecond: 20, Burst: 30}}
+}
+
+// Configure implements [delivery.Integration].
+func (*Platform) Configure(raw json.RawMessage) (json.RawMessage, domain.Problems) {
+	return delivery.Configure(raw, func(c *Config, p *domain.Problems) {
+		c.ChatID = strings.TrimSpace(c.ChatID)
+		p.Required("chat_id", c.ChatID, domain.MaxName)
+		if _, err := strconv.ParseInt(c.ChatID, 10, 64); err != nil {
+			p.Add("chat_id", "Use the chat’s id, such as -1001234567890.")
+		}
+		c.Check(p)
+	})
+}
+
+// Handover implements [delivery.Integration].
+func (*Platform) Handover(json.RawMessage) domain.Handover { return domain.HandoverByPlatform }
+
+// Target implements [delivery.Platform].
+func (*Platform) Target(conn *delivery.Connection, raw json.RawMessage) (target string, problems domain.Problems) {
+	place, ok := placeOf(conn, delivery.Stored[Config](raw).ChatID)
+	if !ok {
+		problems.Add("chat_id", "This chat is not connected. Add it on the Connections page.")
+	}
+	return place.ID, problems
+}
+
+// placeOf finds a chat by its id, or by the one that it had before it became a supergroup.
+func placeOf(conn *delivery.Connection, id string) (delivery.Place, bool) {
+	for _, place := range conn.Places {
+		if id != "" && (place.ID == id || place.Ref == id) {
+			return place, true
+		}
+	}
+	return delivery.Place{}, false
+}
+
+// Describe implements [delivery.Integration].
+func (*Platform) Describe() delivery.Description { return description }
+
+const howToJoin = "Open the link and ask to join, and you are let in at once. It admits one account, so keep it to yourself."
+
+var description = delivery.Description{
+	Type:     domain.TypeTelegram,
+	Label:    "Telegram",
+	Summary:  "A place in your private Telegram group or channel.",
+	OnRevoke: "The link stops working and the customer is removed from the chat, free to come back if they buy again. Someone who was there before stays.",
+	Icon:     "telegram",
+	Fields:   []delivery.Field{{Name: "chat_id", Label: "Chat", Required: true}, delivery.DriftField},
+	Wording: delivery.Wording{
+		Open: "Open in Telegram", Opened: "This is your way into the chat. It admits one account, so keep it to yourself.", Invited: howToJoin,
+	},
+}
+
+// Guide implements [delivery.Platform].
+func (*Platform) Guide(conn *delivery.Connection) delivery.Guide {
+	return delivery.Guide{
+		Create: []delivery.Step{{
+			Text:      "Send /newbot to BotFather and copy the token. Use this bot for nothing else: only one program can read a bot’s updates.",
+			LinkLabel: "Open BotFather", Link: "https://t.me/BotFather",
+		}},
+		Credentials: []delivery.Credential{{Name: "bot_token", Label: "Bot token", Secret: true}},
+		Places:      "chats",
+		Add: []delivery.Step{
+			{Text: "Make the bot an administrator of your group or channel, with the rights to invite and to ban users.", CopyLabel: "Bot", Copy: "@" + conn.AppName},
+			{
+				Text:      "As an administrator, post this in the chat. It proves that the chat is yours, and the chat then appears here.",
+				CopyLabel: "Message", Copy: "/connect@" + conn.AppName + " " + conn.ProofCode,
+			},
+		},
+	}
+}
+
+var tokenForm = regexp.MustCompile(`^[0-9]+:[\w-]+$`)
+
+// Check implements [delivery.Platform].
+func (p *Platform) Check(ctx context.Context, conn *delivery.Connection) error {
+	if !tokenForm.MatchString(conn.Credentials["bot_token"]) {
+		return errToken
+	}
+	var me user
+	var webhook struct {
+		URL string `json:"url"`
+	}
+	b := bot{p, conn}
+	if err := b.call(ctx, "getMe", params{}, &me); err != nil {
+		return err
+	}
+	if err := b.call(ctx, "getWebhookInfo", params{}, &webhook); err != nil {
+		return err
+	}
+	if webhook.URL != "" {
+		return errWebhook
+	}
+	conn.AppID, conn.AppName = me.ID.String(), me.Username
+	return nil
+}
+
+// Pick implements [delivery.Platform].
+func (p *Platform) Pick(ctx context.Context, conn *delivery.Connection, raw json.RawMessage) (delivery.Picks, error) {
+	picks := delivery.Picks{Options: map[string][]delivery.Option{"chat_id": conn.PlaceOptions()}}
+	place, ok := placeOf(conn, delivery.Stored[Config](raw).ChatID)
+	if !ok {
+		place = conn.Places[0]
+	}
+	var found chat
+	b := bot{p, conn}
+	if err := b.call(ctx, "getChat", params{ChatID: json.Number(place.ID)}, &found); err != nil {
+		return picks, err
+	}
+	me, err := b.member(ctx, place.ID, conn.AppID)
+	if err != nil {
+		return picks, err
+	}
+	if !me.CanInvite {
+		picks.Warnings = append(picks.Warnings, "The bot is not an administrator with the right to invite users, so deliveries will fail.")
+	}
+	if !me.CanRestrict {
+		picks.Warnings = append(picks.Warnings, "The bot lacks the right to ban users, so it cannot remove customers whose access ends.")
+	}
+	if found.Username != "" {
+		picks.Warnings = append(picks.Warnings, "This chat is public, so anyone can find it without paying.")
+	}
+	return picks, nil
+}

@@ -20,7 +20,7 @@ func pageRoutes(s *web.Services) []Route {
 			}
 			return nil
 		}),
-	}, dashboardRoutes(dashboard.Handler{Services: s}), portalRoutes(portal.Handler{Services: s}))
+	}, dashboardRoutes(dashboard.Handler{Services: s}), portalRoutes(portal.Handler{Services: s}), platformRoutes(s))
 }
 
 func dashboardRoutes(h dashboard.Handler) []Route {

@@ -47,30 +47,31 @@ func (f *Flows) Begin(ctx context.Context, app App, browser string, consent doma
 	return app.authURL(state, f.verifier(state)), nil
 }
 
-// Claim uses up the state in a callback's query. With any error but
-// [ErrUnknownState] it still says what the consent was for, so that the page
-// can offer a way on. Another browser uses nothing up.
-func (f *Flows) Claim(ctx context.Context, kind domain.IntegrationType, browser string, query url.Values) (domain.Consent, error) {
-	consent, err := f.DB.GetConsent(ctx, secrets.HashToken(query.Get("state")))
-	switch {
-	case store.IsMissing(err) || (err == nil && consent.Type != kind):
+// Peek says what a state was made for, and uses nothing up.
+func (f *Flows) Peek(ctx context.Context, kind domain.IntegrationType, state string) (domain.Consent, error) {
+	consent, err := f.DB.GetConsent(ctx, secrets.HashToken(state))
+	if store.IsMissing(err) || (err == nil && consent.Type != kind) {
 		return domain.Consent{}, ErrUnknownState
-	case err != nil:
-		return consent, fmt.Errorf("load the consent: %w", err)
-	case !hmac.Equal(consent.BrowserHash, secrets.HashToken(browser)):
-		return consent, ErrOtherBrowser
+	}
+	return consent, err
+}
+
+// Claim uses up a consent, whose callback had that query. Another browser uses nothing up.
+func (f *Flows) Claim(ctx context.Context, consent domain.Consent, browser string, query url.Values) error {
+	if !hmac.Equal(consent.BrowserHash, secrets.HashToken(browser)) {
+		return ErrOtherBrowser
 	}
 	switch claimed, err := f.DB.UseConsent(ctx, consent.StateHash); {
 	case err != nil:
-		return consent, fmt.Errorf("use the consent: %w", err)
+		return fmt.Errorf("use the consent: %w", err)
 	case claimed == 0:
-		return consent, ErrReplayed
+		return ErrReplayed
 	case !f.Now().Before(consent.ExpiresAt):
-		return consent, ErrExpired
+		return ErrExpired
 	case query.Has("error") || query.Get("code") == "":
-		return consent, ErrDenied
+		return ErrDenied
 	}
-	return consent, nil
+	return nil
 }
 
 // Exchange trades the code of a claimed callback for a token.

@@ -170,43 +170,6 @@ func (q *Queries) ListBrokenConnections(ctx context.Context, businessID string) 
 	return items, nil
 }
 
-const listConnections = `-- name: ListConnections :many
-SELECT business_id, type, sealed, app_id, app_name, trouble, remedy, trouble_since, halted, paused_until, news_cursor, checked_at FROM connections WHERE business_id = $1 ORDER BY type
-`
-
-func (q *Queries) ListConnections(ctx context.Context, businessID string) ([]Connection, error) {
-	rows, err := q.db.Query(ctx, listConnections, businessID)
-	if err != nil {
-		return nil, err
-	}
-	defer rows.Close()
-	var items []Connection
-	for rows.Next() {
-		var i Connection
-		if err := rows.Scan(
-			&i.BusinessID,
-			&i.Type,
-			&i.Sealed,
-			&i.AppID,
-			&i.AppName,
-			&i.Trouble,
-			&i.Remedy,
-			&i.TroubleSince,
-			&i.Halted,
-			&i.PausedUntil,
-			&i.NewsCursor,
-			&i.CheckedAt,
-		); err != nil {
-			return nil, err
-		}
-		items = append(items, i)
-	}
-	if err := rows.Err(); err != nil {
-		return nil, err
-	}
-	return items, nil
-}
-
 const listEveryConnection = `-- name: ListEveryConnection :many
 SELECT business_id, type, sealed, app_id, app_name, trouble, remedy, trouble_since, halted, paused_until, news_cursor, checked_at FROM connections WHERE type = ANY($1::text[]) ORDER BY business_id, type
 `

@@ -94,6 +94,15 @@ func (q *Queries) DeleteLinkedAccount(ctx context.Context, businessID string, ow
 	return err
 }
 
+const deleteStuckBindings = `-- name: DeleteStuckBindings :exec
+DELETE FROM bindings WHERE business_id = $1 AND grant_id = $2 AND trouble <> ''
+`
+
+func (q *Queries) DeleteStuckBindings(ctx context.Context, businessID string, grantID string) error {
+	_, err := q.db.Exec(ctx, deleteStuckBindings, businessID, grantID)
+	return err
+}
+
 const getLinkedAccounts = `-- name: GetLinkedAccounts :many
 SELECT business_id, owner_id, type, account_id, name, sealed, linked_at FROM linked_accounts WHERE business_id = $1 AND owner_id = ANY($2::text[])
 `

@@ -83,6 +83,9 @@ func (h Handler) saveEntitlement(
 }
 
 func (h Handler) renderEntitlementForm(c echo.Context, page views.EntitlementFormPage) error {
+	if err := h.addPicks(c, &page); err != nil {
+		return err
+	}
 	return h.render(c, web.StatusOf(page.Form), page.Kind.Label+" entitlement", views.EntitlementForm(page))
 }
 

@@ -105,6 +105,7 @@ func (a Answer) Seconds(header string) time.Duration {
 type Pacer struct {
 	PerSecond float64
 	Burst     int
+	Now func() time.Time
 
 	mu    sync.Mutex
 	paces map[string]*pace
@@ -118,7 +119,7 @@ type pace struct {
 func (p *Pacer) of(key string) *pace {
 	if p.paces[key] == nil {
 		for other, idle := range p.paces {
-			if idle.Tokens() >= float64(p.Burst) && time.Now().After(idle.heldUntil) {
+			if idle.TokensAt(p.Now()) >= float64(p.Burst) && p.Now().After(idle.heldUntil) {
 				delete(p.paces, other)
 			}
 		}
@@ -134,16 +135,18 @@ func (p *Pacer) of(key string) *pace {
 func (p *Pacer) Hold(key string, wait time.Duration) {
 	p.mu.Lock()
 	defer p.mu.Unlock()
-	p.of(key).heldUntil = time.Now().Add(wait)
+	p.of(key).heldUntil = p.Now().Add(wait)
 }
 
 // Wait returns when a call may be made. A long wait becomes a [Failure], to free the worker.
 func (p *Pacer) Wait(ctx context.Context, key string) error {
 	p.mu.Lock()
-	pace := p.of(key)
-	wait := max(time.Until(pace.heldUntil), pace.Reserve().Delay())
+	pace, now := p.of(key), p.Now()
+	turn := pace.ReserveN(now, 1)
+	wait := max(pace.heldUntil.Sub(now), turn.DelayFrom(now))
 	p.mu.Unlock()
 	if wait > 5*time.Second {
+		turn.CancelAt(now)
 		return &Failure{Code: "rate_limited", Message: "The platform’s rate limit is used up for now.", RetryAfter: wait}
 	}
 	select {

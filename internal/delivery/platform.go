@@ -62,10 +62,10 @@ type Linker interface {
 type Wording struct {
 	// Accept is the sentence above the button that asks for consent.
 	Accept string
-	// Open labels the button that leads to what was delivered, and Opened explains it.
-	Open, Opened string
-	// Invited explains an open invitation.
-	Invited string
+	// Open labels the button that leads to what was delivered.
+	Open string
+	// Linked explains the grant's own link, Invited an open invitation, and In access that is in place.
+	Linked, Invited, In string
 	// Lapsed explains how to get back in, and Renew labels the button that does it.
 	Lapsed, Renew string
 }

@@ -131,8 +131,15 @@ type PlatformView struct {
 	Presence Presence
 	// URL leads to the server, repository, invitation or copy. Only a Delivered grant has it.
 	URL string
+	// Busy is set while a Delivered grant is being given again.
+	Busy bool
 	// Removals holds what the platform has yet to let go of.
 	Removals []Binding
+}
+
+// NeedsConsent reports whether the grant waits for the customer to follow its OAuthURL.
+func (h Holding) NeedsConsent() bool {
+	return h.OAuthURL != "" && h.Status == GrantPending && (h.Platform.Account == "" || h.Awaiting == PartyCustomer)
 }
 
 // PlatformOutcome is how far a platform got with a grant.

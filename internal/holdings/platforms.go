@@ -29,12 +29,14 @@ func (r *Reader) addPlatforms(ctx context.Context, businessID string, holdings [
 	if err != nil {
 		return fmt.Errorf("load linked accounts: %w", err)
 	}
-	names := map[[2]string]string{}
+	linked := map[[2]string]domain.LinkedAccount{}
 	for _, account := range accounts {
-		names[[2]string{account.OwnerID, string(account.Type)}] = account.Name
+		linked[[2]string{account.OwnerID, string(account.Type)}] = account
 	}
+	accountIDs := map[string]string{}
 	for i, id := range grantIDs {
-		byID[id].Platform.Account = names[[2]string{ownerIDs[i], string(byID[id].Type)}]
+		account := linked[[2]string{ownerIDs[i], string(byID[id].Type)}]
+		byID[id].Platform.Account, accountIDs[id] = account.Name, account.AccountID
 	}
 
 	rows, err := r.DB.ListGrantBindings(ctx, businessID, grantIDs)
@@ -45,7 +47,10 @@ func (r *Reader) addPlatforms(ctx context.Context, businessID string, holdings [
 		switch h := byID[row.Binding.GrantID]; {
 		case row.Binding.ReleasedAt != nil:
 			h.Platform.Removals = append(h.Platform.Removals, row.Binding)
-		case h.Status == domain.GrantDelivered && row.Binding.Applied == row.Binding.Asked:
+		case h.Status != domain.GrantDelivered:
+		case row.Binding.Applied != row.Binding.Asked || row.Placement.AccountID != accountIDs[h.ID]:
+			h.Platform.Busy = true
+		default:
 			h.Platform.Presence, h.Platform.URL = row.Placement.Presence, row.Placement.URL
 		}
 	}

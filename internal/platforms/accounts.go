@@ -55,24 +55,30 @@ func (s *Service) BeginAccept(ctx context.Context, grant domain.Grant, browser s
 	return s.Flows.Begin(ctx, consenter.Consent(conn.App), browser, consent)
 }
 
-// Finish takes the return from a consent screen. It says what the consent was
-// for even with an error, if that is known.
-func (s *Service) Finish(ctx context.Context, kind domain.IntegrationType, browser string, query url.Values) (domain.Consent, error) {
-	consent, err := s.Flows.Claim(ctx, kind, browser, query)
+// claim uses up the state of a return from a consent screen, if it is that business's and of that sort.
+func (s *Service) claim(
+	ctx context.Context, businessID string, kind domain.IntegrationType, ofGrant bool, browser string, query url.Values,
+) (domain.Consent, *Connection, error) {
+	consent, err := s.Flows.Peek(ctx, kind, query.Get("state"))
+	if err == nil && (consent.BusinessID != businessID || (consent.GrantID != "") != ofGrant) {
+		return domain.Consent{}, nil, oauth.ErrUnknownState
+	}
+	if err == nil {
+		err = s.Flows.Claim(ctx, consent, browser, query)
+	}
 	if err != nil {
-		return consent, err
+		return consent, nil, err
 	}
-	conn, err := s.Connection(ctx, consent.BusinessID, kind)
-	if err != nil {
-		return consent, err
-	}
-	if consent.GrantID == "" {
-		return consent, s.finishInstall(ctx, conn, query)
-	}
-	return consent, s.finishAccept(ctx, conn, consent, query)
+	conn, err := s.Connection(ctx, businessID, kind)
+	return consent, conn, err
 }
 
-func (s *Service) finishInstall(ctx context.Context, conn *Connection, query url.Values) error {
+// FinishInstall takes a merchant's return from the consent screen, and adds the places that it proves.
+func (s *Service) FinishInstall(ctx context.Context, caller domain.Caller, kind domain.IntegrationType, browser string, query url.Values) error {
+	_, conn, err := s.claim(ctx, caller.BusinessID, kind, false, browser, query)
+	if err != nil {
+		return err
+	}
 	installer, ok := conn.Platform.(delivery.Installer)
 	if !ok || !conn.Tested {
 		return domain.Refuse(domain.KindConflict, "%s was disconnected meanwhile.", conn.label())
@@ -100,7 +106,19 @@ func (s *Service) addPlaces(ctx context.Context, conn *Connection, places ...del
 	})
 }
 
-func (s *Service) finishAccept(ctx context.Context, conn *Connection, consent domain.Consent, query url.Values) error {
+// FinishAccept takes a customer's return from the consent screen, and links the
+// account. It names the grant even with an error, so that the page can offer a way on.
+func (s *Service) FinishAccept(
+	ctx context.Context, businessID string, kind domain.IntegrationType, browser string, query url.Values,
+) (grantID string, err error) {
+	consent, conn, err := s.claim(ctx, businessID, kind, true, browser, query)
+	if err == nil {
+		err = s.accept(ctx, conn, consent, query)
+	}
+	return consent.GrantID, err
+}
+
+func (s *Service) accept(ctx context.Context, conn *Connection, consent domain.Consent, query url.Values) error {
 	grant, err := s.DB.GetGrant(ctx, consent.BusinessID, consent.GrantID)
 	if err != nil {
 		return store.OrNotFound(err, "grant")
@@ -163,11 +181,10 @@ func (s *Service) link(ctx context.Context, grant domain.Grant, account delivery
 	if err != nil {
 		return err
 	}
-	caller := domain.Caller{BusinessID: businessID, Actor: domain.Actor{Kind: domain.ActorCustomer}}
 	for _, g := range served {
 		// A consent for one grant asks for its delivery anew, as for a second copy.
 		if switched || g.Awaiting == domain.PartyCustomer || description.ConsentPerGrant {
-			if err := s.Lifecycle.RecordOutcome(context.WithoutCancel(ctx), caller, g.ID, underWay, false); err != nil {
+			if err := s.Lifecycle.RecordOutcome(context.WithoutCancel(ctx), asCustomer(businessID), g.ID, underWay, false); err != nil {
 				return err
 			}
 		}
@@ -184,8 +201,12 @@ func (s *Service) Unlink(ctx context.Context, grant domain.Grant) error {
 	return s.link(ctx, grant, delivery.Account{}, true)
 }
 
-// Renew has a Delivered grant given again, for a customer whose invitation lapsed or who left.
+// Renew has a grant given again, for a customer whose invitation lapsed, who
+// left, or who has cleared what made it fail.
 func (s *Service) Renew(ctx context.Context, grant domain.Grant) error {
+	if grant.Status == domain.GrantFailed && grant.Awaiting == domain.PartyCustomer {
+		return s.Lifecycle.RetryGrant(ctx, asCustomer(grant.BusinessID), grant.ID)
+	}
 	if grant.Status != domain.GrantDelivered {
 		return domain.Refuse(domain.KindConflict, "This is %s, so there is nothing to renew.", grant.Status)
 	}
@@ -209,6 +230,11 @@ func (s *Service) RetryRemoval(ctx context.Context, caller domain.Caller, grantI
 		}
 		return err
 	})
+}
+
+// DismissRemoval gives up on a grant's stuck removals, for a target that is gone for good.
+func (s *Service) DismissRemoval(ctx context.Context, caller domain.Caller, grantID string) error {
+	return s.DB.DeleteStuckBindings(ctx, caller.BusinessID, grantID)
 }
 
 // Destination is where a grant's own link leads now, or "" if nowhere yet.

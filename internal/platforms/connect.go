@@ -110,7 +110,7 @@ func (s *Service) Disconnect(ctx context.Context, caller domain.Caller, kind dom
 
 // Resume sends round again the grants and removals that waited for the merchant.
 func (s *Service) Resume(ctx context.Context, businessID string, kind domain.IntegrationType) error {
-	caller := domain.Caller{BusinessID: businessID, Actor: domain.Actor{Kind: domain.ActorClock}}
+	caller := s.asPlatform(businessID, kind)
 	for after := ""; ; {
 		grants, err := s.DB.ListGrantsAwaitingMerchant(ctx, businessID, kind, after)
 		if err != nil {

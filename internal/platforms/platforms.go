@@ -68,6 +68,10 @@ func (s *Service) asPlatform(businessID string, kind domain.IntegrationType) dom
 	return domain.Caller{BusinessID: businessID, Actor: domain.Actor{Kind: domain.ActorPlatform, Name: s.Integrations.Describe(kind).Label}}
 }
 
+func asCustomer(businessID string) domain.Caller {
+	return domain.Caller{BusinessID: businessID, Actor: domain.Actor{Kind: domain.ActorCustomer}}
+}
+
 func (s *Service) enqueue(ctx context.Context, jobs ...river.JobArgs) error {
 	return s.DB.InTx(ctx, func(tx *store.Tx) error {
 		tx.Enqueue(jobs...)

@@ -1,9 +1,6 @@
 -- name: GetConnection :one
 SELECT * FROM connections WHERE business_id = $1 AND type = $2;
 
--- name: ListConnections :many
-SELECT * FROM connections WHERE business_id = $1 ORDER BY type;
-
 -- name: ListBrokenConnections :many
 SELECT * FROM connections WHERE business_id = $1 AND trouble_since IS NOT NULL ORDER BY type;
 

@@ -63,6 +63,9 @@ UPDATE bindings SET trouble = @trouble, remedy = @remedy WHERE business_id = @bu
 -- name: DeleteBindings :exec
 DELETE FROM bindings WHERE business_id = @business_id AND id = ANY(@ids::text[]);
 
+-- name: DeleteStuckBindings :exec
+DELETE FROM bindings WHERE business_id = $1 AND grant_id = $2 AND trouble <> '';
+
 -- name: ListPlacementBindings :many
 SELECT sqlc.embed(b), sqlc.embed(g) FROM bindings b JOIN grants g ON g.business_id = b.business_id AND g.id = b.grant_id
 WHERE b.business_id = $1 AND b.placement_id = $2 ORDER BY b.id;

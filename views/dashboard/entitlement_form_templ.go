@@ -120,6 +120,9 @@ type EntitlementFormPage struct {
 	ID   string
 	Kind delivery.Description
 	Form *ui.Form
+	// One of Connected and Unconnected is set for a type that has a platform.
+	Connected, Unconnected bool
+	Picks                  delivery.Picks
 }
 
 // EntitlementForm is built from the fields that the integration describes.
@@ -156,6 +159,10 @@ func EntitlementForm(page EntitlementFormPage) templ.Component {
 		if templ_7745c5c3_Err != nil {
 			return templ_7745c5c3_Err
 		}
+		templ_7745c5c3_Err = connectFirst(page).Render(ctx, templ_7745c5c3_Buffer)
+		if templ_7745c5c3_Err != nil {
+			return templ_7745c5c3_Err
+		}
 		templ_7745c5c3_Var6 := templruntime.GeneratedTemplate(func(templ_7745c5c3_Input templruntime.GeneratedComponentInput) (templ_7745c5c3_Err error) {
 			templ_7745c5c3_W, ctx := templ_7745c5c3_Input.Writer, templ_7745c5c3_Input.Context
 			templ_7745c5c3_Buffer, templ_7745c5c3_IsBuffer := templruntime.GetBuffer(templ_7745c5c3_W)
@@ -184,13 +191,9 @@ func EntitlementForm(page EntitlementFormPage) templ.Component {
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}
-			for _, field := range page.Kind.Fields {
-				if field.UnitOf == "" {
-					templ_7745c5c3_Err = configControl(page.Form, field, page.Kind.Fields).Render(ctx, templ_7745c5c3_Buffer)
-					if templ_7745c5c3_Err != nil {
-						return templ_7745c5c3_Err
-					}
-				}
+			templ_7745c5c3_Err = settingControls(page).Render(ctx, templ_7745c5c3_Buffer)
+			if templ_7745c5c3_Err != nil {
+				return templ_7745c5c3_Err
 			}
 			templ_7745c5c3_Var7 := templruntime.GeneratedTemplate(func(templ_7745c5c3_Input templruntime.GeneratedComponentInput) (templ_7745c5c3_Err error) {
 				templ_7745c5c3_W, ctx := templ_7745c5c3_Input.Writer, templ_7745c5c3_Input.Context
@@ -239,6 +242,10 @@ func EntitlementForm(page EntitlementFormPage) templ.Component {
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}
+			templ_7745c5c3_Err = checkButton(page).Render(ctx, templ_7745c5c3_Buffer)
+			if templ_7745c5c3_Err != nil {
+				return templ_7745c5c3_Err
+			}
 			templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 15, "</div>")
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
@@ -262,8 +269,12 @@ func configField(field delivery.Field) ui.Field {
 		return ui.Number(ConfigPrefix+field.Name, field.Label, field.Unset, field.Hint)
 	}
 	control := ui.Field{Name: ConfigPrefix + field.Name, Label: field.Label, Hint: field.Hint, Placeholder: field.Unset, Optional: !field.Required}
+	if field.Kind == delivery.FieldSelect && field.Options[0].Value != "" {
+		control.Optional = false
+	}
 	if field.Kind == delivery.FieldURL {
-		control.Type = "url"
+		// What is being typed outlasts a refresh of the pickers.
+		control.Type, control.Attrs = "url", templ.Attributes{"hx-preserve": true}
 	}
 	return control
 }

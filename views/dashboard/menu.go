@@ -17,6 +17,7 @@ var menu = []struct {
 	}},
 	{"Connect", []menuItem{
 		{"Sources", "/dashboard/sources", "plug"},
+		{"Connections", "/dashboard/connections", "link"},
 		{"Events", "/dashboard/events", "inbox"},
 	}},
 	{"Develop", []menuItem{

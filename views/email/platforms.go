@@ -13,8 +13,8 @@ func platformStep(h domain.Holding, d delivery.Description) (status string, butt
 	case h.Status == domain.GrantFailed && h.Awaiting == domain.PartyCustomer:
 		return h.Remedy, link{}
 	case h.AccessURL != "":
-		return d.Wording.Opened, link{d.Wording.Open, h.AccessURL}
-	case h.OAuthURL != "" && (h.Platform.Account == "" || h.Awaiting == domain.PartyCustomer):
+		return d.Wording.Linked, link{d.Wording.Open, h.AccessURL}
+	case h.NeedsConsent():
 		return d.Wording.Accept + " This link works for 7 days, and your portal always has a fresh one.", link{"Connect " + d.Label, h.OAuthURL}
 	default:
 		return "This goes to your linked " + d.Label + " account, " + h.Platform.Account + ".", link{d.Wording.Open, h.Platform.URL}

@@ -35,7 +35,7 @@ type (
 		drift
 	}
 	githubConfig struct {
-		Target     string `json:"target_id" need:"true" doc:"The repository, as owner/name."`
+		Target     string `json:"target_id" need:"true" doc:"The repository, as owner/name, or an organisation."`
 		Permission string `json:"permission" need:"true" enum:"pull,triage,push,maintain,admin"`
 		drift
 	}
@@ -44,13 +44,14 @@ type (
 		drift
 	}
 	notionConfig struct {
-		Template string `json:"notion_template_id" need:"true"`
+		Template  string  `json:"notion_template_id" need:"true" doc:"The page’s id or link."`
+		Duplicate *string `json:"duplicate_url" doc:"A published page that allows duplication. If set, each grant gets a link to it in place of a copy."`
 	}
 	framerConfig struct {
-		Template string `json:"framer_template_id" need:"true"`
+		Template string `json:"framer_template_id" need:"true" doc:"The remix link, or its id."`
 	}
 	figmaConfig struct {
-		File string `json:"figma_file_id" need:"true"`
+		File string `json:"figma_file_id" need:"true" doc:"The file’s link, or its key."`
 	}
 )
 

@@ -41,7 +41,7 @@ type order []domain.Holding
 
 func urgency(h domain.Holding) int {
 	switch {
-	case h.Awaiting == domain.PartyCustomer:
+	case needsCustomer(h):
 		return 0
 	case h.Status != domain.GrantRevoked:
 		return 1

@@ -31,9 +31,9 @@ type Platform struct {
 }
 
 // New returns the adapter for the Discord at base.
-func New(base string) *Platform {
+func New(base string, now domain.Clock) *Platform {
 	// Discord allows a bot 50 calls a second.
-	return &Platform{base: base, pacer: delivery.Pacer{PerSecond: 35, Burst: 15}}
+	return &Platform{base: base, pacer: delivery.Pacer{PerSecond: 35, Burst: 15, Now: now}}
 }
 
 var snowflake = regexp.MustCompile(`^[0-9]{1,20}$`)
@@ -76,7 +76,7 @@ var description = delivery.Description{
 	Label:    "Discord",
 	Summary:  "A place in your Discord server, with or without a role.",
 	OnRevoke: "The role is removed. With no role, the customer is removed from the server. Whatever they had before buying stays.",
-	Icon:     "discord",
+	Icon:     "messages-square",
 	Fields: []delivery.Field{
 		{Name: "guild_id", Label: "Server", Required: true},
 		{Name: "role_id", Label: "Role", Unset: "No role: membership alone", Hint: "It must be below the bot’s own role in Server Settings → Roles."},
@@ -85,7 +85,7 @@ var description = delivery.Description{
 	Wording: delivery.Wording{
 		Accept: "Connect your Discord account, and you will be added to the server.",
 		Open:   "Open Discord",
-		Opened: "You are in the server. If it has rules, accept them there to start talking.",
+		In:     "You are in the server. If it has rules, accept them there to start talking.",
 		Lapsed: "You have left the server. Your access is still yours.",
 		Renew:  "Rejoin the server",
 	},

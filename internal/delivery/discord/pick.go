@@ -67,6 +67,10 @@ func (p *Platform) Pick(ctx context.Context, conn *delivery.Connection, raw json
 		}
 	}
 
+	if config.RoleID != "" && !slices.ContainsFunc(server.Roles, func(r role) bool { return r.ID == config.RoleID }) {
+		warn("The chosen role is not in this server. Choose another.")
+	}
+
 	lacks := func(permit uint64) bool { return permissions&(permit|permitAll) == 0 }
 	if lacks(permitInvite) {
 		warn("The bot lacks Create Invite, so it cannot add customers who are not members yet.")

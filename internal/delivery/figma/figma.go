@@ -44,10 +44,10 @@ var description = delivery.Description{
 	Summary: "A personal link to your Figma file.",
 	OnRevoke: "The customer’s link stops working. Revoking cannot take back a copy that they have made, " +
 		"or the file’s own address, which they see after one click.",
-	Icon: "figma",
+	Icon: "pen-tool",
 	Fields: []delivery.Field{{
 		Name: "figma_file_id", Label: "File link", Required: true,
 		Hint: "Share the file so that anyone with the link can view, and paste the link or the file’s key. Change it here and every customer’s link follows.",
 	}},
-	Wording: delivery.Wording{Open: "Open in Figma", Opened: "This link is yours alone. Duplicate the file to your drafts to edit it."},
+	Wording: delivery.Wording{Open: "Open in Figma", Linked: "This link is yours alone. Duplicate the file to your drafts to edit it."},
 }

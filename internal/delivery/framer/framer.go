@@ -44,10 +44,10 @@ var description = delivery.Description{
 	Summary: "A personal link to remix your Framer template.",
 	OnRevoke: "The customer’s link stops working. Revoking cannot take back a remix that they have made, " +
 		"or your remix link, which they see after one click.",
-	Icon: "framer",
+	Icon: "layout-template",
 	Fields: []delivery.Field{{
 		Name: "framer_template_id", Label: "Remix link", Required: true,
 		Hint: "In Framer, choose File → Copy Remix Link. Its id alone works too. Change it here and every customer’s link follows.",
 	}},
-	Wording: delivery.Wording{Open: "Remix in Framer", Opened: "This link is yours alone. It makes a copy of the template in your Framer account."},
+	Wording: delivery.Wording{Open: "Remix in Framer", Linked: "This link is yours alone. It makes a copy of the template in your Framer account."},
 }

@@ -44,13 +44,13 @@ type Platform struct {
 }
 
 // New returns the adapter for the GitHub whose website is at base.
-func New(base string) *Platform {
+func New(base string, now domain.Clock) *Platform {
 	api := base + "/api/v3" // GitHub Enterprise Server
 	if parsed, err := url.Parse(base); err == nil && (parsed.Host == "github.com" || strings.HasSuffix(parsed.Host, ".ghe.com")) {
 		api = "https://api." + parsed.Host
 	}
 	// The secondary limit is 900 points a minute, and a write costs five.
-	return &Platform{web: base, api: api, pacer: delivery.Pacer{PerSecond: 4, Burst: 100}}
+	return &Platform{web: base, api: api, pacer: delivery.Pacer{PerSecond: 4, Burst: 100, Now: now}}
 }
 
 var targetName = regexp.MustCompile(`^[\w-]{1,100}(/[\w.-]{1,100})?$`)
@@ -102,7 +102,7 @@ var description = delivery.Description{
 	Summary: "Access to a private repository, or membership of your organisation.",
 	OnRevoke: "The collaborator or member is removed and any open invitation cancelled. GitHub deletes their private fork, " +
 		"but clones stay with them, as does access that they had before or have through a team.",
-	Icon: "github",
+	Icon: "git-branch",
 	Fields: []delivery.Field{
 		{Name: "target_id", Label: "Repository or organisation", Required: true},
 		{Name: "permission", Label: "Permission", Kind: delivery.FieldSelect, Hint: "For a repository. An organisation is joined as a member.", Options: []delivery.Option{
@@ -114,7 +114,7 @@ var description = delivery.Description{
 	Wording: delivery.Wording{
 		Accept:  "Connect your GitHub account, and you will be invited.",
 		Open:    "Open on GitHub",
-		Opened:  "Your GitHub account has access.",
+		In:      "Your GitHub account has access.",
 		Invited: "GitHub has invited you. If you have not accepted yet, do so within 7 days. The organisation may require two-factor authentication.",
 		Lapsed:  "Your invitation lapsed before it was accepted.",
 		Renew:   "Send a new invitation",

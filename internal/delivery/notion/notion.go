@@ -50,9 +50,9 @@ type Platform struct {
 }
 
 // New returns the adapter for the Notion API at base.
-func New(base string) *Platform {
+func New(base string, now domain.Clock) *Platform {
 	// A connection may make 180 calls a minute.
-	return &Platform{base: base, pacer: delivery.Pacer{PerSecond: 1.6, Burst: 80}}
+	return &Platform{base: base, pacer: delivery.Pacer{PerSecond: 1.6, Burst: 80, Now: now}}
 }
 
 // Configure implements [delivery.Integration].
@@ -95,7 +95,7 @@ var description = delivery.Description{
 	Summary: "A copy of your template in the customer’s own workspace.",
 	OnRevoke: "The grant reads as Revoked and a duplicate link stops working. Revoking cannot take back a copy that has been made: " +
 		"it belongs to the customer.",
-	Icon: "notion",
+	Icon: "notebook-text",
 	Fields: []delivery.Field{
 		{Name: "notion_template_id", Label: "Template page", Hint: "It stays private, and is rebuilt in each customer’s workspace."},
 		{
@@ -107,7 +107,8 @@ var description = delivery.Description{
 	Wording: delivery.Wording{
 		Accept: "Connect Notion and choose a workspace, and the template is copied into it.",
 		Open:   "Open in Notion",
-		Opened: "If the page shows a Duplicate button, press it to make the template yours.",
+		Linked: "Open the page and press Duplicate to make the template yours.",
+		In:     "The template is in your workspace, among your private pages.",
 	},
 	ConsentPerGrant: true,
 }

@@ -27,9 +27,9 @@ type Platform struct {
 }
 
 // New returns the adapter for the Bot API at base.
-func New(base string) *Platform {
+func New(base string, now domain.Clock) *Platform {
 	// No limit is published for these methods, so they keep under that for messages.
-	return &Platform{base: base, pacer: delivery.Pacer{PerSecond: 20, Burst: 30}}
+	return &Platform{base: base, pacer: delivery.Pacer{PerSecond: 20, Burst: 30, Now: now}}
 }
 
 // Configure implements [delivery.Integration].
@@ -76,10 +76,11 @@ var description = delivery.Description{
 	Label:    "Telegram",
 	Summary:  "A place in your private Telegram group or channel.",
 	OnRevoke: "The link stops working and the customer is removed from the chat, free to come back if they buy again. Someone who was there before stays.",
-	Icon:     "telegram",
+	Icon:     "send",
 	Fields:   []delivery.Field{{Name: "chat_id", Label: "Chat", Required: true}, delivery.DriftField},
 	Wording: delivery.Wording{
-		Open: "Open in Telegram", Opened: "This is your way into the chat. It admits one account, so keep it to yourself.", Invited: howToJoin,
+		Open: "Open in Telegram", Linked: howToJoin, Invited: howToJoin, In: "You are in the chat.",
+		Lapsed: "A moderator has banned this account from the chat. Ask the seller about it.",
 	},
 }
 

@@ -1,0 +1,57 @@
+package dashboard
+
+import (
+	"encoding/json"
+
+	"github.com/labstack/echo/v4"
+
+	"github.com/grantline/grantline/handlers/web"
+	"github.com/grantline/grantline/internal/delivery"
+	"github.com/grantline/grantline/internal/domain"
+	views "github.com/grantline/grantline/views/dashboard"
+)
+
+// CheckEntitlement shows the form again with the pickers and warnings that its
+// present values call for. It saves nothing.
+func (h Handler) CheckEntitlement(c echo.Context) (err error) {
+	integration, ok := h.Integrations.Find(domain.IntegrationType(c.QueryParam("type")))
+	if !ok {
+		return domain.NotFound("type of entitlement")
+	}
+	page := views.EntitlementFormPage{ID: web.Param(c.Request().URL, "id"), Kind: integration.Describe()}
+	if page.Form, err = web.ReadForm(c); err != nil {
+		return err
+	}
+	return h.renderEntitlementForm(c, page)
+}
+
+// addPicks asks the form's platform, if it has one, what can be chosen and what cannot work.
+func (h Handler) addPicks(c echo.Context, page *views.EntitlementFormPage) error {
+	if _, ok := delivery.As[delivery.Platform](h.Integrations, page.Kind.Type); !ok {
+		return nil
+	}
+	conn, err := h.Platforms.Connection(c.Request().Context(), businessID(c), page.Kind.Type)
+	if err != nil {
+		return err
+	}
+	config, err := json.Marshal(readConfig(page.Form, page.Kind.Fields))
+	if err != nil {
+		return err
+	}
+	page.Connected, page.Unconnected = conn.Ready(), !conn.Ready()
+	page.Picks = h.Platforms.Pick(c.Request().Context(), conn, config)
+	return nil
+}
+
+// namePlaces puts the name of a server or chat in place of its id.
+func (h Handler) namePlaces(c echo.Context, kind domain.IntegrationType, settings []views.Setting) error {
+	places, err := h.DB.ListPlaces(c.Request().Context(), businessID(c), kind)
+	for _, place := range places {
+		for i := range settings {
+			if settings[i].Value == place.ID {
+				settings[i].Value = place.Name
+			}
+		}
+	}
+	return err
+}

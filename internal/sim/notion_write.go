@@ -1,0 +1,170 @@
+package sim
+
+import (
+	"net/http"
+	"slices"
+	"strings"
+	"unicode/utf16"
+)
+
+var creatable = strings.Fields(`paragraph heading_1 heading_2 heading_3 heading_4 bulleted_list_item numbered_list_item quote to_do toggle
+	callout code equation divider breadcrumb table_of_contents tab table table_row column_list column embed bookmark image video pdf file audio
+	link_to_page synced_block`)
+
+func objectAt(value any, key string) JSON {
+	object, _ := value.(JSON)
+	inner, _ := object[key].(JSON)
+	return inner
+}
+
+func listAt(object JSON, key string) []any {
+	list, _ := object[key].([]any)
+	return list
+}
+
+// check finds what Notion refuses anywhere in a request: a value over its limit,
+// a link to a hosted file, an unsent upload, or an id of another workspace.
+func (n *Notion) check(value any, owner string) (problem string) {
+	var inside []any
+	switch value := value.(type) {
+	case string:
+		if len(utf16.Encode([]rune(value))) > 2000 {
+			return "Text is at most 2000 characters."
+		}
+		if at := n.nodes[value]; at != nil && at.owner != owner {
+			return "Could not find " + value + "."
+		}
+	case []any:
+		if inside = value; len(value) > 100 {
+			return "An array has at most 100 elements."
+		}
+	case JSON:
+		if value["type"] == "file" && objectAt(value, "file")["url"] != nil {
+			return "A hosted file cannot be written as a link."
+		}
+		if upload := objectAt(value, "file_upload"); upload != nil && n.files[text(upload["id"])] == nil {
+			return "The upload has not been sent."
+		}
+		for _, item := range value {
+			inside = append(inside, item)
+		}
+	}
+	for i := 0; i < len(inside) && problem == ""; i++ {
+		problem = n.check(inside[i], owner)
+	}
+	return problem
+}
+
+func checkBlocks(blocks []any, depth int) (problem string) {
+	for _, item := range blocks {
+		block, _ := item.(JSON)
+		kind := text(block["type"])
+		children := listAt(objectAt(block, kind), "children")
+		switch {
+		case !slices.Contains(creatable, kind):
+			return "A block of the type " + kind + " cannot be created."
+		case depth > 2 || (kind == "column_list" && (depth > 0 || len(children) < 2)):
+			return "The blocks are nested wrongly."
+		case (kind == "table" || kind == "column") && len(children) == 0:
+			return "A " + kind + " needs children."
+		case kind == "code" && objectAt(block, kind)["language"] == "retired":
+			return "That language is not one of those allowed."
+		}
+		if problem = checkBlocks(children, depth+1); problem != "" {
+			break
+		}
+	}
+	return problem
+}
+
+func (n *Notion) addBlocks(parent *node, blocks []any) (made []JSON) {
+	for _, item := range blocks {
+		kind := text(item.(JSON)["type"])
+		content := objectAt(item, kind)
+		children := listAt(content, "children")
+		delete(content, "children")
+		block := n.add(parent.owner, parent, kind, content)
+		n.addBlocks(block, children)
+		made = append(made, n.block(block))
+	}
+	return made
+}
+
+func (n *Notion) appendBlocks(r request, at *node) (int, any) {
+	if problem := checkBlocks(listAt(r.body, "children"), 0); problem != "" {
+		return invalid(problem)
+	}
+	return http.StatusOK, JSON{"object": "list", "results": n.addBlocks(at, listAt(r.body, "children"))}
+}
+
+func (n *Notion) updateBlock(r request, at *node) (int, any) {
+	if objectAt(r.body, at.kind) == nil {
+		return invalid("The block is of another type.")
+	}
+	with(at.content, objectAt(r.body, at.kind))
+	return http.StatusOK, n.block(at)
+}
+
+// parentOf takes the parent out of a request, and returns it if it is of that kind.
+func (n *Notion) parentOf(r request, key, kind string) *node {
+	if parent := n.nodes[text(objectAt(r.body, "parent")[key])]; parent != nil && parent.kind == kind {
+		delete(r.body, "parent")
+		return parent
+	}
+	return nil
+}
+
+// typed gives each property the type field that answers have.
+func typed(properties JSON) JSON {
+	for _, value := range properties {
+		property, _ := value.(JSON)
+		for kind := range with(JSON{}, property) {
+			property["type"] = kind
+		}
+	}
+	return properties
+}
+
+func (n *Notion) createPage(r request, _ *node) (int, any) {
+	properties, parent := typed(objectAt(r.body, "properties")), n.parentOf(r, "page_id", kindPage)
+	if source := n.parentOf(r, "data_source_id", kindSource); source != nil {
+		for name := range properties {
+			if objectAt(source.content["properties"], name)["type"] != objectAt(properties, name)["type"] {
+				return invalid(name + " is not a property of that type.")
+			}
+		}
+		parent = source
+	}
+	if parent == nil && objectAt(r.body, "parent")["workspace"] != true {
+		return invalid("The parent must be a page, a data source or the workspace.")
+	}
+	return http.StatusOK, n.object(n.add(n.bearer(r).who, parent, kindPage, r.body))
+}
+
+func checkSchema(properties JSON) bool {
+	for name := range typed(properties) {
+		if kind := objectAt(properties, name)["type"]; kind == "status" || kind == "button" {
+			return false
+		}
+	}
+	return len(properties) > 0
+}
+
+func (n *Notion) createDatabase(r request, _ *node) (int, any) {
+	parent, source := n.parentOf(r, "page_id", kindPage), objectAt(r.body, "initial_data_source")
+	if parent == nil || !checkSchema(objectAt(source, "properties")) {
+		return invalid("A database needs a page as its parent, and properties that can be created.")
+	}
+	delete(r.body, "initial_data_source")
+	database := n.add(parent.owner, parent, kindDatabase, r.body)
+	n.add(parent.owner, database, kindSource, with(source, JSON{"title": r.body["title"]}))
+	return http.StatusOK, n.object(database)
+}
+
+func (n *Notion) createSource(r request, _ *node) (int, any) {
+	parent := n.parentOf(r, "database_id", kindDatabase)
+	if parent == nil || !checkSchema(objectAt(r.body, "properties")) {
+		return invalid("A data source needs a database as its parent, and properties that can be created.")
+	}
+	return http.StatusOK, n.object(n.add(parent.owner, parent, kindSource, r.body))
+}

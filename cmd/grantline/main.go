@@ -21,6 +21,7 @@ const usage = `Grantline turns payments into access, and withdraws it when the m
 
 Usage:
   grantline serve [settings]   Run the service. It needs no settings.
+  grantline demo [--addr ...]  Try it on a throwaway store with sample data.
   grantline version            Print the version.
   grantline help               Print this.
 
@@ -56,6 +57,8 @@ func run(ctx context.Context, args []string) error {
 	switch command, args := args[0], args[1:]; command {
 	case "serve":
 		return serve(ctx, args)
+	case "demo":
+		return runDemo(ctx, args)
 	case "version", "--version", "-version":
 		fmt.Println("grantline", buildVersion())
 		return nil

@@ -12,6 +12,8 @@ type App struct {
 	ClientID, ClientSecret string
 	// Callback, if set, is the only redirect URI allowed.
 	Callback string
+	// LastAsked is the query of the newest visit to the consent screen.
+	LastAsked url.Values
 
 	codes, access, refresh map[string]*consent
 }
@@ -53,7 +55,7 @@ func (a *App) serveConsent(e *Edge, path, platform string) {
 			http.Error(w, "Unknown client, response type or redirect URI.", http.StatusBadRequest)
 			return
 		}
-		if r.Method == http.MethodGet {
+		if a.LastAsked = asked; r.Method == http.MethodGet {
 			show(w, screen{"Authorise on " + platform, "Sample App asks for access to your account.", append(choices("Continue as", people...), choice{Label: "Refuse"})})
 			return
 		}

@@ -40,7 +40,7 @@ func (s *Service) BeginInstall(ctx context.Context, caller domain.Caller, kind d
 func (s *Service) BeginAccept(ctx context.Context, grant domain.Grant, browser string, signedIn bool) (string, error) {
 	consenter, ok := delivery.As[delivery.Consenter](s.Integrations, grant.Type)
 	if !ok {
-		return "", domain.NotFound("grant")
+		return "", domain.Refuse(domain.KindConflict, "This needs no account to be connected.")
 	}
 	conn, err := s.Connection(ctx, grant.BusinessID, grant.Type)
 	switch {

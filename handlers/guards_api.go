@@ -9,7 +9,8 @@ import (
 )
 
 func apiGuards(s *web.Services) map[Guard]check {
-	gate, anonymous := web.NewGate(s), web.NewLimiter(100, time.Second, "100 a second without an API key")
+	gate := web.NewGate(s, web.NewLimiter(100, time.Second, "100 a second without a valid API key"))
+	anonymous := web.NewLimiter(100, time.Second, "100 a second without an API key")
 	return map[Guard]check{
 		Anyone:  func(echo.Context, Route) error { return nil },
 		Program: func(c echo.Context, r Route) error { return gate.RequireKey(c, r.Scope) },

@@ -13,6 +13,9 @@ function fromTemplate(id) {
   return document.getElementById(id).content.firstElementChild.cloneNode(true);
 }
 
+// A menu that leads within the page would otherwise stay open over it.
+on("click", ':popover-open a[href^="#"]', (link) => link.closest("[popover]").hidePopover());
+
 // Toasts
 
 function dismissLater(toast) {

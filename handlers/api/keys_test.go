@@ -1,12 +1,15 @@
 package api_test
 
 import (
+	"net/http"
 	"net/http/httptest"
-	"strconv"
 	"testing"
 	"time"
 
+	"github.com/labstack/echo/v4"
+
 	"github.com/grantline/grantline/handlers"
+	"github.com/grantline/grantline/handlers/web"
 	"github.com/grantline/grantline/internal/accounts"
 	"github.com/grantline/grantline/internal/apptest"
 	"github.com/grantline/grantline/internal/domain"
@@ -57,20 +60,40 @@ func TestAPIKeys(t *testing.T) {
 			e.Call("GET", url+"/customers", nil).Want(401)
 		},
 		"MadeUpTokensAreLimitedAndAValidKeyIsNot": func(t *testing.T, e *apptest.Env) {
-			url, roundTrips := secondCopy(t, e)
-			e.Call("GET", url+"/customers", nil).Want(200)
-			for _, target := range []string{"/customers", "/licenses/validate"} {
-				for i := 0; ; i++ {
-					before := roundTrips()
-					answer := e.CallWith("made-up-"+target+strconv.Itoa(i), "POST", url+target, `{}`)
-					if answer.Status == 429 && roundTrips() == before {
-						break
-					}
-					if i == 20_000 {
-						t.Fatalf("%s never refused made-up tokens without asking the database", target)
-					}
+			gate := web.NewGate(e.Services, web.NewLimiter(3, time.Hour, "3 an hour"))
+			identify := func(token string) error {
+				request := httptest.NewRequestWithContext(t.Context(), http.MethodGet, "/", nil)
+				request.Header.Set("Authorization", "Bearer "+token)
+				_, err := gate.Identify(echo.New().NewContext(request, httptest.NewRecorder()))
+				return err
+			}
+			for _, token := range []string{e.APIKey, "made up 1", "made up 2", "made up 3"} {
+				e.Must(identify(token))
+			}
+			err := identify("made up 4")
+			if _, lookedUp := e.Accounts.Recall("made up 4"); domain.KindOf(err) != domain.KindThrottled || lookedUp {
+				t.Errorf("the fourth guess gave %v, and was looked up: %t", err, lookedUp)
+			}
+			e.Eventually("the valid key to need a new look-up", func() bool { _, fresh := e.Accounts.Recall(e.APIKey); return !fresh })
+			e.Must(identify(e.APIKey))
+		},
+		"OnlyAValidKeyLiftsTheLimitOfTheLicenseRoutes": func(t *testing.T, e *apptest.Env) {
+			// Called in the process and with a body that needs no query, so that the limit is outrun on any machine.
+			server := handlers.NewServer(e.Services, nil).Handler
+			status := func(token string) int {
+				request, answer := httptest.NewRequestWithContext(t.Context(), http.MethodPost, "/licenses/validate", nil), httptest.NewRecorder()
+				request.Header.Set("Authorization", "Bearer "+token)
+				server.ServeHTTP(answer, request)
+				return answer.Code
+			}
+			for token, wantLimit := range map[string]bool{e.APIKey: false, "dummy": true, "": true} {
+				limited := false
+				for i := 0; i < 1000 && !limited; i++ {
+					limited = status(token) == http.StatusTooManyRequests
 				}
-				e.Call("POST", url+"/licenses/validate", object{"license_key": "unknown"}).Want(200)
+				if limited != wantLimit {
+					t.Errorf("with the token %q the limit applied: %t", token, limited)
+				}
 			}
 		},
 	})

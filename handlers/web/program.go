@@ -2,7 +2,6 @@ package web
 
 import (
 	"strings"
-	"time"
 
 	"github.com/labstack/echo/v4"
 
@@ -28,10 +27,8 @@ type Gate struct {
 	guesses  *Limiter
 }
 
-// NewGate returns the gate of a server.
-func NewGate(s *Services) *Gate {
-	return &Gate{accounts: s.Accounts, guesses: NewLimiter(100, time.Second, "100 a second without a valid API key")}
-}
+// NewGate returns the gate of a server. Each look-up of an unknown token counts against guesses.
+func NewGate(s *Services, guesses *Limiter) *Gate { return &Gate{accounts: s.Accounts, guesses: guesses} }
 
 // Identify looks up the request's API key, if it has one, for [Program] to return.
 func (g *Gate) Identify(c echo.Context) (program *accounts.Program, err error) {

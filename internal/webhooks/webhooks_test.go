@@ -216,6 +216,8 @@ func TestDelivery(t *testing.T) {
 		"EightAttemptsOnDodosScheduleAndThenAReplay": func(t *testing.T, e *apptest.Env) {
 			r := listen(e, only(kind))
 			r.AnswerStatus(500)
+			// With the service's clock ahead, no retry comes due by itself.
+			e.Advance(time.Hour)
 			sell(e, "pay_1")
 			for i, minutes := range []float64{5.0 / 60, 5, 30, 120, 300, 600, 600} {
 				gap, message := time.Duration(minutes*float64(time.Minute)), r.message()

@@ -67,7 +67,7 @@ func accessSections() []Section {
 			},
 		},
 	}
-	reads := Section{Name: "Access by customer and product", Intro: "The access API’s view of customers and products.", Routes: []Route{
+	reads := Section{Name: "Access views", Intro: "The access API’s view of customers and products.", Routes: []Route{
 		{
 			Pattern: "GET /v1/customers/{id}/entitlements", ID: "listCustomerAccess", Summary: "List a customer’s access", Scope: readCustomers,
 			Query: cursored(byStatus), Answer: wire.Paged[wire.CustomerAccess]{},

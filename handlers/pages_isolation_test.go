@@ -51,7 +51,7 @@ func furnish(env *apptest.Env) map[string]string {
 var parameter = regexp.MustCompile(`:\w+`)
 
 // sharedParameters name kinds of things, not anybody's rows.
-var sharedParameters = map[string]string{}
+var sharedParameters = map[string]string{"type": "discord"}
 
 // fill returns the route's path with ids, and whether it names anybody's row.
 func fill(t *testing.T, route handlers.Route, ids map[string]string) (path string, namesRow bool) {
@@ -131,7 +131,7 @@ func TestNoDashboardRouteReachesAnotherBusiness(t *testing.T) {
 	// The same requests work for the owner, so the refusals above were about whose rows they are.
 	for _, route := range routesOf(victim, handlers.Member) {
 		path, _ := fill(t, route, ids)
-		if strings.HasSuffix(path, "/entitlements/new") {
+		if strings.HasSuffix(path, "/entitlements/new") || strings.HasSuffix(path, "/entitlements/check") {
 			path += "?type=license_key"
 		}
 		if page := visit(owner, route, path); page.Status == http.StatusNotFound || page.Status >= http.StatusInternalServerError {

@@ -223,6 +223,9 @@ func (s *Service) askAgain(ctx context.Context, businessID string, grantIDs ...s
 
 // RetryRemoval tries now to remove what a grant has left on its platform.
 func (s *Service) RetryRemoval(ctx context.Context, caller domain.Caller, grantID string) error {
+	if _, err := s.DB.GetGrant(ctx, caller.BusinessID, grantID); err != nil {
+		return store.OrNotFound(err, "grant")
+	}
 	return s.DB.InTx(ctx, func(tx *store.Tx) error {
 		rows, err := tx.ListGrantBindings(ctx, caller.BusinessID, []string{grantID})
 		for _, row := range rows {
@@ -234,6 +237,9 @@ func (s *Service) RetryRemoval(ctx context.Context, caller domain.Caller, grantI
 
 // DismissRemoval gives up on a grant's stuck removals, for a target that is gone for good.
 func (s *Service) DismissRemoval(ctx context.Context, caller domain.Caller, grantID string) error {
+	if _, err := s.DB.GetGrant(ctx, caller.BusinessID, grantID); err != nil {
+		return store.OrNotFound(err, "grant")
+	}
 	return s.DB.DeleteStuckBindings(ctx, caller.BusinessID, grantID)
 }
 

@@ -4,7 +4,7 @@ import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import DodoPayments from 'dodopayments';
 
-const { BASE_URL, API_KEY, RECEIVER_URL } = process.env;
+const { BASE_URL, API_KEY, RECEIVER_URL, PLATFORMS } = process.env;
 const dodo = new DodoPayments({ baseURL: BASE_URL, bearerToken: API_KEY });
 const shipped = new DodoPayments({ baseURL: BASE_URL, bearerToken: 'none' });
 
@@ -172,4 +172,26 @@ test('revoking, refunding and deleting', async () => {
   await dodo.entitlements.delete(flag.id);
   await refused(dodo.entitlements.retrieve(flag.id), 404);
   await refused(shipped.entitlements.list(), 401, 'UNAUTHORIZED');
+});
+
+test('the six platforms', async () => {
+  const configs = JSON.parse(PLATFORMS);
+  const made = await Promise.all(
+    Object.entries(configs).map(([type, config]) => dodo.entitlements.create({ name: type, integration_type: type, integration_config: config })),
+  );
+  const entitlements = made.map((e) => ({ entitlement_id: e.id }));
+  const { product_id } = await dodo.products.create({ name: 'Club', price, tax_category: 'saas', entitlements });
+  await report('subscription.active', { subscription_id: 'sub_1', status: 'active', product_id, customer: { email: 'member@example.com' } });
+
+  await Promise.all(
+    made.map(async (entitlement) => {
+      const type = entitlement.integration_type;
+      for (const [name, value] of Object.entries(configs[type])) assert.equal(entitlement.integration_config[name], value);
+      const grant = await grantOf(entitlement);
+      assert.equal(grant.subscription_id, 'sub_1');
+      if (type === 'framer' || type === 'figma') assert.deepEqual([grant.status, typeof grant.access_url], ['Delivered', 'string']);
+      else if (type === 'telegram') assert.deepEqual([grant.status, typeof grant.access_url], ['Pending', 'string']);
+      else assert.deepEqual([grant.status, typeof grant.oauth_url, typeof grant.oauth_expires_at], ['Pending', 'string', 'string']);
+    }),
+  );
 });

@@ -30,7 +30,7 @@ for (const [type, schema] of Object.entries({
 })) {
   test(`${type} fits Dodo's schema`, () => {
     const events = captured.map(({ body }) => JSON.parse(body)).filter((event) => event.type === type);
-    assert.ok(events.length > 0);
+    assert.ok(events.some((event) => event.test) && events.some((event) => !event.test), 'a real one and a test are both wanted');
     for (const event of events) {
       schema.parse(event);
       schemas.WebhookPayloadSchema.parse(event);

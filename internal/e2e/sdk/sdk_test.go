@@ -16,7 +16,9 @@ import (
 
 	"github.com/grantline/grantline/internal/apptest"
 	"github.com/grantline/grantline/internal/apptest/contract"
+	"github.com/grantline/grantline/internal/demo"
 	"github.com/grantline/grantline/internal/domain"
+	"github.com/grantline/grantline/internal/sim"
 	"github.com/grantline/grantline/internal/testdb"
 )
 
@@ -60,7 +62,22 @@ func TestDodosSDKWorksUnmodified(t *testing.T) {
 	if _, noSDK := os.Stat(nodeDir + "/node_modules/dodopayments"); noNode != nil || noSDK != nil {
 		testdb.Missing(t, "Node with Dodo's SDK", "install Node and run make test")
 	}
-	e, receiver := apptest.Start(t, apptest.PrivateWebhooks), apptest.NewReceiver(t)
+	world := sim.Start()
+	t.Cleanup(world.Close)
+	e, receiver := apptest.Start(t, apptest.PrivateWebhooks, world.Settings()), apptest.NewReceiver(t)
+	driver := demo.Driver{App: e.App, World: world, Caller: e.Caller}
+	for _, kind := range []domain.IntegrationType{domain.TypeDiscord, domain.TypeGitHub, domain.TypeTelegram, domain.TypeNotion} {
+		e.Must(driver.Connect(t.Context(), kind))
+	}
+	platforms := e.Encode(map[string]apptest.JSON{
+		// The role is above the bot's, so that a grant really fails.
+		"discord":  {"guild_id": sim.DiscordGuild, "role_id": sim.RoleModerator},
+		"github":   {"target_id": sim.GitHubRepo, "permission": "pull"},
+		"telegram": {"chat_id": sim.TelegramChat},
+		"notion":   {"notion_template_id": world.Notion.Template},
+		"framer":   {"framer_template_id": "SampleRemix0123456789"},
+		"figma":    {"figma_file_id": "SampleFileKey0123456789"},
+	})
 
 	// The SDK goes through a proxy, which holds each answer against the description.
 	var succeeded sync.Map
@@ -80,13 +97,18 @@ func TestDodosSDKWorksUnmodified(t *testing.T) {
 		},
 	})
 	defer proxy.Close()
-	runNode(t, "sdk.test.js", "BASE_URL="+proxy.URL, "API_KEY="+e.APIKey, "RECEIVER_URL="+receiver.URL)
+	runNode(t, "sdk.test.js", "BASE_URL="+proxy.URL, "API_KEY="+e.APIKey, "RECEIVER_URL="+receiver.URL, "PLATFORMS="+string(platforms))
 	for pattern := range sdkRoutes(t) {
 		if _, ok := succeeded.Load(pattern); !ok {
 			t.Errorf("the SDK knows %s, but sdk.test.js did not drive it", pattern)
 		}
 	}
 
+	for _, held := range e.Grants() {
+		if held.Type == domain.TypeDiscord {
+			e.Must(driver.Accept(t.Context(), held.Grant, sim.Ada))
+		}
+	}
 	endpoint := e.Call("GET", "/webhooks", nil).String("data.0.id")
 	for _, kind := range domain.WebhookTypes() {
 		_, err := e.Webhooks.SendTest(t.Context(), e.Caller, endpoint, kind.Name)

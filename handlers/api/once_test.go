@@ -87,7 +87,7 @@ func TestIdempotencyKeys(t *testing.T) {
 					t.Errorf("repeating %s changed something", probe.request)
 				}
 			}
-			if clear := e.Count("idempotent_requests WHERE position('SAMPLE-IMPORTED-KEY' IN response) > 0"); clear > 0 {
+			if e.Count("idempotent_requests WHERE position('SAMPLE-IMPORTED-KEY' IN response) > 0") > 0 {
 				t.Error("a kept answer holds a license key in clear")
 			}
 		},

@@ -28,7 +28,9 @@ type Gate struct {
 }
 
 // NewGate returns the gate of a server. Each look-up of an unknown token counts against guesses.
-func NewGate(s *Services, guesses *Limiter) *Gate { return &Gate{accounts: s.Accounts, guesses: guesses} }
+func NewGate(s *Services, guesses *Limiter) *Gate {
+	return &Gate{accounts: s.Accounts, guesses: guesses}
+}
 
 // Identify looks up the request's API key, if it has one, for [Program] to return.
 func (g *Gate) Identify(c echo.Context) (program *accounts.Program, err error) {

@@ -26,7 +26,9 @@ import (
 type DB struct {
 	*Queries
 	Pool *pgxpool.Pool
-	jobs *river.Client[pgx.Tx]
+	// locks is a pool apart, so that those who hold a [Lock] cannot starve their own queries.
+	locks *pgxpool.Pool
+	jobs  *river.Client[pgx.Tx]
 }
 
 // Open connects to the database at url and checks that it answers.
@@ -57,15 +59,24 @@ func Open(ctx context.Context, url string) (*DB, error) {
 	if err == nil {
 		err = pool.Ping(ctx)
 	}
+	var locks *pgxpool.Pool
+	if err == nil {
+		config = config.Copy()
+		config.MinConns, config.MaxConns, config.MaxConnIdleTime = 0, maxLocks, time.Minute
+		locks, err = pgxpool.NewWithConfig(ctx, config)
+	}
 	if err != nil {
 		pool.Close()
 		return nil, fmt.Errorf("connect: %w", err)
 	}
-	return &DB{Queries: New(pool), Pool: pool, jobs: jobs}, nil
+	return &DB{Queries: New(pool), Pool: pool, locks: locks, jobs: jobs}, nil
 }
 
 // Close waits for queries in flight and disconnects.
-func (db *DB) Close() { db.Pool.Close() }
+func (db *DB) Close() {
+	db.Pool.Close()
+	db.locks.Close()
+}
 
 // Tx is one transaction. Make no network call while it is open.
 type Tx struct {

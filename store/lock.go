@@ -8,6 +8,9 @@ import (
 	"github.com/jackc/pgx/v5/pgxpool"
 )
 
+// maxLocks is more than the workers of one copy can hold at once.
+const maxLocks = 20
+
 // Lock is a name held against every copy of the service, outside any
 // transaction, so network calls may be made under it. PostgreSQL frees it if
 // the process dies.
@@ -24,7 +27,7 @@ func (db *DB) TryLock(ctx context.Context, name string) (*Lock, error) {
 }
 
 func (db *DB) lock(ctx context.Context, query, name string) (*Lock, error) {
-	conn, err := db.Pool.Acquire(ctx)
+	conn, err := db.locks.Acquire(ctx)
 	if err != nil {
 		return nil, fmt.Errorf("take a lock: %w", err)
 	}

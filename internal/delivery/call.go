@@ -105,7 +105,7 @@ func (a Answer) Seconds(header string) time.Duration {
 type Pacer struct {
 	PerSecond float64
 	Burst     int
-	Now func() time.Time
+	Now       func() time.Time
 
 	mu    sync.Mutex
 	paces map[string]*pace

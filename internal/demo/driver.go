@@ -25,6 +25,7 @@ type Driver struct {
 // Connect enters a platform's credentials and proves control of its sample place.
 func (d Driver) Connect(ctx context.Context, kind domain.IntegrationType) error {
 	platforms := d.App.Platforms
+	d.World.Register(string(kind), d.App.Links.Callback(kind))
 	if err := platforms.Connect(ctx, d.Caller, kind, d.World.Credentials(string(kind))); err != nil {
 		return fmt.Errorf("connect %s: %w", kind, err)
 	}

@@ -32,6 +32,10 @@ func (w *walk) enterCredentials(label string) {
 	w.merchant.Click("Connections")
 	w.merchant.Click("Connect " + label)
 	w.merchant.Audit("connection-" + name)
+	if name != "telegram" {
+		// The URL that the page gives to copy is the only one that the platform then allows.
+		w.Register(name, w.merchant.Text(".value code"))
+	}
 	for field, value := range w.Credentials(name) {
 		w.merchant.Fill(labels[field], value)
 	}

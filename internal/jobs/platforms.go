@@ -6,6 +6,7 @@ import (
 
 	"github.com/riverqueue/river"
 
+	"github.com/grantline/grantline/internal/domain"
 	"github.com/grantline/grantline/internal/platforms"
 	"github.com/grantline/grantline/internal/queue"
 )
@@ -15,10 +16,15 @@ func (s Services) addPlatformWorkers(workers *river.Workers) {
 		return s.Platforms.Place(ctx, job.Args.BusinessID, job.Args.CustomerID, job.Args.Type)
 	})
 	add(workers, func(ctx context.Context, job *river.Job[queue.Converge]) error {
-		return snoozing(s.Platforms.Converge(ctx, job.Args.BusinessID, job.Args.PlacementID))
+		err := s.Platforms.Converge(ctx, job.Args.BusinessID, job.Args.PlacementID)
+		if err != nil && domain.KindOf(err) != domain.KindNotFound && job.Attempt >= job.MaxAttempts {
+			// However long the outage, a delivery or a removal is never given up.
+			return river.JobSnooze(longestBackoff)
+		}
+		return snoozing(err)
 	})
 	add(workers, func(ctx context.Context, job *river.Job[queue.ResumeConnection]) error {
-		return s.Platforms.Resume(ctx, job.Args.BusinessID, job.Args.Type)
+		return s.Platforms.Resume(ctx, job.Args.BusinessID, job.Args.Type, job.Args.Routine)
 	})
 	add(workers, func(ctx context.Context, job *river.Job[queue.AlertConnection]) error {
 		label := s.Platforms.Integrations.Describe(job.Args.Type).Label

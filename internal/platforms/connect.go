@@ -109,7 +109,8 @@ func (s *Service) Disconnect(ctx context.Context, caller domain.Caller, kind dom
 }
 
 // Resume sends round again the grants and removals that waited for the merchant.
-func (s *Service) Resume(ctx context.Context, businessID string, kind domain.IntegrationType) error {
+// A routine pass takes only the Pending grants.
+func (s *Service) Resume(ctx context.Context, businessID string, kind domain.IntegrationType, routine bool) error {
 	caller := s.asPlatform(businessID, kind)
 	for after := ""; ; {
 		grants, err := s.DB.ListGrantsAwaitingMerchant(ctx, businessID, kind, after)
@@ -120,11 +121,16 @@ func (s *Service) Resume(ctx context.Context, businessID string, kind domain.Int
 			break
 		}
 		for _, grant := range grants {
+			if after = grant.ID; routine && grant.Status != domain.GrantPending {
+				continue
+			}
 			if err := s.Lifecycle.RecordOutcome(ctx, caller, grant.ID, underWay, false); err != nil {
 				return err
 			}
-			after = grant.ID
 		}
+	}
+	if routine {
+		return nil
 	}
 	return s.DB.InTx(ctx, func(tx *store.Tx) error {
 		ids, err := tx.ListPlacementsToClear(ctx, businessID, kind)

@@ -85,6 +85,21 @@ func TestRoleReturnsAfterLeavingAndComingBackWithRepair(t *testing.T) {
 	sub.want(domain.GrantDelivered)
 }
 
+func TestRefusedRepairRaisesOneAlertAndThePassGoesOn(t *testing.T) {
+	s := openShop(t, domain.TypeDiscord)
+	ada := s.subscribe(role(sim.RoleVIP, "repair")).accept(sim.Ada)
+	ben := s.subscribeAs("ben@example.com", s.usual()).accept(sim.Ben)
+	s.edge.Do(func() {
+		s.Discord.Members[sim.Ada], s.Discord.Members[sim.Ben] = []string{}, []string{}
+		delete(s.Discord.Roles, sim.RoleVIP)
+	})
+	s.reconcile()
+	s.reconcile()
+	ada.want(domain.GrantDelivered)
+	ben.want(domain.GrantRevoked, "platform_external")
+	s.wantAlerts(1)
+}
+
 func TestDriftRevokesUntilTheMerchantRestores(t *testing.T) {
 	eitherWay(t, domain.TypeDiscord, func(s *shop) {
 		s.edge.Do(func() { s.Discord.MembersIntent = !s.edge.Contrary })

@@ -129,3 +129,15 @@ func TestUnansweredGrantThatLandsAfterTheRemovalIsRemovedToo(t *testing.T) {
 	s.settle()
 	s.wantStanding(sim.Ada, "in")
 }
+
+func TestRemovalOutlastsTheJobsAttempts(t *testing.T) {
+	s := openShop(t, domain.TypeDiscord)
+	sub := s.subscribe(s.usual()).accept(sim.Ada)
+	s.edge.Before(func(sim.Call) sim.Fault { return sim.Outage })
+	sub.become("cancelled")
+	s.Exec("UPDATE river_job SET attempt = max_attempts - 1 WHERE kind = 'converge' AND state <> 'completed'")
+	s.RunJobsNow("converge")
+	s.edge.Before(nil)
+	s.RunJobsNow("converge")
+	s.wantStanding(sim.Ada, "in")
+}

@@ -16,6 +16,9 @@ import (
 // rollCall is how often the listening copy looks for new apps, and the others for its death.
 const rollCall = time.Second
 
+// alertAfter is how many polls in a row may be refused before the merchant is told.
+const alertAfter = 3
+
 // app is one bot, which several businesses may share.
 type app struct {
 	kind domain.IntegrationType
@@ -83,8 +86,22 @@ func (s *Service) poll(ctx context.Context, a app) {
 			continue
 		}
 		s.Logger.WarnContext(ctx, "polling failed", "platform", a.kind, "error", err)
+		// Copies taking over from one another clash once. Another program does so every time.
+		if failure := delivery.FailureOf(err); failures == alertAfter && failure.Outcome == delivery.MerchantMustAct {
+			s.alertAll(ctx, a, failure)
+		}
 		sleep(ctx, max(delivery.FailureOf(err).RetryAfter, 250*time.Millisecond<<min(failures, 7)))
 		failures++
+	}
+}
+
+func (s *Service) alertAll(ctx context.Context, a app, failure *delivery.Failure) {
+	conns, err := s.connectionsOf(ctx, a)
+	for i := 0; i < len(conns) && err == nil; i++ {
+		err = s.raise(ctx, conns[i], failure)
+	}
+	if err != nil {
+		s.Logger.WarnContext(ctx, "an alert could not be raised", "platform", a.kind, "error", err)
 	}
 }
 

@@ -21,6 +21,8 @@ const (
 	giveUpAfter = 5
 )
 
+var errRepair = errors.New("the access could not be given back")
+
 // ReconcileAll starts a pass for every connection, and clears out old rows.
 func (s *Service) ReconcileAll(ctx context.Context) error {
 	err := s.DB.InTx(ctx, func(tx *store.Tx) error {
@@ -58,9 +60,7 @@ func (s *Service) Reconcile(ctx context.Context, businessID string, kind domain.
 			busy = append(busy, row.Target)
 			tx.Enqueue(queue.VerifyTarget{BusinessID: businessID, Type: kind, Target: row.Target})
 		}
-		if conn.Halted {
-			tx.Enqueue(queue.ResumeConnection{BusinessID: businessID, Type: kind})
-		}
+		tx.Enqueue(queue.ResumeConnection{BusinessID: businessID, Type: kind, Routine: !conn.Halted})
 		if err := tx.ClearIdlePlaces(ctx, businessID, kind, busy); err != nil {
 			return err
 		}
@@ -82,15 +82,18 @@ func (s *Service) VerifyTarget(ctx context.Context, job queue.VerifyTarget) erro
 	if err != nil {
 		return fmt.Errorf("list the bindings: %w", err)
 	}
-	if len(rows) == 0 {
+	if len(rows) == 0 && job.Troubled {
 		return nil
+	}
+	if len(rows) == 0 {
+		return s.placeTrouble(ctx, conn, job.Target, nil)
 	}
 	stop := time.Now().Add(verifySlice)
 	listed, err := s.survey(ctx, conn, job.Target, len(rows))
 	if err != nil {
 		return err
 	}
-	unanswered, fromStart := 0, job.After == ""
+	unanswered := 0
 	for _, row := range rows {
 		if time.Now().After(stop) {
 			break
@@ -108,7 +111,13 @@ func (s *Service) VerifyTarget(ctx context.Context, job queue.VerifyTarget) erro
 		case failure.Outcome == delivery.Broken:
 			return nil
 		case failure.Outcome == delivery.MerchantMustAct:
-			return s.placeTrouble(ctx, conn, job.Target, failure)
+			// One repair that is refused says nothing about the other accounts.
+			if job.Troubled = true; !errors.Is(err, errRepair) {
+				return s.placeTrouble(ctx, conn, job.Target, failure)
+			}
+			if err := s.placeTrouble(ctx, conn, job.Target, failure); err != nil {
+				return err
+			}
 		default:
 			s.Logger.WarnContext(ctx, "access could not be verified", "platform", job.Type, "grant_id", row.Binding.GrantID, "error", err)
 			if unanswered++; unanswered == giveUpAfter {
@@ -117,11 +126,8 @@ func (s *Service) VerifyTarget(ctx context.Context, job queue.VerifyTarget) erro
 		}
 		job.After = row.Binding.ID
 	}
-	if fromStart && unanswered == 0 {
-		if err := s.placeTrouble(ctx, conn, job.Target, nil); err != nil {
-			return err
-		}
-	}
+	// A pass that ends without an answer has not shown that anything is mended.
+	job.Troubled = job.Troubled || unanswered == len(rows)
 	job.NotBefore = time.Time{}
 	return s.enqueue(ctx, job)
 }
@@ -177,12 +183,15 @@ func (v *visit) verify(ctx context.Context, bindingID string) error {
 			return fmt.Errorf("load the entitlement: %w", err)
 		}
 		if len(entitlements) == 1 && delivery.Stored[delivery.Drift](entitlements[0].Config).Repairs() {
-			return v.give(ctx, row, true)
+			if err := v.give(ctx, row, true); err != nil {
+				return errors.Join(errRepair, err)
+			}
+			return nil
 		}
-		if err := v.see(ctx, presence, v.placement.URL); err != nil {
+		if err := v.Lifecycle.RecordDrift(ctx, v.asPlatform(b.BusinessID, row.Grant.Type), b.GrantID); err != nil {
 			return err
 		}
-		return v.Lifecycle.RecordDrift(ctx, v.asPlatform(b.BusinessID, row.Grant.Type), b.GrantID)
+		return v.DB.SetApplied(ctx, 0, b.BusinessID, []string{b.ID})
 	}
 	return nil
 }

@@ -134,3 +134,11 @@ func TestBotWithAWebhookIsRefusedAndItsTokenIsNeverLogged(t *testing.T) {
 		t.Errorf("the log lacks the failure or has the token:\n%s", log)
 	}
 }
+
+func TestAnotherProgramPollingTheBotRaisesAnAlert(t *testing.T) {
+	s := openShop(t, domain.TypeTelegram)
+	s.edge.Do(func() { s.Telegram.Rival = true })
+	s.Telegram.Post(sim.Seller, "A message, which ends the present poll.")
+	s.Eventually("the alert", func() bool { return s.Count("connections WHERE trouble LIKE 'Another program%'") == 1 })
+	s.wantAlerts(1)
+}

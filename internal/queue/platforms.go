@@ -38,6 +38,8 @@ func (Converge) InsertOpts() river.InsertOpts { return river.InsertOpts{Queue: P
 type ResumeConnection struct {
 	BusinessID string                 `json:"business_id"`
 	Type       domain.IntegrationType `json:"type"`
+	// Routine takes only Pending grants, since nothing says that a failure's cause has gone.
+	Routine bool `json:"routine,omitempty"`
 }
 
 // Kind implements [river.JobArgs].
@@ -81,7 +83,9 @@ type VerifyTarget struct {
 	Type       domain.IntegrationType `json:"type"`
 	Target     string                 `json:"target"`
 	After      string                 `json:"after,omitempty"`
-	NotBefore  time.Time              `json:"not_before,omitzero"`
+	// Troubled is set once this pass has raised an alert.
+	Troubled  bool      `json:"troubled,omitempty"`
+	NotBefore time.Time `json:"not_before,omitzero"`
 }
 
 // Kind implements [river.JobArgs].

@@ -29,6 +29,8 @@ type Telegram struct {
 	// Powerless takes the bot's rights away.
 	Powerless bool
 	Webhook   string
+	// Rival is another program that polls, and so cuts every poll short.
+	Rival bool
 	// Conflicts counts the polls that another poll cut short.
 	Conflicts int
 
@@ -160,7 +162,9 @@ func (t *Telegram) poll(r request) (int, JSON) {
 	t.endPoll(true)
 	if seconds, _ := strconv.Atoi(r.text("timeout")); len(t.updates) == 0 {
 		wake, takenOver := make(chan bool, 1), false
-		t.wake = wake
+		if t.wake = wake; t.Rival {
+			t.endPoll(true)
+		}
 		t.mu.Unlock()
 		select {
 		case takenOver = <-wake:

@@ -46,6 +46,13 @@ func (w *World) Credentials(platform string) map[string]string {
 	}[platform]()
 }
 
+// Register makes callback the only redirect URI that a platform's app allows.
+func (w *World) Register(platform, callback string) {
+	if app := map[string]*App{"discord": &w.Discord.App, "github": &w.GitHub.App, "notion": &w.Notion.App}[platform]; app != nil {
+		w.Edges()[platform].Do(func() { app.Callback = callback })
+	}
+}
+
 // Close stops them all.
 func (w *World) Close() {
 	for _, edge := range w.Edges() {

@@ -21,7 +21,7 @@ import (
 func holder(account string) string { return cmp.Or(account, "An unused invitation") }
 
 var presences = map[domain.Presence]string{
-	domain.PresenceIn: "Has access", domain.PresenceInvited: "Invited", domain.PresenceLapsed: "Out for now", domain.PresenceOut: "No access",
+	domain.PresenceIn: "Has access", domain.PresenceInvited: "Invited", domain.PresenceLapsed: "Out for now",
 }
 
 // grantOnPlatform is what the platform has made of a grant, and what it has yet to let go of.

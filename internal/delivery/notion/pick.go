@@ -53,8 +53,8 @@ func (p *Platform) Pick(ctx context.Context, conn *delivery.Connection, raw json
 	}
 	losses, whole, err := merchant.scan(ctx, pageID(cmp.Or(config.TemplateID, options[0].Value)))
 	if len(losses) > 0 {
-		picks.Warnings = append(picks.Warnings, "Notion’s API cannot copy all of this template. Customers will not get: "+
-			strings.Join(losses, "; ")+". For an exact copy, use a duplicate link.")
+		picks.Warnings = append(picks.Warnings, "Notion’s API cannot copy all of this template. Customers will not get:\n• "+
+			strings.Join(losses, "\n• ")+"\nFor an exact copy, use a duplicate link.")
 	}
 	if !whole && err == nil {
 		picks.Warnings = append(picks.Warnings, "This template is large, so only its first part was checked, and a copy will take some minutes. "+

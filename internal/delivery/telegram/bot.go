@@ -71,6 +71,8 @@ var (
 	errToken   = delivery.Fail(delivery.Broken, "telegram_token_refused", "Telegram refuses the bot token.", "Get it from BotFather and enter it again.")
 	errWebhook = delivery.Fail(delivery.Broken, "telegram_webhook_set", "Another program receives this bot’s updates by webhook.",
 		"Use a bot of its own, or delete that webhook.")
+	errRival = delivery.Fail(delivery.MerchantMustAct, "telegram_bot_shared", "Another program is reading this bot’s updates, so requests to join can be missed.",
+		"Stop that program, or use a bot of its own.")
 	errNoRights = delivery.Fail(delivery.MerchantMustAct, "telegram_permission_denied", "The bot lacks the right to invite or to ban users in the chat.",
 		"Make it an administrator with both rights, then retry.")
 	errNoChat = delivery.Fail(delivery.MerchantMustAct, "telegram_chat_missing", "The bot is no longer in the chat.",
@@ -86,7 +88,7 @@ var refusals = []struct {
 	err  error
 }{
 	{"not enough rights", errNoRights}, {"CHAT_ADMIN_REQUIRED", errNoRights}, {"member list is inaccessible", errNoRights},
-	{"chat not found", errNoChat}, {"webhook is active", errWebhook},
+	{"chat not found", errNoChat}, {"webhook is active", errWebhook}, {"terminated by other getUpdates", errRival},
 	{"HIDE_REQUESTER_MISSING", errNoRequest}, {"USER_ALREADY_PARTICIPANT", errNoRequest}, {"INVITE_HASH_EXPIRED", errLinkGone},
 	{"PARTICIPANT_ID_INVALID", errUnknown}, {"user not found", errUnknown}, {"member not found", errUnknown},
 }

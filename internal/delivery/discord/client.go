@@ -95,7 +95,7 @@ func (c client) do(ctx context.Context, method, path string, body, out any) (sta
 	if err != nil {
 		return 0, err
 	}
-	if answer.Header.Get("X-RateLimit-Remaining") == "0" && answer.OK() {
+	if answer.Header.Get("X-RateLimit-Remaining") == "0" {
 		c.pacer.Hold(bucket, answer.Seconds("X-RateLimit-Reset-After"))
 	}
 	if answer.OK() {

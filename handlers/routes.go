@@ -69,7 +69,7 @@ func (r Route) streaming() Route {
 
 // Routes is the one list of routes.
 func Routes(s *web.Services) []Route {
-	return slices.Concat(serviceRoutes(s), apiRoutes(s), pageRoutes(s))
+	return slices.Concat(serviceRoutes(s), apiRoutes(s), pageRoutes(s), supportRoutes(s))
 }
 
 func serviceRoutes(s *web.Services) []Route {

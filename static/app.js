@@ -16,6 +16,13 @@ function fromTemplate(id) {
 // A menu that leads within the page would otherwise stay open over it.
 on("click", ':popover-open a[href^="#"]', (link) => link.closest("[popover]").hidePopover());
 
+document.addEventListener("keydown", (event) => {
+  const box = document.getElementById("search-everything");
+  if (!box || event.key !== "k" || !(event.ctrlKey || event.metaKey)) return;
+  event.preventDefault();
+  box.focus();
+});
+
 // Toasts
 
 function dismissLater(toast) {

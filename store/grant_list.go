@@ -4,8 +4,6 @@ import (
 	"context"
 	"time"
 
-	"github.com/jackc/pgx/v5"
-
 	"github.com/grantline/grantline/internal/domain"
 )
 
@@ -13,7 +11,8 @@ import (
 type GrantFilter struct {
 	EntitlementID string
 	CustomerID    string
-	// Customer matches any part of the customer's address or name.
+	// Customer matches the start of any word of the customer's address or name,
+	// for the first [MaxMatches] such customers.
 	Customer string
 	Type     domain.IntegrationType
 	Status   domain.GrantStatus
@@ -26,13 +25,11 @@ type GrantFilter struct {
 func (f GrantFilter) query(businessID string, now time.Time) *listQuery {
 	l := listFrom("grants t", businessID)
 	whereSet(l, "t.entitlement_id = ?", f.EntitlementID)
-	whereSet(l, "t.customer_id = ?", f.CustomerID)
+	l.whereCustomer(f.CustomerID)
 	whereSet(l, "t.type = ?", f.Type)
 	whereSet(l, "t.awaiting = ? AND t.status <> 'Delivered'", f.Awaiting)
 	if f.Customer != "" {
-		l.where(`t.customer_id IN (
-			SELECT c.id FROM customers c WHERE c.business_id = $1 AND (c.email_key LIKE ? OR c.name ILIKE ?))`,
-			containing(domain.EmailKey(f.Customer)), containing(f.Customer))
+		l.where("t.customer_id = " + matchingCustomers(l.bind(f.Customer)))
 	}
 	const notLapsed = " AND (t.lapses_at IS NULL OR t.lapses_at > ?)"
 	switch f.Status {
@@ -50,24 +47,15 @@ func (f GrantFilter) query(businessID string, now time.Time) *listQuery {
 
 // ListGrants lists grants as stored. Apply [domain.Grant.At] before showing one.
 func (q *Queries) ListGrants(ctx context.Context, businessID string, f GrantFilter, now time.Time, page Page) ([]domain.Grant, error) {
-	return listPage[domain.Grant](ctx, q, f.query(businessID, now), page)
-}
-
-// CountGrants counts the grants that match, whatever the filter's status.
-func (q *Queries) CountGrants(ctx context.Context, businessID string, f GrantFilter, now time.Time) (domain.GrantTotals, error) {
-	f.Status = ""
 	l := f.query(businessID, now)
-	status := "CASE WHEN t.lapses_at <= " + l.bind(now) + " THEN 'Revoked' ELSE t.status END"
-	rows, err := q.db.Query(ctx, l.sql(status+", count(*)")+" GROUP BY 1", l.args...)
-	if err != nil {
-		return nil, err
+	if f.Status == domain.GrantRevoked && page.Limit > 0 && f.CustomerID+f.Customer == "" {
+		// No one index has both those that are revoked and those that have lapsed.
+		f.Status = ""
+		l = f.query(businessID, now)
+		whereSet(l, "t.id < ?", page.Before)
+		ids := l.sql("t.id")
+		l.where("t.id = ANY(ARRAY(("+ids+" AND t.status = 'Revoked' ORDER BY t.id DESC LIMIT ?) UNION ALL ("+ids+" AND t.lapses_at <= ?)))",
+			page.Offset+int64(page.Limit), now)
 	}
-	totals := domain.GrantTotals{}
-	var name domain.GrantStatus
-	var count int64
-	_, err = pgx.ForEachRow(rows, []any{&name, &count}, func() error {
-		totals[name] = count
-		return nil
-	})
-	return totals, err
+	return listPage[domain.Grant](ctx, q, l, page)
 }

@@ -38,6 +38,9 @@ func (h Handler) grantList(c echo.Context, at *url.URL, entitlementID string) (l
 	if list.Totals, err = h.DB.CountGrants(ctx, businessID(c), filter, h.Now()); err != nil {
 		return list, err
 	}
+	if list.SearchCut, err = h.searchCut(c, list.Search); err != nil {
+		return list, err
+	}
 	list.Rows, list.Paging, err = web.ListPage(at, pageSize,
 		func(page store.Page) ([]domain.Holding, error) {
 			return h.Holdings.List(ctx, businessID(c), filter, page)

@@ -33,7 +33,7 @@ type Runner = river.Client[pgx.Tx]
 func NewRunner(db *store.DB, services Services, logger *slog.Logger) (*Runner, error) {
 	runner, err := river.NewClient(riverpgxv5.New(db.Pool), &river.Config{
 		Workers:      services.workers(),
-		PeriodicJobs: []*river.PeriodicJob{every(time.Hour, queue.Tidy{}), every(15*time.Minute, queue.TendSources{}), every(time.Hour, queue.ReconcileAll{})},
+		PeriodicJobs: append(supportSchedule(), every(time.Hour, queue.Tidy{}), every(15*time.Minute, queue.TendSources{}), every(time.Hour, queue.ReconcileAll{})),
 		Queues: map[string]river.QueueConfig{
 			queue.Default:   {MaxWorkers: 6},
 			queue.Platforms: {MaxWorkers: 4},

@@ -52,6 +52,7 @@ func (s Services) workers() *river.Workers {
 	add(workers, s.tidy)
 	s.addPlatformWorkers(workers)
 	s.addSourceWorkers(workers)
+	s.addSupportWorkers(workers)
 	return workers
 }
 

@@ -1,0 +1,74 @@
+package dashboard
+
+import (
+	"net/http"
+	"net/url"
+	"slices"
+
+	"github.com/labstack/echo/v4"
+
+	"github.com/grantline/grantline/handlers/web"
+	"github.com/grantline/grantline/internal/delivery/licensekey"
+	"github.com/grantline/grantline/internal/domain"
+	"github.com/grantline/grantline/store"
+	views "github.com/grantline/grantline/views/dashboard"
+)
+
+// SearchPage shows what the URL's text finds.
+func (h Handler) SearchPage(c echo.Context) error {
+	page, err := h.search(c, web.Param(c.Request().URL, "q"))
+	if err != nil {
+		return err
+	}
+	return h.render(c, http.StatusOK, "Search", views.Search(page))
+}
+
+// Search answers the search box, and goes straight to the one thing that the
+// text names. The box is posted because the text may be a license key: it gets
+// into a URL only once it is known to be part of a customer's name or address.
+func (h Handler) Search(c echo.Context) error {
+	form, err := web.ReadForm(c)
+	if err != nil {
+		return err
+	}
+	page, err := h.search(c, licensekey.Trim(domain.TidyLine(form.Get("q"), licensekey.MaxLength)))
+	if err != nil {
+		return err
+	}
+	exact := slices.DeleteFunc(slices.Clone(page.Matches), func(m domain.Match) bool { return !m.Exact })
+	switch {
+	case len(exact) == 1:
+		return web.Redirect(c, views.MatchURL(exact[0]))
+	case len(exact) == 0 && len(page.Customers) > 0:
+		return web.Redirect(c, root+"/search?q="+url.QueryEscape(page.Text))
+	default:
+		return h.render(c, http.StatusOK, "Search", views.Search(page))
+	}
+}
+
+func (h Handler) search(c echo.Context, text string) (page views.SearchPage, err error) {
+	if page.Text = text; text == "" {
+		return page, nil
+	}
+	ctx, search := c.Request().Context(), store.Search{Text: text, Providers: h.Providers.Names()}
+	search.ExactHash, search.LooseHash = licensekey.Hashes(h.Keyring, text)
+	if page.Matches, err = h.DB.Find(ctx, businessID(c), search); err != nil {
+		return page, err
+	}
+	page.Customers, err = h.DB.FindCustomers(ctx, businessID(c), text, store.Page{Limit: pageSize + 1})
+	if page.More = len(page.Customers) > pageSize; page.More {
+		page.Customers = page.Customers[:pageSize]
+	}
+	return page, err
+}
+
+// searchCut is the number of matches that a search for customers is cut to, or 0.
+func (h Handler) searchCut(c echo.Context, text string) (int, error) {
+	if text == "" {
+		return 0, nil
+	}
+	if cut, err := h.DB.MatchesTooMany(c.Request().Context(), businessID(c), text); err != nil || !cut {
+		return 0, err
+	}
+	return store.MaxMatches, nil
+}

@@ -48,7 +48,7 @@ func TestCredentialsAreTestedAndKeptEncrypted(t *testing.T) {
 	s := newShop(t, domain.TypeDiscord)
 	merchant := s.Merchant()
 	for _, kind := range []string{"discord", "github", "telegram", "notion"} {
-		credentials := s.World.Credentials(kind)
+		credentials := s.Credentials(kind)
 		post := func(wrong string) apptest.Page {
 			var pairs []string
 			for name, value := range credentials {

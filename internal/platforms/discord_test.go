@@ -219,10 +219,10 @@ func TestEmptyBucketIsWaitedOutAndNeverHit(t *testing.T) {
 	s := openShop(t, domain.TypeDiscord)
 	s.edge.Do(func() { s.Discord.BucketSize = 1 })
 	s.subscribe(s.usual()).accept(sim.Ada).become("cancelled")
-	s.wantStanding(sim.Ada, "in")
 	for _, call := range s.edge.Calls() {
 		if call.Status == http.StatusTooManyRequests {
 			t.Errorf("%s %s was throttled", call.Method, call.Path)
 		}
 	}
+	s.wantStanding(sim.Ada, "in")
 }

@@ -98,7 +98,7 @@ func TestBasicGroupWorksAndIsFollowedWhenUpgraded(t *testing.T) {
 
 func TestOnlyAnAdministratorWithTheCodeConnectsAChatAndOneCopyPolls(t *testing.T) {
 	s := newShop(t, domain.TypeTelegram)
-	settings := s.World.Settings()
+	settings := s.Settings()
 	settings["DATABASE_URL"], settings["GRANTLINE_DATA_DIR"] = s.Config.DatabaseURL, s.Config.DataDir
 	apptest.StartEmpty(t, settings)
 

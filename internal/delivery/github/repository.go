@@ -197,7 +197,7 @@ func (at site) inRepository(ctx context.Context, o *delivery.Order) (domain.Pres
 		return domain.PresenceInvited, nil
 	}
 	// The App may have lost the repository a moment ago, which gives the same 404.
-	if _, err := at.Platform.reach(ctx, o.Connection, o.Target); err != nil {
+	if _, err := at.reach(ctx, o.Connection, o.Target); err != nil {
 		return "", err
 	}
 	return domain.PresenceOut, nil

@@ -11,7 +11,9 @@ import (
 const checkAccess = `-- name: CheckAccess :one
 SELECT a.id, a.business_id, a.customer_id, a.purchase_id, a.product_id, a.parent_id, a.line, a.origin, a.status, a.reason, a.ruling, a.note, a.entitlement_ids, a.units, a.expires_at, a.bundle_expires_at, a.usage_limit, a.usage_count, a.ran_out, a.metadata, a.lapses_at, a.lapse_status, a.lapse_reason, a.granted_at, a.revoked_at, a.created_at, a.updated_at FROM access a
 WHERE a.business_id = $1
-  AND a.customer_id = coalesce(nullif($2::text, ''), (
+  AND a.customer_id = coalesce((
+      SELECT m.customer_id FROM customer_aliases m WHERE m.business_id = $1 AND m.kind = 'id' AND m.alias = $2::text
+  ), nullif($2::text, ''), (
       SELECT c.customer_id FROM customer_links c
       WHERE c.business_id = $1 AND c.provider = 'shopify' AND c.external_id = $3::text))
   AND a.product_id = coalesce(nullif($4::text, ''), (

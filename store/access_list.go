@@ -22,7 +22,7 @@ type AccessFilter struct {
 func (f AccessFilter) query(businessID string, now time.Time) *listQuery {
 	l := listFrom("access t", businessID).where("t.product_id <> ''")
 	const linked = " WHERE business_id = $1 AND provider = 'shopify' AND external_id = ?)"
-	whereSet(l, "t.customer_id = ?", f.CustomerID)
+	l.whereCustomer(f.CustomerID)
 	whereSet(l, "t.customer_id = (SELECT customer_id FROM customer_links"+linked, f.ShopifyCustomerID)
 	whereSet(l, "t.product_id = ?", f.ProductID)
 	whereSet(l, "t.product_id = (SELECT product_id FROM product_links"+linked, f.ShopifyProductID)

@@ -11,9 +11,12 @@ import (
 )
 
 const getCustomer = `-- name: GetCustomer :one
-SELECT id, business_id, email, email_key, name, phone, metadata, created_at, updated_at FROM customers WHERE business_id = $1 AND id = $2
+SELECT c.id, c.business_id, c.email, c.email_key, c.name, c.phone, c.metadata, c.created_at, c.updated_at FROM customers c WHERE c.business_id = $1 AND c.id = coalesce((
+    SELECT a.customer_id FROM customer_aliases a WHERE a.business_id = $1 AND a.kind = 'id' AND a.alias = $2::text
+), $2::text)
 `
 
+// The id of a customer who was merged away gives the one who was kept.
 func (q *Queries) GetCustomer(ctx context.Context, businessID string, iD string) (Customer, error) {
 	row := q.db.QueryRow(ctx, getCustomer, businessID, iD)
 	var i Customer

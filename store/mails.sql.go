@@ -73,7 +73,8 @@ func (q *Queries) InsertMail(ctx context.Context, arg InsertMailParams) error {
 }
 
 const recordMailAttempt = `-- name: RecordMailAttempt :exec
-UPDATE mails SET status = $3, last_error = $4, sent_at = $5, attempts = attempts + 1 WHERE business_id = $1 AND id = $2
+UPDATE mails SET status = $3, last_error = $4, sent_at = $5, attempts = attempts + 1
+WHERE business_id = $1 AND id = $2 AND (status = 'queued' OR $3 = 'sent')
 `
 
 type RecordMailAttemptParams struct {
@@ -84,6 +85,7 @@ type RecordMailAttemptParams struct {
 	SentAt     *time.Time
 }
 
+// A failure does not revive an e-mail that was withdrawn during the attempt.
 func (q *Queries) RecordMailAttempt(ctx context.Context, arg RecordMailAttemptParams) error {
 	_, err := q.db.Exec(ctx, recordMailAttempt,
 		arg.BusinessID,

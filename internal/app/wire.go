@@ -41,5 +41,5 @@ func wire(p parts) (*web.Services, jobs.Services) {
 	}
 	notifier := &notify.Service{DB: p.db, Holdings: s.Holdings, Keyring: p.keyring, Links: p.links, Sender: p.sender, Now: p.now}
 
-	return s, jobs.Services{DB: p.db, Catalog: s.Catalog, Inbox: s.Inbox, Lifecycle: s.Lifecycle, Notify: notifier, Webhooks: s.Webhooks, Platforms: s.Platforms, Now: p.now}
+	return s, jobs.Services{DB: p.db, Catalog: s.Catalog, Inbox: s.Inbox, Lifecycle: s.Lifecycle, Notify: notifier, Idempotency: s.Idempotency, Webhooks: s.Webhooks, Platforms: s.Platforms, Now: p.now}
 }

@@ -70,7 +70,10 @@ func (s *Service) Update(ctx context.Context, caller domain.Caller, id string, p
 		if customer, err = tx.LockCustomer(ctx, caller.BusinessID, id); err != nil {
 			return store.OrNotFound(err, "customer")
 		}
-		oldAddress := customer.EmailKey
+		if err := tx.RefuseErased(ctx, customer); err != nil {
+			return err
+		}
+		old := customer
 		if err := patch.apply(&customer, patch.Email.Value != nil); err != nil {
 			return err
 		}
@@ -79,7 +82,14 @@ func (s *Service) Update(ctx context.Context, caller domain.Caller, id string, p
 		if store.IsDuplicate(err, "customers_by_email") {
 			return addressTaken()
 		}
-		if err != nil || customer.EmailKey == oldAddress {
+		if err != nil || customer.EmailKey == old.EmailKey {
+			return err
+		}
+		detail := "to " + customer.Email
+		if old.Email != "" {
+			detail = "from " + old.Email + " " + detail
+		}
+		if err := tx.NoteCustomer(ctx, caller, id, domain.StepAddressChanged, detail, customer.UpdatedAt); err != nil {
 			return err
 		}
 		if err := tx.DeleteSignInsOf(ctx, caller.BusinessID, id); err != nil {

@@ -62,6 +62,10 @@ func (s *Service) RequestSignIn(ctx context.Context, businessID, email string) (
 				OnField("email")
 		}
 		customer, err := tx.GetCustomerByEmail(ctx, businessID, signIn.EmailKey)
+		if store.IsMissing(err) {
+			// The link still goes only to the address that was kept.
+			customer, err = tx.GetCustomerByFormerEmail(ctx, businessID, signIn.EmailKey)
+		}
 		if err != nil && !store.IsMissing(err) {
 			return fmt.Errorf("look up the address: %w", err)
 		}
@@ -81,14 +85,18 @@ func (s *Service) Invite(ctx context.Context, caller domain.Caller, customerID, 
 	now := s.Now()
 	signIn := domain.SignIn{ID: domain.NewID(domain.PrefixSignIn), BusinessID: caller.BusinessID, ExpiresAt: now.Add(InvitationLifetime)}
 	err := s.DB.InTx(ctx, func(tx *store.Tx) error {
-		if _, err := tx.GetCustomer(ctx, caller.BusinessID, customerID); err != nil {
+		customer, err := tx.GetCustomer(ctx, caller.BusinessID, customerID)
+		if err != nil {
 			return store.OrNotFound(err, "customer")
+		}
+		if err := tx.RefuseErased(ctx, customer); err != nil {
+			return err
 		}
 		if mail {
 			tx.Enqueue(queue.SendSignIn{BusinessID: caller.BusinessID, SignInID: signIn.ID})
 		}
 		return tx.InsertSignIn(ctx, store.InsertSignInParams{
-			ID: signIn.ID, BusinessID: caller.BusinessID, CustomerID: customerID, ReturnURL: returnURL,
+			ID: signIn.ID, BusinessID: caller.BusinessID, CustomerID: customer.ID, ReturnURL: returnURL,
 			CreatedAt: now, ExpiresAt: signIn.ExpiresAt,
 		})
 	})

@@ -26,6 +26,8 @@ type Facts struct {
 	// total, which falls again when a refund fails.
 	RefundTotals  []RefundTotal  `json:"refund_totals,omitempty"`
 	FailedRefunds []FailedRefund `json:"failed_refunds,omitempty"`
+	// Erased is set for good when the customer is, and then nothing is paid for.
+	Erased bool `json:"erased,omitempty"`
 }
 
 // Sale is a one-time payment or a direct issue.

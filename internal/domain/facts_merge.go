@@ -24,6 +24,7 @@ func (f Facts) Merge(news Facts) Facts {
 		Removals:      union(f.Removals, news.Removals, refundID, mergeRefunds),
 		RefundTotals:  union(f.RefundTotals, news.RefundTotals, refundTotalTime, mergeRefundTotals),
 		FailedRefunds: union(f.FailedRefunds, news.FailedRefunds, func(r FailedRefund) string { return r.ID }, mergeFailedRefunds),
+		Erased:        f.Erased || news.Erased,
 	}
 }
 

@@ -46,6 +46,9 @@ func worst(standings ...Standing) Standing {
 
 // Standing says what the money alone allows for the whole purchase at a time.
 func (f Facts) Standing(at time.Time, grace time.Duration) Standing {
+	if f.Erased {
+		return Standing{AccessRevoked, ReasonManual}
+	}
 	return worst(f.refundStanding(), f.disputeStanding(), f.subscriptionStanding(at, grace))
 }
 

@@ -29,7 +29,7 @@ func (s *Service) Apply(ctx context.Context, businessID, eventID string) error {
 func (s *Service) Replay(ctx context.Context, caller domain.Caller, eventID string) error {
 	return s.onEvent(ctx, caller.BusinessID, eventID, func(tx *store.Tx, event domain.Event) error {
 		if event.PrunedAt != nil {
-			return domain.Refuse(domain.KindGone, "This event’s payload was removed after %d days, so it cannot be replayed.", PayloadDays)
+			return domain.Refuse(domain.KindGone, "This event’s payload was removed, after %d days or with its customer, so it cannot be replayed.", PayloadDays)
 		}
 		return s.apply(ctx, tx, event)
 	})
@@ -82,6 +82,9 @@ func (s *Service) apply(ctx context.Context, tx *store.Tx, event domain.Event) e
 		return err
 	}
 	if translation.Ignored != "" {
+		if err := s.Lifecycle.ScrubIfErased(ctx, tx, event); err != nil {
+			return err
+		}
 		return setOutcome(ctx, tx, event, domain.OutcomeIgnored, translation.Ignored, nil)
 	}
 	apiKey, err := s.apiKeyFor(ctx, tx.Queries, provider, event)
@@ -120,6 +123,9 @@ func (s *Service) record(
 
 // settleEvent records the outcome. missing is what the provider has yet to tell, if anything.
 func settleEvent(ctx context.Context, tx *store.Tx, event domain.Event, result lifecycle.Result, missing string) error {
+	if result.Erased {
+		return setOutcome(ctx, tx, event, domain.OutcomeIgnored, "This is about a customer who was erased, so it gives nothing and its payload is not kept.", nil)
+	}
 	lacks := result.Lacks
 	if missing != "" {
 		lacks = append(lacks, domain.Lack{Kind: domain.LackDetails, Message: missing})

@@ -43,11 +43,15 @@ func (s *Service) Submit(ctx context.Context, caller domain.Caller, body []byte)
 			return err
 		}
 		if len(translation.Reports) == 0 {
-			return nil
+			return s.Lifecycle.ScrubIfErased(ctx, tx, event)
 		}
 		result, err := s.Lifecycle.Record(ctx, tx, event, caller.Actor, translation.Reports)
 		if err != nil {
 			return err
+		}
+		if result.Erased {
+			stored.Outcome = domain.OutcomeIgnored
+			return settleEvent(ctx, tx, event, result, "")
 		}
 		if err := refuseLacks(translation.Reports[0], result); err != nil || result.Changed {
 			return err

@@ -9,6 +9,7 @@ import (
 
 	"github.com/grantline/grantline/internal/catalog"
 	"github.com/grantline/grantline/internal/domain"
+	"github.com/grantline/grantline/internal/idempotency"
 	"github.com/grantline/grantline/internal/inbox"
 	"github.com/grantline/grantline/internal/lifecycle"
 	"github.com/grantline/grantline/internal/notify"
@@ -20,14 +21,15 @@ import (
 
 // Services is what the workers call.
 type Services struct {
-	DB        *store.DB
-	Catalog   *catalog.Service
-	Inbox     *inbox.Service
-	Lifecycle *lifecycle.Service
-	Notify    *notify.Service
-	Webhooks  *webhooks.Service
-	Platforms *platforms.Service
-	Now       domain.Clock
+	DB          *store.DB
+	Catalog     *catalog.Service
+	Inbox       *inbox.Service
+	Lifecycle   *lifecycle.Service
+	Notify      *notify.Service
+	Webhooks    *webhooks.Service
+	Platforms   *platforms.Service
+	Idempotency *idempotency.Service
+	Now         domain.Clock
 }
 
 func (s Services) workers() *river.Workers {

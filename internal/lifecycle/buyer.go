@@ -1,8 +1,11 @@
 package lifecycle
 
 import (
+	"cmp"
 	"context"
+	"errors"
 	"fmt"
+	"time"
 
 	"github.com/grantline/grantline/internal/domain"
 	"github.com/grantline/grantline/internal/queue"
@@ -10,17 +13,27 @@ import (
 )
 
 // findCustomer returns the customer that an event names: by our id, then by
-// the provider's, then by address, creating one if need be.
-func (r *recorder) findCustomer(ctx context.Context, buyer domain.Buyer) (string, *domain.Lack, error) {
+// the provider's, then by address, creating one if need be. Someone who
+// was erased after boughtAt is not created again: that is errErased.
+func (r *recorder) findCustomer(ctx context.Context, buyer domain.Buyer, boughtAt time.Time) (string, *domain.Lack, error) {
 	if buyer.CustomerID != "" {
 		customer, err := r.tx.GetCustomer(ctx, r.business.ID, buyer.CustomerID)
-		if !store.IsMissing(err) {
-			return customer.ID, nil, err
+		if err == nil {
+			err = r.tx.RefuseErased(ctx, customer)
+		}
+		if err == nil {
+			return customer.ID, nil, pin(ctx, r.tx, r.business.ID, customer.ID)
+		}
+		if !store.IsMissing(err) && domain.KindOf(err) != domain.KindConflict {
+			return "", nil, err
 		}
 	}
 	provider := r.event.Provider.IDSpace()
 	if buyer.ExternalID != "" {
 		customer, err := r.tx.GetLinkedCustomer(ctx, r.business.ID, provider, buyer.ExternalID)
+		if err == nil {
+			err = pin(ctx, r.tx, r.business.ID, customer.ID)
+		}
 		if err == nil {
 			return customer.ID, nil, r.completeCustomer(ctx, customer, buyer)
 		}
@@ -33,10 +46,13 @@ func (r *recorder) findCustomer(ctx context.Context, buyer domain.Buyer) (string
 		if buyer.ExternalID != "" {
 			lack.Refs = []string{buyer.ExternalID}
 		}
+		if err := r.refuseErased(ctx, buyer, boughtAt); err != nil {
+			return "", nil, err
+		}
 		return "", lack, nil
 	}
 
-	id, err := r.customerWithAddress(ctx, buyer)
+	id, err := r.customerWithAddress(ctx, buyer, boughtAt)
 	if err != nil || buyer.ExternalID == "" {
 		return id, nil, err
 	}
@@ -53,7 +69,7 @@ func (r *recorder) findCustomer(ctx context.Context, buyer domain.Buyer) (string
 	return id, nil, nil
 }
 
-func (r *recorder) customerWithAddress(ctx context.Context, buyer domain.Buyer) (string, error) {
+func (r *recorder) customerWithAddress(ctx context.Context, buyer domain.Buyer, boughtAt time.Time) (string, error) {
 	now := r.Now()
 	customer := domain.Customer{
 		ID: domain.NewID(domain.PrefixCustomer), BusinessID: r.business.ID,
@@ -62,12 +78,30 @@ func (r *recorder) customerWithAddress(ctx context.Context, buyer domain.Buyer) 
 	}
 	inserted, err := r.tx.InsertCustomer(ctx, store.InsertCustomerParams(customer))
 	if err == nil && inserted == 0 {
-		customer, err = r.tx.GetCustomerByEmail(ctx, r.business.ID, customer.EmailKey)
+		if customer, err = r.tx.GetCustomerByEmail(ctx, r.business.ID, customer.EmailKey); store.IsMissing(err) {
+			err = store.ErrLostRace
+		}
 	}
 	if err != nil {
 		return "", fmt.Errorf("find or create the customer: %w", err)
 	}
-	return customer.ID, nil
+	if inserted == 0 {
+		return customer.ID, pin(ctx, r.tx, r.business.ID, customer.ID)
+	}
+
+	// The address may be free because of a merge or an erasure. Inserting first has waited for either.
+	kept, err := r.tx.GetCustomerByFormerEmail(ctx, r.business.ID, customer.EmailKey)
+	if err == nil {
+		err = pin(ctx, r.tx, r.business.ID, kept.ID)
+	} else if store.IsMissing(err) {
+		if err = r.refuseErased(ctx, buyer, boughtAt); err == nil {
+			return customer.ID, nil
+		}
+	}
+	if err != nil && !errors.Is(err, errErased) {
+		return "", err
+	}
+	return kept.ID, cmp.Or(r.tx.DeleteCustomer(ctx, r.business.ID, customer.ID), err)
 }
 
 // completeCustomer gives an address to a customer known only by a provider's

@@ -61,7 +61,7 @@ func (s *Service) issue(ctx context.Context, tx *store.Tx, caller domain.Caller,
 			return domain.Ledger{}, err
 		}
 	}
-	if err := checkIssue(ctx, tx, caller.BusinessID, issue); err != nil {
+	if err := checkIssue(ctx, tx, caller.BusinessID, &issue); err != nil {
 		return domain.Ledger{}, err
 	}
 	business, err := tx.GetBusiness(ctx, caller.BusinessID)
@@ -116,7 +116,8 @@ func (s *Service) shopifyCustomer(ctx context.Context, tx *store.Tx, businessID,
 	return customer.ID, err
 }
 
-func checkIssue(ctx context.Context, tx *store.Tx, businessID string, issue Issue) error {
+// checkIssue also puts the kept customer in the place of one who was merged away.
+func checkIssue(ctx context.Context, tx *store.Tx, businessID string, issue *Issue) error {
 	var problems domain.Problems
 	problems.Line("idempotency_key", issue.IdempotencyKey, domain.MaxExternalID)
 	problems.Range("usage_limit", issue.Terms.UsageLimit, 1, math.MaxInt32)
@@ -124,12 +125,19 @@ func checkIssue(ctx context.Context, tx *store.Tx, businessID string, issue Issu
 	if len(problems) > 0 {
 		return problems.Err()
 	}
-	if _, err := tx.GetCustomer(ctx, businessID, issue.CustomerID); err != nil {
+	customer, err := tx.GetCustomer(ctx, businessID, issue.CustomerID)
+	if err == nil {
+		err = tx.RefuseErased(ctx, customer)
+	}
+	if err == nil {
+		issue.CustomerID, err = customer.ID, pin(ctx, tx, businessID, customer.ID)
+	}
+	if err != nil {
 		return store.OrNotFound(err, "customer")
 	}
 	if issue.ProductID == "" && len(issue.Terms.EntitlementIDs) > 0 {
 		return nil
 	}
-	_, err := tx.GetProduct(ctx, businessID, issue.ProductID)
+	_, err = tx.GetProduct(ctx, businessID, issue.ProductID)
 	return store.OrNotFound(err, "product")
 }

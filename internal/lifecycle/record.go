@@ -3,9 +3,11 @@ package lifecycle
 import (
 	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"slices"
 	"strings"
+	"time"
 
 	"github.com/grantline/grantline/internal/domain"
 	"github.com/grantline/grantline/store"
@@ -19,6 +21,8 @@ type Result struct {
 	Lacks []domain.Lack
 	// Purchases holds the purchases that it was about, as they are now.
 	Purchases []domain.Purchase
+	// Erased is set when it was only about an erased customer. Its payload is then removed.
+	Erased bool
 }
 
 // Record applies what an event reports, within the caller's transaction.
@@ -31,13 +35,19 @@ func (s *Service) Record(ctx context.Context, tx *store.Tx, event domain.Event, 
 	r := recorder{Service: s, tx: tx, business: business, event: event, actor: actor}
 	for _, report := range reports {
 		if report.Kind == "" {
-			_, _, err = r.findCustomer(ctx, report.Buyer)
+			_, _, err = r.findCustomer(ctx, report.Buyer, time.Time{})
 		} else {
 			err = r.record(ctx, report)
 		}
-		if err != nil {
+		if errors.Is(err, errErased) {
+			r.ofErased = true
+		} else if err != nil {
 			return Result{}, err
 		}
+	}
+	if r.ofErased && !r.ofOthers {
+		r.result.Erased, r.result.Lacks = true, nil
+		return r.result, tx.ScrubEvents(ctx, s.Now(), business.ID, []string{event.ID})
 	}
 	return r.result, nil
 }
@@ -52,6 +62,8 @@ type recorder struct {
 	// passing holds the payments whose disputes are being passed on, so that
 	// invoices that name one another cannot make it go round for ever.
 	passing []string
+	// ofErased and ofOthers say whose purchases the event has been about.
+	ofErased, ofOthers bool
 }
 
 func (r *recorder) record(ctx context.Context, report domain.Report) error {
@@ -79,15 +91,20 @@ func (r *recorder) record(ctx context.Context, report domain.Report) error {
 	}
 	facts := purchase.Facts.Merge(news)
 	customerID := purchase.CustomerID
-	if customerID == "" {
+	erased := facts.Erased
+	if customerID == "" && !erased {
 		var lack *domain.Lack
-		if customerID, lack, err = r.findCustomer(ctx, report.Buyer); err != nil {
+		customerID, lack, err = r.findCustomer(ctx, report.Buyer, r.boughtAt(report, facts))
+		if erased = errors.Is(err, errErased); erased {
+			facts.Erased = len(report.Items) > 0 && !facts.OnlyForSubscriptions()
+		} else if err != nil {
 			return err
 		}
 		if lack != nil && len(report.Items) > 0 {
 			lacks = append(lacks, *lack)
 		}
 	}
+	r.ofErased, r.ofOthers = r.ofErased || erased, r.ofOthers || (!erased && (customerID != "" || len(report.Items) > 0))
 	// Nobody is kept waiting by a purchase that has ended or has nothing to deliver.
 	if r.event.Provider == domain.ProviderAPI || (facts.Standing(c.now, 0).Status != domain.AccessRevoked && !facts.OnlyForSubscriptions()) {
 		r.result.Lacks = append(r.result.Lacks, lacks...)

@@ -22,14 +22,17 @@ func (s *Service) SendConnectionAlert(ctx context.Context, businessID string, ki
 	if err != nil {
 		return fmt.Errorf("load the business: %w", err)
 	}
+	content := email.ConnectionAlert{Business: business, Platform: label, Connection: conn, Link: s.Links.Base + links.ConnectionPath(kind)}
+	return s.tellOwners(ctx, fmt.Sprintf("alert_%s_%d", kind, conn.TroubleSince.UnixMicro()), business, content)
+}
+
+func (s *Service) tellOwners(ctx context.Context, id string, business domain.Business, content email.Content) error {
 	owners, err := s.DB.ListOwnerEmails(ctx, business.LiveID)
 	if err != nil {
 		return fmt.Errorf("load the owners: %w", err)
 	}
-	content := email.ConnectionAlert{Business: business, Platform: label, Connection: conn, Link: s.Links.Base + links.ConnectionPath(kind)}
 	for i, address := range owners {
-		id := fmt.Sprintf("alert_%s_%d_%d", kind, conn.TroubleSince.UnixMicro(), i)
-		if err := s.send(ctx, id, business, domain.Customer{Email: address}, content); err != nil && !errors.Is(err, mail.ErrUndeliverable) {
+		if err := s.send(ctx, fmt.Sprintf("%s_%d", id, i), business, domain.Customer{Email: address}, content); err != nil && !errors.Is(err, mail.ErrUndeliverable) {
 			return err
 		}
 	}

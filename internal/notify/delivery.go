@@ -52,11 +52,21 @@ func (s *Service) SendDelivery(ctx context.Context, businessID, mailID string, l
 	now := s.Now()
 	attempt.Status, attempt.SentAt = domain.MailSent, &now
 	return s.DB.InTx(ctx, func(tx *store.Tx) error {
+		// The customer may have been merged into another while it was being sent.
+		purchase, err := tx.LockPurchase(ctx, businessID, queued.PurchaseID)
+		if err != nil {
+			return fmt.Errorf("lock the purchase: %w", err)
+		}
 		if err := tx.RecordMailAttempt(ctx, attempt); err != nil {
 			return fmt.Errorf("record the e-mail as sent: %w", err)
 		}
-		return tx.AppendHistory(ctx, &domain.History{
-			BusinessID: businessID, CustomerID: customer.ID, PurchaseID: queued.PurchaseID, Step: domain.StepMailSent, At: now,
-		})
+		entries := make([]*domain.History, len(held))
+		for i, holding := range held {
+			entries[i] = &domain.History{
+				BusinessID: businessID, CustomerID: purchase.CustomerID, PurchaseID: purchase.ID, GrantID: holding.ID,
+				Step: domain.StepMailSent, Detail: "to " + customer.Email, At: now,
+			}
+		}
+		return tx.AppendHistory(ctx, entries...)
 	})
 }

@@ -1,4 +1,4 @@
-// Package notify writes and sends the e-mails that customers get.
+// Package notify writes and sends the e-mails that customers and owners get.
 package notify
 
 import (

@@ -3,7 +3,9 @@
 -- it is the access that lasts longest, and a direct one before a bundle's.
 SELECT a.* FROM access a
 WHERE a.business_id = @business_id
-  AND a.customer_id = coalesce(nullif(@customer_id::text, ''), (
+  AND a.customer_id = coalesce((
+      SELECT m.customer_id FROM customer_aliases m WHERE m.business_id = @business_id AND m.kind = 'id' AND m.alias = @customer_id::text
+  ), nullif(@customer_id::text, ''), (
       SELECT c.customer_id FROM customer_links c
       WHERE c.business_id = @business_id AND c.provider = 'shopify' AND c.external_id = @shopify_customer_id::text))
   AND a.product_id = coalesce(nullif(@product_id::text, ''), (

@@ -9,7 +9,10 @@ UPDATE customers SET email = $3, email_key = $4, name = $5, phone = $6, metadata
 WHERE id = $1 AND business_id = $2;
 
 -- name: GetCustomer :one
-SELECT * FROM customers WHERE business_id = $1 AND id = $2;
+-- The id of a customer who was merged away gives the one who was kept.
+SELECT c.* FROM customers c WHERE c.business_id = @business_id AND c.id = coalesce((
+    SELECT a.customer_id FROM customer_aliases a WHERE a.business_id = @business_id AND a.kind = 'id' AND a.alias = @id::text
+), @id::text);
 
 -- name: LockCustomer :one
 SELECT * FROM customers WHERE business_id = $1 AND id = $2 FOR NO KEY UPDATE;

@@ -1,0 +1,29 @@
+package idempotency
+
+import (
+	"context"
+	"slices"
+	"strings"
+
+	"github.com/grantline/grantline/store"
+)
+
+// Forget drops the kept answers that have any of the ids. Their keys stay used.
+func (s *Service) Forget(ctx context.Context, ids []string) error {
+	for after := []byte{}; ; {
+		answers, err := s.DB.ListAnswers(ctx, after)
+		if err != nil || len(answers) == 0 {
+			return err
+		}
+		for _, answer := range answers {
+			body, err := s.Keyring.Open(sealOwner(store.RequestClaim{KeyHash: answer.KeyHash}), answer.Response)
+			if err == nil && slices.ContainsFunc(ids, func(id string) bool { return strings.Contains(body, `"`+id+`"`) }) {
+				err = s.DB.DropAnswer(ctx, answer.KeyHash)
+			}
+			if err != nil {
+				return err
+			}
+			after = answer.KeyHash
+		}
+	}
+}

@@ -1,0 +1,60 @@
+package lifecycle
+
+import (
+	"context"
+	"fmt"
+	"time"
+
+	"github.com/grantline/grantline/internal/domain"
+)
+
+// ExtendAccess gives an access a new end and usage limit, where nil is none.
+// One that had run out comes back in the same commit, with the same grants.
+func (s *Service) ExtendAccess(ctx context.Context, caller domain.Caller, id string, until *time.Time, uses *int32) (access domain.Access, err error) {
+	err = s.onAccess(ctx, caller, id, func(c *change) error {
+		access, err = c.editAccess(ctx, id, func(a *domain.Access, now time.Time) error { return a.Extend(now, until, uses) })
+		if err == nil && access.Status == domain.AccessExpired {
+			return domain.Refuse(domain.KindConflict, "This came with a bundle that has run out. Extend the bundle instead.")
+		}
+		return err
+	})
+	return access, err
+}
+
+// ResendMail sends the delivery e-mail of a grant's purchase again, about all
+// of it that is live and to the customer's present address, which it returns.
+// It takes the place of any that could not be sent.
+func (s *Service) ResendMail(ctx context.Context, caller domain.Caller, grantID string) (address string, err error) {
+	err = s.onGrant(ctx, caller, grantID, func(c *change) error {
+		customer, err := c.tx.GetCustomer(ctx, c.business.ID, c.ledger.Purchase.CustomerID)
+		if err != nil {
+			return fmt.Errorf("load the customer: %w", err)
+		}
+		var live []string
+		worthSending := false
+		for _, grant := range c.ledger.Grants {
+			if grant.Status != domain.GrantRevoked {
+				live, worthSending = append(live, grant.ID), worthSending || !grant.AwaitsKey()
+			}
+		}
+		switch address = customer.Email; {
+		case !worthSending:
+			return domain.Refuse(domain.KindConflict, "There is nothing to send: all of this purchase is revoked or waits for a key.")
+		case address == "":
+			return domain.Refuse(domain.KindConflict, "This customer has no e-mail address. Add one first.")
+		}
+		if err := c.tx.SupersedeMails(ctx, c.business.ID, c.ledger.Purchase.ID); err != nil {
+			return fmt.Errorf("withdraw the unsent e-mails: %w", err)
+		}
+		if err := c.record(ctx, domain.History{Step: domain.StepMailAsked}); err != nil {
+			return err
+		}
+		return c.announce(ctx, live)
+	})
+	return address, err
+}
+
+// DismissFailedMails gives up on the delivery e-mails that are no longer being tried.
+func (s *Service) DismissFailedMails(ctx context.Context, caller domain.Caller) (int64, error) {
+	return s.DB.DismissFailedMails(ctx, caller.BusinessID)
+}

@@ -1,0 +1,50 @@
+package notify
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+	"time"
+
+	"github.com/grantline/grantline/internal/domain"
+	"github.com/grantline/grantline/views/email"
+)
+
+const (
+	// digestPatience is how long something must stay broken to be worth an e-mail.
+	digestPatience = time.Hour
+	digestInterval = 24 * time.Hour
+)
+
+// SendDigests tells the owners of each live business what has stayed broken, at
+// most once a day. A digest that cannot be sent is left to the next call.
+func (s *Service) SendDigests(ctx context.Context) error {
+	lock, err := s.DB.TryLock(ctx, "digests")
+	if err != nil || lock == nil {
+		return err
+	}
+	defer lock.Release(ctx)
+	due, err := s.DB.ListBusinessesDueADigest(ctx, s.Now().Add(-digestInterval))
+	for _, businessID := range due {
+		err = errors.Join(err, s.sendDigest(ctx, businessID))
+	}
+	return err
+}
+
+func (s *Service) sendDigest(ctx context.Context, businessID string) error {
+	now := s.Now()
+	troubles, err := s.DB.ListTroubles(ctx, businessID, now)
+	if err != nil || !slices.ContainsFunc(troubles, func(t domain.Trouble) bool { return now.Sub(t.Since) >= digestPatience }) {
+		return err
+	}
+	business, err := s.DB.GetBusiness(ctx, businessID)
+	if err != nil {
+		return fmt.Errorf("load the business: %w", err)
+	}
+	content := email.Digest{Business: business, Troubles: troubles, Now: now, Link: s.Links.Base + "/dashboard"}
+	if err := s.tellOwners(ctx, "digest_"+businessID+now.UTC().Format("_20060102"), business, content); err != nil {
+		return fmt.Errorf("send the digest: %w", err)
+	}
+	return s.DB.RecordDigest(context.WithoutCancel(ctx), businessID, now)
+}

@@ -6,19 +6,26 @@ TEMPL     := $(TOOLS)/templ@v0.3.1118/templ
 SQLC      := $(TOOLS)/sqlc@v1.31.1/sqlc
 GOLANGCI  := $(TOOLS)/golangci-lint@v2.15.0/golangci-lint
 VERSITYGW := $(TOOLS)/versitygw@v1.8.0/versitygw
+AIR       := $(TOOLS)/air@v1.67.4/air
 NODE_DEPS := internal/e2e/node/node_modules/.package-lock.json
 
 # TESTFLAGS=-race turns on the race detector. PKG narrows the run.
 TESTFLAGS ?=
 PKG ?= ./...
 
-.PHONY: help build test generate verify lint
+.PHONY: help build dev release test generate verify lint
 
 help: ## List the targets
 	@awk -F ':.*## ' '/^[a-z]+:.*## / { printf "  make %-10s %s\n", $$1, $$2 }' $(MAKEFILE_LIST)
 
 build: ## Build bin/grantline
 	go build -o bin/grantline ./cmd/grantline
+
+dev: $(AIR) ## Run the service, and rebuild it on every change
+	$(AIR)
+
+release: ## Build static archives for Linux and macOS into dist/
+	scripts/release
 
 test: $(VERSITYGW) $(NODE_DEPS) ## Run every test, starting the servers that they need
 	PATH="$(dir $(VERSITYGW)):$$PATH" go test -timeout 40m $(TESTFLAGS) $(PKG)
@@ -47,6 +54,8 @@ $(SQLC):
 	GOBIN=$(@D) go install github.com/sqlc-dev/sqlc/cmd/$(notdir $(@D))
 $(GOLANGCI):
 	GOBIN=$(@D) go install github.com/golangci/golangci-lint/v2/cmd/$(notdir $(@D))
+$(AIR):
+	GOBIN=$(@D) go install github.com/air-verse/$(notdir $(@D))
 $(VERSITYGW):
 	GOBIN=$(@D) go install github.com/versity/versitygw/cmd/$(notdir $(@D))
 

@@ -31,24 +31,6 @@ func (q *Queries) GetMail(ctx context.Context, businessID string, iD string) (Ma
 	return i, err
 }
 
-const getMailTrouble = `-- name: GetMailTrouble :one
-SELECT count(*) AS unsent, coalesce((array_agg(last_error ORDER BY id DESC))[1], '')::text AS last_error
-FROM mails WHERE business_id = $1 AND status IN ('queued', 'failed') AND last_error <> ''
-`
-
-type GetMailTroubleRow struct {
-	Unsent    int64
-	LastError string
-}
-
-// How many delivery e-mails could not be sent so far, and the newest error.
-func (q *Queries) GetMailTrouble(ctx context.Context, businessID string) (GetMailTroubleRow, error) {
-	row := q.db.QueryRow(ctx, getMailTrouble, businessID)
-	var i GetMailTroubleRow
-	err := row.Scan(&i.Unsent, &i.LastError)
-	return i, err
-}
-
 const insertMail = `-- name: InsertMail :exec
 INSERT INTO mails (id, business_id, purchase_id, grant_ids, status, created_at) VALUES ($1, $2, $3, $4, 'queued', $5)
 `

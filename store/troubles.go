@@ -36,6 +36,15 @@ var troubleQueries = []struct {
 		"t.id, '', t.provider, t.catch_up_error, ''",
 	},
 	{
+		// A pool that has a key gives it at once, so one that a sale waits for is empty.
+		domain.TroublePools,
+		`SELECT e.id, e.name, '' AS grant_id, w.created_at AS since FROM entitlements e, LATERAL (
+			SELECT created_at FROM grants
+			WHERE business_id = $1 AND entitlement_id = e.id AND status = 'Pending' AND (lapses_at IS NULL OR lapses_at > $2) ORDER BY id LIMIT 1
+		) w WHERE e.business_id = $1 AND e.config->>'fulfillment_mode' = 'pool' AND e.deleted_at IS NULL`,
+		"t.id, '', t.name, 'Sales wait for a key.', ''",
+	},
+	{
 		// A platform is given a quarter of an hour, and a customer who has yet to connect is no trouble.
 		domain.TroubleUndelivered,
 		`SELECT id AS grant_id, updated_at AS since FROM grants

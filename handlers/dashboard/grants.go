@@ -61,7 +61,13 @@ func (h Handler) renderGrant(c echo.Context, keyForm *ui.Form) error {
 	if err := h.Holdings.LoadDevices(ctx, businessID(c), grant); err != nil {
 		return err
 	}
-	history, err := h.DB.ListGrantHistory(ctx, businessID(c), grant.PurchaseID, grant.ID)
+	order, err := h.order(c, grant.PurchaseID)
+	if err != nil {
+		return err
+	}
+	timeline, err := readTimeline(c, grantPath(c), func(page store.Page) ([]domain.Entry, error) {
+		return h.DB.GrantTimeline(ctx, grant.Grant, page)
+	})
 	if err != nil {
 		return err
 	}
@@ -70,7 +76,7 @@ func (h Handler) renderGrant(c echo.Context, keyForm *ui.Form) error {
 		return h.finish(c, keyForm.Err(), grantPath(c), "")
 	}
 	return h.render(c, web.StatusOf(keyForm), grant.Entitlement.Name+" for "+grant.Customer.Label(), views.Grant(views.GrantPage{
-		Holding: grant, Kind: h.Integrations.Describe(grant.Type), History: history, KeyForm: keyForm,
+		Holding: grant, Kind: h.Integrations.Describe(grant.Type), Order: order, Timeline: timeline, Now: h.Now(), KeyForm: keyForm,
 	}))
 }
 

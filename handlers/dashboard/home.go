@@ -6,27 +6,39 @@ import (
 
 	"github.com/labstack/echo/v4"
 
-	"github.com/grantline/grantline/internal/domain"
 	"github.com/grantline/grantline/store"
 	views "github.com/grantline/grantline/views/dashboard"
+	"github.com/grantline/grantline/views/words"
 )
 
-// Home shows what needs attention, or a new business's next step.
+const chartDays = 30
+
+// Home shows what needs attention, and a new business's next step.
 func (h Handler) Home(c echo.Context) error {
-	ctx, id, one := c.Request().Context(), businessID(c), store.Page{Limit: 1}
-	entitlements, entitlementsErr := h.DB.ListEntitlements(ctx, id, store.EntitlementFilter{}, one)
-	products, productsErr := h.DB.ListProducts(ctx, id, store.ProductFilter{}, one)
-	sources, sourcesErr := h.DB.ListSources(ctx, id)
-	totals, totalsErr := h.DB.CountGrants(ctx, id, store.GrantFilter{}, h.Now())
-	awaited, awaitedErr := h.DB.CountGrants(ctx, id, store.GrantFilter{Awaiting: domain.PartyMerchant}, h.Now())
-	waiting, waitingErr := h.DB.CountWaitingEvents(ctx, id)
-	mail, mailErr := h.DB.GetMailTrouble(ctx, id)
-	if err := errors.Join(entitlementsErr, productsErr, sourcesErr, totalsErr, awaitedErr, waitingErr, mailErr); err != nil {
+	ctx, id, now := c.Request().Context(), businessID(c), h.Now()
+	troubles, troublesErr := h.DB.ListTroubles(ctx, id, now)
+	totals, totalsErr := h.DB.CountGrants(ctx, id, store.GrantFilter{}, now)
+	days, daysErr := h.DB.GrantDays(ctx, id, now, chartDays)
+	if err := errors.Join(troublesErr, totalsErr, daysErr); err != nil {
 		return err
 	}
-	return h.render(c, http.StatusOK, "Home", views.Home(views.HomePage{
-		HasEntitlement: len(entitlements) > 0, HasProduct: len(products) > 0, HasSource: len(sources) > 0,
-		Totals: totals, KeysAwaited: awaited[domain.GrantPending], WaitingEvents: waiting,
-		UnsentMails: mail.Unsent, MailError: mail.LastError, OutboxDir: h.OutboxDir, PortalURL: h.Links.Portal(id),
-	}))
+	page := views.HomePage{
+		Troubles: troubles, Totals: totals, Days: days, Integrations: h.Integrations, OutboxDir: h.OutboxDir, PortalURL: h.Links.Portal(id),
+	}
+	if totals.All() == 0 {
+		entitlements, entitlementsErr := h.DB.ListEntitlements(ctx, id, store.EntitlementFilter{}, store.Page{Limit: 1})
+		products, productsErr := h.DB.ListProducts(ctx, id, store.ProductFilter{}, store.Page{Limit: 1})
+		sources, sourcesErr := h.DB.ListSources(ctx, id)
+		if err := errors.Join(entitlementsErr, productsErr, sourcesErr); err != nil {
+			return err
+		}
+		page.HasEntitlement, page.HasProduct, page.HasSource = len(entitlements) > 0, len(products) > 0, len(sources) > 0
+	}
+	return h.render(c, http.StatusOK, "Home", views.Home(page))
+}
+
+// DismissMails gives up on the delivery e-mails that are no longer being tried.
+func (h Handler) DismissMails(c echo.Context) error {
+	dismissed, err := h.Lifecycle.DismissFailedMails(c.Request().Context(), caller(c))
+	return h.finish(c, err, root, "Gave up on "+words.Count(dismissed, "e-mail")+".")
 }

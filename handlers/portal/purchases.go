@@ -17,23 +17,40 @@ const pageSize = 100
 
 // Home shows what the customer owns, or asks them to sign in.
 func (h Handler) Home(c echo.Context) (err error) {
+	if visitor(c) == nil && web.FromScript(c) {
+		// A card that updates itself would otherwise just vanish when the login ends.
+		return web.Redirect(c, home(c))
+	}
 	if visitor(c) == nil {
 		return h.renderSignIn(c, http.StatusOK, ui.NewForm(), "")
 	}
 	ctx := c.Request().Context()
-	page := views.PurchasesPage{Customer: visitor(c).Customer, ReturnURL: visitor(c).ReturnURL, Integrations: h.Integrations}
+	page := views.PurchasesPage{Customer: visitor(c).Customer, ReturnURL: visitor(c).ReturnURL, Integrations: h.Integrations, Now: h.Now()}
 	page.Holdings, page.Paging, err = web.ListPage(c.Request().URL, pageSize,
 		func(p store.Page) ([]domain.Holding, error) {
 			return h.Holdings.List(ctx, business(c).ID, store.GrantFilter{CustomerID: page.Customer.ID}, p)
 		},
 		func(holding domain.Holding) string { return holding.ID })
+	if err == nil && page.Paging.NewestURL == "" && page.Paging.OlderURL != "" {
+		page.Holdings, err = h.withOlderTasks(c, page.Holdings)
+	}
 	if err == nil {
 		err = h.Holdings.LoadDevices(ctx, business(c).ID, page.Holdings...)
+	}
+	if err == nil {
+		page.Access, err = h.Holdings.AccessOf(ctx, business(c).ID, page.Holdings)
 	}
 	if err != nil {
 		return err
 	}
 	return h.render(c, http.StatusOK, "Your purchases", func(shell views.Shell) templ.Component { return views.Purchases(shell, page) })
+}
+
+// withOlderTasks adds to the first page the grants of later ones that wait for the customer.
+func (h Handler) withOlderTasks(c echo.Context, newest []domain.Holding) ([]domain.Holding, error) {
+	filter := store.GrantFilter{CustomerID: visitor(c).Customer.ID, Awaiting: domain.PartyCustomer}
+	older, err := h.Holdings.List(c.Request().Context(), business(c).ID, filter, store.Page{Limit: pageSize, Before: newest[len(newest)-1].ID})
+	return append(newest, older...), err
 }
 
 // ownGrant returns the grant that the path names, if it is the signed-in customer's.

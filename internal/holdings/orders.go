@@ -49,3 +49,13 @@ func (r *Reader) Orders(ctx context.Context, businessID string, purchases []doma
 	}
 	return orders, r.LoadDevices(ctx, businessID, held...)
 }
+
+// AccessOf returns the access that each of the grants serves, by its id.
+func (r *Reader) AccessOf(ctx context.Context, businessID string, held []domain.Holding) (map[string]domain.Access, error) {
+	related := relatedRows{ctx: ctx, businessID: businessID}
+	for _, holding := range held {
+		related.grants = append(related.grants, holding.Grant)
+	}
+	access := load(&related, r.DB.GetAccessRows, func(g domain.Grant) string { return g.AccessID }, func(a domain.Access) string { return a.ID })
+	return access, related.err
+}

@@ -4,9 +4,3 @@ INSERT INTO history (
     actor_kind, actor_name, snapshot, at
 ) VALUES ($1, $2, $3, $4, $5, $6, $7, $8, $9, $10, $11, $12, $13)
 RETURNING id;
-
--- name: ListGrantHistory :many
--- A grant's own steps and those of its purchase, newest first.
-SELECT * FROM history
-WHERE business_id = $1 AND purchase_id = $2 AND (grant_id = $3 OR grant_id = '')
-ORDER BY id DESC LIMIT 200;

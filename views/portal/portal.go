@@ -4,6 +4,7 @@ package portal
 import (
 	"slices"
 	"strings"
+	"time"
 
 	"github.com/grantline/grantline/internal/delivery"
 	"github.com/grantline/grantline/internal/domain"
@@ -30,8 +31,11 @@ func (s Shell) initial() string {
 type PurchasesPage struct {
 	Customer domain.Customer
 	// ReturnURL leads back to the merchant's site, when they opened the session.
-	ReturnURL    string
-	Holdings     []domain.Holding
+	ReturnURL string
+	Holdings  []domain.Holding
+	// Access holds the access that the grants serve, by id.
+	Access       map[string]domain.Access
+	Now          time.Time
 	Paging       ui.Paging
 	Integrations delivery.Registry
 }
@@ -41,7 +45,7 @@ type order []domain.Holding
 
 func urgency(h domain.Holding) int {
 	switch {
-	case needsCustomer(h):
+	case needsCustomer(h) && h.Status != domain.GrantRevoked, h.Reason == domain.ReasonOnHold, h.LapseReason == domain.ReasonOnHold:
 		return 0
 	case h.Status != domain.GrantRevoked:
 		return 1
@@ -73,8 +77,8 @@ func (p PurchasesPage) orders() []order {
 
 // current is the part of the order that names it: what is live, or else all of it.
 func (o order) current() []domain.Holding {
-	if ended := slices.IndexFunc(o, func(h domain.Holding) bool { return h.Status == domain.GrantRevoked }); ended > 0 {
-		return o[:ended]
+	if live := slices.DeleteFunc(slices.Clone(o), func(h domain.Holding) bool { return h.Status == domain.GrantRevoked }); len(live) > 0 {
+		return live
 	}
 	return o
 }

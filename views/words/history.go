@@ -1,10 +1,6 @@
 package words
 
-import (
-	"strings"
-
-	"github.com/grantline/grantline/internal/domain"
-)
+import "github.com/grantline/grantline/internal/domain"
 
 var steps = map[domain.Step]string{
 	domain.StepReported:          "Event received",
@@ -26,6 +22,10 @@ var steps = map[domain.Step]string{
 	domain.StepKeyUpdated:        "Key’s limit or expiry changed",
 	domain.StepDeviceAdded:       "Device activated",
 	domain.StepDeviceRemoved:     "Device deactivated",
+	domain.StepMailAsked:         "E-mail asked for again",
+	domain.StepAddressChanged:    "Address changed",
+	domain.StepCustomerMerged:    "Another customer merged in",
+	domain.StepCustomerErased:    "Customer erased",
 	domain.StepMailSent:          "Delivery e-mail sent",
 }
 
@@ -37,19 +37,21 @@ func Step(entry domain.History) string {
 	return string(entry.Step)
 }
 
-// Cause says why an entry of history happened, and who or what brought it about.
-func Cause(entry domain.History) string {
-	var parts []string
-	if entry.Reason != "" && entry.Reason != domain.ReasonManual {
-		parts = append(parts, Reason(entry.Reason))
+// Why gives the reason and the particulars of an entry of history.
+func Why(entry domain.History) string {
+	var reason, term string
+	if entry.Reason != domain.ReasonManual {
+		reason = Reason(entry.Reason)
 	}
-	for _, part := range []string{entry.Detail, entry.Snapshot.ErrorMessage, actor(entry)} {
-		if part != "" {
-			parts = append(parts, part)
-		}
+	setsTerm := entry.Step == domain.StepAccessCreated || entry.Step == domain.StepAccessUpdated || entry.Step == domain.StepAccessReactivated
+	if setsTerm && entry.Snapshot.ExpiresAt != nil {
+		term = "until " + Date(*entry.Snapshot.ExpiresAt)
 	}
-	return strings.Join(parts, " · ")
+	return Join(reason, entry.Detail, term, entry.Snapshot.ErrorMessage)
 }
+
+// Cause says why an entry of history happened, and who or what brought it about.
+func Cause(entry domain.History) string { return Join(Why(entry), actor(entry)) }
 
 func actor(entry domain.History) string {
 	switch entry.ActorKind {

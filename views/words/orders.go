@@ -99,6 +99,26 @@ func UsesLeft(a domain.Access) string {
 }
 
 // AccessStatus labels the status of an access.
-func AccessStatus(status domain.AccessStatus) string {
-	return strings.ToUpper(string(status[:1])) + string(status[1:])
+func AccessStatus(status domain.AccessStatus) string { return capital(string(status)) }
+
+// Join puts a dot between those of the parts that are not empty.
+func Join(parts ...string) string {
+	return strings.Join(slices.DeleteFunc(parts, func(part string) bool { return part == "" }), " · ")
+}
+
+// Provider names where news of a sale came from.
+func Provider(provider domain.Provider) string {
+	switch provider {
+	case domain.ProviderAPI:
+		return "your backend"
+	case domain.ProviderLemonSqueezy:
+		return "Lemon Squeezy"
+	default:
+		return capital(string(provider))
+	}
+}
+
+func capital(word string) string {
+	first := min(len(word), 1)
+	return strings.ToUpper(word[:first]) + word[first:]
 }

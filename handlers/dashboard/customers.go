@@ -1,0 +1,182 @@
+package dashboard
+
+import (
+	"errors"
+	"net/http"
+	"strconv"
+
+	"github.com/labstack/echo/v4"
+
+	"github.com/grantline/grantline/handlers/web"
+	"github.com/grantline/grantline/internal/customers"
+	"github.com/grantline/grantline/internal/domain"
+	"github.com/grantline/grantline/store"
+	views "github.com/grantline/grantline/views/dashboard"
+	"github.com/grantline/grantline/views/ui"
+)
+
+const (
+	timelineSize   = 100
+	grantsPerOrder = 25
+)
+
+func customerPath(id string) string { return root + "/customers/" + id }
+
+// customer is the one that the path names, or that they were merged into.
+func (h Handler) customer(c echo.Context) (domain.Customer, error) {
+	customer, err := h.DB.GetCustomer(c.Request().Context(), businessID(c), c.Param("customer_id"))
+	return customer, store.OrNotFound(err, "customer")
+}
+
+// CustomerList lists the customers.
+func (h Handler) CustomerList(c echo.Context) (err error) {
+	list := views.CustomerList{Search: web.Param(c.Request().URL, "q")}
+	if list.SearchCut, err = h.searchCut(c, list.Search); err != nil {
+		return err
+	}
+	list.Rows, list.Paging, err = web.ListPage(c.Request().URL, pageSize,
+		func(page store.Page) ([]domain.Customer, error) {
+			return h.DB.FindCustomers(c.Request().Context(), businessID(c), list.Search, page)
+		},
+		func(customer domain.Customer) string { return customer.ID })
+	if err != nil {
+		return err
+	}
+	return h.render(c, http.StatusOK, "Customers", views.Customers(list))
+}
+
+// Customer shows what a customer has, why, and how it came about.
+func (h Handler) Customer(c echo.Context) error {
+	customer, err := h.customer(c)
+	if err != nil {
+		return err
+	}
+	if customer.ID != c.Param("customer_id") {
+		return web.Redirect(c, customerPath(customer.ID))
+	}
+	ctx := c.Request().Context()
+	page := views.CustomerPage{Customer: customer, Integrations: h.Integrations, Now: h.Now()}
+	purchases, paging, purchasesErr := web.ListPage(c.Request().URL, pageSize,
+		func(p store.Page) ([]domain.Purchase, error) { return h.DB.ListPurchases(ctx, customer, false, p) },
+		func(purchase domain.Purchase) string { return purchase.ID })
+	orders, ordersErr := h.Holdings.Orders(ctx, customer.BusinessID, purchases, grantsPerOrder)
+	timeline, timelineErr := readTimeline(c, customerPath(customer.ID), func(p store.Page) ([]domain.Entry, error) {
+		return h.DB.CustomerTimeline(ctx, customer, p)
+	})
+	names, namesErr := h.DB.ListOtherNames(ctx, customer.BusinessID, customer.ID)
+	accounts, accountsErr := h.DB.GetLinkedAccounts(ctx, customer.BusinessID, []string{customer.ID})
+	erasure, erasureErr := h.DB.GetErasure(ctx, customer.BusinessID, customer.ID)
+	if page.Erased, page.Erasing = erasureErr == nil, erasureErr == nil && erasure.FinishedAt == nil; store.IsMissing(erasureErr) {
+		erasureErr = nil
+	}
+	if err := errors.Join(purchasesErr, ordersErr, timelineErr, namesErr, accountsErr, erasureErr); err != nil {
+		return err
+	}
+	page.Orders, page.Paging, page.Timeline, page.Accounts = orders, paging, timeline, accounts
+	for _, name := range names {
+		page.OtherNames = append(page.OtherNames, views.OtherName(name))
+	}
+	return h.render(c, http.StatusOK, customer.Label(), views.Customer(page))
+}
+
+// readTimeline reads the part of a timeline that the URL's "until" selects. It
+// has a parameter of its own, since the page may have another list.
+func readTimeline(c echo.Context, path string, read func(store.Page) ([]domain.Entry, error)) (timeline views.Timeline, err error) {
+	until := web.Param(c.Request().URL, "until")
+	timeline.Entries, err = read(store.Page{Limit: timelineSize + 1, Before: until})
+	if until != "" {
+		timeline.Paging.NewestURL = path + "#timeline"
+	}
+	if len(timeline.Entries) > timelineSize {
+		timeline.Entries = timeline.Entries[:timelineSize]
+		timeline.Paging.OlderURL = path + "?until=" + strconv.FormatInt(timeline.Entries[timelineSize-1].ID, 10) + "#timeline"
+	}
+	return timeline, err
+}
+
+func customerPatch(form *ui.Form) customers.Patch {
+	return customers.Patch{Email: domain.Set(form.Text("email")), Name: domain.Set(form.Text("name"))}
+}
+
+// NewCustomer asks for a customer's address.
+func (h Handler) NewCustomer(c echo.Context) error {
+	return h.renderCustomerForm(c, domain.Customer{}, ui.NewForm())
+}
+
+// CreateCustomer adds a customer who has not paid.
+func (h Handler) CreateCustomer(c echo.Context) error {
+	form, err := web.ReadForm(c)
+	if err != nil {
+		return err
+	}
+	customer, err := h.Customers.Create(c.Request().Context(), caller(c), customerPatch(form))
+	if form.Rejects(err) {
+		return h.renderCustomerForm(c, domain.Customer{}, form)
+	}
+	return h.finish(c, err, customerPath(customer.ID), "The customer is added.")
+}
+
+// EditCustomer shows a customer's address and name.
+func (h Handler) EditCustomer(c echo.Context) error {
+	customer, err := h.customer(c)
+	if err != nil {
+		return err
+	}
+	return h.renderCustomerForm(c, customer, ui.NewForm("email", customer.Email, "name", customer.Name))
+}
+
+// UpdateCustomer changes a customer's address or name.
+func (h Handler) UpdateCustomer(c echo.Context) error {
+	customer, form, err := h.customerForm(c)
+	if err != nil {
+		return err
+	}
+	patch := customerPatch(form)
+	if customer.Email+form.Text("email") == "" {
+		patch.Email = domain.Patch[string]{}
+	}
+	if _, err = h.Customers.Update(c.Request().Context(), caller(c), customer.ID, patch); form.Rejects(err) {
+		return h.renderCustomerForm(c, customer, form)
+	}
+	return h.finish(c, err, customerPath(customer.ID), "The customer is saved.")
+}
+
+func (h Handler) customerForm(c echo.Context) (domain.Customer, *ui.Form, error) {
+	customer, err := h.customer(c)
+	if err != nil {
+		return customer, nil, err
+	}
+	form, err := web.ReadForm(c)
+	return customer, form, err
+}
+
+// renderCustomerForm offers a way to whoever has the address that was refused.
+func (h Handler) renderCustomerForm(c echo.Context, customer domain.Customer, form *ui.Form) error {
+	var holder domain.Customer
+	if form.Problems.On("email") != "" {
+		var err error
+		address := domain.EmailKey(domain.TidyLine(form.Text("email"), domain.MaxDescription))
+		if holder, err = h.DB.GetCustomerByEmail(c.Request().Context(), businessID(c), address); err != nil && !store.IsMissing(err) {
+			return err
+		}
+	}
+	return h.render(c, web.StatusOf(form), "Customer", views.CustomerForm(customer, holder, form))
+}
+
+// SendSignIn mails a customer a link into their portal.
+func (h Handler) SendSignIn(c echo.Context) error {
+	customer, err := h.customer(c)
+	if err == nil && customer.Email == "" {
+		err = domain.Refuse(domain.KindConflict, "This customer has no e-mail address.")
+	}
+	if err == nil {
+		_, err = h.Customers.Invite(c.Request().Context(), caller(c), customer.ID, "", true)
+	}
+	return h.finish(c, err, customerPath(customer.ID), "A sign-in link is on its way to "+customer.Email+".")
+}
+
+// ResendMail sends the delivery e-mail of a grant's purchase again.
+func (h Handler) ResendMail(c echo.Context) error {
+	address, err := h.Lifecycle.ResendMail(c.Request().Context(), caller(c), c.Param("grant_id"))
+	return h.finish(c, err, grantPath(c), "The e-mail is on its way to "+address+".")
+}

@@ -34,6 +34,10 @@ sql:
           - { column: "*.reason", go_type: github.com/grantline/grantline/internal/domain.Reason }
           - { column: "*.lapse_reason", go_type: github.com/grantline/grantline/internal/domain.Reason }
           - { column: memberships.role, go_type: github.com/grantline/grantline/internal/domain.Role }
+          - { column: invitations.role, go_type: github.com/grantline/grantline/internal/domain.Role }
+          - { column: audit_entries.actor_kind, go_type: github.com/grantline/grantline/internal/domain.ActorKind }
+          - { column: bulk_actions.kind, go_type: github.com/grantline/grantline/internal/domain.BulkKind }
+          - { column: bulk_actions.status, go_type: github.com/grantline/grantline/internal/domain.BulkStatus }
           - { column: entitlements.type, go_type: github.com/grantline/grantline/internal/domain.IntegrationType }
           - { column: purchases.id_space, go_type: github.com/grantline/grantline/internal/domain.Provider }
           - { column: purchases.kind, go_type: github.com/grantline/grantline/internal/domain.PurchaseKind }

@@ -32,9 +32,15 @@ func pageGuards(s *web.Services) map[Guard]check {
 		}
 	}
 	merchants, customers := dashboard.Handler{Services: s}, portal.Handler{Services: s}
+	signedIn := page(nil, merchants.RequireMember)
 	return map[Guard]check{
 		Stranger: page(web.NewLimiter(20, time.Minute, "20 attempts to sign in a minute"), func(echo.Context) error { return nil }),
-		Member:   page(nil, merchants.RequireMember),
+		Member: func(c echo.Context, r Route) error {
+			if err := signedIn(c, r); err != nil || c.Response().Committed {
+				return err
+			}
+			return requireRole(c, r)
+		},
 		Visitor:  page(web.NewLimiter(30, time.Minute, "30 attempts to sign in a minute"), customers.Admit),
 		Customer: page(nil, customers.RequireCustomer),
 	}

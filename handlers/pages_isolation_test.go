@@ -31,7 +31,10 @@ func furnish(env *apptest.Env) map[string]string {
 	// The walk enables it and replays, so it must lead to a server of ours.
 	env.Exec("UPDATE webhook_endpoints SET url = $1 WHERE id = $2", apptest.NewReceiver(env.T).URL+"/"+private, endpoint)
 	env.Exec(`INSERT INTO webhook_messages VALUES ('evt_sample', $1, $2, 'entitlement.created', '', '', 0, 'failed', 1, now(), now())`, env.Business.ID, endpoint)
-	env.Merchant()
+	owner := env.Merchant()
+	_, teammate := hire(env, owner, private+"-teammate@example.com", domain.RoleSupport)
+	owner.Post("/dashboard/team/invitations", "email", private+"-invited@example.com", "role", "support")
+	owner.Post("/dashboard/bulk", "kind", "retry", "scope", "all")
 	env.Drain()
 
 	first := func(table string) (id string) {
@@ -39,6 +42,9 @@ func furnish(env *apptest.Env) map[string]string {
 		return id
 	}
 	return map[string]string{
+		"live_id": env.Business.ID, "user_id": teammate, "invitation_id": first("invitations WHERE true"),
+		"bulk_id":     first("bulk_actions WHERE true"),
+		"purchase_id": grants[0].PurchaseID,
 		"business_id": env.Business.ID, "entitlement_id": files, "file_id": file.ID, "product_id": product,
 		"grant_id": grants[0].ID, "files_grant_id": grants[1].ID, "device_id": device.String("id"),
 		"customer_id": grants[0].CustomerID, "access_id": grants[0].AccessID,

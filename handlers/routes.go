@@ -27,7 +27,7 @@ const (
 	KeyHolder
 	// Stranger is a dashboard page for someone not signed in.
 	Stranger
-	// Member needs a dashboard login.
+	// Member needs a dashboard login, and an owner's unless [Route.Admits] says otherwise.
 	Member
 	// Visitor is a portal page for someone who may not be signed in.
 	Visitor
@@ -69,7 +69,7 @@ func (r Route) streaming() Route {
 
 // Routes is the one list of routes.
 func Routes(s *web.Services) []Route {
-	return slices.Concat(serviceRoutes(s), apiRoutes(s), pageRoutes(s), supportRoutes(s))
+	return slices.Concat(serviceRoutes(s), apiRoutes(s), pageRoutes(s), supportRoutes(s), teamRoutes(s))
 }
 
 func serviceRoutes(s *web.Services) []Route {

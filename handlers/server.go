@@ -27,7 +27,7 @@ func NewServer(s *web.Services, trustedProxies []*net.IPNet) *http.Server {
 		checks[guard] = check
 	}
 	for _, r := range Routes(s) {
-		handle := guarded(r, checks[r.Guard])
+		handle := guarded(withAudit(s, r), checks[r.Guard])
 		e.Add(r.Method, r.Path, handle)
 		if r.Method == get {
 			e.Add(http.MethodHead, r.Path, handle)

@@ -47,7 +47,7 @@ func (q *Queries) DeleteLogin(ctx context.Context, userID string, iD string) (st
 }
 
 const getAPIKeyByToken = `-- name: GetAPIKeyByToken :one
-SELECT api_keys.id, api_keys.business_id, api_keys.name, api_keys.hint, api_keys.token_hash, api_keys.scopes, api_keys.created_at, api_keys.last_used_at, api_keys.revoked_at, businesses.id, businesses.mode, businesses.live_id, businesses.brand_id, businesses.name, businesses.support_email, businesses.grace_days, businesses.created_at
+SELECT api_keys.id, api_keys.business_id, api_keys.name, api_keys.hint, api_keys.token_hash, api_keys.scopes, api_keys.created_at, api_keys.last_used_at, api_keys.revoked_at, businesses.id, businesses.mode, businesses.live_id, businesses.brand_id, businesses.name, businesses.support_email, businesses.grace_days, businesses.created_at, businesses.brand_colour, businesses.logo_version
 FROM api_keys JOIN businesses ON businesses.id = api_keys.business_id
 WHERE token_hash = $1 AND revoked_at IS NULL
 `
@@ -78,12 +78,14 @@ func (q *Queries) GetAPIKeyByToken(ctx context.Context, tokenHash []byte) (GetAP
 		&i.Business.SupportEmail,
 		&i.Business.GraceDays,
 		&i.Business.CreatedAt,
+		&i.Business.BrandColour,
+		&i.Business.LogoVersion,
 	)
 	return i, err
 }
 
 const getBusiness = `-- name: GetBusiness :one
-SELECT id, mode, live_id, brand_id, name, support_email, grace_days, created_at FROM businesses WHERE id = $1
+SELECT id, mode, live_id, brand_id, name, support_email, grace_days, created_at, brand_colour, logo_version FROM businesses WHERE id = $1
 `
 
 func (q *Queries) GetBusiness(ctx context.Context, id string) (Business, error) {
@@ -98,12 +100,14 @@ func (q *Queries) GetBusiness(ctx context.Context, id string) (Business, error) 
 		&i.SupportEmail,
 		&i.GraceDays,
 		&i.CreatedAt,
+		&i.BrandColour,
+		&i.LogoVersion,
 	)
 	return i, err
 }
 
 const getFirstBusiness = `-- name: GetFirstBusiness :one
-SELECT id, mode, live_id, brand_id, name, support_email, grace_days, created_at FROM businesses WHERE mode = 'live' ORDER BY id LIMIT 1
+SELECT id, mode, live_id, brand_id, name, support_email, grace_days, created_at, brand_colour, logo_version FROM businesses WHERE mode = 'live' ORDER BY id LIMIT 1
 `
 
 func (q *Queries) GetFirstBusiness(ctx context.Context) (Business, error) {
@@ -118,6 +122,8 @@ func (q *Queries) GetFirstBusiness(ctx context.Context) (Business, error) {
 		&i.SupportEmail,
 		&i.GraceDays,
 		&i.CreatedAt,
+		&i.BrandColour,
+		&i.LogoVersion,
 	)
 	return i, err
 }
@@ -134,7 +140,7 @@ func (q *Queries) GetFirstMembership(ctx context.Context, userID string) (string
 }
 
 const getLogin = `-- name: GetLogin :one
-SELECT logins.id, logins.user_id, logins.business_id, logins.token_hash, logins.user_agent, logins.address, logins.created_at, logins.seen_at, logins.expires_at, users.id, users.email, users.email_key, users.password_hash, users.created_at, businesses.id, businesses.mode, businesses.live_id, businesses.brand_id, businesses.name, businesses.support_email, businesses.grace_days, businesses.created_at, memberships.role
+SELECT logins.id, logins.user_id, logins.business_id, logins.token_hash, logins.user_agent, logins.address, logins.created_at, logins.seen_at, logins.expires_at, users.id, users.email, users.email_key, users.password_hash, users.created_at, businesses.id, businesses.mode, businesses.live_id, businesses.brand_id, businesses.name, businesses.support_email, businesses.grace_days, businesses.created_at, businesses.brand_colour, businesses.logo_version, memberships.role
 FROM logins
 JOIN users ON users.id = logins.user_id
 JOIN businesses ON businesses.id = logins.business_id
@@ -175,13 +181,15 @@ func (q *Queries) GetLogin(ctx context.Context, tokenHash []byte, now time.Time)
 		&i.Business.SupportEmail,
 		&i.Business.GraceDays,
 		&i.Business.CreatedAt,
+		&i.Business.BrandColour,
+		&i.Business.LogoVersion,
 		&i.Role,
 	)
 	return i, err
 }
 
 const getTwin = `-- name: GetTwin :one
-SELECT id, mode, live_id, brand_id, name, support_email, grace_days, created_at FROM businesses WHERE live_id = $1 AND mode = $2
+SELECT id, mode, live_id, brand_id, name, support_email, grace_days, created_at, brand_colour, logo_version FROM businesses WHERE live_id = $1 AND mode = $2
 `
 
 func (q *Queries) GetTwin(ctx context.Context, liveID string, mode domain.Mode) (Business, error) {
@@ -196,6 +204,8 @@ func (q *Queries) GetTwin(ctx context.Context, liveID string, mode domain.Mode) 
 		&i.SupportEmail,
 		&i.GraceDays,
 		&i.CreatedAt,
+		&i.BrandColour,
+		&i.LogoVersion,
 	)
 	return i, err
 }

@@ -22,6 +22,8 @@ const usage = `Grantline turns payments into access, and withdraws it when the m
 Usage:
   grantline serve [settings]   Run the service. It needs no settings.
   grantline demo [--addr ...]  Try it on a throwaway store with sample data.
+  grantline reset-password EMAIL [settings]
+                               Give an account a new password, and print it.
   grantline version            Print the version.
   grantline help               Print this.
 
@@ -59,6 +61,8 @@ func run(ctx context.Context, args []string) error {
 		return serve(ctx, args)
 	case "demo":
 		return runDemo(ctx, args)
+	case "reset-password":
+		return resetPassword(ctx, args)
 	case "version", "--version", "-version":
 		fmt.Println("grantline", buildVersion())
 		return nil

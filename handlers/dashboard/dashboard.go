@@ -20,9 +20,8 @@ import (
 )
 
 const (
-	root      = "/dashboard"
-	memberKey = "member"
-	pageSize  = 25
+	root     = "/dashboard"
+	pageSize = 25
 )
 
 // Handler serves the routes under /dashboard.
@@ -37,7 +36,7 @@ func (h Handler) RequireMember(c echo.Context) error {
 	if token := h.session(c).Get(web.LoginToken); token != "" {
 		found, err := h.Accounts.Recognise(c.Request().Context(), token)
 		if err != nil || found != nil {
-			c.Set(memberKey, found)
+			web.SetMember(c, found)
 			return err
 		}
 	}
@@ -49,17 +48,18 @@ func (h Handler) RequireMember(c echo.Context) error {
 }
 
 // member is who is signed in, behind [Handler.RequireMember].
-func member(c echo.Context) *accounts.Member {
-	found, _ := c.Get(memberKey).(*accounts.Member)
-	return found
-}
+func member(c echo.Context) *accounts.Member { return web.Member(c) }
 
 func caller(c echo.Context) domain.Caller { return member(c).Caller() }
 func businessID(c echo.Context) string    { return member(c).Business.ID }
+func liveID(c echo.Context) string        { return member(c).Business.LiveID }
 
 // render answers with a page inside the dashboard's frame.
 func (h Handler) render(c echo.Context, status int, title string, content templ.Component) error {
 	m := member(c)
+	if m.Business.Mode == domain.ModeTest {
+		title = "[Test] " + title
+	}
 	page, err := h.session(c).Page(title + " · " + m.Business.Name)
 	if err != nil {
 		return err
@@ -78,6 +78,7 @@ func (h Handler) finish(c echo.Context, err error, fallback, success string) err
 			return err
 		}
 		tone, message = ui.Bad, web.InWords(refusal)
+		web.Audit(c).Refused = true
 	}
 	form, err := web.ReadForm(c)
 	if err != nil {

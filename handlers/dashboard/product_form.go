@@ -86,12 +86,24 @@ func (h Handler) saveProduct(c echo.Context, product domain.Product, success str
 		EntitlementIDs: new(form.Values["entitlements"]), BundledProductIDs: new(form.Values["bundled_product_ids"]), Links: &links,
 	}
 	if err = form.Err(); err == nil {
-		_, err = save(patch)
+		var saved domain.Product
+		if saved, err = save(patch); product.ID == "" {
+			web.Audit(c).About(saved.ID)
+		} else if err == nil && !deliverAlike(saved, product) {
+			return h.finish(c, nil, productsPath+"/"+product.ID+"#existing", success+" Existing customers get them only when you apply them.")
+		}
 	}
 	if form.Rejects(err) {
 		return h.renderProductForm(c, product, form)
 	}
 	return h.finish(c, err, productsPath, success)
+}
+
+func deliverAlike(a, b domain.Product) bool {
+	contents := func(p domain.Product) []string {
+		return slices.Sorted(slices.Values(slices.Concat(p.EntitlementIDs, p.BundledProductIDs)))
+	}
+	return slices.Equal(contents(a), contents(b))
 }
 
 func (h Handler) renderProductForm(c echo.Context, product domain.Product, form *ui.Form) error {

@@ -9,6 +9,7 @@ import (
 	"github.com/grantline/grantline/handlers/web"
 	views "github.com/grantline/grantline/views/dashboard"
 	"github.com/grantline/grantline/views/ui"
+	"github.com/grantline/grantline/views/words"
 )
 
 const settingsPath = root + "/settings"
@@ -19,6 +20,8 @@ var settingsSections = []struct {
 	id, title string
 	draw      func(h Handler, c echo.Context, rejected *ui.Form) (templ.Component, error)
 }{
+	{"brand", "Brand", Handler.brandSection},
+	{"logo", "Logo", Handler.logoSection},
 	{"grace", "Grace period", Handler.graceSection},
 }
 
@@ -57,6 +60,7 @@ func (h Handler) SetGrace(c echo.Context) error {
 	}
 	days := cmp.Or(form.Number("grace_days"), new(int32))
 	if err = form.Err(); err == nil {
+		web.Audit(c).About(words.Count(*days, "day"))
 		err = h.Lifecycle.SetGrace(c.Request().Context(), caller(c), *days)
 	}
 	if form.Rejects(err) {

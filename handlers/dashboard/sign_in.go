@@ -8,6 +8,7 @@ import (
 
 	"github.com/grantline/grantline/handlers/web"
 	"github.com/grantline/grantline/internal/accounts"
+	"github.com/grantline/grantline/internal/domain"
 	views "github.com/grantline/grantline/views/dashboard"
 	"github.com/grantline/grantline/views/ui"
 )
@@ -35,7 +36,7 @@ func (h Handler) Setup(c echo.Context) error {
 	if err != nil {
 		return err
 	}
-	return h.signIn(c, form)
+	return h.signIn(c, form, "")
 }
 
 func (h Handler) hasSetupToken(form *ui.Form) bool {
@@ -74,22 +75,39 @@ func (h Handler) SignIn(c echo.Context) error {
 	if err != nil {
 		return err
 	}
-	return h.signIn(c, form)
+	return h.signIn(c, form, "")
 }
 
-func (h Handler) signIn(c echo.Context, form *ui.Form) error {
+// signIn opens a login on a business, or on the user's first if that is "".
+func (h Handler) signIn(c echo.Context, form *ui.Form, businessID string) error {
 	browser := accounts.Browser{UserAgent: c.Request().UserAgent(), Address: c.RealIP()}
 	token, err := h.Accounts.SignIn(c.Request().Context(), form.Text("email"), form.Get("password"), browser)
 	if form.Rejects(err) {
 		return h.renderSignIn(c, form)
 	}
 	if err == nil {
-		err = h.session(c).Set(web.LoginToken, token)
+		err = h.enter(c, token, businessID)
 	}
 	if err != nil {
 		return err
 	}
 	return web.Redirect(c, web.Within(root, form.Get("back"), root))
+}
+
+// enter gives the browser its login, and tells the audit log whose it is.
+func (h Handler) enter(c echo.Context, token, businessID string) error {
+	ctx := c.Request().Context()
+	m, err := h.Accounts.Recognise(ctx, token)
+	if m != nil && businessID != "" {
+		if err = h.Accounts.Switch(ctx, *m, businessID, domain.ModeLive); err == nil {
+			m, err = h.Accounts.Recognise(ctx, token)
+		}
+	}
+	if err != nil {
+		return err
+	}
+	web.SetMember(c, m)
+	return h.session(c).Set(web.LoginToken, token)
 }
 
 func (h Handler) renderSignIn(c echo.Context, form *ui.Form) error {

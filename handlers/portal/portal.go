@@ -78,5 +78,6 @@ func (h Handler) render(c echo.Context, status int, title string, content func(v
 	if err != nil {
 		return err
 	}
+	page.Styles = links.BrandStylesPath(business(c))
 	return web.Render(c, status, content(views.Shell{Page: page, Business: business(c)}))
 }

@@ -20,6 +20,7 @@ import (
 	"github.com/grantline/grantline/internal/platforms"
 	"github.com/grantline/grantline/internal/secrets"
 	"github.com/grantline/grantline/internal/sources"
+	"github.com/grantline/grantline/internal/testmode"
 	"github.com/grantline/grantline/internal/webhooks"
 	"github.com/grantline/grantline/store"
 )
@@ -34,6 +35,7 @@ type Services struct {
 	Inbox     *inbox.Service
 	Licensing *licensing.Service
 	Lifecycle *lifecycle.Service
+	TestMode  *testmode.Service
 	Webhooks  *webhooks.Service
 	Platforms *platforms.Service
 

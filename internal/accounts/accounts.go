@@ -1,5 +1,5 @@
 // Package accounts manages who may act for a business: its users with their
-// logins, and its API keys.
+// roles and logins, and its API keys. It also keeps the business's brand.
 package accounts
 
 import (
@@ -9,6 +9,7 @@ import (
 	"unicode/utf8"
 
 	"github.com/grantline/grantline/internal/domain"
+	"github.com/grantline/grantline/internal/links"
 	"github.com/grantline/grantline/internal/secrets"
 	"github.com/grantline/grantline/store"
 )
@@ -21,8 +22,9 @@ const (
 
 // Service carries out the use cases.
 type Service struct {
-	DB  *store.DB
-	Now domain.Clock
+	DB    *store.DB
+	Links *links.Builder
+	Now   domain.Clock
 
 	keys keyCache
 }

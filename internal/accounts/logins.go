@@ -51,10 +51,15 @@ func (s *Service) SignIn(ctx context.Context, email, password string, browser Br
 		return "", store.OrNotFound(err, "business")
 	}
 	token, now := secrets.NewToken(), s.Now()
-	err = s.DB.InsertLogin(ctx, store.InsertLoginParams{
-		ID: domain.NewID(domain.PrefixLogin), UserID: user.ID, BusinessID: businessID, TokenHash: secrets.HashToken(token),
-		UserAgent: domain.TidyLine(browser.UserAgent, domain.MaxName), Address: browser.Address,
-		CreatedAt: now, SeenAt: now, ExpiresAt: now.Add(LoginLifetime),
+	err = s.DB.InTx(ctx, func(tx *store.Tx) error {
+		if err := lockUnchanged(ctx, tx, user); err != nil {
+			return err
+		}
+		return tx.InsertLogin(ctx, store.InsertLoginParams{
+			ID: domain.NewID(domain.PrefixLogin), UserID: user.ID, BusinessID: businessID, TokenHash: secrets.HashToken(token),
+			UserAgent: domain.TidyLine(browser.UserAgent, domain.MaxName), Address: browser.Address,
+			CreatedAt: now, SeenAt: now, ExpiresAt: now.Add(LoginLifetime),
+		})
 	})
 	if err != nil {
 		return "", fmt.Errorf("save the login: %w", err)

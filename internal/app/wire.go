@@ -13,6 +13,7 @@ import (
 	"github.com/grantline/grantline/internal/lifecycle"
 	"github.com/grantline/grantline/internal/notify"
 	"github.com/grantline/grantline/internal/platforms"
+	"github.com/grantline/grantline/internal/testmode"
 	"github.com/grantline/grantline/internal/webhooks"
 	"github.com/grantline/grantline/oauth"
 )
@@ -22,13 +23,14 @@ func wire(p parts) (*web.Services, jobs.Services) {
 		DB: p.db, Files: p.files, Keyring: p.keyring, Links: p.links, OutboxDir: p.outboxDir, Logger: p.logger, Now: p.now,
 		Integrations: integrations(p), Providers: providers(p),
 	}
-	s.Accounts = &accounts.Service{DB: p.db, Now: p.now}
+	s.Accounts = &accounts.Service{DB: p.db, Links: p.links, Now: p.now}
 	s.Catalog = &catalog.Service{DB: p.db, Files: p.files, Integrations: s.Integrations, Providers: s.Providers.Names(), Now: p.now}
 	s.Customers = &customers.Service{DB: p.db, Keyring: p.keyring, Links: p.links, Now: p.now}
 	s.Holdings = &holdings.Reader{DB: p.db, Integrations: s.Integrations, Keyring: p.keyring, Links: p.links, Now: p.now}
 	s.Licensing = &licensing.Service{DB: p.db, Keyring: p.keyring, Links: p.links, Now: p.now}
 	s.Lifecycle = &lifecycle.Service{DB: p.db, Keyring: p.keyring, Integrations: s.Integrations, Now: p.now}
 	s.Inbox = &inbox.Service{DB: p.db, Keyring: p.keyring, Lifecycle: s.Lifecycle, Providers: s.Providers, Now: p.now}
+	s.TestMode = &testmode.Service{DB: p.db, Catalog: s.Catalog, Inbox: s.Inbox}
 	s.Platforms = &platforms.Service{
 		DB: p.db, Flows: &oauth.Flows{DB: p.db, Keyring: p.keyring, Now: p.now}, Integrations: s.Integrations, Keyring: p.keyring,
 		Lifecycle: s.Lifecycle, Links: p.links, Getenv: p.cfg.Getenv, Logger: p.logger, Now: p.now,
@@ -41,5 +43,5 @@ func wire(p parts) (*web.Services, jobs.Services) {
 	}
 	notifier := &notify.Service{DB: p.db, Holdings: s.Holdings, Keyring: p.keyring, Links: p.links, Sender: p.sender, Now: p.now}
 
-	return s, jobs.Services{DB: p.db, Catalog: s.Catalog, Inbox: s.Inbox, Lifecycle: s.Lifecycle, Notify: notifier, Idempotency: s.Idempotency, Webhooks: s.Webhooks, Platforms: s.Platforms, Now: p.now}
+	return s, jobs.Services{DB: p.db, Accounts: s.Accounts, Catalog: s.Catalog, Inbox: s.Inbox, Lifecycle: s.Lifecycle, Notify: notifier, Idempotency: s.Idempotency, Webhooks: s.Webhooks, Platforms: s.Platforms, Now: p.now}
 }

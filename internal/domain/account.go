@@ -17,8 +17,59 @@ type User struct {
 // Role is what a user may do in a business.
 type Role string
 
-// RoleOwner may do everything.
-const RoleOwner Role = "owner"
+// The roles.
+const (
+	// RoleOwner may do everything.
+	RoleOwner Role = "owner"
+	// RoleSupport looks after customers and their grants.
+	RoleSupport Role = "support"
+)
+
+// Teammate is a user in one business.
+type Teammate struct {
+	UserID string
+	Email  string
+	Role   Role
+}
+
+// Invitation offers an address a role in a live business, until it is used or expires.
+type Invitation struct {
+	ID         string
+	BusinessID string
+	Email      string
+	EmailKey   string
+	Role       Role
+	// InvitedBy is the owner's address.
+	InvitedBy string
+	CreatedAt time.Time
+	ExpiresAt time.Time
+}
+
+// AuditEntry is one change that a user or an API key made. It holds nothing of
+// the request's body or query, where secrets travel.
+type AuditEntry struct {
+	ID string
+	// BusinessID is the live business, whatever the mode.
+	BusinessID string
+	Mode       Mode
+	ActorKind  ActorKind
+	ActorID    string
+	ActorName  string
+	// Action is a route's method and pattern, or a command.
+	Action string
+	// Subjects is the ids in the route's path, and what else the action was about.
+	Subjects  []string
+	Address   string
+	RequestID string
+	At        time.Time
+}
+
+// Prefixes of the ids of this file's types.
+const (
+	PrefixAuditEntry    = "aud_"
+	PrefixInvitation    = "inv_"
+	PrefixPasswordReset = "rst_"
+)
 
 // Login is one signed-in browser of a user. Deleting it signs that browser out.
 type Login struct {

@@ -23,6 +23,10 @@ type Business struct {
 	// GraceDays is how long access outlasts a failed renewal.
 	GraceDays int32
 	CreatedAt time.Time
+	// BrandColour is "#rrggbb", or "" for our own.
+	BrandColour string
+	// LogoVersion changes with the logo, and is "" without one.
+	LogoVersion string
 }
 
 // Grace is the grace period as a duration.

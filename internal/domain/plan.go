@@ -58,13 +58,9 @@ type Terms struct {
 // Plan returns the ledger as it should be. It compares state and never looks
 // at what happened last, so planning its own result changes nothing.
 func Plan(present Ledger, terms Terms) Ledger {
-	p := planner{Ledger: present.Clone(), Terms: terms}
+	p := newPlanner(present, terms)
 	if p.Purchase.CustomerID == "" {
 		return p.Ledger
-	}
-	p.lines = map[string]Line{}
-	for _, line := range p.Purchase.Facts.Lines() {
-		p.lines[line.Key] = line
 	}
 	p.planAccess()
 	p.planGrants()
@@ -85,6 +81,14 @@ type planner struct {
 	lines map[string]Line
 	// accessIndex finds a row of Access by id.
 	accessIndex map[string]int
+}
+
+func newPlanner(present Ledger, terms Terms) *planner {
+	p := &planner{Ledger: present.Clone(), Terms: terms, lines: map[string]Line{}}
+	for _, line := range p.Purchase.Facts.Lines() {
+		p.lines[line.Key] = line
+	}
+	return p
 }
 
 func (p *planner) accessByID(id string) *Access { return &p.Access[p.accessIndex[id]] }

@@ -144,37 +144,47 @@ func (p *planner) issueLine(line Line) {
 }
 
 // issueMissing gives an access and its bundle's children whatever their
-// products have now and they lack. A product reached twice through nested
-// bundles is issued once.
+// products have now and they lack.
 func (p *planner) issueMissing(rootID string) {
+	for _, id := range p.issueChildren(rootID, func(*Access, string) bool { return true }) {
+		if member := p.accessByID(id); member.Status != AccessRevoked {
+			member.EntitlementIDs = withMissing(member.EntitlementIDs, p.Products[member.ProductID].EntitlementIDs)
+		}
+	}
+}
+
+// issueChildren opens access to the bundled products that a root's family lacks
+// and that are wanted, and returns the family. A product reached twice through
+// nested bundles is issued once.
+func (p *planner) issueChildren(rootID string, wanted func(parent *Access, productID string) bool) []string {
 	family := []string{rootID}
 	members := map[string]bool{rootID: true}
 	issued := map[string]bool{p.accessByID(rootID).ProductID: true}
 	for _, access := range p.Access[p.accessIndex[rootID]:] {
-		if members[access.ParentID] {
+		// One that was taken out of its bundle can be put back.
+		if members[access.ParentID] && access.Reason != ReasonEntitlementRemoved {
 			family = append(family, access.ID)
 			members[access.ID], issued[access.ProductID] = true, true
 		}
 	}
 	for i := 0; i < len(family); i++ {
-		member := p.accessByID(family[i])
+		member := *p.accessByID(family[i])
 		if member.Status == AccessRevoked {
 			continue
 		}
-		product, line := p.Products[member.ProductID], member.Line
-		member.EntitlementIDs = withMissing(member.EntitlementIDs, product.EntitlementIDs)
-		for _, productID := range product.BundledProductIDs {
-			if issued[productID] {
+		for _, productID := range p.Products[member.ProductID].BundledProductIDs {
+			if issued[productID] || !wanted(&member, productID) {
 				continue
 			}
 			issued[productID] = true
-			child := p.newAccess(line, productID)
-			child.ParentID, child.Origin = family[i], OriginBundle
-			child.Ruling, child.Note = p.earlierChildRuling(line, productID)
+			child := p.newAccess(member.Line, productID)
+			child.ParentID, child.Origin = member.ID, OriginBundle
+			child.Ruling, child.Note = p.earlierChildRuling(member.Line, productID)
 			p.add(child)
 			family = append(family, child.ID)
 		}
 	}
+	return family
 }
 
 // earlierChildRuling is the merchant's word on the same part of the same

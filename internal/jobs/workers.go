@@ -7,6 +7,7 @@ import (
 
 	"github.com/riverqueue/river"
 
+	"github.com/grantline/grantline/internal/accounts"
 	"github.com/grantline/grantline/internal/catalog"
 	"github.com/grantline/grantline/internal/domain"
 	"github.com/grantline/grantline/internal/idempotency"
@@ -22,6 +23,7 @@ import (
 // Services is what the workers call.
 type Services struct {
 	DB          *store.DB
+	Accounts    *accounts.Service
 	Catalog     *catalog.Service
 	Inbox       *inbox.Service
 	Lifecycle   *lifecycle.Service
@@ -52,6 +54,7 @@ func (s Services) workers() *river.Workers {
 	add(workers, s.settlePurchase)
 	add(workers, s.sendWebhooks)
 	add(workers, s.tidy)
+	s.addTeamWorkers(workers)
 	s.addPlatformWorkers(workers)
 	s.addSourceWorkers(workers)
 	s.addSupportWorkers(workers)
@@ -80,6 +83,8 @@ func (s Services) tidy(ctx context.Context, _ *river.Job[queue.Tidy]) error {
 	now := s.Now()
 	return errors.Join(
 		s.DB.PruneLogins(ctx, now),
+		s.Accounts.Prune(ctx),
+		s.Lifecycle.PruneBulk(ctx),
 		s.DB.PrunePortalLogins(ctx, now),
 		// Sign-ins are counted for a day, to limit how many one address can ask for.
 		s.DB.PruneSignIns(ctx, now.Add(-24*time.Hour)),

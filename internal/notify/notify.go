@@ -55,7 +55,7 @@ func (s *Service) SendSignIn(ctx context.Context, businessID, signInID string) e
 
 func (s *Service) send(ctx context.Context, id string, business domain.Business, to domain.Customer, content email.Content) error {
 	var html strings.Builder
-	if err := content.HTML().Render(ctx, &html); err != nil {
+	if err := content.HTML().Render(email.WithBrand(ctx, business, s.Links.Base), &html); err != nil {
 		return fmt.Errorf("render the e-mail: %w", err)
 	}
 	subject := content.Subject()

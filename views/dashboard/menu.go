@@ -27,5 +27,7 @@ var menu = []struct {
 	}},
 	{"Business", []menuItem{
 		{"Settings", "/dashboard/settings", "settings"},
+		{"Team", "/dashboard/team", "user-cog"},
+		{"Audit log", "/dashboard/audit-log", "scroll-text"},
 	}},
 }

@@ -255,7 +255,7 @@ func SignIn(page ui.Page, form *ui.Form) templ.Component {
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}
-			templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 8, "<p class=\"solo-note\">Bought something? <a href=\"/portal\">Find your purchases</a></p>")
+			templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 8, "<p class=\"solo-note\"><a href=\"/dashboard/forgot-password\">Forgot your password?</a></p><p class=\"solo-note\">Bought something? <a href=\"/portal\">Find your purchases</a></p>")
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}

@@ -63,6 +63,8 @@ type Flash struct {
 type Page struct {
 	Title string
 	Flash Flash
+	// Styles is the path of a further stylesheet, or "".
+	Styles string
 }
 
 // Icon draws an icon of static/vendor/lucide. It is decoration: say it in words too.

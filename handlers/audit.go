@@ -1,0 +1,73 @@
+package handlers
+
+import (
+	"context"
+	"net/http"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/labstack/echo/v4"
+
+	"github.com/grantline/grantline/handlers/web"
+	"github.com/grantline/grantline/internal/domain"
+)
+
+// Routes whose method does not tell whether they belong in the audit log.
+var (
+	idlePosts    = []string{"/dashboard/search", "/dashboard/entitlements/check"}
+	notableReads = []string{
+		"/dashboard/connections/:type/return",
+		"/dashboard/exports/customers.csv", "/dashboard/exports/access.csv", "/exports/customers.csv", "/exports/access.csv",
+	}
+)
+
+func (r Route) audited() bool {
+	if r.Guard != Member && r.Guard != Stranger && r.Guard != Program {
+		return false
+	}
+	if r.Method == get {
+		return slices.Contains(notableReads, r.Path)
+	}
+	return !slices.Contains(idlePosts, r.Path)
+}
+
+// withAudit is the one place where the audit log is written from a request: once
+// the route has succeeded, and from nothing but its pattern and the ids in its path.
+func withAudit(s *web.Services, r Route) Route {
+	if !r.audited() {
+		return r
+	}
+	handle := r.Handle
+	r.Handle = func(c echo.Context) error {
+		err := handle(c)
+		response, note := c.Response(), web.Audit(c)
+		if err != nil || response.Status >= http.StatusBadRequest || note.Refused || response.Header().Get("Idempotent-Replayed") != "" {
+			return err
+		}
+		entry := domain.AuditEntry{Action: r.Method + " " + r.Path, Address: c.RealIP(), RequestID: web.RequestID(c)}
+		var business domain.Business
+		if m := web.Member(c); m != nil {
+			business, entry.ActorKind, entry.ActorID, entry.ActorName = m.Business, domain.ActorMerchant, m.User.ID, m.User.Email
+		} else if p := web.Program(c); p != nil {
+			business, entry.ActorKind, entry.ActorID, entry.ActorName = p.Business, domain.ActorAPI, p.Key.ID, p.Key.Name
+		} else {
+			return nil
+		}
+		for _, name := range c.ParamNames() {
+			if name == "id" || name == "type" || strings.HasSuffix(name, "_id") {
+				entry.Subjects = append(entry.Subjects, c.Param(name))
+			}
+		}
+		entry.Subjects = append(entry.Subjects, note.Subjects...)
+
+		// The change is made, so it is written down even if its client has left.
+		ctx, cancel := context.WithTimeout(context.WithoutCancel(c.Request().Context()), 5*time.Second)
+		defer cancel()
+		if err := s.Accounts.Audit(ctx, business, entry); err != nil {
+			s.Logger.Error("a change is missing from the audit log", "request_id", entry.RequestID, "action", entry.Action, "actor_id", entry.ActorID, "error", err)
+		}
+		return nil
+	}
+	return r
+}

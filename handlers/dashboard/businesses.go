@@ -1,0 +1,63 @@
+package dashboard
+
+import (
+	"github.com/labstack/echo/v4"
+
+	"github.com/grantline/grantline/handlers/web"
+	"github.com/grantline/grantline/internal/domain"
+	views "github.com/grantline/grantline/views/dashboard"
+	"github.com/grantline/grantline/views/ui"
+)
+
+// Businesses lists those that the user belongs to.
+func (h Handler) Businesses(c echo.Context) error { return h.renderBusinesses(c, ui.NewForm()) }
+
+func (h Handler) renderBusinesses(c echo.Context, form *ui.Form) error {
+	rows, err := h.DB.ListUserBusinesses(c.Request().Context(), member(c).User.ID)
+	if err != nil {
+		return err
+	}
+	memberships := make([]views.Membership, len(rows))
+	for i, row := range rows {
+		memberships[i] = views.Membership(row)
+	}
+	return h.render(c, web.StatusOf(form), "Your businesses", views.Businesses(memberships, liveID(c), form))
+}
+
+// AddBusiness creates a business and opens it.
+func (h Handler) AddBusiness(c echo.Context) error {
+	form, err := web.ReadForm(c)
+	if err != nil {
+		return err
+	}
+	business, err := h.Accounts.AddBusiness(c.Request().Context(), *member(c), form.Text("name"))
+	if form.Rejects(err) {
+		return h.renderBusinesses(c, form)
+	}
+	member(c).Business = business // The audit entry belongs to the new one.
+	return h.finish(c, err, root, "“"+business.Name+"” is created, and you are looking at it.")
+}
+
+// OpenBusiness has this browser look at another business, in live mode.
+func (h Handler) OpenBusiness(c echo.Context) error {
+	err := h.Accounts.Switch(c.Request().Context(), *member(c), c.Param("live_id"), domain.ModeLive)
+	if err == nil {
+		// The audit entry belongs to the business that was opened.
+		member(c).Business, err = h.DB.GetBusiness(c.Request().Context(), c.Param("live_id"))
+	}
+	return h.finish(c, err, root, "You are looking at “"+member(c).Business.Name+"”.")
+}
+
+// SwitchMode has this browser look at the live business or at its twin.
+func (h Handler) SwitchMode(c echo.Context) error {
+	form, err := web.ReadForm(c)
+	if err != nil {
+		return err
+	}
+	mode, target := domain.Mode(form.Get("mode")), root
+	if mode == domain.ModeTest {
+		target = testPath
+	}
+	web.Audit(c).About(string(mode))
+	return h.finish(c, h.Accounts.Switch(c.Request().Context(), *member(c), liveID(c), mode), target, "You are in "+string(mode)+" mode.")
+}

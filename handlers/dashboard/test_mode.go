@@ -1,0 +1,204 @@
+package dashboard
+
+import (
+	"errors"
+	"net/http"
+	"slices"
+	"strings"
+
+	"github.com/labstack/echo/v4"
+
+	"github.com/grantline/grantline/handlers/web"
+	"github.com/grantline/grantline/internal/domain"
+	"github.com/grantline/grantline/internal/testmode"
+	"github.com/grantline/grantline/store"
+	views "github.com/grantline/grantline/views/dashboard"
+	"github.com/grantline/grantline/views/email"
+	"github.com/grantline/grantline/views/ui"
+	"github.com/grantline/grantline/views/words"
+)
+
+const testPath = root + "/test"
+
+// TestPanel offers to play a purchase, and lists those played so far.
+func (h Handler) TestPanel(c echo.Context) error {
+	if member(c).Business.Mode != domain.ModeTest {
+		return h.render(c, http.StatusOK, "Test purchases", views.TestPanelWhenLive())
+	}
+	return h.renderTestPanel(c, ui.NewForm("email", member(c).User.Email))
+}
+
+func (h Handler) renderTestPanel(c echo.Context, form *ui.Form) error {
+	ctx := c.Request().Context()
+	purchases, paging, err := web.ListPage(c.Request().URL, 10,
+		func(p store.Page) ([]domain.Purchase, error) {
+			return h.DB.ListSubmittedPurchases(ctx, businessID(c), p)
+		},
+		func(purchase domain.Purchase) string { return purchase.ID })
+	if err != nil {
+		return err
+	}
+	sales, salesErr := h.describeSales(c, purchases...)
+	products, productsErr := h.productsOnSale(c)
+	if err := errors.Join(salesErr, productsErr); err != nil {
+		return err
+	}
+	return h.render(c, web.StatusOf(form), "Test purchases", views.TestPanel(form, products, sales, paging))
+}
+
+func (h Handler) productsOnSale(c echo.Context) (options []ui.Option, err error) {
+	products, err := h.DB.ListProducts(c.Request().Context(), businessID(c), store.ProductFilter{}, store.Page{})
+	for _, product := range slices.Backward(products) {
+		options = append(options, ui.Option{Value: product.ID, Label: product.Name})
+	}
+	return options, err
+}
+
+func (h Handler) describeSales(c echo.Context, purchases ...domain.Purchase) ([]views.TestSale, error) {
+	var productIDs, customerIDs []string
+	for _, purchase := range purchases {
+		customerIDs = append(customerIDs, purchase.CustomerID)
+		for _, line := range purchase.Facts.Lines() {
+			productIDs = append(productIDs, line.ProductID)
+		}
+	}
+	products, productsErr := h.DB.ProductsWithBundled(c.Request().Context(), businessID(c), productIDs)
+	customers, customersErr := h.DB.GetCustomers(c.Request().Context(), businessID(c), customerIDs)
+	sales := make([]views.TestSale, len(purchases))
+	for i, purchase := range purchases {
+		sales[i] = views.TestSale{Purchase: purchase, Standing: purchase.Facts.Standing(h.Now(), 0)}
+		for _, line := range purchase.Facts.Lines() {
+			sales[i].Products = append(sales[i].Products, products[line.ProductID].Name)
+		}
+		if at := slices.IndexFunc(customers, func(customer domain.Customer) bool { return customer.ID == purchase.CustomerID }); at >= 0 {
+			sales[i].Customer = customers[at]
+		}
+	}
+	return sales, errors.Join(productsErr, customersErr)
+}
+
+// AddSamples gives an empty test business something to sell.
+func (h Handler) AddSamples(c echo.Context) error {
+	return h.finish(c, h.TestMode.AddSamples(c.Request().Context(), caller(c)), testPath, "The sample products are ready to buy.")
+}
+
+// PlayPurchase plays a sale.
+func (h Handler) PlayPurchase(c echo.Context) error {
+	form, err := web.ReadForm(c)
+	if err != nil {
+		return err
+	}
+	id, err := h.TestMode.Buy(c.Request().Context(), caller(c), domain.PurchaseKind(form.Get("kind")), form.Text("product_id"), form.Text("email"))
+	if form.Rejects(err) {
+		return h.renderTestPanel(c, form)
+	}
+	web.Audit(c).About(id)
+	return h.finish(c, err, testPath+"/"+id, "The purchase is played.")
+}
+
+func (h Handler) testPurchase(c echo.Context) (domain.Purchase, error) {
+	purchases, err := h.DB.GetPurchases(c.Request().Context(), businessID(c), []string{c.Param("purchase_id")})
+	switch {
+	case err != nil:
+		return domain.Purchase{}, err
+	case len(purchases) == 0:
+		return domain.Purchase{}, domain.NotFound("purchase")
+	case member(c).Business.Mode != domain.ModeTest:
+		return domain.Purchase{}, testmode.ErrLive
+	default:
+		return purchases[0], nil
+	}
+}
+
+// TestPurchase shows what the buyer has, and what can happen next.
+func (h Handler) TestPurchase(c echo.Context) error {
+	purchase, err := h.testPurchase(c)
+	if err != nil {
+		return err
+	}
+	ctx := c.Request().Context()
+	sales, salesErr := h.describeSales(c, purchase)
+	products, productsErr := h.productsOnSale(c)
+	grants, grantsErr := h.DB.ListPurchaseGrants(ctx, businessID(c), purchase.ID)
+	mails, mailsErr := h.DB.ListPurchaseMails(ctx, businessID(c), purchase.ID)
+	if err := errors.Join(salesErr, productsErr, grantsErr, mailsErr); err != nil {
+		return err
+	}
+	page := views.TestPurchasePage{
+		TestSale: sales[0], Scenes: purchase.Scenes(h.Now()), Mails: mails, OutboxDir: h.OutboxDir, GraceDays: member(c).Business.GraceDays,
+		OtherPlans: slices.DeleteFunc(products, func(o ui.Option) bool {
+			return slices.ContainsFunc(purchase.Facts.Lines(), func(line domain.Line) bool { return line.ProductID == o.Value })
+		}),
+	}
+	ids := make([]string, len(grants))
+	for i, grant := range grants {
+		ids[i] = grant.ID
+	}
+	if page.Holdings, err = h.Holdings.GetAll(ctx, businessID(c), ids); err != nil {
+		return err
+	}
+	return h.render(c, http.StatusOK, "Test purchase", views.TestPurchase(page))
+}
+
+// PlayScene plays the next thing that happens to a purchase.
+func (h Handler) PlayScene(c echo.Context) error {
+	purchase, err := h.testPurchase(c)
+	if err != nil {
+		return err
+	}
+	form, err := web.ReadForm(c)
+	if err != nil {
+		return err
+	}
+	scene := domain.Scene(form.Get("scene"))
+	web.Audit(c).About(string(scene))
+	err = h.TestMode.Play(c.Request().Context(), caller(c), purchase, scene, form.Text("product_id"))
+	return h.finish(c, err, testPath+"/"+purchase.ID, "Played "+string(scene)+".")
+}
+
+// mailPolicy lets an e-mail have the inline styles that mail programs need, and still no script.
+const mailPolicy = "default-src 'none'; style-src 'unsafe-inline'; img-src 'self'; form-action 'none'; base-uri 'none'; frame-ancestors 'none'"
+
+// TestMail shows one of a purchase's delivery e-mails, written from its grants as they are now.
+func (h Handler) TestMail(c echo.Context) error {
+	purchase, err := h.testPurchase(c)
+	if err != nil {
+		return err
+	}
+	ctx, business := c.Request().Context(), member(c).Business
+	mail, err := h.DB.GetMail(ctx, business.ID, web.Param(c.Request().URL, "id"))
+	if err != nil {
+		return store.OrNotFound(err, "e-mail")
+	}
+	held, err := h.Holdings.GetAll(ctx, business.ID, mail.GrantIDs)
+	if held = slices.DeleteFunc(held, func(g domain.Holding) bool { return g.Status == domain.GrantRevoked }); err == nil && len(held) == 0 {
+		err = domain.Refuse(domain.KindGone, "All that this e-mail delivered has been revoked, and its text is not kept.")
+	}
+	if err != nil {
+		return h.finish(c, err, testPath+"/"+purchase.ID, "")
+	}
+	content := email.Delivery{
+		Business: business, Customer: held[0].Customer, Holdings: held, Products: words.ProductNames(held),
+		Integrations: h.Integrations, PortalURL: h.Links.Portal(business.ID), DownloadURL: h.Links.MailedDownload,
+	}
+	var html strings.Builder
+	if err := content.HTML().Render(email.WithBrand(ctx, business, ""), &html); err != nil {
+		return err
+	}
+	c.Response().Header().Set(echo.HeaderContentSecurityPolicy, mailPolicy)
+	c.Response().Header().Set(echo.HeaderReferrerPolicy, "same-origin")
+	return c.HTML(http.StatusOK, html.String())
+}
+
+// OpenTestPortal leads into the portal as the buyer of a test purchase.
+func (h Handler) OpenTestPortal(c echo.Context) error {
+	purchase, err := h.testPurchase(c)
+	if err != nil {
+		return err
+	}
+	link, err := h.Customers.Invite(c.Request().Context(), caller(c), purchase.CustomerID, h.Links.Base+testPath+"/"+purchase.ID, false)
+	if err != nil {
+		return err
+	}
+	return web.Redirect(c, strings.TrimPrefix(link, h.Links.Base))
+}

@@ -1,0 +1,38 @@
+package app
+
+import (
+	"context"
+	"fmt"
+	"log/slog"
+
+	"github.com/grantline/grantline/internal/config"
+	"github.com/grantline/grantline/internal/localpg"
+	"github.com/grantline/grantline/store"
+)
+
+// WithDatabase runs a command's work on an installation's database, whether or
+// not the service is running. A private PostgreSQL that is down is started for
+// the time being. Nothing is created or migrated.
+func WithDatabase(ctx context.Context, cfg config.Config, logger *slog.Logger, work func(*store.DB) error) (err error) {
+	url, name := cfg.DatabaseURL, "DATABASE_URL"
+	if url == "" {
+		name = "the private PostgreSQL"
+		if url, err = localpg.Find(ctx, cfg.DataDir); err != nil {
+			return fmt.Errorf("found no database in %s: run this as the service's user, with its GRANTLINE_DATA_DIR or DATABASE_URL (%w)", cfg.DataDir, err)
+		}
+	}
+	if url == "" {
+		server, err := localpg.Start(ctx, localpg.Options{DataDir: cfg.DataDir, Logger: logger})
+		if err != nil {
+			return err
+		}
+		defer server.Stop()
+		url = server.URL()
+	}
+	db, err := store.Open(ctx, url)
+	if err != nil {
+		return fmt.Errorf("%s: %w", name, err)
+	}
+	defer db.Close()
+	return work(db)
+}

@@ -1,0 +1,27 @@
+package ui
+
+import (
+	"context"
+	"net/http"
+)
+
+type permitKey struct{}
+
+// WithPermit says what the reader may use, so that pages can leave out the rest.
+func WithPermit(ctx context.Context, permits func(method, url string) bool) context.Context {
+	return context.WithValue(ctx, permitKey{}, permits)
+}
+
+// Limited reports whether there is anything that the reader may not use.
+func Limited(ctx context.Context) bool { return ctx.Value(permitKey{}) != nil }
+
+func permitted(ctx context.Context, method, url string) bool {
+	permits, limited := ctx.Value(permitKey{}).(func(method, url string) bool)
+	return !limited || permits(method, url)
+}
+
+// MayOpen reports whether the reader's role can follow a link.
+func MayOpen(ctx context.Context, url string) bool { return permitted(ctx, http.MethodGet, url) }
+
+// MayPost reports whether the reader's role can send a form.
+func MayPost(ctx context.Context, url string) bool { return permitted(ctx, http.MethodPost, url) }

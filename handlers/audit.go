@@ -1,8 +1,12 @@
 package handlers
 
 import (
+	"cmp"
 	"context"
+	"encoding/json"
 	"net/http"
+	"path"
+	"regexp"
 	"slices"
 	"strings"
 	"time"
@@ -33,13 +37,17 @@ func (r Route) audited() bool {
 }
 
 // withAudit is the one place where the audit log is written from a request: once
-// the route has succeeded, and from nothing but its pattern and the ids in its path.
+// the route has succeeded, and never from the request's body or query.
 func withAudit(s *web.Services, r Route) Route {
 	if !r.audited() {
 		return r
 	}
 	handle := r.Handle
 	r.Handle = func(c echo.Context) error {
+		answer := &answerStart{ResponseWriter: c.Response().Writer}
+		if r.Guard == Program && r.Method == post {
+			c.Response().Writer = answer
+		}
 		err := handle(c)
 		response, note := c.Response(), web.Audit(c)
 		if err != nil || response.Status >= http.StatusBadRequest || note.Refused || response.Header().Get("Idempotent-Replayed") != "" {
@@ -60,6 +68,9 @@ func withAudit(s *web.Services, r Route) Route {
 			}
 		}
 		entry.Subjects = append(entry.Subjects, note.Subjects...)
+		if id := answer.createdID(response.Header()); len(entry.Subjects) == 0 && id != "" {
+			entry.Subjects = []string{id}
+		}
 
 		// The change is made, so it is written down even if its client has left.
 		ctx, cancel := context.WithTimeout(context.WithoutCancel(c.Request().Context()), 5*time.Second)
@@ -70,4 +81,35 @@ func withAudit(s *web.Services, r Route) Route {
 		return nil
 	}
 	return r
+}
+
+// answerStart keeps enough of an answer to find what the request created.
+type answerStart struct {
+	http.ResponseWriter
+	kept []byte
+}
+
+func (a *answerStart) Write(p []byte) (int, error) {
+	const enough = 64 << 10
+	a.kept = append(a.kept, p[:min(len(p), enough-len(a.kept))]...)
+	return a.ResponseWriter.Write(p)
+}
+
+func (a *answerStart) Unwrap() http.ResponseWriter { return a.ResponseWriter }
+
+var ourID = regexp.MustCompile(`^[a-z]{2,5}_[0-9A-Za-z]{21}$`)
+
+// createdID is the id that an API answered with, or that a page leads on to, or "".
+func (a *answerStart) createdID(header http.Header) string {
+	var body struct {
+		ID         string `json:"id"`
+		ProductID  string `json:"product_id"`
+		CustomerID string `json:"customer_id"`
+		Data       struct {
+			ID string `json:"id"`
+		} `json:"data"`
+	}
+	// An answer of another shape names nothing.
+	_ = json.Unmarshal(a.kept, &body)
+	return ourID.FindString(cmp.Or(body.ID, body.Data.ID, body.ProductID, body.CustomerID, path.Base(header.Get(echo.HeaderLocation))))
 }

@@ -17,7 +17,7 @@ linters:
     forbidigo:
       analyze-types: true
       forbid:
-        - pattern: \.(WriteLedger|SaveAccess|SaveGrants|UpdatePurchase|ClaimPurchase)$
+        - pattern: \.(WriteLedger|WritePurchases|InsertPurchases|SaveAccess|SaveGrants|UpdatePurchase|ClaimPurchase)$
           msg: only package lifecycle writes purchases, access and grants
     depguard:
       rules:

@@ -35,6 +35,7 @@ func furnish(env *apptest.Env) map[string]string {
 	_, teammate := hire(env, owner, private+"-teammate@example.com", domain.RoleSupport)
 	owner.Post("/dashboard/team/invitations", "email", private+"-invited@example.com", "role", "support")
 	owner.Post("/dashboard/bulk", "kind", "retry", "scope", "all")
+	imported := env.Call("POST", "/imports", "email\n"+private+"@example.com").String("id")
 	env.Drain()
 
 	first := func(table string) (id string) {
@@ -49,6 +50,7 @@ func furnish(env *apptest.Env) map[string]string {
 		"grant_id": grants[0].ID, "files_grant_id": grants[1].ID, "device_id": device.String("id"),
 		"customer_id": grants[0].CustomerID, "access_id": grants[0].AccessID,
 		"source_id": first("sources WHERE true"), "event_id": first("events WHERE outcome = 'waiting'"),
+		"import_id":  imported,
 		"webhook_id": endpoint, "message_id": "evt_sample",
 		"api_key_id": first("api_keys WHERE true"), "login_id": first("logins WHERE true"),
 	}

@@ -24,7 +24,7 @@ const (
 )
 
 func apiRoutes(s *web.Services) []Route {
-	return slices.Concat(rootRoutes(s), licenseRoutes(s), accessRoutes(s), developerRoutes(s))
+	return slices.Concat(rootRoutes(s), licenseRoutes(s), keyRoutes(s), transferRoutes(s), accessRoutes(s), developerRoutes(s))
 }
 
 func rootRoutes(s *web.Services) []Route {
@@ -99,6 +99,7 @@ func licenseRoutes(s *web.Services) (routes []Route) {
 	public("/licenses/activate", s.Once(h.Activate))
 	public("/licenses/validate", h.Validate)
 	public("/licenses/deactivate", h.Deactivate)
+	public("/licenses/certificate", h.Certify)
 	return routes
 }
 

@@ -230,6 +230,78 @@ func (b *InsertMessagesBatchResults) Close() error {
 	return b.br.Close()
 }
 
+const insertPurchases = `-- name: InsertPurchases :batchexec
+INSERT INTO purchases (
+    id, business_id, provider, id_space, kind, external_id, customer_id, origin, facts, due_at, created_at, updated_at
+) VALUES ($1, $2, $3, $4, $5, $6, $7, $8, $9, $10, $11, $12)
+`
+
+type InsertPurchasesBatchResults struct {
+	br     pgx.BatchResults
+	tot    int
+	closed bool
+}
+
+type InsertPurchasesParams struct {
+	ID         string
+	BusinessID string
+	Provider   domain.Provider
+	IDSpace    domain.Provider
+	Kind       domain.PurchaseKind
+	ExternalID string
+	CustomerID string
+	Origin     domain.Origin
+	Facts      domain.Facts
+	DueAt      *time.Time
+	CreatedAt  time.Time
+	UpdatedAt  time.Time
+}
+
+// For package lifecycle alone.
+func (q *Queries) InsertPurchases(ctx context.Context, arg []InsertPurchasesParams) *InsertPurchasesBatchResults {
+	batch := &pgx.Batch{}
+	for _, a := range arg {
+		vals := []interface{}{
+			a.ID,
+			a.BusinessID,
+			a.Provider,
+			a.IDSpace,
+			a.Kind,
+			a.ExternalID,
+			a.CustomerID,
+			a.Origin,
+			a.Facts,
+			a.DueAt,
+			a.CreatedAt,
+			a.UpdatedAt,
+		}
+		batch.Queue(insertPurchases, vals...)
+	}
+	br := q.db.SendBatch(ctx, batch)
+	return &InsertPurchasesBatchResults{br, len(arg), false}
+}
+
+func (b *InsertPurchasesBatchResults) Exec(f func(int, error)) {
+	defer b.br.Close()
+	for t := 0; t < b.tot; t++ {
+		if b.closed {
+			if f != nil {
+				f(t, ErrBatchAlreadyClosed)
+			}
+			continue
+		}
+		_, err := b.br.Exec()
+		if f != nil {
+			f(t, err)
+		}
+	}
+}
+
+func (b *InsertPurchasesBatchResults) Close() error {
+	b.closed = true
+	return b.br.Close()
+}
+
 const saveAccess = `-- name: SaveAccess :batchexec
 INSERT INTO access (
     id, business_id, customer_id, purchase_id, product_id, parent_id, line, origin, status, reason, ruling, note,

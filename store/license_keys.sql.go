@@ -28,6 +28,30 @@ func (q *Queries) DeleteDevice(ctx context.Context, businessID string, keyID str
 	return i, err
 }
 
+const deleteKeyDevices = `-- name: DeleteKeyDevices :many
+DELETE FROM devices WHERE business_id = $1 AND key_id = $2 RETURNING name
+`
+
+func (q *Queries) DeleteKeyDevices(ctx context.Context, businessID string, keyID string) ([]string, error) {
+	rows, err := q.db.Query(ctx, deleteKeyDevices, businessID, keyID)
+	if err != nil {
+		return nil, err
+	}
+	defer rows.Close()
+	var items []string
+	for rows.Next() {
+		var name string
+		if err := rows.Scan(&name); err != nil {
+			return nil, err
+		}
+		items = append(items, name)
+	}
+	if err := rows.Err(); err != nil {
+		return nil, err
+	}
+	return items, nil
+}
+
 const findLicenseKeys = `-- name: FindLicenseKeys :many
 SELECT k.id, k.business_id, k.expires_at, (k.exact_hash = $1)::boolean AS exact,
     g.id AS grant_id, g.purchase_id, g.status, g.reason, g.lapses_at, g.lapse_reason,
@@ -290,6 +314,29 @@ func (q *Queries) RenameDevice(ctx context.Context, businessID string, iD string
 		&i.CreatedAt,
 	)
 	return i, err
+}
+
+const replaceLicenseKeyText = `-- name: ReplaceLicenseKeyText :exec
+UPDATE license_keys SET sealed = $3, exact_hash = $4, loose_hash = $5 WHERE business_id = $1 AND id = $2
+`
+
+type ReplaceLicenseKeyTextParams struct {
+	BusinessID string
+	ID         string
+	Sealed     []byte
+	ExactHash  []byte
+	LooseHash  []byte
+}
+
+func (q *Queries) ReplaceLicenseKeyText(ctx context.Context, arg ReplaceLicenseKeyTextParams) error {
+	_, err := q.db.Exec(ctx, replaceLicenseKeyText,
+		arg.BusinessID,
+		arg.ID,
+		arg.Sealed,
+		arg.ExactHash,
+		arg.LooseHash,
+	)
+	return err
 }
 
 const updateLicenseKey = `-- name: UpdateLicenseKey :exec

@@ -40,6 +40,13 @@ var probes = []struct{ request, body string }{
 	{"GET /license_keys?product_id=<product>", ""},
 	{"GET /license_keys/<key>", ""},
 	{"PATCH /license_keys/<key>", `{"activations_limit": 9}`},
+	{"POST /license_keys/<rotating>/rotate", `{"deactivate_instances": true}`},
+	{"POST /entitlements/<pool>/pool", `{"keys": ["SAMPLE-POOLED-KEY"]}`},
+	{"GET /entitlements/<pool>/pool", ""},
+	{"POST /imports", "email,product\nimported@example.com,<product>"},
+	{"GET /imports/<import>", ""},
+	{"GET /exports/customers.csv", ""},
+	{"GET /exports/access.csv", ""},
 	{"GET /license_key_instances", ""},
 	{"GET /license_key_instances?license_key_id=<key>", ""},
 	{"GET /license_key_instances?grant_id=<grant>", ""},
@@ -125,6 +132,9 @@ func stock(e *apptest.Env) map[string]string {
 	e.Must(err)
 	ids["device"] = e.Call("POST", "/licenses/activate", object{"license_key": ids["text"], "name": "Laptop"}).Want(201).String("id")
 	ids["webhook"] = e.Call("POST", "/webhooks", object{"url": apptest.NewReceiver(e.T).URL, "disabled": true}).Want(200).String("id")
+	ids["pool"] = e.Entitlement(domain.TypeLicenseKey, "Pool", `{"fulfillment_mode": "pool"}`)
+	ids["import"] = e.Call("POST", "/imports", "email\n"+ids["email"]).Want(202).String("id")
+	ids["rotating"] = e.Buy(ids["email"], "pay_2", e.Product("Lite", ids["keys"]))[0].KeyID
 	return ids
 }
 

@@ -78,6 +78,9 @@ func (h Handler) openEntitlement(c echo.Context, at *url.URL, e domain.Entitleme
 	if open.Grants, err = h.grantList(c, at, e.ID); err != nil {
 		return nil, err
 	}
+	if open.Pool, err = h.DB.GetKeyPool(ctx, e.BusinessID, e.ID); err != nil {
+		return nil, err
+	}
 	totals := open.Grants.Totals
 	if open.Grants.Search != "" {
 		if totals, err = h.DB.CountGrants(ctx, e.BusinessID, store.GrantFilter{EntitlementID: e.ID}, h.Now()); err != nil {

@@ -4,8 +4,10 @@ import (
 	"github.com/labstack/echo/v4"
 
 	"github.com/grantline/grantline/handlers/web"
+	"github.com/grantline/grantline/internal/domain"
 	"github.com/grantline/grantline/internal/lifecycle"
 	"github.com/grantline/grantline/store"
+	views "github.com/grantline/grantline/views/dashboard"
 )
 
 // SupplyKey fulfils a grant that waits for the merchant's key.
@@ -35,11 +37,59 @@ func (h Handler) EnableKey(c echo.Context) error {
 }
 
 func (h Handler) setKeyDisabled(c echo.Context, disabled bool) error {
+	key, err := h.grantKey(c)
+	if err != nil {
+		return err
+	}
+	return h.Lifecycle.UpdateKey(c.Request().Context(), caller(c), key.ID, lifecycle.KeyPatch{Disabled: &disabled})
+}
+
+func (h Handler) grantKey(c echo.Context) (domain.LicenseKey, error) {
 	grant, err := h.DB.GetGrant(c.Request().Context(), businessID(c), c.Param("grant_id"))
 	if err != nil {
-		return store.OrNotFound(err, "grant")
+		return domain.LicenseKey{}, store.OrNotFound(err, "grant")
 	}
-	return h.Lifecycle.UpdateKey(c.Request().Context(), caller(c), grant.KeyID, lifecycle.KeyPatch{Disabled: &disabled})
+	key, err := h.DB.GetLicenseKey(c.Request().Context(), businessID(c), grant.KeyID)
+	return key, store.OrNotFound(err, "license key")
+}
+
+// SetKeyTerms changes the limit and the expiry of a grant's key.
+func (h Handler) SetKeyTerms(c echo.Context) error {
+	key, err := h.grantKey(c)
+	if err != nil {
+		return err
+	}
+	form, err := web.ReadForm(c)
+	if err != nil {
+		return err
+	}
+	patch := lifecycle.KeyPatch{ActivationsLimit: domain.SetOrClear(form.Number("activations_limit"))}
+	// A day that was left alone keeps its time of day.
+	if form.Text("expires_at") != views.KeyTerms(key).Get("expires_at") {
+		patch.ExpiresAt = domain.SetOrClear(form.EndOfDay("expires_at"))
+	}
+	if err = form.Err(); err == nil {
+		err = h.Lifecycle.UpdateKey(c.Request().Context(), caller(c), key.ID, patch)
+	}
+	if form.Rejects(err) {
+		return h.renderGrant(c, form)
+	}
+	return h.finish(c, err, grantPath(c), "The key’s terms are saved.")
+}
+
+// RotateKey replaces a grant's key.
+func (h Handler) RotateKey(c echo.Context) error {
+	key, err := h.grantKey(c)
+	if err != nil {
+		return err
+	}
+	form, err := web.ReadForm(c)
+	if err != nil {
+		return err
+	}
+	rotation := lifecycle.Rotation{Text: form.Get("new_key"), DeactivateDevices: form.Has("deactivate_devices")}
+	err = h.Lifecycle.RotateKey(c.Request().Context(), caller(c), key.ID, rotation)
+	return h.finish(c, err, grantPath(c), "The key is replaced, and the new one is on its way by e-mail.")
 }
 
 // DeactivateDevice frees a slot of a grant's key.

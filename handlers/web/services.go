@@ -21,6 +21,7 @@ import (
 	"github.com/grantline/grantline/internal/secrets"
 	"github.com/grantline/grantline/internal/sources"
 	"github.com/grantline/grantline/internal/testmode"
+	"github.com/grantline/grantline/internal/transfer"
 	"github.com/grantline/grantline/internal/webhooks"
 	"github.com/grantline/grantline/store"
 )
@@ -38,6 +39,7 @@ type Services struct {
 	TestMode  *testmode.Service
 	Webhooks  *webhooks.Service
 	Platforms *platforms.Service
+	Transfer  *transfer.Service
 
 	Idempotency  *idempotency.Service
 	Files        files.Store

@@ -14,6 +14,7 @@ import (
 	"github.com/grantline/grantline/internal/notify"
 	"github.com/grantline/grantline/internal/platforms"
 	"github.com/grantline/grantline/internal/testmode"
+	"github.com/grantline/grantline/internal/transfer"
 	"github.com/grantline/grantline/internal/webhooks"
 	"github.com/grantline/grantline/oauth"
 )
@@ -36,6 +37,7 @@ func wire(p parts) (*web.Services, jobs.Services) {
 		Lifecycle: s.Lifecycle, Links: p.links, Getenv: p.cfg.Getenv, Logger: p.logger, Now: p.now,
 	}
 	s.Catalog.Vet = s.Platforms.Vet
+	s.Transfer = &transfer.Service{DB: p.db, Keyring: p.keyring, Lifecycle: s.Lifecycle, Now: p.now}
 	s.Idempotency = &idempotency.Service{DB: p.db, Keyring: p.keyring, Now: p.now}
 	s.Webhooks = &webhooks.Service{
 		DB: p.db, Files: p.files, Holdings: s.Holdings, Keyring: p.keyring,
@@ -43,5 +45,5 @@ func wire(p parts) (*web.Services, jobs.Services) {
 	}
 	notifier := &notify.Service{DB: p.db, Holdings: s.Holdings, Keyring: p.keyring, Links: p.links, Sender: p.sender, Now: p.now}
 
-	return s, jobs.Services{DB: p.db, Accounts: s.Accounts, Catalog: s.Catalog, Inbox: s.Inbox, Lifecycle: s.Lifecycle, Notify: notifier, Idempotency: s.Idempotency, Webhooks: s.Webhooks, Platforms: s.Platforms, Now: p.now}
+	return s, jobs.Services{DB: p.db, Accounts: s.Accounts, Catalog: s.Catalog, Inbox: s.Inbox, Lifecycle: s.Lifecycle, Notify: notifier, Idempotency: s.Idempotency, Webhooks: s.Webhooks, Platforms: s.Platforms, Transfer: s.Transfer, Now: p.now}
 }

@@ -16,6 +16,7 @@ import (
 	"github.com/grantline/grantline/internal/notify"
 	"github.com/grantline/grantline/internal/platforms"
 	"github.com/grantline/grantline/internal/queue"
+	"github.com/grantline/grantline/internal/transfer"
 	"github.com/grantline/grantline/internal/webhooks"
 	"github.com/grantline/grantline/store"
 )
@@ -30,6 +31,7 @@ type Services struct {
 	Notify      *notify.Service
 	Webhooks    *webhooks.Service
 	Platforms   *platforms.Service
+	Transfer    *transfer.Service
 	Idempotency *idempotency.Service
 	Now         domain.Clock
 }
@@ -58,6 +60,7 @@ func (s Services) workers() *river.Workers {
 	s.addPlatformWorkers(workers)
 	s.addSourceWorkers(workers)
 	s.addSupportWorkers(workers)
+	s.addKeyWorkers(workers)
 	return workers
 }
 
@@ -90,6 +93,7 @@ func (s Services) tidy(ctx context.Context, _ *river.Job[queue.Tidy]) error {
 		s.DB.PruneSignIns(ctx, now.Add(-24*time.Hour)),
 		s.DB.PruneRequests(ctx, now),
 		s.Webhooks.Prune(ctx),
+		s.Transfer.Prune(ctx),
 		s.Catalog.PurgeUnusedFiles(ctx),
 	)
 }

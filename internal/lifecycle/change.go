@@ -23,6 +23,8 @@ type change struct {
 	ledger domain.Ledger
 	// entitlements holds those that the last plan could refer to.
 	entitlements map[string]domain.Entitlement
+	// drawn holds the keys just taken from pools, by grant.
+	drawn map[string]string
 }
 
 // edit is one step of a use case.
@@ -72,6 +74,9 @@ func (c *change) apply(ctx context.Context, e edit) (changed bool, err error) {
 		return false, err
 	}
 	c.ledger = domain.Plan(edited, terms)
+	if err := c.drawKeys(ctx, before, terms); err != nil {
+		return false, err
+	}
 	changes := domain.Compare(before, c.ledger, c.now)
 
 	learned, err := c.savePurchase(ctx, before.Purchase)
@@ -82,9 +87,8 @@ func (c *change) apply(ctx context.Context, e edit) (changed bool, err error) {
 		return false, nil
 	}
 	err = c.tx.WriteLedger(ctx, changes, c.makeKeys(changes.Keyed, e.key))
-	if e.key != nil && store.IsDuplicate(err, "license_keys_unique_text") {
-		return false, domain.Refuse(domain.KindConflict, "This license key is already in use.").
-			WithCode("LICENSE_KEY_ALREADY_EXISTS").OnField("key")
+	if e.key != nil && isKeyTaken(err) {
+		return false, keyInUse()
 	}
 	if err != nil {
 		return false, err
@@ -125,6 +129,14 @@ func (c *change) savePurchase(ctx context.Context, before domain.Purchase) (lear
 // record appends entries to the purchase's history, with their cause, and
 // queues the webhooks that tell of them.
 func (c *change) record(ctx context.Context, entries ...domain.History) error {
+	if err := c.tx.AppendHistory(ctx, c.stamp(entries)...); err != nil {
+		return err
+	}
+	return c.queueWebhooks(ctx, entries)
+}
+
+// stamp gives entries their purchase and their cause.
+func (c *change) stamp(entries []domain.History) []*domain.History {
 	stamped := make([]*domain.History, len(entries))
 	for i := range entries {
 		entry := &entries[i]
@@ -132,10 +144,7 @@ func (c *change) record(ctx context.Context, entries ...domain.History) error {
 		entry.ActorKind, entry.ActorName, entry.EventID, entry.At = c.actor.Kind, c.actor.Name, c.eventID, c.now
 		stamped[i] = entry
 	}
-	if err := c.tx.AppendHistory(ctx, stamped...); err != nil {
-		return err
-	}
-	return c.queueWebhooks(ctx, entries)
+	return stamped
 }
 
 // announce queues one e-mail about the given grants. A key that the merchant

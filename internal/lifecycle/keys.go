@@ -130,9 +130,12 @@ func (c *change) makeKeys(grants []domain.Grant, supplied *suppliedKey) []domain
 	keys := make([]domain.LicenseKey, len(grants))
 	for i, grant := range grants {
 		config := licensekey.ConfigOf(c.entitlements[grant.EntitlementID])
-		text, key := licensekey.Generate(), domain.LicenseKey{
+		text, key := config.Generate(), domain.LicenseKey{
 			ID: grant.KeyID, BusinessID: c.business.ID, Mode: c.business.Mode, GrantID: grant.ID, Origin: domain.KeyGenerated,
 			ActivationsLimit: config.ActivationsLimit, ExpiresAt: config.Expiry(c.ledger.Purchase.BoughtAt()), CreatedAt: c.now,
+		}
+		if drawn, ok := c.drawn[grant.ID]; ok {
+			text, key.Origin = drawn, domain.KeySupplied
 		}
 		if supplied.isFor(grant) {
 			text, key.Origin = licensekey.Trim(supplied.Text), supplied.origin

@@ -55,3 +55,9 @@ UPDATE devices SET name = $3 WHERE business_id = $1 AND id = $2 RETURNING *;
 
 -- name: DeleteDevice :one
 DELETE FROM devices WHERE business_id = $1 AND key_id = $2 AND id = $3 RETURNING *;
+
+-- name: DeleteKeyDevices :many
+DELETE FROM devices WHERE business_id = $1 AND key_id = $2 RETURNING name;
+
+-- name: ReplaceLicenseKeyText :exec
+UPDATE license_keys SET sealed = $3, exact_hash = $4, loose_hash = $5 WHERE business_id = $1 AND id = $2;

@@ -26,6 +26,7 @@ var menu = []struct {
 		{"API reference", "/reference", "book-open"},
 	}},
 	{"Business", []menuItem{
+		{"Import and export", "/dashboard/imports", "upload"},
 		{"Settings", "/dashboard/settings", "settings"},
 		{"Team", "/dashboard/team", "user-cog"},
 		{"Audit log", "/dashboard/audit-log", "scroll-text"},

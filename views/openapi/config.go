@@ -14,7 +14,9 @@ type (
 		Count    *int32           `json:"duration_count" doc:"With duration_interval, how long a key lasts from its purchase."`
 		Interval *domain.Interval `json:"duration_interval"`
 		Message  *string          `json:"activation_message" doc:"Shown beside the key. At most 2500 characters."`
-		Mode     string           `json:"fulfillment_mode" enum:"auto,manual" doc:"With manual, a grant waits for you to supply its key."`
+		Mode     string           `json:"fulfillment_mode" enum:"auto,manual,pool" doc:"With manual, a grant waits for you to supply its key. With pool, it takes one that you have loaded."`
+		Prefix   string           `json:"key_prefix" doc:"Starts each generated key. At most 20 letters, digits, dashes or underscores."`
+		Days     *int32           `json:"certificate_days" doc:"How long an offline certificate lasts. Null for 30."`
 	}
 	filesConfig struct {
 		Files        []string `json:"digital_file_ids" doc:"Replaces the set of uploaded files."`

@@ -35,6 +35,10 @@ type Route struct {
 	Answer any
 	// Upload takes a file in place of a JSON body.
 	Upload bool
+	// TakesCSV and GivesCSV are set where CSV stands in for the JSON.
+	TakesCSV, GivesCSV bool
+	// DryRun is the answer, with 200, when nothing is stored.
+	DryRun any
 	// Status is that of success. Zero means 200.
 	Status int
 	// Refusals says when each status arises, beyond those that any route can give.
@@ -127,7 +131,10 @@ func (c *Content) Schema() *Schema {
 	return cmp.Or(c.Media[jsonType].Schema, c.Media[formType].Schema)
 }
 
-const jsonType, formType = "application/json", "multipart/form-data"
+const jsonType, formType, csvType = "application/json", "multipart/form-data", "text/csv"
+
+// IsCSV reports whether the body is a CSV file.
+func (c *Content) IsCSV() bool { return c.Media[csvType].Schema != nil }
 
 // Describe builds the description of the service at baseURL.
 func Describe(baseURL string) *Document {

@@ -29,6 +29,7 @@ func (all schemas) operation(r Route, section string) *Operation {
 		op.Parameters = append(op.Parameters, header("Idempotency-Key", false, "A repeat with the same key has no second effect."))
 	}
 
+	csv := map[string]media{csvType: {typed("string", "")}}
 	switch {
 	case r.Upload:
 		op.Body = &Content{Required: true, Media: map[string]media{formType: {&Schema{
@@ -37,6 +38,8 @@ func (all schemas) operation(r Route, section string) *Operation {
 				{"filename", &Schema{Type: Types{"string"}, Description: "Overrides the name that the file came with."}},
 			},
 		}}}}
+	case r.TakesCSV:
+		op.Body = &Content{Required: true, Media: csv}
 	case r.Body != nil:
 		op.Body = all.content("", r.Body, inRequest)
 		op.Body.Required = len(cmp.Or(all[op.Body.Schema().RefName()], op.Body.Schema()).Required) > 0
@@ -44,6 +47,12 @@ func (all schemas) operation(r Route, section string) *Operation {
 
 	status := cmp.Or(r.Status, http.StatusOK)
 	op.Responses = map[string]*Content{strconv.Itoa(status): all.content(http.StatusText(status)+".", r.Answer, inAnswer)}
+	if r.GivesCSV {
+		op.Responses["200"].Media = csv
+	}
+	if r.DryRun != nil {
+		op.Responses["200"] = all.content("A dry run.", r.DryRun, inAnswer)
+	}
 	var failure any = wire.Error{}
 	invalid := http.StatusUnprocessableEntity
 	if strings.HasPrefix(path, "/v1/") {
@@ -68,7 +77,7 @@ func (r Route) allRefusals(invalid int) refusals {
 	if strings.Contains(r.Pattern, "{") {
 		all[http.StatusNotFound] = "The business has nothing with that id."
 	}
-	if r.Body != nil || r.Upload || r.Once {
+	if r.Body != nil || r.Upload || r.TakesCSV || r.Once {
 		all[http.StatusBadRequest], all[http.StatusRequestEntityTooLarge] = "The body broke off.", "The body is over the limit."
 	}
 	if r.Body != nil || r.Upload || r.Once || r.Query != nil {

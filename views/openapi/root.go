@@ -21,8 +21,8 @@ const (
 
 func rootSections() []Section {
 	return []Section{
-		entitlementSection(), grantSection(), licenseSection(), keySection(),
-		productSection(), customerSection(), eventSection(), webhookSection(),
+		entitlementSection(), grantSection(), licenseSection(), certificateSection(), keySection(), poolSection(),
+		productSection(), customerSection(), transferSection(), eventSection(), webhookSection(),
 	}
 }
 
@@ -150,6 +150,11 @@ func keySection() Section {
 			Body: wire.LicenseKeyPatch{}, Answer: wire.LicenseKey{}, Refusals: refusals{
 				400: "A subscription’s key takes no expiry.", 422: "The limit is below the number of devices, or the input is not valid.",
 			},
+		},
+		{
+			Pattern: "POST /license_keys/{id}/rotate", ID: "rotateKey", Summary: "Rotate a key", Scope: writeEntitlements,
+			Notes: "The old key fails at once, and the customer is e-mailed the new one. Its id, limit and expiry stay.",
+			Body:  wire.KeyRotation{}, Answer: wire.LicenseKey{}, Once: true, Refusals: refusals{409: "The new key is in use, or the pool is empty."},
 		},
 		{
 			Pattern: "GET /license_key_instances", ID: "listInstances", Summary: "List instances", Scope: readEntitlements,

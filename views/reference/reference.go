@@ -128,6 +128,8 @@ func curl(baseURL string, route openapi.Route, body []field) string {
 	switch {
 	case route.Upload:
 		lines = append(lines, "-F file=@guide.pdf")
+	case route.TakesCSV:
+		lines = append(lines, `-H "Content-Type: text/csv" --data-binary @customers.csv`)
 	case len(needed) > 0:
 		lines = append(lines, "--json '{"+strings.Join(needed, ", ")+"}'")
 	case len(body) > 0:

@@ -20,6 +20,7 @@ var steps = map[domain.Step]string{
 	domain.StepGrantCarried:      "Carried over without a gap",
 	domain.StepKeyCreated:        "Key issued",
 	domain.StepKeyUpdated:        "Key’s limit or expiry changed",
+	domain.StepKeyRotated:        "Key replaced",
 	domain.StepDeviceAdded:       "Device activated",
 	domain.StepDeviceRemoved:     "Device deactivated",
 	domain.StepMailAsked:         "E-mail asked for again",

@@ -119,6 +119,8 @@ func CheckAnswer(route openapi.Route, status int, contentType string, body []byt
 	switch want := described.Operation(route).Responses[strconv.Itoa(status)]; {
 	case want == nil:
 		return fmt.Errorf("%s is not described as answering %d: %s", route.Pattern, status, body)
+	case want.IsCSV() && strings.HasPrefix(contentType, "text/csv"):
+		return nil
 	case want.Schema() == nil && len(body) > 0:
 		return fmt.Errorf("%s is described as answering %d without a body: %s", route.Pattern, status, body)
 	case want.Schema() == nil:

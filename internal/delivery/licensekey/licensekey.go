@@ -4,6 +4,8 @@ package licensekey
 import (
 	"encoding/json"
 	"math"
+	"regexp"
+	"strings"
 	"time"
 
 	"github.com/grantline/grantline/internal/delivery"
@@ -17,6 +19,8 @@ type Fulfilment string
 const (
 	Auto   Fulfilment = "auto"
 	Manual Fulfilment = "manual"
+	// Pool hands out keys that the merchant has loaded beforehand.
+	Pool Fulfilment = "pool"
 )
 
 // Config is the settings of a license-key entitlement.
@@ -26,6 +30,8 @@ type Config struct {
 	DurationInterval  *domain.Interval `json:"duration_interval"`
 	ActivationMessage *string          `json:"activation_message"`
 	Fulfilment        Fulfilment       `json:"fulfillment_mode"`
+	Prefix            string           `json:"key_prefix,omitempty"`
+	CertificateDays   *int32           `json:"certificate_days,omitempty"`
 }
 
 // ConfigOf returns the settings of a license-key entitlement.
@@ -49,12 +55,35 @@ func (c Config) Message() string {
 	return *c.ActivationMessage
 }
 
+// Generate returns a new key, behind the prefix if there is one.
+func (c Config) Generate() string {
+	if c.Prefix == "" {
+		return Generate()
+	}
+	return c.Prefix + "-" + Generate()
+}
+
+// CertificateLifetime is the longest that an offline certificate lasts.
+func (c Config) CertificateLifetime() time.Duration {
+	days := int32(30)
+	if c.CertificateDays != nil {
+		days = *c.CertificateDays
+	}
+	return time.Duration(days) * 24 * time.Hour
+}
+
+var prefixPattern = regexp.MustCompile(`^([A-Za-z0-9][A-Za-z0-9_-]{0,19})?$`)
+
 // longestDuration is a hundred years in each unit.
 var longestDuration = map[domain.Interval]int32{domain.Day: 36500, domain.Week: 5200, domain.Month: 1200, domain.Year: 100}
 
 func (c *Config) check(p *domain.Problems) {
 	p.Range("activations_limit", c.ActivationsLimit, 1, math.MaxInt32)
 	p.Text("activation_message", c.Message(), domain.MaxMessage)
+	p.Range("certificate_days", c.CertificateDays, 1, 3650)
+	if c.Prefix = strings.TrimRight(strings.TrimSpace(c.Prefix), "-"); !prefixPattern.MatchString(c.Prefix) {
+		p.Add("key_prefix", "Use up to 20 letters, digits, dashes or underscores, starting with a letter or digit.")
+	}
 
 	switch {
 	case c.DurationCount == nil && c.DurationInterval == nil:
@@ -71,9 +100,9 @@ func (c *Config) check(p *domain.Problems) {
 	switch c.Fulfilment {
 	case "":
 		c.Fulfilment = Auto
-	case Auto, Manual:
+	case Auto, Manual, Pool:
 	default:
-		p.Add("fulfillment_mode", "Use auto or manual.")
+		p.Add("fulfillment_mode", "Use auto, manual or pool.")
 	}
 }
 
@@ -87,7 +116,7 @@ func (Integration) Configure(raw json.RawMessage) (json.RawMessage, domain.Probl
 
 // Handover implements [delivery.Integration].
 func (Integration) Handover(raw json.RawMessage) domain.Handover {
-	if delivery.Stored[Config](raw).Fulfilment == Manual {
+	if mode := delivery.Stored[Config](raw).Fulfilment; mode == Manual || mode == Pool {
 		return domain.HandoverByMerchant
 	}
 	return domain.HandoverAtOnce
@@ -106,7 +135,9 @@ var description = delivery.Description{
 		{Name: "fulfillment_mode", Label: "Fulfilment", Kind: delivery.FieldChoice, Options: []delivery.Option{
 			{Value: string(Auto), Label: "Automatic", Hint: "A key is made and sent the moment the payment arrives."},
 			{Value: string(Manual), Label: "Manual", Hint: "The grant waits until you supply a key, here or by API."},
+			{Value: string(Pool), Label: "From a pool", Hint: "Each sale takes the next of the keys that you have loaded."},
 		}},
+		{Name: "key_prefix", Label: "Key prefix", Hint: "Starts each key that is made here, as in PRO-7KQ2M-X94TB-…"},
 		{
 			Name: "activations_limit", Label: "Activation limit", Kind: delivery.FieldNumber, Unset: "Unlimited",
 			Hint: "How many devices can use one key at a time.",
@@ -121,6 +152,10 @@ var description = delivery.Description{
 			{Value: string(domain.Week), Label: "weeks"},
 			{Value: string(domain.Day), Label: "days"},
 		}},
+		{
+			Name: "certificate_days", Label: "Days offline", Kind: delivery.FieldNumber, Unset: "30",
+			Hint: "How long an offline certificate lasts, if your software asks for one.",
+		},
 		{
 			Name: "activation_message", Label: "Activation message", Kind: delivery.FieldLongText,
 			Hint: "Shown beside the key in the e-mail and the portal. Say where to enter it.",

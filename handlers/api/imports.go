@@ -1,0 +1,65 @@
+package api
+
+import (
+	"net/http"
+
+	"github.com/labstack/echo/v4"
+
+	"github.com/grantline/grantline/handlers/web"
+	"github.com/grantline/grantline/internal/domain"
+	"github.com/grantline/grantline/internal/sheet"
+	"github.com/grantline/grantline/internal/transfer"
+	"github.com/grantline/grantline/store"
+	"github.com/grantline/grantline/views/wire"
+)
+
+// CreateImport serves POST /imports.
+func (h Handler) CreateImport(c echo.Context) (err error) {
+	ctx, q := c.Request().Context(), web.ReadQuery(c)
+	dryRun, sendEmail := q.Bool("dry_run"), q.Bool("send_email")
+	file := transfer.File{DateOrder: web.OneOf(q, "date_order", sheet.DayFirst, sheet.MonthFirst)}
+	if err := q.Err(); err != nil {
+		return err
+	}
+	if file.Content, err = web.LimitedStream(c, domain.MaxImportSize); err != nil {
+		return err
+	}
+	if dryRun != nil && *dryRun {
+		preview, err := h.Transfer.DryRun(ctx, web.BusinessID(c), file)
+		return answer(c, wire.DryRunOf(preview.Import, preview.Sample), err)
+	}
+	job, err := h.Transfer.Receive(ctx, web.BusinessID(c), file)
+	if err == nil {
+		err = h.Transfer.Start(ctx, web.ProgramCaller(c), job.ID, sendEmail != nil && *sendEmail)
+	}
+	if err != nil {
+		return err
+	}
+	return h.answerImport(c, http.StatusAccepted, job.ID)
+}
+
+// GetImport serves GET /imports/{id}.
+func (h Handler) GetImport(c echo.Context) error {
+	return h.answerImport(c, http.StatusOK, c.Param("id"))
+}
+
+func (h Handler) answerImport(c echo.Context, status int, id string) error {
+	job, err := h.DB.GetImport(c.Request().Context(), web.BusinessID(c), id)
+	switch {
+	case err != nil:
+		return store.OrNotFound(err, "import")
+	case job.Status == domain.ImportPreview:
+		return domain.NotFound("import")
+	}
+	return c.JSON(status, wire.ImportOf(job))
+}
+
+// ExportCustomers serves GET /exports/customers.csv.
+func (h Handler) ExportCustomers(c echo.Context) error {
+	return h.SendCSV(c, web.BusinessID(c), "customers", h.Transfer.ExportCustomers)
+}
+
+// ExportAccess serves GET /exports/access.csv.
+func (h Handler) ExportAccess(c echo.Context) error {
+	return h.SendCSV(c, web.BusinessID(c), "access", h.Transfer.ExportAccess)
+}

@@ -35,6 +35,8 @@ var openToSupport = []string{
 	"POST /dashboard/grants/:grant_id/license-key",
 	"POST /dashboard/grants/:grant_id/disable-key",
 	"POST /dashboard/grants/:grant_id/enable-key",
+	"POST /dashboard/grants/:grant_id/rotate-key",
+	"POST /dashboard/grants/:grant_id/key-terms",
 	"POST /dashboard/grants/:grant_id/devices/:device_id/deactivate",
 
 	"GET /dashboard/bulk",

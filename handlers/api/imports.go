@@ -25,6 +25,8 @@ func (h Handler) CreateImport(c echo.Context) (err error) {
 		return err
 	}
 	if dryRun != nil && *dryRun {
+		// It changes nothing, so the audit log has no entry for it.
+		web.Audit(c).Refused = true
 		preview, err := h.Transfer.DryRun(ctx, web.BusinessID(c), file)
 		return answer(c, wire.DryRunOf(preview.Import, preview.Sample), err)
 	}

@@ -33,6 +33,8 @@ var deeds = map[string]string{
 	"POST /dashboard/bulk/:bulk_id/stop":                 "Stopped a bulk action",
 	"GET /dashboard/connections/:type/return":            "Connected a platform",
 	"DELETE /entitlements/:id/grants/:grant_id":          "Grants: revoke",
+	"POST /dashboard/imports":                            "Previewed an import",
+	"POST /dashboard/entitlements/:entitlement_id/pool":  "Added keys to a pool",
 	"DELETE /products/:id":                               "Products: archive",
 	"POST /dashboard/entitlements/:entitlement_id/files": "Uploaded a file",
 }

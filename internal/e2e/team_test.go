@@ -63,7 +63,7 @@ func TestAnEmptyBusinessPlaysEverySceneUnderItsBrand(t *testing.T) {
 	twin.WantGrants(refunded, "Sample license key Delivered", "Sample extra feature Delivered")
 	b.Click("Cancel the subscription")
 	twin.WantGrants(refunded, "Sample license key Revoked subscription_cancelled", "Sample extra feature Revoked subscription_cancelled")
-	b.Click("Go live")
+	b.Click("Leave test mode")
 	b.SeeNo("This is not your live data")
 	b.Open(env.URL + "/dashboard/test")
 	b.Audit("test-panel-live")

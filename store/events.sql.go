@@ -141,13 +141,18 @@ func (q *Queries) ListEventHistory(ctx context.Context, businessID string, event
 const listEventsToWake = `-- name: ListEventsToWake :many
 SELECT id FROM events
 WHERE business_id = $1 AND outcome IN ('received', 'waiting')
-  AND (outcome = 'received' OR waiting_on && $2::text[]) AND id > $3
+  AND (($2::boolean AND outcome = 'received') OR waiting_on && $3::text[]) AND id > $4
 ORDER BY id LIMIT 1000
 `
 
-// One that is still "received" may be on its way to waiting, so it is woken too.
-func (q *Queries) ListEventsToWake(ctx context.Context, businessID string, keys []string, afterID string) ([]string, error) {
-	rows, err := q.db.Query(ctx, listEventsToWake, businessID, keys, afterID)
+// With also_new, so are all those that have not been looked at yet.
+func (q *Queries) ListEventsToWake(ctx context.Context, businessID string, alsoNew bool, keys []string, afterID string) ([]string, error) {
+	rows, err := q.db.Query(ctx, listEventsToWake,
+		businessID,
+		alsoNew,
+		keys,
+		afterID,
+	)
 	if err != nil {
 		return nil, err
 	}

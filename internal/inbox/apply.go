@@ -49,6 +49,9 @@ func (s *Service) onEvent(ctx context.Context, businessID, eventID string, fn fu
 		}
 		return fn(tx, event)
 	})
+	if err == nil {
+		return s.wakeIfOverdue(ctx, businessID, eventID)
+	}
 	if store.IsBadText(err) {
 		err = domain.Invalid("", "The payload holds text that cannot be stored.")
 	}

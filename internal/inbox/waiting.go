@@ -13,8 +13,11 @@ import (
 // Wake queues again the events that wait on any of keys. It must run after
 // the commit that ended their wait, and so is itself a job.
 func (s *Service) Wake(ctx context.Context, businessID string, keys []string) error {
+	// An event that is being applied may have missed a new API key. Nothing else
+	// wakes new events: each first-time buyer would queue the whole backlog again.
+	alsoNew := slices.ContainsFunc(s.Providers.Names(), func(p domain.Provider) bool { return slices.Contains(keys, apiKeyWait(p)) })
 	for after := ""; ; {
-		ids, err := s.DB.ListEventsToWake(ctx, businessID, keys, after)
+		ids, err := s.DB.ListEventsToWake(ctx, businessID, alsoNew, keys, after)
 		if err != nil || len(ids) == 0 {
 			return err
 		}
@@ -110,4 +113,39 @@ func (s *Service) GiveEmail(ctx context.Context, caller domain.Caller, eventID, 
 		event.GivenEmail = email
 		return s.apply(ctx, tx, event)
 	})
+}
+
+// wakeIfOverdue queues an event again if its product or buyer became known
+// while it was being applied, when [Service.Wake] could not yet see it waiting.
+// It must run after the commit that left the event waiting.
+func (s *Service) wakeIfOverdue(ctx context.Context, businessID, eventID string) error {
+	event, err := s.DB.GetEvent(ctx, businessID, eventID)
+	if err != nil || event.Outcome != domain.OutcomeWaiting {
+		return err
+	}
+	if over, err := s.waitIsOver(ctx, event); err != nil || !over {
+		return err
+	}
+	return s.DB.InTx(ctx, func(tx *store.Tx) error {
+		tx.Enqueue(queue.ApplyEvent{BusinessID: businessID, EventID: eventID})
+		return nil
+	})
+}
+
+func (s *Service) waitIsOver(ctx context.Context, event domain.Event) (bool, error) {
+	var products []string
+	for _, lack := range event.Lacks {
+		if lack.Kind == domain.LackProduct {
+			products = append(append(products, lack.Refs...), lack.Fallbacks...)
+		} else if lacksBuyer(lack) {
+			if _, err := s.DB.GetLinkedCustomer(ctx, event.BusinessID, event.Provider, lack.Refs[0]); !store.IsMissing(err) {
+				return err == nil, err
+			}
+		}
+	}
+	if len(products) == 0 {
+		return false, nil
+	}
+	links, err := s.DB.FindProductLinks(ctx, event.BusinessID, event.Provider, products)
+	return len(links) > 0, err
 }

@@ -15,10 +15,10 @@ UPDATE events SET outcome = $3, cause = $4, waiting_on = $5, lacks = $6 WHERE bu
 UPDATE events SET approved = true WHERE business_id = $1 AND id = $2 AND outcome = 'waiting' RETURNING source_id;
 
 -- name: ListEventsToWake :many
--- One that is still "received" may be on its way to waiting, so it is woken too.
+-- With also_new, so are all those that have not been looked at yet.
 SELECT id FROM events
 WHERE business_id = @business_id AND outcome IN ('received', 'waiting')
-  AND (outcome = 'received' OR waiting_on && @keys::text[]) AND id > @after_id
+  AND ((@also_new::boolean AND outcome = 'received') OR waiting_on && @keys::text[]) AND id > @after_id
 ORDER BY id LIMIT 1000;
 
 -- name: CountWaitingEvents :one

@@ -37,3 +37,10 @@ func TestDodoSubscriptionFromPurchaseToWithdrawal(t *testing.T) {
 		then(dodoSubscription("active", 4, "cancelled"), "A Revoked subscription_cancelled"),
 	)
 }
+
+func TestDodoCancellationIsAppliedDespiteAnOddAddress(t *testing.T) {
+	s := open(serve(t), domain.ProviderDodo)
+	ended := with(apptest.Subscription("sub_1", idA, "cancelled", 1), obj{"customer": obj{"email": "a..b@example.com"}})
+	s.send(dodoSubscription("active", 0, "active"), dodo("subscription.cancelled", 1, ended))
+	s.want("A Revoked subscription_cancelled")
+}

@@ -11,6 +11,9 @@ import (
 	"github.com/grantline/grantline/internal/domain"
 )
 
+// lastYear leaves room for the longest term to end in a year that can be written down.
+const lastYear = 8999
+
 // Reader translates the subject of one event, collecting what is wrong with it.
 type Reader struct {
 	// Path is where Data lies in the payload, for the names of fields.
@@ -94,6 +97,9 @@ func (r *Reader) Sale(total int64, currency string) *domain.Sale {
 
 // Done returns the translation, or else all that was wrong.
 func (r *Reader) Done(translation Translation) (Translation, error) {
+	if r.At.Year() > lastYear {
+		return Translation{}, domain.Invalid("timestamp", "The event’s time must be before the year %d.", lastYear+1)
+	}
 	if len(r.Problems) == 0 {
 		return translation, nil
 	}

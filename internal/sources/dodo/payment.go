@@ -10,6 +10,9 @@ import (
 	"github.com/grantline/grantline/internal/sources"
 )
 
+// maxRelated is the most subscriptions, refunds or disputes that a payment may list.
+const maxRelated = 100
+
 type payment struct {
 	PaymentID string   `json:"payment_id"`
 	Status    string   `json:"status"`
@@ -38,6 +41,12 @@ func (r *reader) payment() sources.Translation {
 		return sources.Translation{Ignored: "This payment only updated a payment method."}
 	case !succeeded(p.Status):
 		return sources.Translation{Ignored: "The payment has not succeeded."}
+	}
+	for field, count := range map[string]int{"subscription_ids": len(p.SubscriptionIDs), "refunds": len(p.Refunds), "disputes": len(p.Disputes)} {
+		if count > maxRelated {
+			r.Problems.Add(field, "Use at most %d entries.", maxRelated)
+			return sources.Translation{}
+		}
 	}
 	report := domain.Report{Kind: domain.KindPayment, ExternalID: r.ID("payment_id", p.PaymentID), Buyer: r.buyer(p.Customer)}
 	report.Facts.Sale = &domain.Sale{At: r.At, Total: max(p.Total, 0), Currency: strings.ToUpper(p.Currency)}
@@ -104,7 +113,7 @@ func (r refund) fact() domain.Refund {
 }
 
 // refund falls back on the event's id to tell one partial refund from another.
-// With neither id they all count as one, so that a retry cannot add up to a full refund.
+// With neither id those of one amount count as one, so that a retry cannot add up to a full refund.
 func (r *reader) refund(eventID string, eventIDGiven bool) sources.Translation {
 	var data refund
 	if !r.Decode(&data) {
@@ -116,6 +125,7 @@ func (r *reader) refund(eventID string, eventIDGiven bool) sources.Translation {
 	if eventIDGiven {
 		data.RefundID = cmp.Or(data.RefundID, eventID)
 	}
+	data.RefundID = cmp.Or(data.RefundID, fmt.Sprintf("amount:%d", data.Amount))
 	r.Problems.Line("refund_id", data.RefundID, domain.MaxExternalID)
 	if data.Amount < 0 {
 		r.Problems.Add("amount", "Use 0 or more.")

@@ -1,6 +1,8 @@
 package dodo
 
 import (
+	"time"
+
 	"github.com/grantline/grantline/internal/domain"
 	"github.com/grantline/grantline/internal/sources"
 )
@@ -44,7 +46,7 @@ func (r *reader) subscription(action string) sources.Translation {
 	}
 	if s.ProductID != "" || (action == "plan_changed" && r.ownIDs) {
 		report.Items = []domain.Item{r.item("", s.ProductID, s.Quantity)}
-		report.Facts.Plan = &domain.SubscriptionPlan{At: r.At}
+		report.Facts.Plan = &domain.SubscriptionPlan{At: r.planTime(action, s)}
 	}
 
 	phase := phaseByAction[action]
@@ -62,4 +64,18 @@ func (r *reader) subscription(action string) sources.Translation {
 	}
 	report.Facts.States = []domain.SubscriptionState{state}
 	return sources.Reporting(report)
+}
+
+// planTime ranks an event's product and quantity among those of the others.
+func (r *reader) planTime(action string, s subscription) time.Time {
+	switch {
+	case action == "plan_changed":
+		// It follows a start of the same instant.
+		return r.At.Add(time.Microsecond)
+	case r.ownIDs && s.Quantity == nil && action != "active" && action != "updated":
+		// A renewal or a hold that leaves the quantity out takes no seats away.
+		return time.Time{}
+	default:
+		return r.At
+	}
 }

@@ -66,17 +66,17 @@ type customer struct {
 }
 
 func (r *reader) buyer(c customer) domain.Buyer {
-	buyer := domain.Buyer{
-		ExternalID: c.CustomerID, Email: strings.TrimSpace(c.Email),
-		Name: domain.TidyLine(c.Name, domain.MaxName), Phone: domain.TidyLine(c.Phone, 50),
-	}
 	r.Problems.Line("customer.customer_id", c.CustomerID, domain.MaxExternalID)
-	if buyer.Email != "" {
-		r.Problems.Email("customer.email", buyer.Email)
+	buyer := r.Buyer(domain.TidyLine(c.CustomerID, domain.MaxExternalID), c.Email, c.Name)
+	buyer.Phone = domain.TidyLine(c.Phone, 50)
+	if !r.ownIDs {
+		return buyer
 	}
-	if r.ownIDs {
-		buyer.CustomerID = c.CustomerID
+	// The merchant's own backend can mend a bad address, so it is told.
+	if email := strings.TrimSpace(c.Email); email != "" {
+		r.Problems.Email("customer.email", email)
 	}
+	buyer.CustomerID = c.CustomerID
 	return buyer
 }
 

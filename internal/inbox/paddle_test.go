@@ -88,3 +88,16 @@ func TestPaddleKeyFindsTheBuyer(t *testing.T) {
 	s.wantLast(domain.OutcomeApplied, "")
 	s.want("A Delivered")
 }
+
+func TestPaddleChargebackTakesItsWarningsPlace(t *testing.T) {
+	server := serve(t)
+	warned := []step{
+		then(paddleCustomer),
+		then(paddleSale(nil, paddleItem(idA, 1, nil)), "A Delivered"),
+		then(paddleChargeback(1, "chargeback_warning"), "A Revoked dispute"),
+	}
+	charged := then(paddleChargeback(2, "chargeback"), "A Revoked dispute")
+	play(server, append(warned, then(paddleChargeback(3, "chargeback_warning_reverse"), "A Delivered"))...)
+	play(server, append(warned, charged, then(paddleChargeback(3, "chargeback_warning_reverse"), "A Revoked dispute"))...)
+	play(server, append(warned, charged, then(paddleChargeback(3, "chargeback_reverse"), "A Delivered"))...)
+}

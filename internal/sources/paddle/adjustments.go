@@ -38,18 +38,29 @@ func (r *reader) adjustment() sources.Translation {
 	case !strings.HasPrefix(a.Action, "chargeback") || a.Status == "rejected":
 		return sources.Translation{Ignored: "This adjustment returns no money."}
 	default:
-		// A reversal is an adjustment of its own that does not name the first, so
-		// a transaction has one dispute. Paddle never says that one is lost.
-		dispute := domain.Dispute{ID: a.TransactionID, At: r.At, Status: domain.DisputeOpen}
-		if strings.HasSuffix(a.Action, "_reverse") != (a.Status == "reversed") {
-			dispute.Status = domain.DisputeWon
-		}
-		report.Facts.Disputes = []domain.Dispute{dispute}
+		report.Facts.Disputes = r.disputes(a)
 		if a.SubscriptionID != "" {
 			report.Facts.Subscriptions = []string{r.ID("subscription_id", a.SubscriptionID)}
 		}
 	}
 	return sources.Reporting(report)
+}
+
+// disputes gives a transaction one warning and one chargeback, since a reversal
+// is an adjustment of its own that does not name the first. A chargeback takes
+// the warning's place, and stands if the warning is then reversed. Paddle never
+// says that one is lost.
+func (r *reader) disputes(a adjustment) []domain.Dispute {
+	status := domain.DisputeOpen
+	if strings.HasSuffix(a.Action, "_reverse") != (a.Status == "reversed") {
+		status = domain.DisputeWon
+	}
+	warning := domain.Dispute{ID: a.TransactionID + ":warning", At: r.At, Status: status}
+	if strings.HasPrefix(a.Action, "chargeback_warning") {
+		return []domain.Dispute{warning}
+	}
+	warning.Status = domain.DisputeWon
+	return []domain.Dispute{warning, {ID: a.TransactionID, At: r.At, Status: status}}
 }
 
 func (r *reader) refund(a adjustment) domain.Refund {

@@ -19,8 +19,8 @@ func (h Handler) Check(c echo.Context) error {
 	q := web.ReadQuery(c)
 	asked := store.CheckAccessParams{
 		BusinessID: web.BusinessID(c), Now: h.Now(),
-		CustomerID: q.String("customer_id"), ShopifyCustomerID: q.String("shopify_customer_id"),
-		ProductID: q.String("product_id"), ShopifyProductID: q.String("shopify_product_id"),
+		CustomerID: q.String("customer_id"), ShopifyCustomerID: domain.ShopifyID(q.String("shopify_customer_id")),
+		ProductID: q.String("product_id"), ShopifyProductID: domain.ShopifyID(q.String("shopify_product_id")),
 	}
 	if err := cmp.Or(q.Err(), needParties(cmp.Or(asked.CustomerID, asked.ShopifyCustomerID), cmp.Or(asked.ProductID, asked.ShopifyProductID))); err != nil {
 		return err
@@ -39,8 +39,8 @@ func (h Handler) Check(c echo.Context) error {
 func (h Handler) List(c echo.Context) error {
 	q := web.ReadQuery(c)
 	filter := store.AccessFilter{
-		CustomerID: q.String("customer_id"), ShopifyCustomerID: q.String("shopify_customer_id"),
-		ProductID: q.String("product_id"), ShopifyProductID: q.String("shopify_product_id"),
+		CustomerID: q.String("customer_id"), ShopifyCustomerID: domain.ShopifyID(q.String("shopify_customer_id")),
+		ProductID: q.String("product_id"), ShopifyProductID: domain.ShopifyID(q.String("shopify_product_id")),
 		Status: web.OneOf(q, "status", wire.AccessStatuses()...), Origin: web.OneOf(q, "source", wire.Origins()...),
 		GrantedAfter: q.Time("granted_after"), GrantedBefore: q.Time("granted_before"),
 	}

@@ -33,6 +33,7 @@ func (h Handler) readIssue(c echo.Context) (issue lifecycle.Issue, err error) {
 	if err := web.ReadJSON(c, &body); err != nil {
 		return issue, err
 	}
+	body.ShopifyCustomerID, body.ShopifyProductID = domain.ShopifyID(body.ShopifyCustomerID), domain.ShopifyID(body.ShopifyProductID)
 	var problems domain.Problems
 	problems.Line("customer_id", body.CustomerID, domain.MaxExternalID)
 	problems.Line("shopify_customer_id", body.ShopifyCustomerID, domain.MaxExternalID)

@@ -155,6 +155,9 @@ func (s *Service) replaceLinks(ctx context.Context, tx *store.Tx, p domain.Produ
 	wake := queue.WakeEvents{BusinessID: p.BusinessID}
 	for _, link := range links {
 		id := strings.TrimSpace(link.ID)
+		if link.Provider == domain.ProviderShopify {
+			id = domain.ShopifyID(id)
+		}
 		if !slices.Contains(s.Providers, link.Provider) {
 			problems.Add(field, "%q is not a provider. Use one of %v.", domain.TidyLine(string(link.Provider), 60), s.Providers)
 		}

@@ -106,3 +106,30 @@ func TestShopifyRepeatOrderExtendsAccessInAnyOrder(t *testing.T) {
 		wantEnd(first.Add(61 * day))
 	}
 }
+
+func TestShopifyOrderWaitsForItsCustomersAddress(t *testing.T) {
+	play(serve(t),
+		then(shopify("orders/paid", 0, with(shopifyOrder(orderID, shopifyLine(lineA, idA, 1)), obj{"email": nil}))),
+		then(shopify("orders/paid", 1, with(shopifyOrder(orderID+1, shopifyLine(lineB, idB, 1)), obj{"customer": nil})), "B Delivered"),
+		then(shopify("customers/update", 2, obj{"id": 115310627314723954, "email": buyer}), "A Delivered", "B Delivered"),
+		then(shopifyDispute(3, "chargeback", "needs_response"), "A Revoked dispute", "B Delivered"),
+		then(shopify("disputes/update", 4, obj{
+			"id": 7, "order_id": orderID, "type": "chargeback", "status": "won", "initiated_at": at(1), "finalized_on": at(4).Format(time.DateOnly),
+		}), "A Delivered", "B Delivered"),
+	)
+}
+
+func TestShopifyGIDAndNumberAreOneID(t *testing.T) {
+	s := open(serve(t), domain.ProviderShopify)
+	s.Link(s.a, domain.ProviderShopify, "gid://shopify/Product/"+idA)
+	s.send(shopify("orders/paid", 0, with(shopifyOrder(orderID, shopifyLine(lineA, idA, 1)), obj{"customer": obj{"id": 5}})))
+	for _, query := range []string{
+		"shopify_customer_id=5&shopify_product_id=" + idA,
+		"shopify_customer_id=gid://shopify/Customer/5&shopify_product_id=gid://shopify/Product/" + idA,
+	} {
+		s.Call("GET", "/v1/entitlements/check?"+query, nil).WantValues("data.entitled", "true")
+	}
+	s.Call("GET", "/v1/products/"+s.a, nil).WantValues("data.shopify_product_id", `"`+idA+`"`)
+	s.Call("POST", "/v1/entitlements", obj{"shopify_customer_id": "gid://shopify/Customer/5", "shopify_product_id": "gid://shopify/Product/" + idB}).
+		WantValues("data.shopify_customer_id", `"5"`, "data.product_id", `"`+s.b+`"`)
+}

@@ -65,16 +65,10 @@ func (r *reader) paidOrder() sources.Translation {
 
 	for i, line := range o.Lines {
 		field := fmt.Sprintf("line_items[%d]", i)
-		var refs []string
-		if id := r.number(field+".variant_id", line.VariantID); id != "" {
-			refs = append(refs, id, "gid://shopify/ProductVariant/"+id)
-		}
-		if id := r.number(field+".product_id", line.ProductID); id != "" {
-			refs = append(refs, "gid://shopify/Product/"+id, id)
-		}
+		variant, product := r.number(field+".variant_id", line.VariantID), r.number(field+".product_id", line.ProductID)
 		// A tip or a custom line has neither id.
-		if len(refs) > 0 && (line.Quantity == nil || *line.Quantity != 0) {
-			item := r.Item(field, line.Title, line.Quantity, refs...)
+		if variant+product != "" && (line.Quantity == nil || *line.Quantity != 0) {
+			item := r.Item(field, line.Title, line.Quantity, variant, product)
 			item.Key = r.id(field+".id", line.ID)
 			report.Items = append(report.Items, item)
 		}

@@ -1,6 +1,8 @@
 package shopify
 
 import (
+	"time"
+
 	"github.com/grantline/grantline/internal/domain"
 	"github.com/grantline/grantline/internal/sources"
 )
@@ -69,11 +71,16 @@ func (r *reader) dispute() sources.Translation {
 		Type        string            `json:"type"`
 		Status      string            `json:"status"`
 		InitiatedAt *domain.Timestamp `json:"initiated_at"`
-		FinalizedOn *domain.Timestamp `json:"finalized_on"`
+		FinalizedOn string            `json:"finalized_on"`
 	}
 	r.Decode(&d)
 	fact := domain.Dispute{ID: r.id("id", d.ID), At: sources.TimeOr(d.InitiatedAt, r.At), Status: disputeStatuses[d.Status]}
-	switch closedAt := sources.TimeOr(d.FinalizedOn, r.At); {
+	// It may be a bare date, which is too coarse to order events by.
+	closedAt := r.At
+	if at, err := time.Parse(time.RFC3339, d.FinalizedOn); err == nil && at.Year() < 9000 {
+		closedAt = domain.Instant(at)
+	}
+	switch {
 	case fact.Status == "":
 		r.Problems.Add("status", "%q is not a known status of a dispute.", domain.TidyLine(d.Status, 60))
 	case d.Type == "inquiry":

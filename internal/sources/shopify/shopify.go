@@ -94,10 +94,7 @@ type reader struct{ sources.Reader }
 // number is an id in decimal, whether it came as a number or as a GID. It is
 // "" for one that was not given.
 func (r *reader) number(field string, id sources.Literal) string {
-	text := string(id)
-	if strings.HasPrefix(text, "gid://") {
-		text = text[strings.LastIndex(text, "/")+1:]
-	}
+	text := domain.ShopifyID(string(id))
 	if strings.Trim(text, "0123456789") != "" || len(text) > 20 {
 		r.Problems.Add(field, "Expected a whole number, not %q.", domain.TidyLine(text, 60))
 	}

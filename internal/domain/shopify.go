@@ -1,0 +1,12 @@
+package domain
+
+import "strings"
+
+// ShopifyID reduces gid://shopify/Product/123 to 123, the one form in which
+// Shopify’s ids are stored and shown. Any other text stays as it is.
+func ShopifyID(id string) string {
+	if number := id[strings.LastIndex(id, "/")+1:]; strings.HasPrefix(id, "gid://") && number != "" {
+		return number
+	}
+	return id
+}

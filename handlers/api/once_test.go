@@ -13,8 +13,10 @@ import (
 
 	"github.com/grantline/grantline/internal/apptest"
 	"github.com/grantline/grantline/internal/catalog"
+	"github.com/grantline/grantline/internal/customers"
 	"github.com/grantline/grantline/internal/domain"
 	"github.com/grantline/grantline/internal/idempotency"
+	"github.com/grantline/grantline/internal/inbox"
 )
 
 const idempotencyKey = "Idempotency-Key"
@@ -56,6 +58,24 @@ func TestIdempotencyKeys(t *testing.T) {
 			create(e, `{"name":"Pro"}`).Want(409).WantValues("code", `"IDEMPOTENT_ANSWER_LOST"`)
 			if !errors.Is(err, crash) || products(e) != 1 {
 				t.Fatalf("%d products after %v", products(e), err)
+			}
+		},
+		"CustomersAndSourcesMarkTheKeyInTheirOwnCommit": func(t *testing.T, e *apptest.Env) {
+			for path, work := range map[string]func(context.Context) error{
+				"/customers": func(ctx context.Context) error {
+					_, err := e.Customers.Create(ctx, e.Caller, customers.Patch{Email: domain.Set(apptest.Buyer)})
+					return err
+				},
+				"/sources": func(ctx context.Context) error {
+					_, err := e.Inbox.CreateSource(ctx, e.Caller, inbox.SourceInput{Provider: domain.ProviderDodo})
+					return err
+				},
+			} {
+				_, _ = e.Idempotency.Do(t.Context(), e.Business.ID, path, path+"\n{}", func(ctx context.Context) (idempotency.Answer, error) {
+					e.Must(work(ctx))
+					return idempotency.Answer{}, errors.New("sample failure after the commit")
+				})
+				e.CallWith(e.APIKey, "POST", path, "{}", idempotencyKey, path).Want(409).WantValues("code", `"IDEMPOTENT_ANSWER_LOST"`)
 			}
 		},
 		"ARequestThatStallsIsTakenOverAndCannotCommit": func(t *testing.T, e *apptest.Env) {

@@ -53,14 +53,17 @@ func (s *Service) Create(ctx context.Context, caller domain.Caller, fields Patch
 	if err := fields.apply(&customer, true); err != nil {
 		return domain.Customer{}, err
 	}
-	inserted, err := s.DB.InsertCustomer(ctx, store.InsertCustomerParams(customer))
-	if err != nil {
-		return domain.Customer{}, fmt.Errorf("save the customer: %w", err)
-	}
-	if inserted == 0 {
-		return domain.Customer{}, addressTaken()
-	}
-	return customer, nil
+	// A transaction, so that an idempotency key is marked in the same commit.
+	return customer, s.DB.InTx(ctx, func(tx *store.Tx) error {
+		inserted, err := tx.InsertCustomer(ctx, store.InsertCustomerParams(customer))
+		if err != nil {
+			return fmt.Errorf("save the customer: %w", err)
+		}
+		if inserted == 0 {
+			return addressTaken()
+		}
+		return nil
+	})
 }
 
 // Update changes a customer. A new address signs them out of the portal and

@@ -187,3 +187,19 @@ func TestStripeCatchUpBringsInSubscriptionsAndMissedEvents(t *testing.T) {
 		t.Errorf("want three imports, three cancellations, no repeats and no error: %+v", s.events())
 	}
 }
+
+func TestSourcePageCatchesUpAndRemovesTheKey(t *testing.T) {
+	s, api := serveWithStripe(t)
+	s.setKey(stripesim.Key)
+	api.Add("/v1/customers", obj{"id": "cus_1", "email": buyer})
+	api.Add("/v1/subscriptions", stripeSubscription("active", stripeItem(idA, 1)))
+	merchant, page := s.Merchant(), "/dashboard/sources/"+s.source.ID
+	merchant.Open(page).See("Catch up now", "Remove key")
+	merchant.Post(page + "/catch-up").See("Catching up.")
+	s.want("A Delivered")
+
+	merchant.Post(page+"/api-key/delete").See("The API key is removed.").SeeNo("Catch up now", "Remove key")
+	merchant.Post(page + "/catch-up").See("cannot catch up without an API key")
+	s.send(stripe("checkout.session.completed", 0, checkout()))
+	s.wantLast(domain.OutcomeWaiting, "Add an API key")
+}

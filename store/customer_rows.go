@@ -38,6 +38,7 @@ func (tx *Tx) MoveCustomer(ctx context.Context, businessID, fromID, toID string)
 		"UPDATE purchases" + set + ownRows,
 		"UPDATE access" + set + ownRows,
 		"UPDATE grants" + set + ownRows,
+		"UPDATE bulk_items" + set + ownRows,
 		"UPDATE customer_links" + set + ownRows,
 		"UPDATE customer_aliases" + set + ownRows,
 		`UPDATE linked_accounts SET owner_id = $3 WHERE business_id = $1 AND owner_id = $2

@@ -94,8 +94,7 @@ func TestMerchantAnswersATicket(t *testing.T) {
 	b.See("No customers match")
 	b.Audit("support-customers")
 	env.Exec("ALTER TABLE customer_terms RENAME TO broken")
-	b.Fill("Find a customer", "other")
-	b.WaitFor("word of the failure", `document.querySelector(".toast.bad")`)
+	env.Merchant().Open("/dashboard/customers?q=other").Is(http.StatusInternalServerError).See("Something went wrong", "Try again")
 }
 
 func TestPortalSaysWhatIsLeftAndAPendingKeyArrivesByItself(t *testing.T) {

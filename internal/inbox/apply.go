@@ -126,7 +126,11 @@ func (s *Service) record(
 
 // settleEvent records the outcome. missing is what the provider has yet to tell, if anything.
 func settleEvent(ctx context.Context, tx *store.Tx, event domain.Event, result lifecycle.Result, missing string) error {
-	if result.Erased {
+	// What the provider has yet to tell may turn out to be a new purchase.
+	if result.Erased && missing == "" {
+		if err := tx.ScrubEvents(ctx, event.ReceivedAt, event.BusinessID, []string{event.ID}); err != nil {
+			return fmt.Errorf("remove the payload: %w", err)
+		}
 		return setOutcome(ctx, tx, event, domain.OutcomeIgnored, "This is about a customer who was erased, so it gives nothing and its payload is not kept.", nil)
 	}
 	lacks := result.Lacks

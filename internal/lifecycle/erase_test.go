@@ -37,7 +37,7 @@ func TestEveryTableThatNamesACustomerIsMergedAndErased(t *testing.T) {
 	t.Parallel()
 	// Before adding a table here, handle it in store.MoveCustomer and store.ScrubCustomer.
 	handled := []string{
-		"access", "customer_aliases", "customer_links", "customer_terms", "erasure_marks", "erasures", "grants", "history",
+		"access", "bulk_items", "customer_aliases", "customer_links", "customer_terms", "erasure_marks", "erasures", "grants", "history",
 		"linked_accounts", "portal_logins", "purchases", "sign_ins",
 	}
 	for _, table := range column(apptest.Start(t), `SELECT table_name::text FROM information_schema.columns

@@ -57,22 +57,26 @@ func (r *recorder) boughtAt(report domain.Report, facts domain.Facts) time.Time 
 
 var quotedAddress = regexp.MustCompile(`"([^"\s@]{1,64}@[^"\s@]{1,255})"`)
 
-// ScrubIfErased removes the payload of an event that is not going to be
-// applied, if it has the address of an erased customer.
-func (s *Service) ScrubIfErased(ctx context.Context, tx *store.Tx, event domain.Event) error {
+func (s *Service) mentionsErased(ctx context.Context, tx *store.Tx, event domain.Event) (bool, error) {
 	var marks [][]byte
 	for _, match := range quotedAddress.FindAllSubmatch(event.Payload, 100) {
 		marks = append(marks, s.mark(domain.AliasEmail, domain.EmailKey(string(match[1]))))
 	}
 	if len(marks) == 0 {
-		return nil
+		return false, nil
 	}
 	_, err := tx.FindErasure(ctx, event.BusinessID, marks)
-	if store.IsMissing(err) {
-		return nil
+	if err != nil && !store.IsMissing(err) {
+		return false, fmt.Errorf("look for an erasure: %w", err)
 	}
-	if err != nil {
-		return fmt.Errorf("look for an erasure: %w", err)
+	return err == nil, nil
+}
+
+// ScrubIfErased removes the payload of an event that is not going to be
+// applied, if it has the address of an erased customer.
+func (s *Service) ScrubIfErased(ctx context.Context, tx *store.Tx, event domain.Event) error {
+	if mentions, err := s.mentionsErased(ctx, tx, event); err != nil || !mentions {
+		return err
 	}
 	return tx.ScrubEvents(ctx, s.Now(), event.BusinessID, []string{event.ID})
 }

@@ -21,7 +21,7 @@ type Result struct {
 	Lacks []domain.Lack
 	// Purchases holds the purchases that it was about, as they are now.
 	Purchases []domain.Purchase
-	// Erased is set when it was only about an erased customer. Its payload is then removed.
+	// Erased is set when it was only about an erased customer. Its payload must then go.
 	Erased bool
 }
 
@@ -36,20 +36,24 @@ func (s *Service) Record(ctx context.Context, tx *store.Tx, event domain.Event, 
 	for _, report := range reports {
 		if report.Kind == "" {
 			_, _, err = r.findCustomer(ctx, report.Buyer, time.Time{})
+			r.ofOthers = r.ofOthers || err == nil
 		} else {
 			err = r.record(ctx, report)
 		}
 		if errors.Is(err, errErased) {
-			r.ofErased = true
+			r.ofErased, err = true, nil
 		} else if err != nil {
 			return Result{}, err
 		}
 	}
+	if !r.ofErased && !r.ofOthers {
+		// A renewal or a refund can carry the buyer without its report naming them.
+		r.ofErased, err = s.mentionsErased(ctx, tx, event)
+	}
 	if r.ofErased && !r.ofOthers {
 		r.result.Erased, r.result.Lacks = true, nil
-		return r.result, tx.ScrubEvents(ctx, s.Now(), business.ID, []string{event.ID})
 	}
-	return r.result, nil
+	return r.result, err
 }
 
 type recorder struct {

@@ -9,6 +9,7 @@ var menu = []struct {
 }{
 	{"", []menuItem{
 		{"Home", "/dashboard", "house"},
+		{"Customers", "/dashboard/customers", "users"},
 		{"Grants", "/dashboard/grants", "ticket"},
 	}},
 	{"Catalogue", []menuItem{

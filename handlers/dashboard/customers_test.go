@@ -62,7 +62,7 @@ func TestSupport(t *testing.T) {
 			product := keyProduct(env)
 			env.EditProduct(product, catalog.ProductPatch{UsageLimit: domain.Set[int32](2)})
 			grant, m := env.Buy(apptest.Buyer, "pay_1", product)[0], env.Merchant()
-			_, err := env.Lifecycle.SpendAccess(t.Context(), env.Caller, grant.AccessID, 2, "")
+			_, _, err := env.Lifecycle.SpendAccess(t.Context(), env.Caller, grant.AccessID, 2, "")
 			env.Must(err)
 			access, until := "/dashboard/access/"+grant.AccessID, env.Now().AddDate(0, 0, 10).Format(time.DateOnly)
 			m.Post(access+"/extend", "usage_limit", "2").Is(http.StatusUnprocessableEntity).See("above 2")
@@ -132,7 +132,7 @@ func TestSupport(t *testing.T) {
 		"ALongTimelineIsPaged": func(t *testing.T, env *apptest.Env) {
 			grant, m := env.Buy(apptest.Buyer, "pay_1", keyProduct(env))[0], env.Merchant()
 			for range 100 {
-				_, err := env.Lifecycle.SpendAccess(t.Context(), env.Caller, grant.AccessID, 1, "")
+				_, _, err := env.Lifecycle.SpendAccess(t.Context(), env.Caller, grant.AccessID, 1, "")
 				env.Must(err)
 			}
 			for _, path := range []string{pageOf(grant.CustomerID), "/dashboard/grants/" + grant.ID} {

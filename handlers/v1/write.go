@@ -21,6 +21,7 @@ func (h Handler) Create(c echo.Context) error {
 	if err != nil {
 		return err
 	}
+	issue.OnRepeat = func() { web.MarkRepeat(c) }
 	ledger, err := h.Lifecycle.IssueAccess(c.Request().Context(), web.ProgramCaller(c), issue)
 	if err != nil {
 		return err
@@ -100,7 +101,11 @@ func (h Handler) Reactivate(c echo.Context) error {
 // Spend serves POST /v1/entitlements/{id}/usage.
 func (h Handler) Spend(c echo.Context) error {
 	return change(h, c, func(ctx context.Context, caller domain.Caller, id string, body wire.Usage) (domain.Access, error) {
-		return h.Lifecycle.SpendAccess(ctx, caller, id, *cmp.Or(body.Quantity, new(int32(1))), idempotencyKey(c, body.IdempotencyKey))
+		access, repeat, err := h.Lifecycle.SpendAccess(ctx, caller, id, *cmp.Or(body.Quantity, new(int32(1))), idempotencyKey(c, body.IdempotencyKey))
+		if repeat && err == nil {
+			web.MarkRepeat(c)
+		}
+		return access, err
 	})
 }
 

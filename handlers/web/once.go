@@ -77,9 +77,12 @@ func (s *Services) once(c echo.Context, key string, body []byte, next echo.Handl
 	if err != nil || earlier == nil {
 		return err
 	}
-	c.Response().Header().Set("Idempotent-Replayed", "true")
+	MarkRepeat(c)
 	return c.JSONBlob(earlier.Status, earlier.Body)
 }
+
+// MarkRepeat tells the caller, and the audit log, that a request changed nothing this time.
+func MarkRepeat(c echo.Context) { c.Response().Header().Set("Idempotent-Replayed", "true") }
 
 // keepingWriter keeps a copy of what it sends.
 type keepingWriter struct {

@@ -70,21 +70,21 @@ func (s *Service) UpdateAccess(ctx context.Context, caller domain.Caller, id str
 
 // SpendAccess records uses of an access. Spending the last one expires it. A
 // repeat of an idempotency key spends nothing, and returns the access as it is.
-func (s *Service) SpendAccess(ctx context.Context, caller domain.Caller, id string, uses int32, idempotencyKey string) (access domain.Access, err error) {
+func (s *Service) SpendAccess(ctx context.Context, caller domain.Caller, id string, uses int32, idempotencyKey string) (access domain.Access, repeat bool, err error) {
 	var problems domain.Problems
 	problems.Line("idempotency_key", idempotencyKey, domain.MaxExternalID)
 	if problems.Range("quantity", &uses, 1, math.MaxInt32); len(problems) > 0 {
-		return domain.Access{}, problems.Err()
+		return domain.Access{}, false, problems.Err()
 	}
 	err = s.onAccess(ctx, caller, id, func(c *change) error {
 		access = *c.ledger.FindAccess(id)
-		if repeat, err := c.claimUse(ctx, id, idempotencyKey, uses); err != nil || repeat {
+		if repeat, err = c.claimUse(ctx, id, idempotencyKey, uses); err != nil || repeat {
 			return err
 		}
 		access, err = c.editAccess(ctx, id, func(a *domain.Access, _ time.Time) error { return a.Spend(uses) })
 		return err
 	})
-	return access, err
+	return access, repeat, err
 }
 
 // claimUse notes the key of a use, and reports whether it was noted before.

@@ -22,6 +22,8 @@ type Issue struct {
 	Origin    domain.Origin
 	// IdempotencyKey makes a repeat return the first result.
 	IdempotencyKey string
+	// OnRepeat, if set, is called when the key has been used for this issue before.
+	OnRepeat func()
 	// Quiet sends no delivery e-mail.
 	Quiet bool
 }
@@ -86,6 +88,9 @@ func (s *Service) issue(ctx context.Context, tx *store.Tx, caller domain.Caller,
 	if isRepeat := purchase.ID != id; isRepeat {
 		if purchase.CustomerID != issue.CustomerID || purchase.Origin != issue.Origin || !purchase.Facts.Equal(facts) {
 			return domain.Ledger{}, domain.KeyReused()
+		}
+		if issue.OnRepeat != nil {
+			issue.OnRepeat()
 		}
 		return c.ledger, nil
 	}

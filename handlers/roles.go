@@ -56,8 +56,6 @@ var openToSupport = []string{
 	"POST /dashboard/grants/:grant_id/key-terms",
 	"POST /dashboard/grants/:grant_id/disable-key",
 	"POST /dashboard/grants/:grant_id/enable-key",
-	"POST /dashboard/grants/:grant_id/rotate-key",
-	"POST /dashboard/grants/:grant_id/key-terms",
 	"POST /dashboard/grants/:grant_id/devices/:device_id/deactivate",
 
 	"GET /dashboard/bulk",

@@ -3,6 +3,7 @@ package lifecycle
 import (
 	"context"
 	"fmt"
+	"slices"
 	"time"
 
 	"github.com/grantline/grantline/internal/domain"
@@ -103,7 +104,19 @@ func (c *change) apply(ctx context.Context, e edit) (changed bool, err error) {
 	if e.quiet {
 		return true, nil
 	}
-	return true, c.announce(ctx, changes.Announce)
+	if err := c.announce(ctx, changes.Announce); err != nil || !revives(before, changes.Grants) {
+		return true, err
+	}
+	return true, c.tx.MailUntoldGrants(ctx, c.business.ID, c.ledger.Purchase.ID, c.now)
+}
+
+// revives reports whether any of the changed grants was revoked before, and is no longer.
+func revives(before domain.Ledger, changed []domain.Grant) bool {
+	revoked := map[string]bool{}
+	for _, grant := range before.Grants {
+		revoked[grant.ID] = grant.Status == domain.GrantRevoked
+	}
+	return slices.ContainsFunc(changed, func(g domain.Grant) bool { return revoked[g.ID] && g.Status != domain.GrantRevoked })
 }
 
 // savePurchase writes the purchase if it differs, and reports whether its facts did.

@@ -31,7 +31,10 @@ func (s *Service) SendDelivery(ctx context.Context, businessID, mailID string, l
 	held = slices.DeleteFunc(held, func(h domain.Holding) bool { return h.Status == domain.GrantRevoked })
 
 	attempt := store.RecordMailAttemptParams{BusinessID: businessID, ID: mailID, Status: domain.MailSkipped}
-	if len(held) == 0 || held[0].Customer.Email == "" {
+	if len(held) == 0 {
+		return s.finish(ctx, queued, attempt, nil)
+	}
+	if held[0].Customer.Email == "" {
 		return s.DB.RecordMailAttempt(ctx, attempt)
 	}
 	customer := held[0].Customer
@@ -49,8 +52,13 @@ func (s *Service) SendDelivery(ctx context.Context, businessID, mailID string, l
 		}
 		return errors.Join(sendErr, s.DB.RecordMailAttempt(ctx, attempt))
 	}
-	now := s.Now()
-	attempt.Status, attempt.SentAt = domain.MailSent, &now
+	attempt.Status, attempt.SentAt = domain.MailSent, new(s.Now())
+	return s.finish(ctx, queued, attempt, held)
+}
+
+// finish records an e-mail as done with, and which of its grants it told of.
+func (s *Service) finish(ctx context.Context, queued domain.Mail, attempt store.RecordMailAttemptParams, held []domain.Holding) error {
+	businessID, now := queued.BusinessID, s.Now()
 	return s.DB.InTx(ctx, func(tx *store.Tx) error {
 		// The customer may have been merged into another while it was being sent.
 		purchase, err := tx.LockPurchase(ctx, businessID, queued.PurchaseID)
@@ -64,9 +72,13 @@ func (s *Service) SendDelivery(ctx context.Context, businessID, mailID string, l
 		for i, holding := range held {
 			entries[i] = &domain.History{
 				BusinessID: businessID, CustomerID: purchase.CustomerID, PurchaseID: purchase.ID, GrantID: holding.ID,
-				Step: domain.StepMailSent, Detail: "to " + customer.Email, At: now,
+				Step: domain.StepMailSent, Detail: "to " + holding.Customer.Email, At: now,
 			}
 		}
-		return tx.AppendHistory(ctx, entries...)
+		if err := tx.AppendHistory(ctx, entries...); err != nil || len(held) == len(queued.GrantIDs) {
+			return err
+		}
+		// One that was left out may have come back since it was read.
+		return tx.MailUntoldGrants(ctx, businessID, purchase.ID, now)
 	})
 }

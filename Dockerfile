@@ -7,7 +7,7 @@ COPY . .
 ARG VERSION=development
 RUN CGO_ENABLED=0 go build -trimpath -ldflags "-s -w -X main.version=$VERSION" -o /grantline ./cmd/grantline
 
-# This image has PostgreSQL for a container run with no DATABASE_URL, and for backups.
+# This image has PostgreSQL for a container run with no DATABASE_URL.
 FROM postgres:17-bookworm
 RUN apt-get update && apt-get install -y --no-install-recommends ca-certificates && rm -rf /var/lib/apt/lists/* \
     && install -d -o postgres -g postgres -m 0700 /var/lib/grantline

@@ -27,7 +27,10 @@ const (
 
 // Apply brings the schema and the job tables up to date. Copies that start
 // together take turns. It refuses a schema newer than this build knows.
-func Apply(ctx context.Context, pool *pgxpool.Pool) (err error) {
+func Apply(ctx context.Context, pool *pgxpool.Pool) error { return ApplyUpTo(ctx, pool, Latest()) }
+
+// ApplyUpTo is [Apply] as an earlier release would have done it.
+func ApplyUpTo(ctx context.Context, pool *pgxpool.Pool, target Version) (err error) {
 	// The lock lives as long as this connection, so closing it is the unlock.
 	lock, err := pgx.ConnectConfig(ctx, pool.Config().ConnConfig)
 	if err != nil {
@@ -41,12 +44,16 @@ func Apply(ctx context.Context, pool *pgxpool.Pool) (err error) {
 		return fmt.Errorf("wait for the migration lock: %w", err)
 	}
 
-	if err := applySchema(ctx, pool); err != nil {
+	if err := applySchema(ctx, pool, target.Schema); err != nil {
+		return err
+	}
+	present, err := Present(ctx, pool)
+	if err != nil || present.Jobs >= target.Jobs {
 		return err
 	}
 	jobs, err := rivermigrate.New(riverpgxv5.New(pool), nil)
 	if err == nil {
-		_, err = jobs.Migrate(ctx, rivermigrate.DirectionUp, nil)
+		_, err = jobs.Migrate(ctx, rivermigrate.DirectionUp, &rivermigrate.MigrateOpts{TargetVersion: target.Jobs})
 	}
 	if err != nil {
 		return fmt.Errorf("migrate the job tables: %w", err)
@@ -70,7 +77,7 @@ func checkServer(ctx context.Context, conn *pgx.Conn) error {
 	return nil
 }
 
-func applySchema(ctx context.Context, pool *pgxpool.Pool) (err error) {
+func applySchema(ctx context.Context, pool *pgxpool.Pool, target int64) (err error) {
 	db := stdlib.OpenDBFromPool(pool)
 	defer func() { err = errors.Join(err, db.Close()) }()
 	provider, err := goose.NewProvider(goose.DialectPostgres, db, files, goose.WithTableName("schema_versions"))
@@ -84,7 +91,7 @@ func applySchema(ctx context.Context, pool *pgxpool.Pool) (err error) {
 	if present > known {
 		return fmt.Errorf("the database has schema version %d, and this build knows only %d: run a newer Grantline", present, known)
 	}
-	if _, err := provider.Up(ctx); err != nil {
+	if _, err := provider.UpTo(ctx, target); err != nil {
 		return fmt.Errorf("migrate the schema: %w", err)
 	}
 	return nil

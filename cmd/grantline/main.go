@@ -24,6 +24,11 @@ Usage:
   grantline demo [--addr ...]  Try it on a throwaway store with sample data.
   grantline reset-password EMAIL [settings]
                                Give an account a new password, and print it.
+  grantline backup FILE [settings]
+                               Save the database, files and key to a new file.
+  grantline restore FILE [settings]
+                               Fill an empty installation from a backup.
+  grantline doctor [settings]  Check an installation, and say what to mend.
   grantline version            Print the version.
   grantline help               Print this.
 
@@ -63,6 +68,12 @@ func run(ctx context.Context, args []string) error {
 		return runDemo(ctx, args)
 	case "reset-password":
 		return resetPassword(ctx, args)
+	case "backup":
+		return runBackup(ctx, args)
+	case "restore":
+		return runRestore(ctx, args)
+	case "doctor":
+		return runDoctor(ctx, args)
 	case "version", "--version", "-version":
 		fmt.Println("grantline", buildVersion())
 		return nil

@@ -68,6 +68,7 @@ func Start(ctx context.Context, cfg config.Config, logger *slog.Logger, now doma
 	if err != nil {
 		return nil, fmt.Errorf("start the jobs: %w", err)
 	}
+	a.inBackground(ctx, runner.Watch)
 	a.onStop(func() {
 		ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), drainTimeout)
 		defer cancel()
@@ -76,7 +77,11 @@ func Start(ctx context.Context, cfg config.Config, logger *slog.Logger, now doma
 		}
 	})
 	a.inBackground(ctx, a.Platforms.Listen)
-	a.serve(ctx, handlers.NewServer(a.Services, cfg.TrustedProxies), listener)
+	server := handlers.NewServer(a.Services, cfg.TrustedProxies)
+	if err := a.serveMetrics(ctx, cfg.MetricsAddr, server); err != nil {
+		return nil, err
+	}
+	a.serve(ctx, server, listener)
 	return a, nil
 }
 

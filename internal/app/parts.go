@@ -39,11 +39,8 @@ type parts struct {
 
 func (a *App) openParts(ctx context.Context, cfg config.Config, logger *slog.Logger, now domain.Clock) (p parts, err error) {
 	p = parts{cfg: cfg, logger: logger, now: now}
-	if keepsData := cfg.DatabaseURL == "" || cfg.SecretKey == "" || cfg.S3Bucket == "" || cfg.SMTPURL == ""; keepsData {
-		// Others may pass through, for PostgreSQL's user, but all inside is private.
-		if err := os.MkdirAll(cfg.DataDir, 0o711); err != nil {
-			return p, fmt.Errorf("GRANTLINE_DATA_DIR: %w", err)
-		}
+	if err := makeDataDir(cfg); err != nil {
+		return p, err
 	}
 	if p.db, err = a.openDatabase(ctx, cfg, logger); err != nil {
 		return p, err
@@ -53,10 +50,8 @@ func (a *App) openParts(ctx context.Context, cfg config.Config, logger *slog.Log
 	}
 	p.links = &links.Builder{Base: cfg.BaseURL, Keyring: p.keyring, Now: now}
 
-	if cfg.S3Bucket == "" {
-		p.files = &files.Disk{Dir: filepath.Join(cfg.DataDir, "files"), Links: p.links}
-	} else if p.files, err = files.OpenS3(ctx, cfg.S3Bucket, cfg.S3Endpoint); err != nil {
-		return p, fmt.Errorf("GRANTLINE_S3_BUCKET: %w", err)
+	if p.files, err = openFiles(ctx, cfg, p.links); err != nil {
+		return p, err
 	}
 	if cfg.SMTPURL == "" {
 		p.outboxDir = filepath.Join(cfg.DataDir, "outbox")
@@ -65,6 +60,34 @@ func (a *App) openParts(ctx context.Context, cfg config.Config, logger *slog.Log
 		return p, fmt.Errorf("GRANTLINE_SMTP_URL: %w", err)
 	}
 	return p, nil
+}
+
+// keepsData reports whether the settings leave anything to the data folder.
+func keepsData(cfg config.Config) bool {
+	return cfg.DatabaseURL == "" || cfg.SecretKey == "" || cfg.S3Bucket == "" || cfg.SMTPURL == ""
+}
+
+func makeDataDir(cfg config.Config) error {
+	if !keepsData(cfg) {
+		return nil
+	}
+	// Others may pass through, for PostgreSQL's user, but all inside is private.
+	if err := os.MkdirAll(cfg.DataDir, 0o711); err != nil {
+		return fmt.Errorf("GRANTLINE_DATA_DIR: %w", err)
+	}
+	return nil
+}
+
+// openFiles takes no builder from a caller that makes no links.
+func openFiles(ctx context.Context, cfg config.Config, builder *links.Builder) (files.Store, error) {
+	if cfg.S3Bucket == "" {
+		return &files.Disk{Dir: filepath.Join(cfg.DataDir, "files"), Links: builder}, nil
+	}
+	bucket, err := files.OpenS3(ctx, cfg.S3Bucket, cfg.S3Endpoint)
+	if err != nil {
+		return nil, fmt.Errorf("GRANTLINE_S3_BUCKET: %w", err)
+	}
+	return bucket, nil
 }
 
 func (a *App) openDatabase(ctx context.Context, cfg config.Config, logger *slog.Logger) (*store.DB, error) {
@@ -91,7 +114,7 @@ func (a *App) openDatabase(ctx context.Context, cfg config.Config, logger *slog.
 // openKeyring takes the key from the settings or the data folder, generating
 // one for a new database, and makes sure that it is the database's own.
 func openKeyring(ctx context.Context, cfg config.Config, db *store.DB) (*secrets.Keyring, error) {
-	path, secret := filepath.Join(cfg.DataDir, "secret.key"), cfg.SecretKey
+	path, secret := keyPath(cfg), cfg.SecretKey
 	if secret == "" {
 		var err error
 		if secret, err = keyFromFile(ctx, path, db); err != nil {
@@ -102,16 +125,20 @@ func openKeyring(ctx context.Context, cfg config.Config, db *store.DB) (*secrets
 	if err != nil {
 		return nil, fmt.Errorf("GRANTLINE_SECRET_KEY, as read from %s: %w", path, err)
 	}
-	check := keyring.MAC("key check", "")
+	check := keyCheck(keyring)
 	stored, err := db.ClaimKeyCheck(ctx, check)
 	if err != nil {
 		return nil, fmt.Errorf("check the secret key: %w", err)
 	}
 	if !hmac.Equal(stored, check) {
-		return nil, errors.New("GRANTLINE_SECRET_KEY does not match this database, whose secrets it could not read: " + useOriginalKey)
+		return nil, errWrongKey
 	}
 	return keyring, nil
 }
+
+func keyCheck(keyring *secrets.Keyring) []byte { return keyring.MAC("key check", "") }
+
+var errWrongKey = errors.New("GRANTLINE_SECRET_KEY does not match this database, whose secrets it could not read: " + useOriginalKey)
 
 const useOriginalKey = "use the key that it was first started with, from that setting or from secret.key in that data folder"
 

@@ -17,6 +17,8 @@ import (
 // Config is the settings, checked.
 type Config struct {
 	Addr string
+	// MetricsAddr is empty when metrics are off.
+	MetricsAddr string
 	// BaseURL is empty when it is to be derived from the address listened on.
 	BaseURL     string
 	DataDir     string

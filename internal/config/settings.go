@@ -76,6 +76,7 @@ func settings(c *Config) []setting {
 			set: c.setTrustedProxies,
 		},
 		{variable: "GRANTLINE_PADDLE_TOLERANCE", preset: "5m", help: "How old a Paddle signature may be", set: c.setPaddleTolerance},
+		{variable: "GRANTLINE_METRICS_ADDR", help: "Private address that serves /metrics for Prometheus. Unset: none", set: checked(&c.MetricsAddr, checkAddr)},
 		{variable: "GRANTLINE_LOG_LEVEL", preset: "info", help: "debug, info, warn or error", set: c.setLogLevel},
 		{variable: "GRANTLINE_LOG_FORMAT", preset: "text", help: "text or json", set: c.setLogFormat},
 	}

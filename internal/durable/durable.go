@@ -14,15 +14,25 @@ const PartialSuffix = ".partial"
 
 // Write replaces the file at path, readable by its owner alone, and makes its folder.
 func Write(path string, content io.Reader) error {
+	return WriteWith(path, func(file io.Writer) error {
+		_, err := io.Copy(file, content)
+		return err
+	})
+}
+
+// WriteWith is [Write] for content that a function writes.
+func WriteWith(path string, write func(io.Writer) error) error {
 	dir := filepath.Dir(path)
 	if err := os.MkdirAll(dir, 0o700); err != nil {
 		return err
 	}
-	partial, err := os.OpenFile(path+PartialSuffix, os.O_WRONLY|os.O_CREATE|os.O_TRUNC, 0o600)
+	// What lies there already could be a link, or readable by others.
+	_ = os.Remove(path + PartialSuffix)
+	partial, err := os.OpenFile(path+PartialSuffix, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o600)
 	if err != nil {
 		return err
 	}
-	if _, err = io.Copy(partial, content); err == nil {
+	if err = write(partial); err == nil {
 		err = partial.Sync()
 	}
 	if err = errors.Join(err, partial.Close()); err == nil {

@@ -34,6 +34,11 @@ func (d *Disk) Put(_ context.Context, file domain.File, content io.Reader) error
 	return err
 }
 
+// Open implements [Store].
+func (d *Disk) Open(_ context.Context, file domain.File) (io.ReadCloser, error) {
+	return os.Open(d.path(file))
+}
+
 // Link implements [Store].
 func (d *Disk) Link(_ context.Context, file domain.File) (string, error) {
 	return d.Links.File(file), nil

@@ -15,6 +15,8 @@ import (
 type Store interface {
 	// Put streams content in. If it fails, nothing is left behind.
 	Put(ctx context.Context, file domain.File, content io.Reader) error
+	// Open streams content out. For content that is not there its error is [io/fs.ErrNotExist].
+	Open(ctx context.Context, file domain.File) (io.ReadCloser, error)
 	// Link returns a URL that downloads the file under its name, with range
 	// support and no sign-in, for [links.FileLifetime]. It makes no network call.
 	Link(ctx context.Context, file domain.File) (string, error)

@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"io/fs"
 	"time"
 
 	"github.com/aws/aws-sdk-go-v2/aws"
@@ -130,6 +131,18 @@ func bucketError(err error) error {
 	}
 	refusal := domain.Refuse(domain.KindUnavailable, "The file store did not take the file. The server’s log has its answer.")
 	return fmt.Errorf("%w: %w", refusal, err)
+}
+
+// Open implements [Store].
+func (s *S3) Open(ctx context.Context, file domain.File) (io.ReadCloser, error) {
+	object, err := s.client.GetObject(ctx, &s3.GetObjectInput{Bucket: s.bucket, Key: new(file.StorageKey())})
+	if _, gone := errors.AsType[*types.NoSuchKey](err); gone {
+		err = fs.ErrNotExist
+	}
+	if err != nil {
+		return nil, fmt.Errorf("read the file: %w", err)
+	}
+	return object.Body, nil
 }
 
 // Link implements [Store].

@@ -21,17 +21,23 @@ import (
 
 const (
 	jobTimeout = 45 * time.Second
-	// rescueAfter is when a job whose process died is run again.
+	// rescueAfter is when a job is run again if [Reclaimer] cannot tell that its process died.
 	rescueAfter    = time.Minute
 	longestBackoff = 5 * time.Minute
 )
 
 // Runner works jobs between Start and Stop.
-type Runner = river.Client[pgx.Tx]
+type Runner struct {
+	*river.Client[pgx.Tx]
+	*Reclaimer
+}
 
 // NewRunner prepares the workers.
 func NewRunner(db *store.DB, services Services, logger *slog.Logger) (*Runner, error) {
-	runner, err := river.NewClient(riverpgxv5.New(db.Pool), &river.Config{
+	reclaimer := newReclaimer(db, logger)
+	client, err := river.NewClient(riverpgxv5.New(db.Pool), &river.Config{
+		ID:           reclaimer.runner,
+		Middleware:   []rivertype.Middleware{reclaimer},
 		Workers:      services.workers(),
 		PeriodicJobs: append(supportSchedule(), every(time.Hour, queue.Tidy{}), every(15*time.Minute, queue.TendSources{}), every(time.Hour, queue.ReconcileAll{})),
 		Queues: map[string]river.QueueConfig{
@@ -54,7 +60,7 @@ func NewRunner(db *store.DB, services Services, logger *slog.Logger) (*Runner, e
 	if err != nil {
 		return nil, fmt.Errorf("set up the job runner: %w", err)
 	}
-	return runner, nil
+	return &Runner{client, reclaimer}, nil
 }
 
 // every runs a job at start and then at an interval. One that fails waits for its next turn.

@@ -77,6 +77,18 @@ func (s *SMTP) Send(ctx context.Context, message Message) error {
 	return err
 }
 
+// Probe connects and signs in, and sends nothing.
+func (s *SMTP) Probe(ctx context.Context) error {
+	client, err := gomail.NewClient(s.host, s.options...)
+	if err == nil {
+		err = client.DialWithContext(ctx)
+	}
+	if err != nil {
+		return err
+	}
+	return client.Close()
+}
+
 // refusesRecipient tells a bad mailbox from a refusal to relay (5.7.x) or a
 // demand to sign in (530), which the operator can mend and so are retried.
 func refusesRecipient(refusal *gomail.SendError) bool {

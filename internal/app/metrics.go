@@ -1,0 +1,27 @@
+package app
+
+import (
+	"context"
+	"fmt"
+	"net"
+	"net/http"
+	"time"
+
+	"github.com/grantline/grantline/internal/metrics"
+)
+
+// serveMetrics has server's requests measured, and serves the metrics on an address of their own.
+func (a *App) serveMetrics(ctx context.Context, addr string, server *http.Server) error {
+	if addr == "" {
+		return nil
+	}
+	listener, err := new(net.ListenConfig).Listen(ctx, "tcp", addr)
+	if err != nil {
+		return fmt.Errorf("GRANTLINE_METRICS_ADDR: %w", err)
+	}
+	own := &http.Server{ReadTimeout: 10 * time.Second, WriteTimeout: 30 * time.Second, IdleTimeout: 2 * time.Minute}
+	server.Handler, own.Handler = metrics.New(a.DB, a.Logger, server.Handler)
+	go func() { _ = own.Serve(listener) }()
+	a.onStop(func() { _ = own.Close() })
+	return nil
+}

@@ -1,0 +1,158 @@
+package store
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"slices"
+	"strings"
+
+	"github.com/jackc/pgx/v5"
+
+	"github.com/grantline/grantline/internal/domain"
+)
+
+// Table is a table and its stored columns. Backups keep it, so its JSON is fixed.
+type Table struct {
+	Name    string   `json:"name"`
+	Columns []string `json:"columns"`
+}
+
+func (t Table) quoted() string { return pgx.Identifier{t.Name}.Sanitize() }
+
+func (t Table) withColumns() string {
+	columns := make([]string, len(t.Columns))
+	for i, column := range t.Columns {
+		columns[i] = pgx.Identifier{column}.Sanitize()
+	}
+	return t.quoted() + " (" + strings.Join(columns, ", ") + ")"
+}
+
+// Dump is the whole database in one transaction, across businesses. It names no
+// table but the oldest, so it serves every version of the schema.
+type Dump struct{ tx pgx.Tx }
+
+// ReadDump gives fn the database as it is at one instant, and holds up no writer.
+func (db *DB) ReadDump(ctx context.Context, fn func(Dump) error) error {
+	return db.dump(ctx, pgx.TxOptions{IsoLevel: pgx.RepeatableRead, AccessMode: pgx.ReadOnly}, fn)
+}
+
+// WriteDump commits all that fn loads, or none of it.
+func (db *DB) WriteDump(ctx context.Context, fn func(Dump) error) error {
+	return db.dump(ctx, pgx.TxOptions{}, fn)
+}
+
+func (db *DB) dump(ctx context.Context, options pgx.TxOptions, fn func(Dump) error) error {
+	return pgx.BeginTxFunc(ctx, db.Pool, options, func(tx pgx.Tx) error {
+		const settings = `SET LOCAL statement_timeout = 0; SET LOCAL idle_in_transaction_session_timeout = 0;
+			SET LOCAL DateStyle = ISO; SET LOCAL IntervalStyle = postgres; SET LOCAL client_encoding = UTF8`
+		if _, err := tx.Exec(ctx, settings); err != nil {
+			return err
+		}
+		return fn(Dump{tx})
+	})
+}
+
+func collect[Row any](ctx context.Context, db DBTX, query string) ([]Row, error) {
+	rows, err := db.Query(ctx, query)
+	if err != nil {
+		return nil, err
+	}
+	return pgx.CollectRows(rows, pgx.RowToStructByPos[Row])
+}
+
+// Tables lists all but those of extensions and those that record the migrations.
+func (d Dump) Tables(ctx context.Context) ([]Table, error) {
+	return collect[Table](ctx, d.tx, `
+		SELECT relname::text, array_agg(attname::text ORDER BY attnum) FROM pg_class c JOIN pg_attribute ON attrelid = c.oid
+		WHERE relnamespace = to_regnamespace(quote_ident(current_schema())) AND relkind = 'r'
+			AND relname NOT IN ('schema_versions', 'river_migration') AND attnum > 0 AND NOT attisdropped AND attgenerated = ''
+			AND NOT EXISTS (SELECT FROM pg_depend WHERE objid = c.oid AND deptype = 'e')
+		GROUP BY relname ORDER BY relname`)
+}
+
+// Sequence is a counter and the last number that it gave.
+type Sequence struct {
+	Name string `json:"name"`
+	Last int64  `json:"last"`
+}
+
+// Sequences lists those that have been used.
+func (d Dump) Sequences(ctx context.Context) ([]Sequence, error) {
+	return collect[Sequence](ctx, d.tx, `
+		SELECT sequencename::text, last_value FROM pg_sequences
+		WHERE schemaname = current_schema() AND last_value IS NOT NULL AND sequencename NOT LIKE 'schema_versions%'`)
+}
+
+// Files lists those whose content was stored whole.
+func (d Dump) Files(ctx context.Context) ([]domain.File, error) {
+	rows, err := d.tx.Query(ctx, "SELECT id, business_id, name, content_type, size, sha256 FROM files WHERE sha256 <> '' ORDER BY id")
+	if err != nil {
+		return nil, err
+	}
+	return pgx.CollectRows(rows, func(row pgx.CollectableRow) (f domain.File, err error) {
+		err = row.Scan(&f.ID, &f.BusinessID, &f.Name, &f.ContentType, &f.Size, &f.SHA256)
+		return f, err
+	})
+}
+
+// Read streams a table out in the text format of COPY, and counts its rows.
+func (d Dump) Read(ctx context.Context, table Table, to io.Writer) (int64, error) {
+	done, err := d.tx.Conn().PgConn().CopyTo(ctx, to, "COPY "+table.withColumns()+" TO STDOUT")
+	return done.RowsAffected(), err
+}
+
+// ErrInUse refuses to load into a database on which the service has ever started.
+var ErrInUse = errors.New("the database is not empty")
+
+// Load replaces the content of the tables with what fill writes. Triggers are
+// off meanwhile, since their work is among the rows, and references are checked
+// at the end. It takes the tables' owner, and no superuser.
+func (d Dump) Load(ctx context.Context, tables []Table, sequences []Sequence, fill func(Table, func(io.Reader) (int64, error)) error) error {
+	if _, err := d.tx.Exec(ctx, "LOCK TABLE instance"); err != nil {
+		return err
+	}
+	if used, err := New(d.tx).HasKeyCheck(ctx); err != nil {
+		return err
+	} else if used {
+		return ErrInUse
+	}
+	references, err := collect[struct{ Drop, Add string }](ctx, d.tx, `
+		SELECT format('ALTER TABLE %s DROP CONSTRAINT %I', conrelid::regclass, conname),
+			format('ALTER TABLE %s ADD CONSTRAINT %I %s', conrelid::regclass, conname, pg_get_constraintdef(oid))
+		FROM pg_constraint WHERE contype = 'f' AND connamespace = to_regnamespace(quote_ident(current_schema()))`)
+	if err != nil {
+		return err
+	}
+	var before, after []string
+	for _, reference := range references {
+		before, after = append(before, reference.Drop), append(after, reference.Add)
+	}
+	for _, table := range tables {
+		before = append(before, "TRUNCATE "+table.quoted(), "ALTER TABLE "+table.quoted()+" DISABLE TRIGGER USER")
+		after = slices.Insert(after, 0, "ALTER TABLE "+table.quoted()+" ENABLE TRIGGER USER", "ANALYZE "+table.quoted())
+	}
+
+	if _, err := d.tx.Exec(ctx, strings.Join(before, ";")); err != nil {
+		return fmt.Errorf("prepare the tables: %w", err)
+	}
+	for _, table := range tables {
+		err := fill(table, func(rows io.Reader) (int64, error) {
+			done, err := d.tx.Conn().PgConn().CopyFrom(ctx, rows, "COPY "+table.withColumns()+" FROM STDIN")
+			return done.RowsAffected(), err
+		})
+		if err != nil {
+			return fmt.Errorf("load %s: %w", table.Name, err)
+		}
+	}
+	for _, sequence := range sequences {
+		if _, err := d.tx.Exec(ctx, "SELECT setval(to_regclass(quote_ident($1)), $2)", sequence.Name, sequence.Last); err != nil {
+			return fmt.Errorf("set %s: %w", sequence.Name, err)
+		}
+	}
+	if _, err := d.tx.Exec(ctx, strings.Join(after, ";")); err != nil {
+		return fmt.Errorf("check the references: %w", err)
+	}
+	return nil
+}

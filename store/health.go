@@ -1,0 +1,94 @@
+package store
+
+import (
+	"context"
+	"fmt"
+	"time"
+
+	"github.com/grantline/grantline/internal/domain"
+)
+
+// Undelivered is the Pending and Failed grants that wait for one party. A Failed
+// grant that names nobody is the merchant's to look at.
+type Undelivered struct {
+	Awaiting domain.Party
+	Grants   int64
+	// OldestSeconds counts from the grant's last change of status, so retries do not reset it.
+	OldestSeconds float64
+}
+
+// Backlog is one queue's jobs that are due and not started.
+type Backlog struct {
+	Queue         string
+	Jobs          int64
+	OldestSeconds float64
+}
+
+// Trouble is how many things of one kind need a look.
+type Trouble struct {
+	Kind  string
+	Count int64
+}
+
+// Health is what an operator watches, across businesses. Test mode is left out, except from Backlogs.
+type Health struct {
+	Undelivered []Undelivered
+	Backlogs    []Backlog
+	Troubles    []Trouble
+}
+
+// ReadHealth reads only rows that are unsettled, so its cost does not grow with the sales.
+func (db *DB) ReadHealth(ctx context.Context) (h Health, err error) {
+	const live = "business_id IN (SELECT id FROM businesses WHERE mode = 'live')"
+	h.Undelivered, err = collect[Undelivered](ctx, db.Pool, `
+		SELECT party, count(since), coalesce(greatest(extract(epoch FROM now() - min(since)), 0), 0)::float8
+		FROM unnest(ARRAY['customer', 'merchant', 'platform']) AS party LEFT JOIN (
+			SELECT coalesce(nullif(awaiting, ''), CASE status WHEN 'Failed' THEN 'merchant' ELSE 'platform' END) AS party,
+				CASE awaiting WHEN 'customer' THEN updated_at ELSE coalesce((
+					SELECT max(at) FROM history h
+					WHERE (h.business_id, h.purchase_id, h.grant_id) = (g.business_id, g.purchase_id, g.id) AND step LIKE 'grant.%'
+				), created_at) END AS since
+			FROM grants g WHERE status IN ('Pending', 'Failed') AND `+live+`
+		) AS waiting USING (party) GROUP BY party ORDER BY party`)
+	if err == nil {
+		h.Backlogs, err = collect[Backlog](ctx, db.Pool, `
+			SELECT queue, count(id), coalesce(extract(epoch FROM now() - min(scheduled_at)), 0)::float8
+			FROM (SELECT name AS queue FROM river_queue) AS queues FULL JOIN (
+				SELECT queue, id, scheduled_at FROM river_job WHERE state IN ('available', 'retryable', 'scheduled') AND scheduled_at <= now()
+			) AS due USING (queue) GROUP BY queue ORDER BY queue`)
+	}
+	if err == nil {
+		h.Troubles, err = collect[Trouble](ctx, db.Pool, `
+			SELECT 'waiting_events', count(*) FROM events WHERE outcome = 'waiting' AND `+live+`
+			UNION ALL SELECT 'failed_events', count(*) FROM events WHERE outcome = 'failed' AND `+live+`
+			UNION ALL SELECT 'stuck_removals', count(*) FROM bindings WHERE trouble <> '' AND `+live+`
+			UNION ALL SELECT 'broken_connections', count(*) FROM connections WHERE trouble <> '' AND `+live+`
+			UNION ALL SELECT 'unsent_emails', count(*) FROM mails WHERE status IN ('queued', 'failed') AND last_error <> '' AND `+live+`
+			UNION ALL SELECT 'failed_webhooks', count(*) FROM webhook_messages WHERE status = 'failed' AND `+live)
+	}
+	if err != nil {
+		return Health{}, fmt.Errorf("read the service's health: %w", err)
+	}
+	return h, nil
+}
+
+// Server describes PostgreSQL itself.
+type Server struct {
+	Version string
+	// Durable is false if a setting lets a crash lose a commit.
+	Durable bool
+	Now     time.Time
+}
+
+// DescribeServer needs no schema.
+func (db *DB) DescribeServer(ctx context.Context) (s Server, err error) {
+	err = db.Pool.QueryRow(ctx, `SELECT split_part(current_setting('server_version'), ' ', 1),
+		current_setting('fsync') = 'on' AND current_setting('synchronous_commit') <> 'off', clock_timestamp()`).Scan(&s.Version, &s.Durable, &s.Now)
+	return s, err
+}
+
+// KeyCheck is the check value of the database's secret key. Unlike ClaimKeyCheck it never sets one.
+func (db *DB) KeyCheck(ctx context.Context) (check []byte, err error) {
+	err = db.Pool.QueryRow(ctx, "SELECT key_check FROM instance").Scan(&check)
+	return check, err
+}

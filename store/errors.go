@@ -48,6 +48,9 @@ func IsBadText(err error) bool {
 	return state == "22021" || state == "22P05"
 }
 
+// IsDiskFull reports whether the database had no space left to write to.
+func IsDiskFull(err error) bool { return sqlState(err) == "53100" }
+
 // IsUnavailable reports whether err means that the database cannot be reached
 // or cannot take work just now.
 func IsUnavailable(err error) bool {

@@ -43,6 +43,8 @@ func Explain(err error) (int, *domain.Error) {
 		return StatusClientLeft, domain.Refuse(domain.KindMalformed, "The request was abandoned.")
 	case store.IsBadText(err):
 		refusal = domain.Refuse(domain.KindInvalid, "The request has a NUL character or text that is not UTF-8.")
+	case store.IsDiskFull(err):
+		refusal = domain.Refuse(domain.KindUnavailable, "The database’s disk is full, so nothing was stored.").WithCode("STORAGE_FULL")
 	case store.IsUnavailable(err):
 		refusal = domain.Refuse(domain.KindUnavailable, "The service cannot reach its database just now. Try again in a moment.")
 	default:

@@ -13,7 +13,7 @@ NODE_DEPS := internal/e2e/node/node_modules/.package-lock.json
 TESTFLAGS ?=
 PKG ?= ./...
 
-.PHONY: help build dev release test generate verify lint
+.PHONY: help build dev release test soak generate verify lint
 
 help: ## List the targets
 	@awk -F ':.*## ' '/^[a-z]+:.*## / { printf "  make %-10s %s\n", $$1, $$2 }' $(MAKEFILE_LIST)
@@ -29,6 +29,13 @@ release: ## Build static archives for Linux and macOS into dist/
 
 test: $(VERSITYGW) $(NODE_DEPS) ## Run every test, starting the servers that they need
 	PATH="$(dir $(VERSITYGW)):$$PATH" go test -timeout 40m $(TESTFLAGS) $(PKG)
+
+EVENTS ?= 100000
+KILLS ?= 50
+SEED ?= 1
+
+soak: $(VERSITYGW) ## Run the long test under faults. EVENTS, KILLS and SEED size it
+	PATH="$(dir $(VERSITYGW)):$$PATH" go test ./internal/soak -v -count=1 -timeout 12h -events $(EVENTS) -kills $(KILLS) -seed $(SEED) -resume 2m
 
 generate: $(SQLC) $(TEMPL) ## Regenerate the queries and the views
 	$(SQLC) generate

@@ -56,7 +56,7 @@ func (a *App) serveConsent(e *Edge, path, platform string) {
 			return
 		}
 		if a.LastAsked = asked; r.Method == http.MethodGet {
-			show(w, screen{"Authorise on " + platform, "Sample App asks for access to your account.", append(choices("Continue as", people...), choice{Label: "Refuse"})})
+			show(w, screen{"Authorise on " + platform, "Sample App asks for access to your account.", append(choices("Continue as", Seller, Ada, Ben), choice{Label: "Refuse"})})
 			return
 		}
 		answer := url.Values{"state": {asked.Get("state")}}

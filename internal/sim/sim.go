@@ -207,4 +207,12 @@ const (
 	Ben    = "sample-ben"
 )
 
-var people = []string{Seller, Ada, Ben}
+// Crowd is more people, for tests that need many. No screen offers them.
+var Crowd = func() (names []string) {
+	for i := range 40 {
+		names = append(names, "sample-member-"+strconv.Itoa(i))
+	}
+	return names
+}()
+
+var people = append([]string{Seller, Ada, Ben}, Crowd...)

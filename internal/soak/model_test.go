@@ -1,0 +1,92 @@
+package soak
+
+// The model is written from docs/lifecycle.md, and imports nothing of the product.
+
+// The entitlements, by name.
+const (
+	key      = "Key"
+	handbook = "Handbook"
+	reports  = "Reports"
+	role     = "Role"
+	repo     = "Repository"
+	chat     = "Chat"
+)
+
+// attached is what each product delivers.
+var attached = map[string][]string{
+	"Basic": {key, handbook},
+	"Pro":   {key, handbook, reports},
+	"Club":  {role, repo, chat},
+}
+
+const price = 1000
+
+// fact is something that happened at the payment provider.
+type fact struct {
+	kind string
+	// second orders the facts of a purchase, whatever order they arrive in.
+	second   int
+	status   string
+	product  string
+	quantity int
+	amount   int
+}
+
+// purchase is a payment or a subscription, and all that the service was told of it.
+type purchase struct {
+	id, email    string
+	subscription bool
+	// viaHook has its events arrive as a provider's webhooks, and not through POST /events.
+	viaHook bool
+	facts   []fact
+
+	// What the merchant did, as far as the service confirmed it.
+	withheld, ended bool
+}
+
+// owed is how many live grants of each entitlement the purchase must have.
+func (p *purchase) owed() map[string]int {
+	plan, paid := p.facts[0], true
+	if p.subscription {
+		for _, f := range p.facts {
+			if f.second > plan.second {
+				plan = f
+			}
+		}
+		paid = plan.status == "active" || plan.status == "past_due"
+	} else {
+		refunded, dispute := 0, fact{status: "won"}
+		for _, f := range p.facts[1:] {
+			if refunded += f.amount; f.status != "" && f.second > dispute.second {
+				dispute = f
+			}
+		}
+		paid = refunded < price && dispute.status == "won"
+	}
+
+	owed := map[string]int{}
+	if !paid || p.ended {
+		return owed
+	}
+	for _, name := range attached[plan.product] {
+		owed[name] = 1
+	}
+	if owed[key] > 0 {
+		owed[key] = plan.quantity
+	}
+	if p.withheld {
+		delete(owed, handbook)
+	}
+	return owed
+}
+
+// mostEver is how many grants of an entitlement the purchase may have, live or not.
+func (p *purchase) mostEver(name string) int {
+	most := 1
+	for _, f := range p.facts {
+		if name == key {
+			most = max(most, f.quantity)
+		}
+	}
+	return most
+}

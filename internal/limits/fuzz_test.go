@@ -30,12 +30,12 @@ func FuzzACursorGivesAPageOrARefusal(f *testing.F) {
 	}
 	f.Fuzz(func(t *testing.T, text string) {
 		for _, cursor := range []string{text, base64.RawURLEncoding.EncodeToString([]byte(text))} {
-			for _, list := range []string{"/v1/products?cursor=", "/v1/entitlements?cursor=", "/webhooks?iterator="} {
+			for _, list := range []string{"/v1/products?cursor=", "/v1/entitlements?status=active&cursor=", "/webhooks?iterator="} {
 				request, answer := httptest.NewRequest(http.MethodGet, list+url.QueryEscape(cursor), nil), httptest.NewRecorder()
 				request.Header.Set("Authorization", "Bearer "+e.APIKey)
 				server.ServeHTTP(answer, request)
 				refused := answer.Code == http.StatusBadRequest || answer.Code == http.StatusUnprocessableEntity
-				if named := strings.Contains(answer.Body.String(), list[strings.Index(list, "?")+1:len(list)-1]); answer.Code != http.StatusOK && (!refused || !named) {
+				if named := strings.Contains(answer.Body.String(), list[strings.LastIndexAny(list, "?&")+1:len(list)-1]); answer.Code != http.StatusOK && (!refused || !named) {
 					t.Errorf("%s%q answered %d: %s", list, cursor, answer.Code, answer.Body)
 				}
 			}

@@ -2,6 +2,7 @@ package soak
 
 import (
 	"io"
+	"log"
 	"math/rand/v2"
 	"net"
 	"net/http"
@@ -58,6 +59,7 @@ func startMailbox(t *testing.T, w *weather) *mailbox {
 	must(t, err)
 	m := &mailbox{t: t, weather: w, address: listener.Addr().String(), texts: map[string]string{}}
 	server := smtp.NewServer(smtp.BackendFunc(func(conn *smtp.Conn) (smtp.Session, error) { return mailSession{m, conn.Conn()}, nil }))
+	server.ErrorLog = log.New(io.Discard, "", 0)
 	go func() { _ = server.Serve(listener) }()
 	t.Cleanup(func() { _ = server.Close() })
 	return m

@@ -5,77 +5,7 @@ package store
 
 import (
 	"context"
-	"time"
 )
-
-const checkAccess = `-- name: CheckAccess :one
-SELECT a.id, a.business_id, a.customer_id, a.purchase_id, a.product_id, a.parent_id, a.line, a.origin, a.status, a.reason, a.ruling, a.note, a.entitlement_ids, a.units, a.expires_at, a.bundle_expires_at, a.usage_limit, a.usage_count, a.ran_out, a.metadata, a.lapses_at, a.lapse_status, a.lapse_reason, a.granted_at, a.revoked_at, a.created_at, a.updated_at FROM access a
-WHERE a.business_id = $1
-  AND a.customer_id = coalesce((
-      SELECT m.customer_id FROM customer_aliases m WHERE m.business_id = $1 AND m.kind = 'id' AND m.alias = $2::text
-  ), nullif($2::text, ''), (
-      SELECT c.customer_id FROM customer_links c
-      WHERE c.business_id = $1 AND c.provider = 'shopify' AND c.external_id = $3::text))
-  AND a.product_id = coalesce(nullif($4::text, ''), (
-      SELECT nullif(p.product_id, '') FROM product_links p
-      WHERE p.business_id = $1 AND p.provider = 'shopify' AND p.external_id = $5::text))
-  AND a.status = 'active' AND (a.lapses_at IS NULL OR a.lapses_at > $6::timestamptz)
-ORDER BY a.lapses_at DESC NULLS FIRST, a.parent_id <> '', a.id
-LIMIT 1
-`
-
-type CheckAccessParams struct {
-	BusinessID        string
-	CustomerID        string
-	ShopifyCustomerID string
-	ProductID         string
-	ShopifyProductID  string
-	Now               time.Time
-}
-
-// Answers a check in one round trip. Our own ids win over Shopify's. Of several,
-// it is the access that lasts longest, and a direct one before a bundle's.
-func (q *Queries) CheckAccess(ctx context.Context, arg CheckAccessParams) (Access, error) {
-	row := q.db.QueryRow(ctx, checkAccess,
-		arg.BusinessID,
-		arg.CustomerID,
-		arg.ShopifyCustomerID,
-		arg.ProductID,
-		arg.ShopifyProductID,
-		arg.Now,
-	)
-	var i Access
-	err := row.Scan(
-		&i.ID,
-		&i.BusinessID,
-		&i.CustomerID,
-		&i.PurchaseID,
-		&i.ProductID,
-		&i.ParentID,
-		&i.Line,
-		&i.Origin,
-		&i.Status,
-		&i.Reason,
-		&i.Ruling,
-		&i.Note,
-		&i.EntitlementIDs,
-		&i.Units,
-		&i.ExpiresAt,
-		&i.BundleExpiresAt,
-		&i.UsageLimit,
-		&i.UsageCount,
-		&i.RanOut,
-		&i.Metadata,
-		&i.LapsesAt,
-		&i.LapseStatus,
-		&i.LapseReason,
-		&i.GrantedAt,
-		&i.RevokedAt,
-		&i.CreatedAt,
-		&i.UpdatedAt,
-	)
-	return i, err
-}
 
 const countProductsByArchived = `-- name: CountProductsByArchived :one
 SELECT count(*) FROM products WHERE business_id = $1 AND (archived_at IS NOT NULL) = $2::boolean

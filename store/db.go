@@ -18,6 +18,7 @@ import (
 	"github.com/riverqueue/river"
 	"github.com/riverqueue/river/riverdriver/riverpgxv5"
 
+	"github.com/grantline/grantline/internal/domain"
 	"github.com/grantline/grantline/internal/queue"
 )
 
@@ -29,6 +30,9 @@ type DB struct {
 	// locks is a pool apart, so that those who hold a [Lock] cannot starve their own queries.
 	locks *pgxpool.Pool
 	jobs  *river.Client[pgx.Tx]
+
+	accessChecks coalescer[AccessQuestion, *domain.Access]
+	keyChecks    coalescer[KeyQuestion, FoundKey]
 }
 
 // Open connects to the database at url and checks that it answers.
@@ -69,7 +73,9 @@ func Open(ctx context.Context, url string) (*DB, error) {
 		pool.Close()
 		return nil, fmt.Errorf("connect: %w", err)
 	}
-	return &DB{Queries: New(pool), Pool: pool, locks: locks, jobs: jobs}, nil
+	db := &DB{Queries: New(pool), Pool: pool, locks: locks, jobs: jobs}
+	db.accessChecks.query, db.keyChecks.query = db.checkAccess, db.findKeys
+	return db, nil
 }
 
 // Close waits for queries in flight and disconnects.

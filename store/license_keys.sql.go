@@ -6,8 +6,6 @@ package store
 import (
 	"context"
 	"time"
-
-	"github.com/grantline/grantline/internal/domain"
 )
 
 const deleteDevice = `-- name: DeleteDevice :one
@@ -45,86 +43,6 @@ func (q *Queries) DeleteKeyDevices(ctx context.Context, businessID string, keyID
 			return nil, err
 		}
 		items = append(items, name)
-	}
-	if err := rows.Err(); err != nil {
-		return nil, err
-	}
-	return items, nil
-}
-
-const findLicenseKeys = `-- name: FindLicenseKeys :many
-SELECT k.id, k.business_id, k.expires_at, (k.exact_hash = $1)::boolean AS exact,
-    g.id AS grant_id, g.purchase_id, g.status, g.reason, g.lapses_at, g.lapse_reason,
-    ($2::text = '' OR EXISTS (
-        SELECT FROM devices d WHERE d.business_id = k.business_id AND d.id = $2::text AND d.key_id = k.id
-    ))::boolean AS device_matches,
-    ($3::text IN ('', g.product_id) OR EXISTS (
-        SELECT FROM access own JOIN access kin USING (business_id, purchase_id, line)
-        WHERE own.business_id = g.business_id AND own.id = g.access_id
-          AND kin.product_id = $3::text AND kin.status = 'active'
-    ))::boolean AS product_matches
-FROM license_keys k JOIN grants g ON g.business_id = k.business_id AND g.id = k.grant_id
-WHERE k.loose_hash = $4 AND k.mode = $5
-ORDER BY exact DESC LIMIT 2
-`
-
-type FindLicenseKeysParams struct {
-	ExactHash []byte
-	DeviceID  string
-	ProductID string
-	LooseHash []byte
-	Mode      domain.Mode
-}
-
-type FindLicenseKeysRow struct {
-	ID             string
-	BusinessID     string
-	ExpiresAt      *time.Time
-	Exact          bool
-	GrantID        string
-	PurchaseID     string
-	Status         domain.GrantStatus
-	Reason         domain.Reason
-	LapsesAt       *time.Time
-	LapseReason    domain.Reason
-	DeviceMatches  bool
-	ProductMatches bool
-}
-
-// Answers a validation in one round trip. The key itself names the business.
-// An exact match comes first.
-func (q *Queries) FindLicenseKeys(ctx context.Context, arg FindLicenseKeysParams) ([]FindLicenseKeysRow, error) {
-	rows, err := q.db.Query(ctx, findLicenseKeys,
-		arg.ExactHash,
-		arg.DeviceID,
-		arg.ProductID,
-		arg.LooseHash,
-		arg.Mode,
-	)
-	if err != nil {
-		return nil, err
-	}
-	defer rows.Close()
-	var items []FindLicenseKeysRow
-	for rows.Next() {
-		var i FindLicenseKeysRow
-		if err := rows.Scan(
-			&i.ID,
-			&i.BusinessID,
-			&i.ExpiresAt,
-			&i.Exact,
-			&i.GrantID,
-			&i.PurchaseID,
-			&i.Status,
-			&i.Reason,
-			&i.LapsesAt,
-			&i.LapseReason,
-			&i.DeviceMatches,
-			&i.ProductMatches,
-		); err != nil {
-			return nil, err
-		}
-		items = append(items, i)
 	}
 	if err := rows.Err(); err != nil {
 		return nil, err

@@ -17,7 +17,7 @@ import (
 // unknown has no access, so it never answers 404; an outage is an error, never a no.
 func (h Handler) Check(c echo.Context) error {
 	q := web.ReadQuery(c)
-	asked := store.CheckAccessParams{
+	asked := store.AccessQuestion{
 		BusinessID: web.BusinessID(c), Now: h.Now(),
 		CustomerID: q.String("customer_id"), ShopifyCustomerID: domain.ShopifyID(q.String("shopify_customer_id")),
 		ProductID: q.String("product_id"), ShopifyProductID: domain.ShopifyID(q.String("shopify_product_id")),
@@ -27,12 +27,12 @@ func (h Handler) Check(c echo.Context) error {
 	}
 	access, err := h.DB.CheckAccess(c.Request().Context(), asked)
 	switch {
-	case store.IsMissing(err):
-		return answer(h, c, http.StatusOK, wire.Check{})
 	case err != nil:
 		return fmt.Errorf("check access: %w", err)
+	case access == nil:
+		return answer(h, c, http.StatusOK, wire.Check{})
 	}
-	return answer(h, c, http.StatusOK, wire.Entitled(access))
+	return answer(h, c, http.StatusOK, wire.Entitled(*access))
 }
 
 // List serves GET /v1/entitlements.

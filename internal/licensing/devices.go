@@ -25,7 +25,7 @@ func (s *Service) Activate(ctx context.Context, claim Claim, name, fingerprint s
 	if len(problems) > 0 {
 		return activation, problems.Err()
 	}
-	found, verdict, err := s.judge(ctx, s.DB.Queries, claim)
+	found, verdict, err := s.judge(ctx, s.DB.FindKey, claim)
 	if err != nil || verdict != Valid {
 		return activation, refusal(verdict, err)
 	}
@@ -35,7 +35,7 @@ func (s *Service) Activate(ctx context.Context, claim Claim, name, fingerprint s
 		if err != nil {
 			return fmt.Errorf("lock the purchase: %w", err)
 		}
-		if _, verdict, err := s.judge(ctx, tx.Queries, claim); err != nil || verdict != Valid {
+		if _, verdict, err := s.judge(ctx, tx.FindKey, claim); err != nil || verdict != Valid {
 			return refusal(verdict, err)
 		}
 		activation.GrantID = found.GrantID
@@ -75,7 +75,7 @@ func (s *Service) Deactivate(ctx context.Context, claim Claim) error {
 	if claim.DeviceID == "" {
 		return domain.Invalid("license_key_instance_id", "This is required.")
 	}
-	found, verdict, err := s.judge(ctx, s.DB.Queries, claim)
+	found, verdict, err := s.judge(ctx, s.DB.FindKey, claim)
 	if err != nil || verdict == UnknownKey {
 		return refusal(verdict, err)
 	}

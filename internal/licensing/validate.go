@@ -48,11 +48,13 @@ const (
 // Validate judges a claim from committed state, in one round trip. An outage
 // is an error, never a verdict.
 func (s *Service) Validate(ctx context.Context, claim Claim) (Verdict, error) {
-	_, verdict, err := s.judge(ctx, s.DB.Queries, claim)
+	_, verdict, err := s.judge(ctx, s.DB.FindKey, claim)
 	return verdict, err
 }
 
-func (s *Service) judge(ctx context.Context, q *store.Queries, claim Claim) (store.FindLicenseKeysRow, Verdict, error) {
+type keyFinder func(context.Context, store.KeyQuestion) (store.FoundKey, error)
+
+func (s *Service) judge(ctx context.Context, find keyFinder, claim Claim) (store.FoundKey, Verdict, error) {
 	var problems domain.Problems
 	if licensekey.Trim(claim.Key) == "" {
 		problems.Add("license_key", "This is required.")
@@ -61,23 +63,23 @@ func (s *Service) judge(ctx context.Context, q *store.Queries, claim Claim) (sto
 	problems.Line("license_key_instance_id", claim.DeviceID, domain.MaxExternalID)
 	problems.Line("product_id", claim.ProductID, domain.MaxExternalID)
 	if len(problems) > 0 {
-		return store.FindLicenseKeysRow{}, UnknownKey, problems.Err()
+		return store.FoundKey{}, UnknownKey, problems.Err()
 	}
 
 	exact, loose := licensekey.Hashes(s.Keyring, claim.Key)
-	found, err := q.FindLicenseKeys(ctx, store.FindLicenseKeysParams{
+	found, err := find(ctx, store.KeyQuestion{
 		ExactHash: exact, LooseHash: loose, Mode: claim.Mode, DeviceID: claim.DeviceID, ProductID: claim.ProductID,
 	})
 	if err != nil {
-		return store.FindLicenseKeysRow{}, UnknownKey, fmt.Errorf("look up the key: %w", err)
+		return store.FoundKey{}, UnknownKey, fmt.Errorf("look up the key: %w", err)
 	}
-	if ambiguous := len(found) > 1 && !found[0].Exact; ambiguous || len(found) == 0 {
-		return store.FindLicenseKeysRow{}, UnknownKey, nil
+	if found.ID == "" {
+		return store.FoundKey{}, UnknownKey, nil
 	}
-	return found[0], verdictOf(found[0], s.Now()), nil
+	return found, verdictOf(found, s.Now()), nil
 }
 
-func verdictOf(row store.FindLicenseKeysRow, now time.Time) Verdict {
+func verdictOf(row store.FoundKey, now time.Time) Verdict {
 	grant := domain.Grant{Status: row.Status, Reason: row.Reason, LapsesAt: row.LapsesAt, LapseReason: row.LapseReason}
 	switch status := (domain.LicenseKey{ExpiresAt: row.ExpiresAt}).Status(grant, now); {
 	case status == domain.KeyExpired:

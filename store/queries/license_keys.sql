@@ -14,23 +14,6 @@ SELECT sqlc.embed(license_keys),
     (SELECT count(*) FROM devices d WHERE d.business_id = license_keys.business_id AND d.key_id = license_keys.id) AS devices
 FROM license_keys WHERE license_keys.business_id = @business_id AND license_keys.id = ANY(@ids::text[]);
 
--- name: FindLicenseKeys :many
--- Answers a validation in one round trip. The key itself names the business.
--- An exact match comes first.
-SELECT k.id, k.business_id, k.expires_at, (k.exact_hash = @exact_hash)::boolean AS exact,
-    g.id AS grant_id, g.purchase_id, g.status, g.reason, g.lapses_at, g.lapse_reason,
-    (@device_id::text = '' OR EXISTS (
-        SELECT FROM devices d WHERE d.business_id = k.business_id AND d.id = @device_id::text AND d.key_id = k.id
-    ))::boolean AS device_matches,
-    (@product_id::text IN ('', g.product_id) OR EXISTS (
-        SELECT FROM access own JOIN access kin USING (business_id, purchase_id, line)
-        WHERE own.business_id = g.business_id AND own.id = g.access_id
-          AND kin.product_id = @product_id::text AND kin.status = 'active'
-    ))::boolean AS product_matches
-FROM license_keys k JOIN grants g ON g.business_id = k.business_id AND g.id = k.grant_id
-WHERE k.loose_hash = @loose_hash AND k.mode = @mode
-ORDER BY exact DESC LIMIT 2;
-
 -- name: InsertDevice :exec
 INSERT INTO devices (id, business_id, key_id, name, fingerprint, created_at) VALUES ($1, $2, $3, $4, $5, $6);
 

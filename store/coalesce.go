@@ -1,0 +1,93 @@
+package store
+
+import (
+	"context"
+	"sync"
+	"time"
+)
+
+const (
+	// coalescedQueries is how many queries of one kind run at a time. With two,
+	// one gathers its questions while the other is answered.
+	coalescedQueries = 2
+	coalescedSize    = 256
+	coalescedTimeout = 20 * time.Second
+)
+
+// coalescer answers all the questions that are waiting with one query. Nobody
+// waits for a batch to fill, and nothing is cached: a question's query starts
+// after it was asked, so it sees every commit acknowledged before then.
+type coalescer[Question, Answer any] struct {
+	// query returns one answer for each question, in order.
+	query func(context.Context, []Question) ([]Answer, error)
+
+	mu      sync.Mutex
+	waiting []*batch[Question, Answer]
+	running int
+}
+
+type batch[Question, Answer any] struct {
+	questions []Question
+	answers   []Answer
+	err       error
+	done      chan struct{}
+}
+
+func (c *coalescer[Question, Answer]) ask(ctx context.Context, question Question) (answer Answer, err error) {
+	c.mu.Lock()
+	if len(c.waiting) == 0 || len(c.waiting[len(c.waiting)-1].questions) == coalescedSize {
+		c.waiting = append(c.waiting, &batch[Question, Answer]{done: make(chan struct{})})
+	}
+	b := c.waiting[len(c.waiting)-1]
+	place := len(b.questions)
+	b.questions = append(b.questions, question)
+	if c.running < coalescedQueries {
+		c.running++
+		go c.work()
+	}
+	c.mu.Unlock()
+
+	select {
+	case <-ctx.Done():
+		return answer, ctx.Err()
+	case <-b.done:
+	}
+	if IsBadText(b.err) && len(b.questions) > 1 {
+		// One caller's bad text must not fail the others.
+		b, place = &batch[Question, Answer]{}, 0
+		b.answers, b.err = c.query(ctx, []Question{question})
+	}
+	if b.err != nil {
+		return answer, b.err
+	}
+	return b.answers[place], nil
+}
+
+func (c *coalescer[Question, Answer]) work() {
+	for {
+		c.mu.Lock()
+		if len(c.waiting) == 0 {
+			c.running--
+			c.mu.Unlock()
+			return
+		}
+		b := c.waiting[0]
+		c.waiting = c.waiting[1:]
+		c.mu.Unlock()
+
+		// The query serves many requests, so no one of them may cancel it.
+		ctx, cancel := context.WithTimeout(context.Background(), coalescedTimeout)
+		b.answers, b.err = c.query(ctx, b.questions)
+		cancel()
+		close(b.done)
+	}
+}
+
+// column picks one value from each question, to be sent as an array.
+func column[Question, Value any](questions []Question, pick func(*Question) Value) []Value {
+	values := make([]Value, len(questions))
+	for i := range questions {
+		values[i] = pick(&questions[i])
+	}
+	return values
+}

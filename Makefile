@@ -13,7 +13,7 @@ NODE_DEPS := internal/e2e/node/node_modules/.package-lock.json
 TESTFLAGS ?=
 PKG ?= ./...
 
-.PHONY: help build dev release test soak generate verify lint
+.PHONY: help bench build dev release test soak generate verify lint
 
 help: ## List the targets
 	@awk -F ':.*## ' '/^[a-z]+:.*## / { printf "  make %-10s %s\n", $$1, $$2 }' $(MAKEFILE_LIST)
@@ -36,6 +36,9 @@ SEED ?= 1
 
 soak: $(VERSITYGW) ## Run the long test under faults. EVENTS, KILLS and SEED size it
 	PATH="$(dir $(VERSITYGW)):$$PATH" go test ./internal/soak -v -count=1 -timeout 12h -events $(EVENTS) -kills $(KILLS) -seed $(SEED) -resume 2m
+
+bench: build ## Measure speed and memory. BENCHFLAGS=-help lists the options
+	go run ./internal/bench $(BENCHFLAGS)
 
 generate: $(SQLC) $(TEMPL) ## Regenerate the queries and the views
 	$(SQLC) generate

@@ -51,7 +51,11 @@ func TestAnswersFitDodosPublishedSchemas(t *testing.T) {
 	wantAll := func() {
 		// The pages are older than the feature_flag type, which is the fourth of these.
 		for _, held := range e.Grants()[:3] {
-			wantGrants("ListEntitlementGrantsResponse", string(e.Call("GET", "/entitlements/"+held.EntitlementID+"/grants", nil).WantValues("items.#", "1").Body))
+			count := "1"
+			if held.EntitlementID == owned["keys"] {
+				count = "2" // it was bought twice
+			}
+			wantGrants("ListEntitlementGrantsResponse", string(e.Call("GET", "/entitlements/"+held.EntitlementID+"/grants", nil).WantValues("items.#", count).Body))
 		}
 	}
 	wantAll()

@@ -108,7 +108,7 @@ func TestSigningOutEndsTheLogin(t *testing.T) {
 	}
 }
 
-func TestWhatHasEndedSaysWhyComesLastAndShowsNoKey(t *testing.T) {
+func TestAHoldComesFirstAnEndComesLastAndNeitherShowsItsKey(t *testing.T) {
 	env := withBuyer(t)
 	team := env.Product("Team", env.Entitlement(domain.TypeLicenseKey, "Team key", `{}`))
 	env.Event("subscription.active", apptest.Subscription("sub_1", team, "active", 1))
@@ -116,7 +116,13 @@ func TestWhatHasEndedSaysWhyComesLastAndShowsNoKey(t *testing.T) {
 
 	grants := env.Grants()
 	page := env.Customer(apptest.Buyer).Open(env.Portal()).See(grants[0].Key.Text, "Update your payment method").SeeNo(grants[1].Key.Text)
+	if orders := page.Find(".order h2").Text(); orders != "TeamPro" {
+		t.Errorf("on hold, the orders read %q", orders)
+	}
+
+	env.Event("subscription.cancelled", apptest.JSON{"subscription_id": "sub_1"})
+	page = env.Customer(apptest.Buyer).Open(env.Portal()).See("Your subscription was cancelled.").SeeNo(grants[1].Key.Text)
 	if orders := page.Find(".order h2").Text(); orders != "ProTeam" {
-		t.Errorf("the orders read %q", orders)
+		t.Errorf("once cancelled, the orders read %q", orders)
 	}
 }

@@ -145,8 +145,7 @@ func TestMerchantSuppliesAnAddressAndApprovesALargeOrder(t *testing.T) {
 	env.Drain()
 
 	b := signIn(t, env)
-	b.Click("See what is missing")
-	b.Click("orders/paid")
+	b.Click("Review the order")
 	b.Fill("E-mail address", "not an address")
 	b.Click("Deliver to this address")
 	b.See("Enter an e-mail address", "over the limit")

@@ -46,7 +46,8 @@ type purchase struct {
 
 // owed is how many live grants of each entitlement the purchase must have.
 func (p *purchase) owed() map[string]int {
-	plan, paid := p.facts[0], true
+	plan := p.facts[0]
+	var paid bool
 	if p.subscription {
 		for _, f := range p.facts {
 			if f.second > plan.second {

@@ -48,7 +48,10 @@ func (p EventPage) keyMayHelp() bool {
 
 // live reports whether the outcome may change by itself. A page with a form to fill in holds still.
 func (p EventPage) live() bool {
-	asks := len(p.Unlinked) > 0 || p.needsApproval() || p.Lacks.Has(domain.LackCustomer)
+	if len(p.Unlinked) > 0 {
+		return false
+	}
+	asks := p.needsApproval() || p.Lacks.Has(domain.LackCustomer)
 	return p.Outcome == domain.OutcomeReceived || (p.Outcome == domain.OutcomeWaiting && !asks)
 }
 

@@ -52,6 +52,9 @@ func logRequest(logger *slog.Logger, c echo.Context, took time.Duration, err err
 		level = slog.LevelError
 	case path == "/healthz" || path == "/readyz" || path == "/static/*":
 		level = slog.LevelDebug
+	case status == http.StatusOK && (path == "/v1/entitlements/check" || path == "/licenses/validate"):
+		// These come by the thousand, and would drown all else.
+		level = slog.LevelDebug
 	}
 	ctx := c.Request().Context()
 	if !logger.Enabled(ctx, level) {

@@ -26,8 +26,9 @@ func (db *DB) CheckAccess(ctx context.Context, question AccessQuestion) (*domain
 
 const checkAccess = `
 SELECT q.place, a.*
-FROM unnest($1::text[], $2::text[], $3::text[], $4::text[], $5::text[], $6::timestamptz[]) WITH ORDINALITY
-    AS q (business_id, customer_id, shopify_customer_id, product_id, shopify_product_id, now, place),
+FROM unnest(
+    (SELECT $1::text[]), (SELECT $2::text[]), (SELECT $3::text[]), (SELECT $4::text[]), (SELECT $5::text[]), (SELECT $6::timestamptz[])
+) WITH ORDINALITY AS q (business_id, customer_id, shopify_customer_id, product_id, shopify_product_id, now, place),
 LATERAL (
     SELECT a.id, a.product_id, a.parent_id, a.granted_at, a.expires_at, a.bundle_expires_at, a.metadata
     FROM access a

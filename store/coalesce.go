@@ -83,7 +83,9 @@ func (c *coalescer[Question, Answer]) work() {
 	}
 }
 
-// column picks one value from each question, to be sent as an array.
+// column picks one value from each question, to be sent as an array. The queries
+// read each array through a sub-select, which hides its length from the planner,
+// so that PostgreSQL keeps one plan and does not plan every batch anew.
 func column[Question, Value any](questions []Question, pick func(*Question) Value) []Value {
 	values := make([]Value, len(questions))
 	for i := range questions {

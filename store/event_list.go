@@ -2,6 +2,7 @@ package store
 
 import (
 	"context"
+	"strconv"
 
 	"github.com/jackc/pgx/v5"
 
@@ -41,10 +42,29 @@ func (q *Queries) ListEvents(ctx context.Context, businessID string, filter Even
 	return pgx.CollectRows(rows, pgx.RowToStructByName[domain.EventSummary])
 }
 
+// countedEvents is the most events that are counted whatever their outcome.
+const countedEvents = 1000
+
 // CountEvents counts by outcome the events that the rest of the filter selects.
-func (q *Queries) CountEvents(ctx context.Context, businessID string, filter EventFilter) (map[domain.Outcome]int64, error) {
+// Where there are many it counts only the waiting and the failed, so that the
+// cost does not grow with the business, and complete is false.
+func (q *Queries) CountEvents(ctx context.Context, businessID string, filter EventFilter) (totals map[domain.Outcome]int64, complete bool, err error) {
 	l := filter.query(businessID)
-	rows, err := q.db.Query(ctx, l.sql("t.outcome, count(*)")+" GROUP BY t.outcome", l.args...)
+	totals, err = q.countOutcomes(ctx, l.sql("t.outcome")+" ORDER BY t.id DESC LIMIT "+strconv.Itoa(countedEvents+1), l.args)
+	var all int64
+	for _, count := range totals {
+		all += count
+	}
+	if err != nil || all <= countedEvents {
+		return totals, true, err
+	}
+	l.where("t.outcome IN ('waiting', 'failed')")
+	totals, err = q.countOutcomes(ctx, l.sql("t.outcome"), l.args)
+	return totals, false, err
+}
+
+func (q *Queries) countOutcomes(ctx context.Context, outcomes string, args []any) (map[domain.Outcome]int64, error) {
+	rows, err := q.db.Query(ctx, "SELECT outcome, count(*) FROM ("+outcomes+") found GROUP BY outcome", args...)
 	if err != nil {
 		return nil, err
 	}

@@ -47,8 +47,9 @@ func (tx *Tx) FindKey(ctx context.Context, question KeyQuestion) (FoundKey, erro
 
 const findKeys = `
 SELECT q.place, k.*
-FROM unnest($1::text[], $2::bytea[], $3::bytea[], $4::text[], $5::text[]) WITH ORDINALITY
-    AS q (mode, exact_hash, loose_hash, device_id, product_id, place),
+FROM unnest(
+    (SELECT $1::text[]), (SELECT $2::bytea[]), (SELECT $3::bytea[]), (SELECT $4::text[]), (SELECT $5::text[])
+) WITH ORDINALITY AS q (mode, exact_hash, loose_hash, device_id, product_id, place),
 LATERAL (
     SELECT k.exact_hash = q.exact_hash, k.id, k.business_id, g.id, g.purchase_id, k.expires_at,
         g.status, g.reason, g.lapses_at, g.lapse_reason,

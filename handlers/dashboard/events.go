@@ -23,11 +23,11 @@ func eventPath(c echo.Context) string { return root + "/events/" + c.Param("even
 func (h Handler) Events(c echo.Context) error {
 	ctx, at := c.Request().Context(), c.Request().URL
 	filter := store.EventFilter{SourceID: web.Param(at, "source"), Outcome: domain.Outcome(web.Param(at, "outcome")), Search: web.Param(at, "q")}
-	totals, err := h.DB.CountEvents(ctx, businessID(c), filter)
+	totals, complete, err := h.DB.CountEvents(ctx, businessID(c), filter)
 	if err != nil {
 		return err
 	}
-	list := views.EventList{SourceID: filter.SourceID, Outcome: filter.Outcome, Search: filter.Search, Totals: totals, Providers: h.Providers}
+	list := views.EventList{SourceID: filter.SourceID, Outcome: filter.Outcome, Search: filter.Search, Totals: totals, Counted: complete, Providers: h.Providers}
 	list.Rows, list.Paging, err = web.ListPage(at, pageSize,
 		func(page store.Page) ([]domain.EventSummary, error) {
 			return h.DB.ListEvents(ctx, businessID(c), filter, page)

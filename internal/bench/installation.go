@@ -25,7 +25,7 @@ const (
 )
 
 // installation is the program as a user starts it: its own PostgreSQL with
-// fsync on, files on disk, mail in the outbox, and every request logged.
+// fsync on, files on disk, mail in the outbox, and the default log.
 type installation struct {
 	dir, address string
 	// purchases is how many were seeded. Each has a customer, a key and a download.

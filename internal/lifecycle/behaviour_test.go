@@ -63,6 +63,7 @@ func TestGrantBehaviourByEvent(t *testing.T) {
 	})
 	row("a hold revokes, and active brings the same grant and key back", func(s shop) {
 		s.subscription("active", "active", s.pro)
+		s.Drain() // An e-mail that a hold overtakes is sent later, as a second one.
 		before := s.Grants()[0]
 		s.subscription("on_hold", "on_hold", s.pro)
 		s.wantBoth("Revoked subscription_on_hold")

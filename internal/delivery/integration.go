@@ -29,7 +29,7 @@ type Description struct {
 	Summary string
 	// OnRevoke says what revoking does, and what it cannot take back.
 	OnRevoke string
-	// Icon names a symbol of static/icons.svg.
+	// Icon names a file of static/vendor/lucide, without its extension.
 	Icon   string
 	Fields []Field
 

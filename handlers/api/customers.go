@@ -57,7 +57,7 @@ func (h Handler) ListCustomerGrants(c echo.Context) error {
 		return err
 	}
 	q := web.ReadQuery(c)
-	return h.answerGrants(c, q, store.GrantFilter{CustomerID: customer.ID, Type: web.OneOf(q, "integration_type", domain.IntegrationTypes()...)})
+	return h.answerGrants(c, q, store.GrantFilter{CustomerID: customer.ID, Type: web.OneOf(q, "integration_type", h.Integrations.Types()...)})
 }
 
 // ListCustomerEntitlements serves GET /customers/{id}/entitlements, which is not paged.

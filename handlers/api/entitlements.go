@@ -31,7 +31,7 @@ func (h Handler) CreateEntitlement(c echo.Context) error {
 // ListEntitlements serves GET /entitlements.
 func (h Handler) ListEntitlements(c echo.Context) error {
 	q := web.ReadQuery(c)
-	filter := store.EntitlementFilter{Type: web.OneOf(q, "integration_type", domain.IntegrationTypes()...)}
+	filter := store.EntitlementFilter{Type: web.OneOf(q, "integration_type", h.Integrations.Types()...)}
 	page, err := readPage(q)
 	if err != nil {
 		return err

@@ -66,7 +66,7 @@ func (h Handler) renderConnection(c echo.Context, form *ui.Form) error {
 		page.Form = ui.NewForm()
 	}
 	for _, credential := range page.Guide.Credentials {
-		page.Variables = append(page.Variables, platforms.Variable(conn.Type, credential))
+		page.Variables = append(page.Variables, credential.Variable(conn.Type))
 		if credential.Secret {
 			page.Form.Del(credential.Name)
 		} else if form == nil {

@@ -13,6 +13,7 @@ import (
 	"github.com/grantline/grantline/internal/lifecycle"
 	"github.com/grantline/grantline/internal/notify"
 	"github.com/grantline/grantline/internal/platforms"
+	"github.com/grantline/grantline/internal/registry"
 	"github.com/grantline/grantline/internal/testmode"
 	"github.com/grantline/grantline/internal/transfer"
 	"github.com/grantline/grantline/internal/webhooks"
@@ -22,7 +23,7 @@ import (
 func wire(p parts) (*web.Services, jobs.Services) {
 	s := &web.Services{
 		DB: p.db, Files: p.files, Keyring: p.keyring, Links: p.links, OutboxDir: p.outboxDir, Logger: p.logger, Now: p.now,
-		Integrations: integrations(p), Providers: providers(p),
+		Integrations: registry.Integrations(p.cfg.Value, p.now), Providers: registry.Providers(p.cfg.Value),
 	}
 	s.Accounts = &accounts.Service{DB: p.db, Links: p.links, Now: p.now}
 	s.Catalog = &catalog.Service{DB: p.db, Files: p.files, Integrations: s.Integrations, Providers: s.Providers.Names(), Now: p.now}
@@ -34,7 +35,7 @@ func wire(p parts) (*web.Services, jobs.Services) {
 	s.TestMode = &testmode.Service{DB: p.db, Catalog: s.Catalog, Inbox: s.Inbox}
 	s.Platforms = &platforms.Service{
 		DB: p.db, Flows: &oauth.Flows{DB: p.db, Keyring: p.keyring, Now: p.now}, Integrations: s.Integrations, Keyring: p.keyring,
-		Lifecycle: s.Lifecycle, Links: p.links, Getenv: p.cfg.Getenv, Logger: p.logger, Now: p.now,
+		Lifecycle: s.Lifecycle, Links: p.links, Settings: p.cfg.Value, Logger: p.logger, Now: p.now,
 	}
 	s.Catalog.Vet = s.Platforms.Vet
 	s.Transfer = &transfer.Service{DB: p.db, Keyring: p.keyring, Lifecycle: s.Lifecycle, Now: p.now}

@@ -11,7 +11,8 @@ import (
 	"net"
 	netmail "net/mail"
 	"strings"
-	"time"
+
+	"github.com/grantline/grantline/internal/config/setting"
 )
 
 // Config is the settings, checked.
@@ -38,18 +39,24 @@ type Config struct {
 	TrustedProxies       []*net.IPNet
 	LogLevel             slog.Level
 	LogJSON              bool
-	// PaddleTolerance is how old or early the signature of a Paddle notification may be.
-	PaddleTolerance time.Duration
 	// ServiceURLs holds the base URL of each platform and provider, by lower-case name.
 	ServiceURLs map[string]string
-	// Getenv reads the credentials of platforms' apps, which each platform names for itself.
-	Getenv func(string) string
+	// declared holds the other settings of platforms and providers, by variable.
+	declared map[string]string
+}
+
+// Value is the value of a setting that a platform or a provider declares.
+func (c *Config) Value(s setting.Setting) string {
+	if s.Service != "" {
+		return c.ServiceURLs[s.Service]
+	}
+	return c.declared[s.Variable]
 }
 
 // Parse reads args and the environment. Its error names every bad setting. For
 // -h it returns [flag.ErrHelp].
 func Parse(args []string, getenv func(string) string) (Config, error) {
-	c := Config{ServiceURLs: map[string]string{}, Getenv: getenv}
+	c := Config{ServiceURLs: map[string]string{}, declared: map[string]string{}}
 	all := settings(&c)
 	values := make([]string, len(all))
 	flags := flag.NewFlagSet("grantline", flag.ContinueOnError)

@@ -6,6 +6,7 @@ import (
 	"testing"
 
 	"github.com/grantline/grantline/internal/config"
+	"github.com/grantline/grantline/internal/config/setting"
 )
 
 func parse(variables map[string]string, args ...string) (config.Config, error) {
@@ -21,6 +22,18 @@ func TestFlagWinsOverVariableOverDefault(t *testing.T) {
 	cfg, err := parse(map[string]string{"GRANTLINE_ADDR": ":1", "GRANTLINE_BASE_URL": "https://access.example.com/"}, "--addr", ":2", "--allow-private-webhooks")
 	if err != nil || cfg.Addr != ":2" || cfg.BaseURL != "https://access.example.com" || !cfg.AllowPrivateWebhooks || cfg.ServiceURLs["stripe"] == "" {
 		t.Errorf("got %+v (%v)", cfg, err)
+	}
+}
+
+func TestPlatformCredentialsAreSettingsLikeAnyOther(t *testing.T) {
+	cfg, err := parse(map[string]string{"GRANTLINE_NOTION_CLIENT_ID": "variable"}, "--telegram-bot-token", "flag")
+	for variable, want := range map[string]string{"GRANTLINE_NOTION_CLIENT_ID": "variable", "GRANTLINE_TELEGRAM_BOT_TOKEN": "flag", "GRANTLINE_GITHUB_PRIVATE_KEY": ""} {
+		if got := cfg.Value(setting.Setting{Variable: variable}); err != nil || got != want {
+			t.Errorf("%s is %q (%v), want %q", variable, got, err, want)
+		}
+		if !strings.Contains(config.Usage(), variable) {
+			t.Errorf("the help lacks %s", variable)
+		}
 	}
 }
 
@@ -48,6 +61,7 @@ func TestBadSettingIsNamedAndNoSecretIsQuoted(t *testing.T) {
 		{name: "GRANTLINE_TRUSTED_PROXIES", value: "127.0.0.1, proxy"},
 		{name: "GRANTLINE_LOG_LEVEL", value: "loud"},
 		{name: "GRANTLINE_DISCORD_URL", value: "discord"},
+		{name: "GRANTLINE_PADDLE_TOLERANCE", value: "soon"},
 		{"GRANTLINE_SMTP_URL", "smtp://user:hush@example.com", "GRANTLINE_MAIL_FROM"},
 		{"GRANTLINE_S3_ENDPOINT", "https://s3.example.com", "GRANTLINE_S3_BUCKET"},
 		{"GRANTLINE_ADMIN_EMAIL", "owner@example.com", "GRANTLINE_ADMIN_PASSWORD"},

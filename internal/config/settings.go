@@ -11,13 +11,15 @@ import (
 	"strings"
 
 	"github.com/grantline/grantline/internal/accounts"
+	"github.com/grantline/grantline/internal/config/setting"
 	"github.com/grantline/grantline/internal/domain"
 	"github.com/grantline/grantline/internal/mail"
+	"github.com/grantline/grantline/internal/registry"
 	"github.com/grantline/grantline/internal/secrets"
 )
 
-// setting is one variable and its flag. set's errors never quote a secret.
-type setting struct {
+// option is one variable and its flag. set's errors never quote a secret.
+type option struct {
 	variable string
 	preset   string
 	help     string
@@ -25,24 +27,12 @@ type setting struct {
 	set      func(value string) error
 }
 
-func (s setting) flagName() string {
+func (s option) flagName() string {
 	return strings.ReplaceAll(strings.ToLower(strings.TrimPrefix(s.variable, "GRANTLINE_")), "_", "-")
 }
 
-// services lists the outside services that are called, with their real base URLs.
-var services = []struct{ name, label, url string }{
-	{"discord", "Discord", "https://discord.com"},
-	{"github", "GitHub", "https://github.com"},
-	{"telegram", "Telegram", "https://api.telegram.org"},
-	{"notion", "Notion", "https://api.notion.com"},
-	{"framer", "Framer", "https://framer.com"},
-	{"figma", "Figma", "https://www.figma.com"},
-	{"stripe", "Stripe", "https://api.stripe.com"},
-	{"paddle", "Paddle", "https://api.paddle.com"},
-}
-
-func settings(c *Config) []setting {
-	all := []setting{
+func settings(c *Config) []option {
+	all := []option{
 		{variable: "GRANTLINE_ADDR", preset: "127.0.0.1:8080", help: "Address to listen on", set: checked(&c.Addr, checkAddr)},
 		{variable: "GRANTLINE_BASE_URL", help: "Public URL that every link is built from. Unset: from the address", set: c.setBaseURL},
 		{variable: "GRANTLINE_DATA_DIR", help: "Folder for data. Unset: your data folder, or /var/lib/grantline for root", set: c.setDataDir},
@@ -75,21 +65,26 @@ func settings(c *Config) []setting {
 			variable: "GRANTLINE_TRUSTED_PROXIES", help: "Addresses or CIDR ranges, separated by commas, whose X-Forwarded-For is believed",
 			set: c.setTrustedProxies,
 		},
-		{variable: "GRANTLINE_PADDLE_TOLERANCE", preset: "5m", help: "How old a Paddle signature may be", set: c.setPaddleTolerance},
 		{variable: "GRANTLINE_METRICS_ADDR", help: "Private address that serves /metrics for Prometheus. Unset: none", set: checked(&c.MetricsAddr, checkAddr)},
 		{variable: "GRANTLINE_LOG_LEVEL", preset: "info", help: "debug, info, warn or error", set: c.setLogLevel},
 		{variable: "GRANTLINE_LOG_FORMAT", preset: "text", help: "text or json", set: c.setLogFormat},
 	}
-	for _, service := range services {
-		all = append(all, setting{
-			variable: "GRANTLINE_" + strings.ToUpper(service.name) + "_URL", preset: service.url, help: "Base URL of " + service.label,
-			set: func(value string) error {
-				c.ServiceURLs[service.name] = strings.TrimRight(value, "/")
-				return checkURL(value)
-			},
-		})
+	for _, s := range registry.Settings() {
+		all = append(all, option{variable: s.Variable, preset: s.Default, help: s.Help, set: func(value string) error { return c.setDeclared(s, value) }})
 	}
 	return all
+}
+
+func (c *Config) setDeclared(s setting.Setting, value string) error {
+	if s.Service != "" {
+		c.ServiceURLs[s.Service] = strings.TrimRight(value, "/")
+		return checkURL(value)
+	}
+	c.declared[s.Variable] = value
+	if s.Check == nil {
+		return nil
+	}
+	return s.Check(value)
 }
 
 func checked(field *string, check func(string) error) func(string) error {

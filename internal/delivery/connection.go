@@ -3,8 +3,10 @@ package delivery
 import (
 	"context"
 	"slices"
+	"strings"
 	"time"
 
+	"github.com/grantline/grantline/internal/domain"
 	"github.com/grantline/grantline/oauth"
 )
 
@@ -81,11 +83,16 @@ type Step struct {
 	LinkLabel, Link string
 }
 
-// Credential is one value of an app. The variable GRANTLINE_<TYPE>_<NAME> may supply it.
+// Credential is one value of an app.
 type Credential struct {
 	Name, Label, Hint string
 	// Secret ones are never shown again. Long ones span lines.
 	Secret, Long bool
+}
+
+// Variable names the setting that may supply it.
+func (c Credential) Variable(kind domain.IntegrationType) string {
+	return "GRANTLINE_" + strings.ToUpper(string(kind)+"_"+c.Name)
 }
 
 // Picks is what a platform adds to the entitlement form.

@@ -1,6 +1,6 @@
 // Package delivery is the contract between the lifecycle and the ways of
 // delivering access. Each way lives in a folder below this one, and is
-// registered with one line in package app.
+// registered with one line in package registry.
 package delivery
 
 import (
@@ -32,6 +32,9 @@ type Description struct {
 	// Icon names a file of static/vendor/lucide, without its extension.
 	Icon   string
 	Fields []Field
+	// Config is a value of the struct that holds its settings. The tags doc, need
+	// and enum on its fields describe them in the API reference.
+	Config any
 
 	// Wording is set for a [Platform] or a [Linker].
 	Wording Wording
@@ -94,6 +97,15 @@ func (r Registry) Find(kind domain.IntegrationType) (Integration, bool) {
 		return nil, false
 	}
 	return r[i], true
+}
+
+// Types lists the integrations by type.
+func (r Registry) Types() []domain.IntegrationType {
+	types := make([]domain.IntegrationType, len(r))
+	for i, integration := range r {
+		types[i] = integration.Describe().Type
+	}
+	return types
 }
 
 // As returns the integration of a type if it has a capability, such as [Platform].

@@ -134,7 +134,7 @@ type Result struct {
 
 // Drift is the setting that every platform which can see drift embeds.
 type Drift struct {
-	OnDrift string `json:"on_drift,omitempty"`
+	OnDrift string `json:"on_drift,omitempty" enum:"revoke,repair" doc:"What to do when the access is found removed on the platform."`
 }
 
 // Repairs reports whether drift is put right, where the default is to revoke.

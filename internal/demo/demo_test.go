@@ -8,6 +8,7 @@ import (
 
 	"github.com/grantline/grantline/internal/demo"
 	"github.com/grantline/grantline/internal/domain"
+	"github.com/grantline/grantline/internal/registry"
 	"github.com/grantline/grantline/internal/testdb"
 	"github.com/grantline/grantline/store"
 )
@@ -29,7 +30,7 @@ func TestDemoHasEveryTypeAndStateAndLeavesNothing(t *testing.T) {
 	for _, h := range held {
 		delivered[h.Type], statuses[h.Status] = delivered[h.Type] || h.Status == domain.GrantDelivered, true
 	}
-	for _, kind := range domain.IntegrationTypes() {
+	for _, kind := range registry.KnownIntegrations.Types() {
 		if !delivered[kind] {
 			t.Errorf("no %s grant is Delivered", kind)
 		}

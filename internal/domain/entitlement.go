@@ -8,7 +8,7 @@ import (
 // IntegrationType is the way an entitlement is delivered.
 type IntegrationType string
 
-// The integration types that the APIs know.
+// The types that code outside their own folder names. Package registry lists them all.
 const (
 	TypeLicenseKey   IntegrationType = "license_key"
 	TypeDigitalFiles IntegrationType = "digital_files"
@@ -20,14 +20,6 @@ const (
 	TypeFramer       IntegrationType = "framer"
 	TypeFigma        IntegrationType = "figma"
 )
-
-// IntegrationTypes lists every type that the APIs know.
-func IntegrationTypes() []IntegrationType {
-	return []IntegrationType{
-		TypeLicenseKey, TypeDigitalFiles, TypeFeatureFlag, TypeDiscord, TypeGitHub,
-		TypeTelegram, TypeNotion, TypeFramer, TypeFigma,
-	}
-}
 
 // Entitlement is a reusable definition of something delivered.
 type Entitlement struct {

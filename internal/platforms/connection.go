@@ -7,6 +7,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/grantline/grantline/internal/config/setting"
 	"github.com/grantline/grantline/internal/delivery"
 	"github.com/grantline/grantline/internal/domain"
 	"github.com/grantline/grantline/internal/links"
@@ -51,11 +52,6 @@ func (c *Connection) pause(now time.Time) time.Duration {
 		return 0
 	}
 	return max(c.PausedUntil.Sub(now), 0)
-}
-
-// Variable names the setting that may hold a credential.
-func Variable(kind domain.IntegrationType, credential delivery.Credential) string {
-	return strings.ToUpper("GRANTLINE_" + string(kind) + "_" + credential.Name)
 }
 
 // Connection loads one, with its secrets.
@@ -111,7 +107,7 @@ func (s *Service) load(ctx context.Context, q *store.Queries, businessID string,
 func (s *Service) settingsOf(c *Connection) (credentials map[string]string, whole bool) {
 	credentials, whole = map[string]string{}, true
 	for _, credential := range c.Platform.Guide(c.App).Credentials {
-		credentials[credential.Name] = strings.TrimSpace(s.Getenv(Variable(c.Type, credential)))
+		credentials[credential.Name] = strings.TrimSpace(s.Settings(setting.Setting{Variable: credential.Variable(c.Type)}))
 		whole = whole && credentials[credential.Name] != ""
 	}
 	return credentials, whole

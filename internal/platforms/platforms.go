@@ -17,6 +17,7 @@ import (
 
 	"github.com/riverqueue/river"
 
+	"github.com/grantline/grantline/internal/config/setting"
 	"github.com/grantline/grantline/internal/delivery"
 	"github.com/grantline/grantline/internal/domain"
 	"github.com/grantline/grantline/internal/lifecycle"
@@ -34,10 +35,10 @@ type Service struct {
 	Keyring      *secrets.Keyring
 	Lifecycle    *lifecycle.Service
 	Links        *links.Builder
-	// Getenv reads the settings that may hold an app's credentials.
-	Getenv func(string) string
-	Logger *slog.Logger
-	Now    domain.Clock
+	// Settings may hold an app's credentials.
+	Settings setting.Values
+	Logger   *slog.Logger
+	Now      domain.Clock
 }
 
 // Later is work that must be run again after a known wait.

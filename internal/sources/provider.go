@@ -1,7 +1,7 @@
 // Package sources is the contract between the event inbox and the payment
 // providers. Each provider lives in a folder below this one, where it verifies
 // deliveries and translates them to [domain.Report]s, and is registered with
-// one line in package app.
+// one line in package registry.
 package sources
 
 import (

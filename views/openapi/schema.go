@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"github.com/grantline/grantline/internal/domain"
+	"github.com/grantline/grantline/internal/registry"
 	"github.com/grantline/grantline/views/wire"
 )
 
@@ -173,7 +174,7 @@ func knownType(t reflect.Type) *Schema {
 	case json.RawMessage:
 		return &Schema{}
 	case domain.IntegrationType:
-		return oneOf(domain.IntegrationTypes()...)
+		return oneOf(registry.KnownIntegrations.Types()...)
 	case domain.GrantStatus:
 		return oneOf(domain.GrantStatuses()...)
 	case domain.AccessStatus:
@@ -181,7 +182,8 @@ func knownType(t reflect.Type) *Schema {
 	case domain.Origin:
 		return oneOf(wire.Origins()...)
 	case domain.Provider:
-		return &Schema{Type: Types{"string"}, Description: "A payment provider, such as dodo, stripe, shopify, paddle, lemonsqueezy or polar."}
+		names := oneOf(registry.KnownProviders.Names()...).Enum
+		return &Schema{Type: Types{"string"}, Description: "A payment provider, such as " + strings.Join(names, ", ") + "."}
 	case domain.KeyStatus:
 		return oneOf(wire.KeyStatuses()...)
 	case domain.KeyOrigin:

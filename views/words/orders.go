@@ -10,6 +10,7 @@ import (
 	"golang.org/x/text/currency"
 
 	"github.com/grantline/grantline/internal/domain"
+	"github.com/grantline/grantline/internal/registry"
 )
 
 // Money is an amount in minor units, or "" if it or its currency is unknown.
@@ -108,14 +109,10 @@ func Join(parts ...string) string {
 
 // Provider names where news of a sale came from.
 func Provider(provider domain.Provider) string {
-	switch provider {
-	case domain.ProviderAPI:
+	if provider == domain.ProviderAPI {
 		return "your backend"
-	case domain.ProviderLemonSqueezy:
-		return "Lemon Squeezy"
-	default:
-		return capital(string(provider))
 	}
+	return registry.KnownProviders.Describe(provider).Label
 }
 
 func capital(word string) string {

@@ -16,7 +16,7 @@ type Config struct {
 	ExternalURL  string `json:"external_url,omitempty"`
 	Instructions string `json:"instructions,omitempty"`
 	// LegacyFileIDs is kept for programs written for Dodo. It delivers nothing.
-	LegacyFileIDs []string `json:"legacy_file_ids,omitempty"`
+	LegacyFileIDs []string `json:"legacy_file_ids,omitempty" doc:"Kept, and delivers nothing."`
 }
 
 // ConfigOf returns the settings of a digital-files entitlement.
@@ -50,6 +50,7 @@ var description = delivery.Description{
 	Summary:  "Downloads behind expiring links. Customers always get the current files.",
 	OnRevoke: "No new download link is made. Copies already downloaded cannot be taken back.",
 	Icon:     "file-down",
+	Config:   Config{},
 	Fields: []delivery.Field{
 		{
 			Name: "instructions", Label: "Instructions", Kind: delivery.FieldLongText,

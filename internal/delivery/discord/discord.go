@@ -11,14 +11,18 @@ import (
 
 	"golang.org/x/oauth2"
 
+	"github.com/grantline/grantline/internal/config/setting"
 	"github.com/grantline/grantline/internal/delivery"
 	"github.com/grantline/grantline/internal/domain"
 	"github.com/grantline/grantline/oauth"
 )
 
+// BaseURL is the setting that says where Discord is.
+var BaseURL = setting.BaseURL("discord", "Discord", "https://discord.com")
+
 // Config is the settings of a Discord entitlement.
 type Config struct {
-	GuildID string `json:"guild_id"`
+	GuildID string `json:"guild_id" need:"true"`
 	// RoleID is empty for membership alone.
 	RoleID string `json:"role_id,omitempty"`
 	delivery.Drift
@@ -77,6 +81,7 @@ var description = delivery.Description{
 	Summary:  "A place in your Discord server, with or without a role.",
 	OnRevoke: "The role is removed. With no role, the customer is removed from the server. Whatever they had before buying stays.",
 	Icon:     "messages-square",
+	Config:   Config{},
 	Fields: []delivery.Field{
 		{Name: "guild_id", Label: "Server", Required: true},
 		{Name: "role_id", Label: "Role", Unset: "No role: membership alone", Hint: "It must be below the bot’s own role in Server Settings → Roles."},

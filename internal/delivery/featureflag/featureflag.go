@@ -12,8 +12,8 @@ import (
 
 // Config is the settings of a feature-flag entitlement.
 type Config struct {
-	FeatureID   string `json:"feature_id"`
-	FeatureType string `json:"feature_type"`
+	FeatureID   string `json:"feature_id" need:"true"`
+	FeatureType string `json:"feature_type" enum:"boolean"`
 }
 
 // ConfigOf returns the settings of a feature-flag entitlement.
@@ -48,6 +48,7 @@ var description = delivery.Description{
 	Summary:  "A named switch that your own app reads through the API.",
 	OnRevoke: "The grant reads as Revoked at once. Your app decides what that turns off.",
 	Icon:     "flag",
+	Config:   Config{},
 	Fields: []delivery.Field{{
 		Name: "feature_id", Label: "Feature id", Required: true,
 		Hint: "The name that your app looks for, such as advanced_reports.",

@@ -6,14 +6,18 @@ import (
 	"encoding/json"
 	"strings"
 
+	"github.com/grantline/grantline/internal/config/setting"
 	"github.com/grantline/grantline/internal/delivery"
 	"github.com/grantline/grantline/internal/domain"
 )
 
+// BaseURL is the setting that says where Figma is.
+var BaseURL = setting.BaseURL("figma", "Figma", "https://www.figma.com")
+
 // Config is the settings of a Figma entitlement.
 type Config struct {
 	// Source is the link, or its id.
-	Source string `json:"figma_file_id"`
+	Source string `json:"figma_file_id" need:"true" doc:"The file’s link, or its key."`
 }
 
 // Integration is the figma type. Base is Figma's website.
@@ -44,7 +48,8 @@ var description = delivery.Description{
 	Summary: "A personal link to your Figma file.",
 	OnRevoke: "The customer’s link stops working. Revoking cannot take back a copy that they have made, " +
 		"or the file’s own address, which they see after one click.",
-	Icon: "pen-tool",
+	Icon:   "pen-tool",
+	Config: Config{},
 	Fields: []delivery.Field{{
 		Name: "figma_file_id", Label: "File link", Required: true,
 		Hint: "Share the file so that anyone with the link can view, and paste the link or the file’s key. Change it here and every customer’s link follows.",

@@ -6,14 +6,18 @@ import (
 	"encoding/json"
 	"strings"
 
+	"github.com/grantline/grantline/internal/config/setting"
 	"github.com/grantline/grantline/internal/delivery"
 	"github.com/grantline/grantline/internal/domain"
 )
 
+// BaseURL is the setting that says where Framer is.
+var BaseURL = setting.BaseURL("framer", "Framer", "https://framer.com")
+
 // Config is the settings of a Framer entitlement.
 type Config struct {
 	// Source is the link, or its id.
-	Source string `json:"framer_template_id"`
+	Source string `json:"framer_template_id" need:"true" doc:"The remix link, or its id."`
 }
 
 // Integration is the framer type. Base is Framer's website.
@@ -44,7 +48,8 @@ var description = delivery.Description{
 	Summary: "A personal link to remix your Framer template.",
 	OnRevoke: "The customer’s link stops working. Revoking cannot take back a remix that they have made, " +
 		"or your remix link, which they see after one click.",
-	Icon: "layout-template",
+	Icon:   "layout-template",
+	Config: Config{},
 	Fields: []delivery.Field{{
 		Name: "framer_template_id", Label: "Remix link", Required: true,
 		Hint: "In Framer, choose File → Copy Remix Link. Its id alone works too. Change it here and every customer’s link follows.",

@@ -9,15 +9,19 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/grantline/grantline/internal/config/setting"
 	"github.com/grantline/grantline/internal/delivery"
 	"github.com/grantline/grantline/internal/domain"
 )
 
+// BaseURL is the setting that says where GitHub is.
+var BaseURL = setting.BaseURL("github", "GitHub", "https://github.com")
+
 // Config is the settings of a GitHub entitlement.
 type Config struct {
 	// TargetID is owner/repository, or an organisation.
-	TargetID   string `json:"target_id"`
-	Permission string `json:"permission"`
+	TargetID   string `json:"target_id" need:"true" doc:"The repository, as owner/name, or an organisation."`
+	Permission string `json:"permission" need:"true" enum:"pull,triage,push,maintain,admin"`
 	delivery.Drift
 }
 
@@ -102,7 +106,8 @@ var description = delivery.Description{
 	Summary: "Access to a private repository, or membership of your organisation.",
 	OnRevoke: "The collaborator or member is removed and any open invitation cancelled. GitHub deletes their private fork, " +
 		"but clones stay with them, as does access that they had before or have through a team.",
-	Icon: "git-branch",
+	Icon:   "git-branch",
+	Config: Config{},
 	Fields: []delivery.Field{
 		{Name: "target_id", Label: "Repository or organisation", Required: true},
 		{Name: "permission", Label: "Permission", Kind: delivery.FieldSelect, Hint: "For a repository. An organisation is joined as a member.", Options: []delivery.Option{

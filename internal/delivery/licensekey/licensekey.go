@@ -25,13 +25,13 @@ const (
 
 // Config is the settings of a license-key entitlement.
 type Config struct {
-	ActivationsLimit  *int32           `json:"activations_limit"`
-	DurationCount     *int32           `json:"duration_count"`
+	ActivationsLimit  *int32           `json:"activations_limit" doc:"How many devices can use one key. Null for no limit."`
+	DurationCount     *int32           `json:"duration_count" doc:"With duration_interval, how long a key lasts from its purchase."`
 	DurationInterval  *domain.Interval `json:"duration_interval"`
-	ActivationMessage *string          `json:"activation_message"`
-	Fulfilment        Fulfilment       `json:"fulfillment_mode"`
-	Prefix            string           `json:"key_prefix,omitempty"`
-	CertificateDays   *int32           `json:"certificate_days,omitempty"`
+	ActivationMessage *string          `json:"activation_message" doc:"Shown beside the key. At most 2500 characters."`
+	Fulfilment        Fulfilment       `json:"fulfillment_mode" enum:"auto,manual,pool" doc:"With manual, a grant waits for you to supply its key. With pool, it takes one that you have loaded."`
+	Prefix            string           `json:"key_prefix,omitempty" doc:"Starts each generated key. At most 20 letters, digits, dashes or underscores."`
+	CertificateDays   *int32           `json:"certificate_days,omitempty" doc:"How long an offline certificate lasts. Null for 30."`
 }
 
 // ConfigOf returns the settings of a license-key entitlement.
@@ -131,6 +131,7 @@ var description = delivery.Description{
 	Summary:  "A unique key for each unit bought, with a device limit and an expiry.",
 	OnRevoke: "The key stops validating at once. Its devices are remembered in case it comes back.",
 	Icon:     "key-round",
+	Config:   Config{},
 	Fields: []delivery.Field{
 		{Name: "fulfillment_mode", Label: "Fulfilment", Kind: delivery.FieldChoice, Options: []delivery.Option{
 			{Value: string(Auto), Label: "Automatic", Hint: "A key is made and sent the moment the payment arrives."},

@@ -13,17 +13,21 @@ import (
 
 	"golang.org/x/oauth2"
 
+	"github.com/grantline/grantline/internal/config/setting"
 	"github.com/grantline/grantline/internal/delivery"
 	"github.com/grantline/grantline/internal/domain"
 	"github.com/grantline/grantline/oauth"
 )
 
+// BaseURL is the setting that says where Notion is.
+var BaseURL = setting.BaseURL("notion", "Notion", "https://api.notion.com")
+
 // Config is the settings of a Notion entitlement.
 type Config struct {
 	// TemplateID is the page's id, or its link.
-	TemplateID string `json:"notion_template_id"`
+	TemplateID string `json:"notion_template_id" need:"true" doc:"The page’s id or link."`
 	// DuplicateURL, if set, is delivered in place of a copy.
-	DuplicateURL string `json:"duplicate_url,omitempty"`
+	DuplicateURL string `json:"duplicate_url,omitempty" doc:"A published page that allows duplication. If set, each grant gets a link to it in place of a copy."`
 }
 
 var pageIDs = regexp.MustCompile(`(?i)[0-9a-f]{8}(-?[0-9a-f]{4}){3}-?[0-9a-f]{12}$`)
@@ -95,7 +99,8 @@ var description = delivery.Description{
 	Summary: "A copy of your template in the customer’s own workspace.",
 	OnRevoke: "The grant reads as Revoked and a duplicate link stops working. Revoking cannot take back a copy that has been made: " +
 		"it belongs to the customer.",
-	Icon: "notebook-text",
+	Icon:   "notebook-text",
+	Config: Config{},
 	Fields: []delivery.Field{
 		{Name: "notion_template_id", Label: "Template page", Hint: "It stays private, and is rebuilt in each customer’s workspace."},
 		{

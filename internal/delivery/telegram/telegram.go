@@ -10,13 +10,17 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/grantline/grantline/internal/config/setting"
 	"github.com/grantline/grantline/internal/delivery"
 	"github.com/grantline/grantline/internal/domain"
 )
 
+// BaseURL is the setting that says where Telegram is.
+var BaseURL = setting.BaseURL("telegram", "Telegram", "https://api.telegram.org")
+
 // Config is the settings of a Telegram entitlement.
 type Config struct {
-	ChatID string `json:"chat_id"`
+	ChatID string `json:"chat_id" need:"true" doc:"A string, often negative."`
 	delivery.Drift
 }
 
@@ -77,6 +81,7 @@ var description = delivery.Description{
 	Summary:  "A place in your private Telegram group or channel.",
 	OnRevoke: "The link stops working and the customer is removed from the chat, free to come back if they buy again. Someone who was there before stays.",
 	Icon:     "send",
+	Config:   Config{},
 	Fields:   []delivery.Field{{Name: "chat_id", Label: "Chat", Required: true}, delivery.DriftField},
 	Wording: delivery.Wording{
 		Open: "Open in Telegram", Linked: howToJoin, Invited: howToJoin, In: "You are in the chat.",

@@ -5,13 +5,28 @@ import (
 	"cmp"
 	"context"
 	"encoding/json"
+	"errors"
 	"net/url"
 	"strings"
 	"time"
 
+	"github.com/grantline/grantline/internal/config/setting"
 	"github.com/grantline/grantline/internal/domain"
 	"github.com/grantline/grantline/internal/sources"
 )
+
+// BaseURL is the setting that says where Paddle is.
+var BaseURL = setting.BaseURL("paddle", "Paddle", "https://api.paddle.com")
+
+var tolerance = setting.Setting{
+	Variable: "GRANTLINE_PADDLE_TOLERANCE", Default: "5m", Help: "How old a Paddle signature may be",
+	Check: func(value string) error {
+		if span, err := time.ParseDuration(value); err != nil || span < time.Second {
+			return errors.New("give a duration of a second or more, such as 30s or 5m")
+		}
+		return nil
+	},
+}
 
 // Provider is Paddle Billing.
 type Provider struct {
@@ -19,6 +34,12 @@ type Provider struct {
 	BaseURL string
 	// Tolerance is how old or early a signature may be. Zero is [sources.Tolerance].
 	Tolerance time.Duration
+}
+
+// New returns the provider as its settings have it.
+func New(value setting.Values) Provider {
+	span, _ := time.ParseDuration(value(tolerance))
+	return Provider{BaseURL: value(BaseURL), Tolerance: span}
 }
 
 // Describe implements [sources.Provider].

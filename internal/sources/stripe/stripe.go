@@ -7,9 +7,13 @@ import (
 	"strings"
 	"time"
 
+	"github.com/grantline/grantline/internal/config/setting"
 	"github.com/grantline/grantline/internal/domain"
 	"github.com/grantline/grantline/internal/sources"
 )
+
+// BaseURL is the setting that says where Stripe is.
+var BaseURL = setting.BaseURL("stripe", "Stripe", "https://api.stripe.com")
 
 // Provider is Stripe.
 type Provider struct {

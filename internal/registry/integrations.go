@@ -1,6 +1,7 @@
-package app
+package registry
 
 import (
+	"github.com/grantline/grantline/internal/config/setting"
 	"github.com/grantline/grantline/internal/delivery"
 	"github.com/grantline/grantline/internal/delivery/digitalfiles"
 	"github.com/grantline/grantline/internal/delivery/discord"
@@ -11,20 +12,20 @@ import (
 	"github.com/grantline/grantline/internal/delivery/licensekey"
 	"github.com/grantline/grantline/internal/delivery/notion"
 	"github.com/grantline/grantline/internal/delivery/telegram"
+	"github.com/grantline/grantline/internal/domain"
 )
 
-// integrations registers the types of entitlement, one line each.
-func integrations(p parts) delivery.Registry {
-	urls := p.cfg.ServiceURLs
+// Integrations lists the types of entitlement, one line each.
+func Integrations(value setting.Values, now domain.Clock) delivery.Registry {
 	return delivery.Registry{
 		licensekey.Integration{},
 		digitalfiles.Integration{},
 		featureflag.Integration{},
-		discord.New(urls["discord"], p.now),
-		github.New(urls["github"], p.now),
-		telegram.New(urls["telegram"], p.now),
-		notion.New(urls["notion"], p.now),
-		framer.Integration{Base: urls["framer"]},
-		figma.Integration{Base: urls["figma"]},
+		discord.New(value(discord.BaseURL), now),
+		github.New(value(github.BaseURL), now),
+		telegram.New(value(telegram.BaseURL), now),
+		notion.New(value(notion.BaseURL), now),
+		framer.Integration{Base: value(framer.BaseURL)},
+		figma.Integration{Base: value(figma.BaseURL)},
 	}
 }

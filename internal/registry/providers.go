@@ -1,6 +1,7 @@
-package app
+package registry
 
 import (
+	"github.com/grantline/grantline/internal/config/setting"
 	"github.com/grantline/grantline/internal/sources"
 	"github.com/grantline/grantline/internal/sources/dodo"
 	"github.com/grantline/grantline/internal/sources/lemonsqueezy"
@@ -10,13 +11,13 @@ import (
 	"github.com/grantline/grantline/internal/sources/stripe"
 )
 
-// providers registers the payment providers, one line each.
-func providers(p parts) sources.Registry {
+// Providers lists the payment providers, one line each.
+func Providers(value setting.Values) sources.Registry {
 	return sources.Registry{
 		dodo.Provider{},
-		stripe.Provider{BaseURL: p.cfg.ServiceURLs["stripe"]},
+		stripe.Provider{BaseURL: value(stripe.BaseURL)},
 		shopify.Provider{},
-		paddle.Provider{BaseURL: p.cfg.ServiceURLs["paddle"], Tolerance: p.cfg.PaddleTolerance},
+		paddle.New(value),
 		lemonsqueezy.Provider{},
 		polar.Provider{},
 	}

@@ -8,9 +8,13 @@ import (
 
 	"github.com/labstack/echo/v4"
 
+	"github.com/grantline/grantline/handlers/dashboard"
 	"github.com/grantline/grantline/handlers/hooks"
+	"github.com/grantline/grantline/handlers/portal"
 	"github.com/grantline/grantline/handlers/web"
 	"github.com/grantline/grantline/internal/domain"
+	"github.com/grantline/grantline/static"
+	"github.com/grantline/grantline/views/reference"
 )
 
 // Guard says who may use a route.
@@ -69,11 +73,21 @@ func (r Route) streaming() Route {
 
 // Routes is the one list of routes.
 func Routes(s *web.Services) []Route {
-	return slices.Concat(serviceRoutes(s), apiRoutes(s), pageRoutes(s), supportRoutes(s), teamRoutes(s))
+	return slices.Concat(serviceRoutes(s), rootRoutes(s), licenseRoutes(s), accessRoutes(s),
+		dashboardRoutes(dashboard.Handler{Services: s}), portalRoutes(portal.Handler{Services: s}))
 }
 
 func serviceRoutes(s *web.Services) []Route {
+	manual := reference.Page(s.Links.Base)
 	return []Route{
+		route(get, "/", Anyone, func(c echo.Context) error { return web.Redirect(c, "/dashboard") }),
+		route(get, "/reference", Anyone, func(c echo.Context) error { return web.Render(c, http.StatusOK, manual) }),
+		route(get, "/static/*", Anyone, func(c echo.Context) error {
+			if !static.Serve(c.Response(), c.Request(), c.Param("*")) {
+				return echo.ErrNotFound
+			}
+			return nil
+		}),
 		route(get, "/healthz", Anyone, func(c echo.Context) error { return c.String(http.StatusOK, "ok\n") }),
 		route(get, "/readyz", Anyone, func(c echo.Context) error {
 			if err := s.DB.Pool.Ping(c.Request().Context()); err != nil {
@@ -82,5 +96,6 @@ func serviceRoutes(s *web.Services) []Route {
 			return c.String(http.StatusOK, "ok\n")
 		}),
 		route(post, "/hooks/:source_id", Anyone, hooks.Handler{Services: s}.Receive),
+		route(get, "/oauth/:type/callback", Anyone, s.ConsentCallback),
 	}
 }

@@ -2,7 +2,6 @@ package handlers
 
 import (
 	"net/http"
-	"slices"
 
 	"github.com/labstack/echo/v4"
 
@@ -23,10 +22,6 @@ const (
 	manageWebhooks    = domain.ScopeWebhooksManage
 )
 
-func apiRoutes(s *web.Services) []Route {
-	return slices.Concat(rootRoutes(s), licenseRoutes(s), keyRoutes(s), transferRoutes(s), accessRoutes(s), developerRoutes(s))
-}
-
 func rootRoutes(s *web.Services) []Route {
 	h := api.Handler{Services: s}
 	return []Route{
@@ -44,6 +39,8 @@ func rootRoutes(s *web.Services) []Route {
 		keyed(remove, "/entitlements/:id", writeEntitlements, h.DeleteEntitlement),
 		keyed(post, "/entitlements/:id/files", domain.ScopeFilesWrite, s.UploadOnce(h.UploadFile)).streaming(),
 		keyed(remove, "/entitlements/:id/files/:file_id", domain.ScopeFilesWrite, h.DeleteFile),
+		keyed(get, "/entitlements/:id/pool", readEntitlements, h.GetPool),
+		keyed(post, "/entitlements/:id/pool", writeEntitlements, s.Once(h.AddToPool)),
 
 		keyed(get, "/entitlements/:id/grants", readEntitlements, h.ListGrants),
 		keyed(remove, "/entitlements/:id/grants/:grant_id", writeEntitlements, h.RevokeGrant),
@@ -57,9 +54,11 @@ func rootRoutes(s *web.Services) []Route {
 		keyed(get, "/license_keys", readEntitlements, h.ListKeys),
 		keyed(get, "/license_keys/:id", readEntitlements, h.GetKey),
 		keyed(patch, "/license_keys/:id", writeEntitlements, h.UpdateKey),
+		keyed(post, "/license_keys/:id/rotate", writeEntitlements, s.Once(h.RotateKey)),
 		keyed(get, "/license_key_instances", readEntitlements, h.ListInstances),
 		keyed(get, "/license_key_instances/:id", readEntitlements, h.GetInstance),
 		keyed(patch, "/license_key_instances/:id", writeEntitlements, h.UpdateInstance),
+		route(get, "/businesses/:id/jwks.json", KeyHolder, h.GetKeySet),
 
 		keyed(post, "/customers", writeCustomers, s.Once(h.CreateCustomer)),
 		keyed(get, "/customers", readCustomers, h.ListCustomers),
@@ -85,6 +84,11 @@ func rootRoutes(s *web.Services) []Route {
 		keyed(post, "/webhooks/:id/secret/rotate", manageWebhooks, s.Once(h.RotateWebhookSecret)),
 		keyed(get, "/webhooks/:id/headers", manageWebhooks, h.GetWebhookHeaders),
 		keyed(patch, "/webhooks/:id/headers", manageWebhooks, h.UpdateWebhookHeaders),
+
+		keyed(post, "/imports", writeEntitlements, h.CreateImport).streaming(),
+		keyed(get, "/imports/:id", readEntitlements, h.GetImport),
+		keyed(get, "/exports/customers.csv", readCustomers, h.ExportCustomers).streaming(),
+		keyed(get, "/exports/access.csv", readCustomers, h.ExportAccess).streaming(),
 	}
 }
 

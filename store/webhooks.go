@@ -9,13 +9,6 @@ import (
 	"github.com/grantline/grantline/internal/queue"
 )
 
-// The tables of outgoing webhooks, under the names that sqlc gives them.
-type (
-	WebhookAttempt  = domain.WebhookAttempt
-	WebhookEndpoint = domain.WebhookEndpoint
-	WebhookMessage  = domain.WebhookMessage
-)
-
 // QueueMessages saves new webhooks, with one job for each of their endpoints.
 func (tx *Tx) QueueMessages(ctx context.Context, messages ...domain.WebhookMessage) error {
 	woken := map[string]bool{}

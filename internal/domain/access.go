@@ -84,3 +84,16 @@ func (a Access) rulingStanding() Standing {
 		return inGoodStanding
 	}
 }
+
+// UsesLeft is what remains of the usage limit, or nil if there is none.
+func (a Access) UsesLeft() *int32 {
+	if a.UsageLimit == nil {
+		return nil
+	}
+	return new(max(*a.UsageLimit-a.UsageCount, 0))
+}
+
+// Extendable reports whether the access has a limit of its own to move.
+func (a Access) Extendable() bool {
+	return a.Status != AccessRevoked && (a.ExpiresAt != nil || a.UsageLimit != nil || a.RanOut)
+}

@@ -66,3 +66,20 @@ func (a *Access) Spend(uses int32) error {
 	a.UsageCount += uses
 	return nil
 }
+
+// Extend sets new limits, where nil is none, and ends an expiry that the old
+// ones caused. A suspension stays.
+func (a *Access) Extend(now time.Time, until *time.Time, uses *int32) error {
+	if a.Status == AccessRevoked {
+		return a.cannotBe("extended")
+	}
+	var problems Problems
+	if reached(until, now) {
+		problems.Add("expires_at", "Choose a day that has not passed.")
+	}
+	if uses != nil && *uses <= a.UsageCount {
+		problems.Add("usage_limit", "Use a number above %d, which is how many are spent.", a.UsageCount)
+	}
+	a.ExpiresAt, a.UsageLimit, a.RanOut = until, uses, false
+	return problems.Err()
+}

@@ -61,3 +61,9 @@ type PortalLogin struct {
 	CreatedAt  time.Time
 	ExpiresAt  time.Time
 }
+
+// The kinds of a merged customer's former names. The values are stored.
+const (
+	AliasID    = "id"
+	AliasEmail = "email"
+)

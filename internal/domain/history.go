@@ -65,3 +65,21 @@ type Snapshot struct {
 	ErrorCode    string     `json:"error_code,omitempty"`
 	ErrorMessage string     `json:"error_message,omitempty"`
 }
+
+// The steps of history that are about a customer and no one purchase.
+const (
+	// StepAddressChanged has the old and the new address as its detail.
+	StepAddressChanged Step = "customer.address_changed"
+	// StepCustomerMerged has the other customer as its detail.
+	StepCustomerMerged Step = "customer.merged"
+	StepCustomerErased Step = "customer.erased"
+)
+
+// StepMailAsked is the merchant asking for a delivery e-mail to be sent again.
+const StepMailAsked Step = "mail.requested"
+
+// Entry is a step of history with the name of the entitlement or product that it is about.
+type Entry struct {
+	History
+	Subject string
+}

@@ -126,3 +126,16 @@ func (c *change) editAccess(ctx context.Context, id string, command accessComman
 	_, err := c.apply(ctx, edit{change: func(l *domain.Ledger) error { return command(l.FindAccess(id), c.now) }})
 	return *c.ledger.FindAccess(id), err
 }
+
+// ExtendAccess gives an access a new end and usage limit, where nil is none.
+// One that had run out comes back in the same commit, with the same grants.
+func (s *Service) ExtendAccess(ctx context.Context, caller domain.Caller, id string, until *time.Time, uses *int32) (access domain.Access, err error) {
+	err = s.onAccess(ctx, caller, id, func(c *change) error {
+		access, err = c.editAccess(ctx, id, func(a *domain.Access, now time.Time) error { return a.Extend(now, until, uses) })
+		if err == nil && access.Status == domain.AccessExpired {
+			return domain.Refuse(domain.KindConflict, "This came with a bundle that has run out. Extend the bundle instead.")
+		}
+		return err
+	})
+	return access, err
+}

@@ -45,18 +45,6 @@ type ResumeConnection struct {
 // Kind implements [river.JobArgs].
 func (ResumeConnection) Kind() string { return "resume_connection" }
 
-// AlertConnection tells the owners that a connection is broken.
-type AlertConnection struct {
-	BusinessID string                 `json:"business_id"`
-	Type       domain.IntegrationType `json:"type"`
-}
-
-// Kind implements [river.JobArgs].
-func (AlertConnection) Kind() string { return "alert_connection" }
-
-// InsertOpts implements [river.JobArgsWithInsertOpts].
-func (AlertConnection) InsertOpts() river.InsertOpts { return river.InsertOpts{Queue: Mail} }
-
 // ReconcileAll starts a [Reconcile] for every connection.
 type ReconcileAll struct{}
 

@@ -7,27 +7,6 @@ import (
 	"github.com/grantline/grantline/internal/domain"
 )
 
-// The tables of teams and bulk actions. See models.go.
-type (
-	BulkAction = domain.BulkAction
-	Invitation = domain.Invitation
-)
-
-// AuditFilter narrows the audit log. Zero fields match all.
-type AuditFilter struct {
-	ActorKind domain.ActorKind
-	// Text matches any part of who acted, of the route, or of what it was about.
-	Text string
-}
-
-// ListAuditEntries lists the entries of a live business and its twin.
-func (q *Queries) ListAuditEntries(ctx context.Context, liveID string, f AuditFilter, page Page) ([]domain.AuditEntry, error) {
-	l := listFrom("audit_entries t", liveID)
-	whereSet(l, "t.actor_kind = ?", f.ActorKind)
-	whereSet(l, "concat_ws(' ', t.actor_name, t.actor_id, t.action, array_to_string(t.subjects, ' ')) ILIKE ?", containing(f.Text))
-	return listPage[domain.AuditEntry](ctx, q, l, page)
-}
-
 // ListBulkActions lists the actions of some kinds that were confirmed.
 func (q *Queries) ListBulkActions(ctx context.Context, businessID string, kinds []domain.BulkKind, page Page) ([]domain.BulkAction, error) {
 	l := listFrom("bulk_actions t", businessID).where("t.started_by <> ''").where("t.kind = ANY(?::text[])", kinds)
@@ -56,10 +35,4 @@ func (q *Queries) SelectBulkGrants(ctx context.Context, action domain.BulkAction
 		l.sql("t.business_id, "+l.bind(action.ID)+"::text, t.id, t.purchase_id, t.customer_id, "+effect)
 	inserted, err := q.db.Exec(ctx, sql, l.args...)
 	return inserted.RowsAffected(), err
-}
-
-// ListSubmittedPurchases lists the payments and subscriptions that came as our own events.
-func (q *Queries) ListSubmittedPurchases(ctx context.Context, businessID string, page Page) ([]domain.Purchase, error) {
-	l := listFrom("purchases t", businessID).where("t.provider = ? AND t.kind <> ? AND t.customer_id <> ''", domain.ProviderAPI, domain.KindDirect)
-	return listPage[domain.Purchase](ctx, q, l, page)
 }

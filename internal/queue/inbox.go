@@ -48,15 +48,20 @@ type TendSources struct{}
 // Kind implements [river.JobArgs].
 func (TendSources) Kind() string { return "tend_sources" }
 
-// ReplanHolds applies a new grace period to the subscriptions on hold.
-type ReplanHolds struct {
-	BusinessID string    `json:"business_id"`
-	AfterID    string    `json:"after_id,omitempty"`
-	NotBefore  time.Time `json:"not_before,omitzero"`
+// ApplyEvent applies a stored event of a provider.
+type ApplyEvent struct {
+	BusinessID string `json:"business_id"`
+	EventID    string `json:"event_id"`
 }
 
 // Kind implements [river.JobArgs].
-func (ReplanHolds) Kind() string { return "replan_holds" }
+func (ApplyEvent) Kind() string { return "apply_event" }
 
-// InsertOpts implements [river.JobArgsWithInsertOpts].
-func (j ReplanHolds) InsertOpts() river.InsertOpts { return river.InsertOpts{ScheduledAt: j.NotBefore} }
+// WakeEvents applies again the events that wait on any of Keys.
+type WakeEvents struct {
+	BusinessID string   `json:"business_id"`
+	Keys       []string `json:"keys"`
+}
+
+// Kind implements [river.JobArgs].
+func (WakeEvents) Kind() string { return "wake_events" }

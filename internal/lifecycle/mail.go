@@ -3,23 +3,9 @@ package lifecycle
 import (
 	"context"
 	"fmt"
-	"time"
 
 	"github.com/grantline/grantline/internal/domain"
 )
-
-// ExtendAccess gives an access a new end and usage limit, where nil is none.
-// One that had run out comes back in the same commit, with the same grants.
-func (s *Service) ExtendAccess(ctx context.Context, caller domain.Caller, id string, until *time.Time, uses *int32) (access domain.Access, err error) {
-	err = s.onAccess(ctx, caller, id, func(c *change) error {
-		access, err = c.editAccess(ctx, id, func(a *domain.Access, now time.Time) error { return a.Extend(now, until, uses) })
-		if err == nil && access.Status == domain.AccessExpired {
-			return domain.Refuse(domain.KindConflict, "This came with a bundle that has run out. Extend the bundle instead.")
-		}
-		return err
-	})
-	return access, err
-}
 
 // ResendMail sends the delivery e-mail of a grant's purchase again, about all
 // of it that is live and to the customer's present address, which it returns.

@@ -1,0 +1,72 @@
+package queue
+
+import (
+	"time"
+
+	"github.com/riverqueue/river"
+)
+
+// SettlePurchase writes down what the clock has changed for a purchase.
+type SettlePurchase struct {
+	BusinessID string    `json:"business_id"`
+	PurchaseID string    `json:"purchase_id"`
+	DueAt      time.Time `json:"due_at"`
+}
+
+// Kind implements [river.JobArgs].
+func (SettlePurchase) Kind() string { return "settle_purchase" }
+
+// InsertOpts holds the job back until it is due.
+func (j SettlePurchase) InsertOpts() river.InsertOpts { return river.InsertOpts{ScheduledAt: j.DueAt} }
+
+// ReplanHolds applies a new grace period to the subscriptions on hold.
+type ReplanHolds struct {
+	BusinessID string    `json:"business_id"`
+	AfterID    string    `json:"after_id,omitempty"`
+	NotBefore  time.Time `json:"not_before,omitzero"`
+}
+
+// Kind implements [river.JobArgs].
+func (ReplanHolds) Kind() string { return "replan_holds" }
+
+// InsertOpts implements [river.JobArgsWithInsertOpts].
+func (j ReplanHolds) InsertOpts() river.InsertOpts { return river.InsertOpts{ScheduledAt: j.NotBefore} }
+
+// ServePool gives a pool's keys to the grants that wait for one.
+type ServePool struct {
+	BusinessID    string `json:"business_id"`
+	EntitlementID string `json:"entitlement_id"`
+}
+
+// Kind implements [river.JobArgs].
+func (ServePool) Kind() string { return "serve_pool" }
+
+// RunImport works through what is left of an import.
+type RunImport struct {
+	BusinessID string `json:"business_id"`
+	ImportID   string `json:"import_id"`
+}
+
+// Kind implements [river.JobArgs].
+func (RunImport) Kind() string { return "run_import" }
+
+// AdvanceBulkAction counts or carries out one batch of a bulk action, and queues the next.
+type AdvanceBulkAction struct {
+	BusinessID string `json:"business_id"`
+	ActionID   string `json:"action_id"`
+}
+
+// Kind implements [river.JobArgs].
+func (AdvanceBulkAction) Kind() string { return "advance_bulk_action" }
+
+// InsertOpts puts it behind the events of new sales.
+func (AdvanceBulkAction) InsertOpts() river.InsertOpts { return river.InsertOpts{Priority: 3} }
+
+// FinishErasure clears an erased customer from stored events and from the platforms' records.
+type FinishErasure struct {
+	BusinessID string `json:"business_id"`
+	CustomerID string `json:"customer_id"`
+}
+
+// Kind implements [river.JobArgs].
+func (FinishErasure) Kind() string { return "finish_erasure" }

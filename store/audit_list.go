@@ -1,0 +1,22 @@
+package store
+
+import (
+	"context"
+
+	"github.com/grantline/grantline/internal/domain"
+)
+
+// AuditFilter narrows the audit log. Zero fields match all.
+type AuditFilter struct {
+	ActorKind domain.ActorKind
+	// Text matches any part of who acted, of the route, or of what it was about.
+	Text string
+}
+
+// ListAuditEntries lists the entries of a live business and its twin.
+func (q *Queries) ListAuditEntries(ctx context.Context, liveID string, f AuditFilter, page Page) ([]domain.AuditEntry, error) {
+	l := listFrom("audit_entries t", liveID)
+	whereSet(l, "t.actor_kind = ?", f.ActorKind)
+	whereSet(l, "concat_ws(' ', t.actor_name, t.actor_id, t.action, array_to_string(t.subjects, ' ')) ILIKE ?", containing(f.Text))
+	return listPage[domain.AuditEntry](ctx, q, l, page)
+}

@@ -39,7 +39,7 @@ func NewRunner(db *store.DB, services Services, logger *slog.Logger) (*Runner, e
 		ID:           reclaimer.runner,
 		Middleware:   []rivertype.Middleware{reclaimer},
 		Workers:      services.workers(),
-		PeriodicJobs: append(supportSchedule(), every(time.Hour, queue.Tidy{}), every(15*time.Minute, queue.TendSources{}), every(time.Hour, queue.ReconcileAll{})),
+		PeriodicJobs: schedule(),
 		Queues: map[string]river.QueueConfig{
 			queue.Default:   {MaxWorkers: 6},
 			queue.Platforms: {MaxWorkers: 4},
@@ -61,13 +61,6 @@ func NewRunner(db *store.DB, services Services, logger *slog.Logger) (*Runner, e
 		return nil, fmt.Errorf("set up the job runner: %w", err)
 	}
 	return &Runner{client, reclaimer}, nil
-}
-
-// every runs a job at start and then at an interval. One that fails waits for its next turn.
-func every(interval time.Duration, job river.JobArgs) *river.PeriodicJob {
-	return river.NewPeriodicJob(river.PeriodicInterval(interval),
-		func() (river.JobArgs, *river.InsertOpts) { return job, &river.InsertOpts{MaxAttempts: 1} },
-		&river.PeriodicJobOpts{RunOnStart: true})
 }
 
 // backoff doubles from a second up to a few minutes, so that work resumes soon

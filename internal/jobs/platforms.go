@@ -26,10 +26,6 @@ func (s Services) addPlatformWorkers(workers *river.Workers) {
 	add(workers, func(ctx context.Context, job *river.Job[queue.ResumeConnection]) error {
 		return s.Platforms.Resume(ctx, job.Args.BusinessID, job.Args.Type, job.Args.Routine)
 	})
-	add(workers, func(ctx context.Context, job *river.Job[queue.AlertConnection]) error {
-		label := s.Platforms.Integrations.Describe(job.Args.Type).Label
-		return s.Notify.SendConnectionAlert(ctx, job.Args.BusinessID, job.Args.Type, label)
-	})
 	add(workers, func(ctx context.Context, _ *river.Job[queue.ReconcileAll]) error {
 		return s.Platforms.ReconcileAll(ctx)
 	})

@@ -9,7 +9,13 @@ import (
 	"github.com/grantline/grantline/internal/queue"
 )
 
-func (s Services) addSourceWorkers(workers *river.Workers) {
+func (s Services) addInboxWorkers(workers *river.Workers) {
+	add(workers, func(ctx context.Context, job *river.Job[queue.ApplyEvent]) error {
+		return s.Inbox.Apply(ctx, job.Args.BusinessID, job.Args.EventID)
+	})
+	add(workers, func(ctx context.Context, job *river.Job[queue.WakeEvents]) error {
+		return s.Inbox.Wake(ctx, job.Args.BusinessID, job.Args.Keys)
+	})
 	add(workers, func(ctx context.Context, job *river.Job[queue.CompleteEvent]) error {
 		return s.Inbox.Complete(ctx, job.Args.BusinessID, job.Args.EventID)
 	})
@@ -18,8 +24,5 @@ func (s Services) addSourceWorkers(workers *river.Workers) {
 	})
 	add(workers, func(ctx context.Context, _ *river.Job[queue.TendSources]) error {
 		return errors.Join(s.Inbox.CatchUpAll(ctx), s.Inbox.Prune(ctx))
-	})
-	add(workers, func(ctx context.Context, job *river.Job[queue.ReplanHolds]) error {
-		return s.Lifecycle.ReplanHolds(ctx, job.Args.BusinessID, job.Args.AfterID)
 	})
 }

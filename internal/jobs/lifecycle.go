@@ -13,7 +13,11 @@ import (
 // importAttempts is how often an import may fail, outages and restarts aside, before it is stopped.
 const importAttempts = 8
 
-func (s Services) addKeyWorkers(workers *river.Workers) {
+func (s Services) addLifecycleWorkers(workers *river.Workers) {
+	add(workers, s.settlePurchase)
+	add(workers, func(ctx context.Context, job *river.Job[queue.ReplanHolds]) error {
+		return s.Lifecycle.ReplanHolds(ctx, job.Args.BusinessID, job.Args.AfterID)
+	})
 	add(workers, func(ctx context.Context, job *river.Job[queue.ServePool]) error {
 		return s.Lifecycle.ServePool(ctx, job.Args.BusinessID, job.Args.EntitlementID)
 	})
@@ -24,4 +28,15 @@ func (s Services) addKeyWorkers(workers *river.Workers) {
 		}
 		return err
 	})
+	add(workers, func(ctx context.Context, job *river.Job[queue.AdvanceBulkAction]) error {
+		return s.Lifecycle.AdvanceBulk(ctx, job.Args.BusinessID, job.Args.ActionID)
+	})
+}
+
+func (s Services) settlePurchase(ctx context.Context, job *river.Job[queue.SettlePurchase]) error {
+	next, err := s.Lifecycle.Settle(ctx, job.Args.BusinessID, job.Args.PurchaseID)
+	if tooEarly := next != nil && next.Equal(job.Args.DueAt); err == nil && tooEarly {
+		return river.JobSnooze(max(next.Sub(s.Now()), 0))
+	}
+	return err
 }

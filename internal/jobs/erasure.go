@@ -1,0 +1,20 @@
+package jobs
+
+import (
+	"context"
+	"time"
+
+	"github.com/riverqueue/river"
+
+	"github.com/grantline/grantline/internal/queue"
+)
+
+func (s Services) addErasureWorkers(workers *river.Workers) {
+	add(workers, func(ctx context.Context, job *river.Job[queue.FinishErasure]) error {
+		done, err := s.Lifecycle.FinishErasure(ctx, job.Args.BusinessID, job.Args.CustomerID, s.Idempotency.Forget)
+		if err == nil && !done {
+			return river.JobSnooze(time.Minute)
+		}
+		return err
+	})
+}

@@ -1,0 +1,29 @@
+package jobs
+
+import (
+	"context"
+
+	"github.com/riverqueue/river"
+
+	"github.com/grantline/grantline/internal/queue"
+)
+
+func (s Services) addMailWorkers(workers *river.Workers) {
+	add(workers, func(ctx context.Context, job *river.Job[queue.SendDelivery]) error {
+		return s.Notify.SendDelivery(ctx, job.Args.BusinessID, job.Args.MailID, job.Attempt >= job.MaxAttempts)
+	})
+	add(workers, func(ctx context.Context, job *river.Job[queue.SendSignIn]) error {
+		return s.Notify.SendSignIn(ctx, job.Args.BusinessID, job.Args.SignInID)
+	})
+	add(workers, func(ctx context.Context, job *river.Job[queue.SendInvitation]) error {
+		return s.Notify.SendInvitation(ctx, job.Args.InvitationID)
+	})
+	add(workers, func(ctx context.Context, job *river.Job[queue.SendPasswordReset]) error {
+		return s.Notify.SendPasswordReset(ctx, job.Args.ResetID)
+	})
+	add(workers, func(ctx context.Context, job *river.Job[queue.AlertConnection]) error {
+		label := s.Platforms.Integrations.Describe(job.Args.Type).Label
+		return s.Notify.SendConnectionAlert(ctx, job.Args.BusinessID, job.Args.Type, label)
+	})
+	add(workers, func(ctx context.Context, _ *river.Job[queue.SendDigests]) error { return s.Notify.SendDigests(ctx) })
+}

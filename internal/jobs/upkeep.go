@@ -1,0 +1,53 @@
+package jobs
+
+import (
+	"context"
+	"errors"
+	"time"
+
+	"github.com/riverqueue/river"
+
+	"github.com/grantline/grantline/internal/queue"
+)
+
+// schedule is all the periodic work.
+func schedule() []*river.PeriodicJob {
+	return []*river.PeriodicJob{
+		every(30*time.Second, queue.FoldTallies{}),
+		every(15*time.Minute, queue.SendDigests{}),
+		every(15*time.Minute, queue.TendSources{}),
+		every(time.Hour, queue.ReconcileAll{}),
+		every(time.Hour, queue.Tidy{}),
+	}
+}
+
+func (s Services) addUpkeepWorkers(workers *river.Workers) {
+	add(workers, func(ctx context.Context, _ *river.Job[queue.FoldTallies]) error { return s.DB.FoldTallies(ctx) })
+	add(workers, func(ctx context.Context, job *river.Job[queue.PurgeFile]) error {
+		return s.Catalog.PurgeFile(ctx, job.Args.BusinessID, job.Args.FileID)
+	})
+	add(workers, s.tidy)
+}
+
+func (s Services) tidy(ctx context.Context, _ *river.Job[queue.Tidy]) error {
+	now := s.Now()
+	return errors.Join(
+		s.DB.PruneLogins(ctx, now),
+		s.Accounts.Prune(ctx),
+		s.Lifecycle.PruneBulk(ctx),
+		s.DB.PrunePortalLogins(ctx, now),
+		// Sign-ins are counted for a day, to limit how many one address can ask for.
+		s.DB.PruneSignIns(ctx, now.Add(-24*time.Hour)),
+		s.DB.PruneRequests(ctx, now),
+		s.Webhooks.Prune(ctx),
+		s.Transfer.Prune(ctx),
+		s.Catalog.PurgeUnusedFiles(ctx),
+	)
+}
+
+// every runs a job at start and then at an interval. One that fails waits for its next turn.
+func every(interval time.Duration, job river.JobArgs) *river.PeriodicJob {
+	return river.NewPeriodicJob(river.PeriodicInterval(interval),
+		func() (river.JobArgs, *river.InsertOpts) { return job, &river.InsertOpts{MaxAttempts: 1} },
+		&river.PeriodicJobOpts{RunOnStart: true})
+}

@@ -80,17 +80,8 @@ func fill(t *testing.T, route handlers.Route, ids map[string]string) (path strin
 	return path, namesRow
 }
 
-// fingerprint digests every row that belongs to a business, but for the tallies, which a job moves at any time.
-func fingerprint(env *apptest.Env) (digest string) {
-	var query string
-	env.Must(env.DB.Pool.QueryRow(env.T.Context(), `
-		SELECT string_agg(format('SELECT t::text AS r FROM %I t WHERE business_id = $1', table_name), ' UNION ALL ')
-		FROM information_schema.columns WHERE table_schema = 'public' AND column_name = 'business_id'
-			AND table_name NOT IN ('portal_logins', 'grant_changes', 'grant_totals', 'grant_days')`,
-	).Scan(&query))
-	env.Must(env.DB.Pool.QueryRow(env.T.Context(), "SELECT md5(string_agg(r, '' ORDER BY r)) FROM ("+query+") rows", env.Business.ID).Scan(&digest))
-	return digest
-}
+// fingerprint is every row of a business, but for its customers' logins.
+func fingerprint(env *apptest.Env) string { return env.Rows("portal_logins") }
 
 // routesOf returns the routes with a guard. Those that sign out come last, and
 // those that delete just before.

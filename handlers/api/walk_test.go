@@ -159,19 +159,9 @@ func routeOf(request string) openapi.Route {
 	return route
 }
 
-// rowsOf is every row of a business, but for when its API keys were last used.
-// It leaves out what a job reshuffles by itself (the tallies), and the audit log,
-// which repeats what its own callers sent and which a business shares with its twin.
-func rowsOf(e *apptest.Env) string {
-	ctx := e.T.Context()
-	var query, rows string
-	e.Must(e.DB.Pool.QueryRow(ctx, `
-		SELECT string_agg(format('SELECT t::text FROM %I t WHERE business_id = $1', table_name), ' UNION ALL ')
-		FROM information_schema.columns WHERE table_schema = 'public' AND column_name = 'business_id'
-			AND table_name NOT IN ('api_keys', 'audit_entries', 'grant_changes', 'grant_totals', 'grant_days')`).Scan(&query))
-	e.Must(e.DB.Pool.QueryRow(ctx, "SELECT string_agg(t, E'\\n' ORDER BY t) FROM ("+query+") found", e.Business.ID).Scan(&rows))
-	return rows
-}
+// rowsOf leaves out when API keys were last used, and the audit log, which
+// repeats what its own callers sent and which a business shares with its twin.
+func rowsOf(e *apptest.Env) string { return e.Rows("api_keys", "audit_entries") }
 
 func TestEveryRouteKeepsToItsKeyScopeAndBusiness(t *testing.T) {
 	t.Parallel()

@@ -61,7 +61,8 @@ func StartEmpty(t testing.TB, settings ...Settings) *Server {
 	for _, more := range settings {
 		maps.Copy(variables, more)
 	}
-	if variables["DATABASE_URL"] == "" {
+	fresh := variables["DATABASE_URL"] == ""
+	if fresh {
 		variables["DATABASE_URL"] = testdb.New(t)
 	}
 	cfg, err := config.Parse(nil, func(name string) string { return variables[name] })
@@ -84,6 +85,12 @@ func StartEmpty(t testing.TB, settings ...Settings) *Server {
 			}
 		}
 	})
+	if fresh {
+		// Otherwise the passes that follow a start could make their calls in the middle of a test.
+		s.Eventually("the first periodic passes", func() bool {
+			return s.Count("river_job WHERE kind IN ('reconcile_all', 'tend_sources') AND state = 'completed'") >= 2
+		})
+	}
 	return s
 }
 

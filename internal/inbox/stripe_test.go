@@ -92,8 +92,6 @@ func TestStripeDisputeReachesItsSubscriptionFromBasilOn(t *testing.T) {
 func serveWithStripe(t *testing.T) (shop, *stripesim.Server) {
 	api := stripesim.Start(t)
 	s := open(serve(t, apptest.Settings{"GRANTLINE_STRIPE_URL": api.URL}), domain.ProviderStripe)
-	// Otherwise the catch-up that follows a start could run in the middle of a test.
-	s.Eventually("the first periodic pass", func() bool { return s.Count("river_job WHERE kind = 'tend_sources' AND state = 'completed'") > 0 })
 	return s, api
 }
 

@@ -32,8 +32,6 @@ func newShop(t *testing.T, kind domain.IntegrationType) *shop {
 }
 
 func shopOf(t *testing.T, env *apptest.Env, world *sim.World, kind domain.IntegrationType) *shop {
-	// Otherwise the pass that follows a start could make its calls in the middle of a test.
-	env.Eventually("the first periodic pass", func() bool { return env.Count("river_job WHERE kind = 'reconcile_all' AND state = 'completed'") > 0 })
 	return &shop{env, world, t, demo.Driver{App: env.App, World: world, Caller: env.Caller}, kind, world.Edges()[string(kind)]}
 }
 

@@ -8,7 +8,7 @@ import (
 
 	"github.com/grantline/grantline/handlers/web"
 	"github.com/grantline/grantline/internal/domain"
-	"github.com/grantline/grantline/internal/sheet"
+	"github.com/grantline/grantline/internal/licensing"
 	views "github.com/grantline/grantline/views/dashboard"
 	"github.com/grantline/grantline/views/ui"
 	"github.com/grantline/grantline/views/words"
@@ -31,7 +31,7 @@ func (h Handler) renderPool(c echo.Context, form *ui.Form) error {
 func (h Handler) AddToPool(c echo.Context) error {
 	var lines []string
 	form, err := web.ReadFileForm(c, maxPoolUpload, func(_ *ui.Form, _ string, file io.Reader) (err error) {
-		lines, err = sheet.ReadList(file, "key", "keys", "licensekey", "licencekey", "serial", "code")
+		lines, err = licensing.ReadPoolFile(file)
 		return err
 	})
 	switch {

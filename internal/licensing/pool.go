@@ -3,12 +3,14 @@ package licensing
 import (
 	"context"
 	"fmt"
+	"io"
 	"strconv"
 	"strings"
 
 	"github.com/grantline/grantline/internal/delivery/licensekey"
 	"github.com/grantline/grantline/internal/domain"
 	"github.com/grantline/grantline/internal/queue"
+	"github.com/grantline/grantline/internal/sheet"
 	"github.com/grantline/grantline/store"
 )
 
@@ -28,6 +30,15 @@ func (s *Service) Pool(ctx context.Context, businessID, entitlementID string) (d
 		return domain.KeyPool{}, domain.Refuse(domain.KindConflict, "Only a license-key entitlement whose fulfilment is “pool” has a pool.")
 	}
 	return *pool, nil
+}
+
+// ReadPoolFile returns the lines of a text or CSV file for [Service.AddToPool].
+func ReadPoolFile(file io.Reader) ([]string, error) {
+	var headings []string
+	for _, kind := range []string{"", "license", "licence", "product", "activation", "serial", "steam", "cd"} {
+		headings = append(headings, kind+"key", kind+"keys", kind+"code", kind+"codes")
+	}
+	return sheet.ReadList(file, append(headings, "serial", "serials", "serialnumber", "license", "licence")...)
 }
 
 // AddToPool adds a key for each line that is not blank, or none if any is

@@ -8,7 +8,6 @@ import (
 	"errors"
 	"io"
 	"regexp"
-	"slices"
 	"strings"
 	"unicode"
 	"unicode/utf8"
@@ -108,36 +107,4 @@ func Fold(heading string) string {
 		}
 		return -1
 	}, heading)
-}
-
-// ReadList returns every line of a file with one value on each. A first line
-// that folds to one of the headings comes back blank.
-func ReadList(file io.Reader, headings ...string) ([]string, error) {
-	text, err := decode(file)
-	if err != nil {
-		return nil, err
-	}
-	all, err := io.ReadAll(text)
-	if err != nil {
-		return nil, err
-	}
-	lines := strings.Split(strings.TrimRight(string(all), "\n"), "\n")
-	for i, line := range lines {
-		line, readable := cleanCell(line)
-		if !readable {
-			return nil, refuse("Line %d is neither UTF-8 nor Windows-1252. "+saveAsUTF8, i+1)
-		}
-		if len(line) > 1 && line[0] == '"' && line[len(line)-1] == '"' {
-			line = strings.ReplaceAll(line[1:len(line)-1], `""`, `"`)
-		}
-		lines[i] = line
-	}
-	first := strings.FieldsFunc(lines[0], func(r rune) bool { return strings.ContainsRune(separators, r) })
-	if slices.ContainsFunc(first, func(cell string) bool { return slices.Contains(headings, Fold(cell)) }) {
-		if len(first) > 1 {
-			return nil, refuse("The file has several columns. Keep only the one with the values.")
-		}
-		lines[0] = ""
-	}
-	return lines, nil
 }

@@ -5,7 +5,6 @@ import (
 	"crypto/sha256"
 	"encoding/json"
 	"math"
-	"regexp"
 	"slices"
 	"strings"
 	"time"
@@ -34,8 +33,8 @@ var columns = []sheet.Column{
 	colName:         {Name: "name", Aliases: []string{"customername", "fullname", "buyername", "username"}},
 	colProduct:      {Name: "product", Aliases: []string{"productid", "productname"}},
 	colKey:          {Name: "key", Aliases: []string{"licensekey", "licencekey", "serial", "serialnumber"}},
-	colExpiresAt:    {Name: "expires_at", Aliases: []string{"expires", "expiry", "expirydate", "expiration", "expirationdate", "validuntil"}},
-	colLimit:        {Name: "activations_limit", Aliases: []string{"activationlimit", "maxactivations", "limitactivations"}},
+	colExpiresAt:    {Name: "expires_at", Aliases: []string{"expires", "expiry", "expirydate", "expiration", "expirationdate", "expireson", "validuntil"}},
+	colLimit:        {Name: "activations_limit", Aliases: []string{"activationlimit", "maxactivations", "limitactivations", "maxdevices", "maxmachines", "devicelimit"}},
 	colQuantity:     {Name: "quantity", Aliases: []string{"qty"}},
 	colStatus:       {Name: "status"},
 	colKeyExpiresAt: {Name: "key_expires_at"},
@@ -53,7 +52,6 @@ var (
 		"active": domain.AccessActive, "granted": domain.AccessActive, "pending": domain.AccessPending, "suspended": domain.AccessSuspended,
 		"expired": domain.AccessExpired, "revoked": domain.AccessRevoked, "refunded": domain.AccessRevoked, "disabled": domain.RowDisabled,
 	}
-	roundedKey = regexp.MustCompile(`^\d[.,]\d+[Ee]\+\d+$`)
 )
 
 // digest stands for a value that has been seen, at a fraction of its size.
@@ -154,7 +152,7 @@ func (p *parser) checkKey(row *domain.ImportRow, problems *domain.Problems) {
 	problems.Line("key", row.Key, licensekey.MaxLength)
 	switch {
 	case row.Key == "":
-	case roundedKey.MatchString(row.Key):
+	case sheet.IsRounded(row.Key):
 		problems.Add("key", "A spreadsheet has rounded this key as if it were a number. Export it again, with the column as text.")
 	case row.EntitlementID != "" && !p.names.isKey[row.EntitlementID]:
 		problems.Add("entitlement", "This one is not a license key, so it takes no key.")

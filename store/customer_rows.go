@@ -8,6 +8,7 @@ import (
 	"github.com/jackc/pgx/v5"
 
 	"github.com/grantline/grantline/internal/domain"
+	"github.com/grantline/grantline/internal/queue"
 )
 
 // The statements of this file take the business as $1 and the customer as $2.
@@ -85,6 +86,24 @@ func (q *Queries) ScrubAttempts(ctx context.Context, businessID, customerID stri
 	return q.execAll(ctx, []string{
 		"UPDATE webhook_attempts SET response = '' WHERE business_id = $1 AND message_id IN (SELECT id FROM webhook_messages" + ownPurchases + ")",
 	}, businessID, customerID)
+}
+
+// ScrubJobs clears an erased customer from jobs. A mail server's refusal may have
+// their address, and a job that woke their events has the provider's id. The
+// number of a job's errors stays, since it sets the backoff.
+func (q *Queries) ScrubJobs(ctx context.Context, traces domain.Traces) error {
+	err := q.execAll(ctx, []string{`
+		UPDATE river_job SET errors = ARRAY(SELECT failure || '{"error": "", "trace": ""}' FROM unnest(errors) AS failure)
+		WHERE errors IS NOT NULL AND args ->> 'business_id' = $1 AND EXISTS (
+			SELECT FROM unnest(errors) AS failure, unnest($2::text[]) AS address WHERE strpos(lower(failure ->> 'error'), lower(address)) > 0)`,
+	}, traces.BusinessID, traces.Addresses)
+	if err != nil {
+		return err
+	}
+	return q.execAll(ctx, []string{`
+		DELETE FROM river_job WHERE kind = $3 AND finalized_at IS NOT NULL AND args ->> 'business_id' = $1
+			AND EXISTS (SELECT FROM unnest($2::text[]) AS sought WHERE strpos(args ->> 'keys', ':' || sought || '"') > 0)`,
+	}, traces.BusinessID, traces.IDs, queue.WakeEvents{}.Kind())
 }
 
 // DeletePlatformAccounts forgets who a customer is on each platform. A

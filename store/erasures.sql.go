@@ -45,6 +45,30 @@ func (q *Queries) FindErasure(ctx context.Context, businessID string, marks [][]
 	return i, err
 }
 
+const findErasureMarks = `-- name: FindErasureMarks :many
+SELECT mark FROM erasure_marks WHERE business_id = $1 AND mark = ANY($2::bytea[])
+`
+
+func (q *Queries) FindErasureMarks(ctx context.Context, businessID string, marks [][]byte) ([][]byte, error) {
+	rows, err := q.db.Query(ctx, findErasureMarks, businessID, marks)
+	if err != nil {
+		return nil, err
+	}
+	defer rows.Close()
+	var items [][]byte
+	for rows.Next() {
+		var mark []byte
+		if err := rows.Scan(&mark); err != nil {
+			return nil, err
+		}
+		items = append(items, mark)
+	}
+	if err := rows.Err(); err != nil {
+		return nil, err
+	}
+	return items, nil
+}
+
 const finishErasure = `-- name: FinishErasure :exec
 UPDATE erasures SET finished_at = $3 WHERE business_id = $1 AND customer_id = $2
 `
@@ -115,6 +139,20 @@ func (q *Queries) InsertErasureMarks(ctx context.Context, businessID string, cus
 	return err
 }
 
+const isPurchaseErased = `-- name: IsPurchaseErased :one
+SELECT EXISTS (
+    SELECT FROM purchases p JOIN erasures e ON e.business_id = p.business_id AND e.customer_id = p.customer_id
+    WHERE p.business_id = $1 AND p.id = $2
+)
+`
+
+func (q *Queries) IsPurchaseErased(ctx context.Context, businessID string, iD string) (bool, error) {
+	row := q.db.QueryRow(ctx, isPurchaseErased, businessID, iD)
+	var exists bool
+	err := row.Scan(&exists)
+	return exists, err
+}
+
 const listAnswers = `-- name: ListAnswers :many
 SELECT key_hash, response FROM idempotent_requests WHERE key_hash > $1 AND response IS NOT NULL ORDER BY key_hash LIMIT 500
 `
@@ -162,6 +200,31 @@ func (q *Queries) ListCustomerKeyIDs(ctx context.Context, businessID string, cus
 			return nil, err
 		}
 		items = append(items, key_id)
+	}
+	if err := rows.Err(); err != nil {
+		return nil, err
+	}
+	return items, nil
+}
+
+const listFormerAddresses = `-- name: ListFormerAddresses :many
+SELECT DISTINCT split_part(detail, ' ', 2)::text FROM history
+WHERE business_id = $1 AND purchase_id = '' AND customer_id = $2 AND step = 'customer.address_changed' AND detail LIKE 'from %'
+`
+
+func (q *Queries) ListFormerAddresses(ctx context.Context, businessID string, customerID string) ([]string, error) {
+	rows, err := q.db.Query(ctx, listFormerAddresses, businessID, customerID)
+	if err != nil {
+		return nil, err
+	}
+	defer rows.Close()
+	var items []string
+	for rows.Next() {
+		var column_1 string
+		if err := rows.Scan(&column_1); err != nil {
+			return nil, err
+		}
+		items = append(items, column_1)
 	}
 	if err := rows.Err(); err != nil {
 		return nil, err

@@ -159,6 +159,22 @@ func (q *Queries) GetImport(ctx context.Context, businessID string, iD string) (
 	return i, err
 }
 
+const getImportBatchAfter = `-- name: GetImportBatchAfter :one
+SELECT position, sealed FROM import_batches WHERE business_id = $1 AND import_id = $2 AND position > $3 ORDER BY position LIMIT 1
+`
+
+type GetImportBatchAfterRow struct {
+	Position int32
+	Sealed   []byte
+}
+
+func (q *Queries) GetImportBatchAfter(ctx context.Context, businessID string, importID string, position int32) (GetImportBatchAfterRow, error) {
+	row := q.db.QueryRow(ctx, getImportBatchAfter, businessID, importID, position)
+	var i GetImportBatchAfterRow
+	err := row.Scan(&i.Position, &i.Sealed)
+	return i, err
+}
+
 const getNextImportBatch = `-- name: GetNextImportBatch :one
 SELECT position, sealed FROM import_batches WHERE business_id = $1 AND import_id = $2 ORDER BY position LIMIT 1
 `
@@ -496,6 +512,15 @@ func (q *Queries) PruneImports(ctx context.Context, unstartedBefore time.Time, f
 	return err
 }
 
+const renameImport = `-- name: RenameImport :exec
+UPDATE imports SET file_name = $3 WHERE business_id = $1 AND id = $2
+`
+
+func (q *Queries) RenameImport(ctx context.Context, businessID string, iD string, fileName string) error {
+	_, err := q.db.Exec(ctx, renameImport, businessID, iD, fileName)
+	return err
+}
+
 const updateImport = `-- name: UpdateImport :exec
 UPDATE imports SET status = $3, send_email = $4, actor_kind = $5, actor_name = $6, total = $7, imported = $8, skipped = $9,
     failed = $10, errors = $11, ignored_columns = $12, started_at = $13, finished_at = $14
@@ -535,6 +560,20 @@ func (q *Queries) UpdateImport(ctx context.Context, arg UpdateImportParams) erro
 		arg.IgnoredColumns,
 		arg.StartedAt,
 		arg.FinishedAt,
+	)
+	return err
+}
+
+const updateImportBatch = `-- name: UpdateImportBatch :exec
+UPDATE import_batches SET sealed = $4 WHERE business_id = $1 AND import_id = $2 AND position = $3
+`
+
+func (q *Queries) UpdateImportBatch(ctx context.Context, businessID string, importID string, position int32, sealed []byte) error {
+	_, err := q.db.Exec(ctx, updateImportBatch,
+		businessID,
+		importID,
+		position,
+		sealed,
 	)
 	return err
 }

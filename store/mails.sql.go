@@ -54,6 +54,19 @@ func (q *Queries) InsertMail(ctx context.Context, arg InsertMailParams) error {
 	return err
 }
 
+const isGrantKnownToCustomer = `-- name: IsGrantKnownToCustomer :one
+SELECT (EXISTS (SELECT FROM history h WHERE h.business_id = $1 AND h.purchase_id = $2
+    AND (h.step = 'mail.sent' OR (h.step = 'grant.delivered' AND h.grant_id = $3))))::boolean
+`
+
+// Whether its purchase has had an e-mail, or it has been delivered before.
+func (q *Queries) IsGrantKnownToCustomer(ctx context.Context, businessID string, purchaseID string, grantID string) (bool, error) {
+	row := q.db.QueryRow(ctx, isGrantKnownToCustomer, businessID, purchaseID, grantID)
+	var column_1 bool
+	err := row.Scan(&column_1)
+	return column_1, err
+}
+
 const recordMailAttempt = `-- name: RecordMailAttempt :exec
 UPDATE mails SET status = $3, last_error = $4, sent_at = $5, attempts = attempts + 1
 WHERE business_id = $1 AND id = $2 AND (status = 'queued' OR $3 = 'sent')

@@ -32,6 +32,7 @@ type parts struct {
 	keyring *secrets.Keyring
 	links   *links.Builder
 	files   files.Store
+	outbox  mail.Outbox
 	sender  mail.Sender
 	// outboxDir is set when there is no mail server.
 	outboxDir string
@@ -53,9 +54,8 @@ func (a *App) openParts(ctx context.Context, cfg config.Config, logger *slog.Log
 	if p.files, err = openFiles(ctx, cfg, p.links); err != nil {
 		return p, err
 	}
-	if cfg.SMTPURL == "" {
-		p.outboxDir = filepath.Join(cfg.DataDir, "outbox")
-		p.sender = mail.Outbox{Dir: p.outboxDir, From: cfg.MailFrom}
+	if p.outbox = (mail.Outbox{Dir: filepath.Join(cfg.DataDir, "outbox"), From: cfg.MailFrom}); cfg.SMTPURL == "" {
+		p.sender, p.outboxDir = p.outbox, p.outbox.Dir
 	} else if p.sender, err = mail.NewSMTP(cfg.SMTPURL, cfg.MailFrom); err != nil {
 		return p, fmt.Errorf("GRANTLINE_SMTP_URL: %w", err)
 	}

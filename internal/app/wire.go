@@ -46,5 +46,5 @@ func wire(p parts) (*web.Services, jobs.Services) {
 	}
 	notifier := &notify.Service{DB: p.db, Holdings: s.Holdings, Keyring: p.keyring, Links: p.links, Sender: p.sender, Now: p.now}
 
-	return s, jobs.Services{DB: p.db, Accounts: s.Accounts, Catalog: s.Catalog, Inbox: s.Inbox, Lifecycle: s.Lifecycle, Notify: notifier, Idempotency: s.Idempotency, Webhooks: s.Webhooks, Platforms: s.Platforms, Transfer: s.Transfer, Now: p.now}
+	return s, jobs.Services{DB: p.db, Accounts: s.Accounts, Catalog: s.Catalog, Inbox: s.Inbox, Lifecycle: s.Lifecycle, Notify: notifier, Idempotency: s.Idempotency, Webhooks: s.Webhooks, Platforms: s.Platforms, Transfer: s.Transfer, Outbox: p.outbox, Now: p.now}
 }

@@ -62,6 +62,8 @@ type LineTerms struct {
 	UsageLimit     *int32     `json:"usage_limit,omitempty"`
 	Metadata       Metadata   `json:"metadata,omitempty"`
 	Pending        bool       `json:"pending,omitempty"`
+	// Quiet says that the merchant wanted no e-mail about it.
+	Quiet bool `json:"quiet,omitempty"`
 }
 
 // SubscriptionPlan is the products of a subscription at one time.

@@ -76,6 +76,9 @@ func (t *ImportTally) Count(rows []ImportRow) {
 	}
 }
 
+// RowOfErased is the problem of a row whose customer was erased.
+const RowOfErased = "email: This person was erased. To bring them back, add them as a customer first."
+
 // RowDisabled is a row's status for an active access whose key is disabled.
 const RowDisabled AccessStatus = "disabled"
 

@@ -5,11 +5,17 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/grantline/grantline/internal/domain"
 	"github.com/grantline/grantline/store"
 )
 
-// Forget drops the kept answers that have any of the ids. Their keys stay used.
-func (s *Service) Forget(ctx context.Context, ids []string) error {
+// Forget drops the kept answers about an erased customer or their keys. The
+// idempotency keys stay used.
+func (s *Service) Forget(ctx context.Context, traces domain.Traces) error {
+	// A provider's id, unlike ours, may be in another business's answers too.
+	ids := slices.DeleteFunc(slices.Clone(traces.IDs), func(id string) bool {
+		return !strings.HasPrefix(id, domain.PrefixCustomer) && !strings.HasPrefix(id, domain.PrefixLicenseKey)
+	})
 	for after := []byte{}; ; {
 		answers, err := s.DB.ListAnswers(ctx, after)
 		if err != nil || len(answers) == 0 {

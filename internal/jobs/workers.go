@@ -11,6 +11,7 @@ import (
 	"github.com/grantline/grantline/internal/idempotency"
 	"github.com/grantline/grantline/internal/inbox"
 	"github.com/grantline/grantline/internal/lifecycle"
+	"github.com/grantline/grantline/internal/mail"
 	"github.com/grantline/grantline/internal/notify"
 	"github.com/grantline/grantline/internal/platforms"
 	"github.com/grantline/grantline/internal/transfer"
@@ -30,7 +31,9 @@ type Services struct {
 	Platforms   *platforms.Service
 	Transfer    *transfer.Service
 	Idempotency *idempotency.Service
-	Now         domain.Clock
+	// Outbox is read even when there is a mail server, for what was written before.
+	Outbox mail.Outbox
+	Now    domain.Clock
 }
 
 func (s Services) workers() *river.Workers {

@@ -2,9 +2,9 @@ package lifecycle
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"slices"
-	"strings"
 
 	"github.com/grantline/grantline/internal/domain"
 	"github.com/grantline/grantline/internal/queue"
@@ -74,36 +74,52 @@ func (s *Service) recordErasure(ctx context.Context, tx *store.Tx, customer doma
 	if err != nil {
 		return err
 	}
+	former, err := tx.ListFormerAddresses(ctx, customer.BusinessID, customer.ID)
+	if err != nil {
+		return err
+	}
 	names = append(names, store.ListOtherNamesRow{Kind: domain.AliasID, Name: customer.ID})
-	traces := []string{customer.ID}
+	for _, address := range former {
+		// One that was changed for being a slip may be someone else's.
+		if _, err := tx.GetCustomerByEmail(ctx, customer.BusinessID, domain.EmailKey(address)); store.IsMissing(err) {
+			names = append(names, store.ListOtherNamesRow{Kind: domain.AliasEmail, Name: domain.EmailKey(address)})
+		} else if err != nil {
+			return err
+		}
+	}
+	traces := domain.Traces{Name: customer.Name}
 	if customer.Email != "" {
-		names, traces = append(names, store.ListOtherNamesRow{Kind: domain.AliasEmail, Name: customer.EmailKey}), append(traces, customer.Email)
+		names = append(names, store.ListOtherNamesRow{Kind: domain.AliasEmail, Name: customer.EmailKey})
+		traces.Addresses = []string{customer.Email}
 	}
 	var marks [][]byte
 	for _, name := range names {
 		marks = append(marks, s.mark(name.Kind, name.Name))
-		if name.Kind == domain.AliasEmail || len(name.Name) >= shortestTrace {
-			traces = append(traces, name.Name)
+		if name.Kind == domain.AliasEmail {
+			traces.Addresses = append(traces.Addresses, name.Name)
+		} else if len(name.Name) >= shortestTrace {
+			traces.IDs = append(traces.IDs, name.Name)
 		}
 	}
-	if err := tx.InsertErasure(ctx, customer.BusinessID, customer.ID, s.Now(), s.Keyring.Seal(customer.ID, strings.Join(traces, "\n"))); err != nil {
+	if err := tx.InsertErasure(ctx, customer.BusinessID, customer.ID, s.Now(), s.Keyring.Seal(customer.ID, traces.String())); err != nil {
 		return err
 	}
 	return tx.InsertErasureMarks(ctx, customer.BusinessID, customer.ID, marks)
 }
 
-// FinishErasure clears an erased customer from stored events and answers, and
-// then forgets their platform accounts. It reports false while a platform has
-// yet to remove them. forget drops the kept API answers that have any of some ids.
-func (s *Service) FinishErasure(
-	ctx context.Context, businessID, customerID string, forget func(context.Context, []string) error,
-) (done bool, err error) {
+// Forgetter clears an erased customer from the copies that one package keeps. It may be called again.
+type Forgetter func(context.Context, domain.Traces) error
+
+// FinishErasure clears an erased customer from stored events and from what the
+// forgetters keep, and then forgets their platform accounts. It reports false
+// while a platform has yet to remove them.
+func (s *Service) FinishErasure(ctx context.Context, businessID, customerID string, forgetters ...Forgetter) (done bool, err error) {
 	erasure, err := s.DB.GetErasure(ctx, businessID, customerID)
 	if err != nil {
 		return false, store.OrNotFound(err, "erasure")
 	}
 	if erasure.Traces != nil {
-		if err := s.sweep(ctx, businessID, customerID, erasure, forget); err != nil {
+		if err := s.sweep(ctx, businessID, customerID, erasure, forgetters); err != nil {
 			return false, err
 		}
 	}
@@ -123,16 +139,14 @@ func (s *Service) FinishErasure(
 }
 
 // sweep saves its place after each batch of events, so a job that runs out of time goes on from there.
-func (s *Service) sweep(
-	ctx context.Context, businessID, customerID string, erasure store.GetErasureRow, forget func(context.Context, []string) error,
-) error {
+func (s *Service) sweep(ctx context.Context, businessID, customerID string, erasure store.GetErasureRow, forgetters []Forgetter) error {
 	opened, err := s.Keyring.Open(customerID, erasure.Traces)
 	if err != nil {
 		return err
 	}
-	traces := strings.Split(opened, "\n")
+	traces := domain.ParseTraces(businessID, opened)
 	for after := erasure.SweptTo; ; {
-		events, err := s.DB.SweepEvents(ctx, businessID, customerID, traces, after)
+		events, err := s.DB.SweepEvents(ctx, businessID, customerID, slices.Concat(traces.IDs, traces.Addresses), after)
 		if err != nil {
 			return fmt.Errorf("read the events: %w", err)
 		}
@@ -159,15 +173,17 @@ func (s *Service) sweep(
 			return fmt.Errorf("clear the events: %w", err)
 		}
 	}
-	ids, err := s.DB.ListCustomerKeyIDs(ctx, businessID, customerID)
-	if err == nil {
-		err = forget(ctx, append(ids, slices.DeleteFunc(traces, func(t string) bool { return !strings.HasPrefix(t, domain.PrefixCustomer) })...))
+	keyIDs, err := s.DB.ListCustomerKeyIDs(ctx, businessID, customerID)
+	if err != nil {
+		return fmt.Errorf("list the keys: %w", err)
 	}
-	if err == nil {
-		err = s.DB.ScrubAttempts(ctx, businessID, customerID)
+	traces.IDs = append(traces.IDs, keyIDs...)
+	err = errors.Join(s.DB.ScrubAttempts(ctx, businessID, customerID), s.DB.ScrubJobs(ctx, traces))
+	for _, forget := range forgetters {
+		err = errors.Join(err, forget(ctx, traces))
 	}
 	if err != nil {
-		return fmt.Errorf("clear the kept answers: %w", err)
+		return fmt.Errorf("clear the copies: %w", err)
 	}
 	return s.DB.SaveSweep(ctx, businessID, customerID, nil, "")
 }

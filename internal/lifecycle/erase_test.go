@@ -27,7 +27,7 @@ func column(env *apptest.Env, sql string) []string {
 
 // tablesWith lists the tables that have a text anywhere, also inside bytes.
 func tablesWith(env *apptest.Env, text string) []string {
-	tables := column(env, "SELECT tablename::text FROM pg_tables WHERE schemaname = 'public' AND tablename NOT LIKE 'river%' ORDER BY 1")
+	tables := column(env, "SELECT tablename::text FROM pg_tables WHERE schemaname = 'public' ORDER BY 1")
 	return slices.DeleteFunc(tables, func(table string) bool {
 		return env.Count(table+" t WHERE t::text ILIKE '%' || $1 || '%' OR t::text LIKE '%' || encode(convert_to($1, 'UTF8'), 'hex') || '%'", text) == 0
 	})

@@ -38,6 +38,24 @@ func (r *recorder) refuseErased(ctx context.Context, buyer domain.Buyer, boughtA
 	}
 }
 
+// erasedAmong returns those of some [domain.EmailKey]s that an erased customer had.
+func (s *Service) erasedAmong(ctx context.Context, q *store.Queries, businessID string, emailKeys []string) (map[string]bool, error) {
+	marks, keyOf := make([][]byte, len(emailKeys)), map[string]string{}
+	for i, key := range emailKeys {
+		marks[i] = s.mark(domain.AliasEmail, key)
+		keyOf[string(marks[i])] = key
+	}
+	found, err := q.FindErasureMarks(ctx, businessID, marks)
+	if err != nil {
+		return nil, fmt.Errorf("look for erasures: %w", err)
+	}
+	erased := map[string]bool{}
+	for _, mark := range found {
+		erased[keyOf[string(mark)]] = true
+	}
+	return erased, nil
+}
+
 // boughtAt is when a purchase that has no customer yet was made, or zero if the
 // report is of nothing to deliver: a renewal, a refund, a subscription's end.
 func (r *recorder) boughtAt(report domain.Report, facts domain.Facts) time.Time {

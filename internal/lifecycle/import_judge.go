@@ -14,7 +14,7 @@ import (
 )
 
 // JudgeRows marks the rows that are here already, and those whose key is
-// someone else's, and returns the ids of the known customers by [domain.EmailKey].
+// someone else's or whose customer was erased, and returns the ids of the known customers by [domain.EmailKey].
 //
 // A row with a key is here if its customer has that key, or had it imported.
 // A customer's nth row of a product is here if they had n of it before since,
@@ -45,6 +45,10 @@ func (s *Service) JudgeRows(
 	for _, customer := range known {
 		customers[customer.EmailKey] = customer.ID
 	}
+	erased, err := s.erasedAmong(ctx, q, business.ID, slices.DeleteFunc(emails, func(key string) bool { return customers[key] != "" }))
+	if err != nil {
+		return nil, err
+	}
 	purchases, err := q.FindDirectPurchases(ctx, externalIDs, business.ID)
 	if err != nil {
 		return nil, fmt.Errorf("find earlier imports: %w", err)
@@ -73,6 +77,8 @@ func (s *Service) JudgeRows(
 		customerID := customers[domain.EmailKey(row.Email)]
 		switch holder, taken := holders[exactHashes[i]]; {
 		case row.Problem != "" || row.Present:
+		case erased[domain.EmailKey(row.Email)]:
+			row.Problem = domain.RowOfErased
 		case row.SubjectID() == "":
 			row.Present = customerID != ""
 		case taken && (holder == "" || holder != customerID):

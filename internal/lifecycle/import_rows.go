@@ -99,7 +99,7 @@ func (b *importBatch) plan(ctx context.Context, row domain.ImportRow, customerID
 		}
 		row.EntitlementID = b.keyEntitlements[row.ProductID]
 	}
-	line := domain.Line{Key: row.ProductID, ProductID: row.ProductID, Quantity: int(row.Quantity), Terms: &domain.LineTerms{}}
+	line := domain.Line{Key: row.ProductID, ProductID: row.ProductID, Quantity: int(row.Quantity), Terms: &domain.LineTerms{Quiet: !b.sendEmail}}
 	if row.EntitlementID != "" {
 		line.Terms.EntitlementIDs = []string{row.EntitlementID}
 	}

@@ -83,6 +83,7 @@ func (s *Service) issue(ctx context.Context, tx *store.Tx, caller domain.Caller,
 		return domain.Ledger{}, err
 	}
 
+	issue.Terms.Quiet = issue.Quiet
 	line := domain.Line{Key: issue.ProductID, ProductID: issue.ProductID, Quantity: 1, Terms: &issue.Terms}
 	facts := domain.Facts{Sale: &domain.Sale{At: purchase.BoughtAt(), Lines: []domain.Line{line}}}
 	if isRepeat := purchase.ID != id; isRepeat {

@@ -26,7 +26,10 @@ func (s *Service) ServePool(ctx context.Context, businessID, entitlementID strin
 		}
 		var stillWaits bool
 		err = s.onPurchase(ctx, caller, grant.PurchaseID, func(c *change) error {
-			_, err := c.apply(ctx, edit{})
+			quiet, err := c.keepsQuiet(ctx, grant.ID)
+			if err == nil {
+				_, err = c.apply(ctx, edit{quiet: quiet})
+			}
 			if stillWaits = c.ledger.FindGrant(grant.ID).AwaitsKey(); served == poolBatch && !stillWaits {
 				c.tx.Enqueue(queue.ServePool{BusinessID: businessID, EntitlementID: entitlementID})
 			}

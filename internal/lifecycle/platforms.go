@@ -19,6 +19,9 @@ func (s *Service) RecordOutcome(ctx context.Context, caller domain.Caller, grant
 		if err != nil || !changed || !tell {
 			return err
 		}
+		if quiet, err := c.keepsQuiet(ctx, grantID); err != nil || quiet {
+			return err
+		}
 		return c.announce(ctx, []string{grantID})
 	})
 }

@@ -1,6 +1,7 @@
 package platforms_test
 
 import (
+	"net/http"
 	"testing"
 
 	"github.com/grantline/grantline/internal/domain"
@@ -33,4 +34,24 @@ func TestMergeBringsALinkedAccountAlong(t *testing.T) {
 	s.wantStanding(sim.Ada, "in Patron VIP")
 	gone.become("cancelled")
 	s.wantStanding(sim.Ada, "in VIP")
+}
+
+func TestAnImportWithoutEmailsAsksNobodyToAct(t *testing.T) {
+	s := openShop(t, domain.TypeDiscord)
+	sub := s.subscribe(s.usual()).accept(sim.Ada).become("cancelled")
+	s.edge.Do(func() {
+		s.Discord.Banned[sim.Ada] = true
+		delete(s.Discord.Members, sim.Ada)
+	})
+	s.Product("VIP", s.Entitlement(s.kind, "VIP role", role(sim.RoleVIP, "")))
+	before := len(s.Mails())
+
+	s.Call("POST", "/imports", "email,product\n"+sub.email+",VIP").Want(http.StatusAccepted)
+	mails, imported := s.Mails(), s.Grants()[1]
+	if imported.Status != domain.GrantFailed || imported.Awaiting != domain.PartyCustomer || len(mails) != before {
+		t.Fatalf("the grant is %s for the %s, with %d new e-mails", imported.Status, imported.Awaiting, len(mails)-before)
+	}
+	_, err := s.Lifecycle.ResendMail(t.Context(), s.Caller, imported.ID)
+	s.Must(err)
+	s.LastMail().Find("banned from the server")
 }

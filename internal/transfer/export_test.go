@@ -86,4 +86,11 @@ func TestAnOldFileFollowsAMergeAndAnErasedCustomerIsNotExported(t *testing.T) {
 	if customers, access := s.export("customers"), s.export("access"); strings.Count(customers, "\n") != 2 || strings.Count(access, "\n") != 3 {
 		t.Errorf("exported\n%s\nand\n%s", customers, access)
 	}
+
+	// An old file brings nobody back, until the merchant says so by adding them.
+	const again = "email,product\nERASED@example.com,Course"
+	s.bring("", file, 0, 2, 1).WantText("This person was erased")
+	s.bring("", again, 0, 0, 1)
+	s.Call("POST", "/customers", apptest.JSON{"email": "erased@example.com", "name": "Sample Returner"}).Want(http.StatusOK)
+	s.bring("", again, 1, 0, 0)
 }

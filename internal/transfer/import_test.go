@@ -226,4 +226,12 @@ func TestAnImportTellsWebhooksAndDrawsOnPools(t *testing.T) {
 	if s.wantVerdicts("OWN", "", "POOLED", ""); s.Count("webhook_messages") != 2 || len(s.Mails()) != 0 {
 		t.Errorf("%d webhooks and %d e-mails", s.Count("webhook_messages"), len(s.Mails()))
 	}
+
+	// A refill e-mails only those whose import asked for e-mails.
+	s.bring("&send_email=true", "email,product\ntold@example.com,Game", 1, 0, 0)
+	s.Call("POST", "/entitlements/"+pool+"/pool", apptest.JSON{"keys": []string{"QUIET", "TOLD"}}).Want(http.StatusOK)
+	if mails := s.Mails(); len(mails) != 1 || mails[0].To != "told@example.com" {
+		t.Errorf("%d e-mails after the refill, want one", len(mails))
+	}
+	s.wantVerdicts("QUIET", "", "TOLD", "")
 }

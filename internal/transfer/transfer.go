@@ -62,12 +62,12 @@ func (s *Service) Receive(ctx context.Context, businessID string, file File) (do
 	}
 	var position int32
 	err := s.forecast(ctx, businessID, file, &preview, func(rows []domain.ImportRow) error {
-		text, err := json.Marshal(rows)
+		sealed, err := s.seal(preview.ID, rows)
 		if err != nil {
 			return err
 		}
 		position++
-		return s.DB.InsertImportBatch(ctx, businessID, preview.ID, position, s.Keyring.Seal(preview.ID, string(text)))
+		return s.DB.InsertImportBatch(ctx, businessID, preview.ID, position, sealed)
 	})
 	if err == nil {
 		err = s.DB.SaveImport(ctx, preview.Import)
@@ -146,6 +146,19 @@ func (s *Service) Get(ctx context.Context, businessID, id string) (preview Previ
 	return preview, err
 }
 
+func (s *Service) seal(importID string, rows []domain.ImportRow) ([]byte, error) {
+	text, err := json.Marshal(rows)
+	return s.Keyring.Seal(importID, string(text)), err
+}
+
+func (s *Service) open(importID string, sealed []byte) (rows []domain.ImportRow, err error) {
+	text, err := s.Keyring.Open(importID, sealed)
+	if err == nil {
+		err = json.Unmarshal([]byte(text), &rows)
+	}
+	return rows, err
+}
+
 // firstBatch returns no rows when none are left.
 func (s *Service) firstBatch(ctx context.Context, q *store.Queries, job domain.Import) (position int32, rows []domain.ImportRow, err error) {
 	batch, err := q.GetNextImportBatch(ctx, job.BusinessID, job.ID)
@@ -154,10 +167,7 @@ func (s *Service) firstBatch(ctx context.Context, q *store.Queries, job domain.I
 	} else if err != nil {
 		return 0, nil, fmt.Errorf("load the rows: %w", err)
 	}
-	text, err := s.Keyring.Open(job.ID, batch.Sealed)
-	if err == nil {
-		err = json.Unmarshal([]byte(text), &rows)
-	}
+	rows, err = s.open(job.ID, batch.Sealed)
 	return batch.Position, rows, err
 }
 

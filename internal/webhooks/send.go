@@ -171,6 +171,12 @@ func (s *Service) record(ctx context.Context, message domain.WebhookMessage, att
 	case int(message.Attempts) < len(retryGaps) && !message.IsTest():
 		settled.Status, settled.DueAt = domain.MessagePending, settled.DueAt.Add(retryGaps[message.Attempts])
 	}
+	if attempt.Response != "" {
+		// The answer to the news of an erasure may well name the customer.
+		if erased, err := s.DB.IsPurchaseErased(ctx, message.BusinessID, message.PurchaseID); err != nil || erased {
+			attempt.Response = ""
+		}
+	}
 	return s.DB.InTx(ctx, func(tx *store.Tx) error {
 		if err := tx.SettleMessage(ctx, settled); err != nil {
 			return fmt.Errorf("record the attempt: %w", err)

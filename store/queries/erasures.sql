@@ -42,3 +42,16 @@ SELECT key_hash, response FROM idempotent_requests WHERE key_hash > $1 AND respo
 -- name: DropAnswer :exec
 -- The key stays used, so a repeat is refused and not carried out again.
 UPDATE idempotent_requests SET status = 0, response = NULL, held_until = 'epoch' WHERE key_hash = $1;
+
+-- name: ListFormerAddresses :many
+SELECT DISTINCT split_part(detail, ' ', 2)::text FROM history
+WHERE business_id = $1 AND purchase_id = '' AND customer_id = $2 AND step = 'customer.address_changed' AND detail LIKE 'from %';
+
+-- name: FindErasureMarks :many
+SELECT mark FROM erasure_marks WHERE business_id = @business_id AND mark = ANY(@marks::bytea[]);
+
+-- name: IsPurchaseErased :one
+SELECT EXISTS (
+    SELECT FROM purchases p JOIN erasures e ON e.business_id = p.business_id AND e.customer_id = p.customer_id
+    WHERE p.business_id = $1 AND p.id = $2
+);

@@ -31,6 +31,15 @@ INSERT INTO import_batches (business_id, import_id, position, sealed) VALUES ($1
 -- name: GetNextImportBatch :one
 SELECT position, sealed FROM import_batches WHERE business_id = $1 AND import_id = $2 ORDER BY position LIMIT 1;
 
+-- name: GetImportBatchAfter :one
+SELECT position, sealed FROM import_batches WHERE business_id = $1 AND import_id = $2 AND position > $3 ORDER BY position LIMIT 1;
+
+-- name: UpdateImportBatch :exec
+UPDATE import_batches SET sealed = $4 WHERE business_id = $1 AND import_id = $2 AND position = $3;
+
+-- name: RenameImport :exec
+UPDATE imports SET file_name = $3 WHERE business_id = $1 AND id = $2;
+
 -- name: DeleteImportBatches :exec
 DELETE FROM import_batches WHERE business_id = @business_id AND import_id = @import_id AND position <= @up_to;
 

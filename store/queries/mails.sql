@@ -8,3 +8,8 @@ SELECT * FROM mails WHERE business_id = $1 AND id = $2;
 -- A failure does not revive an e-mail that was withdrawn during the attempt.
 UPDATE mails SET status = $3, last_error = $4, sent_at = $5, attempts = attempts + 1
 WHERE business_id = $1 AND id = $2 AND (status = 'queued' OR $3 = 'sent');
+
+-- name: IsGrantKnownToCustomer :one
+-- Whether its purchase has had an e-mail, or it has been delivered before.
+SELECT (EXISTS (SELECT FROM history h WHERE h.business_id = $1 AND h.purchase_id = $2
+    AND (h.step = 'mail.sent' OR (h.step = 'grant.delivered' AND h.grant_id = $3))))::boolean;

@@ -1,0 +1,62 @@
+package domain
+
+import (
+	"slices"
+	"strings"
+	"unicode"
+)
+
+// Traces is what an erased customer can be recognised by, kept only until their
+// copies have been cleared.
+type Traces struct {
+	BusinessID string
+	// IDs holds ours and the providers'.
+	IDs       []string
+	Addresses []string
+	Name      string
+}
+
+// namePrefix marks the name among stored traces. No id or address starts with it.
+const namePrefix = "\t"
+
+// ParseTraces reads what [Traces.String] wrote.
+func ParseTraces(businessID, stored string) Traces {
+	t := Traces{BusinessID: businessID}
+	for line := range strings.SplitSeq(stored, "\n") {
+		if name, isName := strings.CutPrefix(line, namePrefix); isName {
+			t.Name = name
+		} else if strings.Contains(line, "@") {
+			t.Addresses = append(t.Addresses, line)
+		} else {
+			t.IDs = append(t.IDs, line)
+		}
+	}
+	return t
+}
+
+// String is the form in which traces are stored.
+func (t Traces) String() string {
+	return strings.Join(slices.Concat(t.IDs, t.Addresses, []string{namePrefix + t.Name}), "\n")
+}
+
+// HasAddress reports whether an address was theirs, in any letter case.
+func (t Traces) HasAddress(address string) bool {
+	return slices.ContainsFunc(t.Addresses, func(own string) bool { return EmailKey(own) == EmailKey(address) })
+}
+
+// In reports whether a text has the words of an address or of the name.
+func (t Traces) In(text string) bool {
+	if text == "" {
+		return false
+	}
+	text = spacedWords(text)
+	return slices.ContainsFunc(append([]string{t.Name}, t.Addresses...), func(trace string) bool {
+		words := spacedWords(trace)
+		return strings.TrimSpace(words) != "" && strings.Contains(text, words)
+	})
+}
+
+func spacedWords(text string) string {
+	words := strings.FieldsFunc(strings.ToLower(text), func(r rune) bool { return !unicode.IsLetter(r) && !unicode.IsDigit(r) })
+	return " " + strings.Join(words, " ") + " "
+}

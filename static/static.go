@@ -14,7 +14,10 @@ import (
 	"time"
 )
 
-//go:embed app.css app.js favicon.svg vendor/htmx/*.js vendor/inter/*.woff2 vendor/lucide/*.svg
+// third_party is served as vendor. It cannot have that name here, since a Go
+// module's download leaves such folders out.
+//
+//go:embed app.css app.js favicon.svg third_party/htmx/*.js third_party/inter/*.woff2 third_party/lucide/*.svg
 var files embed.FS
 
 type asset struct {
@@ -30,7 +33,11 @@ func load(name string) (*asset, bool) {
 	if cached, ok := assets.Load(name); ok {
 		return cached.(*asset), true
 	}
-	content, err := files.ReadFile(name)
+	path := name
+	if rest, ok := strings.CutPrefix(name, "vendor/"); ok {
+		path = "third_party/" + rest
+	}
+	content, err := files.ReadFile(path)
 	if err != nil {
 		return nil, false
 	}
@@ -78,12 +85,12 @@ var (
 	icons     sync.Map
 )
 
-// Icon returns the shapes of an icon in vendor/lucide, to go inside an svg element.
+// Icon returns the shapes of an icon in third_party/lucide, to go inside an svg element.
 func Icon(name string) (string, bool) {
 	if cached, ok := icons.Load(name); ok {
 		return cached.(string), true
 	}
-	content, _ := files.ReadFile("vendor/lucide/" + name + ".svg")
+	content, _ := files.ReadFile("third_party/lucide/" + name + ".svg")
 	match := svgShapes.FindSubmatch(content)
 	if match == nil {
 		return "", false

@@ -29,7 +29,7 @@ type Description struct {
 	Summary string
 	// OnRevoke says what revoking does, and what it cannot take back.
 	OnRevoke string
-	// Icon names a file of static/vendor/lucide, without its extension.
+	// Icon names a file of static/third_party/lucide, without its extension.
 	Icon   string
 	Fields []Field
 	// Config is a value of the struct that holds its settings. The tags doc, need

@@ -67,7 +67,7 @@ type Page struct {
 	Styles string
 }
 
-// Icon draws an icon of static/vendor/lucide. It is decoration: say it in words too.
+// Icon draws an icon of static/third_party/lucide. It is decoration: say it in words too.
 func Icon(name string) templ.Component {
 	return templ.ComponentFunc(func(_ context.Context, w io.Writer) error {
 		shapes, ok := static.Icon(name)

@@ -84,8 +84,26 @@ func run(ctx context.Context, args []string) error {
 	}
 }
 
-func readSettings(args []string) (config.Config, error) {
+// readSettings reads the arguments of a command that takes only settings.
+func readSettings(args []string) (config.Config, error) { return readArguments(args, 0) }
+
+// readOperand also reads the one operand of a command, or says what is missing.
+func readOperand(args []string, missing string) (string, config.Config, error) {
+	cfg, err := readArguments(args, 1)
+	if err != nil {
+		return "", cfg, err
+	}
+	if len(cfg.Operands) == 0 || cfg.Operands[0] == "" || cfg.Operands[0] == "-" {
+		return "", cfg, usageError{errors.New(missing)}
+	}
+	return cfg.Operands[0], cfg, nil
+}
+
+func readArguments(args []string, operands int) (config.Config, error) {
 	cfg, err := config.Parse(args, os.Getenv)
+	if len(cfg.Operands) > operands {
+		err = fmt.Errorf("unexpected argument %q", cfg.Operands[operands])
+	}
 	if err != nil && !errors.Is(err, flag.ErrHelp) {
 		err = usageError{err}
 	}

@@ -40,6 +40,9 @@ func TestMain(m *testing.M) {
 
 const sampleKey = "sample-api-key-0123456789-0123456789"
 
+// nobody is the ordinary user of tests that run as root.
+const nobody = 65534
+
 // process is a run of the installed program, with only the variables given.
 type process struct {
 	*exec.Cmd

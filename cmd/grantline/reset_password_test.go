@@ -10,7 +10,21 @@ import (
 	"strings"
 	"syscall"
 	"testing"
+
+	"github.com/grantline/grantline/internal/testdb"
 )
+
+var newPassword = regexp.MustCompile(`[A-Z2-7]{26}`)
+
+func (p *process) signsIn(password string) bool {
+	jar, _ := cookiejar.New(nil)
+	response, err := (&http.Client{Jar: jar}).PostForm(p.url+"/dashboard/sign-in", url.Values{"email": {"owner@example.com"}, "password": {password}})
+	if err != nil {
+		p.t.Fatal(err)
+	}
+	_ = response.Body.Close()
+	return response.Request.URL.Path == "/dashboard"
+}
 
 func TestResetPasswordWorksWhetherOrNotTheServiceRuns(t *testing.T) {
 	t.Parallel()
@@ -25,21 +39,12 @@ func TestResetPasswordWorksWhetherOrNotTheServiceRuns(t *testing.T) {
 	reset := func() string {
 		run := command(t, nil, "reset-password", "Owner@example.com", "--data-dir", dataDir)
 		run.ends(0, "The new password")
-		return regexp.MustCompile(`[A-Z2-7]{26}`).FindString(run.printed())
-	}
-	signsIn := func(p *process, password string) bool {
-		jar, _ := cookiejar.New(nil)
-		response, err := (&http.Client{Jar: jar}).PostForm(p.url+"/dashboard/sign-in", url.Values{"email": {"owner@example.com"}, "password": {password}})
-		if err != nil {
-			t.Fatal(err)
-		}
-		_ = response.Body.Close()
-		return response.Request.URL.Path == "/dashboard"
+		return newPassword.FindString(run.printed())
 	}
 
 	p := command(t, append(folder, "GRANTLINE_ADMIN_EMAIL=owner@example.com", "GRANTLINE_ADMIN_PASSWORD=sample password"), "serve").serving()
 	command(t, folder, "reset-password", "nobody@example.com").ends(1, "no account has the address")
-	if !signsIn(p, reset()) || signsIn(p, "sample password") {
+	if !p.signsIn(reset()) || p.signsIn("sample password") {
 		t.Error("the password was not replaced while the service ran")
 	}
 	p.stop(syscall.SIGTERM)
@@ -47,7 +52,19 @@ func TestResetPasswordWorksWhetherOrNotTheServiceRuns(t *testing.T) {
 	if postgresPID(dataDir) != 0 {
 		t.Error("PostgreSQL was left running")
 	}
-	if !signsIn(command(t, folder, "serve").serving(), password) {
+	if !command(t, folder, "serve").serving().signsIn(password) {
 		t.Error("the password was not replaced while the service was stopped")
+	}
+}
+
+func TestResetPasswordOnYourOwnDatabase(t *testing.T) {
+	t.Parallel()
+	database := []string{"DATABASE_URL=" + testdb.Empty(t), "GRANTLINE_DATA_DIR=" + filepath.Join(t.TempDir(), "unused")}
+	command(t, database, "reset-password", "owner@example.com").ends(1, "has never run on this database")
+	p := command(t, append(database, "GRANTLINE_DATA_DIR="+t.TempDir(), "GRANTLINE_ADMIN_EMAIL=owner@example.com", "GRANTLINE_ADMIN_PASSWORD=sample password"), "serve").serving()
+	run := command(t, database, "reset-password", "owner@example.com")
+	run.ends(0, "The new password")
+	if !p.signsIn(newPassword.FindString(run.printed())) || p.signsIn("sample password") {
+		t.Error("the password was not replaced")
 	}
 }

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"net"
 	"net/http"
+	"net/http/httptest"
 	"os"
 	"path/filepath"
 	"regexp"
@@ -23,6 +24,13 @@ func TestHelpVersionAndMistakes(t *testing.T) {
 	command(t, nil, "serve", "--help").ends(0, "GRANTLINE_SMTP_URL")
 	command(t, nil, "version").ends(0, "grantline ")
 	command(t, nil, "sevre").ends(2, `unknown command "sevre"`)
+	command(t, nil, "serve", "--port", "80").ends(2, "there is no setting --port")
+	command(t, nil, "serve", "--addr").ends(2, "--addr needs a value")
+	command(t, nil, "serve", "now").ends(2, `unexpected argument "now"`)
+	command(t, nil, "backup", "one.zip", "--log-level", "warn", "two.zip").ends(2, `unexpected argument "two.zip"`)
+	taken := httptest.NewServer(nil)
+	defer taken.Close()
+	command(t, nil, "serve", "--data-dir", t.TempDir(), "--addr", taken.Listener.Addr().String()).ends(1, "GRANTLINE_ADDR", "another port")
 	command(t, []string{"GRANTLINE_API_KEY=short"}, "serve").ends(2, "GRANTLINE_API_KEY")
 	command(t, []string{"GRANTLINE_DATA_DIR=" + t.TempDir(), "DATABASE_URL=mysql:"}, "serve").ends(1, "DATABASE_URL")
 }
@@ -36,7 +44,6 @@ func TestAnOrdinaryUserStartsItWithNoSettings(t *testing.T) {
 	t.Cleanup(func() { _ = os.RemoveAll(home) })
 	p := command(t, []string{"HOME=" + home, "XDG_DATA_HOME=" + home}, "serve")
 	if os.Geteuid() == 0 {
-		const nobody = 65534
 		p.SysProcAttr = &syscall.SysProcAttr{Credential: &syscall.Credential{Uid: nobody, Gid: nobody}}
 		if err := os.Chown(home, nobody, nobody); err != nil {
 			t.Fatal(err)

@@ -10,6 +10,7 @@ import (
 	"net"
 	"net/http"
 	"sync"
+	"syscall"
 	"time"
 
 	"github.com/grantline/grantline/handlers"
@@ -44,9 +45,9 @@ func Start(ctx context.Context, cfg config.Config, logger *slog.Logger, now doma
 		}
 	}()
 
-	listener, err := new(net.ListenConfig).Listen(ctx, "tcp", cfg.Addr)
+	listener, err := listen(ctx, "GRANTLINE_ADDR", cfg.Addr)
 	if err != nil {
-		return nil, fmt.Errorf("GRANTLINE_ADDR: %w", err)
+		return nil, err
 	}
 	a.onStop(func() { _ = listener.Close() })
 	cfg.BaseURL = cfg.BaseURLFor(listener.Addr())
@@ -83,6 +84,17 @@ func Start(ctx context.Context, cfg config.Config, logger *slog.Logger, now doma
 	}
 	a.serve(ctx, server, listener)
 	return a, nil
+}
+
+func listen(ctx context.Context, variable, addr string) (net.Listener, error) {
+	listener, err := new(net.ListenConfig).Listen(ctx, "tcp", addr)
+	switch {
+	case errors.Is(err, syscall.EADDRINUSE):
+		return nil, fmt.Errorf("%s: something else is listening on %s: stop it, or set this to another port", variable, addr)
+	case err != nil:
+		return nil, fmt.Errorf("%s: %w", variable, err)
+	}
+	return listener, nil
 }
 
 func (a *App) serve(ctx context.Context, server *http.Server, listener net.Listener) {

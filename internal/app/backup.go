@@ -2,27 +2,24 @@ package app
 
 import (
 	"context"
-	"crypto/hmac"
 	"errors"
 	"fmt"
 	"io/fs"
 	"log/slog"
 	"os"
-	"path/filepath"
 	"strings"
+	"syscall"
 
 	"github.com/grantline/grantline/internal/backup"
 	"github.com/grantline/grantline/internal/config"
 	"github.com/grantline/grantline/internal/durable"
 	"github.com/grantline/grantline/internal/localpg"
-	"github.com/grantline/grantline/internal/secrets"
-	"github.com/grantline/grantline/migrations"
 	"github.com/grantline/grantline/store"
 )
 
 // Backup writes an installation to a new archive, whether or not the service is running.
 func Backup(ctx context.Context, cfg config.Config, logger *slog.Logger, path string) (m backup.Manifest, err error) {
-	err = WithDatabase(ctx, cfg, logger, func(db *store.DB) error {
+	err = withDatabase(ctx, cfg, logger, func(db *store.DB) error {
 		secret, err := provenKey(ctx, cfg, db)
 		if err != nil {
 			return err
@@ -57,6 +54,12 @@ func Restore(ctx context.Context, cfg config.Config, logger *slog.Logger, archiv
 	if err := makeDataDir(cfg); err != nil {
 		return nil, err
 	}
+	// Deferred first, so that it runs once PostgreSQL has stopped.
+	defer func() {
+		if err == nil {
+			err = handOver(cfg)
+		}
+	}()
 	if _, err := localpg.Find(ctx, cfg.DataDir); cfg.DatabaseURL == "" && errors.Is(err, fs.ErrNotExist) {
 		server, err := localpg.Start(ctx, localpg.Options{DataDir: cfg.DataDir, Logger: logger})
 		if err != nil {
@@ -64,7 +67,7 @@ func Restore(ctx context.Context, cfg config.Config, logger *slog.Logger, archiv
 		}
 		defer server.Stop()
 	}
-	err = WithDatabase(ctx, cfg, logger, func(db *store.DB) (err error) {
+	err = withDatabase(ctx, cfg, logger, func(db *store.DB) (err error) {
 		into.DB = db
 		foreign, err = into.Restore(ctx, archive, func() error {
 			if !keyless {
@@ -77,37 +80,31 @@ func Restore(ctx context.Context, cfg config.Config, logger *slog.Logger, archiv
 	return foreign, err
 }
 
-func keyPath(cfg config.Config) string { return filepath.Join(cfg.DataDir, "secret.key") }
-
-// presentKey is the secret key of the settings or the data folder. It generates none.
-func presentKey(cfg config.Config) (string, error) {
-	if cfg.SecretKey != "" {
-		return cfg.SecretKey, nil
+// handOver gives what root has restored to the owner of the data folder, who
+// could not otherwise start the service on it.
+func handOver(cfg config.Config) error {
+	if os.Geteuid() != 0 || !keepsData(cfg) {
+		return nil
 	}
-	text, err := os.ReadFile(keyPath(cfg))
-	return strings.TrimSpace(string(text)), err
-}
-
-var errNeverStarted = errors.New("the service has never run on this database: check DATABASE_URL and GRANTLINE_DATA_DIR")
-
-// provenKey is [presentKey], if that is the database's own.
-func provenKey(ctx context.Context, cfg config.Config, db *store.DB) (string, error) {
-	version, err := migrations.Present(ctx, db.Pool)
+	var owner syscall.Stat_t
+	if err := syscall.Stat(cfg.DataDir, &owner); err != nil || owner.Uid == 0 {
+		return err
+	}
+	folder, err := os.OpenRoot(cfg.DataDir)
 	if err != nil {
-		return "", err
+		return err
 	}
-	stored, err := db.KeyCheck(ctx)
-	if version.Schema == 0 || store.IsMissing(err) {
-		return "", errNeverStarted
-	} else if err != nil {
-		return "", fmt.Errorf("check the secret key: %w", err)
+	defer func() { _ = folder.Close() }()
+	for _, name := range []string{"secret.key", "files", "grantline.lock", "postgres", "postgres-binaries"} {
+		err := fs.WalkDir(folder.FS(), name, func(path string, _ fs.DirEntry, err error) error {
+			if err != nil {
+				return err
+			}
+			return folder.Lchown(path, int(owner.Uid), int(owner.Gid))
+		})
+		if err != nil && !errors.Is(err, fs.ErrNotExist) {
+			return fmt.Errorf("the backup is restored, but could not be given to the owner of %s: %w", cfg.DataDir, err)
+		}
 	}
-	secret, err := presentKey(cfg)
-	if err != nil {
-		return "", fmt.Errorf("GRANTLINE_SECRET_KEY is not set, and its file cannot be read: %w", err)
-	}
-	if keyring, err := secrets.NewKeyring(secret); err != nil || !hmac.Equal(stored, keyCheck(keyring)) {
-		return "", errWrongKey
-	}
-	return secret, nil
+	return nil
 }

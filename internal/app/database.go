@@ -2,18 +2,20 @@ package app
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"log/slog"
 
 	"github.com/grantline/grantline/internal/config"
 	"github.com/grantline/grantline/internal/localpg"
+	"github.com/grantline/grantline/migrations"
 	"github.com/grantline/grantline/store"
 )
 
-// WithDatabase runs a command's work on an installation's database, whether or
+// withDatabase runs a command's work on an installation's database, whether or
 // not the service is running. A private PostgreSQL that is down is started for
 // the time being. Nothing is created or migrated.
-func WithDatabase(ctx context.Context, cfg config.Config, logger *slog.Logger, work func(*store.DB) error) (err error) {
+func withDatabase(ctx context.Context, cfg config.Config, logger *slog.Logger, work func(*store.DB) error) (err error) {
 	url, name := cfg.DatabaseURL, "DATABASE_URL"
 	if url == "" {
 		name = "the private PostgreSQL"
@@ -35,4 +37,27 @@ func WithDatabase(ctx context.Context, cfg config.Config, logger *slog.Logger, w
 	}
 	defer db.Close()
 	return work(db)
+}
+
+var errNeverStarted = errors.New("the service has never run on this database: check DATABASE_URL and GRANTLINE_DATA_DIR")
+
+func (a *App) openDatabase(ctx context.Context, cfg config.Config, logger *slog.Logger) (*store.DB, error) {
+	url, name := cfg.DatabaseURL, "DATABASE_URL"
+	if url == "" {
+		server, err := localpg.Start(ctx, localpg.Options{DataDir: cfg.DataDir, Logger: logger})
+		if err != nil {
+			return nil, err
+		}
+		a.onStop(server.Stop)
+		url, name = server.URL(), "the private PostgreSQL"
+	}
+	db, err := store.Open(ctx, url)
+	if err == nil {
+		a.onStop(db.Close)
+		err = migrations.Apply(ctx, db.Pool)
+	}
+	if err != nil {
+		return nil, fmt.Errorf("%s: %w", name, err)
+	}
+	return db, nil
 }

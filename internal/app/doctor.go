@@ -55,7 +55,7 @@ type doctor struct {
 // nothing but for one small file that it stores and deletes.
 func Diagnose(ctx context.Context, cfg config.Config, logger *slog.Logger, report func(Finding)) {
 	d := doctor{cfg, report}
-	if err := WithDatabase(ctx, cfg, logger, func(db *store.DB) error { return d.database(ctx, db) }); err != nil {
+	if err := withDatabase(ctx, cfg, logger, func(db *store.DB) error { return d.database(ctx, db) }); err != nil {
 		d.say(Failed, "Database", "%v", err)
 	}
 	for _, check := range []func(context.Context){d.disk, d.files, d.mail, d.address} {

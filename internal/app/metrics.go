@@ -2,8 +2,6 @@ package app
 
 import (
 	"context"
-	"fmt"
-	"net"
 	"net/http"
 	"time"
 
@@ -15,9 +13,9 @@ func (a *App) serveMetrics(ctx context.Context, addr string, server *http.Server
 	if addr == "" {
 		return nil
 	}
-	listener, err := new(net.ListenConfig).Listen(ctx, "tcp", addr)
+	listener, err := listen(ctx, "GRANTLINE_METRICS_ADDR", addr)
 	if err != nil {
-		return fmt.Errorf("GRANTLINE_METRICS_ADDR: %w", err)
+		return err
 	}
 	own := &http.Server{ReadTimeout: 10 * time.Second, WriteTimeout: 30 * time.Second, IdleTimeout: 2 * time.Minute}
 	server.Handler, own.Handler = metrics.New(a.DB, a.Logger, server.Handler)

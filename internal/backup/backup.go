@@ -15,6 +15,7 @@ import (
 	"io"
 	"io/fs"
 	"os"
+	"path/filepath"
 	"time"
 
 	"github.com/grantline/grantline/internal/domain"
@@ -62,6 +63,10 @@ const attempts = 3
 func (in Installation) Save(ctx context.Context, path, secret string) (m Manifest, err error) {
 	if _, err := os.Lstat(path); err == nil {
 		return m, fmt.Errorf("%s exists already: name a new file", path)
+	}
+	// Making the folder would hide a slip, or a backup disk that is not mounted.
+	if _, err := os.Stat(filepath.Dir(path)); errors.Is(err, fs.ErrNotExist) {
+		return m, fmt.Errorf("there is no folder %s, so no backup was made", filepath.Dir(path))
 	}
 	for attempt := 1; ; attempt++ {
 		err = durable.WriteWith(path, func(file io.Writer) error {

@@ -17,6 +17,9 @@ import (
 
 // Config is the settings, checked.
 type Config struct {
+	// Operands is the arguments that are not flags, wherever they stood.
+	Operands []string
+
 	Addr string
 	// MetricsAddr is empty when metrics are off.
 	MetricsAddr string
@@ -72,11 +75,13 @@ func Parse(args []string, getenv func(string) string) (Config, error) {
 			flags.Func(s.flagName(), s.help, keep)
 		}
 	}
-	if err := flags.Parse(args); err != nil {
-		return c, err
-	}
-	if flags.NArg() > 0 {
-		return c, fmt.Errorf("unexpected argument %q", flags.Arg(0))
+	for len(args) > 0 {
+		if err := flags.Parse(args); err != nil {
+			return c, plainly(err)
+		}
+		if args = flags.Args(); len(args) > 0 {
+			c.Operands, args = append(c.Operands, args[0]), args[1:]
+		}
 	}
 
 	var problems []error
@@ -92,6 +97,17 @@ func Parse(args []string, getenv func(string) string) (Config, error) {
 		return c, errors.Join(problems...)
 	}
 	return c, c.complete(getenv)
+}
+
+// plainly rewords package flag's errors, which spell a flag with one dash.
+func plainly(err error) error {
+	if name, ok := strings.CutPrefix(err.Error(), "flag provided but not defined: "); ok {
+		return fmt.Errorf("there is no setting -%s", name)
+	}
+	if name, ok := strings.CutPrefix(err.Error(), "flag needs an argument: "); ok {
+		return fmt.Errorf("-%s needs a value", name)
+	}
+	return err
 }
 
 // complete checks the settings that depend on one another, and fills in defaults.

@@ -129,10 +129,10 @@ func (s *Server) logPath() string    { return filepath.Join(s.home, "postgres.lo
 // account that will run PostgreSQL can.
 func (s *Server) claimFolder(context.Context) (err error) {
 	if err := os.MkdirAll(s.home, 0o700); err != nil {
-		return fmt.Errorf("create the folder: %w", err)
+		return cannotWrite(err)
 	}
 	if s.ownerLock, err = os.OpenFile(filepath.Join(s.DataDir, "grantline.lock"), os.O_CREATE|os.O_RDWR, 0o600); err != nil {
-		return fmt.Errorf("open the lock: %w", err)
+		return cannotWrite(err)
 	}
 	if !tryLock(s.ownerLock) {
 		return fmt.Errorf("another Grantline is already running on the data folder %s: stop it, or set GRANTLINE_DATA_DIR to another folder", s.DataDir)
@@ -155,6 +155,10 @@ func (s *Server) claimFolder(context.Context) (err error) {
 		s.homeAsSeen = inheritedHome
 	}
 	return nil
+}
+
+func cannotWrite(err error) error {
+	return fmt.Errorf("GRANTLINE_DATA_DIR: %w: run this as the folder's owner, or choose another", err)
 }
 
 // chooseSocket puts the socket in the home folder if its path allows, and

@@ -2,29 +2,16 @@ package main
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	"strings"
 	"time"
 
 	"github.com/grantline/grantline/internal/app"
 	"github.com/grantline/grantline/internal/backup"
-	"github.com/grantline/grantline/internal/config"
 )
 
-// fileAndSettings reads "FILE [settings]".
-func fileAndSettings(command string, args []string) (path string, cfg config.Config, err error) {
-	if len(args) > 0 && !strings.HasPrefix(args[0], "-") {
-		path, args = args[0], args[1:]
-	}
-	if cfg, err = readSettings(args); err == nil && path == "" {
-		err = usageError{fmt.Errorf("name the file, as in: grantline %s backup.zip", command)}
-	}
-	return path, cfg, err
-}
-
 func runBackup(ctx context.Context, args []string) error {
-	path, cfg, err := fileAndSettings("backup", args)
+	path, cfg, err := readOperand(args, "name the file, as in: grantline backup backup.zip")
 	if err != nil {
 		return err
 	}
@@ -37,7 +24,7 @@ func runBackup(ctx context.Context, args []string) error {
 }
 
 func runRestore(ctx context.Context, args []string) error {
-	path, cfg, err := fileAndSettings("restore", args)
+	path, cfg, err := readOperand(args, "name the file, as in: grantline restore backup.zip")
 	if err != nil {
 		return err
 	}
@@ -67,18 +54,4 @@ func damage(m backup.Manifest) error {
 	}
 	return fmt.Errorf("the backup is whole but for these files, which were missing or changed in the store. Check GRANTLINE_S3_BUCKET, or upload them again:\n  %s",
 		strings.Join(m.Damaged, "\n  "))
-}
-
-func runDoctor(ctx context.Context, args []string) error {
-	cfg, err := readSettings(args)
-	if err != nil {
-		return err
-	}
-	app.Diagnose(ctx, cfg, newLogger(cfg), func(f app.Finding) {
-		fmt.Printf("%-4s  %-11s  %s\n", f.Grade, f.Subject, f.Text)
-		if f.Grade == app.Failed {
-			err = errors.New("some checks failed")
-		}
-	})
-	return err
 }

@@ -8,10 +8,6 @@ import (
 	"testing"
 
 	"github.com/tidwall/gjson"
-
-	"github.com/grantline/grantline/internal/apptest"
-	"github.com/grantline/grantline/internal/domain"
-	"github.com/grantline/grantline/internal/testdb"
 )
 
 // The backup goes from the tests' own user to an ordinary one, if they are root, and back.
@@ -27,7 +23,6 @@ func TestBackupAndRestoreOfAPrivateDatabase(t *testing.T) {
 	ordinary := func(args ...string) *process {
 		p := command(t, theirs, args...)
 		if os.Geteuid() == 0 {
-			const nobody = 65534
 			p.SysProcAttr = &syscall.SysProcAttr{Credential: &syscall.Credential{Uid: nobody, Gid: nobody}}
 			_, _ = os.Chown(home, nobody, nobody), os.Chown(first, nobody, nobody)
 		}
@@ -42,7 +37,8 @@ func TestBackupAndRestoreOfAPrivateDatabase(t *testing.T) {
 	secretPath := "/webhooks/" + gjson.Get(source, "id").Str + "/secret"
 	p.want("GET", secretPath, "", "whsec_")
 	_, secret := p.call("GET", secretPath, nil)
-	command(t, mine, "backup", first).ends(0, "Backed up")
+	command(t, mine, "backup", filepath.Join(home, "unmounted", "first.zip")).ends(1, "there is no folder")
+	command(t, mine, "backup", "--log-level", "warn", first).ends(0, "Backed up")
 	command(t, mine, "backup", first).ends(1, "exists already")
 	command(t, mine, "restore", first).ends(1, "not empty")
 	command(t, mine, "doctor", "--base-url", p.url).ends(0, "syncs every commit", "matches the database", p.url+" is ready", "set GRANTLINE_SMTP_URL")
@@ -67,22 +63,14 @@ func TestBackupAndRestoreOfAPrivateDatabase(t *testing.T) {
 	p = command(t, mine, "serve").serving()
 	p.want("GET", "/products", "", "First")
 	p.want("GET", "/products", "", "Second")
-}
+	p.stop(syscall.SIGTERM)
 
-func TestDoctorNamesWhatIsWrong(t *testing.T) {
-	t.Parallel()
-	smtp := apptest.StartMailServer(t)
-	e := apptest.Start(t)
-	settings := []string{"DATABASE_URL=" + e.Config.DatabaseURL, "GRANTLINE_DATA_DIR=" + e.Config.DataDir, "GRANTLINE_BASE_URL=" + e.URL}
-	for name, value := range smtp.Settings {
-		settings = append(settings, name+"="+value)
+	// Root restores into the empty folder of the service's user.
+	theirs = []string{"GRANTLINE_DATA_DIR=" + filepath.Join(home, "prepared")}
+	if err := os.Mkdir(filepath.Join(home, "prepared"), 0o700); err != nil {
+		t.Fatal(err)
 	}
-	command(t, settings, "doctor").ends(0, "connected to the mail server", "nothing is overdue", "stored, read and deleted")
-
-	e.Buy(apptest.Buyer, "pay_1", e.Product("Studio", e.Entitlement(domain.TypeLicenseKey, "Key", `{"fulfillment_mode": "manual"}`)))
-	e.Exec("UPDATE history SET at = at - interval '1 day'")
-	smtp.Down.Store(true)
-	command(t, append(settings, "GRANTLINE_SECRET_KEY="+sampleKey), "doctor").
-		ends(1, "FAIL  Secret key", "FAIL  Mail", "grants waiting for the merchant: 1")
-	command(t, append(settings, "DATABASE_URL="+testdb.Empty(t)), "doctor").ends(1, "has never run on this database")
+	_ = os.Chown(filepath.Join(home, "prepared"), nobody, nobody)
+	command(t, theirs, "restore", second).ends(0, "Restored")
+	ordinary("serve").serving().want("GET", secretPath, "", secret)
 }

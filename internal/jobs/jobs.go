@@ -4,7 +4,6 @@
 package jobs
 
 import (
-	"context"
 	"fmt"
 	"log/slog"
 	"math/rand/v2"
@@ -55,7 +54,7 @@ func NewRunner(db *store.DB, services Services, logger *slog.Logger) (*Runner, e
 		MaxAttempts:                 queue.Persistent,
 		RetryPolicy:                 backoff{},
 		ErrorHandler:                failureLog{logger},
-		Logger:                      slog.New(warningsOnly{logger.Handler()}),
+		Logger:                      slog.New(&riverLog{Handler: logger.Handler()}),
 	})
 	if err != nil {
 		return nil, fmt.Errorf("set up the job runner: %w", err)
@@ -70,23 +69,4 @@ type backoff struct{}
 func (backoff) NextRetry(job *rivertype.JobRow) time.Time {
 	wait := min(time.Second<<min(len(job.Errors), 10), longestBackoff)
 	return time.Now().Add(wait + rand.N(wait/10))
-}
-
-type failureLog struct{ logger *slog.Logger }
-
-func (f failureLog) HandleError(ctx context.Context, job *rivertype.JobRow, err error) *river.ErrorHandlerResult {
-	f.logger.WarnContext(ctx, "job failed", "kind", job.Kind, "job_id", job.ID, "attempt", job.Attempt, "error", err)
-	return nil
-}
-
-func (f failureLog) HandlePanic(ctx context.Context, job *rivertype.JobRow, value any, trace string) *river.ErrorHandlerResult {
-	f.logger.ErrorContext(ctx, "job panicked", "kind", job.Kind, "job_id", job.ID, "panic", value, "stack", trace)
-	return nil
-}
-
-// warningsOnly drops River's running commentary.
-type warningsOnly struct{ slog.Handler }
-
-func (w warningsOnly) Enabled(ctx context.Context, level slog.Level) bool {
-	return level >= slog.LevelWarn && w.Handler.Enabled(ctx, level)
 }

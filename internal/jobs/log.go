@@ -1,0 +1,53 @@
+package jobs
+
+import (
+	"context"
+	"log/slog"
+	"sync"
+	"time"
+
+	"github.com/riverqueue/river"
+	"github.com/riverqueue/river/rivertype"
+)
+
+type failureLog struct{ logger *slog.Logger }
+
+func (f failureLog) HandleError(ctx context.Context, job *rivertype.JobRow, err error) *river.ErrorHandlerResult {
+	f.logger.WarnContext(ctx, "job failed", "kind", job.Kind, "job_id", job.ID, "attempt", job.Attempt, "error", err)
+	return nil
+}
+
+func (f failureLog) HandlePanic(ctx context.Context, job *rivertype.JobRow, value any, trace string) *river.ErrorHandlerResult {
+	f.logger.ErrorContext(ctx, "job panicked", "kind", job.Kind, "job_id", job.ID, "panic", value, "stack", trace)
+	return nil
+}
+
+// repeatAfter is how long a message of River's is not logged again. Without a
+// database it would repeat itself several times a second.
+const repeatAfter = 30 * time.Second
+
+// riverLog drops River's running commentary and its repeats.
+type riverLog struct {
+	slog.Handler
+	mu     sync.Mutex
+	recent map[string]bool
+	since  time.Time
+}
+
+func (l *riverLog) Enabled(ctx context.Context, level slog.Level) bool {
+	return level >= slog.LevelWarn && l.Handler.Enabled(ctx, level)
+}
+
+func (l *riverLog) Handle(ctx context.Context, record slog.Record) error {
+	l.mu.Lock()
+	if l.recent == nil || record.Time.Sub(l.since) >= repeatAfter {
+		l.recent, l.since = map[string]bool{}, record.Time
+	}
+	repeat := l.recent[record.Message]
+	l.recent[record.Message] = true
+	l.mu.Unlock()
+	if repeat {
+		return nil
+	}
+	return l.Handler.Handle(ctx, record)
+}

@@ -1,0 +1,23 @@
+package jobs
+
+import (
+	"log/slog"
+	"strings"
+	"testing"
+	"time"
+)
+
+func TestAnOutageDoesNotFloodTheLog(t *testing.T) {
+	var text strings.Builder
+	log, start := &riverLog{Handler: slog.NewTextHandler(&text, nil)}, time.Now()
+	for second := range 60 {
+		for _, message := range []string{"cannot fetch", "cannot listen"} {
+			if err := log.Handle(t.Context(), slog.NewRecord(start.Add(time.Duration(second)*time.Second), slog.LevelError, message, 0)); err != nil {
+				t.Fatal(err)
+			}
+		}
+	}
+	if strings.Count(text.String(), "cannot fetch") != 2 || strings.Count(text.String(), "cannot listen") != 2 {
+		t.Errorf("a minute's outage logged:\n%s", text.String())
+	}
+}

@@ -1,4 +1,7 @@
 # Untried: no container engine was at hand when this was written.
+#
+#   docker build -t grantline .
+#   docker run --init --stop-timeout 60 -p 127.0.0.1:8080:8080 -v grantline:/var/lib/grantline grantline
 FROM golang:1.26-bookworm AS build
 WORKDIR /src
 COPY go.mod go.sum ./

@@ -1,8 +1,9 @@
 # Untried: no container engine was at hand when this was written.
 #
-#   POSTGRES_PASSWORD=$(openssl rand -hex 16) docker compose up
+#   echo "POSTGRES_PASSWORD=$(openssl rand -hex 16)" >> .env    # once
+#   docker compose up                                           # shows the set-up link
 #
-# Keep that password, and any settings of docs/settings.md, in .env beside this file.
+# Any settings of docs/settings.md go in .env too.
 services:
   grantline:
     build: .
@@ -19,6 +20,9 @@ services:
   postgres:
     image: postgres:17-bookworm
     restart: unless-stopped
+    stop_grace_period: 1m
+    # Parallel queries need more than the default 64 MB.
+    shm_size: 256mb
     environment:
       POSTGRES_USER: grantline
       POSTGRES_PASSWORD: ${POSTGRES_PASSWORD:?set POSTGRES_PASSWORD}

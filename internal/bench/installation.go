@@ -11,6 +11,7 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"strconv"
 	"strings"
 	"syscall"
 	"time"
@@ -31,8 +32,10 @@ type installation struct {
 	// purchases is how many were seeded. Each has a customer, a key and a download.
 	purchases int
 	process   *exec.Cmd
-	client    *http.Client
-	db        *pgx.Conn
+	// postmaster is the process id of its PostgreSQL.
+	postmaster int
+	client     *http.Client
+	db         *pgx.Conn
 
 	businessID, productID, keysID, filesID string
 }
@@ -88,7 +91,11 @@ func (in *installation) start(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	in.db, err = pgx.Connect(ctx, "user=grantline dbname=postgres host="+strings.Split(string(pidFile), "\n")[4])
+	lines := strings.Split(string(pidFile), "\n")
+	if in.postmaster, err = strconv.Atoi(lines[0]); err != nil {
+		return err
+	}
+	in.db, err = pgx.Connect(ctx, "user=grantline dbname=postgres host="+lines[4])
 	return err
 }
 

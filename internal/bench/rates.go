@@ -6,11 +6,13 @@ import (
 	"context"
 	"fmt"
 	"io"
+	"log"
 	"math/rand/v2"
 	"net"
 	"os/exec"
 	"regexp"
 	"strconv"
+	"strings"
 	"sync/atomic"
 	"time"
 
@@ -25,10 +27,11 @@ type exchange struct{ method, path, body, want string }
 // rate sends requests over kept connections and returns how many a second were
 // answered. Every answer is checked. It speaks HTTP by hand, because net/http's
 // client would take much of the processor that it shares with the server.
-func (in *installation) rate(ctx context.Context, connections int, next func(*rand.Rand) exchange) (float64, error) {
+// The log gets the processor time of a request, with that of the jobs it left.
+func (in *installation) rate(ctx context.Context, connections int, span time.Duration, next func(*rand.Rand) exchange) (float64, error) {
 	var answered atomic.Int64
-	clients, ctx := errgroup.WithContext(ctx)
-	start := time.Now()
+	var clients errgroup.Group
+	start, before := time.Now(), in.processorTime()
 	for range connections {
 		clients.Go(func() error {
 			conn, err := net.Dial("tcp", in.address)
@@ -37,7 +40,7 @@ func (in *installation) rate(ctx context.Context, connections int, next func(*ra
 			}
 			defer func() { _ = conn.Close() }()
 			answers, random := bufio.NewReader(conn), rand.New(rand.NewPCG(seeds.Add(1), 0))
-			for time.Since(start) < *duration && ctx.Err() == nil {
+			for time.Since(start) < span && ctx.Err() == nil {
 				if err := next(random).over(conn, answers); err != nil {
 					return err
 				}
@@ -46,8 +49,16 @@ func (in *installation) rate(ctx context.Context, connections int, next func(*ra
 			return ctx.Err()
 		})
 	}
-	err := clients.Wait()
-	return float64(answered.Load()) / time.Since(start).Seconds(), err
+	if err := clients.Wait(); err != nil {
+		return 0, err
+	}
+	rate := float64(answered.Load()) / time.Since(start).Seconds()
+	// E-mails still to be written would slow the next measure.
+	err := in.awaitJobs(ctx)
+	path, _, _ := strings.Cut(next(rand.New(rand.NewPCG(0, 0))).path, "?")
+	log.Printf("%s: %.0f a second, each %s; the jobs were done after %.1f s",
+		path, rate, in.processorTime().each(before, answered.Load()), time.Since(start).Seconds())
+	return rate, err
 }
 
 // seeds gives each connection subjects of its own.
@@ -86,21 +97,26 @@ func reportRate(measure string, rate float64, baselineName string, baseline floa
 }
 
 func measureChecks(ctx context.Context, in *installation) error {
-	load := func(next func(*rand.Rand) exchange) func() (float64, error) {
-		return func() (float64, error) { return in.rate(ctx, 64, next) }
+	health := func(*rand.Rand) exchange { return exchange{"GET", "/healthz", "", "ok"} }
+	check := func(random *rand.Rand) exchange {
+		n, paid := in.subject(random)
+		path := "/v1/entitlements/check?customer_id=" + seededID(domain.PrefixCustomer, n) + "&product_id=" + in.productID
+		return exchange{"GET", path, "", `"entitled":` + paid}
 	}
-	rates, err := medians(
-		load(func(*rand.Rand) exchange { return exchange{"GET", "/healthz", "", "ok"} }),
-		load(func(random *rand.Rand) exchange {
-			n, paid := in.subject(random)
-			path := "/v1/entitlements/check?customer_id=" + seededID(domain.PrefixCustomer, n) + "&product_id=" + in.productID
-			return exchange{"GET", path, "", `"entitled":` + paid}
-		}),
-		load(func(random *rand.Rand) exchange {
-			n, paid := in.subject(random)
-			return exchange{"POST", "/licenses/validate", `{"license_key":"` + seededKey(n) + `"}`, `"valid":` + paid}
-		}),
-	)
+	validate := func(random *rand.Rand) exchange {
+		n, paid := in.subject(random)
+		return exchange{"POST", "/licenses/validate", `{"license_key":"` + seededKey(n) + `"}`, `"valid":` + paid}
+	}
+	load := func(span time.Duration, next func(*rand.Rand) exchange) func() (float64, error) {
+		return func() (float64, error) { return in.rate(ctx, 64, span, next) }
+	}
+	log.Print("warming up")
+	for _, next := range []func(*rand.Rand) exchange{check, validate} {
+		if _, err := load(*warmUp, next)(); err != nil {
+			return err
+		}
+	}
+	rates, err := medians(load(*duration, health), load(*duration, check), load(*duration, validate))
 	if err != nil {
 		return err
 	}
@@ -129,6 +145,13 @@ func measurePurchases(ctx context.Context, in *installation) error {
 	if _, err := pgbench("--initialize", "--scale", "10"); err != nil {
 		return err
 	}
+	purchase := func(*rand.Rand) exchange {
+		return exchange{"POST", "/events", paymentEvent(in.productID, domain.NewID("")), "applied"}
+	}
+	log.Print("warming up")
+	if _, err := in.rate(ctx, 8, *warmUp/2, purchase); err != nil {
+		return err
+	}
 	rates, err := medians(
 		func() (float64, error) {
 			out, err := pgbench("--client", "8", "--jobs", "2", "--time", strconv.Itoa(int(duration.Seconds())))
@@ -137,16 +160,7 @@ func measurePurchases(ctx context.Context, in *installation) error {
 			}
 			return strconv.ParseFloat(string(transactionRate.FindSubmatch(out)[1]), 64)
 		},
-		func() (float64, error) {
-			rate, err := in.rate(ctx, 8, func(*rand.Rand) exchange {
-				return exchange{"POST", "/events", paymentEvent(in.productID, domain.NewID("")), "applied"}
-			})
-			if err != nil {
-				return 0, err
-			}
-			// E-mails still to be written would slow the next baseline.
-			return rate, in.awaitJobs(ctx)
-		},
+		func() (float64, error) { return in.rate(ctx, 8, *duration, purchase) },
 	)
 	if err == nil {
 		reportRate("Purchase to committed key", rates[1], "`pgbench`", rates[0])

@@ -90,7 +90,7 @@ func (s *Server) launch(ctx context.Context) (*process, error) {
 	// Statements are kept out of the log, since their values could be personal.
 	settings := []string{
 		"listen_addresses=", "port=5432", "unix_socket_directories=" + s.socketDir, "unix_socket_permissions=0700",
-		"fsync=on", "shared_buffers=256MB", "jit=off", "log_checkpoints=off", "log_error_verbosity=terse", "log_min_error_statement=panic",
+		"fsync=on", sharedBuffers(availableMemory()), "jit=off", "log_checkpoints=off", "log_error_verbosity=terse", "log_min_error_statement=panic",
 	}
 	for _, setting := range append(settings, s.Settings...) {
 		args = append(args, "-c", setting)

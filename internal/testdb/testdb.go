@@ -99,7 +99,7 @@ func startServer() error {
 		cleanups = append(cleanups, func() { _ = os.RemoveAll(dir) })
 		server, err := localpg.Start(ctx, localpg.Options{
 			DataDir: dir, Logger: slog.New(slog.DiscardHandler),
-			Settings: []string{"fsync=off", "full_page_writes=off", "max_connections=300"},
+			Settings: []string{"fsync=off", "full_page_writes=off", "max_connections=300", "shared_buffers=256MB"},
 		})
 		if err != nil {
 			return err

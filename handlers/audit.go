@@ -20,6 +20,8 @@ import (
 // Routes whose method does not tell whether they belong in the audit log.
 var (
 	idlePosts    = []string{"/dashboard/search", "/dashboard/entitlements/check"}
+	// An event is on record in the inbox, and one entry for each sale would bury all else.
+	salesPosts = []string{"/events"}
 	notableReads = []string{
 		"/dashboard/connections/:type/return",
 		"/dashboard/exports/customers.csv", "/dashboard/exports/access.csv", "/exports/customers.csv", "/exports/access.csv",
@@ -33,7 +35,7 @@ func (r Route) audited() bool {
 	if r.Method == get {
 		return slices.Contains(notableReads, r.Path)
 	}
-	return !slices.Contains(idlePosts, r.Path)
+	return !slices.Contains(idlePosts, r.Path) && !slices.Contains(salesPosts, r.Path)
 }
 
 // withAudit is the one place where the audit log is written from a request: once

@@ -180,6 +180,7 @@ func TestAuditLogHasWhatSucceededAndNoSecret(t *testing.T) {
 	owner.Post("/dashboard/mode", "mode", "neither").See("Choose live or test mode")
 	env.Call("POST", "/products", apptest.JSON{}).Want(http.StatusUnprocessableEntity)
 	env.Call("GET", "/products", nil).Want(http.StatusOK)
+	env.Call("POST", "/events", apptest.JSON{"type": "subscription.cancelled", "data": apptest.JSON{"subscription_id": "sub_1"}}).Want(http.StatusOK)
 	env.Call("POST", "/sources?hush=1", apptest.JSON{"provider": "stripe", "secret": "whsec_hushhushhushhushhushhushhush"})
 	twin := env.Twin()
 	product := twin.Call("POST", "/products", apptest.JSON{"name": "Sample"}).String("product_id")

@@ -7,9 +7,6 @@ import (
 )
 
 const (
-	// coalescedQueries is how many queries of one kind run at a time. With two,
-	// one gathers its questions while the other is answered.
-	coalescedQueries = 2
 	coalescedSize    = 256
 	coalescedTimeout = 20 * time.Second
 )
@@ -23,7 +20,8 @@ type coalescer[Question, Answer any] struct {
 
 	mu      sync.Mutex
 	waiting []*batch[Question, Answer]
-	running int
+	// running is set while a query is under way. The next gathers its questions meanwhile.
+	running bool
 }
 
 type batch[Question, Answer any] struct {
@@ -41,8 +39,8 @@ func (c *coalescer[Question, Answer]) ask(ctx context.Context, question Question
 	b := c.waiting[len(c.waiting)-1]
 	place := len(b.questions)
 	b.questions = append(b.questions, question)
-	if c.running < coalescedQueries {
-		c.running++
+	if !c.running {
+		c.running = true
 		go c.work()
 	}
 	c.mu.Unlock()
@@ -67,7 +65,7 @@ func (c *coalescer[Question, Answer]) work() {
 	for {
 		c.mu.Lock()
 		if len(c.waiting) == 0 {
-			c.running--
+			c.running = false
 			c.mu.Unlock()
 			return
 		}

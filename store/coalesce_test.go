@@ -34,8 +34,8 @@ func TestWaitingQuestionsShareAQueryThatStartsAfterThem(t *testing.T) {
 		}
 		close(release)
 		askers.Wait()
-		if want := int64(coalescedQueries + 2); queries.Load() != want {
-			t.Errorf("%d queries, want %d", queries.Load(), want)
+		if queries.Load() != 3 {
+			t.Errorf("%d queries, want one for the first question, a full one, and one for the rest", queries.Load())
 		}
 	})
 }

@@ -56,7 +56,7 @@ func (q *Queries) GetCustomerByEmail(ctx context.Context, businessID string, ema
 }
 
 const getCustomers = `-- name: GetCustomers :many
-SELECT id, business_id, email, email_key, name, phone, metadata, created_at, updated_at FROM customers WHERE business_id = $1 AND id = ANY($2::text[])
+SELECT id, business_id, email, email_key, name, phone, metadata, created_at, updated_at FROM customers WHERE business_id = $1 AND id = ANY((SELECT $2::text[])::text[])
 `
 
 func (q *Queries) GetCustomers(ctx context.Context, businessID string, ids []string) ([]Customer, error) {

@@ -29,7 +29,10 @@ type DB struct {
 	Pool *pgxpool.Pool
 	// locks is a pool apart, so that those who hold a [Lock] cannot starve their own queries.
 	locks *pgxpool.Pool
-	jobs  *river.Client[pgx.Tx]
+	// Checks is a pool apart, so that a check never waits behind other work, and
+	// finds a server process that has its plan and its pages at hand.
+	Checks *pgxpool.Pool
+	jobs   *river.Client[pgx.Tx]
 
 	accessChecks coalescer[AccessQuestion, *domain.Access]
 	keyChecks    coalescer[KeyQuestion, FoundKey]
@@ -63,65 +66,35 @@ func Open(ctx context.Context, url string) (*DB, error) {
 	if err == nil {
 		err = pool.Ping(ctx)
 	}
-	var locks *pgxpool.Pool
+	var locks, checks *pgxpool.Pool
 	if err == nil {
-		config = config.Copy()
-		config.MinConns, config.MaxConns, config.MaxConnIdleTime = 0, maxLocks, time.Minute
-		locks, err = pgxpool.NewWithConfig(ctx, config)
+		locks, err = poolApart(ctx, config, maxLocks, time.Minute)
+	}
+	if err == nil {
+		checks, err = poolApart(ctx, config, checkConnections, config.MaxConnIdleTime)
 	}
 	if err != nil {
 		pool.Close()
 		return nil, fmt.Errorf("connect: %w", err)
 	}
-	db := &DB{Queries: New(pool), Pool: pool, locks: locks, jobs: jobs}
-	db.accessChecks.query, db.keyChecks.query = db.checkAccess, db.findKeys
+	db := &DB{Queries: New(pool), Pool: pool, locks: locks, Checks: checks, jobs: jobs}
+	db.accessChecks.query, db.keyChecks.query = New(checks).checkAccess, New(checks).findKeys
 	return db, nil
+}
+
+// checkConnections is one for access and one for keys.
+const checkConnections = 2
+
+// poolApart returns another pool to the same database. It connects when first used.
+func poolApart(ctx context.Context, config *pgxpool.Config, size int32, idle time.Duration) (*pgxpool.Pool, error) {
+	config = config.Copy()
+	config.MinConns, config.MinIdleConns, config.MaxConns, config.MaxConnIdleTime = 0, 0, size, idle
+	return pgxpool.NewWithConfig(ctx, config)
 }
 
 // Close waits for queries in flight and disconnects.
 func (db *DB) Close() {
 	db.Pool.Close()
 	db.locks.Close()
-}
-
-// Tx is one transaction. Make no network call while it is open.
-type Tx struct {
-	*Queries
-	jobs []river.InsertManyParams
-}
-
-// Enqueue adds jobs that exist if and only if the transaction commits.
-func (tx *Tx) Enqueue(jobs ...river.JobArgs) {
-	for _, job := range jobs {
-		tx.jobs = append(tx.jobs, river.InsertManyParams{Args: job})
-	}
-}
-
-// ErrLostRace tells [DB.InTx] that another transaction got in first, and that
-// starting again will see its work.
-var ErrLostRace = errors.New("lost a race with another transaction")
-
-const txAttempts = 5
-
-// InTx commits what fn does, or none of it. After a deadlock or a lost race fn
-// runs again, so it must not keep anything from an earlier run.
-func (db *DB) InTx(ctx context.Context, fn func(*Tx) error) error {
-	for attempt := 1; ; attempt++ {
-		err := pgx.BeginFunc(ctx, db.Pool, func(raw pgx.Tx) error {
-			tx := &Tx{Queries: New(raw)}
-			if err := fn(tx); err != nil {
-				return err
-			}
-			if err := tx.markClaim(ctx); err != nil || len(tx.jobs) == 0 {
-				return err
-			}
-			if _, err := db.jobs.InsertManyTx(ctx, raw, tx.jobs); err != nil {
-				return fmt.Errorf("queue jobs: %w", err)
-			}
-			return nil
-		})
-		if attempt == txAttempts || !worthRetrying(err) {
-			return err
-		}
-	}
+	db.Checks.Close()
 }

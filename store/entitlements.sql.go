@@ -46,7 +46,7 @@ func (q *Queries) GetEntitlement(ctx context.Context, businessID string, iD stri
 }
 
 const getEntitlements = `-- name: GetEntitlements :many
-SELECT id, business_id, name, description, type, config, metadata, created_at, updated_at, deleted_at FROM entitlements WHERE business_id = $1 AND id = ANY($2::text[])
+SELECT id, business_id, name, description, type, config, metadata, created_at, updated_at, deleted_at FROM entitlements WHERE business_id = $1 AND id = ANY((SELECT $2::text[])::text[])
 `
 
 // Includes deleted ones.

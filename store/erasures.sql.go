@@ -30,7 +30,7 @@ func (q *Queries) DropAnswer(ctx context.Context, keyHash []byte) error {
 const findErasure = `-- name: FindErasure :one
 SELECT e.customer_id, e.erased_at FROM erasure_marks m
 JOIN erasures e ON e.business_id = m.business_id AND e.customer_id = m.customer_id
-WHERE m.business_id = $1 AND m.mark = ANY($2::bytea[]) ORDER BY e.erased_at DESC LIMIT 1
+WHERE m.business_id = $1 AND m.mark = ANY((SELECT $2::bytea[])::bytea[]) ORDER BY e.erased_at DESC LIMIT 1
 `
 
 type FindErasureRow struct {

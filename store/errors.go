@@ -16,6 +16,14 @@ import (
 // IsMissing reports whether a query for one row found none.
 func IsMissing(err error) bool { return errors.Is(err, pgx.ErrNoRows) }
 
+// Found tells whether a query for one row found it, and returns any other error.
+func Found(err error) (bool, error) {
+	if IsMissing(err) {
+		return false, nil
+	}
+	return err == nil, err
+}
+
 // OrNotFound turns a missing row into a refusal that names the thing. Any
 // other error stays what it is, so an outage never reads as "not found".
 func OrNotFound(err error, thing string) error {

@@ -82,7 +82,7 @@ const listAttachedFiles = `-- name: ListAttachedFiles :many
 SELECT entitlement_files.entitlement_id, files.id, files.business_id, files.name, files.content_type, files.size, files.sha256, files.created_at, files.unused_since
 FROM entitlement_files
 JOIN files ON files.business_id = entitlement_files.business_id AND files.id = entitlement_files.file_id
-WHERE entitlement_files.business_id = $1 AND entitlement_id = ANY($2::text[])
+WHERE entitlement_files.business_id = $1 AND entitlement_id = ANY((SELECT $2::text[])::text[])
 ORDER BY position
 `
 

@@ -14,42 +14,58 @@ func (tx *Tx) LoadLedger(ctx context.Context, purchase domain.Purchase) (domain.
 	if purchase.CustomerID == "" {
 		return ledger, nil
 	}
-	var err error
-	if ledger.Access, err = tx.ListPurchaseAccess(ctx, purchase.BusinessID, purchase.ID); err != nil {
-		return ledger, fmt.Errorf("load access: %w", err)
-	}
-	if ledger.Grants, err = tx.ListPurchaseGrants(ctx, purchase.BusinessID, purchase.ID); err != nil {
-		return ledger, fmt.Errorf("load grants: %w", err)
+	err := tx.Together(ctx,
+		func(q *Queries) (err error) {
+			ledger.Access, err = q.ListPurchaseAccess(ctx, purchase.BusinessID, purchase.ID)
+			return err
+		},
+		func(q *Queries) (err error) {
+			ledger.Grants, err = q.ListPurchaseGrants(ctx, purchase.BusinessID, purchase.ID)
+			return err
+		})
+	if err != nil {
+		return ledger, fmt.Errorf("load access and grants: %w", err)
 	}
 	return ledger, nil
 }
 
 // WriteLedger saves changed access and grants, and new license keys.
 func (tx *Tx) WriteLedger(ctx context.Context, changes domain.Changes, keys []domain.LicenseKey) error {
-	if err := runBatch(ctx, tx.SaveAccess, changes.Access, func(a domain.Access) SaveAccessParams {
-		a.EntitlementIDs = NotNil(a.EntitlementIDs)
-		return SaveAccessParams(a)
-	}); err != nil {
-		return fmt.Errorf("save access: %w", err)
-	}
-	if err := runBatch(ctx, tx.SaveGrants, changes.Grants, func(g domain.Grant) SaveGrantsParams {
-		g.Blocks = NotNil(g.Blocks)
-		return SaveGrantsParams(g)
-	}); err != nil {
-		return fmt.Errorf("save grants: %w", err)
-	}
-	if err := runBatch(ctx, tx.InsertLicenseKeys, keys, func(k domain.LicenseKey) InsertLicenseKeysParams {
-		return InsertLicenseKeysParams(k)
-	}); err != nil {
-		return fmt.Errorf("save license keys: %w", err)
-	}
-	return nil
+	tx.WriteLedgerLater(ctx, changes, keys)
+	return tx.Flush(ctx)
+}
+
+// WriteLedgerLater is [Tx.WriteLedger] by way of [Tx.Later].
+func (tx *Tx) WriteLedgerLater(ctx context.Context, changes domain.Changes, keys []domain.LicenseKey) {
+	tx.Later("save access", func(q *Queries) error {
+		return runBatch(ctx, q.SaveAccess, changes.Access, func(a domain.Access) SaveAccessParams {
+			a.EntitlementIDs = NotNil(a.EntitlementIDs)
+			return SaveAccessParams(a)
+		})
+	})
+	tx.Later("save grants", func(q *Queries) error {
+		return runBatch(ctx, q.SaveGrants, changes.Grants, func(g domain.Grant) SaveGrantsParams {
+			g.Blocks = NotNil(g.Blocks)
+			return SaveGrantsParams(g)
+		})
+	})
+	tx.Later("save license keys", func(q *Queries) error {
+		return runBatch(ctx, q.InsertLicenseKeys, keys, func(k domain.LicenseKey) InsertLicenseKeysParams {
+			return InsertLicenseKeysParams(k)
+		})
+	})
 }
 
 // AppendHistory adds entries in order, and gives each its id.
 func (tx *Tx) AppendHistory(ctx context.Context, entries ...*domain.History) error {
+	tx.AppendHistoryLater(ctx, entries...)
+	return tx.Flush(ctx)
+}
+
+// AppendHistoryLater is [Tx.AppendHistory] by way of [Tx.Later]. The entries have their ids after the next query.
+func (tx *Tx) AppendHistoryLater(ctx context.Context, entries ...*domain.History) {
 	if len(entries) == 0 {
-		return nil
+		return
 	}
 	params := make([]InsertHistoryParams, len(entries))
 	for i, e := range entries {
@@ -59,14 +75,12 @@ func (tx *Tx) AppendHistory(ctx context.Context, entries ...*domain.History) err
 			ActorKind: e.ActorKind, ActorName: e.ActorName, Snapshot: e.Snapshot, At: e.At,
 		}
 	}
-	var first error
-	tx.InsertHistory(ctx, params).QueryRow(func(i int, id int64, err error) {
-		entries[i].ID, first = id, cmp.Or(first, err)
+	tx.Later("append history", func(q *Queries) (first error) {
+		q.InsertHistory(ctx, params).QueryRow(func(i int, id int64, err error) {
+			entries[i].ID, first = id, cmp.Or(first, err)
+		})
+		return first
 	})
-	if first != nil {
-		return fmt.Errorf("append history: %w", first)
-	}
-	return nil
 }
 
 type batchResults interface{ Exec(func(int, error)) }

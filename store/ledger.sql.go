@@ -146,7 +146,7 @@ func (q *Queries) GetGrant(ctx context.Context, businessID string, iD string) (G
 }
 
 const getGrants = `-- name: GetGrants :many
-SELECT id, business_id, customer_id, purchase_id, entitlement_id, access_id, product_id, type, seat, surplus, status, reason, blocks, awaiting, error_code, error_message, remedy, key_id, metadata, lapses_at, lapse_reason, delivered_at, revoked_at, created_at, updated_at FROM grants WHERE business_id = $1 AND id = ANY($2::text[]) ORDER BY id
+SELECT id, business_id, customer_id, purchase_id, entitlement_id, access_id, product_id, type, seat, surplus, status, reason, blocks, awaiting, error_code, error_message, remedy, key_id, metadata, lapses_at, lapse_reason, delivered_at, revoked_at, created_at, updated_at FROM grants WHERE business_id = $1 AND id = ANY((SELECT $2::text[])::text[]) ORDER BY id
 `
 
 func (q *Queries) GetGrants(ctx context.Context, businessID string, ids []string) ([]Grant, error) {
@@ -196,7 +196,7 @@ func (q *Queries) GetGrants(ctx context.Context, businessID string, ids []string
 }
 
 const getPurchases = `-- name: GetPurchases :many
-SELECT id, business_id, provider, id_space, kind, external_id, customer_id, origin, facts, due_at, created_at, updated_at FROM purchases WHERE business_id = $1 AND id = ANY($2::text[])
+SELECT id, business_id, provider, id_space, kind, external_id, customer_id, origin, facts, due_at, created_at, updated_at FROM purchases WHERE business_id = $1 AND id = ANY((SELECT $2::text[])::text[])
 `
 
 func (q *Queries) GetPurchases(ctx context.Context, businessID string, ids []string) ([]Purchase, error) {

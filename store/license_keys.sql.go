@@ -112,7 +112,7 @@ func (q *Queries) GetLicenseKey(ctx context.Context, businessID string, iD strin
 const getLicenseKeys = `-- name: GetLicenseKeys :many
 SELECT license_keys.id, license_keys.business_id, license_keys.mode, license_keys.grant_id, license_keys.sealed, license_keys.exact_hash, license_keys.loose_hash, license_keys.origin, license_keys.activations_limit, license_keys.expires_at, license_keys.created_at,
     (SELECT count(*) FROM devices d WHERE d.business_id = license_keys.business_id AND d.key_id = license_keys.id) AS devices
-FROM license_keys WHERE license_keys.business_id = $1 AND license_keys.id = ANY($2::text[])
+FROM license_keys WHERE license_keys.business_id = $1 AND license_keys.id = ANY((SELECT $2::text[])::text[])
 `
 
 type GetLicenseKeysRow struct {

@@ -107,7 +107,7 @@ func (q *Queries) GetProduct(ctx context.Context, businessID string, iD string) 
 }
 
 const getProducts = `-- name: GetProducts :many
-SELECT id, business_id, name, description, price, tax_category, entitlement_ids, bundled_product_ids, access_days, usage_limit, metadata, created_at, updated_at, archived_at FROM products WHERE business_id = $1 AND id = ANY($2::text[])
+SELECT id, business_id, name, description, price, tax_category, entitlement_ids, bundled_product_ids, access_days, usage_limit, metadata, created_at, updated_at, archived_at FROM products WHERE business_id = $1 AND id = ANY((SELECT $2::text[])::text[])
 `
 
 func (q *Queries) GetProducts(ctx context.Context, businessID string, ids []string) ([]Product, error) {

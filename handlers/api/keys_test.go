@@ -27,7 +27,7 @@ func secondCopy(t *testing.T, e *apptest.Env) (url string, roundTrips func() int
 	services.DB, services.Accounts, services.Licensing = db, &accounts.Service{DB: db, Now: e.Now}, &keys
 	server := httptest.NewServer(handlers.NewServer(&services, nil).Handler)
 	t.Cleanup(server.Close)
-	return server.URL, func() int64 { return db.Pool.Stat().AcquireCount() }
+	return server.URL, func() int64 { return db.Pool.Stat().AcquireCount() + db.Checks.Stat().AcquireCount() }
 }
 
 func TestAPIKeys(t *testing.T) {
@@ -41,8 +41,8 @@ func TestAPIKeys(t *testing.T) {
 				e.CallWith("dummy", "POST", url+"/licenses/validate", object{"license_key": held.Key.Text}).WantValues("valid", "true")
 			}
 			// Beside those, each of the two tokens is looked up twice a second, and one is marked as used.
-			if used, allowed := roundTrips()-before, 80+3+int64(4*time.Since(started).Seconds()); used > allowed {
-				t.Errorf("80 requests took %d round trips, want at most %d", used, allowed)
+			if used, allowed := roundTrips()-before, 80+3+int64(4*time.Since(started).Seconds()); used < 80 || used > allowed {
+				t.Errorf("80 requests took %d round trips, want 80 to %d", used, allowed)
 			}
 		},
 		"ARevokedKeyStopsHereAtOnceAndElsewhereWithinASecond": func(t *testing.T, e *apptest.Env) {

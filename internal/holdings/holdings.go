@@ -87,28 +87,23 @@ func (r *Reader) LoadDevices(ctx context.Context, businessID string, holdings ..
 
 func (r *Reader) complete(ctx context.Context, businessID string, grants []domain.Grant) ([]domain.Holding, error) {
 	related := relatedRows{ctx: ctx, businessID: businessID, grants: grants}
-	entitlements := load(&related, r.DB.GetEntitlements,
+	entitlements := want(&related, (*store.Queries).GetEntitlements,
 		func(g domain.Grant) string { return g.EntitlementID }, func(e domain.Entitlement) string { return e.ID })
-	customers := load(&related, r.DB.GetCustomers,
+	customers := want(&related, (*store.Queries).GetCustomers,
 		func(g domain.Grant) string { return g.CustomerID }, func(c domain.Customer) string { return c.ID })
-	purchases := load(&related, r.DB.GetPurchases,
+	purchases := want(&related, (*store.Queries).GetPurchases,
 		func(g domain.Grant) string { return g.PurchaseID }, func(p domain.Purchase) string { return p.ID })
-	products := load(&related, r.DB.GetProducts,
+	products := want(&related, (*store.Queries).GetProducts,
 		func(g domain.Grant) string { return g.ProductID }, func(p domain.Product) string { return p.ID })
-	keys := load(&related, r.DB.GetLicenseKeys,
+	keys := want(&related, (*store.Queries).GetLicenseKeys,
 		func(g domain.Grant) string { return g.KeyID }, func(row store.GetLicenseKeysRow) string { return row.LicenseKey.ID })
-	if related.err != nil {
-		return nil, fmt.Errorf("load what grants refer to: %w", related.err)
+	var files map[string][]domain.File
+	readFiles := func(q *store.Queries) (err error) {
+		files, err = q.FilesByEntitlement(ctx, businessID, related.refs(entitlementOfFiles))
+		return err
 	}
-	var withFiles []string
-	for id, entitlement := range entitlements {
-		if entitlement.Type == domain.TypeDigitalFiles {
-			withFiles = append(withFiles, id)
-		}
-	}
-	files, err := r.DB.FilesByEntitlement(ctx, businessID, withFiles)
-	if err != nil {
-		return nil, fmt.Errorf("load files: %w", err)
+	if err := r.DB.Together(ctx, append(related.queries, readFiles)...); err != nil {
+		return nil, fmt.Errorf("load what grants refer to: %w", err)
 	}
 
 	now := r.Now()
@@ -135,34 +130,46 @@ func (r *Reader) complete(ctx context.Context, businessID string, grants []domai
 	return holdings, r.addPlatforms(ctx, businessID, holdings)
 }
 
-// relatedRows keeps the first error of a series of loads.
+func entitlementOfFiles(g domain.Grant) string {
+	if g.Type != domain.TypeDigitalFiles {
+		return ""
+	}
+	return g.EntitlementID
+}
+
+// relatedRows gathers the queries for the rows that grants refer to.
 type relatedRows struct {
 	ctx        context.Context
 	businessID string
 	grants     []domain.Grant
-	err        error
+	queries    []func(*store.Queries) error
 }
 
-// load reads the rows that the grants refer to, by id.
-func load[Row any](
-	related *relatedRows, query func(context.Context, string, []string) ([]Row, error),
-	refOf func(domain.Grant) string, idOf func(Row) string,
-) map[string]Row {
-	var ids []string
-	for _, grant := range related.grants {
+// refs lists each id that the grants refer to once.
+func (r *relatedRows) refs(refOf func(domain.Grant) string) (ids []string) {
+	for _, grant := range r.grants {
 		if id := refOf(grant); id != "" {
 			ids = append(ids, id)
 		}
 	}
-	if related.err != nil || len(ids) == 0 {
-		return nil
-	}
 	slices.Sort(ids)
-	var rows []Row
-	rows, related.err = query(related.ctx, related.businessID, slices.Compact(ids))
-	byID := make(map[string]Row, len(rows))
-	for _, row := range rows {
-		byID[idOf(row)] = row
+	return slices.Compact(ids)
+}
+
+// want returns a map that has the rows by id once the gathered queries have run.
+func want[Row any](
+	related *relatedRows, query func(*store.Queries, context.Context, string, []string) ([]Row, error),
+	refOf func(domain.Grant) string, idOf func(Row) string,
+) map[string]Row {
+	byID := map[string]Row{}
+	if ids := related.refs(refOf); len(ids) > 0 {
+		related.queries = append(related.queries, func(q *store.Queries) error {
+			rows, err := query(q, related.ctx, related.businessID, ids)
+			for _, row := range rows {
+				byID[idOf(row)] = row
+			}
+			return err
+		})
 	}
 	return byID
 }

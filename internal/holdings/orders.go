@@ -6,6 +6,7 @@ import (
 	"fmt"
 
 	"github.com/grantline/grantline/internal/domain"
+	"github.com/grantline/grantline/store"
 )
 
 // Orders completes purchases with their access, their latest e-mail and up to
@@ -56,6 +57,6 @@ func (r *Reader) AccessOf(ctx context.Context, businessID string, held []domain.
 	for _, holding := range held {
 		related.grants = append(related.grants, holding.Grant)
 	}
-	access := load(&related, r.DB.GetAccessRows, func(g domain.Grant) string { return g.AccessID }, func(a domain.Access) string { return a.ID })
-	return access, related.err
+	access := want(&related, (*store.Queries).GetAccessRows, func(g domain.Grant) string { return g.AccessID }, func(a domain.Access) string { return a.ID })
+	return access, r.DB.Together(ctx, related.queries...)
 }

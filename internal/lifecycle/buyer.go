@@ -76,7 +76,25 @@ func (r *recorder) customerWithAddress(ctx context.Context, buyer domain.Buyer, 
 		Email: buyer.Email, EmailKey: domain.EmailKey(buyer.Email), Name: buyer.Name, Phone: buyer.Phone,
 		CreatedAt: now, UpdatedAt: now,
 	}
-	inserted, err := r.tx.InsertCustomer(ctx, store.InsertCustomerParams(customer))
+	// The address may be free because of a merge or an erasure. Inserting first waits for either.
+	var inserted int64
+	var kept domain.Customer
+	var merged, erased bool
+	err := r.tx.Together(ctx,
+		func(q *store.Queries) (err error) {
+			inserted, err = q.InsertCustomer(ctx, store.InsertCustomerParams(customer))
+			return err
+		},
+		func(q *store.Queries) (err error) {
+			kept, err = q.GetCustomerByFormerEmail(ctx, r.business.ID, customer.EmailKey)
+			merged, err = store.Found(err)
+			return err
+		},
+		func(q *store.Queries) error {
+			_, err := q.FindErasure(ctx, r.business.ID, r.marksOf(buyer))
+			erased, err = store.Found(err)
+			return err
+		})
 	if err == nil && inserted == 0 {
 		if customer, err = r.tx.GetCustomerByEmail(ctx, r.business.ID, customer.EmailKey); store.IsMissing(err) {
 			err = store.ErrLostRace
@@ -89,14 +107,13 @@ func (r *recorder) customerWithAddress(ctx context.Context, buyer domain.Buyer, 
 		return customer.ID, pin(ctx, r.tx, r.business.ID, customer.ID)
 	}
 
-	// The address may be free because of a merge or an erasure. Inserting first has waited for either.
-	kept, err := r.tx.GetCustomerByFormerEmail(ctx, r.business.ID, customer.EmailKey)
-	if err == nil {
+	if merged {
 		err = pin(ctx, r.tx, r.business.ID, kept.ID)
-	} else if store.IsMissing(err) {
-		if err = r.refuseErased(ctx, buyer, boughtAt); err == nil {
-			return customer.ID, nil
-		}
+	} else if erased {
+		err = r.refuseErased(ctx, buyer, boughtAt)
+	}
+	if err == nil && !merged {
+		return customer.ID, nil
 	}
 	if err != nil && !errors.Is(err, errErased) {
 		return "", err

@@ -2,7 +2,6 @@ package lifecycle
 
 import (
 	"context"
-	"fmt"
 	"slices"
 	"time"
 
@@ -22,6 +21,8 @@ type change struct {
 	eventID string
 	// ledger is the purchase's rows as last written.
 	ledger domain.Ledger
+	// products holds those that were read along with the lock, which spares the plan a query.
+	products []domain.Product
 	// entitlements holds those that the last plan could refer to.
 	entitlements map[string]domain.Entitlement
 	// drawn holds the keys just taken from pools, by grant.
@@ -80,19 +81,13 @@ func (c *change) apply(ctx context.Context, e edit) (changed bool, err error) {
 	}
 	changes := domain.Compare(before, c.ledger, c.now)
 
-	learned, err := c.savePurchase(ctx, before.Purchase)
-	if err != nil {
-		return false, err
-	}
-	if !learned && len(changes.Access) == 0 && len(changes.Grants) == 0 {
+	if learned := c.savePurchase(ctx, before.Purchase); !learned && len(changes.Access) == 0 && len(changes.Grants) == 0 {
 		return false, nil
 	}
-	err = c.tx.WriteLedger(ctx, changes, c.makeKeys(changes.Keyed, e.key))
-	if e.key != nil && isKeyTaken(err) {
+	c.tx.WriteLedgerLater(ctx, changes, c.makeKeys(changes.Keyed, e.key))
+	// Any other failure comes back from the next query too.
+	if e.key != nil && isKeyTaken(c.tx.Flush(ctx)) {
 		return false, keyInUse()
-	}
-	if err != nil {
-		return false, err
 	}
 	if e.note.Step != "" {
 		changes.History = append([]domain.History{e.note}, changes.History...)
@@ -104,8 +99,8 @@ func (c *change) apply(ctx context.Context, e edit) (changed bool, err error) {
 	if e.quiet {
 		return true, nil
 	}
-	if err := c.announce(ctx, changes.Announce); err != nil || !revives(before, changes.Grants) {
-		return true, err
+	if c.announce(ctx, changes.Announce); !revives(before, changes.Grants) {
+		return true, nil
 	}
 	return true, c.tx.MailUntoldGrants(ctx, c.business.ID, c.ledger.Purchase.ID, c.now)
 }
@@ -120,31 +115,28 @@ func revives(before domain.Ledger, changed []domain.Grant) bool {
 }
 
 // savePurchase writes the purchase if it differs, and reports whether its facts did.
-func (c *change) savePurchase(ctx context.Context, before domain.Purchase) (learned bool, err error) {
+func (c *change) savePurchase(ctx context.Context, before domain.Purchase) (learned bool) {
 	p := c.ledger.Purchase
 	learned = p.CustomerID != before.CustomerID || !p.Facts.Equal(before.Facts)
 	rescheduled := (p.DueAt == nil) != (before.DueAt == nil) || (p.DueAt != nil && !p.DueAt.Equal(*before.DueAt))
 	if !learned && !rescheduled {
-		return false, nil
+		return false
 	}
 	if rescheduled && p.DueAt != nil {
 		c.tx.Enqueue(queue.SettlePurchase{BusinessID: p.BusinessID, PurchaseID: p.ID, DueAt: *p.DueAt})
 	}
-	err = c.tx.UpdatePurchase(ctx, store.UpdatePurchaseParams{
-		BusinessID: p.BusinessID, ID: p.ID, CustomerID: p.CustomerID, Facts: p.Facts, DueAt: p.DueAt, UpdatedAt: c.now,
+	c.tx.Later("save the purchase", func(q *store.Queries) error {
+		return q.UpdatePurchase(ctx, store.UpdatePurchaseParams{
+			BusinessID: p.BusinessID, ID: p.ID, CustomerID: p.CustomerID, Facts: p.Facts, DueAt: p.DueAt, UpdatedAt: c.now,
+		})
 	})
-	if err != nil {
-		return false, fmt.Errorf("save the purchase: %w", err)
-	}
-	return learned, nil
+	return learned
 }
 
 // record appends entries to the purchase's history, with their cause, and
 // queues the webhooks that tell of them.
 func (c *change) record(ctx context.Context, entries ...domain.History) error {
-	if err := c.tx.AppendHistory(ctx, c.stamp(entries)...); err != nil {
-		return err
-	}
+	c.tx.AppendHistoryLater(ctx, c.stamp(entries)...)
 	return c.queueWebhooks(ctx, entries)
 }
 
@@ -162,7 +154,7 @@ func (c *change) stamp(entries []domain.History) []*domain.History {
 
 // announce queues one e-mail about the given grants. A key that the merchant
 // has yet to supply is not worth one by itself: its own follows.
-func (c *change) announce(ctx context.Context, grantIDs []string) error {
+func (c *change) announce(ctx context.Context, grantIDs []string) {
 	announced := make(map[string]bool, len(grantIDs))
 	for _, id := range grantIDs {
 		announced[id] = true
@@ -172,15 +164,13 @@ func (c *change) announce(ctx context.Context, grantIDs []string) error {
 		worthSending = worthSending || (announced[grant.ID] && !grant.AwaitsKey())
 	}
 	if !worthSending {
-		return nil
+		return
 	}
 	id := domain.NewID(domain.PrefixMail)
 	c.tx.Enqueue(queue.SendDelivery{BusinessID: c.business.ID, MailID: id})
-	err := c.tx.InsertMail(ctx, store.InsertMailParams{
-		ID: id, BusinessID: c.business.ID, PurchaseID: c.ledger.Purchase.ID, GrantIDs: grantIDs, CreatedAt: c.now,
+	c.tx.Later("queue the delivery e-mail", func(q *store.Queries) error {
+		return q.InsertMail(ctx, store.InsertMailParams{
+			ID: id, BusinessID: c.business.ID, PurchaseID: c.ledger.Purchase.ID, GrantIDs: grantIDs, CreatedAt: c.now,
+		})
 	})
-	if err != nil {
-		return fmt.Errorf("queue the delivery e-mail: %w", err)
-	}
-	return nil
 }

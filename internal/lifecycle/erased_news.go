@@ -18,13 +18,17 @@ func (s *Service) mark(kind, name string) []byte {
 	return s.Keyring.MAC("erased customer", kind+"\x00"+name)
 }
 
-// refuseErased returns errErased for a buyer whom no customer answers to,
-// because they were erased after boughtAt. Whoever pays anew is a new customer.
-func (r *recorder) refuseErased(ctx context.Context, buyer domain.Buyer, boughtAt time.Time) error {
-	marks := [][]byte{
+func (r *recorder) marksOf(buyer domain.Buyer) [][]byte {
+	return [][]byte{
 		r.mark(domain.AliasID, buyer.CustomerID), r.mark(domain.AliasEmail, domain.EmailKey(buyer.Email)),
 		r.mark(string(r.event.Provider.IDSpace()), buyer.ExternalID),
 	}
+}
+
+// refuseErased returns errErased for a buyer whom no customer answers to,
+// because they were erased after boughtAt. Whoever pays anew is a new customer.
+func (r *recorder) refuseErased(ctx context.Context, buyer domain.Buyer, boughtAt time.Time) error {
+	marks := r.marksOf(buyer)
 	erasure, err := r.tx.FindErasure(ctx, r.business.ID, marks)
 	switch {
 	case store.IsMissing(err):

@@ -14,7 +14,7 @@ import (
 // were sent and loses it when the subscription ends.
 func (r *recorder) takeOverPayment(ctx context.Context, subscription domain.Report) error {
 	report := domain.Report{Kind: domain.KindPayment, ExternalID: subscription.FirstPayment}
-	payment, err := r.claim(ctx, report)
+	payment, err := r.claim(ctx, r.tx.Queries, report)
 	if err != nil || slices.Contains(payment.Facts.Subscriptions, subscription.ExternalID) {
 		return err
 	}

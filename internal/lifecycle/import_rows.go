@@ -245,5 +245,6 @@ func (b *importBatch) queueWork(ctx context.Context, row plannedRow, listeners b
 			live = append(live, grant.ID)
 		}
 	}
-	return row.announce(ctx, live)
+	row.announce(ctx, live)
+	return nil
 }

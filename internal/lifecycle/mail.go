@@ -35,7 +35,8 @@ func (s *Service) ResendMail(ctx context.Context, caller domain.Caller, grantID 
 		if err := c.record(ctx, domain.History{Step: domain.StepMailAsked}); err != nil {
 			return err
 		}
-		return c.announce(ctx, live)
+		c.announce(ctx, live)
+		return nil
 	})
 	return address, err
 }

@@ -22,7 +22,8 @@ func (s *Service) RecordOutcome(ctx context.Context, caller domain.Caller, grant
 		if quiet, err := c.keepsQuiet(ctx, grantID); err != nil || quiet {
 			return err
 		}
-		return c.announce(ctx, []string{grantID})
+		c.announce(ctx, []string{grantID})
+		return nil
 	})
 }
 

@@ -1,12 +1,10 @@
 package lifecycle
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"fmt"
 	"slices"
-	"strings"
 	"time"
 
 	"github.com/grantline/grantline/internal/domain"
@@ -76,7 +74,12 @@ func (r *recorder) record(ctx context.Context, report domain.Report) error {
 			return err
 		}
 	}
-	purchase, err := r.claim(ctx, report)
+	var purchase domain.Purchase
+	named := r.namedBy(report.Items)
+	err := r.tx.Together(ctx,
+		func(q *store.Queries) (err error) { purchase, err = r.claim(ctx, q, report); return err },
+		func(q *store.Queries) error { return named.readProducts(ctx, q) },
+		func(q *store.Queries) error { return named.readLinks(ctx, q) })
 	if err != nil {
 		return err
 	}
@@ -84,11 +87,9 @@ func (r *recorder) record(ctx context.Context, report domain.Report) error {
 	if err != nil {
 		return err
 	}
+	c.products = named.products
 
-	news, lacks, err := r.matchProducts(ctx, report)
-	if err != nil {
-		return err
-	}
+	news, lacks := r.matchProducts(report, named.byRef())
 	if known, told := purchase.Facts.Plan, report.Facts.Plan; known != nil && told != nil && told.At.Before(known.At) && r.event.Provider != domain.ProviderAPI {
 		// The products of a plan that has been replaced no longer matter.
 		lacks = nil
@@ -145,12 +146,12 @@ func (r *recorder) open(ctx context.Context, purchase domain.Purchase) (*change,
 }
 
 // claim locks the report's purchase, creating it if this is the first news.
-func (r *recorder) claim(ctx context.Context, report domain.Report) (domain.Purchase, error) {
+func (r *recorder) claim(ctx context.Context, q *store.Queries, report domain.Report) (domain.Purchase, error) {
 	origin, now := domain.OriginOrder, r.Now()
 	if report.Kind == domain.KindSubscription {
 		origin = domain.OriginSubscription
 	}
-	purchase, err := r.tx.ClaimPurchase(ctx, store.ClaimPurchaseParams{
+	purchase, err := q.ClaimPurchase(ctx, store.ClaimPurchaseParams{
 		ID: domain.NewID(domain.PrefixPurchase), BusinessID: r.business.ID,
 		Provider: r.event.Provider, IDSpace: r.event.Provider.IDSpace(), Kind: report.Kind, ExternalID: report.ExternalID,
 		Origin: origin, CreatedAt: now, UpdatedAt: now,
@@ -180,90 +181,4 @@ func (r *recorder) passOnDisputes(ctx context.Context, payment domain.Purchase) 
 		}
 	}
 	return nil
-}
-
-// matchProducts returns the report's facts with its items as lines of our
-// products. Items that cannot be matched are left out and reported as lacks.
-func (r *recorder) matchProducts(ctx context.Context, report domain.Report) (domain.Facts, []domain.Lack, error) {
-	products, err := r.productsByRef(ctx, report.Items)
-	if err != nil {
-		return domain.Facts{}, nil, err
-	}
-	var lines []domain.Line
-	var lacks []domain.Lack
-	lineAt := map[string]int{}
-	for _, item := range report.Items {
-		refs := slices.Concat(item.Refs, item.Fallbacks)
-		at := slices.IndexFunc(refs, func(ref string) bool { _, known := products[ref]; return known })
-		if at < 0 {
-			lacks = append(lacks, domain.Lack{
-				Kind: domain.LackProduct, Refs: item.Refs, Fallbacks: item.Fallbacks, Name: item.Name,
-				Message: fmt.Sprintf("No product is linked to %s.", item.Refs[len(item.Refs)-1]),
-			})
-			continue
-		}
-		productID := products[refs[at]]
-		if productID == "" {
-			continue
-		}
-		key := cmp.Or(item.Key, productID)
-		if _, seen := lineAt[key]; !seen {
-			lineAt[key] = len(lines)
-			lines = append(lines, domain.Line{Key: key, ProductID: productID})
-		}
-		lines[lineAt[key]].Quantity += item.Quantity
-	}
-	lines = slices.DeleteFunc(lines, func(line domain.Line) bool {
-		tooMany := line.Quantity > domain.MaxSeats && !r.event.Approved
-		if tooMany {
-			lacks = append(lacks, domain.Lack{
-				Kind:    domain.LackApproval,
-				Message: fmt.Sprintf("A quantity of %d is over the limit of %d a line.", line.Quantity, domain.MaxSeats),
-			})
-		}
-		return tooMany
-	})
-
-	facts := report.Facts
-	switch {
-	case facts.Sale != nil:
-		sale := *facts.Sale
-		sale.Lines, facts.Sale = lines, &sale
-	case facts.Plan != nil && len(lines) == 0 && len(lacks) > 0:
-		// The old plan stays until the new one can be delivered.
-		facts.Plan = nil
-	case facts.Plan != nil:
-		facts.Plan = &domain.SubscriptionPlan{At: facts.Plan.At, Lines: lines}
-	}
-	return facts, lacks, nil
-}
-
-// productsByRef maps the items' ids to our products, or to "" where ignored.
-func (r *recorder) productsByRef(ctx context.Context, items []domain.Item) (map[string]string, error) {
-	var refs []string
-	for _, item := range items {
-		refs = append(append(refs, item.Refs...), item.Fallbacks...)
-	}
-	found := map[string]string{}
-	if len(refs) == 0 {
-		return found, nil
-	}
-	// Our own ids need no link: a checkout's metadata may carry one.
-	if slices.ContainsFunc(refs, func(ref string) bool { return strings.HasPrefix(ref, domain.PrefixProduct) }) {
-		products, err := r.tx.GetProducts(ctx, r.business.ID, refs)
-		if err != nil {
-			return nil, err
-		}
-		for _, product := range products {
-			found[product.ID] = product.ID
-		}
-	}
-	if r.event.Provider == domain.ProviderAPI {
-		return found, nil
-	}
-	links, err := r.tx.FindProductLinks(ctx, r.business.ID, r.event.Provider, refs)
-	for _, link := range links {
-		found[link.ExternalID] = link.ProductID
-	}
-	return found, err
 }

@@ -55,7 +55,8 @@ func (s *Service) RotateKey(ctx context.Context, caller domain.Caller, keyID str
 		if err := c.record(ctx, history...); err != nil {
 			return err
 		}
-		return c.announce(ctx, []string{key.GrantID})
+		c.announce(ctx, []string{key.GrantID})
+		return nil
 	})
 }
 

@@ -3,6 +3,8 @@ package lifecycle
 import (
 	"context"
 	"fmt"
+	"maps"
+	"slices"
 
 	"github.com/grantline/grantline/internal/domain"
 )
@@ -23,7 +25,7 @@ func (c *change) loadTerms(ctx context.Context, ledger domain.Ledger, e edit) (d
 		}
 	}
 	var err error
-	if terms.Products, err = c.tx.ProductsWithBundled(ctx, c.business.ID, productIDs); err != nil {
+	if terms.Products, err = c.loadProducts(ctx, productIDs); err != nil {
 		return terms, err
 	}
 	for _, product := range terms.Products {
@@ -50,6 +52,24 @@ func (c *change) loadTerms(ctx context.Context, ledger domain.Ledger, e edit) (d
 		terms.Entitlements[id] = deliverable
 	}
 	return terms, nil
+}
+
+// loadProducts returns the products and all that they bundle.
+func (c *change) loadProducts(ctx context.Context, ids []string) (map[string]domain.Product, error) {
+	atHand := map[string]domain.Product{}
+	var unread []string
+	for _, id := range ids {
+		if i := slices.IndexFunc(c.products, func(p domain.Product) bool { return p.ID == id }); i >= 0 {
+			atHand[id], unread = c.products[i], append(unread, c.products[i].BundledProductIDs...)
+		} else {
+			unread = append(unread, id)
+		}
+	}
+	products, err := c.tx.ProductsWithBundled(ctx, c.business.ID, unread)
+	if err == nil {
+		maps.Copy(products, atHand)
+	}
+	return products, err
 }
 
 func (c *change) loadEntitlements(ctx context.Context, ids []string) error {

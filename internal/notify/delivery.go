@@ -16,13 +16,13 @@ import (
 // SendDelivery sends a queued delivery e-mail, about those of its grants that
 // are still live. It returns an error when it should be tried again.
 func (s *Service) SendDelivery(ctx context.Context, businessID, mailID string, lastAttempt bool) error {
-	queued, err := s.DB.GetMail(ctx, businessID, mailID)
+	var queued domain.Mail
+	var business domain.Business
+	err := s.DB.Together(ctx,
+		func(q *store.Queries) (err error) { queued, err = q.GetMail(ctx, businessID, mailID); return err },
+		func(q *store.Queries) (err error) { business, err = q.GetBusiness(ctx, businessID); return err })
 	if err != nil || queued.Status != domain.MailQueued {
 		return store.OrNotFound(err, "e-mail")
-	}
-	business, err := s.DB.GetBusiness(ctx, businessID)
-	if err != nil {
-		return fmt.Errorf("load the business: %w", err)
 	}
 	held, err := s.Holdings.GetAll(ctx, businessID, queued.GrantIDs)
 	if err != nil {
@@ -65,9 +65,7 @@ func (s *Service) finish(ctx context.Context, queued domain.Mail, attempt store.
 		if err != nil {
 			return fmt.Errorf("lock the purchase: %w", err)
 		}
-		if err := tx.RecordMailAttempt(ctx, attempt); err != nil {
-			return fmt.Errorf("record the e-mail as sent: %w", err)
-		}
+		tx.Later("record the e-mail as sent", func(q *store.Queries) error { return q.RecordMailAttempt(ctx, attempt) })
 		entries := make([]*domain.History, len(held))
 		for i, holding := range held {
 			entries[i] = &domain.History{

@@ -18,7 +18,7 @@ SELECT c.* FROM customers c WHERE c.business_id = @business_id AND c.id = coales
 SELECT * FROM customers WHERE business_id = $1 AND id = $2 FOR NO KEY UPDATE;
 
 -- name: GetCustomers :many
-SELECT * FROM customers WHERE business_id = @business_id AND id = ANY(@ids::text[]);
+SELECT * FROM customers WHERE business_id = @business_id AND id = ANY((SELECT @ids::text[])::text[]);
 
 -- name: GetCustomerByEmail :one
 SELECT * FROM customers WHERE business_id = $1 AND email_key = $2 AND email_key <> '';

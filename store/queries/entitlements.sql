@@ -17,4 +17,4 @@ SELECT EXISTS (SELECT FROM entitlements WHERE business_id = $1 AND id = $2);
 
 -- name: GetEntitlements :many
 -- Includes deleted ones.
-SELECT * FROM entitlements WHERE business_id = @business_id AND id = ANY(@ids::text[]);
+SELECT * FROM entitlements WHERE business_id = @business_id AND id = ANY((SELECT @ids::text[])::text[]);

@@ -17,7 +17,7 @@ ON CONFLICT DO NOTHING;
 -- name: FindErasure :one
 SELECT e.customer_id, e.erased_at FROM erasure_marks m
 JOIN erasures e ON e.business_id = m.business_id AND e.customer_id = m.customer_id
-WHERE m.business_id = @business_id AND m.mark = ANY(@marks::bytea[]) ORDER BY e.erased_at DESC LIMIT 1;
+WHERE m.business_id = @business_id AND m.mark = ANY((SELECT @marks::bytea[])::bytea[]) ORDER BY e.erased_at DESC LIMIT 1;
 
 -- name: DeleteErasureMarks :exec
 DELETE FROM erasure_marks WHERE business_id = @business_id AND mark = ANY(@marks::bytea[]);

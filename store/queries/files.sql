@@ -14,7 +14,7 @@ SELECT * FROM files WHERE business_id = @business_id AND id = ANY(@ids::text[]) 
 SELECT entitlement_files.entitlement_id, sqlc.embed(files)
 FROM entitlement_files
 JOIN files ON files.business_id = entitlement_files.business_id AND files.id = entitlement_files.file_id
-WHERE entitlement_files.business_id = @business_id AND entitlement_id = ANY(@entitlement_ids::text[])
+WHERE entitlement_files.business_id = @business_id AND entitlement_id = ANY((SELECT @entitlement_ids::text[])::text[])
 ORDER BY position;
 
 -- name: DetachFiles :exec

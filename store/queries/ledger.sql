@@ -15,7 +15,7 @@ SELECT * FROM purchases WHERE business_id = $1 AND id = $2 FOR NO KEY UPDATE;
 UPDATE purchases SET customer_id = $3, facts = $4, due_at = $5, updated_at = $6 WHERE business_id = $1 AND id = $2;
 
 -- name: GetPurchases :many
-SELECT * FROM purchases WHERE business_id = @business_id AND id = ANY(@ids::text[]);
+SELECT * FROM purchases WHERE business_id = @business_id AND id = ANY((SELECT @ids::text[])::text[]);
 
 -- name: GetAccess :one
 SELECT * FROM access WHERE business_id = $1 AND id = $2;
@@ -43,7 +43,7 @@ ON CONFLICT (business_id, id) DO UPDATE SET
 SELECT * FROM grants WHERE business_id = $1 AND id = $2;
 
 -- name: GetGrants :many
-SELECT * FROM grants WHERE business_id = @business_id AND id = ANY(@ids::text[]) ORDER BY id;
+SELECT * FROM grants WHERE business_id = @business_id AND id = ANY((SELECT @ids::text[])::text[]) ORDER BY id;
 
 -- name: ListPurchaseGrants :many
 SELECT * FROM grants WHERE business_id = $1 AND purchase_id = $2 ORDER BY id;

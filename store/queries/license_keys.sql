@@ -12,7 +12,7 @@ SELECT * FROM license_keys WHERE business_id = $1 AND id = $2;
 -- name: GetLicenseKeys :many
 SELECT sqlc.embed(license_keys),
     (SELECT count(*) FROM devices d WHERE d.business_id = license_keys.business_id AND d.key_id = license_keys.id) AS devices
-FROM license_keys WHERE license_keys.business_id = @business_id AND license_keys.id = ANY(@ids::text[]);
+FROM license_keys WHERE license_keys.business_id = @business_id AND license_keys.id = ANY((SELECT @ids::text[])::text[]);
 
 -- name: InsertDevice :exec
 INSERT INTO devices (id, business_id, key_id, name, fingerprint, created_at) VALUES ($1, $2, $3, $4, $5, $6);

@@ -17,7 +17,7 @@ SELECT * FROM products WHERE business_id = $1 AND id = $2;
 SELECT * FROM products WHERE business_id = $1 AND id = $2 FOR NO KEY UPDATE;
 
 -- name: GetProducts :many
-SELECT * FROM products WHERE business_id = @business_id AND id = ANY(@ids::text[]);
+SELECT * FROM products WHERE business_id = @business_id AND id = ANY((SELECT @ids::text[])::text[]);
 
 -- name: ListProductsAttaching :many
 SELECT * FROM products

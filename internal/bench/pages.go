@@ -12,36 +12,61 @@ import (
 	"github.com/grantline/grantline/internal/domain"
 )
 
-// viewsPerRound is how often a page is asked for. Its time is the median.
+// viewsPerRound is how often a page is asked for in a round. Its time is the median.
 const viewsPerRound = 21
 
-// pages lists every page whose data grows with the number of grants. One with a
-// body is posted. The names in braces are filled in for each installation.
-var pages = []struct{ path, body string }{
-	{path: "/dashboard"},
-	{path: "/dashboard/grants"},
-	{path: "/dashboard/grants?status=Delivered"},
-	{path: "/dashboard/grants?status=Pending"},
-	{path: "/dashboard/grants?status=Revoked"},
-	{path: "/dashboard/grants?before={grant}"},
-	{path: "/dashboard/grants?q=buyer4321%40"},
-	{path: "/dashboard/grants?q=sample"},
-	{path: "/dashboard/grants/{grant}"},
-	{path: "/dashboard/entitlements"},
-	{path: "/dashboard/entitlements/{entitlement}?status=Revoked"},
-	{path: "/dashboard/products"},
-	{path: "/dashboard/products/{product}"},
-	{path: "/dashboard/customers"},
-	{path: "/dashboard/customers/{customer}"},
-	{path: "/dashboard/events"},
-	{path: "/dashboard/sources"},
-	{path: "/dashboard/connections"},
-	{path: "/dashboard/settings"},
-	{path: "/dashboard/search", body: "q=buyer4321%40example.com"},
-	{path: "/dashboard/search", body: "q=sample"},
-	{path: "/dashboard/search", body: "q=pay_4321"},
-	{path: "/dashboard/search", body: "q={key}"},
-	{path: "/portal/{business}"},
+// pages lists those that a shop of keys and files has. What follows a space is
+// posted. The names in braces are filled in for each installation.
+var pages = []string{
+	"/dashboard",
+	"/dashboard/grants",
+	"/dashboard/grants?status=Delivered",
+	"/dashboard/grants?status=Pending",
+	"/dashboard/grants?status=Revoked",
+	"/dashboard/grants?before={grant}",
+	"/dashboard/grants?q=buyer4321%40example.com",
+	"/dashboard/grants?q=sample",
+	"/dashboard/grants/{grant}",
+	"/dashboard/access/{access}/extend",
+	"/dashboard/bulk",
+	"/dashboard/entitlements",
+	"/dashboard/entitlements/new",
+	"/dashboard/entitlements/{entitlement}",
+	"/dashboard/entitlements/{entitlement}?status=Revoked",
+	"/dashboard/entitlements/{entitlement}/edit",
+	"/dashboard/products",
+	"/dashboard/products/new",
+	"/dashboard/products/{product}",
+	"/dashboard/customers",
+	"/dashboard/customers?q=sample",
+	"/dashboard/customers/new",
+	"/dashboard/customers/{customer}",
+	"/dashboard/customers/{customer}/edit",
+	"/dashboard/customers/{customer}/grant",
+	"/dashboard/customers/{customer}/merge?q=sample",
+	"/dashboard/customers/{customer}/erase",
+	"/dashboard/events",
+	"/dashboard/events?outcome=waiting",
+	"/dashboard/events?outcome=duplicate",
+	"/dashboard/events?q=pay_4321",
+	"/dashboard/events?q=refund",
+	"/dashboard/events/{event}",
+	"/dashboard/sources",
+	"/dashboard/connections",
+	"/dashboard/webhooks",
+	"/dashboard/api-keys",
+	"/dashboard/imports",
+	"/dashboard/settings",
+	"/dashboard/businesses",
+	"/dashboard/team",
+	"/dashboard/audit-log",
+	"/dashboard/account",
+	"/dashboard/search q=buyer4321%40example.com",
+	"/dashboard/search q=sample",
+	"/dashboard/search q=pay_4321",
+	"/dashboard/search q={key}",
+	"/portal/{business}",
+	"/portal/{business}/orders",
 }
 
 const viewed = 4321
@@ -58,15 +83,18 @@ func measurePages(ctx context.Context, large *installation, smallDir string) err
 		}
 	}
 	for _, page := range pages {
+		var inSmall float64
 		times, err := medians(
-			func() (float64, error) { return large.view(ctx, page.path, page.body) },
-			func() (float64, error) { return small.view(ctx, page.path, page.body) },
+			func() (inLarge float64, err error) {
+				inLarge, inSmall, err = compareViews(ctx, large, small, page)
+				return inLarge, err
+			},
+			func() (float64, error) { return inSmall, nil },
 		)
 		if err != nil {
 			return err
 		}
-		report("`"+strings.TrimSpace(page.path+" "+page.body)+"`", fmt.Sprintf("%.1f ms", times[0]),
-			fmt.Sprintf("at 10,000: %.1f ms", times[1]), fmt.Sprintf("%.2f×", times[0]/times[1]))
+		report("`"+page+"`", fmt.Sprintf("%.1f ms", times[0]), fmt.Sprintf("at 10,000: %.1f ms", times[1]), fmt.Sprintf("%.2f×", times[0]/times[1]))
 	}
 	return nil
 }
@@ -84,27 +112,36 @@ func (in *installation) signIn(ctx context.Context) error {
 	return err
 }
 
-// view returns the median time of a page, in milliseconds.
-func (in *installation) view(ctx context.Context, path, body string) (float64, error) {
-	fill := strings.NewReplacer(
+// compareViews returns a page's median times. It asks the two in turn, since a
+// machine's speed drifts by more than they differ.
+func compareViews(ctx context.Context, large, small *installation, page string) (inLarge, inSmall float64, err error) {
+	var times [2][viewsPerRound]float64
+	for view := range viewsPerRound {
+		for i, in := range []*installation{large, small} {
+			if times[i][view], err = in.view(ctx, page); err != nil {
+				return 0, 0, err
+			}
+		}
+	}
+	return median(times[0][:]), median(times[1][:]), nil
+}
+
+// view returns the time of a page, in milliseconds.
+func (in *installation) view(ctx context.Context, page string) (float64, error) {
+	path, body, posted := strings.Cut(strings.NewReplacer(
 		"{business}", in.businessID, "{entitlement}", in.keysID, "{product}", in.productID, "{key}", seededKey(viewed),
 		"{grant}", seededID(domain.PrefixGrant, viewed)+"l", "{customer}", seededID(domain.PrefixCustomer, viewed),
-	).Replace
+		"{access}", seededID(domain.PrefixAccess, viewed), "{event}", seededID(domain.PrefixEvent, viewed),
+	).Replace(page), " ")
 	method := http.MethodGet
-	if body != "" {
+	if posted {
 		method = http.MethodPost
 	}
-	times := make([]float64, viewsPerRound)
-	for i := range times {
-		start := time.Now()
-		page, err := in.call(ctx, method, fill(path), fill(body))
-		times[i] = float64(time.Since(start).Microseconds()) / 1000
-		if err != nil {
-			return 0, err
-		}
-		if !strings.Contains(page, "Sign out") {
-			return 0, fmt.Errorf("%s was not shown as to someone signed in", path)
-		}
+	start := time.Now()
+	shown, err := in.call(ctx, method, path, body)
+	took := time.Since(start)
+	if err == nil && !strings.Contains(shown, "Sign out") {
+		err = fmt.Errorf("%s was not shown as to someone signed in", path)
 	}
-	return median(times), nil
+	return float64(took.Microseconds()) / 1000, err
 }

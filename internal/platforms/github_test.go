@@ -131,6 +131,36 @@ func TestDailyInvitationCapQueuesAndNeverFails(t *testing.T) {
 	s.wantStanding(sim.Ada, "invited pull")
 }
 
+func TestARefusedInvitationReachesTheMerchantUnlessItMayBeTheCap(t *testing.T) {
+	s := openShop(t, domain.TypeGitHub)
+	s.edge.Do(func() { s.GitHub.Objection = "Sample policy forbids outside collaborators" })
+	sub := s.subscribe(s.usual()).accept(sim.Ada)
+	if h := sub.want(domain.GrantFailed, "merchant"); h.ErrorCode != "github_refused" || h.ErrorMessage != "GitHub refused: Sample policy forbids outside collaborators" {
+		t.Fatalf("the error is %s: %s", h.ErrorCode, h.ErrorMessage)
+	}
+	retry := func() {
+		s.Must(s.Lifecycle.RetryGrant(t.Context(), s.Caller, sub.grant().ID))
+		s.Drain()
+	}
+	after := func(d time.Duration) subscription {
+		s.Advance(d)
+		s.RunJobsNow("converge")
+		return sub
+	}
+
+	s.edge.Do(func() { s.GitHub.Objection = "Over invitation rate limit" })
+	retry()
+	after(72*time.Hour).want(domain.GrantPending, "platform")
+
+	s.edge.Do(func() { s.GitHub.Objection, s.GitHub.InvitedToday = "", 50 })
+	after(time.Hour).want(domain.GrantPending, "platform")
+	after(24*time.Hour).want(domain.GrantPending, "platform")
+	after(2*time.Hour).want(domain.GrantFailed, "merchant")
+	s.edge.Do(func() { s.GitHub.InvitedToday = 0 })
+	retry()
+	sub.want(domain.GrantDelivered)
+}
+
 func TestRenamesAndStaleTokensDoNotStopARemoval(t *testing.T) {
 	s := openShop(t, domain.TypeGitHub)
 	sub := s.subscribe(s.usual()).accept(sim.Ada)

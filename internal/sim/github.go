@@ -49,6 +49,8 @@ type GitHub struct {
 	BasePermission string
 	// InvitedToday counts toward the cap of 50.
 	InvitedToday int
+	// Objection, if set, is the reason with which every invitation is refused.
+	Objection string
 	// Personal makes the owner a user. RepoHidden takes the repository from the installation.
 	Personal, RepoHidden, Suspended, ReadOnly bool
 	// PageSize is the most that a list returns.

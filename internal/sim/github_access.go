@@ -119,6 +119,8 @@ func (g *GitHub) addCollaborator(r request, who string) (int, any) {
 		return http.StatusNoContent, nil
 	case open != nil && (!open.Expired || !g.Contrary):
 		return http.StatusCreated, g.invitation(open)
+	case g.Objection != "":
+		return http.StatusUnprocessableEntity, JSON{"message": "Validation Failed", "errors": []JSON{{"code": "custom", "message": g.Objection}}}
 	case g.InvitedToday >= 50:
 		return githubError(http.StatusUnprocessableEntity, "Validation Failed")
 	}

@@ -1,6 +1,7 @@
 package github
 
 import (
+	"cmp"
 	"context"
 	"encoding/json"
 	"errors"
@@ -14,6 +15,7 @@ import (
 const (
 	invitationLife = 7 * 24 * time.Hour
 	dailyCap       = 50
+	capPatience    = 25 * time.Hour
 	// olderOrgCap is the cap of an organisation that is over a month old.
 	olderOrgCap = 500
 
@@ -26,6 +28,8 @@ type receipt struct {
 	// Prior is the direct permission that the account had before, to be put back.
 	Prior     string    `json:"prior,omitempty"`
 	InvitedAt time.Time `json:"invited_at,omitzero"`
+	// RefusedAt is when GitHub began to refuse the invitation without a reason.
+	RefusedAt time.Time `json:"refused_at,omitzero"`
 }
 
 // site is a repository or organisation under its present name, known to be within the App's reach.
@@ -181,13 +185,19 @@ func (at site) invite(ctx context.Context, o *delivery.Order, given receipt, put
 			RetryAfter: sent[len(sent)-limit].Add(24*time.Hour + time.Minute).Sub(o.Now()),
 		}
 	}
-	given.Given, given.InvitedAt = true, o.Now()
+	refusedAt := cmp.Or(delivery.Stored[receipt](o.Receipt).RefusedAt, o.Now())
+	given.Given, given.InvitedAt, given.RefusedAt = true, o.Now(), time.Time{}
 	if err := o.Save(ctx, given); err != nil {
 		return err
 	}
 	invited, err := put()
 	if invited || errors.Is(err, delivery.ErrNoAnswer) {
 		return errors.Join(err, o.Use(ctx, quota))
+	}
+	// Invitations sent by hand fill the cap too. If that is the reason, a day lifts it.
+	if errors.Is(err, errUnexplained) && o.Now().Sub(refusedAt) <= capPatience {
+		given.RefusedAt = refusedAt
+		return cmp.Or(o.Save(ctx, given), error(errQueued))
 	}
 	return err
 }

@@ -3,9 +3,11 @@ package github
 import (
 	"context"
 	"crypto/sha256"
+	"encoding/json"
 	"errors"
 	"fmt"
 	"net/http"
+	"regexp"
 	"strconv"
 	"strings"
 	"sync"
@@ -25,6 +27,9 @@ var (
 		"Install the App on it again, or unsuspend it, and choose it on the Connections page.")
 	errDenied = delivery.Fail(delivery.MerchantMustAct, "github_permission_denied", "GitHub denied the App this change.",
 		"Give the App write access to Administration (and Members, for an organisation), check that the organisation allows outside collaborators, then retry.")
+	errQueued      = &delivery.Failure{Code: "github_throttled", Message: "GitHub would not take this change just now.", Remedy: queued, RetryAfter: time.Hour}
+	errUnexplained = delivery.Fail(delivery.MerchantMustAct, "github_refused", "GitHub refused the change, and gave no reason.",
+		"Try the same by hand on GitHub to see what stands in the way, then retry.")
 	// errBelowBase is a level under what the organisation already gives the person.
 	errBelowBase = errors.New("the permission is below the organisation's base role")
 )
@@ -131,11 +136,27 @@ func refusalOf(answer delivery.Answer) error {
 	case strings.Contains(text, "blocked"):
 		return delivery.Fail(delivery.CustomerMustAct, "github_user_blocked", "One of the two accounts has blocked the other.",
 			"GitHub will not invite this account, because of a block. Ask the seller, or use another account.")
-	default:
-		// GitHub says 422 for spam throttling too, and its reply at the daily cap is not documented.
-		return &delivery.Failure{Code: "github_throttled", Message: "GitHub would not take this change just now.", Remedy: queued, RetryAfter: time.Hour}
+	case throttleWords.MatchString(text):
+		return errQueued
 	}
+	var refusal struct {
+		Message string
+		Errors  []struct{ Message string }
+	}
+	// An answer of another shape explains nothing.
+	_ = json.Unmarshal(answer.Body, &refusal)
+	why := strings.TrimPrefix(refusal.Message, "Validation Failed")
+	for _, detail := range refusal.Errors {
+		why += " " + detail.Message
+	}
+	if why = strings.TrimSpace(why); why == "" {
+		return errUnexplained
+	}
+	return delivery.Fail(delivery.MerchantMustAct, errUnexplained.Code, "GitHub refused: "+why, errUnexplained.Remedy)
 }
+
+// throttleWords are how a 422 speaks of spam throttling or a cap.
+var throttleWords = regexp.MustCompile(`rate.limit|invitation limit|too many|too quickly|spam|abuse|24.hour`)
 
 // eachPage reads a list until it ends or visit returns false.
 func eachPage[Page any](ctx context.Context, c client, path string, visit func(Page) bool) error {

@@ -134,6 +134,10 @@ var acceptEndings = []struct {
 		platforms.ErrOtherAccount, http.StatusConflict, "Another account is linked",
 		"A different PLATFORM account already has your purchases. To change it, sign in to your portal.", "",
 	},
+	{
+		platforms.ErrEnoughCopies, http.StatusTooManyRequests, "That is enough copies for today",
+		"You can make another tomorrow. Until then, duplicate one of your copies in PLATFORM itself.", "Go to your purchases",
+	},
 	{platforms.ErrUnavailable, http.StatusConflict, "PLATFORM could not be connected", "This is not your fault, and your purchase is safe. Try again in a little while.", "Try again"},
 }
 

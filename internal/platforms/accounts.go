@@ -18,9 +18,28 @@ var (
 	ErrRevoked = errors.New("the grant is revoked")
 	// ErrOtherAccount is a mailed link being used to replace a linked account, which takes a sign-in.
 	ErrOtherAccount = errors.New("another account is already linked")
+	// ErrEnoughCopies is a grant that has had its [copiesADay].
+	ErrEnoughCopies = errors.New("the grant has had enough copies for today")
 	// ErrUnavailable is the platform's or the merchant's fault, and not the customer's.
 	ErrUnavailable = errors.New("the platform cannot be used just now")
 )
+
+// copiesADay caps the consents of a grant where each makes a copy. All customers
+// share the merchant's rate limit, which one could otherwise use up.
+const copiesADay = 5
+
+func copyQuota(grant domain.Grant) string { return "copies " + grant.ID }
+
+func (c *Connection) refuseMoreCopies(ctx context.Context, grant domain.Grant) error {
+	if !c.Platform.Describe().ConsentPerGrant {
+		return nil
+	}
+	made, err := c.App.Uses(ctx, copyQuota(grant))
+	if err == nil && len(made) >= copiesADay {
+		return ErrEnoughCopies
+	}
+	return err
+}
 
 // BeginInstall returns the screen on which a merchant proves control of a place.
 func (s *Service) BeginInstall(ctx context.Context, caller domain.Caller, kind domain.IntegrationType, browser string) (string, error) {
@@ -50,6 +69,9 @@ func (s *Service) BeginAccept(ctx context.Context, grant domain.Grant, browser s
 		return "", ErrRevoked
 	case !conn.Tested:
 		return "", ErrUnavailable
+	}
+	if err := conn.refuseMoreCopies(ctx, grant); err != nil {
+		return "", err
 	}
 	consent := domain.Consent{BusinessID: grant.BusinessID, Type: grant.Type, GrantID: grant.ID, MaySwitch: signedIn}
 	return s.Flows.Begin(ctx, consenter.Consent(conn.App), browser, consent)
@@ -127,6 +149,9 @@ func (s *Service) accept(ctx context.Context, conn *Connection, consent domain.C
 	if !ok || grant.At(s.Now()).Status == domain.GrantRevoked {
 		return ErrRevoked
 	}
+	if err := conn.refuseMoreCopies(ctx, grant); err != nil {
+		return err
+	}
 	var account delivery.Account
 	reply, err := s.Flows.Exchange(ctx, consenter.Consent(conn.App), query)
 	if err == nil {
@@ -139,7 +164,10 @@ func (s *Service) accept(ctx context.Context, conn *Connection, consent domain.C
 		}
 		return ErrUnavailable
 	}
-	return s.link(ctx, grant, account, consent.MaySwitch)
+	if err := s.link(ctx, grant, account, consent.MaySwitch); err != nil || !conn.Platform.Describe().ConsentPerGrant {
+		return err
+	}
+	return conn.App.Use(ctx, copyQuota(grant))
 }
 
 // link makes an account the one that serves a grant, and the customer's other

@@ -5,6 +5,7 @@ import (
 	"net/http"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/grantline/grantline/internal/apptest"
 	"github.com/grantline/grantline/internal/domain"
@@ -50,6 +51,17 @@ func TestTemplateIsCopiedOnceAndStaysAfterRevoking(t *testing.T) {
 	s.reconcile()
 	sub.become("cancelled").become("active").want(domain.GrantDelivered)
 	s.wantStanding(sim.Ada, wholeCopy)
+}
+
+func TestAGrantGetsFiveCopiesADay(t *testing.T) {
+	s := openShop(t, domain.TypeNotion)
+	sub, other := s.subscribe(s.usual()).accept(sim.Ada), s.subscribe(s.usual())
+	s.Exec("INSERT INTO quota_uses SELECT q.* FROM quota_uses q, generate_series(1, 3)")
+	sub.accept(sim.Ada)
+	s.Customer(apptest.Buyer).Open(sub.portalPath() + "/connect").Is(http.StatusTooManyRequests).See("enough copies for today")
+	other.accept(sim.Ben)
+	s.Advance(25 * time.Hour)
+	sub.accept(sim.Ada)
 }
 
 func TestLongTemplateKeepsItsOrderAndOneRefusedBlockCostsOnlyItself(t *testing.T) {

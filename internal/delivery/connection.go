@@ -111,21 +111,26 @@ type Installer interface {
 }
 
 // Listener is a platform that must be polled, and where a customer becomes
-// known only by asking to be let in.
+// known only by asking to be let in, or by greeting the app.
 type Listener interface {
 	// Listen waits for news after cursor. The news comes again until a later
 	// call passes the cursor that came with it.
 	Listen(ctx context.Context, conn *Connection, cursor string) ([]News, error)
 	// TurnAway refuses someone whom no grant lets in.
 	TurnAway(ctx context.Context, conn *Connection, knock Knock) error
+	// GreetingURL opens a talk with the app that begins with a [Greeting] of that code. It makes no outside call.
+	GreetingURL(invitationURL, appName, code string) string
+	// Reply answers a greeting.
+	Reply(ctx context.Context, conn *Connection, to Account, text string) error
 }
 
 // News is one thing that a [Listener] heard. At most one of its parts is set.
 type News struct {
-	Cursor string
-	Knock  *Knock
-	Proof  *Proof
-	Moved  *Move
+	Cursor   string
+	Knock    *Knock
+	Greeting *Greeting
+	Proof    *Proof
+	Moved    *Move
 	// Changed is a target where the app's own rights have changed.
 	Changed string
 }
@@ -134,6 +139,13 @@ type News struct {
 type Knock struct {
 	Target  string
 	URL     string
+	Account Account
+}
+
+// Greeting is someone opening a talk with the app. It is how a customer who is
+// inside already, and so never knocks, becomes known. Code may be empty.
+type Greeting struct {
+	Code    string
 	Account Account
 }
 

@@ -131,6 +131,8 @@ type PlatformView struct {
 	Presence Presence
 	// URL leads to the server, repository, invitation or copy. Only a Delivered grant has it.
 	URL string
+	// GreetingURL links an account that is inside already, while the invitation is nobody's.
+	GreetingURL string
 	// Busy is set while a Delivered grant is being given again.
 	Busy bool
 	// Removals holds what the platform has yet to let go of.

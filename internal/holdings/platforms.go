@@ -6,6 +6,7 @@ import (
 
 	"github.com/grantline/grantline/internal/delivery"
 	"github.com/grantline/grantline/internal/domain"
+	"github.com/grantline/grantline/store"
 )
 
 // addPlatforms fills in the links of grants that have them, and what is known
@@ -52,6 +53,28 @@ func (r *Reader) addPlatforms(ctx context.Context, businessID string, holdings [
 			h.Platform.Busy = true
 		default:
 			h.Platform.Presence, h.Platform.URL = row.Placement.Presence, row.Placement.URL
+		}
+	}
+	return r.addGreetings(ctx, businessID, holdings)
+}
+
+func (r *Reader) addGreetings(ctx context.Context, businessID string, holdings []domain.Holding) error {
+	appNames := map[domain.IntegrationType]string{}
+	for i := range holdings {
+		h := &holdings[i]
+		listener, ok := delivery.As[delivery.Listener](r.Integrations, h.Type)
+		if !ok || h.Platform.Presence != domain.PresenceInvited || h.Platform.Account != "" {
+			continue
+		}
+		if _, loaded := appNames[h.Type]; !loaded {
+			conn, err := r.DB.GetConnection(ctx, businessID, h.Type)
+			if err != nil && !store.IsMissing(err) {
+				return fmt.Errorf("load the connection: %w", err)
+			}
+			appNames[h.Type] = conn.AppName
+		}
+		if name := appNames[h.Type]; name != "" {
+			h.Platform.GreetingURL = listener.GreetingURL(h.Platform.URL, name, r.Links.GreetingCode(businessID, h.ID))
 		}
 	}
 	return nil

@@ -1,6 +1,9 @@
 package links
 
 import (
+	"crypto/hmac"
+	"encoding/hex"
+	"strings"
 	"time"
 
 	"github.com/grantline/grantline/internal/domain"
@@ -46,4 +49,16 @@ func (b *Builder) Access(grant domain.Grant) string {
 func (b *Builder) ReadAccess(token string) (grantID string, err error) {
 	err = b.Keyring.Verify("access", token, b.Now(), &grantID)
 	return grantID, err
+}
+
+// GreetingCode stands for a grant in a bot's deep link, which takes only 64
+// letters, digits, dashes and underscores.
+func (b *Builder) GreetingCode(businessID, grantID string) string {
+	return grantID + "-" + hex.EncodeToString(b.Keyring.MAC("greeting", businessID+grantID)[:16])
+}
+
+// ReadGreeting returns the grant of that business that a code stands for, if any.
+func (b *Builder) ReadGreeting(businessID, code string) (grantID string, ok bool) {
+	grantID, _, _ = strings.Cut(code, "-")
+	return grantID, hmac.Equal([]byte(code), []byte(b.GreetingCode(businessID, grantID)))
 }

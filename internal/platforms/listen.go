@@ -147,6 +147,9 @@ func (s *Service) pollOnce(ctx context.Context, a app) error {
 }
 
 func (s *Service) hear(ctx context.Context, listener delivery.Listener, conns []*Connection, news delivery.News) error {
+	if news.Greeting != nil {
+		return s.greet(ctx, listener, conns, *news.Greeting)
+	}
 	for _, conn := range conns {
 		var err error
 		switch {

@@ -43,6 +43,7 @@ func (s *shop) traffic(configs ...string) []sim.Call {
 	}
 	if subs[0].become("active"); s.kind == domain.TypeTelegram {
 		subs[0].accept(sim.Ben)
+		s.greet(sim.Ada, "")
 	}
 	return s.edge.Calls()
 }
@@ -162,7 +163,7 @@ func TestTelegramTrafficMatchesItsDescription(t *testing.T) {
 		}
 	}
 	slices.Sort(methods)
-	if methods = slices.Compact(methods); len(methods) != 11 {
+	if methods = slices.Compact(methods); len(methods) != 12 {
 		t.Errorf("only these were checked: %v", methods)
 	}
 }

@@ -32,6 +32,49 @@ func TestInviteLinkAdmitsOnePerson(t *testing.T) {
 	})
 }
 
+// greet starts the bot by a deep link, and returns its answer.
+func (s *shop) greet(who, link string) string {
+	_, code, _ := strings.Cut(link, "?start=")
+	s.Telegram.Greet(who, code)
+	s.Eventually("the bot’s answer", func() bool { return s.Telegram.Told(who) != "" })
+	s.Drain()
+	return s.Telegram.Told(who)
+}
+
+func TestABuyerWhoIsAlreadyInTheChatLinksThroughTheBot(t *testing.T) {
+	s := openShop(t, domain.TypeTelegram)
+	wantAnswer := func(who, link, want string) {
+		t.Helper()
+		if got := s.greet(who, link); !strings.Contains(got, want) {
+			t.Fatalf("the bot told %s %q, want %q", who, got, want)
+		}
+	}
+	s.edge.Do(func() { s.Telegram.Members[sim.Ada] = "member" })
+	sub, customer := s.subscribe(s.usual()), s.Customer(apptest.Buyer)
+	invitation := sub.grant().Platform.URL
+	link := customer.Open(s.Portal()).Find(`a:contains("I am already in the chat")`).AttrOr("href", "")
+	s.NewVisitor().Open(link).See("Sample Bot")
+	wantAnswer(sim.Ben, link[:len(link)-1], "use the link on your purchases page")
+
+	wantAnswer(sim.Ada, link, "now linked")
+	customer.Open(s.Portal()).See("You are in the chat", "@"+sim.Ada).SeeNo("already in the chat")
+	if s.Telegram.Ask(sim.Ben, invitation) {
+		t.Error("the unused invitation still works")
+	}
+	wantAnswer(sim.Ben, link, "Another account is linked")
+	sub.become("cancelled")
+	s.wantStanding(sim.Ada, "member")
+	wantAnswer(sim.Ada, link, "has ended")
+
+	// Someone who is not in the chat after all is linked too, and then joins as usual.
+	outsider := s.subscribeAs("ben@example.com", s.usual())
+	wantAnswer(sim.Ben, outsider.grant().Platform.GreetingURL, outsider.grant().AccessURL)
+	outsider.accept(sim.Ben)
+	s.wantStanding(sim.Ben, "member")
+	outsider.become("cancelled")
+	s.wantStanding(sim.Ben, "left")
+}
+
 func TestCancelledMemberCanRejoinAndABannedOneStaysBanned(t *testing.T) {
 	s := openShop(t, domain.TypeTelegram)
 	ada := s.subscribe(s.usual()).accept(sim.Ada).become("cancelled")

@@ -3,6 +3,7 @@ package sim
 import (
 	"cmp"
 	"crypto/rand"
+	"fmt"
 	"net/http"
 	"slices"
 	"strconv"
@@ -36,8 +37,10 @@ type Telegram struct {
 
 	links    map[string]JSON
 	requests map[string]bool
-	updates  []JSON
-	allowed  []any
+	// told holds the bot's last message to each person who has started it, by their id.
+	told    map[string]string
+	updates []JSON
+	allowed []any
 	// wake ends the poll that waits, with whether another has taken over.
 	wake chan bool
 }
@@ -50,7 +53,7 @@ func telegramUser(who string) JSON {
 func NewTelegram() *Telegram {
 	t := &Telegram{
 		BotToken: "7000000000:" + newSecret(), Members: map[string]string{Seller: "creator", telegramBot: "administrator"},
-		links: map[string]JSON{}, requests: map[string]bool{},
+		links: map[string]JSON{}, requests: map[string]bool{}, told: map[string]string{},
 	}
 	t.start(func(w http.ResponseWriter) {
 		_, answer := telegramError(http.StatusTooManyRequests, "retry after 1")
@@ -61,6 +64,13 @@ func NewTelegram() *Telegram {
 		show(w, screen{"Sample Lounge on Telegram", "An administrator must approve your request.", choices("Ask to join as", Ada, Ben)})
 	})
 	t.page("POST /join/{link}", t.askFromScreen)
+	t.page("GET /"+telegramBot, func(w http.ResponseWriter, _ *http.Request) {
+		show(w, screen{"Sample Bot on Telegram", "Press Start to talk to the bot.", choices("Start as", Ada, Ben)})
+	})
+	t.page("POST /"+telegramBot, func(w http.ResponseWriter, r *http.Request) {
+		t.greet(r.PostFormValue("choice"), r.URL.Query().Get("start"))
+		show(w, screen{Title: "The bot is started"})
+	})
 	return t
 }
 
@@ -90,6 +100,32 @@ func (t *Telegram) Post(who, message string) {
 	t.Do(func() {
 		t.send("message", JSON{"message_id": t.nextID(), "from": telegramUser(who), "text": message})
 	})
+}
+
+// Greet has someone start the bot with a deep link's payload, and returns at once.
+func (t *Telegram) Greet(who, payload string) { t.Do(func() { t.greet(who, payload) }) }
+
+func (t *Telegram) greet(who, payload string) {
+	user := telegramUser(who)
+	t.told[fmt.Sprint(user["id"])] = ""
+	t.send("message", JSON{
+		"message_id": t.nextID(), "from": user, "chat": JSON{"id": user["id"], "type": "private"}, "text": strings.TrimSpace("/start " + payload),
+	})
+}
+
+// Told is the bot's answer to someone's last greeting, or "".
+func (t *Telegram) Told(who string) (text string) {
+	t.Do(func() { text = t.told[fmt.Sprint(telegramUser(who)["id"])] })
+	return text
+}
+
+func (t *Telegram) tell(userID, text string) (int, JSON) {
+	if _, started := t.told[userID]; !started {
+		return telegramError(http.StatusForbidden, "bot can't initiate conversation with a user")
+	}
+	t.told[userID] = text
+	id, _ := strconv.ParseInt(userID, 10, 64)
+	return telegramOK(JSON{"message_id": t.nextID(), "date": time.Now().Unix(), "chat": JSON{"id": id, "type": "private"}, "text": text})
 }
 
 // Upgrade turns the basic group into a supergroup, which has a new id. The bot is not told.
@@ -132,7 +168,7 @@ func (t *Telegram) chat() JSON {
 
 func (t *Telegram) send(kind string, content JSON) {
 	if len(t.allowed) == 0 || slices.Contains(t.allowed, any(kind)) {
-		t.updates = append(t.updates, JSON{"update_id": t.nextID(), kind: with(content, JSON{"chat": t.chat(), "date": time.Now().Unix()})})
+		t.updates = append(t.updates, JSON{"update_id": t.nextID(), kind: with(JSON{"chat": t.chat(), "date": time.Now().Unix()}, content)})
 		t.endPoll(false)
 	}
 }
@@ -193,6 +229,8 @@ func (t *Telegram) serveMethod(r request) (int, JSON) {
 		return telegramOK(JSON{"url": t.Webhook, "has_custom_certificate": false, "pending_update_count": len(t.updates)})
 	case method == "getUpdates":
 		return t.poll(r)
+	case method == "sendMessage":
+		return t.tell(r.text("chat_id"), r.text("text"))
 	case r.text("chat_id") == TelegramBasicGroup && !t.Basic:
 		status, answer := telegramError(http.StatusBadRequest, "group chat was upgraded to a supergroup chat")
 		return status, with(answer, JSON{"parameters": JSON{"migrate_to_chat_id": t.chat()["id"]}})

@@ -19,6 +19,13 @@ type user struct {
 	FirstName string      `json:"first_name"`
 }
 
+func (u user) account() delivery.Account {
+	if u.Username != "" {
+		return delivery.Account{ID: u.ID.String(), Name: "@" + u.Username}
+	}
+	return delivery.Account{ID: u.ID.String(), Name: u.FirstName}
+}
+
 type chat struct {
 	ID       json.Number `json:"id"`
 	Type     string      `json:"type"`
@@ -59,6 +66,7 @@ type params struct {
 	UserID             json.Number `json:"user_id,omitempty"`
 	MessageID          int64       `json:"message_id,omitempty"`
 	Name               string      `json:"name,omitempty"`
+	Text               string      `json:"text,omitempty"`
 	InviteLink         string      `json:"invite_link,omitempty"`
 	CreatesJoinRequest bool        `json:"creates_join_request,omitempty"`
 	Offset             json.Number `json:"offset,omitempty"`

@@ -5,6 +5,7 @@ import (
 	"context"
 	"encoding/json"
 	"errors"
+	"net/url"
 	"regexp"
 	"strconv"
 
@@ -51,12 +52,10 @@ func (p *Platform) Listen(ctx context.Context, conn *delivery.Connection, cursor
 		var news delivery.News
 		switch posted, request := cmp.Or(u.Message, u.ChannelPost), u.JoinRequest; {
 		case request != nil && request.Link.Creator.ID.String() == conn.AppID && request.Link.Name == linkName:
-			name := request.From.FirstName
-			if request.From.Username != "" {
-				name = "@" + request.From.Username
-			}
-			news.Knock = &delivery.Knock{
-				Target: request.Chat.ID.String(), URL: request.Link.URL, Account: delivery.Account{ID: request.From.ID.String(), Name: name},
+			news.Knock = &delivery.Knock{Target: request.Chat.ID.String(), URL: request.Link.URL, Account: request.From.account()}
+		case posted != nil && posted.Chat.Type == "private":
+			if match := startCommand.FindStringSubmatch(posted.Text); match != nil {
+				news.Greeting = &delivery.Greeting{Code: match[1], Account: posted.From.account()}
 			}
 		case u.MyRights != nil:
 			news.Changed = u.MyRights.Chat.ID.String()
@@ -77,12 +76,15 @@ func (p *Platform) Listen(ctx context.Context, conn *delivery.Connection, cursor
 	return heard, nil
 }
 
-var connectCommand = regexp.MustCompile(`^/connect(?:@\w+)?\s+(\w{1,64})\s*$`)
+var (
+	connectCommand = regexp.MustCompile(`^/connect(?:@\w+)?\s+(\w{1,64})\s*$`)
+	startCommand   = regexp.MustCompile(`^/start(?: ([\w-]{1,64}))?$`)
+)
 
 // proof returns nil unless the message is the connect command, from someone who runs the chat.
 func (b bot) proof(ctx context.Context, m message) (*delivery.Proof, error) {
 	match := connectCommand.FindStringSubmatch(m.Text)
-	if match == nil || m.Chat.Type == "private" {
+	if match == nil {
 		return nil, nil
 	}
 	// Only administrators can post as the chat itself.
@@ -107,4 +109,19 @@ func (p *Platform) TurnAway(ctx context.Context, conn *delivery.Connection, knoc
 		return nil
 	}
 	return err
+}
+
+// GreetingURL implements [delivery.Listener]. A bot is on the same host as its invitations.
+func (*Platform) GreetingURL(invitationURL, appName, code string) string {
+	link, err := url.Parse(invitationURL)
+	if err != nil {
+		return ""
+	}
+	link.Path, link.RawPath, link.RawQuery = "/"+appName, "", "start="+code
+	return link.String()
+}
+
+// Reply implements [delivery.Listener]. A private chat has its user's id.
+func (p *Platform) Reply(ctx context.Context, conn *delivery.Connection, to delivery.Account, text string) error {
+	return bot{p, conn}.call(ctx, "sendMessage", params{ChatID: json.Number(to.ID), Text: text}, nil)
 }

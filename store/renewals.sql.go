@@ -22,6 +22,66 @@ func (q *Queries) ClearKeyExpiries(ctx context.Context, businessID string, purch
 	return err
 }
 
+const listRenewableKeys = `-- name: ListRenewableKeys :many
+SELECT g.id AS grant_id, g.purchase_id, g.product_id, g.entitlement_id, g.key_id, g.status, g.lapses_at, k.origin
+FROM grants g
+JOIN license_keys k ON k.business_id = g.business_id AND k.id = g.key_id
+JOIN access a ON a.business_id = g.business_id AND a.id = g.access_id
+JOIN purchases p ON p.business_id = g.business_id AND p.id = g.purchase_id
+WHERE g.business_id = $1 AND g.customer_id = $2 AND g.product_id = ANY($3::text[]) AND p.provider = $4
+  AND coalesce(a.expires_at, a.bundle_expires_at) IS NOT NULL AND cardinality(g.blocks) = 0
+  AND NOT EXISTS (
+      SELECT FROM access ruled WHERE ruled.business_id = a.business_id AND ruled.purchase_id = a.purchase_id AND ruled.line = a.line
+        AND ruled.ruling IN ('suspended', 'revoked'))
+ORDER BY k.created_at, k.id
+`
+
+type ListRenewableKeysRow struct {
+	GrantID       string
+	PurchaseID    string
+	ProductID     string
+	EntitlementID string
+	KeyID         string
+	Status        domain.GrantStatus
+	LapsesAt      *time.Time
+	Origin        domain.KeyOrigin
+}
+
+// The keys of a customer's timed orders from one provider, eldest first, but for those that the merchant has stopped.
+func (q *Queries) ListRenewableKeys(ctx context.Context, businessID string, customerID string, productIds []string, provider domain.Provider) ([]ListRenewableKeysRow, error) {
+	rows, err := q.db.Query(ctx, listRenewableKeys,
+		businessID,
+		customerID,
+		productIds,
+		provider,
+	)
+	if err != nil {
+		return nil, err
+	}
+	defer rows.Close()
+	var items []ListRenewableKeysRow
+	for rows.Next() {
+		var i ListRenewableKeysRow
+		if err := rows.Scan(
+			&i.GrantID,
+			&i.PurchaseID,
+			&i.ProductID,
+			&i.EntitlementID,
+			&i.KeyID,
+			&i.Status,
+			&i.LapsesAt,
+			&i.Origin,
+		); err != nil {
+			return nil, err
+		}
+		items = append(items, i)
+	}
+	if err := rows.Err(); err != nil {
+		return nil, err
+	}
+	return items, nil
+}
+
 const listSubscriptionsOnHold = `-- name: ListSubscriptionsOnHold :many
 SELECT id FROM purchases
 WHERE business_id = $1 AND id > $2 AND kind = 'subscription'
@@ -124,6 +184,22 @@ UPDATE businesses SET grace_days = $2 WHERE id = $1
 
 func (q *Queries) SetGraceDays(ctx context.Context, iD string, graceDays int32) error {
 	_, err := q.db.Exec(ctx, setGraceDays, iD, graceDays)
+	return err
+}
+
+const swapKeys = `-- name: SwapKeys :exec
+WITH swapped AS (
+    UPDATE license_keys k SET grant_id = other.grant_id, expires_at = other.expires_at FROM license_keys other
+    WHERE k.business_id = $2 AND other.business_id = k.business_id AND other.id <> k.id
+      AND k.id = ANY($3::text[]) AND other.id = ANY($3::text[])
+    RETURNING k.id, k.grant_id
+)
+UPDATE grants g SET key_id = swapped.id, updated_at = $1 FROM swapped WHERE g.business_id = $2 AND g.id = swapped.grant_id
+`
+
+// Each grant keeps its expiry. The text, the limit and the devices go with the key.
+func (q *Queries) SwapKeys(ctx context.Context, now time.Time, businessID string, keyIds []string) error {
+	_, err := q.db.Exec(ctx, swapKeys, now, businessID, keyIds)
 	return err
 }
 

@@ -32,7 +32,9 @@ const (
 	StepKeyUpdated    Step = "key.updated"
 	StepDeviceAdded   Step = "device.activated"
 	StepDeviceRemoved Step = "device.deactivated"
-	StepMailSent      Step = "mail.sent"
+	// StepKeySwapped is two orders of a product exchanging keys, so that the elder key lasts longest.
+	StepKeySwapped Step = "key.swapped"
+	StepMailSent   Step = "mail.sent"
 )
 
 // History is one thing that happened, and its cause. Entries are only added.

@@ -53,7 +53,7 @@ func (r *recorder) extendAccess(ctx context.Context, ledger domain.Ledger) error
 			end = expiry
 		}
 	}
-	return nil
+	return r.carryKeys(ctx, ledger)
 }
 
 func (r *recorder) carry(ctx context.Context, term store.ListTimedAccessRow, seconds int64, expiry time.Time) error {

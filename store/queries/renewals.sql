@@ -38,3 +38,27 @@ SELECT id FROM purchases
 WHERE business_id = @business_id AND id > @after_id AND kind = 'subscription'
   AND (facts::jsonb -> 'states') @> '[{"phase": "on_hold"}]'
 ORDER BY id LIMIT 100;
+
+-- name: ListRenewableKeys :many
+-- The keys of a customer's timed orders from one provider, eldest first, but for those that the merchant has stopped.
+SELECT g.id AS grant_id, g.purchase_id, g.product_id, g.entitlement_id, g.key_id, g.status, g.lapses_at, k.origin
+FROM grants g
+JOIN license_keys k ON k.business_id = g.business_id AND k.id = g.key_id
+JOIN access a ON a.business_id = g.business_id AND a.id = g.access_id
+JOIN purchases p ON p.business_id = g.business_id AND p.id = g.purchase_id
+WHERE g.business_id = @business_id AND g.customer_id = @customer_id AND g.product_id = ANY(@product_ids::text[]) AND p.provider = @provider
+  AND coalesce(a.expires_at, a.bundle_expires_at) IS NOT NULL AND cardinality(g.blocks) = 0
+  AND NOT EXISTS (
+      SELECT FROM access ruled WHERE ruled.business_id = a.business_id AND ruled.purchase_id = a.purchase_id AND ruled.line = a.line
+        AND ruled.ruling IN ('suspended', 'revoked'))
+ORDER BY k.created_at, k.id;
+
+-- name: SwapKeys :exec
+-- Each grant keeps its expiry. The text, the limit and the devices go with the key.
+WITH swapped AS (
+    UPDATE license_keys k SET grant_id = other.grant_id, expires_at = other.expires_at FROM license_keys other
+    WHERE k.business_id = @business_id AND other.business_id = k.business_id AND other.id <> k.id
+      AND k.id = ANY(@key_ids::text[]) AND other.id = ANY(@key_ids::text[])
+    RETURNING k.id, k.grant_id
+)
+UPDATE grants g SET key_id = swapped.id, updated_at = @now FROM swapped WHERE g.business_id = @business_id AND g.id = swapped.grant_id;

@@ -19,6 +19,7 @@ var steps = map[domain.Step]string{
 	domain.StepGrantWithheld:     "Stays revoked",
 	domain.StepGrantCarried:      "Carried over without a gap",
 	domain.StepKeyCreated:        "Key issued",
+	domain.StepKeySwapped:        "Key exchanged with another order’s, so that the customer keeps their first",
 	domain.StepKeyUpdated:        "Key’s limit or expiry changed",
 	domain.StepKeyRotated:        "Key replaced",
 	domain.StepDeviceAdded:       "Device activated",

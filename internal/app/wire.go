@@ -37,7 +37,7 @@ func wire(p parts) (*web.Services, jobs.Services) {
 		DB: p.db, Flows: &oauth.Flows{DB: p.db, Keyring: p.keyring, Now: p.now}, Integrations: s.Integrations, Keyring: p.keyring,
 		Lifecycle: s.Lifecycle, Links: p.links, Settings: p.cfg.Value, Logger: p.logger, Now: p.now,
 	}
-	s.Catalog.Vet = s.Platforms.Vet
+	s.Catalog.Vet, s.Catalog.Probe = s.Platforms.Vet, s.Platforms.Probe
 	s.Transfer = &transfer.Service{DB: p.db, Keyring: p.keyring, Lifecycle: s.Lifecycle, Now: p.now}
 	s.Idempotency = &idempotency.Service{DB: p.db, Keyring: p.keyring, Now: p.now}
 	s.Webhooks = &webhooks.Service{

@@ -22,7 +22,9 @@ type Service struct {
 	Providers []domain.Provider
 	// Vet judges an entitlement's new settings against the business's connections.
 	Vet func(context.Context, *store.Tx, domain.Entitlement) error
-	Now domain.Clock
+	// Probe asks the platform about them, before the transaction.
+	Probe func(context.Context, domain.Entitlement) error
+	Now   domain.Clock
 }
 
 // distinct returns list without repeats, in its order, and never nil.

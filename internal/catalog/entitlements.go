@@ -32,6 +32,9 @@ func (s *Service) CreateEntitlement(
 		}
 		return entitlement, domain.Invalid("integration_type", "Use one of: %s.", strings.Join(names, ", "))
 	}
+	if err := s.probe(ctx, domain.Entitlement{BusinessID: caller.BusinessID, Type: kind}, fields); err != nil {
+		return entitlement, err
+	}
 	err = s.DB.InTx(ctx, func(tx *store.Tx) error {
 		entitlement = domain.Entitlement{
 			ID: domain.NewID(domain.PrefixEntitlement), BusinessID: caller.BusinessID, Type: kind, CreatedAt: s.Now(),
@@ -45,6 +48,12 @@ func (s *Service) CreateEntitlement(
 func (s *Service) UpdateEntitlement(
 	ctx context.Context, caller domain.Caller, id string, patch EntitlementPatch,
 ) (entitlement domain.Entitlement, err error) {
+	if entitlement, err = s.DB.GetEntitlement(ctx, caller.BusinessID, id); err != nil {
+		return entitlement, store.OrNotFound(err, "entitlement")
+	}
+	if err := s.probe(ctx, entitlement, patch); err != nil {
+		return entitlement, err
+	}
 	err = s.DB.InTx(ctx, func(tx *store.Tx) error {
 		if entitlement, err = tx.LockEntitlement(ctx, caller.BusinessID, id); err != nil {
 			return store.OrNotFound(err, "entitlement")
@@ -113,6 +122,21 @@ func (s *Service) saveEntitlement(ctx context.Context, tx *store.Tx, e *domain.E
 		return nil
 	}
 	return s.editFiles(ctx, tx, *e, "integration_config.digital_file_ids", func([]string) []string { return *chosen.FileIDs })
+}
+
+// probe has the platform judge settings that are well formed and about to change.
+func (s *Service) probe(ctx context.Context, e domain.Entitlement, patch EntitlementPatch) error {
+	integration, known := s.Integrations.Find(e.Type)
+	merged, err := mergeConfig(e.Config, patch.Config)
+	if err != nil || !known {
+		return err
+	}
+	before, _ := integration.Configure(e.Config)
+	var problems domain.Problems
+	if e.Config, problems = integration.Configure(merged); len(problems) > 0 || bytes.Equal(before, e.Config) {
+		return nil
+	}
+	return s.Probe(ctx, e)
 }
 
 func mergeConfig(stored json.RawMessage, patch map[string]json.RawMessage) (json.RawMessage, error) {

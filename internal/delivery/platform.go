@@ -14,7 +14,7 @@ import (
 // account, and may be repeated after a lost reply: each must bring the platform
 // to the wanted state from whatever state it finds.
 //
-// It may also be a [Consenter], an [Installer], a [Surveyor] or a [Listener].
+// It may also be a [Consenter], an [Installer], a [Prober], a [Surveyor] or a [Listener].
 type Platform interface {
 	Integration
 	// Guide is the Connections page. It makes no outside call.
@@ -43,6 +43,12 @@ type Consenter interface {
 	Consent(conn *Connection) oauth.App
 	// Identify says whose consent it was. A token left out of the answer is not kept.
 	Identify(ctx context.Context, conn *Connection, reply oauth.Reply) (Account, error)
+}
+
+// Prober is a platform that must be asked whether settings can ever work.
+type Prober interface {
+	// Probe returns what no change of rights would mend. What one would is a warning of Pick.
+	Probe(ctx context.Context, conn *Connection, config json.RawMessage) (domain.Problems, error)
 }
 
 // Surveyor is a platform that can list a target's members in bulk.

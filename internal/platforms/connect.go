@@ -159,6 +159,31 @@ func (s *Service) Vet(ctx context.Context, tx *store.Tx, e domain.Entitlement) e
 	return problems.Err()
 }
 
+// Probe asks the platform about an entitlement's new settings, and refuses those
+// that can never work. An outage refuses nothing, and what [Service.Vet] refuses is left to it.
+func (s *Service) Probe(ctx context.Context, e domain.Entitlement) error {
+	prober, ok := delivery.As[delivery.Prober](s.Integrations, e.Type)
+	if !ok {
+		return nil
+	}
+	conn, err := s.Connection(ctx, e.BusinessID, e.Type)
+	if err != nil || !conn.Ready() || conn.halt() != nil || conn.pause(s.Now()) > 0 {
+		return err
+	}
+	if _, unplaced := conn.Platform.Target(conn.App, e.Config); len(unplaced) > 0 {
+		return nil
+	}
+	ctx, cancel := context.WithTimeout(ctx, pickTimeout)
+	defer cancel()
+	nested, err := prober.Probe(ctx, conn.App, e.Config)
+	if err != nil {
+		s.Logger.WarnContext(ctx, "settings could not be checked", "platform", e.Type, "error", err)
+	}
+	var problems domain.Problems
+	problems.Nest("integration_config", nested)
+	return problems.Err()
+}
+
 // Pick fills the pickers and warnings of an entitlement form. A platform that
 // does not answer costs a warning, and the form still works.
 func (s *Service) Pick(ctx context.Context, conn *Connection, config json.RawMessage) delivery.Picks {

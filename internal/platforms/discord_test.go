@@ -188,6 +188,20 @@ func TestRoleAboveTheBotWarnsFailsAndIsDeliveredOnRetry(t *testing.T) {
 	merchant.Open("/dashboard/connections").SeeNo("stuck")
 }
 
+func TestARoleThatNoBotCanGiveIsRefusedUnlessDiscordIsDown(t *testing.T) {
+	s := openShop(t, domain.TypeDiscord)
+	create := func(roleID string) apptest.Response {
+		return s.Call("POST", "/entitlements", `{"name": "Perk", "integration_type": "discord", "integration_config": `+role(roleID, "")+`}`)
+	}
+	create(sim.RoleBot).Want(http.StatusUnprocessableEntity).WantText("integration_config.role_id", "managed by an integration")
+	create("900000000000000099").Want(http.StatusUnprocessableEntity).WantText("not in this server")
+	path := "/entitlements/" + create(sim.RoleModerator).Want(http.StatusOK).String("id")
+	s.Call("PATCH", path, apptest.JSON{"integration_config": apptest.JSON{"role_id": sim.RoleBot}}).Want(http.StatusUnprocessableEntity)
+
+	s.edge.Before(func(sim.Call) sim.Fault { return sim.Outage })
+	create(sim.RolePatron).Want(http.StatusOK)
+}
+
 func TestBannedCustomerIsToldWhatToDo(t *testing.T) {
 	s := openShop(t, domain.TypeDiscord)
 	s.edge.Do(func() { s.Discord.Banned[sim.Ada] = true })

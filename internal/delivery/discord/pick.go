@@ -8,6 +8,7 @@ import (
 	"slices"
 
 	"github.com/grantline/grantline/internal/delivery"
+	"github.com/grantline/grantline/internal/domain"
 )
 
 const (
@@ -18,12 +19,32 @@ const (
 	// botPermissions is permitInvite, permitKick and permitRoles.
 	botPermissions = "268435459"
 
+	managedWarning  = " is managed by an integration, so no bot can give it. Choose another role."
+	strangerWarning = "The chosen role is not in this server. Choose another."
 	everyoneWarning = "Every member has @everyone, so it cannot be given or taken. Choose no role to sell membership alone."
 )
 
 // byRank puts the highest role first. Of two at one position the older is higher.
 func byRank(a, b role) int {
 	return cmp.Or(cmp.Compare(b.Position, a.Position), cmp.Compare(len(a.ID), len(b.ID)), cmp.Compare(a.ID, b.ID))
+}
+
+// Probe implements [delivery.Prober].
+func (p *Platform) Probe(ctx context.Context, conn *delivery.Connection, raw json.RawMessage) (problems domain.Problems, err error) {
+	config := delivery.Stored[Config](raw)
+	if config.RoleID == "" {
+		return nil, nil
+	}
+	var server guild
+	if _, err := p.asBot(conn).do(ctx, http.MethodGet, "/guilds/"+config.GuildID, nil, &server); err != nil {
+		return nil, err
+	}
+	if i := slices.IndexFunc(server.Roles, func(r role) bool { return r.ID == config.RoleID }); i < 0 {
+		problems.Add("role_id", strangerWarning)
+	} else if server.Roles[i].Managed {
+		problems.Add("role_id", "%s"+managedWarning, server.Roles[i].Name)
+	}
+	return problems, nil
 }
 
 // Pick implements [delivery.Platform].
@@ -52,7 +73,7 @@ func (p *Platform) Pick(ctx context.Context, conn *delivery.Connection, raw json
 		case r.ID == server.ID:
 			option.Label, warning = r.Name+" (cannot be given)", everyoneWarning
 		case r.Managed:
-			option.Label, warning = r.Name+" (cannot be given)", r.Name+" is managed by an integration, so no bot can give it. Choose another role."
+			option.Label, warning = r.Name+" (cannot be given)", r.Name+managedWarning
 		case !belowBot:
 			option.Label = r.Name + " (above the bot)"
 			warning = r.Name + " is not below the bot’s role, so deliveries will fail. In Server Settings → Roles, drag the bot’s role above it."
@@ -68,7 +89,7 @@ func (p *Platform) Pick(ctx context.Context, conn *delivery.Connection, raw json
 	}
 
 	if config.RoleID != "" && !slices.ContainsFunc(server.Roles, func(r role) bool { return r.ID == config.RoleID }) {
-		warn("The chosen role is not in this server. Choose another.")
+		warn(strangerWarning)
 	}
 
 	lacks := func(permit uint64) bool { return permissions&(permit|permitAll) == 0 }

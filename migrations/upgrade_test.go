@@ -63,6 +63,9 @@ func checkShop(e *apptest.Env) {
 	if tallied := e.Count("(SELECT sum(grants) FROM (SELECT grants FROM grant_changes UNION ALL SELECT grants FROM grant_totals) t) s WHERE sum = 5"); tallied != 1 {
 		e.T.Error("the totals leave out old grants")
 	}
+	if e.Count("(SELECT sum(amount) FROM (TABLE access_changes UNION ALL TABLE access_totals) t) s WHERE sum = $1", e.Count("access")) != 1 {
+		e.T.Error("the totals leave out old access")
+	}
 	if e.Count("customer_terms WHERE term LIKE 'ada%'") == 0 {
 		e.T.Error("search leaves out old customers")
 	}

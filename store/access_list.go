@@ -40,9 +40,19 @@ func (q *Queries) ListAccess(ctx context.Context, businessID string, f AccessFil
 	return listPage[domain.Access](ctx, q, f.query(businessID, now), page)
 }
 
-// CountAccess counts the access that matches.
+// CountAccess counts the access that matches. Unless the filter has a customer
+// or a time, it reads the tallies, and only the access that has lapsed before a job has said so.
 func (q *Queries) CountAccess(ctx context.Context, businessID string, f AccessFilter, now time.Time) (count int64, err error) {
-	l := f.query(businessID, now)
-	err = q.db.QueryRow(ctx, l.sql("count(*)"), l.args...).Scan(&count)
+	l, amount := f.query(businessID, now), "count(*)"
+	if f == (AccessFilter{ProductID: f.ProductID, ShopifyProductID: f.ShopifyProductID, Status: f.Status, Origin: f.Origin}) {
+		amount, l.from = "coalesce(sum(t.amount), 0)::bigint", `(
+			SELECT *, NULL::timestamptz AS lapses_at, '' AS lapse_status FROM (
+				TABLE access_totals UNION ALL TABLE access_changes
+				UNION ALL SELECT a.business_id, a.product_id, a.origin, moved.status, moved.amount
+				FROM access a, LATERAL (VALUES (a.status, -1::bigint), (a.lapse_status, 1)) AS moved (status, amount)
+				WHERE a.lapses_at <= `+l.bind(now)+`
+			) tallies) t`
+	}
+	err = q.db.QueryRow(ctx, l.sql(amount), l.args...).Scan(&count)
 	return count, err
 }

@@ -17,20 +17,45 @@ type EventFilter struct {
 	Search string
 }
 
-func (f EventFilter) query(businessID string) *listQuery {
+// findEvents turns a search into types and ids. It steps from each type to the
+// next in the index, so neither half reads more as the events grow.
+const findEvents = `
+WITH RECURSIVE types (type) AS (
+    SELECT min(type) FROM events WHERE business_id = $1
+    UNION ALL SELECT (SELECT min(e.type) FROM events e WHERE e.business_id = $1 AND e.type > t.type) FROM types t WHERE t.type IS NOT NULL
+), origins (source_id) AS (
+    SELECT min(source_id) FROM events WHERE business_id = $1
+    UNION ALL SELECT (SELECT min(e.source_id) FROM events e WHERE e.business_id = $1 AND e.source_id > o.source_id) FROM origins o WHERE o.source_id IS NOT NULL
+)
+SELECT ARRAY(SELECT type FROM types WHERE type ILIKE $3), ARRAY(
+    SELECT id FROM events WHERE business_id = $1 AND id = $2
+    UNION SELECT (SELECT id FROM events e WHERE e.business_id = $1 AND e.source_id = o.source_id AND e.external_id = $2) FROM origins o
+    UNION SELECT h.event_id FROM purchases p JOIN history h ON h.business_id = p.business_id AND h.purchase_id = p.id
+        WHERE p.business_id = $1 AND p.external_id = $2
+    EXCEPT SELECT NULL)`
+
+func (q *Queries) eventQuery(ctx context.Context, businessID string, f EventFilter) (*listQuery, error) {
 	l := listFrom("events t", businessID)
 	whereSet(l, "t.source_id = ?", f.SourceID)
-	if f.Search != "" {
-		l.where(`t.type ILIKE ? OR t.id = ? OR t.external_id = ? OR t.id IN (
-			SELECT h.event_id FROM purchases p JOIN history h ON h.business_id = p.business_id AND h.purchase_id = p.id
-			WHERE p.business_id = ? AND p.external_id = ?)`, containing(f.Search), f.Search, f.Search, businessID, f.Search)
+	if f.Search == "" {
+		return l, nil
 	}
-	return l
+	var types, ids []string
+	if err := q.db.QueryRow(ctx, findEvents, businessID, f.Search, containing(f.Search)).Scan(&types, &ids); err != nil {
+		return nil, err
+	}
+	if len(types) == 0 {
+		return l.where("t.id = ANY(?)", ids), nil
+	}
+	return l.where("t.type = ANY(?) OR t.id = ANY(?)", types, ids), nil
 }
 
 // ListEvents returns a page of events, newest first. It pages by [Page.Before].
 func (q *Queries) ListEvents(ctx context.Context, businessID string, filter EventFilter, page Page) ([]domain.EventSummary, error) {
-	l := filter.query(businessID)
+	l, err := q.eventQuery(ctx, businessID, filter)
+	if err != nil {
+		return nil, err
+	}
 	whereSet(l, "t.outcome = ?", filter.Outcome)
 	whereSet(l, "t.id < ?", page.Before)
 	sql := l.sql("t.id, t.provider, t.type, t.outcome, t.cause, t.repeats, t.test, t.received_at") +
@@ -49,7 +74,10 @@ const countedEvents = 1000
 // Where there are many it counts only the waiting and the failed, so that the
 // cost does not grow with the business, and complete is false.
 func (q *Queries) CountEvents(ctx context.Context, businessID string, filter EventFilter) (totals map[domain.Outcome]int64, complete bool, err error) {
-	l := filter.query(businessID)
+	l, err := q.eventQuery(ctx, businessID, filter)
+	if err != nil {
+		return nil, false, err
+	}
 	totals, err = q.countOutcomes(ctx, l.sql("t.outcome")+" ORDER BY t.id DESC LIMIT "+strconv.Itoa(countedEvents+1), l.args)
 	var all int64
 	for _, count := range totals {

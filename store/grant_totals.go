@@ -67,11 +67,16 @@ func (q *Queries) GrantDays(ctx context.Context, businessID string, now time.Tim
 	return days, err
 }
 
-// FoldTallies moves the changes to grants into the totals and the days, across
+// FoldTallies moves the changes to grants and access into their totals, across
 // businesses. It is one statement, so a reader sees each change exactly once.
 func (q *Queries) FoldTallies(ctx context.Context) error {
 	_, err := q.db.Exec(ctx, `
 		WITH moved AS (DELETE FROM grant_changes RETURNING *),
+		moved_access AS (DELETE FROM access_changes RETURNING *),
+		access AS (
+			INSERT INTO access_totals AS t SELECT business_id, product_id, origin, status, sum(amount) FROM moved_access GROUP BY 1, 2, 3, 4 ORDER BY 1, 2, 3, 4
+			ON CONFLICT (business_id, product_id, origin, status) DO UPDATE SET amount = t.amount + excluded.amount
+		),
 		totals AS (
 			INSERT INTO grant_totals AS t SELECT business_id, entitlement_id, status, sum(grants) FROM moved GROUP BY 1, 2, 3 ORDER BY 1, 2, 3
 			ON CONFLICT (business_id, entitlement_id, status) DO UPDATE SET grants = t.grants + excluded.grants

@@ -217,6 +217,44 @@ func (q *Queries) ListProductsAttaching(ctx context.Context, businessID string, 
 	return items, nil
 }
 
+const listShopifyIDs = `-- name: ListShopifyIDs :many
+SELECT l.product_id, l.external_id, coalesce(s.is_variant, false)::boolean AS is_variant, (s.external_id IS NOT NULL)::boolean AS known
+FROM product_links l LEFT JOIN shopify_ids s ON s.business_id = l.business_id AND s.external_id = l.external_id
+WHERE l.business_id = $1 AND l.provider = 'shopify' AND l.product_id = ANY($2::text[])
+`
+
+type ListShopifyIDsRow struct {
+	ProductID  string
+	ExternalID string
+	IsVariant  bool
+	Known      bool
+}
+
+func (q *Queries) ListShopifyIDs(ctx context.Context, businessID string, productIds []string) ([]ListShopifyIDsRow, error) {
+	rows, err := q.db.Query(ctx, listShopifyIDs, businessID, productIds)
+	if err != nil {
+		return nil, err
+	}
+	defer rows.Close()
+	var items []ListShopifyIDsRow
+	for rows.Next() {
+		var i ListShopifyIDsRow
+		if err := rows.Scan(
+			&i.ProductID,
+			&i.ExternalID,
+			&i.IsVariant,
+			&i.Known,
+		); err != nil {
+			return nil, err
+		}
+		items = append(items, i)
+	}
+	if err := rows.Err(); err != nil {
+		return nil, err
+	}
+	return items, nil
+}
+
 const lockProduct = `-- name: LockProduct :one
 SELECT id, business_id, name, description, price, tax_category, entitlement_ids, bundled_product_ids, access_days, usage_limit, metadata, created_at, updated_at, archived_at FROM products WHERE business_id = $1 AND id = $2 FOR NO KEY UPDATE
 `
@@ -241,6 +279,18 @@ func (q *Queries) LockProduct(ctx context.Context, businessID string, iD string)
 		&i.ArchivedAt,
 	)
 	return i, err
+}
+
+const noteShopifyIDs = `-- name: NoteShopifyIDs :exec
+INSERT INTO shopify_ids (business_id, external_id, is_variant)
+SELECT $1, id, coalesce(id = ANY($2::text[]), false) FROM unnest($2::text[] || $3::text[]) AS id ORDER BY 2
+ON CONFLICT DO NOTHING
+`
+
+// In one order, so that two orders with the same new ids cannot deadlock.
+func (q *Queries) NoteShopifyIDs(ctx context.Context, businessID string, variantIds []string, productIds []string) error {
+	_, err := q.db.Exec(ctx, noteShopifyIDs, businessID, variantIds, productIds)
+	return err
 }
 
 const saveProduct = `-- name: SaveProduct :exec

@@ -31,11 +31,13 @@ func (h Handler) ListProducts(c echo.Context) error {
 	}
 	idOf := func(p domain.Product) string { return p.ID }
 	products, pagination := trimPage(products, page, total, idOf)
-	linked, err := h.DB.ListProductLinks(ctx, web.BusinessID(c), wire.ItemsOf(products, idOf).Items)
+	linked, err := h.shopifyLinks(c, wire.ItemsOf(products, idOf).Items...)
 	if err != nil {
 		return fmt.Errorf("load the providers’ ids: %w", err)
 	}
-	list := wire.ItemsOf(products, func(p domain.Product) wire.AccessProduct { return wire.AccessProductOf(p, linked).AccessProduct })
+	list := wire.ItemsOf(products, func(p domain.Product) wire.AccessProduct {
+		return wire.AccessProductOf(p, nil).WithShopify(linked).AccessProduct
+	})
 	return answerPage(h, c, list.Items, pagination)
 }
 
@@ -46,7 +48,7 @@ func (h Handler) GetProduct(c echo.Context) error {
 	if err != nil {
 		return store.OrNotFound(err, "product")
 	}
-	linked, linksErr := h.DB.ListProductLinks(ctx, product.BusinessID, []string{product.ID})
+	linked, linksErr := h.shopifyLinks(c, product.ID)
 	entitlements, entitlementsErr := h.DB.GetEntitlements(ctx, product.BusinessID, product.EntitlementIDs)
 	attached, filesErr := h.DB.FilesByEntitlement(ctx, product.BusinessID, product.EntitlementIDs)
 	if err := cmp.Or(linksErr, entitlementsErr, filesErr); err != nil {
@@ -55,7 +57,12 @@ func (h Handler) GetProduct(c echo.Context) error {
 	slices.SortFunc(entitlements, func(a, b domain.Entitlement) int {
 		return slices.Index(product.EntitlementIDs, a.ID) - slices.Index(product.EntitlementIDs, b.ID)
 	})
-	shaped := wire.AccessProductOf(product, linked)
+	shaped := wire.AccessProductOf(product, nil).WithShopify(linked)
 	shaped.Fulfilment = wire.FulfilmentOf(entitlements, attached)
 	return answer(h, c, http.StatusOK, shaped)
+}
+
+func (h Handler) shopifyLinks(c echo.Context, productIDs ...string) ([]domain.ShopifyLink, error) {
+	rows, err := h.DB.ListShopifyIDs(c.Request().Context(), web.BusinessID(c), productIDs)
+	return wire.ItemsOf(rows, func(row store.ListShopifyIDsRow) domain.ShopifyLink { return domain.ShopifyLink(row) }).Items, err
 }

@@ -10,3 +10,12 @@ func ShopifyID(id string) string {
 	}
 	return id
 }
+
+// ShopifyLink is a Shopify id that a product is linked to.
+type ShopifyLink struct {
+	ProductID  string
+	ExternalID string
+	IsVariant  bool
+	// Known is false for a bare number that no order has had yet.
+	Known bool
+}

@@ -107,6 +107,69 @@ func TestShopifyRepeatOrderExtendsAccessInAnyOrder(t *testing.T) {
 	}
 }
 
+func TestShopifyRepeatOrderKeepsTheKeyAndItsDevices(t *testing.T) {
+	s := open(serve(t), domain.ProviderShopify)
+	s.EditProduct(s.a, catalog.ProductPatch{AccessDays: domain.Set[int32](30)})
+	order := func(n int64, units int) domain.Holding {
+		s.send(hooksim.New(domain.ProviderShopify, "orders/paid", s.Now(), shopifyOrder(orderID+n, shopifyLine(n+1, idA, units))))
+		return s.Grants()[len(s.Grants())-units]
+	}
+	refund := func(n int64) {
+		s.send(hooksim.New(domain.ProviderShopify, "orders/cancelled", s.Now(), obj{"id": orderID + n, "cancelled_at": s.Now()}))
+	}
+	key := order(0, 1).Key
+	claim := obj{"license_key": key.Text, "name": "Sample laptop"}
+	claim["license_key_instance_id"] = s.Call("POST", "/licenses/activate", claim).String("id")
+	wantValid := func(valid string) { t.Helper(); s.Call("POST", "/licenses/validate", claim).WantValues("valid", valid) }
+
+	s.Advance(20 * day)
+	if second := order(1, 1); second.Key.Text != key.Text || second.Key.Activations != 1 {
+		t.Fatalf("the repeat order has the key %s with %d devices", second.Key.Text, second.Key.Activations)
+	}
+	s.LastMail().Find(key.Text)
+	refund(1)
+	wantValid("true")
+	s.Advance(15 * day)
+	wantValid("false")
+
+	// After a gap too, and a further unit gets a further key.
+	order(2, 2)
+	s.LastMail().Find(key.Text)
+	s.Advance(25 * day)
+	order(3, 1)
+	s.Advance(30 * day)
+	wantValid("true")
+	if live := s.live(); len(live) != 1 {
+		t.Errorf("%q are live, want only the last order’s", live)
+	}
+
+	s.Call("PATCH", "/license_keys/"+key.ID, obj{"disabled": true}).WantValues("status", `"disabled"`)
+	if next := order(4, 1); next.Key.Text == key.Text || next.Key.Status != domain.KeyActive {
+		t.Error("the order after a disabled key should have another that works")
+	}
+	wantValid("false")
+}
+
+func TestShopifyVariantIsNeverShownAsTheProduct(t *testing.T) {
+	s := open(serve(t), domain.ProviderShopify)
+	want := func(product, variants string) {
+		t.Helper()
+		s.Call("GET", "/v1/products/"+s.a, nil).WantValues("data.shopify_product_id", product, "data.shopify_variant_ids", variants)
+	}
+	s.Link(s.a, domain.ProviderShopify, "gid://shopify/ProductVariant/5")
+	want("null", `["5"]`)
+	s.Link(s.a, domain.ProviderShopify, "5", "gid://shopify/Product/900", "6")
+	want(`"900"`, `["5","6"]`)
+
+	// A bare number is known from the first order that has it.
+	s.Link(s.a, domain.ProviderShopify, "7")
+	line := with(shopifyLine(lineA, idA, 1), obj{"variant_id": 7, "product_id": 800})
+	s.send(shopify("orders/paid", 0, shopifyOrder(orderID, line)))
+	want("null", `["7"]`)
+	s.Link(s.a, domain.ProviderShopify, "7", "800")
+	want(`"800"`, `["7"]`)
+}
+
 func TestShopifyOrderWaitsForItsCustomersAddress(t *testing.T) {
 	play(serve(t),
 		then(shopify("orders/paid", 0, with(shopifyOrder(orderID, shopifyLine(lineA, idA, 1)), obj{"email": nil}))),

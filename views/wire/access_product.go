@@ -28,7 +28,7 @@ type AccessFile struct {
 // AccessProduct is a product as the access API lists it.
 type AccessProduct struct {
 	ID               string  `json:"id"`
-	ShopifyProductID *string `json:"shopify_product_id" doc:"The lowest of the Shopify ids linked to it."`
+	ShopifyProductID *string `json:"shopify_product_id" doc:"The Shopify product linked to it. Null if only variants are."`
 	Name             string  `json:"name"`
 	Description      *string `json:"description"`
 	Type             string  `json:"entitlement_type" enum:"permanent,time_limited,usage_limited,subscription_linked"`
@@ -73,18 +73,35 @@ func AccessProductOf(p domain.Product, links []domain.ProductLink) AccessProduct
 		shaped.Status = "archived"
 	}
 
-	// A link does not say what sort of id it is. Shopify's variant ids run higher than its product ids.
-	var ids []string
+	var own []domain.ShopifyLink
 	for _, link := range links {
-		if link.ProductID == p.ID && link.Provider == domain.ProviderShopify {
-			ids = append(ids, link.ExternalID)
+		if link.Provider == domain.ProviderShopify {
+			own = append(own, domain.ShopifyLink{ProductID: link.ProductID, ExternalID: link.ExternalID})
 		}
 	}
-	slices.SortFunc(ids, func(a, b string) int { return cmp.Or(len(a)-len(b), cmp.Compare(a, b)) })
-	if len(ids) > 0 {
-		shaped.ShopifyProductID, shaped.ShopifyVariantIDs = &ids[0], ids[1:]
+	return shaped.WithShopify(own)
+}
+
+// WithShopify sets the Shopify ids. links may hold those of other products too.
+// Until an id is known to be the product's, it is the lowest that may be, since variants' ids run higher.
+func (d AccessProductDetail) WithShopify(links []domain.ShopifyLink) AccessProductDetail {
+	links = slices.DeleteFunc(slices.Clone(links), func(l domain.ShopifyLink) bool { return l.ProductID != d.ID })
+	slices.SortFunc(links, func(a, b domain.ShopifyLink) int {
+		return cmp.Or(len(a.ExternalID)-len(b.ExternalID), cmp.Compare(a.ExternalID, b.ExternalID))
+	})
+	product := slices.IndexFunc(links, func(l domain.ShopifyLink) bool { return l.Known && !l.IsVariant })
+	if product < 0 {
+		product = slices.IndexFunc(links, func(l domain.ShopifyLink) bool { return !l.Known })
 	}
-	return shaped
+	d.ShopifyProductID, d.ShopifyVariantIDs = nil, []string{}
+	for i, link := range links {
+		if i == product {
+			d.ShopifyProductID = &link.ExternalID
+		} else {
+			d.ShopifyVariantIDs = append(d.ShopifyVariantIDs, link.ExternalID)
+		}
+	}
+	return d
 }
 
 // FulfilmentOf sums up entitlements, given their files by entitlement.

@@ -50,13 +50,23 @@ func (q *Queries) eventQuery(ctx context.Context, businessID string, f EventFilt
 	return l.where("t.type = ANY(?) OR t.id = ANY(?)", types, ids), nil
 }
 
+// indexedOutcomes spells the rare ones out, since a plan that is kept cannot use a partial index for a bound value.
+var indexedOutcomes = map[domain.Outcome]string{
+	domain.OutcomeReceived: "t.outcome = 'received'", domain.OutcomeWaiting: "t.outcome = 'waiting'", domain.OutcomeFailed: "t.outcome = 'failed'",
+	domain.OutcomeDuplicate: "t.outcome = 'duplicate'", domain.OutcomeIgnored: "t.outcome = 'ignored'",
+}
+
 // ListEvents returns a page of events, newest first. It pages by [Page.Before].
 func (q *Queries) ListEvents(ctx context.Context, businessID string, filter EventFilter, page Page) ([]domain.EventSummary, error) {
 	l, err := q.eventQuery(ctx, businessID, filter)
 	if err != nil {
 		return nil, err
 	}
-	whereSet(l, "t.outcome = ?", filter.Outcome)
+	if condition, indexed := indexedOutcomes[filter.Outcome]; indexed {
+		l.where(condition)
+	} else {
+		whereSet(l, "t.outcome = ?", filter.Outcome)
+	}
 	whereSet(l, "t.id < ?", page.Before)
 	sql := l.sql("t.id, t.provider, t.type, t.outcome, t.cause, t.repeats, t.test, t.received_at") +
 		" ORDER BY t.id DESC LIMIT nullif(" + l.bind(page.Limit) + ", 0)"

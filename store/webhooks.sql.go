@@ -191,6 +191,24 @@ func (q *Queries) InsertAttempt(ctx context.Context, arg InsertAttemptParams) er
 	return err
 }
 
+const keepEndpoint = `-- name: KeepEndpoint :execrows
+UPDATE webhook_endpoints SET busy_until = $1::timestamptz
+WHERE business_id = $2 AND id = $3 AND busy_until = $4::timestamptz
+`
+
+func (q *Queries) KeepEndpoint(ctx context.Context, until time.Time, businessID string, iD string, wasUntil time.Time) (int64, error) {
+	result, err := q.db.Exec(ctx, keepEndpoint,
+		until,
+		businessID,
+		iD,
+		wasUntil,
+	)
+	if err != nil {
+		return 0, err
+	}
+	return result.RowsAffected(), nil
+}
+
 const listAttempts = `-- name: ListAttempts :many
 SELECT id, business_id, message_id, status_code, response, error, took_millis, at FROM webhook_attempts WHERE business_id = $1 AND message_id = ANY($2::text[]) ORDER BY id DESC
 `

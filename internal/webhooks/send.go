@@ -2,7 +2,6 @@ package webhooks
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	"net/http"
 	"strconv"
@@ -21,9 +20,8 @@ const (
 	// lanes is the most requests in flight to one endpoint.
 	lanes     = 8
 	batchSize = 64
-	// turn is how long one job starts new attempts for. occupancy outlasts the last of them.
-	turn      = 20 * time.Second
-	occupancy = turn + 2*attemptTimeout
+	// turn is how long one job starts new attempts for.
+	turn = 20 * time.Second
 )
 
 // retryGaps is the wait after each failed attempt: eight attempts in 27 h 35 min.
@@ -34,20 +32,9 @@ var retryGaps = []time.Duration{
 // Send takes one turn at sending an endpoint what is due. It returns when to
 // come back, or nil if nothing waits.
 func (s *Service) Send(ctx context.Context, businessID, endpointID string) (next *time.Time, err error) {
-	now := s.Now()
-	until := now.Add(occupancy)
-	occupied, err := s.DB.OccupyEndpoint(ctx, until, businessID, endpointID, now)
+	err = s.occupying(ctx, businessID, endpointID, func(ctx context.Context) error { return s.takeTurn(ctx, businessID, endpointID) })
 	if err != nil {
-		return nil, fmt.Errorf("occupy the endpoint: %w", err)
-	}
-	if occupied > 0 {
-		err = s.takeTurn(ctx, businessID, endpointID)
-		// Also at a stop, so that the next copy need not wait.
-		freeing, cancel := context.WithTimeout(context.WithoutCancel(ctx), time.Second)
-		defer cancel()
-		if err = errors.Join(err, s.DB.FreeEndpoint(freeing, businessID, endpointID, until)); err != nil {
-			return nil, err
-		}
+		return nil, err
 	}
 
 	// Looking after the endpoint is free catches a message whose own job found it busy.
@@ -178,9 +165,7 @@ func (s *Service) record(ctx context.Context, message domain.WebhookMessage, att
 		}
 	}
 	return s.DB.InTx(ctx, func(tx *store.Tx) error {
-		if err := tx.SettleMessage(ctx, settled); err != nil {
-			return fmt.Errorf("record the attempt: %w", err)
-		}
+		tx.Later("settle the message", func(q *store.Queries) error { return q.SettleMessage(ctx, settled) })
 		return tx.InsertAttempt(ctx, store.InsertAttemptParams(attempt))
 	})
 }

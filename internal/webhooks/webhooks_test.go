@@ -266,6 +266,27 @@ func TestDelivery(t *testing.T) {
 			pass(e, time.Hour)
 			r.want(kind + " active")
 		},
+		"ASlowSenderKeepsItsEndpointAndStopsIfItLosesIt": func(t *testing.T, e *apptest.Env) {
+			r, hungUp := listen(e, only(kind)), make(chan struct{})
+			r.Answer(func(_ http.ResponseWriter, request *http.Request) { <-request.Context().Done(); close(hungUp) })
+			sell(e, "pay_1")
+			e.Eventually("the first attempt", func() bool { return len(r.Got()) == 1 })
+			r.AnswerStatus(204)
+			first, err := e.Webhooks.Get(t.Context(), e.Business.ID, r.id)
+			e.Must(err)
+			e.Advance(time.Second)
+			e.Eventually("a renewal", func() bool {
+				return e.Count("webhook_endpoints WHERE id = $1 AND busy_until > $2", r.id, first.BusyUntil) == 1
+			})
+
+			_, err = e.DB.Pool.Exec(t.Context(), "UPDATE webhook_endpoints SET busy_until = NULL WHERE id = $1", r.id)
+			e.Must(err)
+			<-hungUp
+			e.Eventually("the next sender", func() bool { return len(r.Got()) == 2 })
+			if message := r.message(); message.Status != domain.MessageDelivered || message.Attempts != 1 {
+				t.Errorf("the message is %s after %d attempts, want the cancelled one not to count", message.Status, message.Attempts)
+			}
+		},
 		"DisablingStopsRetriesAndNewEvents": func(t *testing.T, e *apptest.Env) {
 			r := listen(e, only(kind))
 			r.AnswerStatus(503)

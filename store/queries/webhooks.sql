@@ -27,6 +27,10 @@ DELETE FROM webhook_endpoints WHERE business_id = $1 AND id = $2 RETURNING id;
 UPDATE webhook_endpoints SET busy_until = @until::timestamptz
 WHERE business_id = @business_id AND id = @id AND (busy_until IS NULL OR busy_until <= @now::timestamptz);
 
+-- name: KeepEndpoint :execrows
+UPDATE webhook_endpoints SET busy_until = @until::timestamptz
+WHERE business_id = @business_id AND id = @id AND busy_until = @was_until::timestamptz;
+
 -- name: FreeEndpoint :exec
 UPDATE webhook_endpoints SET busy_until = NULL WHERE business_id = @business_id AND id = @id AND busy_until = @until::timestamptz;
 

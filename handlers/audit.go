@@ -19,9 +19,9 @@ import (
 
 // Routes whose method does not tell whether they belong in the audit log.
 var (
-	idlePosts    = []string{"/dashboard/search", "/dashboard/entitlements/check"}
+	idlePosts = []string{"/dashboard/search", "/dashboard/entitlements/check"}
 	// An event is on record in the inbox, and one entry for each sale would bury all else.
-	salesPosts = []string{"/events"}
+	salesPosts   = []string{"/events"}
 	notableReads = []string{
 		"/dashboard/connections/:type/return",
 		"/dashboard/exports/customers.csv", "/dashboard/exports/access.csv", "/exports/customers.csv", "/exports/access.csv",

@@ -57,8 +57,9 @@ func TestWhatAMemberHadBeforeStays(t *testing.T) {
 func TestPlanChangeWithTheSameRoleMakesNoCall(t *testing.T) {
 	s := openShop(t, domain.TypeDiscord)
 	sub := s.subscribe(s.usual()).accept(sim.Ada)
+	sameRole := s.Entitlement(s.kind, "Same role", s.usual())
 	before := len(s.edge.Calls())
-	for _, entitlementID := range []string{sub.grant().EntitlementID, s.Entitlement(s.kind, "Same role", s.usual())} {
+	for _, entitlementID := range []string{sub.grant().EntitlementID, sameRole} {
 		s.Event("subscription.plan_changed", apptest.Subscription(sub.id, s.Product("Another plan", entitlementID), "active", 1))
 		s.Drain()
 		sub.want(domain.GrantDelivered)

@@ -105,6 +105,14 @@ func (s *Service) apply(ctx context.Context, tx *store.Tx, event domain.Event) e
 	if err != nil {
 		return err
 	}
+	if apiKey != "" && translation.Incomplete {
+		// The products that the provider named last time can be linked while it is asked again.
+		known, err := unlinkedProducts(ctx, tx.Queries, event)
+		if err != nil {
+			return err
+		}
+		result.Lacks = append(result.Lacks, known...)
+	}
 	if apiKey != "" && (translation.Incomplete || slices.ContainsFunc(result.Lacks, lacksBuyer)) {
 		tx.Enqueue(queue.CompleteEvent{BusinessID: event.BusinessID, EventID: event.ID})
 	}

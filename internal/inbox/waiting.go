@@ -86,14 +86,22 @@ func checkRoomForLink(ctx context.Context, tx *store.Tx, businessID, productID s
 // UnlinkedProducts returns the products that an event waits for and that the
 // merchant has yet to link or ignore. The event itself learns of that a moment later.
 func (s *Service) UnlinkedProducts(ctx context.Context, event domain.Event) ([]domain.Lack, error) {
+	return unlinkedProducts(ctx, s.DB.Queries, event)
+}
+
+func unlinkedProducts(ctx context.Context, q *store.Queries, event domain.Event) ([]domain.Lack, error) {
 	lacks := slices.DeleteFunc(slices.Clone(event.Lacks), func(lack domain.Lack) bool { return lack.Kind != domain.LackProduct })
 	var refs []string
 	for _, lack := range lacks {
-		refs = append(refs, lack.Refs...)
+		refs = append(append(refs, lack.Refs...), lack.Fallbacks...)
 	}
-	links, err := s.DB.FindProductLinks(ctx, event.BusinessID, event.Provider, refs)
+	if len(refs) == 0 {
+		return nil, nil
+	}
+	links, err := q.FindProductLinks(ctx, event.BusinessID, event.Provider, refs)
 	return slices.DeleteFunc(lacks, func(lack domain.Lack) bool {
-		return slices.ContainsFunc(links, func(link domain.ProductLink) bool { return slices.Contains(lack.Refs, link.ExternalID) })
+		ids := slices.Concat(lack.Refs, lack.Fallbacks)
+		return slices.ContainsFunc(links, func(link domain.ProductLink) bool { return slices.Contains(ids, link.ExternalID) })
 	}), err
 }
 

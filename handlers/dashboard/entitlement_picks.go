@@ -1,7 +1,9 @@
 package dashboard
 
 import (
+	"cmp"
 	"encoding/json"
+	"maps"
 
 	"github.com/labstack/echo/v4"
 
@@ -43,15 +45,23 @@ func (h Handler) addPicks(c echo.Context, page *views.EntitlementFormPage) error
 	return nil
 }
 
-// namePlaces puts the name of a server or chat in place of its id.
-func (h Handler) namePlaces(c echo.Context, kind domain.IntegrationType, settings []views.Setting) error {
-	places, err := h.DB.ListPlaces(c.Request().Context(), businessID(c), kind)
-	for _, place := range places {
-		for i := range settings {
-			if settings[i].Value == place.ID {
-				settings[i].Value = place.Name
-			}
+// nameIDs puts the name of a server, chat, role or page in place of its id.
+func (h Handler) nameIDs(c echo.Context, e domain.Entitlement, settings []views.Setting) error {
+	names := map[string]string{}
+	// The script asks only for the lists beside the settings, which need no call to the platform.
+	if !web.FromScript(c) {
+		asked, err := h.Platforms.Names(c.Request().Context(), e)
+		if err != nil {
+			return err
 		}
+		maps.Copy(names, asked)
+	}
+	places, err := h.DB.ListPlaces(c.Request().Context(), businessID(c), e.Type)
+	for _, place := range places {
+		names[place.ID] = place.Name
+	}
+	for i, setting := range settings {
+		settings[i].Value = cmp.Or(names[setting.Value], setting.Value)
 	}
 	return err
 }

@@ -69,7 +69,7 @@ func (h Handler) openEntitlement(c echo.Context, at *url.URL, e domain.Entitleme
 	ctx := c.Request().Context()
 	open := &views.OpenEntitlement{Entitlement: e, Kind: h.Integrations.Describe(e.Type)}
 	open.Settings = settingsInWords(e, open.Kind)
-	if err := h.namePlaces(c, e.Type, open.Settings); err != nil {
+	if err := h.nameIDs(c, e, open.Settings); err != nil {
 		return nil, err
 	}
 	if open.Products, err = h.DB.ListProductsAttaching(ctx, e.BusinessID, e.ID); err != nil {

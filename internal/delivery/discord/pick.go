@@ -107,3 +107,20 @@ func (p *Platform) Pick(ctx context.Context, conn *delivery.Connection, raw json
 	}
 	return picks, nil
 }
+
+// Names implements [delivery.Namer].
+func (p *Platform) Names(ctx context.Context, conn *delivery.Connection, raw json.RawMessage) (map[string]string, error) {
+	config := delivery.Stored[Config](raw)
+	if _, ok := conn.Place(config.GuildID); !ok || config.RoleID == "" {
+		return nil, nil
+	}
+	var server guild
+	if _, err := p.asBot(conn).do(ctx, http.MethodGet, "/guilds/"+config.GuildID, nil, &server); err != nil {
+		return nil, err
+	}
+	name := config.RoleID + " (no longer in the server)"
+	if at := slices.IndexFunc(server.Roles, func(r role) bool { return r.ID == config.RoleID }); at >= 0 {
+		name = server.Roles[at].Name
+	}
+	return map[string]string{config.RoleID: name}, nil
+}

@@ -117,3 +117,16 @@ func (c client) scanDatabase(ctx context.Context, id string, lost map[string]boo
 	}
 	return err
 }
+
+// Names implements [delivery.Namer].
+func (p *Platform) Names(ctx context.Context, conn *delivery.Connection, raw json.RawMessage) (map[string]string, error) {
+	template := delivery.Stored[Config](raw).TemplateID
+	if pageID(template) == "" {
+		return nil, nil
+	}
+	found, err := p.asMerchant(conn).get(ctx, "/pages/"+pageID(template))
+	if err != nil {
+		return nil, err
+	}
+	return map[string]string{template: cmp.Or(titleOf(found), "Untitled")}, nil
+}

@@ -197,7 +197,7 @@ func TestAuditLogHasWhatSucceededAndNoSecret(t *testing.T) {
 	if leaks := env.Count("audit_entries t WHERE t::text LIKE '%hush%'"); leaks > 0 {
 		t.Errorf("%d entries hold a secret", leaks)
 	}
-	owner.Open("/dashboard/audit-log?q="+product).See("Products: archive", "Products: create").SeeNo("Signed in")
+	owner.Open("/dashboard/audit-log?q="+product).See("Archived a product", "Created a product").SeeNo("Signed in")
 	owner.Open("/dashboard/audit-log?by=merchant&q=" + product).See("No entries match")
 
 	for range 50 {

@@ -25,15 +25,15 @@ document.addEventListener("keydown", (event) => {
 
 // Toasts
 
-function dismissLater(toast) {
-  setTimeout(() => toast.remove(), toast.classList.contains("bad") ? 12000 : 6000);
+function dismissLater(toast, seconds) {
+  setTimeout(() => toast.remove(), seconds * 1000);
 }
 
 function showFailure(message) {
   const toast = fromTemplate("failure-toast");
   toast.querySelector("p").textContent = message;
   document.getElementById("toasts").replaceChildren(toast);
-  dismissLater(toast);
+  dismissLater(toast, 12);
 }
 
 // The server words its refusals as plain text. Anything else came from a proxy.
@@ -43,10 +43,48 @@ function describeFailure(request) {
   return isOurs ? request.responseText : `The server answered with status ${request.status}. Try again.`;
 }
 
-document.addEventListener("htmx:responseError", (event) => showFailure(describeFailure(event.detail.xhr)));
-document.addEventListener("htmx:sendError", (event) => showFailure(describeFailure(event.detail.xhr)));
 on("click", ".toast", (toast) => toast.remove());
-document.querySelectorAll(".toast").forEach(dismissLater);
+document.addEventListener("keydown", (event) => {
+  if (event.key === "Escape") document.getElementById("toasts")?.replaceChildren();
+});
+// Why an action was refused stays until it is dismissed.
+for (const toast of document.querySelectorAll(".toast:not(.bad)")) dismissLater(toast, 6);
+
+// Lists and cards that load in place
+
+// Rows that stayed would pass for the answer to the new filter.
+function showListFailure(list, message, url) {
+  const failure = fromTemplate("list-failure");
+  failure.querySelector("p").textContent = message;
+  failure.querySelector("a").href = url;
+  for (const part of list.querySelectorAll(":scope > :not(.toolbar)")) part.remove();
+  list.append(failure);
+}
+
+for (const type of ["htmx:responseError", "htmx:sendError"]) {
+  document.addEventListener(type, ({ target: control, detail }) => {
+    const message = describeFailure(detail.xhr);
+    if (control.matches(".tabs a, .search")) showListFailure(detail.target, message, detail.pathInfo.finalRequestPath);
+    else showFailure(message);
+  });
+}
+
+// What updates by itself waits for an open dialog or selected text, and keeps
+// the focus on the same control. htmx does that only for one with an id.
+let focused;
+const identify = (control) => [control.tagName, control.getAttribute("href"), control.ariaLabel, control.textContent].join();
+
+document.addEventListener("htmx:beforeSwap", ({ detail }) => {
+  const { target, requestConfig } = detail;
+  const isSelected = !getSelection().isCollapsed && target.contains(getSelection().anchorNode);
+  if (requestConfig.elt.matches("[hx-trigger^=every]") && (isSelected || target.querySelector("dialog[open]"))) detail.shouldSwap = false;
+  focused = target.contains(document.activeElement) ? identify(document.activeElement) : undefined;
+});
+
+document.addEventListener("htmx:afterSwap", ({ target }) => {
+  if (!focused || document.activeElement !== document.body) return;
+  [...target.querySelectorAll("a, button, summary")].find((control) => identify(control) === focused)?.focus({ preventScroll: true });
+});
 
 // Copying
 
@@ -81,11 +119,12 @@ on("click", "[data-copy]", async (button) => {
 
 if (!("command" in HTMLButtonElement.prototype)) {
   on("click", "[command=show-modal]", (button) => document.getElementById(button.getAttribute("commandfor")).showModal());
+  on("click", "[command=close]", (button) => button.closest("dialog").close());
 }
 
 // A double click must not send a form twice.
 on("submit", "form[method=post]", (form, event) => {
-  if (event.defaultPrevented || event.submitter?.formMethod === "dialog") return;
+  if (event.defaultPrevented) return;
   if (form.hasAttribute("aria-busy")) event.preventDefault();
   form.setAttribute("aria-busy", "true");
   setTimeout(() => form.removeAttribute("aria-busy"), 3000);

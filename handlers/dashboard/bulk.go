@@ -115,7 +115,7 @@ func (h Handler) StartBulk(c echo.Context) error {
 		web.Audit(c).About(string(action.Kind))
 		err = h.Lifecycle.StartBulk(c.Request().Context(), caller(c), action.ID)
 	}
-	return h.finish(c, err, bulkPath+"/"+action.ID, "It has started.")
+	return h.finish(c, err, bulkPath+"/"+action.ID, "The bulk action has started.")
 }
 
 // StopBulk ends an action where it is.
@@ -124,5 +124,5 @@ func (h Handler) StopBulk(c echo.Context) error {
 	if err == nil {
 		err = h.Lifecycle.StopBulk(c.Request().Context(), caller(c), action.ID)
 	}
-	return h.finish(c, err, bulkPath+"/"+action.ID, "It is stopped.")
+	return h.finish(c, err, bulkPath+"/"+action.ID, "The bulk action is stopped.")
 }

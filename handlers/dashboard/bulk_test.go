@@ -27,7 +27,7 @@ func TestApplyingAProductTwiceGivesTheLiveBuyerEachThingOnce(t *testing.T) {
 	key := env.Entitlement(domain.TypeLicenseKey, "Key", `{}`)
 	env.EditProduct(product, catalog.ProductPatch{EntitlementIDs: &[]string{files, key}})
 	count := func() apptest.Page { return owner.Post("/dashboard/products/" + product + "/apply") }
-	first, second := count().See("1 purchase of 1 customer", "live@example.com", "Key", "Added to 1 purchase").SeeNo("refunded@"), count()
+	first, second := count().See("1 purchase of 1 customer", "live@example.com", "Key", "1 purchase will get it").SeeNo("refunded@"), count()
 	env.Drain()
 	env.WantGrants("Handbook Delivered", "Handbook Revoked refund")
 

@@ -121,7 +121,7 @@ func (h Handler) TestConnection(c echo.Context) error {
 
 // Disconnect forgets a connection.
 func (h Handler) Disconnect(c echo.Context) error {
-	return h.finish(c, h.Platforms.Disconnect(c.Request().Context(), caller(c), platformOf(c)), root+"/connections", "It is disconnected.")
+	return h.finish(c, h.Platforms.Disconnect(c.Request().Context(), caller(c), platformOf(c)), root+"/connections", h.Integrations.Describe(platformOf(c)).Label+" is disconnected.")
 }
 
 // BeginInstall sends the merchant to the platform's consent screen.
@@ -151,7 +151,7 @@ func (h Handler) FinishInstall(c echo.Context) error {
 			err = domain.Refuse(domain.KindConflict, "%s", message)
 		}
 	}
-	return h.finish(c, forMerchant(err), links.ConnectionPath(platformOf(c)), "It is connected.")
+	return h.finish(c, forMerchant(err), links.ConnectionPath(platformOf(c)), h.Integrations.Describe(platformOf(c)).Label+" is connected.")
 }
 
 // RetryRemoval tries a stuck removal now.

@@ -10,12 +10,12 @@ import (
 
 	"github.com/grantline/grantline/handlers/web"
 	"github.com/grantline/grantline/internal/domain"
+	"github.com/grantline/grantline/internal/notify"
 	"github.com/grantline/grantline/internal/testmode"
 	"github.com/grantline/grantline/store"
 	views "github.com/grantline/grantline/views/dashboard"
 	"github.com/grantline/grantline/views/email"
 	"github.com/grantline/grantline/views/ui"
-	"github.com/grantline/grantline/views/words"
 )
 
 const testPath = root + "/test"
@@ -153,7 +153,7 @@ func (h Handler) PlayScene(c echo.Context) error {
 	scene := domain.Scene(form.Get("scene"))
 	web.Audit(c).About(string(scene))
 	err = h.TestMode.Play(c.Request().Context(), caller(c), purchase, scene, form.Text("product_id"))
-	return h.finish(c, err, testPath+"/"+purchase.ID, "Played "+string(scene)+".")
+	return h.finish(c, err, testPath+"/"+purchase.ID, views.Played(scene))
 }
 
 // mailPolicy lets an e-mail have the inline styles that mail programs need, and still no script.
@@ -177,9 +177,9 @@ func (h Handler) TestMail(c echo.Context) error {
 	if err != nil {
 		return h.finish(c, err, testPath+"/"+purchase.ID, "")
 	}
-	content := email.Delivery{
-		Business: business, Customer: held[0].Customer, Holdings: held, Products: words.ProductNames(held),
-		Integrations: h.Integrations, PortalURL: h.Links.Portal(business.ID), DownloadURL: h.Links.MailedDownload,
+	content, err := notify.WriteDelivery(ctx, h.Holdings, business, held)
+	if err != nil {
+		return err
 	}
 	var html strings.Builder
 	if err := content.HTML().Render(email.WithBrand(ctx, business, ""), &html); err != nil {

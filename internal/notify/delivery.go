@@ -5,8 +5,10 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"time"
 
 	"github.com/grantline/grantline/internal/domain"
+	"github.com/grantline/grantline/internal/holdings"
 	"github.com/grantline/grantline/internal/mail"
 	"github.com/grantline/grantline/store"
 	"github.com/grantline/grantline/views/email"
@@ -37,11 +39,11 @@ func (s *Service) SendDelivery(ctx context.Context, businessID, mailID string, l
 	if held[0].Customer.Email == "" {
 		return s.DB.RecordMailAttempt(ctx, attempt)
 	}
-	customer := held[0].Customer
-	sendErr := s.send(ctx, mailID, business, customer, email.Delivery{
-		Business: business, Customer: customer, Holdings: held, Products: words.ProductNames(held),
-		Integrations: s.Holdings.Integrations, PortalURL: s.Links.Portal(businessID), DownloadURL: s.Links.MailedDownload,
-	})
+	content, err := WriteDelivery(ctx, s.Holdings, business, held)
+	if err != nil {
+		return err
+	}
+	sendErr := s.send(ctx, mailID, business, content.Customer, content)
 
 	// What happened at the mail server is written down even while we are stopping.
 	ctx = context.WithoutCancel(ctx)
@@ -54,6 +56,22 @@ func (s *Service) SendDelivery(ctx context.Context, businessID, mailID string, l
 	}
 	attempt.Status, attempt.SentAt = domain.MailSent, new(s.Now())
 	return s.finish(ctx, queued, attempt, held)
+}
+
+// WriteDelivery is the e-mail about some live grants of one purchase.
+func WriteDelivery(ctx context.Context, r *holdings.Reader, business domain.Business, held []domain.Holding) (email.Delivery, error) {
+	content := email.Delivery{
+		Business: business, Customer: held[0].Customer, Holdings: held, Products: words.ProductNames(held), Rotated: map[string]time.Time{},
+		Integrations: r.Integrations, PortalURL: r.Links.Portal(business.ID), DownloadURL: r.Links.MailedDownload,
+	}
+	rotations, err := r.DB.ListKeyRotations(ctx, business.ID, held[0].PurchaseID, domain.StepKeyRotated)
+	if err != nil {
+		return content, fmt.Errorf("look for replaced keys: %w", err)
+	}
+	for _, rotation := range rotations {
+		content.Rotated[rotation.GrantID] = rotation.RotatedAt
+	}
+	return content, nil
 }
 
 // finish records an e-mail as done with, and which of its grants it told of.

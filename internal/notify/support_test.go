@@ -58,3 +58,20 @@ func TestDigestComesOnceADayWhileSomethingStaysBroken(t *testing.T) {
 	env.Drain()
 	env.Merchant().Post("/dashboard/mails/dismiss").See("Gave up on 1 e-mail", "Nothing needs your attention")
 }
+
+func TestOnlyTheEmailAfterARotationSaysThatTheOldKeyHasStopped(t *testing.T) {
+	env, server, product := start(t)
+	grant := env.Buy(apptest.Buyer, "pay_1", product)[0]
+	env.Drain()
+	env.Merchant().Post("/dashboard/grants/"+grant.ID+"/rotate-key", "new_key", "SAMPLE-NEW-KEY")
+	env.Drain()
+	const news = "Your old key stopped working"
+	mails := server.Received()
+	if len(mails) != 2 || strings.Contains(mails[0].Text, news) {
+		t.Fatalf("want an ordinary e-mail and then another, got %+v", mails)
+	}
+	if mail := mails[1]; mail.Subject != "Your new key for Pro from Sample Studio" || !strings.Contains(mail.HTML, news) || strings.Contains(mail.Text, grant.Key.Text) {
+		t.Errorf("the e-mail is %+v", mail)
+	}
+	mails[1].Find("SAMPLE-NEW-KEY\n" + news)
+}

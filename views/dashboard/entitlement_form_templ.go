@@ -144,14 +144,16 @@ func EntitlementForm(page EntitlementFormPage) templ.Component {
 		ctx = templ.InitializeContext(ctx)
 		ctx = templ.ClearChildren(ctx)
 		back, action, title, submit := "/dashboard/entitlements/new", "/dashboard/entitlements/new?type="+string(page.Kind.Type), "New entitlement: "+page.Kind.Label, "Create entitlement"
+		origin := "All types"
 		if page.ID != "" {
+			origin = "Entitlement"
 			back, action, title, submit = entitlementURL(page.ID), entitlementURL(page.ID)+"/edit", "Edit entitlement", "Save changes"
 		}
 		templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 9, "<div class=\"narrow stack\">")
 		if templ_7745c5c3_Err != nil {
 			return templ_7745c5c3_Err
 		}
-		templ_7745c5c3_Err = ui.Back("Back", back).Render(ctx, templ_7745c5c3_Buffer)
+		templ_7745c5c3_Err = ui.Back(origin, back).Render(ctx, templ_7745c5c3_Buffer)
 		if templ_7745c5c3_Err != nil {
 			return templ_7745c5c3_Err
 		}
@@ -214,7 +216,7 @@ func EntitlementForm(page EntitlementFormPage) templ.Component {
 				var templ_7745c5c3_Var8 string
 				templ_7745c5c3_Var8, templ_7745c5c3_Err = templ.JoinStringErrs(page.Kind.OnRevoke)
 				if templ_7745c5c3_Err != nil {
-					return templ.Error{Err: templ_7745c5c3_Err, FileName: `dashboard/entitlement_form.templ`, Line: 60, Col: 67}
+					return templ.Error{Err: templ_7745c5c3_Err, FileName: `dashboard/entitlement_form.templ`, Line: 62, Col: 67}
 				}
 				_, templ_7745c5c3_Err = templ_7745c5c3_Buffer.WriteString(templ.EscapeString(templ_7745c5c3_Var8))
 				if templ_7745c5c3_Err != nil {

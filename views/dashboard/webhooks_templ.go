@@ -277,7 +277,7 @@ func EndpointForm(id string, form *ui.Form) templ.Component {
 		ctx = templ.ClearChildren(ctx)
 		heading, button, action, back := "New endpoint", "Add endpoint", EndpointURL("new"), ui.Link{Label: "Webhooks", URL: "/dashboard/webhooks"}
 		if id != "" {
-			heading, button, action, back = "Edit endpoint", "Save", EndpointURL(id)+"/edit", ui.Link{Label: "Endpoint", URL: EndpointURL(id)}
+			heading, button, action, back = "Edit endpoint", "Save changes", EndpointURL(id)+"/edit", ui.Link{Label: "Endpoint", URL: EndpointURL(id)}
 		}
 		templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 15, "<div class=\"narrow stack\">")
 		if templ_7745c5c3_Err != nil {

@@ -32,7 +32,7 @@ func brandOf(ctx context.Context) brand {
 	if b, ok := ctx.Value(brandKey{}).(brand); ok {
 		return b
 	}
-	return brand{solid: "#16181d", onSolid: "#ffffff", accent: "#3446c9"}
+	return brand{solid: "#4353d9", onSolid: "#ffffff", accent: "#3f4ed0"}
 }
 
 func (b brand) button() templ.Attributes {

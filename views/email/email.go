@@ -53,21 +53,44 @@ type Delivery struct {
 	Business domain.Business
 	Customer domain.Customer
 	// Products names what was bought.
-	Products     string
-	Holdings     []domain.Holding
+	Products string
+	Holdings []domain.Holding
+	// Rotated holds when a grant's key was last replaced, by the grant's id.
+	Rotated      map[string]time.Time
 	Integrations delivery.Registry
 	PortalURL    string
 	DownloadURL  func(grant domain.Grant, fileID string) string
 }
 
 // Subject implements [Content].
-func (d Delivery) Subject() string { return "Your " + d.Products + " from " + d.Business.Name }
+func (d Delivery) Subject() string {
+	if d.isNewKey() {
+		return "Your new key for " + d.Products + " from " + d.Business.Name
+	}
+	return "Your " + d.Products + " from " + d.Business.Name
+}
+
+// isNewKey reports whether a replaced key is all that there is to tell.
+func (d Delivery) isNewKey() bool {
+	return len(d.Holdings) == 1 && !d.Rotated[d.Holdings[0].ID].IsZero()
+}
+
+func (d Delivery) heading() string {
+	if d.isNewKey() {
+		return "Your new license key"
+	}
+	return "Your access is ready"
+}
 
 func (d Delivery) greeting() string {
-	if d.Customer.Name == "" {
-		return "Here is everything that comes with " + d.Products + "."
+	news := "is what comes with " + d.Products + "."
+	if d.isNewKey() {
+		news = "is your new key for " + d.Products + "."
 	}
-	return "Hello " + d.Customer.Name + ", here is everything that comes with " + d.Products + "."
+	if d.Customer.Name == "" {
+		return "Here " + news
+	}
+	return "Hello " + d.Customer.Name + ", here " + news
 }
 
 func (d Delivery) portalNote() string {
@@ -105,7 +128,7 @@ func (d Delivery) sections() []*section {
 		case h.AwaitsKey():
 			s.Status = "Your key is being prepared, and will follow in another e-mail."
 		case h.Key != nil:
-			s.Keys, s.KeyTerms = append(s.Keys, h.Key.Text), append(s.KeyTerms, keyTerms(*h.Key))
+			s.Keys, s.KeyTerms = append(s.Keys, h.Key.Text), append(s.KeyTerms, keyTerms(*h.Key, d.Rotated[h.ID]))
 			s.Note = licensekey.ConfigOf(h.Entitlement).Message()
 		case h.Type == domain.TypeDigitalFiles:
 			config := digitalfiles.ConfigOf(h.Entitlement)
@@ -123,11 +146,15 @@ func (d Delivery) sections() []*section {
 	return sections
 }
 
-func keyTerms(key domain.HeldKey) string {
-	if key.ExpiresAt == nil {
-		return words.DeviceLimit(key) + "."
+func keyTerms(key domain.HeldKey, rotated time.Time) string {
+	terms := words.DeviceLimit(key)
+	if key.ExpiresAt != nil {
+		terms += ", until " + words.Date(*key.ExpiresAt)
 	}
-	return words.DeviceLimit(key) + ", until " + words.Date(*key.ExpiresAt) + "."
+	if rotated.IsZero() {
+		return terms + "."
+	}
+	return "Your old key stopped working on " + words.Date(rotated) + ". Enter this one wherever you used it.\n" + terms + "."
 }
 
 // Text implements [Content].

@@ -657,7 +657,7 @@ func (d Delivery) HTML() templ.Component {
 			}
 			return nil
 		})
-		templ_7745c5c3_Err = frame(d.Business, "Your access is ready").Render(templ.WithChildren(ctx, templ_7745c5c3_Var19), templ_7745c5c3_Buffer)
+		templ_7745c5c3_Err = frame(d.Business, d.heading()).Render(templ.WithChildren(ctx, templ_7745c5c3_Var19), templ_7745c5c3_Buffer)
 		if templ_7745c5c3_Err != nil {
 			return templ_7745c5c3_Err
 		}

@@ -83,6 +83,12 @@ func (o order) current() []domain.Holding {
 	return o
 }
 
+// hasOneAccess reports whether all that is live of the order shares its time and uses.
+func (o order) hasOneAccess() bool {
+	current := o.current()
+	return !slices.ContainsFunc(current, func(h domain.Holding) bool { return h.AccessID != current[0].AccessID })
+}
+
 // GrantPath is where the portal's routes for one grant start.
 func GrantPath(grant domain.Grant) string {
 	return links.PortalPath(grant.BusinessID) + "/grants/" + grant.ID

@@ -42,7 +42,7 @@ func Step(entry domain.History) string {
 // Why gives the reason and the particulars of an entry of history.
 func Why(entry domain.History) string {
 	var reason, term string
-	if entry.Reason != domain.ReasonManual {
+	if entry.Reason != domain.ReasonManual && Reason(entry.Reason) != Step(entry) {
 		reason = Reason(entry.Reason)
 	}
 	setsTerm := entry.Step == domain.StepAccessCreated || entry.Step == domain.StepAccessUpdated || entry.Step == domain.StepAccessReactivated

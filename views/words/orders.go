@@ -115,6 +115,14 @@ func Provider(provider domain.Provider) string {
 	return registry.KnownProviders.Describe(provider).Label
 }
 
+// Sentence makes one of text from elsewhere, such as a mail server's answer.
+func Sentence(text string) string {
+	if text = strings.TrimSpace(text); text == "" || strings.ContainsAny(text[len(text)-1:], ".!?") {
+		return text
+	}
+	return text + "."
+}
+
 func capital(word string) string {
 	first := min(len(word), 1)
 	return strings.ToUpper(word[:first]) + word[first:]

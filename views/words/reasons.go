@@ -17,7 +17,7 @@ var reasons = map[domain.Reason]struct{ label, told string }{
 	domain.ReasonAccessSuspended:    {"Access suspended", "The seller has suspended this for now."},
 	domain.ReasonAccessExpired:      {"Access expired", "The time or the uses that came with this have run out."},
 	domain.ReasonEntitlementRemoved: {"Removed from the product", "This is no longer part of the product."},
-	domain.ReasonManual:             {"Revoked by you", "The seller has withdrawn this."},
+	domain.ReasonManual:             {"Revoked by your team", "The seller has withdrawn this."},
 	domain.ReasonKeyDisabled:        {"Key disabled", "The seller has disabled this key."},
 	domain.ReasonPlatformExternal:   {"Removed on the platform", "This was removed on the platform itself."},
 }
@@ -28,6 +28,18 @@ func Reason(reason domain.Reason) string {
 		return wording.label
 	}
 	return string(reason)
+}
+
+// Lapse says what will end a grant that is still live.
+func Lapse(reason domain.Reason) string {
+	switch reason {
+	case domain.ReasonOnHold:
+		return "Unless the failed renewal is paid"
+	case domain.ReasonCancelled, domain.ReasonSubscriptionEnded:
+		return "With the subscription"
+	default:
+		return "When its access runs out"
+	}
 }
 
 // ReasonForCustomer tells a customer why something has ended.

@@ -1,6 +1,10 @@
 package words
 
-import "github.com/grantline/grantline/internal/domain"
+import (
+	"regexp"
+
+	"github.com/grantline/grantline/internal/domain"
+)
 
 var troubles = map[domain.TroubleKind]struct{ noun, state, meaning string }{
 	domain.TroubleConnections: {"connection", "broken", "Deliveries and removals wait until it is mended."},
@@ -24,3 +28,13 @@ func Trouble(t domain.Trouble) string {
 
 // TroubleMeaning says why a kind of trouble matters.
 func TroubleMeaning(kind domain.TroubleKind) string { return troubles[kind].meaning }
+
+var smtpReply = regexp.MustCompile(`\b([45]\d\d) "([^"]+)"`)
+
+// MailError says why an e-mail was not sent: the mail server's own words, if it had any.
+func MailError(text string) string {
+	if reply := smtpReply.FindStringSubmatch(text); reply != nil {
+		return "The mail server answered " + reply[1] + ": “" + reply[2] + "”."
+	}
+	return Sentence(capital(text))
+}

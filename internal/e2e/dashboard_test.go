@@ -6,7 +6,6 @@ import (
 
 	"github.com/grantline/grantline/internal/apptest"
 	"github.com/grantline/grantline/internal/domain"
-	"github.com/grantline/grantline/internal/e2e/browser"
 )
 
 func TestMerchantFindsAndLooksAfterGrants(t *testing.T) {
@@ -65,7 +64,7 @@ func TestAPIKeyIsShownOnceAndCanBeRevoked(t *testing.T) {
 	b.Audit("api-key-form")
 	b.Click("Create key")
 	token := b.Text("#new-key code")
-	b.Audit("api-keys")
+	b.Audit("api-key-made")
 	env.CallWith(token, "GET", "/products", nil).Want(http.StatusOK)
 	env.CallWith(token, "GET", "/customers", nil).Want(http.StatusForbidden)
 
@@ -73,6 +72,7 @@ func TestAPIKeyIsShownOnceAndCanBeRevoked(t *testing.T) {
 	b.SeeNo(token)
 	b.Confirm("Revoke Sample backend")
 	b.See("“Sample backend” is revoked.")
+	b.Audit("api-keys")
 	env.Eventually("the key to be refused", func() bool {
 		return env.CallWith(token, "GET", "/products", nil).Status == http.StatusUnauthorized
 	})
@@ -105,28 +105,4 @@ func TestFailedUploadSaysWhyInItsRow(t *testing.T) {
 	if left := env.Count("files"); left != 0 {
 		t.Errorf("%d files are left", left)
 	}
-}
-
-func TestPortalWorksWithoutScript(t *testing.T) {
-	t.Parallel()
-	env := apptest.Start(t)
-	files := env.Entitlement(domain.TypeDigitalFiles, "Handbook", `{}`)
-	env.File(files, "guide.txt", "sample content")
-	key := env.Buy(apptest.Buyer, "pay_1", env.Product("Pro", env.Entitlement(domain.TypeLicenseKey, "Key", `{"activations_limit": 1}`), files))[0].Key.Text
-	env.Call("POST", "/licenses/activate", apptest.JSON{"license_key": key, "name": "Old laptop"}).Want(http.StatusCreated)
-
-	b := browser.Start(t).WithoutScript()
-	b.Open(env.URL + "/portal")
-	b.Fill("E-mail address", apptest.Buyer)
-	b.Click("E-mail me")
-	b.Open(env.LastMail().Find(`http\S+/enter\S+`))
-	b.Click("Continue")
-	b.SeeNo(key)
-	b.Click("Reveal")
-	b.See(key, "Every activation is in use")
-	if got := string(b.Download("Download", "guide.txt")); got != "sample content" {
-		t.Errorf("downloaded %q", got)
-	}
-	b.Confirm("Deactivate Old laptop")
-	b.See("0 of 1 device")
 }

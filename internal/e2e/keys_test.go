@@ -45,9 +45,13 @@ func TestMerchantRefillsAPoolAndLooksAfterAKey(t *testing.T) {
 	b.Fill("Activation limit", "4")
 	b.Click("Save terms")
 	b.See("1 of 4 devices")
-	b.Confirm("Rotate key")
-	b.See("The key is replaced", "Key replaced")
-	env.LastMail().Find("SAMPLE-TWO")
+	b.Click("Rotate key")
+	b.See("Rotate the key of "+apptest.Buyer, "stop working at once on 1 device")
+	b.Audit("key-rotate")
+	b.Click("Also deactivate its devices")
+	b.Click("Rotate key")
+	b.See("The key is replaced", "Key replaced", "0 of 4 devices")
+	env.LastMail().Find("SAMPLE-TWO\nYour old key stopped working on")
 
 	merchant, terms := env.Merchant(), "/dashboard/grants/"+grant.ID+"/key-terms"
 	if page := merchant.Post(terms, "expires_at", "2099-12-31").See("31 Dec 2099"); page.Typed("expires_at") != "2099-12-31" {
@@ -98,6 +102,18 @@ func TestMerchantPreviewsImportsAndExports(t *testing.T) {
 	if len(env.Mails()) != 0 || len(env.Grants()) != 2 {
 		t.Errorf("%d e-mails and %d grants", len(env.Mails()), len(env.Grants()))
 	}
+
+	b.Open(env.URL + "/dashboard/imports")
+	b.Upload("later.csv", []byte("email,product\ndee@example.com,Sample Suite\n"))
+	b.Click("Preview")
+	// The database refuses its row, which keeps this one running until it is stopped.
+	env.Exec("ALTER TABLE purchases ADD CONSTRAINT outage CHECK (false) NOT VALID")
+	b.Click("Import 1 row")
+	b.Click("Stop")
+	b.AwaitUpdate()
+	b.Click(b.Text("dialog[open] .destructive"))
+	b.See("Stopped", "It stopped after 0 rows")
+	b.Audit("import-stopped")
 
 	b.Open(env.URL + "/dashboard/imports")
 	b.Audit("imports")

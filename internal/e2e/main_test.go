@@ -2,6 +2,9 @@
 package e2e_test
 
 import (
+	"fmt"
+	"os"
+	"strings"
 	"testing"
 
 	"github.com/grantline/grantline/internal/apptest"
@@ -9,7 +12,13 @@ import (
 	"github.com/grantline/grantline/internal/testdb"
 )
 
-func TestMain(m *testing.M) { testdb.Main(m) }
+func TestMain(m *testing.M) {
+	testdb.Main(m)
+	if missed := unaudited(); len(missed) > 0 {
+		fmt.Printf("FAIL: no test calls Audit on %s\n", strings.Join(missed, ", "))
+		os.Exit(1)
+	}
+}
 
 // signIn opens a browser on the dashboard, as the owner.
 func signIn(t *testing.T, env *apptest.Env) *browser.Browser {

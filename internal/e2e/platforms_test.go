@@ -89,6 +89,8 @@ func TestDiscordFromConnectingToRemoval(t *testing.T) {
 	w.merchant.Select("Role", "Patron")
 	w.merchant.SeeNo("is not below")
 	w.sell("Patron role", "accept")
+	w.merchant.See("Role Patron")
+	w.merchant.SeeNo(sim.RolePatron)
 
 	w.customer.Audit("accept")
 	w.customer.Click("Connect Discord")
@@ -102,6 +104,8 @@ func TestDiscordFromConnectingToRemoval(t *testing.T) {
 	w.await(w.Discord.Standing, sim.Ada, "in Patron")
 
 	w.openPortal()
+	w.customer.Click("Change account")
+	w.customer.See(sim.Ada + " loses it")
 	w.customer.Click("Change account")
 	w.customer.Click("Continue as " + sim.Ben)
 	w.customer.See("Linked to "+sim.Ben, "Delivered")
@@ -165,6 +169,7 @@ func TestNotionFromConnectingToRevoking(t *testing.T) {
 	w.merchant.See("cannot copy all of this template", "cannot take back a copy")
 	w.merchant.Audit("entitlement-notion")
 	w.sell("Planner", "accept")
+	w.merchant.See("Sample Planner")
 
 	w.customer.Click("Connect Notion")
 	w.customer.Click("Continue as " + sim.Ada)
@@ -200,6 +205,9 @@ func TestFramerAndFigmaLinksWorkUntilRevoked(t *testing.T) {
 			w.cancel()
 			w.customer.Open(link)
 			w.customer.See("This access has ended")
+			if c.label == "Figma" {
+				w.customer.Audit("link-ended")
+			}
 		})
 	}
 }

@@ -2,6 +2,7 @@ package e2e_test
 
 import (
 	"net/http"
+	"strings"
 	"testing"
 
 	"github.com/grantline/grantline/internal/apptest"
@@ -47,7 +48,7 @@ func TestMerchantAnswersATicket(t *testing.T) {
 	b.Click("Suspend access")
 	b.Audit("support-suspend")
 	b.Fill("Reason", "Sample reason")
-	b.Press("\t\t\r")
+	b.Press(browser.Enter)
 	b.See("Your team suspended it: “Sample reason”")
 	b.Click("Restore access")
 	b.Click("Extend")
@@ -76,7 +77,8 @@ func TestMerchantAnswersATicket(t *testing.T) {
 
 	b.Fill("Search", key)
 	b.Press("\r")
-	b.See("Grant id", "Access to Sample Suite")
+	b.See("Grant id", "Access to Sample Suite", "With its access", "When its access runs out")
+	b.SeeNo("Access expired")
 	b.Audit("support-grant-page")
 	b.Click("buyer@example.com")
 	b.Click("Erase this customer")
@@ -93,8 +95,20 @@ func TestMerchantAnswersATicket(t *testing.T) {
 	b.Fill("Find a customer", "buyer")
 	b.See("No customers match")
 	b.Audit("support-customers")
+
+	b.ExpectServerErrors()
 	env.Exec("ALTER TABLE customer_terms RENAME TO broken")
-	env.Merchant().Open("/dashboard/customers?q=other").Is(http.StatusInternalServerError).See("Something went wrong", "Try again")
+	b.Fill("Find a customer", "other")
+	b.See("This list could not be loaded")
+	b.SeeNo("No customers match")
+	b.Audit("list-failure")
+	env.Exec("ALTER TABLE broken RENAME TO customer_terms")
+	b.Click("Try again")
+	if b.See("No customers match"); b.Value("Find a customer") != "other" {
+		t.Error("trying again lost the search")
+	}
+	b.Click("Add customer")
+	b.Audit("customer-new")
 }
 
 func TestPortalSaysWhatIsLeftAndAPendingKeyArrivesByItself(t *testing.T) {
@@ -113,6 +127,9 @@ func TestPortalSaysWhatIsLeftAndAPendingKeyArrivesByItself(t *testing.T) {
 	b.See("30 days left", "5 of 5 uses left", "preparing your key", "Need help with this?", "Needs you")
 	if first := b.Text(".order h2"); first != "Sample Club" {
 		t.Errorf("%s comes before the payment that needs mending", first)
+	}
+	if times := strings.Count(b.Text("main"), "uses left"); times != 1 {
+		t.Errorf("the uses that two keys share are stated %d times", times)
 	}
 	b.Audit("support-portal")
 	env.Must(env.Lifecycle.FulfilKey(t.Context(), env.Caller, pending.ID, lifecycle.KeyInput{Text: "SAMPLE-KEY-0002"}))

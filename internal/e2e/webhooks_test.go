@@ -34,6 +34,7 @@ func TestMerchantSetsUpTestsAndReplaysWebhooks(t *testing.T) {
 	if shown := b.Value("Custom headers"); strings.Contains(shown, "Bearer") {
 		t.Errorf("the credential is shown again: %s", shown)
 	}
+	b.Audit("webhook-edit")
 	b.Click("Save")
 
 	receiver.AnswerStatus(http.StatusBadGateway)

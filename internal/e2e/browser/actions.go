@@ -42,11 +42,13 @@ func (b *Browser) SeeNo(text string) {
 	b.WaitFor("the end of "+quote(text), "!"+visibleText+".includes("+quote(text)+")")
 }
 
+const nameOf = `(e) => (e.getAttribute("aria-label") ?? (e.labels?.[0] ?? e).textContent).replace(/\s+/g, " ").trim()`
+
 // named is an expression for the first visible element of a kind with that
 // name, or failing that one whose name starts so. An open dialog hides the rest.
 func named(kinds, name string) string {
 	return `((kinds, name) => {
-		const nameOf = (e) => (e.getAttribute("aria-label") ?? (e.labels?.[0] ?? e).textContent).replace(/\s+/g, " ").trim();
+		const nameOf = ` + nameOf + `;
 		const visible = [...(document.querySelector("dialog[open]") ?? document).querySelectorAll(kinds)].filter((e) => e.checkVisibility());
 		return visible.find((e) => nameOf(e) === name) ?? visible.find((e) => nameOf(e).startsWith(name + " ")) ??
 			visible.find((e) => nameOf(e).startsWith(name));
@@ -66,7 +68,7 @@ func (b *Browser) press(name string) (navigates bool) {
 		target.scrollIntoView({block: "center"});
 		const box = target.getClientRects()[0];
 		const swaps = window.htmx && (e.hasAttribute("hx-get") || e.hasAttribute("hx-post") || e.form?.hasAttribute("hx-post"));
-		const leaves = e.matches("a:not([target], [href^='#'])") || (e.type === "submit" && e.form && e.formMethod !== "dialog");
+		const leaves = e.matches("a:not([target], [href^='#'])") || (e.type === "submit" && e.form);
 		document.clickedHere = true;
 		return {X: box.x + box.width / 2, Y: box.y + box.height / 2, Navigates: Boolean(leaves && !swaps)};
 	})(`+element+")")
@@ -87,6 +89,13 @@ func (b *Browser) Confirm(name string) {
 	b.t.Helper()
 	b.Click(name)
 	b.Click(b.Text("dialog[open] .destructive"))
+}
+
+// AwaitUpdate waits until the page has fetched a part of itself again.
+func (b *Browser) AwaitUpdate() {
+	b.t.Helper()
+	Eval[bool](b, `document.addEventListener("htmx:afterOnLoad", () => window.updated = true, {once: true}), window.updated = false`)
+	b.WaitFor("the page to update itself", "window.updated")
 }
 
 // Fill types into the control with that label, in place of what it holds.
@@ -118,12 +127,6 @@ func (b *Browser) Select(label, option string) {
 	})(`+named("select", label)+")")
 }
 
-// Press sends keys, such as "\t" or "\r", to whatever has the focus.
-func (b *Browser) Press(keys string) {
-	b.t.Helper()
-	b.do(chromedp.KeyEvent(keys))
-}
-
 // Upload chooses a file with that name and content in the page's file input.
 func (b *Browser) Upload(name string, content []byte) {
 	b.t.Helper()
@@ -136,6 +139,12 @@ func (b *Browser) Upload(name string, content []byte) {
 func (b *Browser) Download(name, fileName string) []byte {
 	b.t.Helper()
 	b.press(name)
+	return b.Downloaded(fileName)
+}
+
+// Downloaded waits for a download to be saved as fileName, and returns it.
+func (b *Browser) Downloaded(fileName string) []byte {
+	b.t.Helper()
 	var content []byte
 	b.until("the download of "+fileName, func() bool {
 		content, _ = os.ReadFile(filepath.Join(b.downloads, fileName))

@@ -1,9 +1,11 @@
 package browser
 
 import (
+	"fmt"
 	"os"
 	"path/filepath"
 	"runtime"
+	"sync"
 
 	"github.com/chromedp/cdproto/emulation"
 	"github.com/chromedp/chromedp"
@@ -29,41 +31,62 @@ func (b *Browser) emulate(s screen, scheme string) {
 	}})
 }
 
-const violations = `axe.run({runOnly: ["wcag2a", "wcag2aa", "wcag21a", "wcag21aa", "wcag22aa"], resultTypes: ["violations"], preload: false})
-	.then((found) => found.violations.flatMap((v) => v.nodes.map((n) => v.id + " at " + n.html.slice(0, 200) + ": " + n.failureSummary)))`
+// OnPhone narrows the window to a phone's, until the next [Browser.Audit].
+func (b *Browser) OnPhone() { b.emulate(phone, "light") }
 
-// Audit checks the page as it stands with axe-core, for WCAG 2.2 AA, light at a
-// desktop's width and dark at a phone's, and checks that it never scrolls
-// sideways. If GRANTLINE_TEST_SCREENSHOTS names a folder, it also saves
-// screenshots there, at both widths in both schemes.
-func (b *Browser) Audit(name string) {
-	b.t.Helper()
-	defer b.emulate(desktop, "light")
-	folder := os.Getenv("GRANTLINE_TEST_SCREENSHOTS")
-	for _, s := range []screen{desktop, phone} {
-		for _, scheme := range []string{"light", "dark"} {
-			checked := (s == desktop) == (scheme == "light")
-			if !checked && folder == "" {
-				continue
-			}
-			b.emulate(s, scheme)
-			if folder != "" {
-				b.screenshot(filepath.Join(folder, name+"-"+s.name+"-"+scheme+".png"))
-			}
-			if checked {
-				b.check(name + " (" + s.name + ", " + scheme + ")")
-			}
-		}
-	}
+// The rules of axe-core. Only those about colour can differ between two schemes at one width.
+const (
+	wcag22AA    = `["wcag2a", "wcag2aa", "wcag21a", "wcag21aa", "wcag22aa"]`
+	colourRules = `["color-contrast", "link-in-text-block"]`
+)
+
+func violations(rules string) string {
+	return `axe.run({runOnly: ` + rules + `, resultTypes: ["violations"], preload: false})
+		.then((found) => found.violations.flatMap((v) => v.nodes.map((n) => v.id + " at " + n.html.slice(0, 200) + ": " + n.failureSummary)))`
 }
 
-func (b *Browser) check(page string) {
+// holdStill keeps a page that updates itself from doing so, for as long as window.still is set.
+const holdStill = `(document.addEventListener("htmx:beforeSwap", (event) => window.still && event.preventDefault()), window.still = true)`
+
+var audited sync.Map
+
+// Audited lists the path of each page that any browser has audited.
+func Audited() (paths []string) {
+	for path := range audited.Range {
+		paths = append(paths, fmt.Sprint(path))
+	}
+	return paths
+}
+
+// Audit checks the page as it stands, at a desktop's width and a phone's, light
+// and dark: axe-core finds nothing against WCAG 2.2 AA, it never scrolls
+// sideways, and Tab reaches every control. If GRANTLINE_TEST_SCREENSHOTS names a
+// folder, it also saves the four screenshots there.
+func (b *Browser) Audit(name string) {
+	b.t.Helper()
+	if !b.scripted {
+		b.t.Fatal("an audit needs JavaScript")
+	}
+	b.WaitFor("the page", holdStill)
+	audited.Store(Eval[string](b, "location.pathname"), true)
+	for _, view := range []struct {
+		screen
+		scheme, rules string
+	}{{phone, "light", colourRules}, {phone, "dark", wcag22AA}, {desktop, "dark", colourRules}, {desktop, "light", wcag22AA}} {
+		b.emulate(view.screen, view.scheme)
+		if folder := os.Getenv("GRANTLINE_TEST_SCREENSHOTS"); folder != "" {
+			b.screenshot(filepath.Join(folder, name+"-"+view.name+"-"+view.scheme+".png"))
+		}
+		b.check(name+" ("+view.name+", "+view.scheme+")", view.rules)
+	}
+	b.checkKeyboard(name)
+	Eval[bool](b, "window.still = false")
+}
+
+func (b *Browser) check(page, rules string) {
 	b.t.Helper()
 	if over := Eval[int](b, "document.documentElement.scrollWidth - document.documentElement.clientWidth"); over > 0 {
 		b.t.Errorf("%s scrolls sideways by %d px", page, over)
-	}
-	if !b.scripted {
-		return
 	}
 	if !Eval[bool](b, "'axe' in window") {
 		_, here, _, _ := runtime.Caller(0)
@@ -73,7 +96,7 @@ func (b *Browser) check(page string) {
 		}
 		Eval[bool](b, string(source)+";true")
 	}
-	for _, violation := range Eval[[]string](b, violations) {
+	for _, violation := range Eval[[]string](b, violations(rules)) {
 		b.t.Errorf("%s breaks %s", page, violation)
 	}
 }

@@ -8,6 +8,7 @@ import (
 	"os"
 	"os/exec"
 	"strings"
+	"sync/atomic"
 	"testing"
 	"time"
 
@@ -27,6 +28,7 @@ type Browser struct {
 	ctx       context.Context
 	downloads string
 	scripted  bool
+	failing   atomic.Bool
 }
 
 // Start opens Chromium, from GRANTLINE_TEST_CHROMIUM or the PATH, until the test ends.
@@ -35,6 +37,8 @@ func Start(t testing.TB) *Browser {
 	b := &Browser{t: t, downloads: t.TempDir(), scripted: true}
 	options := append(chromedp.DefaultExecAllocatorOptions[:], chromedp.ExecPath(findChromium(t)), chromedp.DisableGPU,
 		chromedp.Flag("disable-quic", true), chromedp.Flag("disable-component-update", true), chromedp.Flag("hide-scrollbars", true),
+		// Drawing an address bar that nobody sees is half of a start.
+		chromedp.Flag("disable-features", "Translate,InitialWebUI,PreloadTopChromeWebUI,WebUIOmniboxPopup,WebUIOmniboxAimPopup,WebUIOmniboxFullPopup"),
 		// Nothing but loopback can be reached, whatever a page or Chromium itself asks for.
 		chromedp.Flag("host-resolver-rules", "MAP * ~NOTFOUND, EXCLUDE 127.0.0.1, EXCLUDE localhost"))
 	if os.Geteuid() == 0 {
@@ -50,6 +54,7 @@ func Start(t testing.TB) *Browser {
 		for message, err := range messages {
 			// A page that is meant to answer 4xx is logged too. Tests check those by their words.
 			refused := message.Source == "network" && strings.Contains(message.Text, "status of 4") && !strings.Contains(message.URL, "/static/")
+			refused = refused || (b.failing.Load() && (strings.Contains(message.Text, "status of 500") || strings.Contains(message.Text, "Error Code 500")))
 			if err == nil && !refused && (message.Type == "error" || message.IsException()) {
 				t.Errorf("the console has an error from %s: %s", message.URL, message.Text)
 			}
@@ -88,6 +93,9 @@ func (b *Browser) WithoutScript() *Browser {
 	call(b, emulation.SetScriptExecutionDisabled, emulation.SetScriptExecutionDisabledParams{Value: true})
 	return b
 }
+
+// ExpectServerErrors lets answers of 500 pass from now on, for a test that breaks the server.
+func (b *Browser) ExpectServerErrors() { b.failing.Store(true) }
 
 func (b *Browser) must(err error) {
 	b.t.Helper()

@@ -191,7 +191,7 @@ func TestAuditLogHasWhatSucceededAndNoSecret(t *testing.T) {
 	for _, deed := range page.Find("tbody .cluster").EachIter() {
 		deeds = append(deeds, strings.Join(strings.Fields(deed.Text()), ""))
 	}
-	if want := []string{"Products:archiveTest", "Products:createTest", "Sources:create", "Changedtheirpassword", "Signedin"}; !slices.Equal(deeds, want) {
+	if want := []string{"ArchivedaproductTest", "CreatedaproductTest", "Addedasource", "Changedtheirpassword", "Signedin"}; !slices.Equal(deeds, want) {
 		t.Errorf("the log has %q, want %q", deeds, want)
 	}
 	if leaks := env.Count("audit_entries t WHERE t::text LIKE '%hush%'"); leaks > 0 {

@@ -6,9 +6,11 @@ import (
 
 	"github.com/labstack/echo/v4"
 
+	"github.com/grantline/grantline/handlers/portal"
 	"github.com/grantline/grantline/handlers/web"
 	"github.com/grantline/grantline/internal/domain"
 	"github.com/grantline/grantline/internal/links"
+	portalviews "github.com/grantline/grantline/views/portal"
 	"github.com/grantline/grantline/views/ui"
 )
 
@@ -50,6 +52,9 @@ func writeErrorPage(c echo.Context, status int, refusal *domain.Error) error {
 	heading, known := headings[status]
 	if !known {
 		heading = "That did not work"
+	}
+	if shell, inPortal := portal.ErrorShell(c, heading); inPortal {
+		return web.Render(c, status, portalviews.Error(shell, heading, web.InWords(refusal), requestID, next))
 	}
 	return web.Render(c, status, ui.ErrorPage(heading, web.InWords(refusal), requestID, next))
 }

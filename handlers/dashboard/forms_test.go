@@ -89,3 +89,21 @@ func TestGrantsArePagedWithoutLossOrRepeat(t *testing.T) {
 		t.Errorf("%d grants on %d pages", len(seen), pages)
 	}
 }
+
+func TestARefusedRotationKeepsWhatWasTyped(t *testing.T) {
+	t.Parallel()
+	env := apptest.Start(t)
+	product := env.Product("Pro", env.Entitlement(domain.TypeLicenseKey, "Key", `{}`))
+	own, other := env.Buy(apptest.Buyer, "pay_1", product)[0], env.Buy("other@example.com", "pay_2", product)[0]
+	env.Call("POST", "/licenses/activate", apptest.JSON{"license_key": own.Key.Text, "name": "Sample laptop"}).Want(http.StatusCreated)
+
+	page := env.Merchant().Post("/dashboard/grants/"+own.ID+"/rotate-key", "new_key", other.Key.Text, "deactivate_devices", "on")
+	page.Is(http.StatusUnprocessableEntity).See("already in use", "Sample laptop")
+	field := page.Find(`input[name="new_key"]`)
+	if field.Length() != 1 || field.AttrOr("value", "") != other.Key.Text || field.AttrOr("aria-invalid", "") != "true" {
+		t.Errorf("the page has %d fields for the key, and the first has %q", field.Length(), field.AttrOr("value", ""))
+	}
+	if page.Find(`input[name="deactivate_devices"][checked]`).Length() != 1 {
+		t.Error("the tick was lost")
+	}
+}

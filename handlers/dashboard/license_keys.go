@@ -1,6 +1,8 @@
 package dashboard
 
 import (
+	"errors"
+
 	"github.com/labstack/echo/v4"
 
 	"github.com/grantline/grantline/handlers/web"
@@ -89,6 +91,10 @@ func (h Handler) RotateKey(c echo.Context) error {
 	}
 	rotation := lifecycle.Rotation{Text: form.Get("new_key"), DeactivateDevices: form.Has("deactivate_devices")}
 	err = h.Lifecycle.RotateKey(c.Request().Context(), caller(c), key.ID, rotation)
+	if refusal, ok := errors.AsType[*domain.Error](err); ok && len(refusal.Fields) > 0 {
+		form.Problems.Add("new_key", "%s", refusal.Fields[0].Message)
+		return h.renderGrant(c, form)
+	}
 	return h.finish(c, err, grantPath(c), "The key is replaced, and the new one is on its way by e-mail.")
 }
 

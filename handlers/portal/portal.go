@@ -81,3 +81,9 @@ func (h Handler) render(c echo.Context, status int, title string, content func(v
 	page.Styles = links.BrandStylesPath(business(c))
 	return web.Render(c, status, content(views.Shell{Page: page, Business: business(c)}))
 }
+
+// ErrorShell dresses an error page in the merchant's brand, if the request got as far as finding the business.
+func ErrorShell(c echo.Context, title string) (shell views.Shell, found bool) {
+	b := business(c)
+	return views.Shell{Page: ui.Page{Title: title + " · " + b.Name, Styles: links.BrandStylesPath(b)}, Business: b}, b.ID != ""
+}

@@ -126,3 +126,13 @@ func TestAHoldComesFirstAnEndComesLastAndNeitherShowsItsKey(t *testing.T) {
 		t.Errorf("once cancelled, the orders read %q", orders)
 	}
 }
+
+func TestAnErrorPageWearsTheMerchantsBrand(t *testing.T) {
+	env := withBuyer(t)
+	v, _ := ask(env, apptest.Buyer)
+	v.Post(env.Portal()+"/code", "code", mailedCode(env))
+	page := v.Open(env.Portal()+"/grants/entg_none/connect").Is(http.StatusNotFound).See("Go to your purchases")
+	if brand := page.Find(".brand").Text(); !strings.Contains(brand, env.Business.Name) {
+		t.Errorf("the page is branded %q", brand)
+	}
+}

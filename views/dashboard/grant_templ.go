@@ -25,7 +25,7 @@ type GrantPage struct {
 	Order    domain.Order
 	Timeline Timeline
 	Now      time.Time
-	// KeyForm supplies the key of a grant that waits for one.
+	// KeyForm is whichever form about the key was just refused, or an empty one.
 	KeyForm *ui.Form
 }
 

@@ -3,13 +3,17 @@ package migrations_test
 import (
 	"flag"
 	"fmt"
+	"log/slog"
 	"os"
 	"path/filepath"
 	"strconv"
 	"strings"
 	"testing"
 
+	"github.com/grantline/grantline/internal/app"
 	"github.com/grantline/grantline/internal/apptest"
+	"github.com/grantline/grantline/internal/backup"
+	"github.com/grantline/grantline/internal/config"
 	"github.com/grantline/grantline/internal/domain"
 	"github.com/grantline/grantline/internal/testdb"
 	"github.com/grantline/grantline/migrations"
@@ -115,7 +119,7 @@ func inserts(t *testing.T, db *store.DB, table store.Table) string {
 	return fmt.Sprintf("INSERT INTO %s (%s) OVERRIDING SYSTEM VALUE VALUES\n%s;\n", table.Name, columns, rows)
 }
 
-func TestAPopulatedDatabaseOfEachEarlierVersionIsUpgraded(t *testing.T) {
+func TestAPopulatedDatabaseOfEachEarlierVersionIsUpgradedAndRestored(t *testing.T) {
 	paths, _ := filepath.Glob("testdata/*.sql")
 	if len(paths) == 0 {
 		t.Fatal("testdata has no database")
@@ -135,6 +139,8 @@ func TestAPopulatedDatabaseOfEachEarlierVersionIsUpgraded(t *testing.T) {
 				before[table.Name] = inserts(t, db, table)
 			}
 
+			restored := backUpAndRestore(t, url)
+
 			must(t, migrations.Apply(t.Context(), db.Pool))
 			// A migration that means to rewrite old values earns its table an exception here.
 			for _, table := range tables {
@@ -143,8 +149,32 @@ func TestAPopulatedDatabaseOfEachEarlierVersionIsUpgraded(t *testing.T) {
 				}
 			}
 			checkShop(startShop(t, url))
+			checkShop(startShop(t, restored))
 		})
 	}
+}
+
+// backUpAndRestore takes a backup of a database as it is, and returns another that was restored from it.
+func backUpAndRestore(t *testing.T, url string) (restored string) {
+	settingsFor := func(url string) config.Config {
+		settings := apptest.Settings{"DATABASE_URL": url, "GRANTLINE_SECRET_KEY": sampleSecret, "GRANTLINE_DATA_DIR": t.TempDir()}
+		cfg, err := config.Parse(nil, func(name string) string { return settings[name] })
+		must(t, err)
+		return cfg
+	}
+	path, quiet := filepath.Join(t.TempDir(), "backup.zip"), slog.New(slog.DiscardHandler)
+	made, err := app.Backup(t.Context(), settingsFor(url), quiet, path)
+	must(t, err)
+	if name := fmt.Sprintf("%05d.sql", made.Version.Schema); name != filepath.Base(t.Name()) {
+		t.Fatalf("the backup is of the schema of %s", name)
+	}
+	archive, err := backup.Open(path)
+	must(t, err)
+	defer archive.Close()
+	restored = testdb.Empty(t)
+	_, err = app.Restore(t.Context(), settingsFor(restored), quiet, archive)
+	must(t, err)
+	return restored
 }
 
 func TestFreeze(t *testing.T) {

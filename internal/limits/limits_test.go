@@ -166,17 +166,19 @@ func TestAnonymousRoutesAreLimitedByAddress(t *testing.T) {
 	for _, limit := range []struct {
 		path, words string
 		edge        int
+		period      time.Duration
 	}{
-		{"/licenses/validate", "100 a second", 100},
-		{"/dashboard/sign-in", "20 attempts", 20},
-		{e.Portal() + "/sign-in", "30 attempts", 30},
+		{"/licenses/validate", "100 a second", 100, time.Second},
+		{"/dashboard/sign-in", "20 attempts", 20, time.Minute},
+		{e.Portal() + "/sign-in", "30 attempts", 30, time.Minute},
 	} {
 		// A client that is no trusted proxy gains nothing by naming other addresses.
-		passed, answer := -1, httptest.NewRecorder()
+		passed, answer, started := -1, httptest.NewRecorder(), time.Now()
 		for ; answer.Code != http.StatusTooManyRequests && passed < 100*limit.edge; passed++ {
 			answer = post(limit.path, "192.0.2.2", fmt.Sprintf("2001:db8:%x::1", passed+1), "")
 		}
-		if passed < limit.edge || !strings.Contains(answer.Body.String(), limit.words) || answer.Header().Get("Retry-After") == "" {
+		refilled := int(time.Since(started) * time.Duration(limit.edge) / limit.period)
+		if passed < limit.edge || passed > limit.edge+refilled || !strings.Contains(answer.Body.String(), limit.words) || answer.Header().Get("Retry-After") == "" {
 			t.Errorf("%s let %d through, and then answered %d: %.300s", limit.path, passed, answer.Code, answer.Body)
 		}
 		for i := range 2 * limit.edge {

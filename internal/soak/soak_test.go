@@ -73,8 +73,8 @@ func TestThePromiseHoldsUnderFaults(t *testing.T) {
 	r.watching.Wait()
 	t.Logf("faults: %v; settled after another %s", r.weather.faults, time.Since(stormed).Round(time.Second))
 	t.Logf("kills interrupted %d jobs, and the slowest was back in the queue after %s", r.interrupted, r.slowestResume.Round(100*time.Millisecond))
-	if *resume > 0 && r.slowestResume > *resume {
-		t.Errorf("interrupted work must resume within %s", *resume)
+	if *resume > 0 && (r.interrupted == 0 || r.slowestResume > *resume) {
+		t.Errorf("some work must be interrupted, and resume within %s", *resume)
 	}
 
 	broken, grants := r.judge()

@@ -195,7 +195,7 @@ func TestARoleThatNoBotCanGiveIsRefusedUnlessDiscordIsDown(t *testing.T) {
 		return s.Call("POST", "/entitlements", `{"name": "Perk", "integration_type": "discord", "integration_config": `+role(roleID, "")+`}`)
 	}
 	create(sim.RoleBot).Want(http.StatusUnprocessableEntity).WantText("integration_config.role_id", "managed by an integration")
-	create("900000000000000099").Want(http.StatusUnprocessableEntity).WantText("not in this server")
+	create("900000000000000099").Want(http.StatusOK)
 	path := "/entitlements/" + create(sim.RoleModerator).Want(http.StatusOK).String("id")
 	s.Call("PATCH", path, apptest.JSON{"integration_config": apptest.JSON{"role_id": sim.RoleBot}}).Want(http.StatusUnprocessableEntity)
 

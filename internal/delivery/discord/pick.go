@@ -20,7 +20,6 @@ const (
 	botPermissions = "268435459"
 
 	managedWarning  = " is managed by an integration, so no bot can give it. Choose another role."
-	strangerWarning = "The chosen role is not in this server. Choose another."
 	everyoneWarning = "Every member has @everyone, so it cannot be given or taken. Choose no role to sell membership alone."
 )
 
@@ -29,7 +28,7 @@ func byRank(a, b role) int {
 	return cmp.Or(cmp.Compare(b.Position, a.Position), cmp.Compare(len(a.ID), len(b.ID)), cmp.Compare(a.ID, b.ID))
 }
 
-// Probe implements [delivery.Prober].
+// Probe implements [delivery.Prober]. A role that the server lacks passes: a program may set the real one later.
 func (p *Platform) Probe(ctx context.Context, conn *delivery.Connection, raw json.RawMessage) (problems domain.Problems, err error) {
 	config := delivery.Stored[Config](raw)
 	if config.RoleID == "" {
@@ -39,9 +38,7 @@ func (p *Platform) Probe(ctx context.Context, conn *delivery.Connection, raw jso
 	if _, err := p.asBot(conn).do(ctx, http.MethodGet, "/guilds/"+config.GuildID, nil, &server); err != nil {
 		return nil, err
 	}
-	if i := slices.IndexFunc(server.Roles, func(r role) bool { return r.ID == config.RoleID }); i < 0 {
-		problems.Add("role_id", strangerWarning)
-	} else if server.Roles[i].Managed {
+	if i := slices.IndexFunc(server.Roles, func(r role) bool { return r.ID == config.RoleID }); i >= 0 && server.Roles[i].Managed {
 		problems.Add("role_id", "%s"+managedWarning, server.Roles[i].Name)
 	}
 	return problems, nil
@@ -89,7 +86,7 @@ func (p *Platform) Pick(ctx context.Context, conn *delivery.Connection, raw json
 	}
 
 	if config.RoleID != "" && !slices.ContainsFunc(server.Roles, func(r role) bool { return r.ID == config.RoleID }) {
-		warn(strangerWarning)
+		warn("The chosen role is not in this server. Choose another.")
 	}
 
 	lacks := func(permit uint64) bool { return permissions&(permit|permitAll) == 0 }

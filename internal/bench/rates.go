@@ -24,11 +24,18 @@ import (
 // exchange is a request, and text that its answer must contain.
 type exchange struct{ method, path, body, want string }
 
-// rate sends requests over kept connections and returns how many a second were
-// answered. Every answer is checked. It speaks HTTP by hand, because net/http's
+// pace is requests a second.
+type pace struct {
+	answered float64
+	// finished counts the time until the jobs that they left were done.
+	finished float64
+}
+
+// rate sends requests over kept connections, and returns their pace.
+// Every answer is checked. It speaks HTTP by hand, because net/http's
 // client would take much of the processor that it shares with the server.
 // The log gets the processor time of a request, with that of the jobs it left.
-func (in *installation) rate(ctx context.Context, connections int, span time.Duration, next func(*rand.Rand) exchange) (float64, error) {
+func (in *installation) rate(ctx context.Context, connections int, span time.Duration, next func(*rand.Rand) exchange) (pace, error) {
 	var answered atomic.Int64
 	var clients errgroup.Group
 	start, before := time.Now(), in.processorTime()
@@ -50,15 +57,14 @@ func (in *installation) rate(ctx context.Context, connections int, span time.Dur
 		})
 	}
 	if err := clients.Wait(); err != nil {
-		return 0, err
+		return pace{}, err
 	}
-	rate := float64(answered.Load()) / time.Since(start).Seconds()
-	// E-mails still to be written would slow the next measure.
+	measured := pace{answered: float64(answered.Load()) / time.Since(start).Seconds()}
 	err := in.awaitJobs(ctx)
+	measured.finished = float64(answered.Load()) / time.Since(start).Seconds()
 	path, _, _ := strings.Cut(next(rand.New(rand.NewPCG(0, 0))).path, "?")
-	log.Printf("%s: %.0f a second, each %s; the jobs were done after %.1f s",
-		path, rate, in.processorTime().each(before, answered.Load()), time.Since(start).Seconds())
-	return rate, err
+	log.Printf("%s: %.0f a second, each %s", path, measured.answered, in.processorTime().each(before, answered.Load()))
+	return measured, err
 }
 
 // seeds gives each connection subjects of its own.
@@ -108,7 +114,10 @@ func measureChecks(ctx context.Context, in *installation) error {
 		return exchange{"POST", "/licenses/validate", `{"license_key":"` + seededKey(n) + `"}`, `"valid":` + paid}
 	}
 	load := func(span time.Duration, next func(*rand.Rand) exchange) func() (float64, error) {
-		return func() (float64, error) { return in.rate(ctx, 64, span, next) }
+		return func() (float64, error) {
+			measured, err := in.rate(ctx, 64, span, next)
+			return measured.answered, err
+		}
 	}
 	log.Print("warming up")
 	for _, next := range []func(*rand.Rand) exchange{check, validate} {
@@ -152,6 +161,7 @@ func measurePurchases(ctx context.Context, in *installation) error {
 	if _, err := in.rate(ctx, 8, *warmUp/2, purchase); err != nil {
 		return err
 	}
+	var last pace
 	rates, err := medians(
 		func() (float64, error) {
 			out, err := pgbench("--client", "8", "--jobs", "2", "--time", strconv.Itoa(int(duration.Seconds())))
@@ -160,10 +170,15 @@ func measurePurchases(ctx context.Context, in *installation) error {
 			}
 			return strconv.ParseFloat(string(transactionRate.FindSubmatch(out)[1]), 64)
 		},
-		func() (float64, error) { return in.rate(ctx, 8, *duration, purchase) },
+		func() (_ float64, err error) {
+			last, err = in.rate(ctx, 8, *duration, purchase)
+			return last.answered, err
+		},
+		func() (float64, error) { return last.finished, nil },
 	)
 	if err == nil {
 		reportRate("Purchase to committed key", rates[1], "`pgbench`", rates[0])
+		reportRate("The same, until its e-mail is written", rates[2], "`pgbench`", rates[0])
 	}
 	return err
 }

@@ -29,6 +29,10 @@ func paymentEvent(productID, name string) string {
 var copies = []struct{ table, changes string }{
 	{"customers", `'id', 'cus_' || #, 'email', 'buyer' || n || '@example.com', 'email_key', 'buyer' || n || '@example.com'`},
 	{"purchases", `'id', 'pur_' || #, 'customer_id', 'cus_' || #, 'external_id', 'pay_' || n`},
+	{"history", ofPurchase + `, 'access_id', CASE WHEN t.access_id = '' THEN '' ELSE 'acc_' || # END,
+		'event_id', CASE WHEN t.event_id = '' THEN '' ELSE 'evt_' || # END,
+		'grant_id', coalesce((SELECT 'entg_' || # || left(g.type, 1) FROM grants g WHERE g.id = t.grant_id), '')`},
+	{"mails", `'id', 'eml_' || #, 'purchase_id', 'pur_' || #, 'grant_ids', ARRAY['entg_' || # || 'l', 'entg_' || # || 'd']`},
 	{"access", `'id', 'acc_' || #, ` + ofPurchase + `, 'status', CASE WHEN n % 10 = 0 THEN 'revoked' ELSE 'active' END, ` + refunded},
 	{"grants", `'id', 'entg_' || # || left(t.type, 1), 'access_id', 'acc_' || #, ` + ofPurchase + `,
 		'key_id', CASE WHEN t.key_id = '' THEN '' ELSE 'lic_' || # END, 'delivered_at', now() - (n % 400) * interval '1 day',
@@ -56,7 +60,7 @@ func (in *installation) seed(ctx context.Context) error {
 		return err
 	}
 	for _, c := range copies {
-		sql := fmt.Sprintf(`INSERT INTO %[1]s SELECT copy.* FROM generate_series(1, %[2]d) n, lpad(n::text, 21, '0') tail, %[1]s t,
+		sql := fmt.Sprintf(`INSERT INTO %[1]s OVERRIDING SYSTEM VALUE SELECT copy.* FROM generate_series(1, %[2]d) n, lpad(n::text, 21, '0') tail, %[1]s t,
 			json_populate_record(t, json_build_object(%[3]s)) copy`, c.table, in.purchases, strings.ReplaceAll(c.changes, "#", "tail"))
 		if _, err := in.db.Exec(ctx, sql); err != nil {
 			return fmt.Errorf("seed %s: %w", c.table, err)
@@ -85,6 +89,9 @@ func (in *installation) sellOnce(ctx context.Context) error {
 	answer, err := in.call(ctx, http.MethodPost, "/products", fmt.Sprintf(`{"name": "Sample product", "entitlements": [{"entitlement_id": %q}, {"entitlement_id": %q}]}`, ids...))
 	if err == nil {
 		_, err = in.call(ctx, http.MethodPost, "/events", paymentEvent(gjson.Get(answer, "product_id").String(), "first"))
+	}
+	if err == nil {
+		err = in.awaitJobs(ctx)
 	}
 	return err
 }

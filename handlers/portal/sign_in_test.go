@@ -131,7 +131,7 @@ func TestAnErrorPageWearsTheMerchantsBrand(t *testing.T) {
 	env := withBuyer(t)
 	v, _ := ask(env, apptest.Buyer)
 	v.Post(env.Portal()+"/code", "code", mailedCode(env))
-	page := v.Open(env.Portal()+"/grants/entg_none/connect").Is(http.StatusNotFound).See("Go to your purchases")
+	page := v.Open(env.Portal() + "/grants/entg_none/connect").Is(http.StatusNotFound).See("Go to your purchases")
 	if brand := page.Find(".brand").Text(); !strings.Contains(brand, env.Business.Name) {
 		t.Errorf("the page is branded %q", brand)
 	}

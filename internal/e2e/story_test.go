@@ -81,6 +81,9 @@ func TestAPaymentBecomesAKeyAndADownloadAndEnds(t *testing.T) {
 	customer.See("This purchase was refunded.")
 	customer.SeeNo("Download")
 	customer.Audit("portal-refunded")
+	customer.Open(strings.TrimSpace(mails[0].Find(`http\S+/portal/\w+\n`)) + "/grants/entg_unknown/connect")
+	customer.See("No such grant", "Go to your purchases")
+	customer.Audit("portal-error")
 
 	pay("pay_2", "second@example.com")
 	secondKey := server.LastMail().Find(keyPattern)

@@ -2,6 +2,7 @@ package store
 
 import (
 	"context"
+	"runtime"
 	"sync"
 	"time"
 )
@@ -63,6 +64,8 @@ func (c *coalescer[Question, Answer]) ask(ctx context.Context, question Question
 
 func (c *coalescer[Question, Answer]) work() {
 	for {
+		// Requests that are ready to run join the batch first. When there are none, this takes no time.
+		runtime.Gosched()
 		c.mu.Lock()
 		if len(c.waiting) == 0 {
 			c.running = false

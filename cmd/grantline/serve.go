@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"log/slog"
 	"os"
+	"runtime/debug"
 
 	"github.com/grantline/grantline/internal/app"
 	"github.com/grantline/grantline/internal/config"
@@ -15,6 +16,10 @@ func serve(ctx context.Context, args []string) error {
 	cfg, err := readSettings(args)
 	if err != nil {
 		return err
+	}
+	if os.Getenv("GOGC") == "" {
+		// The heap is a few megabytes, so Go's default would collect it dozens of times a second under load.
+		debug.SetGCPercent(250)
 	}
 	logger := newLogger(cfg)
 	service, err := app.Start(ctx, cfg, logger, domain.SystemClock)

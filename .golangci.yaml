@@ -32,16 +32,16 @@ linters:
             - github.com/jackc/pgx
             - github.com/riverqueue/river
             - github.com/grantline/grantline/internal/domain
-            - github.com/grantline/grantline/internal/queue
+            - github.com/grantline/grantline/internal/jobs/queue
         views:
           files: ["**/views/**", "!$test"]
           deny:
             - { pkg: github.com/grantline/grantline/store, desc: views take plain values }
             - { pkg: github.com/grantline/grantline/handlers, desc: views take plain values }
-            - { pkg: github.com/grantline/grantline/internal/lifecycle, desc: views take plain values }
+            - { pkg: github.com/grantline/grantline/internal/service/lifecycle, desc: views take plain values }
             - { pkg: github.com/labstack/echo, desc: views take plain values }
         below-handlers:
-          files: ["**/internal/**", "**/oauth/**", "!**/internal/app/**", "!**/internal/apptest/**", "!$test"]
+          files: ["**/internal/**", "**/oauth/**", "!**/internal/app/**", "!**/internal/test/apptest/**", "!$test"]
           deny:
             - { pkg: github.com/grantline/grantline/handlers, desc: imports run downward }
             - { pkg: github.com/grantline/grantline/internal/jobs, desc: imports run downward }
@@ -49,7 +49,7 @@ linters:
   exclusions:
     generated: lax
     rules:
-      - path: ^(internal/lifecycle|store)/
+      - path: ^(internal/service/lifecycle|store)/
         linters: [forbidigo]
       # These files only give the domain's types the names that sqlc expects.
       - path: ^store/

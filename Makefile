@@ -7,7 +7,7 @@ SQLC      := $(TOOLS)/sqlc@v1.31.1/sqlc
 GOLANGCI  := $(TOOLS)/golangci-lint@v2.15.0/golangci-lint
 VERSITYGW := $(TOOLS)/versitygw@v1.8.0/versitygw
 AIR       := $(TOOLS)/air@v1.67.4/air
-NODE_DEPS := internal/e2e/node/node_modules/.package-lock.json
+NODE_DEPS := internal/test/node/node_modules/.package-lock.json
 
 # TESTFLAGS=-race turns on the race detector. PKG narrows the run.
 TESTFLAGS ?=
@@ -35,10 +35,10 @@ KILLS ?= 50
 SEED ?= 1
 
 soak: $(VERSITYGW) ## Run the long test under faults. EVENTS, KILLS and SEED size it
-	PATH="$(dir $(VERSITYGW)):$$PATH" go test ./internal/soak -v -count=1 -timeout 12h -events $(EVENTS) -kills $(KILLS) -seed $(SEED) -resume 2m
+	PATH="$(dir $(VERSITYGW)):$$PATH" go test ./internal/test/soak -v -count=1 -timeout 12h -events $(EVENTS) -kills $(KILLS) -seed $(SEED) -resume 2m
 
 bench: build ## Measure speed and memory. BENCHFLAGS=-help lists the options
-	go run ./internal/bench $(BENCHFLAGS)
+	go run ./internal/test/bench $(BENCHFLAGS)
 
 generate: $(SQLC) $(TEMPL) ## Regenerate the queries and the views
 	$(SQLC) generate
@@ -56,7 +56,7 @@ GENERATED_SUMS = find store views -type f | sort | xargs cksum
 lint: $(GOLANGCI) $(NODE_DEPS) ## Run golangci-lint, go vet and oxlint
 	$(GOLANGCI) run --allow-parallel-runners $(PKG)
 	go vet $(PKG)
-	internal/e2e/node/node_modules/.bin/oxlint --deny-warnings static/app.js internal/e2e/node
+	internal/test/node/node_modules/.bin/oxlint --deny-warnings static/app.js internal/test/node
 
 $(TEMPL):
 	GOBIN=$(@D) go install github.com/a-h/templ/cmd/$(notdir $(@D))
@@ -70,6 +70,6 @@ $(VERSITYGW):
 	GOBIN=$(@D) go install github.com/versity/versitygw/cmd/$(notdir $(@D))
 
 # Node serves only the tests and the JavaScript linter. Without it those tests skip.
-$(NODE_DEPS): internal/e2e/node/package-lock.json
-	@if command -v npm >/dev/null; then npm ci --prefix internal/e2e/node --no-audit --no-fund --ignore-scripts; \
+$(NODE_DEPS): internal/test/node/package-lock.json
+	@if command -v npm >/dev/null; then npm ci --prefix internal/test/node --no-audit --no-fund --ignore-scripts; \
 	  else echo "npm is missing, so the tests that need it will be skipped"; fi

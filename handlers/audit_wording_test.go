@@ -4,7 +4,7 @@ import (
 	"testing"
 
 	"github.com/grantline/grantline/handlers/web"
-	"github.com/grantline/grantline/internal/links"
+	"github.com/grantline/grantline/internal/infra/links"
 	"github.com/grantline/grantline/views/words"
 )
 

@@ -9,7 +9,7 @@ import (
 	"github.com/grantline/grantline/handlers/portal"
 	"github.com/grantline/grantline/handlers/web"
 	"github.com/grantline/grantline/internal/domain"
-	"github.com/grantline/grantline/internal/links"
+	"github.com/grantline/grantline/internal/infra/links"
 	portalviews "github.com/grantline/grantline/views/portal"
 	"github.com/grantline/grantline/views/ui"
 )

@@ -3,7 +3,7 @@ package handlers_test
 import (
 	"testing"
 
-	"github.com/grantline/grantline/internal/testdb"
+	"github.com/grantline/grantline/internal/test/testdb"
 )
 
 func TestMain(m *testing.M) { testdb.Main(m) }

@@ -8,8 +8,8 @@ import (
 	"testing"
 
 	"github.com/grantline/grantline/handlers"
-	"github.com/grantline/grantline/internal/apptest"
 	"github.com/grantline/grantline/internal/domain"
+	"github.com/grantline/grantline/internal/test/apptest"
 )
 
 // private is in every name of a furnished business, and must show on nobody else's page.

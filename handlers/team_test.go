@@ -9,8 +9,8 @@ import (
 	"time"
 
 	"github.com/grantline/grantline/handlers"
-	"github.com/grantline/grantline/internal/apptest"
 	"github.com/grantline/grantline/internal/domain"
+	"github.com/grantline/grantline/internal/test/apptest"
 )
 
 func mailedToken(env *apptest.Env) string {

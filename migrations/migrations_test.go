@@ -5,7 +5,7 @@ import (
 	"sync"
 	"testing"
 
-	"github.com/grantline/grantline/internal/testdb"
+	"github.com/grantline/grantline/internal/test/testdb"
 	"github.com/grantline/grantline/migrations"
 	"github.com/grantline/grantline/store"
 )

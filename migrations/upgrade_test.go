@@ -11,11 +11,11 @@ import (
 	"testing"
 
 	"github.com/grantline/grantline/internal/app"
-	"github.com/grantline/grantline/internal/apptest"
-	"github.com/grantline/grantline/internal/backup"
-	"github.com/grantline/grantline/internal/config"
+	"github.com/grantline/grantline/internal/app/backup"
+	"github.com/grantline/grantline/internal/app/config"
 	"github.com/grantline/grantline/internal/domain"
-	"github.com/grantline/grantline/internal/testdb"
+	"github.com/grantline/grantline/internal/test/apptest"
+	"github.com/grantline/grantline/internal/test/testdb"
 	"github.com/grantline/grantline/migrations"
 	"github.com/grantline/grantline/store"
 )

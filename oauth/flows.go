@@ -10,7 +10,7 @@ import (
 	"time"
 
 	"github.com/grantline/grantline/internal/domain"
-	"github.com/grantline/grantline/internal/secrets"
+	"github.com/grantline/grantline/internal/infra/secrets"
 	"github.com/grantline/grantline/store"
 )
 

@@ -8,7 +8,7 @@ import (
 	"github.com/jackc/pgx/v5"
 
 	"github.com/grantline/grantline/internal/domain"
-	"github.com/grantline/grantline/internal/queue"
+	"github.com/grantline/grantline/internal/jobs/queue"
 )
 
 // The statements of this file take the business as $1 and the customer as $2.

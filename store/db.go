@@ -19,7 +19,7 @@ import (
 	"github.com/riverqueue/river/riverdriver/riverpgxv5"
 
 	"github.com/grantline/grantline/internal/domain"
-	"github.com/grantline/grantline/internal/queue"
+	"github.com/grantline/grantline/internal/jobs/queue"
 )
 
 // DB is the database. Its own queries each run by themselves; use [DB.InTx] to

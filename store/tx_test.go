@@ -8,8 +8,8 @@ import (
 
 	"github.com/jackc/pgx/v5"
 
-	"github.com/grantline/grantline/internal/queue"
-	"github.com/grantline/grantline/internal/testdb"
+	"github.com/grantline/grantline/internal/jobs/queue"
+	"github.com/grantline/grantline/internal/test/testdb"
 	"github.com/grantline/grantline/store"
 )
 

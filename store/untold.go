@@ -6,7 +6,7 @@ import (
 	"time"
 
 	"github.com/grantline/grantline/internal/domain"
-	"github.com/grantline/grantline/internal/queue"
+	"github.com/grantline/grantline/internal/jobs/queue"
 )
 
 // MailUntoldGrants queues an e-mail about the live grants of a locked purchase

@@ -6,7 +6,7 @@ import (
 	"fmt"
 
 	"github.com/grantline/grantline/internal/domain"
-	"github.com/grantline/grantline/internal/queue"
+	"github.com/grantline/grantline/internal/jobs/queue"
 )
 
 // QueueMessages saves new webhooks, with one job for each of their endpoints.

@@ -7,7 +7,7 @@ import (
 	"time"
 
 	"github.com/grantline/grantline/internal/app"
-	"github.com/grantline/grantline/internal/backup"
+	"github.com/grantline/grantline/internal/app/backup"
 )
 
 func runBackup(ctx context.Context, args []string) error {

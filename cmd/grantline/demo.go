@@ -10,7 +10,7 @@ import (
 	"net"
 	"os"
 
-	"github.com/grantline/grantline/internal/demo"
+	"github.com/grantline/grantline/internal/app/demo"
 )
 
 const demoGreeting = `

@@ -3,9 +3,9 @@ package main
 import (
 	"testing"
 
-	"github.com/grantline/grantline/internal/apptest"
 	"github.com/grantline/grantline/internal/domain"
-	"github.com/grantline/grantline/internal/testdb"
+	"github.com/grantline/grantline/internal/test/apptest"
+	"github.com/grantline/grantline/internal/test/testdb"
 )
 
 func TestDoctorNamesWhatIsWrong(t *testing.T) {

@@ -15,8 +15,8 @@ import (
 	"testing"
 	"time"
 
-	"github.com/grantline/grantline/internal/apptest"
-	"github.com/grantline/grantline/internal/testdb"
+	"github.com/grantline/grantline/internal/test/apptest"
+	"github.com/grantline/grantline/internal/test/testdb"
 )
 
 // installed is the program, built once into a folder outside the checkout.

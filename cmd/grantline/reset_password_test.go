@@ -11,7 +11,7 @@ import (
 	"syscall"
 	"testing"
 
-	"github.com/grantline/grantline/internal/testdb"
+	"github.com/grantline/grantline/internal/test/testdb"
 )
 
 var newPassword = regexp.MustCompile(`[A-Z2-7]{26}`)

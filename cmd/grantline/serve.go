@@ -8,7 +8,7 @@ import (
 	"runtime/debug"
 
 	"github.com/grantline/grantline/internal/app"
-	"github.com/grantline/grantline/internal/config"
+	"github.com/grantline/grantline/internal/app/config"
 	"github.com/grantline/grantline/internal/domain"
 )
 

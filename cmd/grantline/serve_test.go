@@ -15,7 +15,7 @@ import (
 	"syscall"
 	"testing"
 
-	"github.com/grantline/grantline/internal/testdb"
+	"github.com/grantline/grantline/internal/test/testdb"
 )
 
 func TestHelpVersionAndMistakes(t *testing.T) {

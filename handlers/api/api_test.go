@@ -6,9 +6,9 @@ import (
 	"testing"
 	"time"
 
-	"github.com/grantline/grantline/internal/apptest"
-	"github.com/grantline/grantline/internal/catalog"
 	"github.com/grantline/grantline/internal/domain"
+	"github.com/grantline/grantline/internal/service/catalog"
+	"github.com/grantline/grantline/internal/test/apptest"
 )
 
 func TestRootAPI(t *testing.T) {

@@ -7,8 +7,8 @@ import (
 	"testing"
 
 	"github.com/grantline/grantline/handlers"
-	"github.com/grantline/grantline/internal/apptest"
-	"github.com/grantline/grantline/internal/apptest/contract"
+	"github.com/grantline/grantline/internal/test/apptest"
+	"github.com/grantline/grantline/internal/test/contract"
 )
 
 func TestTheDescriptionListsExactlyTheRoutes(t *testing.T) {

@@ -7,8 +7,8 @@ import (
 	"github.com/labstack/echo/v4"
 
 	"github.com/grantline/grantline/handlers/web"
-	"github.com/grantline/grantline/internal/catalog"
 	"github.com/grantline/grantline/internal/domain"
+	"github.com/grantline/grantline/internal/service/catalog"
 	"github.com/grantline/grantline/store"
 	"github.com/grantline/grantline/views/wire"
 )

@@ -7,8 +7,8 @@ import (
 
 	"github.com/grantline/grantline/handlers/web"
 	"github.com/grantline/grantline/internal/domain"
-	"github.com/grantline/grantline/internal/sheet"
-	"github.com/grantline/grantline/internal/transfer"
+	"github.com/grantline/grantline/internal/infra/spreadsheet"
+	"github.com/grantline/grantline/internal/service/importexport"
 	"github.com/grantline/grantline/store"
 	"github.com/grantline/grantline/views/wire"
 )
@@ -17,7 +17,7 @@ import (
 func (h Handler) CreateImport(c echo.Context) (err error) {
 	ctx, q := c.Request().Context(), web.ReadQuery(c)
 	dryRun, sendEmail := q.Bool("dry_run"), q.Bool("send_email")
-	file := transfer.File{DateOrder: web.OneOf(q, "date_order", sheet.DayFirst, sheet.MonthFirst)}
+	file := importexport.File{DateOrder: web.OneOf(q, "date_order", spreadsheet.DayFirst, spreadsheet.MonthFirst)}
 	if err := q.Err(); err != nil {
 		return err
 	}

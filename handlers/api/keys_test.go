@@ -10,9 +10,9 @@ import (
 
 	"github.com/grantline/grantline/handlers"
 	"github.com/grantline/grantline/handlers/web"
-	"github.com/grantline/grantline/internal/accounts"
-	"github.com/grantline/grantline/internal/apptest"
 	"github.com/grantline/grantline/internal/domain"
+	"github.com/grantline/grantline/internal/service/accounts"
+	"github.com/grantline/grantline/internal/test/apptest"
 	"github.com/grantline/grantline/store"
 )
 

@@ -9,7 +9,7 @@ import (
 
 	"github.com/grantline/grantline/handlers/web"
 	"github.com/grantline/grantline/internal/domain"
-	"github.com/grantline/grantline/internal/lifecycle"
+	"github.com/grantline/grantline/internal/service/lifecycle"
 	"github.com/grantline/grantline/store"
 	"github.com/grantline/grantline/views/wire"
 )

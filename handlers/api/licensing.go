@@ -6,8 +6,8 @@ import (
 	"github.com/labstack/echo/v4"
 
 	"github.com/grantline/grantline/handlers/web"
-	"github.com/grantline/grantline/internal/licensing"
-	"github.com/grantline/grantline/internal/lifecycle"
+	"github.com/grantline/grantline/internal/service/licensing"
+	"github.com/grantline/grantline/internal/service/lifecycle"
 	"github.com/grantline/grantline/views/wire"
 )
 

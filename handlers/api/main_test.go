@@ -5,9 +5,9 @@ import (
 	"testing"
 
 	"github.com/grantline/grantline/handlers"
-	"github.com/grantline/grantline/internal/apptest"
-	"github.com/grantline/grantline/internal/apptest/contract"
-	"github.com/grantline/grantline/internal/testdb"
+	"github.com/grantline/grantline/internal/test/apptest"
+	"github.com/grantline/grantline/internal/test/contract"
+	"github.com/grantline/grantline/internal/test/testdb"
 	"github.com/grantline/grantline/views/openapi"
 )
 

@@ -11,12 +11,12 @@ import (
 	"testing"
 	"time"
 
-	"github.com/grantline/grantline/internal/apptest"
-	"github.com/grantline/grantline/internal/catalog"
-	"github.com/grantline/grantline/internal/customers"
 	"github.com/grantline/grantline/internal/domain"
-	"github.com/grantline/grantline/internal/idempotency"
-	"github.com/grantline/grantline/internal/inbox"
+	"github.com/grantline/grantline/internal/service/catalog"
+	"github.com/grantline/grantline/internal/service/customers"
+	"github.com/grantline/grantline/internal/service/idempotency"
+	"github.com/grantline/grantline/internal/service/inbox"
+	"github.com/grantline/grantline/internal/test/apptest"
 )
 
 const idempotencyKey = "Idempotency-Key"

@@ -5,7 +5,7 @@ import (
 
 	"github.com/grantline/grantline/handlers/web"
 	"github.com/grantline/grantline/internal/domain"
-	"github.com/grantline/grantline/internal/inbox"
+	"github.com/grantline/grantline/internal/service/inbox"
 	"github.com/grantline/grantline/views/wire"
 )
 

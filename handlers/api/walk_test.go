@@ -11,9 +11,9 @@ import (
 	"testing"
 
 	"github.com/grantline/grantline/handlers"
-	"github.com/grantline/grantline/internal/apptest"
-	"github.com/grantline/grantline/internal/apptest/contract"
 	"github.com/grantline/grantline/internal/domain"
+	"github.com/grantline/grantline/internal/test/apptest"
+	"github.com/grantline/grantline/internal/test/contract"
 	"github.com/grantline/grantline/views/openapi"
 )
 

@@ -7,7 +7,7 @@ import (
 
 	"github.com/grantline/grantline/handlers/web"
 	"github.com/grantline/grantline/internal/domain"
-	"github.com/grantline/grantline/internal/webhooks"
+	"github.com/grantline/grantline/internal/service/webhooks"
 	"github.com/grantline/grantline/store"
 	"github.com/grantline/grantline/views/wire"
 )

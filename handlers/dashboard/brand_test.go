@@ -9,9 +9,9 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/grantline/grantline/internal/accounts"
-	"github.com/grantline/grantline/internal/apptest"
 	"github.com/grantline/grantline/internal/domain"
+	"github.com/grantline/grantline/internal/service/accounts"
+	"github.com/grantline/grantline/internal/test/apptest"
 )
 
 func TestBrandDressesThePortalAndTheMailOfBothModes(t *testing.T) {

@@ -7,9 +7,9 @@ import (
 	"testing"
 	"time"
 
-	"github.com/grantline/grantline/internal/apptest"
-	"github.com/grantline/grantline/internal/catalog"
 	"github.com/grantline/grantline/internal/domain"
+	"github.com/grantline/grantline/internal/service/catalog"
+	"github.com/grantline/grantline/internal/test/apptest"
 	"github.com/grantline/grantline/store"
 )
 

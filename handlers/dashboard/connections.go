@@ -7,10 +7,10 @@ import (
 	"github.com/labstack/echo/v4"
 
 	"github.com/grantline/grantline/handlers/web"
-	"github.com/grantline/grantline/internal/delivery"
+	"github.com/grantline/grantline/internal/adapter/integration"
 	"github.com/grantline/grantline/internal/domain"
-	"github.com/grantline/grantline/internal/links"
-	"github.com/grantline/grantline/internal/platforms"
+	"github.com/grantline/grantline/internal/infra/links"
+	"github.com/grantline/grantline/internal/service/platformaccess"
 	"github.com/grantline/grantline/oauth"
 	views "github.com/grantline/grantline/views/dashboard"
 	"github.com/grantline/grantline/views/ui"
@@ -20,7 +20,7 @@ func platformOf(c echo.Context) domain.IntegrationType {
 	return domain.IntegrationType(c.Param("type"))
 }
 
-func connectionView(conn *platforms.Connection) views.ConnectionView {
+func connectionView(conn *platformaccess.Connection) views.ConnectionView {
 	view := views.ConnectionView{Connection: conn.Connection, Kind: conn.Platform.Describe(), Tested: conn.Tested, InSettings: conn.InSettings}
 	for _, place := range conn.App.Places {
 		view.Places = append(view.Places, domain.Place{ID: place.ID, Name: place.Name, Kind: place.Kind})
@@ -73,7 +73,7 @@ func (h Handler) renderConnection(c echo.Context, form *ui.Form) error {
 			page.Form.Set(credential.Name, conn.App.Credentials[credential.Name])
 		}
 	}
-	_, page.Listens = conn.Platform.(delivery.Listener)
+	_, page.Listens = conn.Platform.(integration.Listener)
 	targets, err := h.DB.ListBusyTargets(ctx, businessID(c), conn.Type)
 	if err != nil {
 		return err

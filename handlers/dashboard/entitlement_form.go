@@ -9,29 +9,29 @@ import (
 	"github.com/labstack/echo/v4"
 
 	"github.com/grantline/grantline/handlers/web"
-	"github.com/grantline/grantline/internal/catalog"
-	"github.com/grantline/grantline/internal/delivery"
+	"github.com/grantline/grantline/internal/adapter/integration"
 	"github.com/grantline/grantline/internal/domain"
+	"github.com/grantline/grantline/internal/service/catalog"
 	views "github.com/grantline/grantline/views/dashboard"
 	"github.com/grantline/grantline/views/ui"
 )
 
 // NewEntitlement asks for a type, and then for that type's settings.
 func (h Handler) NewEntitlement(c echo.Context) error {
-	integration, chosen := h.Integrations.Find(domain.IntegrationType(c.QueryParam("type")))
+	adapter, chosen := h.Integrations.Find(domain.IntegrationType(c.QueryParam("type")))
 	if !chosen {
 		return h.render(c, http.StatusOK, "New entitlement", views.EntitlementTypes(h.Integrations))
 	}
-	return h.renderEntitlementForm(c, views.EntitlementFormPage{Kind: integration.Describe(), Form: ui.NewForm()})
+	return h.renderEntitlementForm(c, views.EntitlementFormPage{Kind: adapter.Describe(), Form: ui.NewForm()})
 }
 
 // CreateEntitlement saves a new entitlement.
 func (h Handler) CreateEntitlement(c echo.Context) error {
-	integration, ok := h.Integrations.Find(domain.IntegrationType(c.QueryParam("type")))
+	adapter, ok := h.Integrations.Find(domain.IntegrationType(c.QueryParam("type")))
 	if !ok {
 		return domain.NotFound("type of entitlement")
 	}
-	page := views.EntitlementFormPage{Kind: integration.Describe()}
+	page := views.EntitlementFormPage{Kind: adapter.Describe()}
 	return h.saveEntitlement(c, page, "The entitlement is created.", func(fields catalog.EntitlementPatch) (domain.Entitlement, error) {
 		return h.Catalog.CreateEntitlement(c.Request().Context(), caller(c), page.Kind.Type, fields)
 	})
@@ -91,14 +91,14 @@ func (h Handler) renderEntitlementForm(c echo.Context, page views.EntitlementFor
 
 // readConfig turns a form into the JSON that the API would have been sent, so
 // that both are checked by the same code. An empty control clears its setting.
-func readConfig(form *ui.Form, fields []delivery.Field) map[string]json.RawMessage {
+func readConfig(form *ui.Form, fields []integration.Field) map[string]json.RawMessage {
 	config := map[string]json.RawMessage{}
 	for _, field := range fields {
 		name := views.ConfigPrefix + field.Name
 		switch {
 		case form.Text(name) == "", field.UnitOf != "" && form.Text(views.ConfigPrefix+field.UnitOf) == "":
 			config[field.Name] = json.RawMessage("null")
-		case field.Kind == delivery.FieldNumber:
+		case field.Kind == integration.FieldNumber:
 			config[field.Name], _ = json.Marshal(form.Number(name))
 		default:
 			config[field.Name], _ = json.Marshal(form.Text(name))
@@ -110,7 +110,7 @@ func readConfig(form *ui.Form, fields []delivery.Field) map[string]json.RawMessa
 // configAsText gives each stored setting as a control would hold it.
 func configAsText(config json.RawMessage) map[string]string {
 	values := map[string]string{}
-	for name, raw := range delivery.Stored[map[string]json.RawMessage](config) {
+	for name, raw := range integration.Stored[map[string]json.RawMessage](config) {
 		var text string
 		if json.Unmarshal(raw, &text) != nil {
 			text = string(raw)
@@ -120,9 +120,9 @@ func configAsText(config json.RawMessage) map[string]string {
 	return values
 }
 
-func settingsInWords(e domain.Entitlement, kind delivery.Description) []views.Setting {
+func settingsInWords(e domain.Entitlement, kind integration.Description) []views.Setting {
 	values := configAsText(e.Config)
-	inWords := func(field delivery.Field) string {
+	inWords := func(field integration.Field) string {
 		for _, option := range field.Options {
 			if option.Value == values[field.Name] {
 				return option.Label
@@ -139,7 +139,7 @@ func settingsInWords(e domain.Entitlement, kind delivery.Description) []views.Se
 		switch value := inWords(field); {
 		case value == "":
 		case field.UnitOf == "":
-			long := field.Kind == delivery.FieldLongText || field.Kind == delivery.FieldURL
+			long := field.Kind == integration.FieldLongText || field.Kind == integration.FieldURL
 			settings = append(settings, views.Setting{Label: field.Label, Value: value, Long: long})
 		case values[field.UnitOf] == "1":
 			settings[len(settings)-1].Value += " " + strings.TrimSuffix(value, "s")

@@ -8,7 +8,7 @@ import (
 	"github.com/labstack/echo/v4"
 
 	"github.com/grantline/grantline/handlers/web"
-	"github.com/grantline/grantline/internal/delivery"
+	"github.com/grantline/grantline/internal/adapter/integration"
 	"github.com/grantline/grantline/internal/domain"
 	views "github.com/grantline/grantline/views/dashboard"
 )
@@ -16,11 +16,11 @@ import (
 // CheckEntitlement shows the form again with the pickers and warnings that its
 // present values call for. It saves nothing.
 func (h Handler) CheckEntitlement(c echo.Context) (err error) {
-	integration, ok := h.Integrations.Find(domain.IntegrationType(c.QueryParam("type")))
+	adapter, ok := h.Integrations.Find(domain.IntegrationType(c.QueryParam("type")))
 	if !ok {
 		return domain.NotFound("type of entitlement")
 	}
-	page := views.EntitlementFormPage{ID: web.Param(c.Request().URL, "id"), Kind: integration.Describe()}
+	page := views.EntitlementFormPage{ID: web.Param(c.Request().URL, "id"), Kind: adapter.Describe()}
 	if page.Form, err = web.ReadForm(c); err != nil {
 		return err
 	}
@@ -29,7 +29,7 @@ func (h Handler) CheckEntitlement(c echo.Context) (err error) {
 
 // addPicks asks the form's platform, if it has one, what can be chosen and what cannot work.
 func (h Handler) addPicks(c echo.Context, page *views.EntitlementFormPage) error {
-	if _, ok := delivery.As[delivery.Platform](h.Integrations, page.Kind.Type); !ok {
+	if _, ok := integration.As[integration.Platform](h.Integrations, page.Kind.Type); !ok {
 		return nil
 	}
 	conn, err := h.Platforms.Connection(c.Request().Context(), businessID(c), page.Kind.Type)

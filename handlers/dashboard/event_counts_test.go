@@ -4,7 +4,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/grantline/grantline/internal/apptest"
+	"github.com/grantline/grantline/internal/test/apptest"
 )
 
 func TestALargeInboxCountsOnlyWhatNeedsAttention(t *testing.T) {

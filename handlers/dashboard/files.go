@@ -6,7 +6,7 @@ import (
 	"github.com/labstack/echo/v4"
 
 	"github.com/grantline/grantline/handlers/web"
-	"github.com/grantline/grantline/internal/catalog"
+	"github.com/grantline/grantline/internal/service/catalog"
 	"github.com/grantline/grantline/store"
 )
 

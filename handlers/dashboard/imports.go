@@ -9,8 +9,8 @@ import (
 
 	"github.com/grantline/grantline/handlers/web"
 	"github.com/grantline/grantline/internal/domain"
-	"github.com/grantline/grantline/internal/sheet"
-	"github.com/grantline/grantline/internal/transfer"
+	"github.com/grantline/grantline/internal/infra/spreadsheet"
+	"github.com/grantline/grantline/internal/service/importexport"
 	"github.com/grantline/grantline/store"
 	views "github.com/grantline/grantline/views/dashboard"
 	"github.com/grantline/grantline/views/ui"
@@ -39,9 +39,9 @@ func (h Handler) renderImports(c echo.Context, form *ui.Form) error {
 func (h Handler) ReceiveImport(c echo.Context) error {
 	var job domain.Import
 	form, err := web.ReadFileForm(c, domain.MaxImportSize, func(form *ui.Form, name string, content io.Reader) (err error) {
-		order := web.Choose(&form.Problems, "date_order", form.Get("date_order"), sheet.DayFirst, sheet.MonthFirst)
+		order := web.Choose(&form.Problems, "date_order", form.Get("date_order"), spreadsheet.DayFirst, spreadsheet.MonthFirst)
 		if err = form.Err(); err == nil {
-			job, err = h.Transfer.Receive(c.Request().Context(), businessID(c), transfer.File{Name: name, Content: content, DateOrder: order})
+			job, err = h.Transfer.Receive(c.Request().Context(), businessID(c), importexport.File{Name: name, Content: content, DateOrder: order})
 		}
 		return err
 	})

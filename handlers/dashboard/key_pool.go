@@ -8,7 +8,7 @@ import (
 
 	"github.com/grantline/grantline/handlers/web"
 	"github.com/grantline/grantline/internal/domain"
-	"github.com/grantline/grantline/internal/licensing"
+	"github.com/grantline/grantline/internal/service/licensing"
 	views "github.com/grantline/grantline/views/dashboard"
 	"github.com/grantline/grantline/views/ui"
 	"github.com/grantline/grantline/views/words"

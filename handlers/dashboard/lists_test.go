@@ -5,7 +5,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/grantline/grantline/internal/apptest"
+	"github.com/grantline/grantline/internal/test/apptest"
 )
 
 func TestEveryListHasItsEmptyNoMatchAndErrorState(t *testing.T) {

@@ -8,7 +8,7 @@ import (
 	"github.com/labstack/echo/v4"
 
 	"github.com/grantline/grantline/handlers/web"
-	"github.com/grantline/grantline/internal/delivery/licensekey"
+	"github.com/grantline/grantline/internal/adapter/integration/licensekey"
 	"github.com/grantline/grantline/internal/domain"
 	"github.com/grantline/grantline/store"
 	views "github.com/grantline/grantline/views/dashboard"

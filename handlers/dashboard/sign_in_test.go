@@ -6,7 +6,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/grantline/grantline/internal/apptest"
+	"github.com/grantline/grantline/internal/test/apptest"
 )
 
 func TestSetUpNeedsThePrintedLinkAndWorksOnce(t *testing.T) {

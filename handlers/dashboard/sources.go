@@ -8,7 +8,7 @@ import (
 
 	"github.com/grantline/grantline/handlers/web"
 	"github.com/grantline/grantline/internal/domain"
-	"github.com/grantline/grantline/internal/inbox"
+	"github.com/grantline/grantline/internal/service/inbox"
 	"github.com/grantline/grantline/store"
 	views "github.com/grantline/grantline/views/dashboard"
 	"github.com/grantline/grantline/views/ui"

@@ -10,8 +10,8 @@ import (
 
 	"github.com/grantline/grantline/handlers/web"
 	"github.com/grantline/grantline/internal/domain"
-	"github.com/grantline/grantline/internal/notify"
-	"github.com/grantline/grantline/internal/testmode"
+	"github.com/grantline/grantline/internal/service/notify"
+	"github.com/grantline/grantline/internal/service/testmode"
 	"github.com/grantline/grantline/store"
 	views "github.com/grantline/grantline/views/dashboard"
 	"github.com/grantline/grantline/views/email"

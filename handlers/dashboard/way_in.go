@@ -7,8 +7,8 @@ import (
 	"github.com/labstack/echo/v4"
 
 	"github.com/grantline/grantline/handlers/web"
-	"github.com/grantline/grantline/internal/accounts"
 	"github.com/grantline/grantline/internal/domain"
+	"github.com/grantline/grantline/internal/service/accounts"
 	views "github.com/grantline/grantline/views/dashboard"
 	"github.com/grantline/grantline/views/ui"
 )

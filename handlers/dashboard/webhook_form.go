@@ -10,7 +10,7 @@ import (
 
 	"github.com/grantline/grantline/handlers/web"
 	"github.com/grantline/grantline/internal/domain"
-	"github.com/grantline/grantline/internal/webhooks"
+	"github.com/grantline/grantline/internal/service/webhooks"
 	views "github.com/grantline/grantline/views/dashboard"
 	"github.com/grantline/grantline/views/ui"
 	"github.com/grantline/grantline/views/wire"

@@ -7,8 +7,8 @@ import (
 	"github.com/labstack/echo/v4"
 
 	"github.com/grantline/grantline/handlers/web"
-	"github.com/grantline/grantline/internal/inbox"
-	"github.com/grantline/grantline/internal/sources"
+	"github.com/grantline/grantline/internal/adapter/provider"
+	"github.com/grantline/grantline/internal/service/inbox"
 )
 
 // Handler serves the hook route.
@@ -20,7 +20,7 @@ func (h Handler) Receive(c echo.Context) error {
 	if err != nil {
 		return err
 	}
-	delivery := sources.Delivery{Header: c.Request().Header, Body: body, ReceivedAt: h.Now()}
+	delivery := provider.Delivery{Header: c.Request().Header, Body: body, ReceivedAt: h.Now()}
 	if err := h.Inbox.Receive(c.Request().Context(), c.Param("source_id"), delivery); err != nil {
 		return err
 	}

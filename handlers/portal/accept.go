@@ -10,8 +10,8 @@ import (
 
 	"github.com/grantline/grantline/handlers/web"
 	"github.com/grantline/grantline/internal/domain"
-	"github.com/grantline/grantline/internal/platforms"
-	"github.com/grantline/grantline/internal/secrets"
+	"github.com/grantline/grantline/internal/infra/secrets"
+	"github.com/grantline/grantline/internal/service/platformaccess"
 	"github.com/grantline/grantline/oauth"
 	views "github.com/grantline/grantline/views/portal"
 	"github.com/grantline/grantline/views/ui"
@@ -131,18 +131,18 @@ var acceptEndings = []struct {
 		"This authorisation began in another browser or app, so nothing was changed. Open the link in your e-mail here, or sign in.", "Go to your purchases",
 	},
 	{
-		platforms.ErrOtherAccount, http.StatusConflict, "Another account is linked",
+		platformaccess.ErrOtherAccount, http.StatusConflict, "Another account is linked",
 		"A different PLATFORM account already has your purchases. To change it, sign in to your portal.", "",
 	},
 	{
-		platforms.ErrEnoughCopies, http.StatusTooManyRequests, "That is enough copies for today",
+		platformaccess.ErrEnoughCopies, http.StatusTooManyRequests, "That is enough copies for today",
 		"You can make another tomorrow. Until then, duplicate one of your copies in PLATFORM itself.", "Go to your purchases",
 	},
-	{platforms.ErrUnavailable, http.StatusConflict, "PLATFORM could not be connected", "This is not your fault, and your purchase is safe. Try again in a little while.", "Try again"},
+	{platformaccess.ErrUnavailable, http.StatusConflict, "PLATFORM could not be connected", "This is not your fault, and your purchase is safe. Try again in a little while.", "Try again"},
 }
 
 func (h Handler) explainAccept(c echo.Context, holding domain.Holding, err error) error {
-	if errors.Is(err, platforms.ErrRevoked) {
+	if errors.Is(err, platformaccess.ErrRevoked) {
 		return h.ended(c, holding)
 	}
 	named := strings.NewReplacer("PLATFORM", h.Integrations.Describe(holding.Type).Label)

@@ -9,8 +9,8 @@ import (
 
 	"github.com/grantline/grantline/handlers/web"
 	"github.com/grantline/grantline/internal/domain"
-	"github.com/grantline/grantline/internal/files"
-	"github.com/grantline/grantline/internal/secrets"
+	"github.com/grantline/grantline/internal/infra/files"
+	"github.com/grantline/grantline/internal/infra/secrets"
 	"github.com/grantline/grantline/store"
 	views "github.com/grantline/grantline/views/portal"
 	"github.com/grantline/grantline/views/words"

@@ -7,9 +7,9 @@ import (
 	"github.com/labstack/echo/v4"
 
 	"github.com/grantline/grantline/handlers/web"
-	"github.com/grantline/grantline/internal/customers"
 	"github.com/grantline/grantline/internal/domain"
-	"github.com/grantline/grantline/internal/links"
+	"github.com/grantline/grantline/internal/infra/links"
+	"github.com/grantline/grantline/internal/service/customers"
 	"github.com/grantline/grantline/store"
 	views "github.com/grantline/grantline/views/portal"
 	"github.com/grantline/grantline/views/ui"

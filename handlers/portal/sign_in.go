@@ -8,7 +8,7 @@ import (
 	"github.com/labstack/echo/v4"
 
 	"github.com/grantline/grantline/handlers/web"
-	"github.com/grantline/grantline/internal/customers"
+	"github.com/grantline/grantline/internal/service/customers"
 	views "github.com/grantline/grantline/views/portal"
 	"github.com/grantline/grantline/views/ui"
 )

@@ -6,9 +6,9 @@ import (
 	"testing"
 	"time"
 
-	"github.com/grantline/grantline/internal/apptest"
 	"github.com/grantline/grantline/internal/domain"
-	"github.com/grantline/grantline/internal/testdb"
+	"github.com/grantline/grantline/internal/test/apptest"
+	"github.com/grantline/grantline/internal/test/testdb"
 )
 
 func TestMain(m *testing.M) { testdb.Main(m) }

@@ -11,10 +11,10 @@ import (
 
 	"github.com/tidwall/gjson"
 
-	"github.com/grantline/grantline/internal/apptest"
-	"github.com/grantline/grantline/internal/apptest/contract"
 	"github.com/grantline/grantline/internal/domain"
-	"github.com/grantline/grantline/internal/testdb"
+	"github.com/grantline/grantline/internal/test/apptest"
+	"github.com/grantline/grantline/internal/test/contract"
+	"github.com/grantline/grantline/internal/test/testdb"
 	"github.com/grantline/grantline/store"
 )
 

@@ -4,10 +4,10 @@ import (
 	"maps"
 	"testing"
 
-	"github.com/grantline/grantline/internal/apptest"
-	"github.com/grantline/grantline/internal/apptest/contract"
 	"github.com/grantline/grantline/internal/domain"
-	"github.com/grantline/grantline/internal/testdb"
+	"github.com/grantline/grantline/internal/test/apptest"
+	"github.com/grantline/grantline/internal/test/contract"
+	"github.com/grantline/grantline/internal/test/testdb"
 )
 
 type object = apptest.JSON

@@ -6,8 +6,8 @@ import (
 	"testing"
 	"time"
 
-	"github.com/grantline/grantline/internal/apptest"
 	"github.com/grantline/grantline/internal/domain"
+	"github.com/grantline/grantline/internal/test/apptest"
 )
 
 func TestTotalsFollowEveryChangeFoldedOrNot(t *testing.T) {

@@ -3,7 +3,7 @@ package web
 import (
 	"github.com/labstack/echo/v4"
 
-	"github.com/grantline/grantline/internal/accounts"
+	"github.com/grantline/grantline/internal/service/accounts"
 )
 
 const (

@@ -8,7 +8,7 @@ import (
 
 	"github.com/labstack/echo/v4"
 
-	"github.com/grantline/grantline/internal/files"
+	"github.com/grantline/grantline/internal/infra/files"
 )
 
 // SendCSV streams an export as a download.

@@ -11,7 +11,7 @@ import (
 	"github.com/labstack/echo/v4"
 
 	"github.com/grantline/grantline/internal/domain"
-	"github.com/grantline/grantline/internal/idempotency"
+	"github.com/grantline/grantline/internal/service/idempotency"
 )
 
 // IdempotencyHeader names a request, so that it can be repeated safely.

@@ -5,8 +5,8 @@ import (
 
 	"github.com/labstack/echo/v4"
 
-	"github.com/grantline/grantline/internal/accounts"
 	"github.com/grantline/grantline/internal/domain"
+	"github.com/grantline/grantline/internal/service/accounts"
 )
 
 const programKey = "program"

@@ -5,24 +5,24 @@ package web
 import (
 	"log/slog"
 
-	"github.com/grantline/grantline/internal/accounts"
-	"github.com/grantline/grantline/internal/catalog"
-	"github.com/grantline/grantline/internal/customers"
-	"github.com/grantline/grantline/internal/delivery"
+	"github.com/grantline/grantline/internal/adapter/integration"
+	"github.com/grantline/grantline/internal/adapter/provider"
 	"github.com/grantline/grantline/internal/domain"
-	"github.com/grantline/grantline/internal/files"
-	"github.com/grantline/grantline/internal/holdings"
-	"github.com/grantline/grantline/internal/idempotency"
-	"github.com/grantline/grantline/internal/inbox"
-	"github.com/grantline/grantline/internal/licensing"
-	"github.com/grantline/grantline/internal/lifecycle"
-	"github.com/grantline/grantline/internal/links"
-	"github.com/grantline/grantline/internal/platforms"
-	"github.com/grantline/grantline/internal/secrets"
-	"github.com/grantline/grantline/internal/sources"
-	"github.com/grantline/grantline/internal/testmode"
-	"github.com/grantline/grantline/internal/transfer"
-	"github.com/grantline/grantline/internal/webhooks"
+	"github.com/grantline/grantline/internal/infra/files"
+	"github.com/grantline/grantline/internal/infra/links"
+	"github.com/grantline/grantline/internal/infra/secrets"
+	"github.com/grantline/grantline/internal/service/accounts"
+	"github.com/grantline/grantline/internal/service/catalog"
+	"github.com/grantline/grantline/internal/service/customers"
+	"github.com/grantline/grantline/internal/service/grantdetails"
+	"github.com/grantline/grantline/internal/service/idempotency"
+	"github.com/grantline/grantline/internal/service/importexport"
+	"github.com/grantline/grantline/internal/service/inbox"
+	"github.com/grantline/grantline/internal/service/licensing"
+	"github.com/grantline/grantline/internal/service/lifecycle"
+	"github.com/grantline/grantline/internal/service/platformaccess"
+	"github.com/grantline/grantline/internal/service/testmode"
+	"github.com/grantline/grantline/internal/service/webhooks"
 	"github.com/grantline/grantline/store"
 )
 
@@ -32,19 +32,19 @@ type Services struct {
 	Accounts  *accounts.Service
 	Catalog   *catalog.Service
 	Customers *customers.Service
-	Holdings  *holdings.Reader
+	Holdings  *grantdetails.Reader
 	Inbox     *inbox.Service
 	Licensing *licensing.Service
 	Lifecycle *lifecycle.Service
 	TestMode  *testmode.Service
 	Webhooks  *webhooks.Service
-	Platforms *platforms.Service
-	Transfer  *transfer.Service
+	Platforms *platformaccess.Service
+	Transfer  *importexport.Service
 
 	Idempotency  *idempotency.Service
 	Files        files.Store
-	Integrations delivery.Registry
-	Providers    sources.Registry
+	Integrations integration.Registry
+	Providers    provider.Registry
 	Keyring      *secrets.Keyring
 	Links        *links.Builder
 	// OutboxDir is where mail goes when there is no mail server, and otherwise "".

@@ -10,8 +10,8 @@ import (
 
 	"github.com/labstack/echo/v4"
 
-	"github.com/grantline/grantline/internal/catalog"
 	"github.com/grantline/grantline/internal/domain"
+	"github.com/grantline/grantline/internal/service/catalog"
 )
 
 const (

@@ -15,10 +15,10 @@ import (
 
 	"github.com/grantline/grantline/handlers"
 	"github.com/grantline/grantline/handlers/web"
-	"github.com/grantline/grantline/internal/accounts"
-	"github.com/grantline/grantline/internal/config"
+	"github.com/grantline/grantline/internal/app/config"
 	"github.com/grantline/grantline/internal/domain"
 	"github.com/grantline/grantline/internal/jobs"
+	"github.com/grantline/grantline/internal/service/accounts"
 )
 
 // drainTimeout is how long requests in flight get to finish at a stop.

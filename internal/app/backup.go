@@ -10,10 +10,10 @@ import (
 	"strings"
 	"syscall"
 
-	"github.com/grantline/grantline/internal/backup"
-	"github.com/grantline/grantline/internal/config"
-	"github.com/grantline/grantline/internal/durable"
-	"github.com/grantline/grantline/internal/localpg"
+	"github.com/grantline/grantline/internal/app/backup"
+	"github.com/grantline/grantline/internal/app/config"
+	"github.com/grantline/grantline/internal/infra/durable"
+	"github.com/grantline/grantline/internal/infra/localpg"
 	"github.com/grantline/grantline/store"
 )
 

@@ -6,8 +6,8 @@ import (
 	"fmt"
 	"log/slog"
 
-	"github.com/grantline/grantline/internal/config"
-	"github.com/grantline/grantline/internal/localpg"
+	"github.com/grantline/grantline/internal/app/config"
+	"github.com/grantline/grantline/internal/infra/localpg"
 	"github.com/grantline/grantline/migrations"
 	"github.com/grantline/grantline/store"
 )

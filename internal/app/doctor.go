@@ -14,10 +14,10 @@ import (
 	"syscall"
 	"time"
 
-	"github.com/grantline/grantline/internal/config"
+	"github.com/grantline/grantline/internal/app/config"
 	"github.com/grantline/grantline/internal/domain"
-	"github.com/grantline/grantline/internal/mail"
-	"github.com/grantline/grantline/internal/secrets"
+	"github.com/grantline/grantline/internal/infra/mail"
+	"github.com/grantline/grantline/internal/infra/secrets"
 	"github.com/grantline/grantline/migrations"
 	"github.com/grantline/grantline/store"
 )

@@ -5,7 +5,7 @@ import (
 	"net/http"
 	"time"
 
-	"github.com/grantline/grantline/internal/metrics"
+	"github.com/grantline/grantline/internal/app/metrics"
 )
 
 // serveMetrics has server's requests measured, and serves the metrics on an address of their own.

@@ -7,12 +7,12 @@ import (
 	"os"
 	"path/filepath"
 
-	"github.com/grantline/grantline/internal/config"
+	"github.com/grantline/grantline/internal/app/config"
 	"github.com/grantline/grantline/internal/domain"
-	"github.com/grantline/grantline/internal/files"
-	"github.com/grantline/grantline/internal/links"
-	"github.com/grantline/grantline/internal/mail"
-	"github.com/grantline/grantline/internal/secrets"
+	"github.com/grantline/grantline/internal/infra/files"
+	"github.com/grantline/grantline/internal/infra/links"
+	"github.com/grantline/grantline/internal/infra/mail"
+	"github.com/grantline/grantline/internal/infra/secrets"
 	"github.com/grantline/grantline/store"
 )
 

@@ -5,9 +5,9 @@ import (
 	"errors"
 	"log/slog"
 
-	"github.com/grantline/grantline/internal/accounts"
-	"github.com/grantline/grantline/internal/config"
+	"github.com/grantline/grantline/internal/app/config"
 	"github.com/grantline/grantline/internal/domain"
+	"github.com/grantline/grantline/internal/service/accounts"
 	"github.com/grantline/grantline/migrations"
 	"github.com/grantline/grantline/store"
 )

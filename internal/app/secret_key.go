@@ -10,9 +10,9 @@ import (
 	"path/filepath"
 	"strings"
 
-	"github.com/grantline/grantline/internal/config"
-	"github.com/grantline/grantline/internal/durable"
-	"github.com/grantline/grantline/internal/secrets"
+	"github.com/grantline/grantline/internal/app/config"
+	"github.com/grantline/grantline/internal/infra/durable"
+	"github.com/grantline/grantline/internal/infra/secrets"
 	"github.com/grantline/grantline/migrations"
 	"github.com/grantline/grantline/store"
 )

@@ -5,7 +5,7 @@ import (
 
 	"github.com/riverqueue/river"
 
-	"github.com/grantline/grantline/internal/queue"
+	"github.com/grantline/grantline/internal/jobs/queue"
 )
 
 func (s Services) addMailWorkers(workers *river.Workers) {

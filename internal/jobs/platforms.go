@@ -7,8 +7,8 @@ import (
 	"github.com/riverqueue/river"
 
 	"github.com/grantline/grantline/internal/domain"
-	"github.com/grantline/grantline/internal/platforms"
-	"github.com/grantline/grantline/internal/queue"
+	"github.com/grantline/grantline/internal/jobs/queue"
+	"github.com/grantline/grantline/internal/service/platformaccess"
 )
 
 func (s Services) addPlatformWorkers(workers *river.Workers) {
@@ -39,7 +39,7 @@ func (s Services) addPlatformWorkers(workers *river.Workers) {
 
 // snoozing turns a known wait into a snooze, which uses up no attempt.
 func snoozing(err error) error {
-	if later, ok := errors.AsType[platforms.Later](err); ok {
+	if later, ok := errors.AsType[platformaccess.Later](err); ok {
 		return river.JobSnooze(later.Wait)
 	}
 	return err

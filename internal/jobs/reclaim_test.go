@@ -3,8 +3,8 @@ package jobs_test
 import (
 	"testing"
 
-	"github.com/grantline/grantline/internal/apptest"
-	"github.com/grantline/grantline/internal/testdb"
+	"github.com/grantline/grantline/internal/test/apptest"
+	"github.com/grantline/grantline/internal/test/testdb"
 )
 
 func TestMain(m *testing.M) { testdb.Main(m) }

@@ -7,7 +7,7 @@ import (
 
 	"github.com/riverqueue/river"
 
-	"github.com/grantline/grantline/internal/queue"
+	"github.com/grantline/grantline/internal/jobs/queue"
 )
 
 // schedule is all the periodic work.

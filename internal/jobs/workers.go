@@ -5,17 +5,17 @@ import (
 
 	"github.com/riverqueue/river"
 
-	"github.com/grantline/grantline/internal/accounts"
-	"github.com/grantline/grantline/internal/catalog"
 	"github.com/grantline/grantline/internal/domain"
-	"github.com/grantline/grantline/internal/idempotency"
-	"github.com/grantline/grantline/internal/inbox"
-	"github.com/grantline/grantline/internal/lifecycle"
-	"github.com/grantline/grantline/internal/mail"
-	"github.com/grantline/grantline/internal/notify"
-	"github.com/grantline/grantline/internal/platforms"
-	"github.com/grantline/grantline/internal/transfer"
-	"github.com/grantline/grantline/internal/webhooks"
+	"github.com/grantline/grantline/internal/infra/mail"
+	"github.com/grantline/grantline/internal/service/accounts"
+	"github.com/grantline/grantline/internal/service/catalog"
+	"github.com/grantline/grantline/internal/service/idempotency"
+	"github.com/grantline/grantline/internal/service/importexport"
+	"github.com/grantline/grantline/internal/service/inbox"
+	"github.com/grantline/grantline/internal/service/lifecycle"
+	"github.com/grantline/grantline/internal/service/notify"
+	"github.com/grantline/grantline/internal/service/platformaccess"
+	"github.com/grantline/grantline/internal/service/webhooks"
 	"github.com/grantline/grantline/store"
 )
 
@@ -28,8 +28,8 @@ type Services struct {
 	Lifecycle   *lifecycle.Service
 	Notify      *notify.Service
 	Webhooks    *webhooks.Service
-	Platforms   *platforms.Service
-	Transfer    *transfer.Service
+	Platforms   *platformaccess.Service
+	Transfer    *importexport.Service
 	Idempotency *idempotency.Service
 	// Outbox is read even when there is a mail server, for what was written before.
 	Outbox mail.Outbox

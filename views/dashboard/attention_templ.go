@@ -12,9 +12,9 @@ import templruntime "github.com/a-h/templ/runtime"
 import (
 	"cmp"
 
-	"github.com/grantline/grantline/internal/delivery"
+	"github.com/grantline/grantline/internal/adapter/integration"
 	"github.com/grantline/grantline/internal/domain"
-	"github.com/grantline/grantline/internal/links"
+	"github.com/grantline/grantline/internal/infra/links"
 	"github.com/grantline/grantline/views/ui"
 	"github.com/grantline/grantline/views/words"
 )
@@ -26,7 +26,7 @@ var eventRemedies = map[domain.LackKind]string{
 	domain.LackProduct: "Link a product", domain.LackCustomer: "Supply the address", domain.LackApproval: "Review the order",
 }
 
-func remedyFor(kind domain.TroubleKind, c domain.TroubleCase, integrations delivery.Registry) remedy {
+func remedyFor(kind domain.TroubleKind, c domain.TroubleCase, integrations integration.Registry) remedy {
 	r := remedy{subject: c.Subject, cause: c.Cause, page: grantURL(c.ID)}
 	switch kind {
 	case domain.TroubleConnections:
@@ -77,7 +77,7 @@ func failedMails(t domain.Trouble) (subjects []string) {
 	return subjects
 }
 
-func troubleCard(trouble domain.Trouble, integrations delivery.Registry) templ.Component {
+func troubleCard(trouble domain.Trouble, integrations integration.Registry) templ.Component {
 	return templruntime.GeneratedTemplate(func(templ_7745c5c3_Input templruntime.GeneratedComponentInput) (templ_7745c5c3_Err error) {
 		templ_7745c5c3_W, ctx := templ_7745c5c3_Input.Writer, templ_7745c5c3_Input.Context
 		if templ_7745c5c3_CtxErr := ctx.Err(); templ_7745c5c3_CtxErr != nil {

@@ -13,7 +13,7 @@ import (
 	"fmt"
 
 	"github.com/grantline/grantline/internal/domain"
-	"github.com/grantline/grantline/internal/links"
+	"github.com/grantline/grantline/internal/infra/links"
 	"github.com/grantline/grantline/views/palette"
 	"github.com/grantline/grantline/views/ui"
 )

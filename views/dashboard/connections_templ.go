@@ -13,9 +13,9 @@ import (
 	"strings"
 	"time"
 
-	"github.com/grantline/grantline/internal/delivery"
+	"github.com/grantline/grantline/internal/adapter/integration"
 	"github.com/grantline/grantline/internal/domain"
-	"github.com/grantline/grantline/internal/links"
+	"github.com/grantline/grantline/internal/infra/links"
 	"github.com/grantline/grantline/views/ui"
 	"github.com/grantline/grantline/views/words"
 )
@@ -23,7 +23,7 @@ import (
 // ConnectionView is a business's standing with a platform, without its secrets.
 type ConnectionView struct {
 	domain.Connection
-	Kind   delivery.Description
+	Kind   integration.Description
 	Places []domain.Place
 	// Tested is set once credentials have worked, and InSettings when the settings hold some.
 	Tested, InSettings bool
@@ -101,7 +101,7 @@ type StuckRemoval struct {
 // ConnectionsPage is every platform.
 type ConnectionsPage struct {
 	Connections  []ConnectionView
-	Integrations delivery.Registry
+	Integrations integration.Registry
 	// Stuck is the oldest of StuckCount.
 	Stuck      []StuckRemoval
 	StuckCount int64
@@ -343,7 +343,7 @@ func Connections(page ConnectionsPage) templ.Component {
 // ConnectionPage is one platform and how to connect it.
 type ConnectionPage struct {
 	ConnectionView
-	Guide delivery.Guide
+	Guide integration.Guide
 	Form  *ui.Form
 	// Variables names the settings that could hold the credentials.
 	Variables []string
@@ -635,7 +635,7 @@ func Connection(page ConnectionPage) templ.Component {
 	})
 }
 
-func guideSteps(steps []delivery.Step) templ.Component {
+func guideSteps(steps []integration.Step) templ.Component {
 	return templruntime.GeneratedTemplate(func(templ_7745c5c3_Input templruntime.GeneratedComponentInput) (templ_7745c5c3_Err error) {
 		templ_7745c5c3_W, ctx := templ_7745c5c3_Input.Writer, templ_7745c5c3_Input.Context
 		if templ_7745c5c3_CtxErr := ctx.Err(); templ_7745c5c3_CtxErr != nil {
@@ -725,7 +725,7 @@ func guideSteps(steps []delivery.Step) templ.Component {
 	})
 }
 
-func credentialField(credential delivery.Credential, stored bool) ui.Field {
+func credentialField(credential integration.Credential, stored bool) ui.Field {
 	field := ui.Field{Name: credential.Name, Label: credential.Label, Hint: credential.Hint, Attrs: templ.Attributes{"autocomplete": "off", "spellcheck": "false"}}
 	if credential.Secret && !credential.Long {
 		field.Type = "password"

@@ -12,7 +12,7 @@ import templruntime "github.com/a-h/templ/runtime"
 import (
 	"time"
 
-	"github.com/grantline/grantline/internal/delivery"
+	"github.com/grantline/grantline/internal/adapter/integration"
 	"github.com/grantline/grantline/internal/domain"
 	"github.com/grantline/grantline/views/ui"
 	"github.com/grantline/grantline/views/words"
@@ -28,7 +28,7 @@ type CustomerPage struct {
 	Accounts   []domain.LinkedAccount
 	// Erasing is set while an erased customer is still on a platform or in stored events.
 	Erased, Erasing bool
-	Integrations    delivery.Registry
+	Integrations    integration.Registry
 	Now             time.Time
 }
 
@@ -581,7 +581,7 @@ func orderCard(order domain.Order, page CustomerPage) templ.Component {
 	})
 }
 
-func grantLine(h domain.Holding, kind delivery.Description, back string) templ.Component {
+func grantLine(h domain.Holding, kind integration.Description, back string) templ.Component {
 	return templruntime.GeneratedTemplate(func(templ_7745c5c3_Input templruntime.GeneratedComponentInput) (templ_7745c5c3_Err error) {
 		templ_7745c5c3_W, ctx := templ_7745c5c3_Input.Writer, templ_7745c5c3_Input.Context
 		if templ_7745c5c3_CtxErr := ctx.Err(); templ_7745c5c3_CtxErr != nil {

@@ -10,7 +10,7 @@ import "github.com/a-h/templ"
 import templruntime "github.com/a-h/templ/runtime"
 
 import (
-	"github.com/grantline/grantline/internal/delivery"
+	"github.com/grantline/grantline/internal/adapter/integration"
 	"github.com/grantline/grantline/internal/domain"
 	"github.com/grantline/grantline/views/ui"
 )
@@ -19,7 +19,7 @@ import (
 const ConfigPrefix = "integration_config."
 
 // EntitlementTypes asks what kind of entitlement to create.
-func EntitlementTypes(integrations delivery.Registry) templ.Component {
+func EntitlementTypes(integrations integration.Registry) templ.Component {
 	return templruntime.GeneratedTemplate(func(templ_7745c5c3_Input templruntime.GeneratedComponentInput) (templ_7745c5c3_Err error) {
 		templ_7745c5c3_W, ctx := templ_7745c5c3_Input.Writer, templ_7745c5c3_Input.Context
 		if templ_7745c5c3_CtxErr := ctx.Err(); templ_7745c5c3_CtxErr != nil {
@@ -118,11 +118,11 @@ func EntitlementTypes(integrations delivery.Registry) templ.Component {
 type EntitlementFormPage struct {
 	// ID is empty for a new one.
 	ID   string
-	Kind delivery.Description
+	Kind integration.Description
 	Form *ui.Form
 	// One of Connected and Unconnected is set for a type that has a platform.
 	Connected, Unconnected bool
-	Picks                  delivery.Picks
+	Picks                  integration.Picks
 }
 
 // EntitlementForm is built from the fields that the integration describes.
@@ -266,22 +266,22 @@ func EntitlementForm(page EntitlementFormPage) templ.Component {
 	})
 }
 
-func configField(field delivery.Field) ui.Field {
-	if field.Kind == delivery.FieldNumber {
+func configField(field integration.Field) ui.Field {
+	if field.Kind == integration.FieldNumber {
 		return ui.Number(ConfigPrefix+field.Name, field.Label, field.Unset, field.Hint)
 	}
 	control := ui.Field{Name: ConfigPrefix + field.Name, Label: field.Label, Hint: field.Hint, Placeholder: field.Unset, Optional: !field.Required}
-	if field.Kind == delivery.FieldSelect && field.Options[0].Value != "" {
+	if field.Kind == integration.FieldSelect && field.Options[0].Value != "" {
 		control.Optional = false
 	}
-	if field.Kind == delivery.FieldURL {
+	if field.Kind == integration.FieldURL {
 		// What is being typed outlasts a refresh of the pickers.
 		control.Type, control.Attrs = "url", templ.Attributes{"hx-preserve": true}
 	}
 	return control
 }
 
-func configOptions(field delivery.Field) []ui.Option {
+func configOptions(field integration.Field) []ui.Option {
 	options := make([]ui.Option, len(field.Options))
 	for i, option := range field.Options {
 		options[i] = ui.Option(option)
@@ -289,7 +289,7 @@ func configOptions(field delivery.Field) []ui.Option {
 	return options
 }
 
-func configControl(form *ui.Form, field delivery.Field, all []delivery.Field) templ.Component {
+func configControl(form *ui.Form, field integration.Field, all []integration.Field) templ.Component {
 	return templruntime.GeneratedTemplate(func(templ_7745c5c3_Input templruntime.GeneratedComponentInput) (templ_7745c5c3_Err error) {
 		templ_7745c5c3_W, ctx := templ_7745c5c3_Input.Writer, templ_7745c5c3_Input.Context
 		if templ_7745c5c3_CtxErr := ctx.Err(); templ_7745c5c3_CtxErr != nil {
@@ -307,22 +307,22 @@ func configControl(form *ui.Form, field delivery.Field, all []delivery.Field) te
 		ctx = templ.InitializeContext(ctx)
 		ctx = templ.ClearChildren(ctx)
 		switch field.Kind {
-		case delivery.FieldChoice:
+		case integration.FieldChoice:
 			templ_7745c5c3_Err = ui.Choice(form, configField(field), configOptions(field)).Render(ctx, templ_7745c5c3_Buffer)
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}
-		case delivery.FieldSelect:
+		case integration.FieldSelect:
 			templ_7745c5c3_Err = ui.Select(form, configField(field), configOptions(field)).Render(ctx, templ_7745c5c3_Buffer)
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}
-		case delivery.FieldLongText:
+		case integration.FieldLongText:
 			templ_7745c5c3_Err = ui.Textarea(form, configField(field)).Render(ctx, templ_7745c5c3_Buffer)
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}
-		case delivery.FieldNumber:
+		case integration.FieldNumber:
 			templ_7745c5c3_Var10 := templruntime.GeneratedTemplate(func(templ_7745c5c3_Input templruntime.GeneratedComponentInput) (templ_7745c5c3_Err error) {
 				templ_7745c5c3_W, ctx := templ_7745c5c3_Input.Writer, templ_7745c5c3_Input.Context
 				templ_7745c5c3_Buffer, templ_7745c5c3_IsBuffer := templruntime.GetBuffer(templ_7745c5c3_W)

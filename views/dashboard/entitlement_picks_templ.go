@@ -13,8 +13,8 @@ import (
 	"net/url"
 	"slices"
 
-	"github.com/grantline/grantline/internal/delivery"
-	"github.com/grantline/grantline/internal/links"
+	"github.com/grantline/grantline/internal/adapter/integration"
+	"github.com/grantline/grantline/internal/infra/links"
 	"github.com/grantline/grantline/views/ui"
 )
 
@@ -24,19 +24,19 @@ func (p EntitlementFormPage) checkURL() string {
 
 // picker turns a field into a select if the platform offers values for it. A
 // saved value that is not on offer stays chosen, so that saving changes nothing unseen.
-func (p EntitlementFormPage) picker(field delivery.Field) delivery.Field {
+func (p EntitlementFormPage) picker(field integration.Field) integration.Field {
 	options := p.Picks.Options[field.Name]
 	if len(options) == 0 {
 		return field
 	}
 	if field.Unset != "" {
-		options = append([]delivery.Option{{Label: field.Unset}}, options...)
+		options = append([]integration.Option{{Label: field.Unset}}, options...)
 	}
 	value := p.Form.Text(ConfigPrefix + field.Name)
-	if value != "" && !slices.ContainsFunc(options, func(o delivery.Option) bool { return o.Value == value }) {
-		options = append(options, delivery.Option{Value: value, Label: value + " (not in this list)"})
+	if value != "" && !slices.ContainsFunc(options, func(o integration.Option) bool { return o.Value == value }) {
+		options = append(options, integration.Option{Value: value, Label: value + " (not in this list)"})
 	}
-	field.Kind, field.Options, field.Required, field.Unset = delivery.FieldSelect, options, field.Unset == "", ""
+	field.Kind, field.Options, field.Required, field.Unset = integration.FieldSelect, options, field.Unset == "", ""
 	return field
 }
 

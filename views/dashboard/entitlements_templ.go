@@ -12,7 +12,7 @@ import templruntime "github.com/a-h/templ/runtime"
 import (
 	"fmt"
 
-	"github.com/grantline/grantline/internal/delivery"
+	"github.com/grantline/grantline/internal/adapter/integration"
 	"github.com/grantline/grantline/internal/domain"
 	"github.com/grantline/grantline/views/ui"
 	"github.com/grantline/grantline/views/words"
@@ -20,7 +20,7 @@ import (
 
 // EntitlementsPage is the list of entitlements beside one of them.
 type EntitlementsPage struct {
-	Integrations delivery.Registry
+	Integrations integration.Registry
 	List         []domain.Entitlement
 	Search       string
 	// OlderURL leads to the rest of a long list.
@@ -34,7 +34,7 @@ type EntitlementsPage struct {
 // OpenEntitlement is the entitlement whose detail is shown.
 type OpenEntitlement struct {
 	domain.Entitlement
-	Kind     delivery.Description
+	Kind     integration.Description
 	Settings []Setting
 	Files    []domain.File
 	Products []domain.Product

@@ -8,8 +8,8 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/grantline/grantline/internal/adapter/provider"
 	"github.com/grantline/grantline/internal/domain"
-	"github.com/grantline/grantline/internal/sources"
 	"github.com/grantline/grantline/views/ui"
 )
 
@@ -21,7 +21,7 @@ const (
 // EventPage is one event.
 type EventPage struct {
 	domain.Event
-	Providers sources.Registry
+	Providers provider.Registry
 	// LiveSourceID is its source or the one that replaced it, or "".
 	LiveSourceID string
 	// Unlinked holds the products that it still waits for, and Products those on offer for them.

@@ -13,8 +13,8 @@ import (
 	"cmp"
 	"net/url"
 
+	"github.com/grantline/grantline/internal/adapter/provider"
 	"github.com/grantline/grantline/internal/domain"
-	"github.com/grantline/grantline/internal/sources"
 	"github.com/grantline/grantline/views/ui"
 	"github.com/grantline/grantline/views/words"
 )
@@ -32,7 +32,7 @@ var outcomes = map[domain.Outcome]struct {
 	domain.OutcomeWaiting: {"Waiting", ui.Warn}, domain.OutcomeFailed: {"Failed", ui.Bad},
 }
 
-func senderOf(providers sources.Registry, provider domain.Provider) string {
+func senderOf(providers provider.Registry, provider domain.Provider) string {
 	if provider == domain.ProviderAPI {
 		return "Your backend"
 	}
@@ -51,7 +51,7 @@ type EventList struct {
 	Counted   bool
 	Rows      []domain.EventSummary
 	Paging    ui.Paging
-	Providers sources.Registry
+	Providers provider.Registry
 }
 
 func (l EventList) all() (count int64) {
@@ -279,7 +279,7 @@ func Events(list EventList) templ.Component {
 	})
 }
 
-func eventRows(events []domain.EventSummary, providers sources.Registry) templ.Component {
+func eventRows(events []domain.EventSummary, providers provider.Registry) templ.Component {
 	return templruntime.GeneratedTemplate(func(templ_7745c5c3_Input templruntime.GeneratedComponentInput) (templ_7745c5c3_Err error) {
 		templ_7745c5c3_W, ctx := templ_7745c5c3_Input.Writer, templ_7745c5c3_Input.Context
 		if templ_7745c5c3_CtxErr := ctx.Err(); templ_7745c5c3_CtxErr != nil {

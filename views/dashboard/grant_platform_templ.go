@@ -13,7 +13,7 @@ import (
 	"cmp"
 
 	"github.com/grantline/grantline/internal/domain"
-	"github.com/grantline/grantline/internal/links"
+	"github.com/grantline/grantline/internal/infra/links"
 	"github.com/grantline/grantline/views/ui"
 	"github.com/grantline/grantline/views/words"
 )

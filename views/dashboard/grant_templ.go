@@ -12,7 +12,7 @@ import templruntime "github.com/a-h/templ/runtime"
 import (
 	"time"
 
-	"github.com/grantline/grantline/internal/delivery"
+	"github.com/grantline/grantline/internal/adapter/integration"
 	"github.com/grantline/grantline/internal/domain"
 	"github.com/grantline/grantline/views/ui"
 	"github.com/grantline/grantline/views/words"
@@ -21,7 +21,7 @@ import (
 // GrantPage is one grant and how it came to be as it is.
 type GrantPage struct {
 	domain.Holding
-	Kind     delivery.Description
+	Kind     integration.Description
 	Order    domain.Order
 	Timeline Timeline
 	Now      time.Time

@@ -12,7 +12,7 @@ import templruntime "github.com/a-h/templ/runtime"
 import (
 	"net/url"
 
-	"github.com/grantline/grantline/internal/delivery"
+	"github.com/grantline/grantline/internal/adapter/integration"
 	"github.com/grantline/grantline/internal/domain"
 	"github.com/grantline/grantline/views/ui"
 	"github.com/grantline/grantline/views/words"
@@ -31,7 +31,7 @@ type GrantList struct {
 	Paging    ui.Paging
 	// OfOneEntitlement leaves out the column that would repeat it.
 	OfOneEntitlement bool
-	Integrations     delivery.Registry
+	Integrations     integration.Registry
 }
 
 func (l GrantList) tabs() []ui.Tab {
@@ -422,7 +422,7 @@ func grantTable(list GrantList) templ.Component {
 	})
 }
 
-func grantActions(grant domain.Holding, kind delivery.Description, back, class string) templ.Component {
+func grantActions(grant domain.Holding, kind integration.Description, back, class string) templ.Component {
 	return templruntime.GeneratedTemplate(func(templ_7745c5c3_Input templruntime.GeneratedComponentInput) (templ_7745c5c3_Err error) {
 		templ_7745c5c3_W, ctx := templ_7745c5c3_Input.Writer, templ_7745c5c3_Input.Context
 		if templ_7745c5c3_CtxErr := ctx.Err(); templ_7745c5c3_CtxErr != nil {

@@ -10,7 +10,7 @@ import "github.com/a-h/templ"
 import templruntime "github.com/a-h/templ/runtime"
 
 import (
-	"github.com/grantline/grantline/internal/delivery"
+	"github.com/grantline/grantline/internal/adapter/integration"
 	"github.com/grantline/grantline/internal/domain"
 	"github.com/grantline/grantline/views/ui"
 )
@@ -21,7 +21,7 @@ type HomePage struct {
 	Totals                                domain.GrantTotals
 	Days                                  []domain.GrantDay
 	Troubles                              []domain.Trouble
-	Integrations                          delivery.Registry
+	Integrations                          integration.Registry
 	// OutboxDir is set when there is no mail server.
 	OutboxDir string
 	PortalURL string

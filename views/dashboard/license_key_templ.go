@@ -12,7 +12,7 @@ import templruntime "github.com/a-h/templ/runtime"
 import (
 	"time"
 
-	"github.com/grantline/grantline/internal/delivery/licensekey"
+	"github.com/grantline/grantline/internal/adapter/integration/licensekey"
 	"github.com/grantline/grantline/internal/domain"
 	"github.com/grantline/grantline/views/ui"
 	"github.com/grantline/grantline/views/words"

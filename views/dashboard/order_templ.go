@@ -15,7 +15,7 @@ import (
 	"slices"
 	"time"
 
-	"github.com/grantline/grantline/internal/delivery"
+	"github.com/grantline/grantline/internal/adapter/integration"
 	"github.com/grantline/grantline/internal/domain"
 	"github.com/grantline/grantline/views/ui"
 	"github.com/grantline/grantline/views/words"
@@ -35,7 +35,7 @@ func accessName(order domain.Order, access domain.Access) string {
 	return cmp.Or(order.Products[access.ProductID], words.OrderName(order))
 }
 
-func grantSummary(h domain.Holding, kind delivery.Description) string {
+func grantSummary(h domain.Holding, kind integration.Description) string {
 	switch {
 	case h.Purchase.Facts.Erased && len(h.Platform.Removals) == 0:
 		return kind.Label

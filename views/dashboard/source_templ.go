@@ -13,8 +13,8 @@ import (
 	"slices"
 	"time"
 
+	"github.com/grantline/grantline/internal/adapter/provider"
 	"github.com/grantline/grantline/internal/domain"
-	"github.com/grantline/grantline/internal/sources"
 	"github.com/grantline/grantline/views/ui"
 	"github.com/grantline/grantline/views/words"
 )
@@ -22,7 +22,7 @@ import (
 // SourcePage is one source, how to set it up, and its newest events.
 type SourcePage struct {
 	SourceRow
-	Providers           sources.Registry
+	Providers           provider.Registry
 	URL                 string
 	SecretForm, KeyForm *ui.Form
 	// Overlapping is set while the replaced secret is still accepted, which it is for Overlap.

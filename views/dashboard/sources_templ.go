@@ -10,8 +10,8 @@ import "github.com/a-h/templ"
 import templruntime "github.com/a-h/templ/runtime"
 
 import (
+	"github.com/grantline/grantline/internal/adapter/provider"
 	"github.com/grantline/grantline/internal/domain"
-	"github.com/grantline/grantline/internal/sources"
 	"github.com/grantline/grantline/views/ui"
 	"github.com/grantline/grantline/views/words"
 )
@@ -21,7 +21,7 @@ func sourceURL(id string) string { return "/dashboard/sources/" + id }
 // SourceRow is a source with its newest events.
 type SourceRow struct {
 	domain.Source
-	Kind   sources.Description
+	Kind   provider.Description
 	Events []domain.EventSummary
 }
 

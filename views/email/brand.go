@@ -6,7 +6,7 @@ import (
 	"github.com/a-h/templ"
 
 	"github.com/grantline/grantline/internal/domain"
-	"github.com/grantline/grantline/internal/links"
+	"github.com/grantline/grantline/internal/infra/links"
 	"github.com/grantline/grantline/views/palette"
 )
 

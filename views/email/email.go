@@ -9,9 +9,9 @@ import (
 
 	"github.com/a-h/templ"
 
-	"github.com/grantline/grantline/internal/delivery"
-	"github.com/grantline/grantline/internal/delivery/digitalfiles"
-	"github.com/grantline/grantline/internal/delivery/licensekey"
+	"github.com/grantline/grantline/internal/adapter/integration"
+	"github.com/grantline/grantline/internal/adapter/integration/digitalfiles"
+	"github.com/grantline/grantline/internal/adapter/integration/licensekey"
 	"github.com/grantline/grantline/internal/domain"
 	"github.com/grantline/grantline/views/words"
 )
@@ -57,7 +57,7 @@ type Delivery struct {
 	Holdings []domain.Holding
 	// Rotated holds when a grant's key was last replaced, by the grant's id.
 	Rotated      map[string]time.Time
-	Integrations delivery.Registry
+	Integrations integration.Registry
 	PortalURL    string
 	DownloadURL  func(grant domain.Grant, fileID string) string
 }
@@ -136,7 +136,7 @@ func (d Delivery) sections() []*section {
 			for _, file := range h.Files {
 				s.Downloads = append(s.Downloads, download{link{file.Name, d.DownloadURL(h.Grant, file.ID)}, words.Size(file.Size)})
 			}
-		case d.Integrations.Describe(h.Type).Wording != delivery.Wording{}:
+		case d.Integrations.Describe(h.Type).Wording != integration.Wording{}:
 			s.Note = h.Entitlement.Description
 			s.Status, s.Button = platformStep(h, d.Integrations.Describe(h.Type))
 		default:

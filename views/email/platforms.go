@@ -3,12 +3,12 @@ package email
 import (
 	"strings"
 
-	"github.com/grantline/grantline/internal/delivery"
+	"github.com/grantline/grantline/internal/adapter/integration"
 	"github.com/grantline/grantline/internal/domain"
 )
 
 // platformStep says what a grant on a platform needs from the customer, and gives its button.
-func platformStep(h domain.Holding, d delivery.Description) (status string, button link) {
+func platformStep(h domain.Holding, d integration.Description) (status string, button link) {
 	switch {
 	case h.Status == domain.GrantFailed && h.Awaiting == domain.PartyCustomer:
 		return h.Remedy, link{}

@@ -4,9 +4,9 @@ import (
 	"reflect"
 	"strings"
 
-	"github.com/grantline/grantline/internal/delivery/digitalfiles"
+	"github.com/grantline/grantline/internal/adapter/integration/digitalfiles"
+	"github.com/grantline/grantline/internal/adapter/registry"
 	"github.com/grantline/grantline/internal/domain"
-	"github.com/grantline/grantline/internal/registry"
 	"github.com/grantline/grantline/views/wire"
 )
 

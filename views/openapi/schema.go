@@ -8,8 +8,8 @@ import (
 	"strings"
 	"time"
 
+	"github.com/grantline/grantline/internal/adapter/registry"
 	"github.com/grantline/grantline/internal/domain"
-	"github.com/grantline/grantline/internal/registry"
 	"github.com/grantline/grantline/views/wire"
 )
 

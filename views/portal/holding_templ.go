@@ -13,8 +13,8 @@ import (
 	"net/url"
 	"strings"
 
-	"github.com/grantline/grantline/internal/delivery/digitalfiles"
-	"github.com/grantline/grantline/internal/delivery/licensekey"
+	"github.com/grantline/grantline/internal/adapter/integration/digitalfiles"
+	"github.com/grantline/grantline/internal/adapter/integration/licensekey"
 	"github.com/grantline/grantline/internal/domain"
 	"github.com/grantline/grantline/views/ui"
 	"github.com/grantline/grantline/views/words"

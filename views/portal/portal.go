@@ -6,9 +6,9 @@ import (
 	"strings"
 	"time"
 
-	"github.com/grantline/grantline/internal/delivery"
+	"github.com/grantline/grantline/internal/adapter/integration"
 	"github.com/grantline/grantline/internal/domain"
-	"github.com/grantline/grantline/internal/links"
+	"github.com/grantline/grantline/internal/infra/links"
 	"github.com/grantline/grantline/views/ui"
 )
 
@@ -37,7 +37,7 @@ type PurchasesPage struct {
 	Access       map[string]domain.Access
 	Now          time.Time
 	Paging       ui.Paging
-	Integrations delivery.Registry
+	Integrations integration.Registry
 }
 
 // order is the grants of one purchase.

@@ -12,7 +12,7 @@ import templruntime "github.com/a-h/templ/runtime"
 import (
 	"time"
 
-	"github.com/grantline/grantline/internal/links"
+	"github.com/grantline/grantline/internal/infra/links"
 	"github.com/grantline/grantline/views/ui"
 	"github.com/grantline/grantline/views/words"
 )

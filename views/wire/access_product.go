@@ -4,7 +4,7 @@ import (
 	"cmp"
 	"slices"
 
-	"github.com/grantline/grantline/internal/delivery/digitalfiles"
+	"github.com/grantline/grantline/internal/adapter/integration/digitalfiles"
 	"github.com/grantline/grantline/internal/domain"
 )
 

@@ -4,9 +4,9 @@ import (
 	"encoding/json"
 	"time"
 
-	"github.com/grantline/grantline/internal/delivery/digitalfiles"
+	"github.com/grantline/grantline/internal/adapter/integration/digitalfiles"
 	"github.com/grantline/grantline/internal/domain"
-	"github.com/grantline/grantline/internal/links"
+	"github.com/grantline/grantline/internal/infra/links"
 )
 
 // NewEntitlement is the body of POST /entitlements.

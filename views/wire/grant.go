@@ -4,7 +4,7 @@ import (
 	"strings"
 	"time"
 
-	"github.com/grantline/grantline/internal/delivery/featureflag"
+	"github.com/grantline/grantline/internal/adapter/integration/featureflag"
 	"github.com/grantline/grantline/internal/domain"
 )
 

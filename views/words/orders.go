@@ -9,8 +9,8 @@ import (
 
 	"golang.org/x/text/currency"
 
+	"github.com/grantline/grantline/internal/adapter/registry"
 	"github.com/grantline/grantline/internal/domain"
-	"github.com/grantline/grantline/internal/registry"
 )
 
 // Money is an amount in minor units, or "" if it or its currency is unknown.

@@ -8,7 +8,7 @@ import (
 	"github.com/grantline/grantline/handlers"
 	"github.com/grantline/grantline/handlers/web"
 	"github.com/grantline/grantline/internal/domain"
-	"github.com/grantline/grantline/internal/links"
+	"github.com/grantline/grantline/internal/infra/links"
 )
 
 func TestReleasedRoutesAreStillServed(t *testing.T) {

@@ -4,7 +4,7 @@ import (
 	"regexp"
 	"testing"
 
-	"github.com/grantline/grantline/internal/config"
+	"github.com/grantline/grantline/internal/app/config"
 )
 
 func TestReleasedSettingsKeepTheirFlagsAndDefaults(t *testing.T) {

@@ -1,0 +1,177 @@
+// Package discord delivers membership of a server, with or without a role.
+package discord
+
+import (
+	"context"
+	"encoding/json"
+	"net/http"
+	"net/url"
+	"regexp"
+	"strings"
+
+	"golang.org/x/oauth2"
+
+	"github.com/grantline/grantline/internal/adapter/integration"
+	"github.com/grantline/grantline/internal/adapter/setting"
+	"github.com/grantline/grantline/internal/domain"
+	"github.com/grantline/grantline/oauth"
+)
+
+// BaseURL is the setting that says where Discord is.
+var BaseURL = setting.BaseURL("discord", "Discord", "https://discord.com")
+
+// Config is the settings of a Discord entitlement.
+type Config struct {
+	GuildID string `json:"guild_id" need:"true"`
+	// RoleID is empty for membership alone.
+	RoleID string `json:"role_id,omitempty"`
+	integration.Drift
+}
+
+// Platform is the discord type.
+type Platform struct {
+	base  string
+	pacer integration.Pacer
+}
+
+// New returns the adapter for the Discord at base.
+func New(base string, now domain.Clock) *Platform {
+	// Discord allows a bot 50 calls a second.
+	return &Platform{base: base, pacer: integration.Pacer{PerSecond: 35, Burst: 15, Now: now}}
+}
+
+var snowflake = regexp.MustCompile(`^[0-9]{1,20}$`)
+
+// Configure implements [integration.Integration].
+func (*Platform) Configure(raw json.RawMessage) (json.RawMessage, domain.Problems) {
+	return integration.Configure(raw, func(c *Config, p *domain.Problems) {
+		c.GuildID, c.RoleID = strings.TrimSpace(c.GuildID), strings.TrimSpace(c.RoleID)
+		if p.Required("guild_id", c.GuildID, domain.MaxName); !snowflake.MatchString(c.GuildID) {
+			p.Add("guild_id", "Use the server’s id, which is all digits.")
+		}
+		switch {
+		case c.RoleID == "":
+		case !snowflake.MatchString(c.RoleID):
+			p.Add("role_id", "Use the role’s id, which is all digits.")
+		case c.RoleID == c.GuildID:
+			p.Add("role_id", everyoneWarning)
+		}
+		c.Check(p)
+	})
+}
+
+// Handover implements [integration.Integration].
+func (*Platform) Handover(json.RawMessage) domain.Handover { return domain.HandoverByPlatform }
+
+// Target implements [integration.Platform]. It is the server, since roles and membership depend on each other.
+func (*Platform) Target(conn *integration.Connection, raw json.RawMessage) (target string, problems domain.Problems) {
+	target = integration.Stored[Config](raw).GuildID
+	if _, ok := conn.Place(target); !ok {
+		problems.Add("guild_id", "This server is not connected. Add the bot to it on the Connections page.")
+	}
+	return target, problems
+}
+
+// Describe implements [integration.Integration].
+func (*Platform) Describe() integration.Description { return description }
+
+var description = integration.Description{
+	Type:     domain.TypeDiscord,
+	Label:    "Discord",
+	Summary:  "A place in your Discord server, with or without a role.",
+	OnRevoke: "The role is removed. With no role, the customer is removed from the server. Whatever they had before buying stays.",
+	Icon:     "messages-square",
+	Config:   Config{},
+	Fields: []integration.Field{
+		{Name: "guild_id", Label: "Server", Required: true},
+		{Name: "role_id", Label: "Role", Unset: "No role: membership alone", Hint: "It must be below the bot’s own role in Server Settings → Roles."},
+		integration.DriftField,
+	},
+	Wording: integration.Wording{
+		Accept: "Connect your Discord account, and you will be added to the server.",
+		Open:   "Open Discord",
+		In:     "You are in the server. If it has rules, accept them there to start talking.",
+		Lapsed: "You have left the server. Your access is still yours.",
+		Renew:  "Rejoin the server",
+	},
+}
+
+// Guide implements [integration.Platform].
+func (p *Platform) Guide(conn *integration.Connection) integration.Guide {
+	return integration.Guide{
+		Create: []integration.Step{
+			{Text: "Create an application in Discord’s developer portal.", LinkLabel: "Open the developer portal", Link: p.base + "/developers/applications"},
+			{Text: "Under OAuth2, add this redirect, and copy the client id and client secret.", CopyLabel: "Redirect", Copy: conn.CallbackURL},
+			{Text: "Under Bot, reset the token and copy it. Turn on “Requires OAuth2 Code Grant”. " +
+				"For a large server also turn on “Server Members Intent”, which lets the hourly check read members in bulk."},
+		},
+		Credentials: []integration.Credential{
+			{Name: "client_id", Label: "Client id"},
+			{Name: "client_secret", Label: "Client secret", Secret: true},
+			{Name: "bot_token", Label: "Bot token", Secret: true},
+		},
+		Places: "servers",
+		Add: []integration.Step{
+			{
+				Text:      "Add the bot to a server that you manage. It asks for Manage Roles, Create Invite and Kick Members.",
+				CopyLabel: "Permissions", Copy: botPermissions,
+			},
+			{Text: "In Server Settings → Roles, drag the bot’s role above every role that you sell."},
+		},
+		Install: "Add the bot to a server",
+	}
+}
+
+// Check implements [integration.Platform].
+func (p *Platform) Check(ctx context.Context, conn *integration.Connection) error {
+	var app struct {
+		ID  string `json:"id"`
+		Bot user   `json:"bot"`
+	}
+	if _, err := p.asBot(conn).do(ctx, http.MethodGet, "/applications/@me", nil, &app); err != nil {
+		return err
+	}
+	if app.ID != conn.Credentials["client_id"] {
+		return integration.Fail(integration.Broken, "discord_app_mismatch", "The bot token belongs to another application than the client id.",
+			"Copy both from the same application.")
+	}
+	conn.AppID, conn.AppName = app.Bot.ID, app.Bot.Username
+	return integration.TokenFailure(p.Consent(conn).CheckSecret(ctx), nil)
+}
+
+// Consent implements [integration.Consenter]. Discord documents no PKCE for this flow.
+func (p *Platform) Consent(conn *integration.Connection) oauth.App {
+	return oauth.App{
+		Config: oauth2.Config{
+			ClientID: conn.Credentials["client_id"], ClientSecret: conn.Credentials["client_secret"], RedirectURL: conn.CallbackURL,
+			Scopes:   []string{"identify", "guilds.join"},
+			Endpoint: oauth2.Endpoint{AuthURL: p.base + "/oauth2/authorize", TokenURL: p.base + "/api/oauth2/token", AuthStyle: oauth2.AuthStyleInHeader},
+		},
+		Params: url.Values{"prompt": {"consent"}}, UserAgent: userAgent,
+	}
+}
+
+// Identify implements [integration.Consenter].
+func (p *Platform) Identify(ctx context.Context, _ *integration.Connection, reply oauth.Reply) (integration.Account, error) {
+	var me user
+	_, err := client{p, "Bearer " + reply.Access}.do(ctx, http.MethodGet, "/users/@me", nil, &me)
+	return integration.Account{ID: me.ID, Name: me.Username, Token: reply.Token}, err
+}
+
+// Install implements [integration.Installer]. The second scope makes it a code
+// grant, whose token names the server.
+func (p *Platform) Install(conn *integration.Connection) oauth.App {
+	app := p.Consent(conn)
+	app.Scopes, app.Params = []string{"bot", "identify"}, url.Values{"permissions": {botPermissions}}
+	return app
+}
+
+// Installed implements [integration.Installer]. The callback's own guild_id can be forged, and is ignored.
+func (*Platform) Installed(_ context.Context, _ *integration.Connection, reply oauth.Reply) ([]integration.Place, error) {
+	var added guild
+	if reply.Field("guild", &added); added.ID == "" {
+		return nil, integration.Fail(integration.MerchantMustAct, "discord_no_server", "Discord did not say that the bot was added to a server.",
+			"Try again, and choose a server that you manage.")
+	}
+	return []integration.Place{{ID: added.ID, Name: added.Name, Kind: "Server"}}, nil
+}

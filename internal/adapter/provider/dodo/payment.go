@@ -1,0 +1,175 @@
+package dodo
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/grantline/grantline/internal/adapter/provider"
+	"github.com/grantline/grantline/internal/domain"
+)
+
+// maxRelated is the most subscriptions, refunds or disputes that a payment may list.
+const maxRelated = 100
+
+type payment struct {
+	PaymentID string   `json:"payment_id"`
+	Status    string   `json:"status"`
+	Customer  customer `json:"customer"`
+	Cart      []struct {
+		ProductID string `json:"product_id"`
+		Quantity  *int32 `json:"quantity"`
+	} `json:"product_cart"`
+	SubscriptionID       string    `json:"subscription_id"`
+	SubscriptionIDs      []string  `json:"subscription_ids"`
+	MultiSubscription    bool      `json:"is_multi_subscription"`
+	UpdatesPaymentMethod bool      `json:"is_update_payment_method"`
+	Total                int64     `json:"total_amount"`
+	Currency             string    `json:"currency"`
+	RefundStatus         string    `json:"refund_status"`
+	Refunds              []refund  `json:"refunds"`
+	Disputes             []dispute `json:"disputes"`
+}
+
+func (r *reader) payment() provider.Translation {
+	var p payment
+	switch {
+	case !r.Decode(&p):
+		return provider.Translation{}
+	case p.UpdatesPaymentMethod:
+		return provider.Translation{Ignored: "This payment only updated a payment method."}
+	case !succeeded(p.Status):
+		return provider.Translation{Ignored: "The payment has not succeeded."}
+	}
+	for field, count := range map[string]int{"subscription_ids": len(p.SubscriptionIDs), "refunds": len(p.Refunds), "disputes": len(p.Disputes)} {
+		if count > maxRelated {
+			r.Problems.Add(field, "Use at most %d entries.", maxRelated)
+			return provider.Translation{}
+		}
+	}
+	report := domain.Report{Kind: domain.KindPayment, ExternalID: r.ID("payment_id", p.PaymentID), Buyer: r.buyer(p.Customer)}
+	report.Facts.Sale = &domain.Sale{At: r.At, Total: max(p.Total, 0), Currency: strings.ToUpper(p.Currency)}
+	r.reversals(p, &report.Facts)
+
+	for _, id := range append(p.SubscriptionIDs, p.SubscriptionID) {
+		if id != "" && !slices.Contains(report.Facts.Subscriptions, id) {
+			report.Facts.Subscriptions = append(report.Facts.Subscriptions, r.ID("subscription_id", id))
+		}
+	}
+	switch {
+	case len(report.Facts.Subscriptions) > 0 || p.MultiSubscription:
+		// Recorded all the same: it is the only path from a dispute to the subscription.
+	case len(p.Cart) == 0:
+		r.Problems.Add("product_cart", "List the products bought, or give the subscription_id that this payment is for.")
+	case len(p.Cart) > domain.MaxItems:
+		r.Problems.Add("product_cart", "Use at most %d lines.", domain.MaxItems)
+	default:
+		for i, line := range p.Cart {
+			report.Items = append(report.Items, r.item(fmt.Sprintf("product_cart[%d].", i), line.ProductID, line.Quantity))
+		}
+	}
+	return provider.Reporting(report)
+}
+
+// reversals reads what a late delivery already knows of refunds and disputes.
+func (r *reader) reversals(p payment, facts *domain.Facts) {
+	if p.RefundStatus == "full" {
+		facts.Refunds = append(facts.Refunds, domain.Refund{ID: "full", Extent: domain.ExtentFull})
+	}
+	for _, refund := range p.Refunds {
+		if refund.RefundID != "" && succeeded(refund.Status) {
+			facts.Refunds = append(facts.Refunds, refund.fact())
+		}
+	}
+	for _, dispute := range p.Disputes {
+		if fact, known := dispute.fact("", r); known {
+			facts.Disputes = append(facts.Disputes, fact)
+		}
+	}
+}
+
+func succeeded(status string) bool { return status == "" || status == "succeeded" }
+
+type refund struct {
+	RefundID  string `json:"refund_id"`
+	PaymentID string `json:"payment_id"`
+	Status    string `json:"status"`
+	IsPartial *bool  `json:"is_partial"`
+	Amount    int64  `json:"amount"`
+	Currency  string `json:"currency"`
+}
+
+func (r refund) fact() domain.Refund {
+	fact := domain.Refund{ID: r.RefundID, Amount: max(r.Amount, 0), Currency: strings.ToUpper(r.Currency)}
+	switch {
+	case r.IsPartial == nil:
+	case *r.IsPartial:
+		fact.Extent = domain.ExtentPartial
+	default:
+		fact.Extent = domain.ExtentFull
+	}
+	return fact
+}
+
+// refund falls back on the event's id to tell one partial refund from another.
+// With neither id those of one amount count as one, so that a retry cannot add up to a full refund.
+func (r *reader) refund(eventID string, eventIDGiven bool) provider.Translation {
+	var data refund
+	if !r.Decode(&data) {
+		return provider.Translation{}
+	}
+	if !succeeded(data.Status) {
+		return provider.Translation{Ignored: "The refund has not succeeded."}
+	}
+	if eventIDGiven {
+		data.RefundID = cmp.Or(data.RefundID, eventID)
+	}
+	data.RefundID = cmp.Or(data.RefundID, fmt.Sprintf("amount:%d", data.Amount))
+	r.Problems.Line("refund_id", data.RefundID, domain.MaxExternalID)
+	if data.Amount < 0 {
+		r.Problems.Add("amount", "Use 0 or more.")
+	}
+	return provider.Reporting(domain.Report{
+		Kind: domain.KindPayment, ExternalID: r.ID("payment_id", data.PaymentID),
+		Facts: domain.Facts{Refunds: []domain.Refund{data.fact()}},
+	})
+}
+
+type dispute struct {
+	DisputeID string `json:"dispute_id"`
+	PaymentID string `json:"payment_id"`
+	Status    string `json:"dispute_status"`
+	Stage     string `json:"dispute_stage"`
+}
+
+var disputeStatuses = map[string]domain.DisputeStatus{
+	"opened": domain.DisputeOpen, "challenged": domain.DisputeOpen,
+	"won": domain.DisputeWon, "cancelled": domain.DisputeWon,
+	"lost": domain.DisputeLost, "accepted": domain.DisputeLost, "expired": domain.DisputeLost,
+}
+
+// fact goes by the dispute's own status, and by the event's action without one.
+func (d dispute) fact(action string, r *reader) (domain.Dispute, bool) {
+	word := strings.TrimPrefix(d.Status, "dispute_")
+	if disputeStatuses[word] == "" {
+		word = action
+	}
+	status, known := disputeStatuses[word]
+	if d.Stage == "pre_dispute" && (status == domain.DisputeOpen || word == "expired") {
+		status = domain.DisputeInquiry
+	}
+	return domain.Dispute{ID: domain.TidyLine(d.DisputeID, domain.MaxExternalID), At: r.At, Status: status}, known
+}
+
+func (r *reader) dispute(action string) provider.Translation {
+	var data dispute
+	if !r.Decode(&data) {
+		return provider.Translation{}
+	}
+	fact, _ := data.fact(action, r)
+	return provider.Reporting(domain.Report{
+		Kind: domain.KindPayment, ExternalID: r.ID("payment_id", data.PaymentID),
+		Facts: domain.Facts{Disputes: []domain.Dispute{fact}},
+	})
+}

@@ -1,0 +1,81 @@
+package dodo
+
+import (
+	"time"
+
+	"github.com/grantline/grantline/internal/adapter/provider"
+	"github.com/grantline/grantline/internal/domain"
+)
+
+type subscription struct {
+	SubscriptionID    string            `json:"subscription_id"`
+	Status            string            `json:"status"`
+	Customer          customer          `json:"customer"`
+	ProductID         string            `json:"product_id"`
+	Quantity          *int32            `json:"quantity"`
+	CancelAtPeriodEnd bool              `json:"cancel_at_next_billing_date"`
+	NextBillingDate   *domain.Timestamp `json:"next_billing_date"`
+}
+
+// phaseByStatus keeps access through past_due, which is Dodo's own grace period.
+var phaseByStatus = map[string]domain.Phase{
+	"pending": domain.PhaseNotStarted, "failed": domain.PhaseNotStarted,
+	"active": domain.PhaseActive, "past_due": domain.PhaseActive,
+	"on_hold": domain.PhaseOnHold, "paused": domain.PhasePaused,
+	"cancelled": domain.PhaseCancelled, "expired": domain.PhaseExpired,
+}
+
+// phaseByAction serves when the data has no status. "" says nothing of the phase.
+var phaseByAction = map[string]domain.Phase{
+	"active": domain.PhaseActive, "renewed": domain.PhaseActive, "unpaused": domain.PhaseActive, "past_due": domain.PhaseActive,
+	"on_hold": domain.PhaseOnHold, "paused": domain.PhasePaused, "failed": domain.PhaseNotStarted,
+	"cancelled": domain.PhaseCancelled, "expired": domain.PhaseExpired,
+	"plan_changed": "", "updated": "", "update_payment_method": "",
+}
+
+// subscription goes by the data and not the type: Dodo sends the state at the
+// time of delivery, and sends plan_changed for a mere scheduled cancellation.
+func (r *reader) subscription(action string) provider.Translation {
+	var s subscription
+	if !r.Decode(&s) {
+		return provider.Translation{}
+	}
+	report := domain.Report{
+		Kind: domain.KindSubscription, ExternalID: r.ID("subscription_id", s.SubscriptionID), Buyer: r.buyer(s.Customer),
+		Starts: action == "active" || action == "unpaused",
+	}
+	if s.ProductID != "" || (action == "plan_changed" && r.ownIDs) {
+		report.Items = []domain.Item{r.item("", s.ProductID, s.Quantity)}
+		report.Facts.Plan = &domain.SubscriptionPlan{At: r.planTime(action, s)}
+	}
+
+	phase := phaseByAction[action]
+	if s.Status != "" {
+		if phase = phaseByStatus[s.Status]; phase == "" {
+			r.Problems.Add("status", "%q is not a known status of a subscription.", domain.TidyLine(s.Status, 60))
+		}
+	}
+	if phase == "" {
+		return provider.Reporting(report)
+	}
+	state := domain.SubscriptionState{At: r.At, Phase: phase}
+	if paidUntil := s.NextBillingDate.Time(); phase == domain.PhaseCancelled && s.CancelAtPeriodEnd && paidUntil != nil && paidUntil.After(r.At) {
+		state.EffectiveAt = paidUntil
+	}
+	report.Facts.States = []domain.SubscriptionState{state}
+	return provider.Reporting(report)
+}
+
+// planTime ranks an event's product and quantity among those of the others.
+func (r *reader) planTime(action string, s subscription) time.Time {
+	switch {
+	case action == "plan_changed":
+		// It follows a start of the same instant.
+		return r.At.Add(time.Microsecond)
+	case r.ownIDs && s.Quantity == nil && action != "active" && action != "updated":
+		// A renewal or a hold that leaves the quantity out takes no seats away.
+		return time.Time{}
+	default:
+		return r.At
+	}
+}

@@ -1,0 +1,91 @@
+// Package lemonsqueezy reads the webhooks of Lemon Squeezy.
+package lemonsqueezy
+
+import (
+	"crypto/sha256"
+	"encoding/json"
+	"fmt"
+	"strings"
+	"unicode/utf8"
+
+	"github.com/grantline/grantline/internal/adapter/provider"
+	"github.com/grantline/grantline/internal/domain"
+)
+
+// Provider is Lemon Squeezy.
+type Provider struct{}
+
+// Describe implements [provider.Provider].
+func (Provider) Describe() provider.Description {
+	return provider.Description{
+		Provider:   domain.ProviderLemonSqueezy,
+		Label:      "Lemon Squeezy",
+		Where:      "Settings → Webhooks",
+		SecretHint: "You choose it: 6 to 40 random characters, the same here and in Lemon Squeezy.",
+		Events:     []string{"order_created", "order_refunded", "subscription_created", "subscription_updated", "subscription_expired"},
+	}
+}
+
+// CheckSecret implements [provider.Provider].
+func (Provider) CheckSecret(secret string) string {
+	if utf8.RuneCountInString(secret) < 6 {
+		return "Lemon Squeezy’s signing secrets have at least 6 characters."
+	}
+	return ""
+}
+
+// Verify implements [provider.Provider].
+func (Provider) Verify(secret string, delivery provider.Delivery) bool {
+	return provider.MatchesHex(delivery.Header.Get("X-Signature"), provider.MAC(secret, "", delivery.Body))
+}
+
+type envelope struct {
+	Meta struct {
+		Name string `json:"event_name"`
+		Test bool   `json:"test_mode"`
+	} `json:"meta"`
+	Data struct {
+		Type       string           `json:"type"`
+		ID         provider.Literal `json:"id"`
+		Attributes json.RawMessage  `json:"attributes"`
+	} `json:"data"`
+}
+
+// Identify implements [provider.Provider]. Events have no id, so one is made of
+// all that is read from them: two changes can share their second.
+func (Provider) Identify(delivery provider.Delivery) provider.Envelope {
+	var e envelope
+	var a attributes
+	unread := json.Unmarshal(delivery.Body, &e) != nil || json.Unmarshal(e.Data.Attributes, &a) != nil
+	identity := provider.Envelope{Type: e.Meta.Name, SentAt: delivery.ReceivedAt, Test: e.Meta.Test || a.Test}
+	if read, err := json.Marshal([]any{e.Meta.Name, e.Data.Type, e.Data.ID, a, a.UpdatedAt.Time(), a.EndsAt.Time()}); err == nil && !unread {
+		identity.ID = fmt.Sprintf("%x", sha256.Sum256(read))
+	}
+	return identity
+}
+
+// Translate implements [provider.Provider].
+func (Provider) Translate(event domain.Event) (provider.Translation, error) {
+	var e envelope
+	if err := provider.ReadEnvelope(event, &e, "meta.event_name", &e.Meta.Name); err != nil {
+		return provider.Translation{}, err
+	}
+	switch family, action, _ := strings.Cut(e.Meta.Name, "_"); {
+	case family == "subscription" && strings.HasPrefix(action, "payment_"):
+		return provider.Ignore("A subscription follows its own events, not those of its invoices.")
+	case family != "order" && family != "subscription":
+		return provider.Ignore(provider.NoBearing)
+	default:
+		var problems domain.Problems
+		if problems.Required("data.id", string(e.Data.ID), domain.MaxExternalID); len(problems) > 0 {
+			return provider.Translation{}, problems.Err()
+		}
+		r := reader{Reader: provider.Reader{Path: "data.attributes", Data: e.Data.Attributes}, id: string(e.Data.ID)}
+		r.Decode(&r.attributes)
+		r.At = provider.TimeOr(r.UpdatedAt, event.SentAt)
+		if family == "order" {
+			return r.Done(r.order())
+		}
+		return r.Done(r.subscription(action))
+	}
+}

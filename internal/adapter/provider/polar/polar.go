@@ -1,0 +1,88 @@
+// Package polar reads the webhooks of Polar.
+package polar
+
+import (
+	"encoding/json"
+	"strings"
+
+	standardwebhooks "github.com/standard-webhooks/standard-webhooks/libraries/go"
+
+	"github.com/grantline/grantline/internal/adapter/provider"
+	"github.com/grantline/grantline/internal/domain"
+)
+
+// Provider is Polar.
+type Provider struct{}
+
+// Describe implements [provider.Provider].
+func (Provider) Describe() provider.Description {
+	return provider.Description{
+		Provider:   domain.ProviderPolar,
+		Label:      "Polar",
+		Where:      "Settings → Webhooks, in the Raw format",
+		SecretHint: "Shown on the endpoint’s page in Polar. Older and newer secrets both work.",
+		Events: []string{
+			"order.paid", "order.refunded", "refund.created", "refund.updated",
+			"subscription.created", "subscription.active", "subscription.updated", "subscription.revoked",
+		},
+	}
+}
+
+// CheckSecret implements [provider.Provider].
+func (Provider) CheckSecret(secret string) string {
+	if strings.HasPrefix(secret, "polar_oat_") {
+		return "This is an access token. Use the endpoint’s secret."
+	}
+	return ""
+}
+
+// Verify implements [provider.Provider]. Older secrets sign as text and newer
+// ones as Standard Webhooks has it, and nothing tells them apart.
+func (Provider) Verify(secret string, delivery provider.Delivery) bool {
+	if !provider.Fresh(delivery.Header.Get("webhook-timestamp"), delivery.ReceivedAt, provider.Tolerance) {
+		return false
+	}
+	signed := func(verifier *standardwebhooks.Webhook, err error) bool {
+		return err == nil && verifier.VerifyIgnoringTimestamp(delivery.Body, delivery.Header) == nil
+	}
+	// A bare prefix would decode to an empty key, which anyone can sign with.
+	return signed(standardwebhooks.NewWebhookRaw([]byte(secret))) || (secret != "whsec_" && signed(standardwebhooks.NewWebhook(secret)))
+}
+
+type envelope struct {
+	Type      string            `json:"type"`
+	Timestamp *domain.Timestamp `json:"timestamp"`
+	Data      json.RawMessage   `json:"data"`
+}
+
+// Identify implements [provider.Provider].
+func (Provider) Identify(delivery provider.Delivery) provider.Envelope {
+	var e envelope
+	_ = json.Unmarshal(delivery.Body, &e) // Translate reports a body that cannot be read.
+	return provider.Envelope{ID: delivery.Header.Get("webhook-id"), Type: e.Type, SentAt: delivery.ReceivedAt}
+}
+
+// Translate implements [provider.Provider].
+func (Provider) Translate(event domain.Event) (provider.Translation, error) {
+	var e envelope
+	if err := provider.ReadEnvelope(event, &e, "type", &e.Type); err != nil {
+		return provider.Translation{}, err
+	}
+	r := reader{provider.Reader{Path: "data", Data: e.Data, At: provider.TimeOr(e.Timestamp, event.SentAt)}}
+	switch family, action, _ := strings.Cut(e.Type, "."); {
+	case e.Type == "order.paid" || e.Type == "order.refunded":
+		return r.Done(r.order(action))
+	case e.Type == "order.created" || e.Type == "subscription.cycled":
+		return provider.Ignore("Polar sends this before the payment is made.")
+	case family == "subscription":
+		return r.Done(r.subscription(action))
+	case family == "refund":
+		return r.Done(r.refund())
+	case e.Type == "customer.updated":
+		var c customer
+		r.Decode(&c)
+		return r.Done(provider.ReportBuyer(r.Buyer(r.ID("id", c.ID), c.Email, c.Name)))
+	default:
+		return provider.Ignore(provider.NoBearing)
+	}
+}

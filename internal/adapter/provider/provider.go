@@ -1,0 +1,108 @@
+// Package provider is the contract between the event inbox and the payment
+// providers. Each provider lives in a folder below this one, where it verifies
+// deliveries and translates them to [domain.Report]s, and is registered with
+// one line in package registry.
+package provider
+
+import (
+	"net/http"
+	"slices"
+	"time"
+
+	"github.com/grantline/grantline/internal/domain"
+)
+
+// Provider is one payment provider's webhooks.
+type Provider interface {
+	Describe() Description
+	// CheckSecret says what is wrong with a signing secret, or "".
+	CheckSecret(secret string) string
+	// Verify reports whether the delivery was signed with the secret.
+	Verify(secret string, delivery Delivery) bool
+	// Identify reads what a verified delivery is stored under. It must cope
+	// with any body: one that cannot be read is kept, and fails in Translate.
+	Identify(delivery Delivery) Envelope
+	// Translate says what a stored event reports. A payload that cannot be
+	// understood is a [domain.Error] that names the field.
+	Translate(event domain.Event) (Translation, error)
+}
+
+// Description is how pages present a provider.
+type Description struct {
+	Provider domain.Provider
+	Label    string
+	// Where says where in the provider's dashboard webhooks are set up.
+	Where string
+	// SecretHint says where the signing secret is found and what it looks like.
+	SecretHint string
+	// Events lists the events to tick.
+	Events []string
+	// APIKeyHint says what an API key adds and which to make. It is empty for a
+	// provider that has no use for one.
+	APIKeyHint string
+}
+
+// Delivery is one webhook request.
+type Delivery struct {
+	Header     http.Header
+	Body       []byte
+	ReceivedAt time.Time
+}
+
+// Envelope is what is known of an event without understanding it.
+type Envelope struct {
+	// ID is the same for every delivery of one event.
+	ID     string
+	Type   string
+	SentAt time.Time
+	// Test is set when the provider marks the event as a rehearsal.
+	Test bool
+}
+
+// Translation is the meaning of an event.
+type Translation struct {
+	Reports []domain.Report
+	// Ignored says why there is nothing to apply, when there is not.
+	Ignored string
+	// Incomplete says that a [Completer] can add to Reports, given an API key.
+	Incomplete bool
+	// Guesses are applied as well when there is no key.
+	Guesses []domain.Report
+	// Missing says why the event must wait when there is no key, if it must.
+	Missing string
+}
+
+// NoBearing is why most types of event are ignored.
+const NoBearing = "This type of event does not affect access."
+
+// Ignore is the translation of an event that has no bearing on access.
+func Ignore(why string) (Translation, error) { return Translation{Ignored: why}, nil }
+
+// Registry is the providers of this build, in the order that pages offer them.
+type Registry []Provider
+
+// Find returns the provider of that name.
+func (r Registry) Find(name domain.Provider) (Provider, bool) {
+	i := slices.IndexFunc(r, func(provider Provider) bool { return provider.Describe().Provider == name })
+	if i < 0 {
+		return nil, false
+	}
+	return r[i], true
+}
+
+// Describe returns the description of a provider, or a bare one for an unknown name.
+func (r Registry) Describe(name domain.Provider) Description {
+	if provider, ok := r.Find(name); ok {
+		return provider.Describe()
+	}
+	return Description{Provider: name, Label: string(name)}
+}
+
+// Names lists the providers by name.
+func (r Registry) Names() []domain.Provider {
+	names := make([]domain.Provider, len(r))
+	for i, provider := range r {
+		names[i] = provider.Describe().Provider
+	}
+	return names
+}

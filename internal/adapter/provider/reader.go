@@ -1,0 +1,171 @@
+package provider
+
+import (
+	"cmp"
+	"encoding/json"
+	"reflect"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/grantline/grantline/internal/domain"
+)
+
+// lastYear leaves room for the longest term to end in a year that can be written down.
+const lastYear = 8999
+
+// Reader translates the subject of one event, collecting what is wrong with it.
+type Reader struct {
+	// Path is where Data lies in the payload, for the names of fields.
+	Path string
+	Data json.RawMessage
+	// At is the time of the event.
+	At       time.Time
+	Problems domain.Problems
+}
+
+// Decode fills target from the data, and reports whether it could.
+func (r *Reader) Decode(target any) bool {
+	if len(r.Data) == 0 || string(r.Data) == "null" {
+		r.Problems.Add("", "This is required.")
+		return false
+	}
+	r.Problems = domain.DecodeJSON(r.Data, target)
+	return len(r.Problems) == 0
+}
+
+// ID checks an id that must be present.
+func (r *Reader) ID(field, value string) string {
+	r.Problems.Required(field, value, domain.MaxExternalID)
+	return value
+}
+
+// Buyer tidies a buyer. An address that cannot be used counts as not sent, so
+// that it never keeps a refund or a cancellation from being applied.
+func (r *Reader) Buyer(id, email, name string) domain.Buyer {
+	r.Problems.Line("customer", id, domain.MaxExternalID)
+	buyer := domain.Buyer{ExternalID: id, Email: strings.TrimSpace(email), Name: domain.TidyLine(name, domain.MaxName)}
+	var problems domain.Problems
+	if problems.Email("", buyer.Email); len(problems) > 0 {
+		buyer.Email = ""
+	}
+	return buyer
+}
+
+// Item is a line with the ids given, most specific first. Without a quantity it is one unit.
+func (r *Reader) Item(field, name string, quantity *int32, refs ...string) domain.Item {
+	item := domain.Item{Name: domain.TidyLine(name, domain.MaxProductName), Quantity: 1}
+	for _, ref := range refs {
+		if ref != "" && !slices.Contains(item.Refs, ref) {
+			item.Refs = append(item.Refs, r.ID(field, ref))
+		}
+	}
+	if len(item.Refs) == 0 {
+		r.Problems.Add(field, "This names no product.")
+	}
+	if r.Problems.Range(field+".quantity", quantity, 1, domain.MaxQuantity); quantity != nil {
+		item.Quantity = int(*quantity)
+	}
+	return item
+}
+
+// Lines reports whether a list has at least one line and no more than the limit.
+func (r *Reader) Lines(field string, count int) bool {
+	if count == 0 || count > domain.MaxItems {
+		r.Problems.Add(field, "Expected between 1 and %d lines.", domain.MaxItems)
+	}
+	return r.Problems.On(field) == ""
+}
+
+// Phase looks a subscription's status up.
+func (r *Reader) Phase(status string, phases map[string]domain.Phase) domain.Phase {
+	if phases[status] == "" {
+		r.Problems.Add("status", "%q is not a known status of a subscription.", domain.TidyLine(status, 60))
+	}
+	return phases[status]
+}
+
+// Subscription is the facts of a subscription whose phase and items the event gives.
+func (r *Reader) Subscription(phase domain.Phase) domain.Facts {
+	return domain.Facts{Plan: &domain.SubscriptionPlan{At: r.At}, States: []domain.SubscriptionState{{At: r.At, Phase: phase}}}
+}
+
+// Sale is a payment made at the time of the event.
+func (r *Reader) Sale(total int64, currency string) *domain.Sale {
+	return &domain.Sale{At: r.At, Total: max(total, 0), Currency: strings.ToUpper(domain.TidyLine(currency, 10))}
+}
+
+// Done returns the translation, or else all that was wrong.
+func (r *Reader) Done(translation Translation) (Translation, error) {
+	if r.At.Year() > lastYear {
+		return Translation{}, domain.Invalid("timestamp", "The event’s time must be before the year %d.", lastYear+1)
+	}
+	if len(r.Problems) == 0 {
+		return translation, nil
+	}
+	problems := r.Problems
+	if r.Path != "" {
+		problems = nil
+		problems.Nest(r.Path, r.Problems[:min(len(r.Problems), 20)])
+	}
+	return Translation{}, problems.Err()
+}
+
+// Reporting is the translation that consists of these reports.
+func Reporting(reports ...domain.Report) Translation { return Translation{Reports: reports} }
+
+// ReportBuyer is the translation of an event that only says who a buyer is.
+func ReportBuyer(buyer domain.Buyer) Translation {
+	if buyer.Email == "" {
+		return Translation{Ignored: "This customer has no e-mail address."}
+	}
+	return Reporting(domain.Report{Buyer: buyer})
+}
+
+// TimeOr is a time from a payload, or the fallback if it was not given.
+func TimeOr(given *domain.Timestamp, fallback time.Time) time.Time {
+	return *cmp.Or(given.Time(), &fallback)
+}
+
+// Literal is a JSON string or number as it was written. Ids and amounts are
+// read so, since a float cannot hold every one of them.
+type Literal string
+
+// UnmarshalJSON implements [json.Unmarshaler].
+func (l *Literal) UnmarshalJSON(data []byte) error {
+	switch first := data[0]; {
+	case first == '"' || first == 'n':
+		return json.Unmarshal(data, (*string)(l))
+	case first == '-' || (first >= '0' && first <= '9'):
+		*l = Literal(data)
+		return nil
+	default:
+		return &json.UnmarshalTypeError{Value: string(data), Type: reflect.TypeFor[string]()}
+	}
+}
+
+// Amount reads a decimal amount as minor units of a currency with so many
+// decimal places. One that was not given is zero.
+func (r *Reader) Amount(field string, amount Literal, places int) int64 {
+	whole, fraction, _ := strings.Cut(string(amount), ".")
+	digits := whole + (fraction + strings.Repeat("0", places))[:places]
+	if strings.Trim(whole+fraction, "0123456789") != "" || len(digits) > 15 {
+		r.Problems.Add(field, "Expected an amount, not %q.", domain.TidyLine(string(amount), 60))
+		return 0
+	}
+	var units int64
+	for _, digit := range digits {
+		units = units*10 + int64(digit-'0')
+	}
+	return units
+}
+
+// ReadEnvelope decodes an event's payload into target, whose field for the type
+// of the event, named typeField in JSON, must then be filled.
+func ReadEnvelope(event domain.Event, target any, typeField string, eventType *string) error {
+	problems := domain.DecodeJSON(event.Payload, target)
+	if len(problems) == 0 {
+		problems.Required(typeField, *eventType, domain.MaxName)
+	}
+	return problems.Err()
+}

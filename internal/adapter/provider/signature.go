@@ -1,0 +1,65 @@
+package provider
+
+import (
+	"crypto/hmac"
+	"crypto/sha256"
+	"encoding/hex"
+	"strconv"
+	"strings"
+	"time"
+)
+
+// Tolerance is how old or early a signed time may be, unless a provider says otherwise.
+const Tolerance = 5 * time.Minute
+
+// MAC is the HMAC-SHA256 of a prefix and a body.
+func MAC(secret, prefix string, body []byte) []byte {
+	mac := hmac.New(sha256.New, []byte(secret))
+	mac.Write([]byte(prefix))
+	mac.Write(body)
+	return mac.Sum(nil)
+}
+
+// MatchesHex compares a signature in hex with a MAC, in constant time.
+func MatchesHex(signature string, mac []byte) bool {
+	given, err := hex.DecodeString(strings.TrimSpace(signature))
+	return err == nil && hmac.Equal(given, mac)
+}
+
+// Fresh reports whether a Unix time is within tolerance of now, either way.
+func Fresh(unix string, now time.Time, tolerance time.Duration) bool {
+	seconds, err := strconv.ParseInt(unix, 10, 64)
+	return err == nil && seconds >= now.Add(-tolerance).Unix() && seconds <= now.Add(tolerance).Unix()
+}
+
+// TimedHeader is a signature header of name=value pairs: one time, and any
+// number of signatures in hex, of which one must match.
+type TimedHeader struct {
+	Name, Separator, TimeKey, SignatureKey string
+	// Joint stands between the time and the body in the signed text.
+	Joint string
+}
+
+// Verify checks a delivery's header.
+func (h TimedHeader) Verify(secret string, delivery Delivery, tolerance time.Duration) bool {
+	var sentAt string
+	var signatures []string
+	for pair := range strings.SplitSeq(delivery.Header.Get(h.Name), h.Separator) {
+		switch key, value, _ := strings.Cut(strings.TrimSpace(pair), "="); key {
+		case h.TimeKey:
+			sentAt = value
+		case h.SignatureKey:
+			signatures = append(signatures, value)
+		}
+	}
+	if !Fresh(sentAt, delivery.ReceivedAt, tolerance) {
+		return false
+	}
+	mac := MAC(secret, sentAt+h.Joint, delivery.Body)
+	for _, signature := range signatures {
+		if MatchesHex(signature, mac) {
+			return true
+		}
+	}
+	return false
+}

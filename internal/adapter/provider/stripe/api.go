@@ -1,0 +1,119 @@
+package stripe
+
+import (
+	"context"
+	"encoding/json"
+	"fmt"
+	"net/url"
+	"strconv"
+	"time"
+
+	"github.com/grantline/grantline/internal/adapter/provider"
+	"github.com/grantline/grantline/internal/domain"
+)
+
+const pageSize = "100"
+
+// fetcher makes the calls of one job. After an error it makes no more.
+type fetcher struct {
+	ctx context.Context
+	api provider.API
+	err error
+	// now is Stripe's time at the last answer.
+	now time.Time
+}
+
+func (p Provider) fetcher(ctx context.Context, apiKey string) *fetcher {
+	return &fetcher{ctx: ctx, api: provider.API{
+		Label: "Stripe", BaseURL: p.BaseURL, Key: apiKey, VersionHeader: "Stripe-Version", Version: "2025-03-31.basil",
+	}}
+}
+
+func (f *fetcher) get(path string, query url.Values, target any) {
+	if f.err == nil {
+		f.now, f.err = f.api.Get(f.ctx, path, query, target)
+	}
+}
+
+// page reads one page of a list, and returns the cursor of the next or "".
+func (f *fetcher) page(path string, query url.Values, cursor string) (objects []json.RawMessage, next string) {
+	if query.Set("limit", pageSize); cursor != "" {
+		query.Set("starting_after", cursor)
+	}
+	var page list[json.RawMessage]
+	if f.get(path, query, &page); page.HasMore && len(page.Data) > 0 {
+		var last ref
+		if f.decode(page.Data[len(page.Data)-1], &last); last.ID != cursor {
+			next = last.ID
+		}
+	}
+	return page.Data, next
+}
+
+func (f *fetcher) decode(object json.RawMessage, target any) {
+	if f.err == nil && json.Unmarshal(object, target) != nil {
+		f.err = &provider.APIError{Message: "Stripe gave an answer that could not be read. It will be asked again."}
+	}
+}
+
+// lines follows the pages of a list, and stops once it is over the limit.
+func (f *fetcher) lines(path string, query url.Values) (lines []line) {
+	for cursor := ""; ; {
+		objects, next := f.page(path, query, cursor)
+		for _, object := range objects {
+			var l line
+			f.decode(object, &l)
+			lines = append(lines, l)
+		}
+		if cursor = next; next == "" || f.err != nil || len(lines) > domain.MaxItems {
+			return lines
+		}
+	}
+}
+
+// Complete implements [provider.Completer].
+func (p Provider) Complete(ctx context.Context, apiKey string, event domain.Event) (provider.Translation, error) {
+	f := p.fetcher(ctx, apiKey)
+	translation, err := translate(event, f)
+	if f.err != nil {
+		return provider.Translation{}, f.err
+	}
+	return translation, err
+}
+
+// FetchBuyer implements [provider.Directory].
+func (p Provider) FetchBuyer(ctx context.Context, apiKey, id string) (domain.Buyer, error) {
+	f := p.fetcher(ctx, apiKey)
+	var c customer
+	f.get("/v1/customers/"+url.PathEscape(id), nil, &c)
+	return new(provider.Reader).Buyer(id, c.Email, c.Name), f.err
+}
+
+// ListEvents implements [provider.Archive]. Stripe keeps events for 30 days.
+func (p Provider) ListEvents(ctx context.Context, apiKey string, since time.Time, cursor string) ([]json.RawMessage, string, error) {
+	f := p.fetcher(ctx, apiKey)
+	bodies, next := f.page("/v1/events", url.Values{"created[gte]": {strconv.FormatInt(since.Unix(), 10)}, "types[]": eventTypes}, cursor)
+	return bodies, next, f.err
+}
+
+// ListSubscriptions implements [provider.Archive]. Each subscription that has not
+// been cancelled becomes an event dated by Stripe's clock, from just before the
+// call, so that any real event of that moment outranks it.
+func (p Provider) ListSubscriptions(ctx context.Context, apiKey, cursor string) ([]json.RawMessage, string, error) {
+	f, asked := p.fetcher(ctx, apiKey), time.Now()
+	bodies, next := f.page("/v1/subscriptions", url.Values{"expand[]": {"data.customer"}}, cursor)
+	created := f.now.Add(-time.Since(asked)).Unix()
+	for i, object := range bodies {
+		var e envelope
+		f.decode(object, &struct {
+			ID       *string `json:"id"`
+			Livemode **bool  `json:"livemode"`
+		}{&e.ID, &e.Livemode})
+		e.ID, e.Object, e.Type = fmt.Sprintf("import_%s_%d", e.ID, created), "event", "customer.subscription.imported"
+		e.Created, e.Data.Object = created, object
+		if f.err == nil {
+			bodies[i], f.err = json.Marshal(e)
+		}
+	}
+	return bodies, next, f.err
+}

@@ -1,0 +1,41 @@
+package metrics_test
+
+import (
+	"regexp"
+	"strconv"
+	"testing"
+
+	"github.com/grantline/grantline/internal/domain"
+	"github.com/grantline/grantline/internal/test/apptest"
+	"github.com/grantline/grantline/internal/test/testdb"
+)
+
+func TestMain(m *testing.M) { testdb.Main(m) }
+
+func TestMetricsTellOfUndeliveredGrantsAndOutages(t *testing.T) {
+	address := apptest.FreeAddress(t)
+	e := apptest.Start(t, apptest.Settings{"GRANTLINE_METRICS_ADDR": address})
+	scrape := func() apptest.Response { return e.CallWith("", "GET", "http://"+address+"/metrics", nil).Want(200) }
+	const oldest = `grantline_oldest_undelivered_grant_age_seconds{awaiting="merchant"} `
+	e.Call("GET", "/metrics", nil).Want(404)
+	scrape().WantText("grantline_database_up 1\n", oldest+"0\n", `grantline_troubles{kind="stuck_removals"} 0`, "go_goroutines")
+
+	var waiting domain.Holding
+	for _, shop := range []*apptest.Env{e.Twin(), e} {
+		waiting = shop.Buy(apptest.Buyer, "pay_1", shop.Product("Studio", shop.Entitlement(domain.TypeLicenseKey, "Key", `{"fulfillment_mode": "manual"}`)))[0]
+	}
+	e.Exec("UPDATE history SET at = at - interval '1 day'")
+	answer := scrape().WantText(`grantline_undelivered_grants{awaiting="merchant"} 1`+"\n", `grantline_http_request_duration_seconds_count{code="404"} 1`)
+	match := regexp.MustCompile(regexp.QuoteMeta(oldest) + `(.+)`).FindSubmatch(answer.Body)
+	if age, _ := strconv.ParseFloat(string(match[1]), 64); age < 86400 || age > 2*86400 {
+		t.Errorf("a grant of yesterday is %v seconds old", age)
+	}
+	e.Call("POST", "/grants/"+waiting.ID+"/license-key", apptest.JSON{"key": "SAMPLE-KEY"}).Want(200)
+	scrape().WantText(oldest+"0\n", `grantline_due_jobs{queue="mail"}`)
+
+	testdb.SetReachable(t, e.Config.DatabaseURL, false)
+	defer testdb.SetReachable(t, e.Config.DatabaseURL, true)
+	if answer := scrape().WantText("grantline_database_up 0\n"); regexp.MustCompile("undelivered").Match(answer.Body) {
+		t.Errorf("an outage reads as nothing undelivered:\n%s", answer.Body)
+	}
+}

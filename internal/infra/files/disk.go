@@ -1,0 +1,71 @@
+package files
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"net/http"
+	"os"
+	"path/filepath"
+
+	"github.com/grantline/grantline/internal/domain"
+	"github.com/grantline/grantline/internal/infra/durable"
+	"github.com/grantline/grantline/internal/infra/links"
+)
+
+// Disk keeps content in a folder, behind signed links of our own.
+type Disk struct {
+	Dir   string
+	Links *links.Builder
+}
+
+func (d *Disk) path(file domain.File) string {
+	return filepath.Join(d.Dir, filepath.FromSlash(file.StorageKey()))
+}
+
+// Put implements [Store].
+func (d *Disk) Put(_ context.Context, file domain.File, content io.Reader) error {
+	err := durable.Write(d.path(file), content)
+	if durable.IsDiskFull(err) {
+		return domain.Refuse(domain.KindUnavailable, "The server’s disk is full, so the file was not stored.").WithCode("STORAGE_FULL")
+	}
+	return err
+}
+
+// Open implements [Store].
+func (d *Disk) Open(_ context.Context, file domain.File) (io.ReadCloser, error) {
+	return os.Open(d.path(file))
+}
+
+// Link implements [Store].
+func (d *Disk) Link(_ context.Context, file domain.File) (string, error) {
+	return d.Links.File(file), nil
+}
+
+// Delete implements [Store]. It also clears what a crash left of an upload.
+func (d *Disk) Delete(_ context.Context, file domain.File) error {
+	for _, path := range []string{d.path(file), d.path(file) + durable.PartialSuffix} {
+		if err := os.Remove(path); err != nil && !errors.Is(err, fs.ErrNotExist) {
+			return fmt.Errorf("delete the file: %w", err)
+		}
+	}
+	return nil
+}
+
+// Serve answers a request for the content. The caller has checked its link.
+func (d *Disk) Serve(w http.ResponseWriter, r *http.Request, file domain.File) error {
+	content, err := os.Open(d.path(file))
+	if err != nil {
+		return fmt.Errorf("open the file: %w", err)
+	}
+	defer func() { _ = content.Close() }()
+	w.Header().Set("Content-Type", file.ContentType)
+	w.Header().Set("Content-Disposition", Disposition(file.Name))
+	// An uploaded page must never run with our origin.
+	w.Header().Set("Content-Security-Policy", "default-src 'none'; sandbox")
+	w.Header().Set("ETag", `"`+file.SHA256+`"`)
+	http.ServeContent(w, r, "", file.CreatedAt, content)
+	return nil
+}

@@ -1,0 +1,130 @@
+// Package accounts manages who may act for a business: its users with their
+// roles and logins, and its API keys. It also keeps the business's brand.
+package accounts
+
+import (
+	"context"
+	"fmt"
+	"strings"
+	"unicode/utf8"
+
+	"github.com/grantline/grantline/internal/domain"
+	"github.com/grantline/grantline/internal/infra/links"
+	"github.com/grantline/grantline/internal/infra/secrets"
+	"github.com/grantline/grantline/store"
+)
+
+// Lengths of a password, in characters.
+const (
+	MinPassword = 8
+	maxPassword = 500
+)
+
+// Service carries out the use cases.
+type Service struct {
+	DB    *store.DB
+	Links *links.Builder
+	Now   domain.Clock
+
+	keys keyCache
+}
+
+// Setup is the first owner and their business.
+type Setup struct {
+	BusinessName string
+	// Email may be empty only when APIKey is set. The owner is then added later.
+	Email    string
+	Password string
+	// APIKey, if set, becomes a live key with every scope.
+	APIKey string
+}
+
+// ErrAlreadySetUp refuses a second set-up.
+var ErrAlreadySetUp = domain.Refuse(domain.KindGone, "Grantline is already set up. Sign in instead.")
+
+// SetUp creates the first owner and business. It works until there is a user.
+func (s *Service) SetUp(ctx context.Context, in Setup) error {
+	in.BusinessName, in.Email = strings.TrimSpace(in.BusinessName), strings.TrimSpace(in.Email)
+	var problems domain.Problems
+	problems.Required("business_name", in.BusinessName, domain.MaxProductName)
+	withOwner := in.APIKey == "" || in.Email != ""
+	if withOwner {
+		problems.Email("email", in.Email)
+		CheckPassword(&problems, "password", in.Password)
+	}
+	if len(problems) > 0 {
+		return problems.Err()
+	}
+	// Checked early as well, to spare every later start the cost of a hash.
+	if done, err := s.DB.AnyUser(ctx); err != nil || done {
+		return orAlreadySetUp(err)
+	}
+	user := domain.User{
+		ID: domain.NewID(domain.PrefixUser), Email: in.Email, EmailKey: domain.EmailKey(in.Email),
+		PasswordHash: secrets.HashPassword(in.Password), CreatedAt: s.Now(),
+	}
+
+	return s.DB.InTx(ctx, func(tx *store.Tx) error {
+		if err := tx.LockInstance(ctx); err != nil {
+			return fmt.Errorf("lock the instance: %w", err)
+		}
+		if done, err := tx.AnyUser(ctx); err != nil || done {
+			return orAlreadySetUp(err)
+		}
+		business, err := s.firstBusiness(ctx, tx, in)
+		if err != nil || !withOwner {
+			return err
+		}
+		if err := tx.RenameBusiness(ctx, business.ID, in.BusinessName); err != nil {
+			return fmt.Errorf("name the business: %w", err)
+		}
+		if err := tx.InsertUser(ctx, store.InsertUserParams(user)); err != nil {
+			return fmt.Errorf("save the owner: %w", err)
+		}
+		return tx.InsertMembership(ctx, user.ID, business.ID, domain.RoleOwner)
+	})
+}
+
+// firstBusiness creates the business and its key, unless a start without an owner already has.
+func (s *Service) firstBusiness(ctx context.Context, tx *store.Tx, in Setup) (domain.Business, error) {
+	business, err := tx.GetFirstBusiness(ctx)
+	if !store.IsMissing(err) {
+		return business, err
+	}
+	if business, err = s.CreateBusiness(ctx, tx, in.BusinessName); err != nil || in.APIKey == "" {
+		return business, err
+	}
+	_, err = s.saveAPIKey(ctx, tx.Queries, business.ID, "From GRANTLINE_API_KEY", in.APIKey, []string{string(domain.ScopeAll)})
+	return business, err
+}
+
+// CreateBusiness adds a live business and its test twin, and returns the live one.
+func (s *Service) CreateBusiness(ctx context.Context, tx *store.Tx, name string) (domain.Business, error) {
+	liveID := domain.NewID(domain.PrefixBusiness)
+	business := store.InsertBusinessParams{
+		ID: liveID, Mode: domain.ModeLive, LiveID: liveID, BrandID: domain.NewID(domain.PrefixBrand), Name: name, CreatedAt: s.Now(),
+	}
+	twin := business
+	twin.ID, twin.Mode = domain.NewID(domain.PrefixBusiness), domain.ModeTest
+	for _, row := range []store.InsertBusinessParams{business, twin} {
+		if err := tx.InsertBusiness(ctx, row); err != nil {
+			return domain.Business{}, fmt.Errorf("save the business: %w", err)
+		}
+	}
+	return tx.GetBusiness(ctx, liveID)
+}
+
+// CheckPassword asks for length alone, as NIST advises.
+func CheckPassword(problems *domain.Problems, field, password string) {
+	if utf8.RuneCountInString(password) < MinPassword {
+		problems.Add(field, "Use at least %d characters.", MinPassword)
+	}
+	problems.Text(field, password, maxPassword)
+}
+
+func orAlreadySetUp(err error) error {
+	if err != nil {
+		return fmt.Errorf("look for a user: %w", err)
+	}
+	return ErrAlreadySetUp
+}

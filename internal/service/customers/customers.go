@@ -1,0 +1,104 @@
+// Package customers manages customers' records and their way into the portal.
+package customers
+
+import (
+	"context"
+	"fmt"
+	"strings"
+
+	"github.com/grantline/grantline/internal/domain"
+	"github.com/grantline/grantline/internal/infra/links"
+	"github.com/grantline/grantline/internal/infra/secrets"
+	"github.com/grantline/grantline/store"
+)
+
+// Service carries out the use cases.
+type Service struct {
+	DB      *store.DB
+	Keyring *secrets.Keyring
+	Links   *links.Builder
+	Now     domain.Clock
+}
+
+// Patch is the fields of a customer to set.
+type Patch struct {
+	Email    domain.Patch[string]          `json:"email"`
+	Name     domain.Patch[string]          `json:"name"`
+	Phone    domain.Patch[string]          `json:"phone_number"`
+	Metadata domain.Patch[domain.Metadata] `json:"metadata"`
+}
+
+func (p Patch) apply(c *domain.Customer, needsEmail bool) error {
+	p.Email.ApplyValue(&c.Email)
+	p.Name.ApplyValue(&c.Name)
+	p.Phone.Apply(&c.Phone)
+	p.Metadata.Apply(&c.Metadata)
+	c.Email, c.EmailKey, c.Name = strings.TrimSpace(c.Email), domain.EmailKey(c.Email), strings.TrimSpace(c.Name)
+	problems := c.Check()
+	if needsEmail {
+		problems.Email("email", c.Email)
+	}
+	return problems.Err()
+}
+
+func addressTaken() error {
+	return domain.Refuse(domain.KindConflict, "Another customer already has this e-mail address.").
+		WithCode("CUSTOMER_ALREADY_EXISTS").OnField("email")
+}
+
+// Create adds a customer. Addresses are unique in a business, in any letter case.
+func (s *Service) Create(ctx context.Context, caller domain.Caller, fields Patch) (domain.Customer, error) {
+	now := s.Now()
+	customer := domain.Customer{ID: domain.NewID(domain.PrefixCustomer), BusinessID: caller.BusinessID, CreatedAt: now, UpdatedAt: now}
+	if err := fields.apply(&customer, true); err != nil {
+		return domain.Customer{}, err
+	}
+	// A transaction, so that an idempotency key is marked in the same commit.
+	return customer, s.DB.InTx(ctx, func(tx *store.Tx) error {
+		inserted, err := tx.InsertCustomer(ctx, store.InsertCustomerParams(customer))
+		if err != nil {
+			return fmt.Errorf("save the customer: %w", err)
+		}
+		if inserted == 0 {
+			return addressTaken()
+		}
+		return nil
+	})
+}
+
+// Update changes a customer. A new address signs them out of the portal and
+// voids the links sent to the old one.
+func (s *Service) Update(ctx context.Context, caller domain.Caller, id string, patch Patch) (customer domain.Customer, err error) {
+	err = s.DB.InTx(ctx, func(tx *store.Tx) error {
+		if customer, err = tx.LockCustomer(ctx, caller.BusinessID, id); err != nil {
+			return store.OrNotFound(err, "customer")
+		}
+		if err := tx.RefuseErased(ctx, customer); err != nil {
+			return err
+		}
+		old := customer
+		if err := patch.apply(&customer, patch.Email.Value != nil); err != nil {
+			return err
+		}
+		customer.UpdatedAt = s.Now()
+		err := tx.UpdateCustomer(ctx, store.UpdateCustomerParams(customer))
+		if store.IsDuplicate(err, "customers_by_email") {
+			return addressTaken()
+		}
+		if err != nil || customer.EmailKey == old.EmailKey {
+			return err
+		}
+		detail := "to " + customer.Email
+		if old.Email != "" {
+			detail = "from " + old.Email + " " + detail
+		}
+		if err := tx.NoteCustomer(ctx, caller, id, domain.StepAddressChanged, detail, customer.UpdatedAt); err != nil {
+			return err
+		}
+		if err := tx.DeleteSignInsOf(ctx, caller.BusinessID, id); err != nil {
+			return fmt.Errorf("void the sign-in links: %w", err)
+		}
+		return tx.DeletePortalLoginsOf(ctx, caller.BusinessID, id)
+	})
+	return customer, err
+}

@@ -1,0 +1,200 @@
+package inbox
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/grantline/grantline/internal/adapter/provider"
+	"github.com/grantline/grantline/internal/domain"
+	"github.com/grantline/grantline/internal/jobs/queue"
+	"github.com/grantline/grantline/internal/service/lifecycle"
+	"github.com/grantline/grantline/store"
+)
+
+// Apply applies a stored event that is new or waiting, and records its outcome
+// in the same commit. Any other event is left alone.
+func (s *Service) Apply(ctx context.Context, businessID, eventID string) error {
+	return s.onEvent(ctx, businessID, eventID, func(tx *store.Tx, event domain.Event) error {
+		if !unsettled(event) {
+			return nil
+		}
+		return s.apply(ctx, tx, event)
+	})
+}
+
+// Replay applies an event again, whatever became of it. What it has done is not done twice.
+func (s *Service) Replay(ctx context.Context, caller domain.Caller, eventID string) error {
+	return s.onEvent(ctx, caller.BusinessID, eventID, func(tx *store.Tx, event domain.Event) error {
+		if event.PrunedAt != nil {
+			return domain.Refuse(domain.KindGone, "This event’s payload was removed, after %d days or with its customer, so it cannot be replayed.", PayloadDays)
+		}
+		return s.apply(ctx, tx, event)
+	})
+}
+
+func unsettled(event domain.Event) bool {
+	return event.Outcome == domain.OutcomeReceived || event.Outcome == domain.OutcomeWaiting
+}
+
+// onEvent runs fn under the event's lock. An event that the lifecycle or the
+// database refuses changes nothing and is marked as failed, since trying again cannot help.
+func (s *Service) onEvent(ctx context.Context, businessID, eventID string, fn func(*store.Tx, domain.Event) error) error {
+	err := s.DB.InTx(ctx, func(tx *store.Tx) error {
+		event, err := tx.LockEvent(ctx, businessID, eventID)
+		if err != nil {
+			return store.OrNotFound(err, "event")
+		}
+		return fn(tx, event)
+	})
+	if err == nil {
+		return s.wakeIfOverdue(ctx, businessID, eventID)
+	}
+	if store.IsBadText(err) {
+		err = domain.Invalid("", "The payload holds text that cannot be stored.")
+	}
+	if domain.KindOf(err) != domain.KindInvalid {
+		return err
+	}
+	return s.DB.InTx(ctx, func(tx *store.Tx) error {
+		return setOutcome(ctx, tx, domain.Event{BusinessID: businessID, ID: eventID}, domain.OutcomeFailed, err.Error(), nil)
+	})
+}
+
+// apply applies what the event itself says, and leaves to [Service.Complete]
+// what must be asked of the provider.
+func (s *Service) apply(ctx context.Context, tx *store.Tx, event domain.Event) error {
+	adapter, err := s.providerOf(event.Provider.IDSpace())
+	if err != nil {
+		return err
+	}
+	if event.Test {
+		business, err := tx.GetBusiness(ctx, event.BusinessID)
+		if err != nil {
+			return err
+		}
+		if business.Mode == domain.ModeLive {
+			const cause = "This is a test event, and the source is live. Send test events to a source in test mode."
+			return setOutcome(ctx, tx, event, domain.OutcomeIgnored, cause, nil)
+		}
+	}
+	translation, err := adapter.Translate(event)
+	if err != nil {
+		return err
+	}
+	if translation.Ignored != "" {
+		if err := s.Lifecycle.ScrubIfErased(ctx, tx, event); err != nil {
+			return err
+		}
+		return setOutcome(ctx, tx, event, domain.OutcomeIgnored, translation.Ignored, nil)
+	}
+	apiKey, err := s.apiKeyFor(ctx, tx.Queries, adapter, event)
+	if err != nil {
+		return err
+	}
+
+	missing := translation.Missing
+	if apiKey == "" {
+		translation.Reports = append(translation.Reports, translation.Guesses...)
+	} else if translation.Incomplete {
+		missing = "Asking " + adapter.Describe().Label + " for the details."
+	}
+	result, err := s.record(ctx, tx, adapter, event, translation.Reports)
+	if err != nil {
+		return err
+	}
+	if apiKey != "" && translation.Incomplete {
+		// The products that the provider named last time can be linked while it is asked again.
+		known, err := unlinkedProducts(ctx, tx.Queries, event)
+		if err != nil {
+			return err
+		}
+		result.Lacks = append(result.Lacks, known...)
+	}
+	if apiKey != "" && (translation.Incomplete || slices.ContainsFunc(result.Lacks, lacksBuyer)) {
+		tx.Enqueue(queue.CompleteEvent{BusinessID: event.BusinessID, EventID: event.ID})
+	}
+	return settleEvent(ctx, tx, event, result, missing)
+}
+
+func (s *Service) record(
+	ctx context.Context, tx *store.Tx, adapter provider.Provider, event domain.Event, reports []domain.Report,
+) (lifecycle.Result, error) {
+	actor := domain.Actor{Kind: domain.ActorProvider, Name: adapter.Describe().Label}
+	if event.Provider == domain.ProviderAPI {
+		actor.Name = "your backend"
+	}
+	for i := range reports {
+		reports[i].Buyer.Email = cmp.Or(reports[i].Buyer.Email, event.GivenEmail)
+	}
+	return s.Lifecycle.Record(ctx, tx, event, actor, reports)
+}
+
+// settleEvent records the outcome. missing is what the provider has yet to tell, if anything.
+func settleEvent(ctx context.Context, tx *store.Tx, event domain.Event, result lifecycle.Result, missing string) error {
+	// What the provider has yet to tell may turn out to be a new purchase.
+	if result.Erased && missing == "" {
+		if err := tx.ScrubEvents(ctx, event.ReceivedAt, event.BusinessID, []string{event.ID}); err != nil {
+			return fmt.Errorf("remove the payload: %w", err)
+		}
+		return setOutcome(ctx, tx, event, domain.OutcomeIgnored, "This is about a customer who was erased, so it gives nothing and its payload is not kept.", nil)
+	}
+	lacks := result.Lacks
+	if missing != "" {
+		lacks = append(lacks, domain.Lack{Kind: domain.LackDetails, Message: missing})
+	}
+	if len(lacks) > 0 {
+		var distinct domain.Lacks
+		var causes, unlinked []string
+		for _, lack := range lacks {
+			if !slices.ContainsFunc(distinct, func(l domain.Lack) bool { return l.Message == lack.Message && slices.Equal(l.Refs, lack.Refs) }) {
+				distinct = append(distinct, lack)
+			}
+		}
+		for _, lack := range distinct {
+			if lack.Kind == domain.LackProduct {
+				unlinked = append(unlinked, lack.Refs[len(lack.Refs)-1])
+			} else {
+				causes = append(causes, lack.Message)
+			}
+		}
+		if len(unlinked) > 0 {
+			causes = append(causes, "No product is linked to "+strings.Join(slices.Compact(unlinked), ", ")+".")
+		}
+		return setOutcome(ctx, tx, event, domain.OutcomeWaiting, strings.Join(slices.Compact(causes), " "), distinct)
+	}
+
+	applied := result.Changed || event.Outcome == domain.OutcomeApplied
+	if !applied && event.Outcome != domain.OutcomeReceived {
+		var err error
+		if applied, err = tx.EventHasHistory(ctx, event.BusinessID, event.ID); err != nil {
+			return err
+		}
+	}
+	if applied {
+		return setOutcome(ctx, tx, event, domain.OutcomeApplied, "", nil)
+	}
+	return setOutcome(ctx, tx, event, domain.OutcomeDuplicate, "", nil)
+}
+
+func setOutcome(ctx context.Context, tx *store.Tx, event domain.Event, outcome domain.Outcome, cause string, lacks domain.Lacks) error {
+	var waitKeys []string
+	for _, lack := range lacks {
+		for _, ref := range slices.Concat(lack.Refs, lack.Fallbacks) {
+			waitKeys = append(waitKeys, domain.WaitKey(lack.Kind, event.Provider, ref))
+		}
+	}
+	if len(lacks) > 0 {
+		waitKeys = append(waitKeys, apiKeyWait(event.Provider))
+	}
+	err := tx.SetEventOutcome(ctx, store.SetEventOutcomeParams{
+		BusinessID: event.BusinessID, ID: event.ID, Outcome: outcome,
+		Cause: domain.TidyLine(cause, domain.MaxDescription), WaitingOn: store.NotNil(waitKeys), Lacks: store.NotNil(lacks),
+	})
+	if err != nil {
+		return fmt.Errorf("record the event's outcome: %w", err)
+	}
+	return nil
+}

@@ -1,0 +1,130 @@
+package inbox
+
+import (
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"slices"
+	"time"
+
+	"github.com/grantline/grantline/internal/adapter/provider"
+	"github.com/grantline/grantline/internal/domain"
+	"github.com/grantline/grantline/internal/jobs/queue"
+	"github.com/grantline/grantline/store"
+)
+
+// catchUpOverlap is read twice, for clocks that differ and events that are listed late.
+const catchUpOverlap = 10 * time.Minute
+
+// CanCatchUp reports whether a source can read what its webhooks missed.
+func (s *Service) CanCatchUp(source domain.Source) bool {
+	adapter, _ := s.Providers.Find(source.Provider)
+	_, ok := adapter.(provider.Archive)
+	return ok && len(source.APIKey) > 0
+}
+
+// CatchUp reads again a source's subscriptions, and all its events since it was created.
+func (s *Service) CatchUp(ctx context.Context, caller domain.Caller, sourceID string) error {
+	return s.DB.InTx(ctx, func(tx *store.Tx) error {
+		source, err := tx.GetSource(ctx, caller.BusinessID, sourceID)
+		if err != nil {
+			return store.OrNotFound(err, "source")
+		}
+		if !s.CanCatchUp(source) {
+			return domain.Refuse(domain.KindConflict, "This source cannot catch up without an API key.")
+		}
+		source.ImportedAt, source.CaughtUpAt = nil, nil
+		s.queueCatchUp(tx, source)
+		return nil
+	})
+}
+
+// CatchUpAll has every source that can read the events since it last did.
+func (s *Service) CatchUpAll(ctx context.Context) error {
+	return s.DB.InTx(ctx, func(tx *store.Tx) error {
+		all, err := tx.ListSourcesWithAPIKey(ctx)
+		for _, source := range all {
+			s.queueCatchUp(tx, source)
+		}
+		return err
+	})
+}
+
+func (s *Service) queueCatchUp(tx *store.Tx, source domain.Source) {
+	if !s.CanCatchUp(source) {
+		return
+	}
+	job := queue.CatchUp{
+		BusinessID: source.BusinessID, SourceID: source.ID, Import: source.ImportedAt == nil, Since: source.CreatedAt, Until: s.Now(),
+	}
+	if last := source.CaughtUpAt; last != nil && last.Add(-catchUpOverlap).After(job.Since) {
+		job.Since = last.Add(-catchUpOverlap)
+	}
+	tx.Enqueue(job)
+}
+
+// CatchUpPage stores one page of a catch-up as events, with the job for the next.
+func (s *Service) CatchUpPage(ctx context.Context, job queue.CatchUp) error {
+	source, err := s.DB.GetSource(ctx, job.BusinessID, job.SourceID)
+	if err != nil || !s.CanCatchUp(source) {
+		return store.OrNotFound(err, "source")
+	}
+	apiKey, err := s.Keyring.Open(source.ID, source.APIKey)
+	if err != nil {
+		return err
+	}
+	adapter, _ := s.Providers.Find(source.Provider)
+	var bodies []json.RawMessage
+	if archive := adapter.(provider.Archive); job.Import {
+		bodies, job.Cursor, err = archive.ListSubscriptions(ctx, apiKey, job.Cursor)
+	} else {
+		bodies, job.Cursor, err = archive.ListEvents(ctx, apiKey, job.Since, job.Cursor)
+	}
+	if failure, ok := errors.AsType[*provider.APIError](err); ok {
+		if noted := s.DB.SetCatchUpError(ctx, source.BusinessID, source.ID, failure.Message); noted != nil || failure.Lasting {
+			return noted
+		}
+	}
+	if err != nil {
+		return err
+	}
+
+	return s.DB.InTx(ctx, func(tx *store.Tx) error {
+		if err := s.takeMissed(ctx, tx, source, adapter, bodies); err != nil {
+			return err
+		}
+		switch next := job; {
+		case job.Cursor != "":
+			tx.Enqueue(next)
+			return nil
+		case job.Import:
+			next.Import = false
+			tx.Enqueue(next)
+			return tx.MarkImported(ctx, s.Now(), source.BusinessID, source.ID)
+		default:
+			return tx.MarkCaughtUp(ctx, job.Until, source.BusinessID, source.ID)
+		}
+	})
+}
+
+// takeMissed stores the events that are new. Reading one again is not a repeat.
+func (s *Service) takeMissed(ctx context.Context, tx *store.Tx, source domain.Source, adapter provider.Provider, bodies []json.RawMessage) error {
+	events, ids := make([]domain.Event, len(bodies)), make([]string, len(bodies))
+	for i, body := range bodies {
+		events[i] = newEvent(source, adapter, provider.Delivery{Body: body, ReceivedAt: s.Now()})
+		ids[i] = events[i].ExternalID
+	}
+	known, err := tx.ListKnownEventIDs(ctx, source.BusinessID, source.ID, ids)
+	if err != nil {
+		return fmt.Errorf("look for events already stored: %w", err)
+	}
+	for _, event := range slices.Backward(events) {
+		if !slices.Contains(known, event.ExternalID) {
+			if err := take(ctx, tx, event); err != nil {
+				return err
+			}
+		}
+	}
+	return nil
+}

@@ -1,0 +1,24 @@
+// Package inbox takes events in. A provider's webhook is verified, stored and
+// acknowledged, and applied by a job; the merchant's own event is applied at
+// once. Either way the event is kept with what became of it.
+package inbox
+
+import (
+	"github.com/grantline/grantline/internal/adapter/provider"
+	"github.com/grantline/grantline/internal/domain"
+	"github.com/grantline/grantline/internal/infra/secrets"
+	"github.com/grantline/grantline/internal/service/lifecycle"
+	"github.com/grantline/grantline/store"
+)
+
+// MaxWebhookSize is the largest body accepted from a provider.
+const MaxWebhookSize = 5 << 20
+
+// Service manages sources and their events.
+type Service struct {
+	DB        *store.DB
+	Keyring   *secrets.Keyring
+	Lifecycle *lifecycle.Service
+	Providers provider.Registry
+	Now       domain.Clock
+}

@@ -1,0 +1,95 @@
+package inbox
+
+import (
+	"cmp"
+	"context"
+
+	"github.com/grantline/grantline/internal/adapter/provider/dodo"
+	"github.com/grantline/grantline/internal/domain"
+	"github.com/grantline/grantline/internal/service/lifecycle"
+	"github.com/grantline/grantline/store"
+)
+
+// Submit applies an event from the merchant's own backend, and returns once it
+// is committed. Its sender can mend a mistake, so an event that would have to
+// wait is refused whole instead, and nothing of it is stored.
+func (s *Service) Submit(ctx context.Context, caller domain.Caller, body []byte) (domain.Event, error) {
+	var envelope struct {
+		ID   string `json:"id"`
+		Type string `json:"type"`
+	}
+	problems := domain.DecodeJSON(body, &envelope)
+	if problems.Line("id", envelope.ID, domain.MaxExternalID); len(problems) > 0 {
+		return domain.Event{}, problems.Err()
+	}
+	id, now := domain.NewID(domain.PrefixEvent), s.Now()
+	event := domain.Event{
+		ID: id, BusinessID: caller.BusinessID, Provider: domain.ProviderAPI, ExternalID: cmp.Or(envelope.ID, id),
+		Type: envelope.Type, Payload: body, SentAt: now, Outcome: domain.OutcomeApplied, ReceivedAt: now,
+	}
+	translation, err := dodo.Provider{}.Translate(event)
+	if err != nil {
+		return domain.Event{}, err
+	}
+	if translation.Ignored != "" {
+		event.Outcome, event.Cause = domain.OutcomeIgnored, translation.Ignored
+	}
+
+	var stored domain.Event
+	err = s.DB.InTx(ctx, func(tx *store.Tx) error {
+		stored = event
+		if stored.ID, err = storeEvent(ctx, tx, event); err != nil || stored.ID != event.ID {
+			stored.Outcome = domain.OutcomeDuplicate
+			return err
+		}
+		if len(translation.Reports) == 0 {
+			return s.Lifecycle.ScrubIfErased(ctx, tx, event)
+		}
+		result, err := s.Lifecycle.Record(ctx, tx, event, caller.Actor, translation.Reports)
+		if err != nil {
+			return err
+		}
+		if result.Erased {
+			stored.Outcome = domain.OutcomeIgnored
+			return settleEvent(ctx, tx, event, result, "")
+		}
+		if err := refuseLacks(translation.Reports[0], result); err != nil || result.Changed {
+			return err
+		}
+		stored.Outcome = domain.OutcomeDuplicate
+		return setOutcome(ctx, tx, event, stored.Outcome, "", nil)
+	})
+	return stored, err
+}
+
+// refuseLacks names the fields that keep an event from being applied. News of
+// a subscription that has not started yet is kept, as from any provider.
+func refuseLacks(report domain.Report, result lifecycle.Result) error {
+	productField, quantityField := "data.product_cart", "data.product_cart"
+	if report.Kind == domain.KindSubscription {
+		productField, quantityField = "data.product_id", "data.quantity"
+	}
+	var problems domain.Problems
+	for _, lack := range result.Lacks {
+		switch lack.Kind {
+		case domain.LackProduct:
+			problems.Add(productField, "There is no product with the product_id %q.", lack.Refs[0])
+		case domain.LackApproval:
+			problems.Add(quantityField, "%s", lack.Message)
+		}
+	}
+
+	purchase := result.Purchases[0]
+	delivers := report.Starts || (report.Kind == domain.KindPayment && len(report.Items) > 0)
+	switch {
+	case purchase.CustomerID != "":
+	case report.Buyer.CustomerID != "" && len(report.Items) > 0:
+		problems.Add("data.customer.customer_id", "There is no customer with this id. Give an email to create one.")
+	case delivers:
+		problems.Add("data.customer", "Give an email or a customer_id.")
+	}
+	if report.Starts && purchase.Facts.Plan == nil {
+		problems.Add(productField, "This is required.")
+	}
+	return problems.Err()
+}

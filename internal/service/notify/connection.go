@@ -1,0 +1,40 @@
+package notify
+
+import (
+	"context"
+	"errors"
+	"fmt"
+
+	"github.com/grantline/grantline/internal/domain"
+	"github.com/grantline/grantline/internal/infra/links"
+	"github.com/grantline/grantline/internal/infra/mail"
+	"github.com/grantline/grantline/store"
+	"github.com/grantline/grantline/views/email"
+)
+
+// SendConnectionAlert tells a business's owners that a connection is broken, unless it has mended.
+func (s *Service) SendConnectionAlert(ctx context.Context, businessID string, kind domain.IntegrationType, label string) error {
+	conn, err := s.DB.GetConnection(ctx, businessID, kind)
+	if err != nil || conn.TroubleSince == nil {
+		return store.OrNotFound(err, "connection")
+	}
+	business, err := s.DB.GetBusiness(ctx, businessID)
+	if err != nil {
+		return fmt.Errorf("load the business: %w", err)
+	}
+	content := email.ConnectionAlert{Business: business, Platform: label, Connection: conn, Link: s.Links.Base + links.ConnectionPath(kind)}
+	return s.tellOwners(ctx, fmt.Sprintf("alert_%s_%d", kind, conn.TroubleSince.UnixMicro()), business, content)
+}
+
+func (s *Service) tellOwners(ctx context.Context, id string, business domain.Business, content email.Content) error {
+	owners, err := s.DB.ListOwnerEmails(ctx, business.LiveID)
+	if err != nil {
+		return fmt.Errorf("load the owners: %w", err)
+	}
+	for i, address := range owners {
+		if err := s.send(ctx, fmt.Sprintf("%s_%d", id, i), business, domain.Customer{Email: address}, content); err != nil && !errors.Is(err, mail.ErrUndeliverable) {
+			return err
+		}
+	}
+	return nil
+}

@@ -1,0 +1,69 @@
+// Package notify writes and sends the e-mails that customers and owners get.
+package notify
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	netmail "net/mail"
+	"strings"
+
+	"github.com/grantline/grantline/internal/domain"
+	"github.com/grantline/grantline/internal/infra/links"
+	"github.com/grantline/grantline/internal/infra/mail"
+	"github.com/grantline/grantline/internal/infra/secrets"
+	"github.com/grantline/grantline/internal/service/customers"
+	"github.com/grantline/grantline/internal/service/grantdetails"
+	"github.com/grantline/grantline/store"
+	"github.com/grantline/grantline/views/email"
+)
+
+// Service carries out the use cases.
+type Service struct {
+	DB       *store.DB
+	Holdings *grantdetails.Reader
+	Keyring  *secrets.Keyring
+	Links    *links.Builder
+	Sender   mail.Sender
+	Now      domain.Clock
+}
+
+// SendSignIn mails the link and code of a sign-in, unless it is over or the
+// address was nobody's.
+func (s *Service) SendSignIn(ctx context.Context, businessID, signInID string) error {
+	signIn, err := s.DB.GetOpenSignIn(ctx, businessID, signInID, s.Now())
+	if err != nil {
+		return store.OrNotFound(err, "sign-in")
+	}
+	customer, err := s.DB.GetCustomer(ctx, businessID, signIn.CustomerID)
+	if err != nil || customer.Email == "" {
+		return store.OrNotFound(err, "customer")
+	}
+	business, err := s.DB.GetBusiness(ctx, businessID)
+	if err != nil {
+		return fmt.Errorf("load the business: %w", err)
+	}
+	content := email.SignIn{Business: business, Link: s.Links.SignIn(signIn), Lifetime: signIn.ExpiresAt.Sub(signIn.CreatedAt)}
+	if askedByCustomer := signIn.EmailKey != ""; askedByCustomer {
+		content.Code = customers.Code(s.Keyring, signIn.ID)
+	}
+	if err := s.send(ctx, signIn.ID, business, customer, content); !errors.Is(err, mail.ErrUndeliverable) {
+		return err
+	}
+	return nil
+}
+
+func (s *Service) send(ctx context.Context, id string, business domain.Business, to domain.Customer, content email.Content) error {
+	var html strings.Builder
+	if err := content.HTML().Render(email.WithBrand(ctx, business, s.Links.Base), &html); err != nil {
+		return fmt.Errorf("render the e-mail: %w", err)
+	}
+	subject := content.Subject()
+	if business.Mode == domain.ModeTest {
+		subject = "[Test] " + subject
+	}
+	return s.Sender.Send(ctx, mail.Message{
+		ID: id, FromName: business.Name, To: netmail.Address{Name: to.Name, Address: to.Email}, ReplyTo: business.SupportEmail,
+		Subject: subject, Text: content.Text(), HTML: html.String(),
+	})
+}

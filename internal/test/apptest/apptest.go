@@ -1,0 +1,221 @@
+// Package apptest starts the whole service for a test, on loopback and a real
+// database, and drives it as merchants, customers and providers would. A package
+// that uses it calls [testdb.Main] from TestMain.
+package apptest
+
+import (
+	"context"
+	"log/slog"
+	"maps"
+	"strings"
+	"sync"
+	"sync/atomic"
+	"testing"
+	"time"
+
+	"github.com/grantline/grantline/internal/app"
+	"github.com/grantline/grantline/internal/app/config"
+	"github.com/grantline/grantline/internal/domain"
+	"github.com/grantline/grantline/internal/infra/secrets"
+	"github.com/grantline/grantline/internal/service/accounts"
+	"github.com/grantline/grantline/internal/test/testdb"
+	"github.com/grantline/grantline/store"
+)
+
+// Password is that of every owner that this package creates.
+const Password = "sample password"
+
+// patience bounds a wait for something that should already be under way.
+const patience = 60 * time.Second
+
+// Settings are environment variables for the service.
+type Settings map[string]string
+
+// Server is a running service.
+type Server struct {
+	*app.App
+	T      testing.TB
+	URL    string
+	Config config.Config
+
+	offset atomic.Int64
+	log    logBuffer
+}
+
+// Env is one business on a running service.
+type Env struct {
+	*Server
+	Business domain.Business
+	// Owner is the address that signs in to the dashboard.
+	Owner string
+	// APIKey has every scope.
+	APIKey string
+	// Caller is the business acting through a use case.
+	Caller domain.Caller
+}
+
+// StartEmpty starts a service that has not been set up.
+func StartEmpty(t testing.TB, settings ...Settings) *Server {
+	t.Helper()
+	variables := Settings{"GRANTLINE_ADDR": "127.0.0.1:0", "GRANTLINE_DATA_DIR": t.TempDir()}
+	for _, more := range settings {
+		maps.Copy(variables, more)
+	}
+	fresh := variables["DATABASE_URL"] == ""
+	if fresh {
+		variables["DATABASE_URL"] = testdb.New(t)
+	}
+	cfg, err := config.Parse(nil, func(name string) string { return variables[name] })
+	if err != nil {
+		t.Fatalf("read the settings: %v", err)
+	}
+	s := &Server{T: t, Config: cfg}
+	s.keepOffRealServices(variables)
+
+	now := func() time.Time { return domain.SystemClock().Add(time.Duration(s.offset.Load())) }
+	if s.App, err = app.Start(t.Context(), s.Config, slog.New(slog.NewTextHandler(&s.log, nil)), now); err != nil {
+		t.Fatalf("start the service: %v", err)
+	}
+	s.URL = s.Links.Base
+	t.Cleanup(func() {
+		s.Stop()
+		for line := range strings.Lines(s.Log()) {
+			if t.Failed() && !strings.Contains(line, "level=INFO") {
+				t.Log(line)
+			}
+		}
+	})
+	if fresh {
+		// Otherwise the passes that follow a start could make their calls in the middle of a test.
+		s.Eventually("the first periodic passes", func() bool {
+			return s.Count("river_job WHERE kind IN ('reconcile_all', 'tend_sources') AND state = 'completed'") >= 2
+		})
+	}
+	return s
+}
+
+// Start starts a service with one business and its owner.
+func Start(t testing.TB, settings ...Settings) *Env {
+	t.Helper()
+	return StartEmpty(t, settings...).NewBusiness("Sample Studio")
+}
+
+// NewBusiness adds a business with an owner and an API key of its own.
+func (s *Server) NewBusiness(name string) *Env {
+	s.T.Helper()
+	ctx := s.T.Context()
+	e := &Env{Server: s, Owner: "owner@" + strings.ToLower(strings.ReplaceAll(name, " ", "-")) + ".example"}
+	s.Must(s.DB.InTx(ctx, func(tx *store.Tx) (err error) {
+		if e.Business, err = s.Accounts.CreateBusiness(ctx, tx, name); err != nil {
+			return err
+		}
+		user := store.InsertUserParams{
+			ID: domain.NewID(domain.PrefixUser), Email: e.Owner, EmailKey: e.Owner, PasswordHash: passwordHash(), CreatedAt: s.Now(),
+		}
+		if err := tx.InsertUser(ctx, user); err != nil {
+			return err
+		}
+		return tx.InsertMembership(ctx, user.ID, e.Business.ID, domain.RoleOwner)
+	}))
+	return e.inMode(domain.ModeLive)
+}
+
+var passwordHash = sync.OnceValue(func() string { return secrets.HashPassword(Password) })
+
+// Twin is the same business in test mode.
+func (e *Env) Twin() *Env { return e.inMode(domain.ModeTest) }
+
+func (e *Env) inMode(mode domain.Mode) *Env {
+	e.T.Helper()
+	business, err := e.DB.GetTwin(e.T.Context(), e.Business.LiveID, mode)
+	e.Must(err)
+	twin := &Env{Server: e.Server, Business: business, Owner: e.Owner}
+	twin.Caller = domain.Caller{BusinessID: business.ID, Actor: domain.Actor{Kind: domain.ActorMerchant, Name: e.Owner}}
+	twin.APIKey = twin.NewAPIKey(domain.ScopeAll)
+	return twin
+}
+
+// NewAPIKey returns a key with just these scopes.
+func (e *Env) NewAPIKey(scopes ...domain.Scope) string {
+	e.T.Helper()
+	in := accounts.APIKeyInput{Name: "Sample key", Mode: e.Business.Mode}
+	for _, scope := range scopes {
+		in.Scopes = append(in.Scopes, string(scope))
+	}
+	token, _, err := e.Accounts.CreateAPIKey(e.T.Context(), e.Business.LiveID, in)
+	e.Must(err)
+	return token
+}
+
+// Must fails the test on an error.
+func (s *Server) Must(err error) {
+	s.T.Helper()
+	if err != nil {
+		s.T.Fatal(err)
+	}
+}
+
+// Advance moves the service's clock on. Jobs keep to the real one, so none
+// becomes due: what a read then shows, it shows without their help.
+func (s *Server) Advance(d time.Duration) { s.offset.Add(int64(d)) }
+
+// Eventually waits until done reports true.
+func (s *Server) Eventually(what string, done func() bool) {
+	s.T.Helper()
+	for deadline := time.Now().Add(patience); !done(); time.Sleep(15 * time.Millisecond) {
+		if time.Now().After(deadline) {
+			s.T.Fatalf("gave up waiting for %s", what)
+		}
+	}
+}
+
+// Drain waits until no job is running or ready to run. A job that waits to be
+// retried, or is scheduled for later, does not count.
+func (s *Server) Drain() {
+	s.T.Helper()
+	s.Eventually("the jobs to finish", func() bool {
+		return s.Count("river_job WHERE state = 'running' OR (state = 'available' AND scheduled_at <= now())") == 0
+	})
+}
+
+// RunJobsNow makes the jobs of a kind that wait for a retry or for their time
+// ready at once, and drains.
+func (s *Server) RunJobsNow(kind string) {
+	s.T.Helper()
+	s.Exec(`UPDATE river_job SET state = 'available', scheduled_at = now()
+		WHERE kind = $1 AND state IN ('available', 'retryable', 'scheduled')`, kind)
+	s.Drain()
+}
+
+// Count is the number of rows of "table WHERE …", across businesses.
+func (s *Server) Count(from string, args ...any) int {
+	s.T.Helper()
+	var count int
+	s.Must(s.DB.Pool.QueryRow(context.WithoutCancel(s.T.Context()), "SELECT count(*) FROM "+from, args...).Scan(&count))
+	return count
+}
+
+// Exec runs a statement, to set up what the product offers no way to.
+func (s *Server) Exec(sql string, args ...any) {
+	s.T.Helper()
+	_, err := s.DB.Pool.Exec(s.T.Context(), sql, args...)
+	s.Must(err)
+}
+
+// Log is all that the service has logged.
+func (s *Server) Log() string {
+	s.log.mu.Lock()
+	defer s.log.mu.Unlock()
+	return s.log.text.String()
+}
+
+type logBuffer struct {
+	mu   sync.Mutex
+	text strings.Builder
+}
+
+func (l *logBuffer) Write(p []byte) (int, error) {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	return l.text.Write(p)
+}

@@ -1,0 +1,156 @@
+// Package browser drives real Chromium as a person would: by the words on
+// buttons and labels. Any console error or policy violation fails the test.
+package browser
+
+import (
+	"context"
+	"encoding/json"
+	"os"
+	"os/exec"
+	"strings"
+	"sync/atomic"
+	"testing"
+	"time"
+
+	cdpbrowser "github.com/chromedp/cdproto/browser"
+	"github.com/chromedp/cdproto/cdp"
+	"github.com/chromedp/cdproto/emulation"
+	"github.com/chromedp/chromedp"
+
+	"github.com/grantline/grantline/internal/test/testdb"
+)
+
+const patience = 60 * time.Second
+
+// Browser is one Chromium with a profile of its own.
+type Browser struct {
+	t         testing.TB
+	ctx       context.Context
+	downloads string
+	scripted  bool
+	failing   atomic.Bool
+}
+
+// Start opens Chromium, from GRANTLINE_TEST_CHROMIUM or the PATH, until the test ends.
+func Start(t testing.TB) *Browser {
+	t.Helper()
+	b := &Browser{t: t, downloads: t.TempDir(), scripted: true}
+	options := append(chromedp.DefaultExecAllocatorOptions[:], chromedp.ExecPath(findChromium(t)), chromedp.DisableGPU,
+		chromedp.Flag("disable-quic", true), chromedp.Flag("disable-component-update", true), chromedp.Flag("hide-scrollbars", true),
+		// Drawing an address bar that nobody sees is half of a start.
+		chromedp.Flag("disable-features", "Translate,InitialWebUI,PreloadTopChromeWebUI,WebUIOmniboxPopup,WebUIOmniboxAimPopup,WebUIOmniboxFullPopup"),
+		// Nothing but loopback can be reached, whatever a page or Chromium itself asks for.
+		chromedp.Flag("host-resolver-rules", "MAP * ~NOTFOUND, EXCLUDE 127.0.0.1, EXCLUDE localhost"))
+	if os.Geteuid() == 0 {
+		options = append(options, chromedp.NoSandbox)
+	}
+	allocator, stopChromium := chromedp.NewExecAllocator(context.Background(), options...)
+	ctx, closeTab := chromedp.NewContext(allocator)
+	b.ctx = ctx
+
+	messages, watched := chromedp.Console(ctx), make(chan struct{})
+	go func() {
+		defer close(watched)
+		for message, err := range messages {
+			// A page that is meant to answer 4xx is logged too. Tests check those by their words.
+			refused := message.Source == "network" && strings.Contains(message.Text, "status of 4") && !strings.Contains(message.URL, "/static/")
+			refused = refused || (b.failing.Load() && (strings.Contains(message.Text, "status of 500") || strings.Contains(message.Text, "Error Code 500")))
+			if err == nil && !refused && (message.Type == "error" || message.IsException()) {
+				t.Errorf("the console has an error from %s: %s", message.URL, message.Text)
+			}
+		}
+	}()
+	t.Cleanup(func() {
+		closeTab()
+		stopChromium()
+		<-watched
+	})
+
+	_, err := chromedp.CallBrowser(ctx, cdpbrowser.SetDownloadBehavior, cdpbrowser.SetDownloadBehaviorParams{Behavior: "allow", DownloadPath: b.downloads})
+	b.must(err)
+	call(b, emulation.SetFocusEmulationEnabled, emulation.SetFocusEmulationEnabledParams{Enabled: true})
+	b.emulate(desktop, "light")
+	return b
+}
+
+func findChromium(t testing.TB) string {
+	t.Helper()
+	for _, name := range []string{
+		os.Getenv("GRANTLINE_TEST_CHROMIUM"), "chromium", "chromium-browser", "google-chrome",
+		"/Applications/Google Chrome.app/Contents/MacOS/Google Chrome",
+	} {
+		if path, err := exec.LookPath(name); err == nil {
+			return path
+		}
+	}
+	testdb.Missing(t, "Chromium", "install it, or set GRANTLINE_TEST_CHROMIUM")
+	return ""
+}
+
+// WithoutScript turns JavaScript off for the pages opened from now on.
+func (b *Browser) WithoutScript() *Browser {
+	b.scripted = false
+	call(b, emulation.SetScriptExecutionDisabled, emulation.SetScriptExecutionDisabledParams{Value: true})
+	return b
+}
+
+// ExpectServerErrors lets answers of 500 pass from now on, for a test that breaks the server.
+func (b *Browser) ExpectServerErrors() { b.failing.Store(true) }
+
+func (b *Browser) must(err error) {
+	b.t.Helper()
+	if err != nil {
+		b.t.Fatalf("Chromium: %v", err)
+	}
+}
+
+func call[P, R any](b *Browser, command cdp.Command[P, R], params P) {
+	b.t.Helper()
+	_, err := chromedp.Call(b.ctx, command, params)
+	b.must(err)
+}
+
+func (b *Browser) do(action chromedp.Action[chromedp.Void]) {
+	b.t.Helper()
+	ctx, cancel := context.WithTimeout(b.ctx, patience)
+	defer cancel()
+	b.must(chromedp.Do(ctx, action))
+}
+
+func evaluate[T any](b *Browser, script string) (T, error) {
+	ctx, cancel := context.WithTimeout(b.ctx, patience)
+	defer cancel()
+	return chromedp.Run(ctx, chromedp.Evaluate[T](script, chromedp.EvalAwaitPromise))
+}
+
+// Eval returns the value of a JavaScript expression.
+func Eval[T any](b *Browser, script string) T {
+	b.t.Helper()
+	value, err := evaluate[T](b, script)
+	b.must(err)
+	return value
+}
+
+// WaitFor waits until a JavaScript expression is true, through any navigation.
+func (b *Browser) WaitFor(what, script string) {
+	b.t.Helper()
+	b.until(what, func() bool {
+		done, err := evaluate[bool](b, "document.readyState === 'complete' && Boolean("+script+")")
+		return err == nil && done
+	})
+}
+
+func (b *Browser) until(what string, done func() bool) {
+	b.t.Helper()
+	for deadline := time.Now().Add(patience); !done(); time.Sleep(25 * time.Millisecond) {
+		if time.Now().After(deadline) {
+			page, _ := evaluate[string](b, `location.href + "\n" + document.body.innerText`)
+			b.t.Fatalf("gave up waiting for %s, on %s", what, page)
+		}
+	}
+}
+
+func quote(text string) string {
+	quoted, _ := json.Marshal(text)
+	return string(quoted)
+}

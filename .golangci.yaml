@@ -17,38 +17,217 @@ linters:
     forbidigo:
       analyze-types: true
       forbid:
-        - pattern: \.(WriteLedger|WritePurchases|InsertPurchases|SaveAccess|SaveGrants|UpdatePurchase|ClaimPurchase)$
-          msg: only package lifecycle writes purchases, access and grants
+        # A test of package store fails if a writer is missing here.
+        - pattern: \.(SaveAccess|SaveGrants|WriteLedger|WriteLedgerLater)$
+          msg: only package lifecycle writes access and grants
+        - pattern: \.(ClaimPurchase|InsertPurchases|TurnIntoSubscription|UpdatePurchase|WritePurchases)$
+          msg: only package lifecycle writes purchases
+        - pattern: \.(ClearKeyExpiries|InsertLicenseKeys|ReplaceLicenseKeyText|SwapKeys|UpdateLicenseKey)$
+          msg: only package lifecycle writes license keys
+        - pattern: \.(MoveCustomer|ScrubCustomer)$
+          msg: only package lifecycle rewrites a customer's purchases, access and grants
+    # What each folder may import. docs/architecture.md has the same as a table.
     depguard:
       rules:
+        # The types and the rules.
         domain:
-          files: ["**/internal/domain/**", "!$test"]
-          allow: [$gostd]
-        store:
-          files: ["**/store/**", "!$test"]
+          files: ["${base-path}/internal/domain/**", "!$test"]
           list-mode: strict
           allow:
             - $gostd
-            - github.com/jackc/pgx
+        # Files, mail and other plumbing. None of it knows the database's tables.
+        infra:
+          files: ["${base-path}/internal/infra/**", "!$test"]
+          list-mode: strict
+          allow:
+            - $gostd
+            - github.com/grantline/grantline/internal/domain
+            - github.com/grantline/grantline/internal/infra
+            - github.com/aws/aws-sdk-go-v2
+            - github.com/fergusstrange/embedded-postgres
+            - github.com/jackc/pgx/v5/pgconn
+            - github.com/pbnjay/memory
+            - github.com/wneessen/go-mail
+            - golang.org/x
+        # Providers and integrations never reach the database.
+        adapter:
+          files: ["${base-path}/internal/adapter/**", "!$test"]
+          list-mode: strict
+          allow:
+            - $gostd
+            - github.com/grantline/grantline/internal/adapter
+            - github.com/grantline/grantline/internal/domain
+            - github.com/grantline/grantline/internal/infra/oauthclient
+            - github.com/grantline/grantline/internal/infra/secrets
+            - github.com/golang-jwt/jwt
+            - github.com/standard-webhooks
+            - golang.org/x
+        # Job arguments sit below store, so that any transaction can queue a job.
+        queue:
+          files: ["${base-path}/internal/jobs/queue/**", "!$test"]
+          list-mode: strict
+          allow:
+            - $gostd
+            - github.com/grantline/grantline/internal/domain
             - github.com/riverqueue/river
+        # All SQL.
+        store:
+          files: ["${base-path}/store/**", "${base-path}/migrations/**", "!$test"]
+          list-mode: strict
+          allow:
+            - $gostd
             - github.com/grantline/grantline/internal/domain
             - github.com/grantline/grantline/internal/jobs/queue
+            - github.com/jackc/pgx
+            - github.com/pressly/goose
+            - github.com/riverqueue/river
+        # The stored state of consent flows.
+        oauth:
+          files: ["${base-path}/oauth/**", "!$test"]
+          list-mode: strict
+          allow:
+            - $gostd
+            - github.com/grantline/grantline/internal/domain
+            - github.com/grantline/grantline/internal/infra
+            - github.com/grantline/grantline/store
+        # Use cases know the adapters' interfaces, and two adapters by name: license
+        # keys, which the lifecycle makes, and Dodo, whose shapes POST /events takes.
+        service:
+          files: ["${base-path}/internal/service/**", "!$test"]
+          list-mode: strict
+          allow:
+            - $gostd
+            - github.com/grantline/grantline/internal/adapter/integration$
+            - github.com/grantline/grantline/internal/adapter/integration/licensekey
+            - github.com/grantline/grantline/internal/adapter/provider$
+            - github.com/grantline/grantline/internal/adapter/provider/dodo
+            - github.com/grantline/grantline/internal/adapter/setting
+            - github.com/grantline/grantline/internal/domain
+            - github.com/grantline/grantline/internal/infra
+            - github.com/grantline/grantline/internal/jobs/queue
+            - github.com/grantline/grantline/internal/service
+            - github.com/grantline/grantline/oauth
+            - github.com/grantline/grantline/store
+            - github.com/golang-jwt/jwt
+            - github.com/riverqueue/river$
+            - github.com/standard-webhooks
+            - golang.org/x
+        # Views take plain values, and read the adapters' descriptions.
         views:
-          files: ["**/views/**", "!$test"]
-          deny:
-            - { pkg: github.com/grantline/grantline/store, desc: views take plain values }
-            - { pkg: github.com/grantline/grantline/handlers, desc: views take plain values }
-            - { pkg: github.com/grantline/grantline/internal/service/lifecycle, desc: views take plain values }
-            - { pkg: github.com/labstack/echo, desc: views take plain values }
-        below-handlers:
-          files: ["**/internal/**", "**/oauth/**", "!**/internal/app/**", "!**/internal/test/apptest/**", "!$test"]
-          deny:
-            - { pkg: github.com/grantline/grantline/handlers, desc: imports run downward }
-            - { pkg: github.com/grantline/grantline/internal/jobs, desc: imports run downward }
-            - { pkg: github.com/labstack/echo, desc: HTTP stays in the handlers }
+          files: ["${base-path}/views/**", "${base-path}/static/**", "!$test"]
+          list-mode: strict
+          allow:
+            - $gostd
+            - github.com/grantline/grantline/internal/adapter
+            - github.com/grantline/grantline/internal/domain
+            - github.com/grantline/grantline/internal/infra/links
+            - github.com/grantline/grantline/static
+            - github.com/grantline/grantline/views
+            - github.com/a-h/templ
+            - golang.org/x/text
+        # Workers call use cases.
+        jobs:
+          files: ["${base-path}/internal/jobs/*.go", "!$test"]
+          list-mode: strict
+          allow:
+            - $gostd
+            - github.com/grantline/grantline/internal/domain
+            - github.com/grantline/grantline/internal/infra
+            - github.com/grantline/grantline/internal/jobs/queue
+            - github.com/grantline/grantline/internal/service
+            - github.com/grantline/grantline/store
+            - github.com/jackc/pgx
+            - github.com/riverqueue/river
+        # The only place that knows Echo.
+        handlers:
+          files: ["${base-path}/handlers/**", "!$test"]
+          list-mode: strict
+          allow:
+            - $gostd
+            - github.com/grantline/grantline/handlers
+            - github.com/grantline/grantline/internal/adapter/integration$
+            - github.com/grantline/grantline/internal/adapter/integration/licensekey
+            - github.com/grantline/grantline/internal/adapter/provider$
+            - github.com/grantline/grantline/internal/domain
+            - github.com/grantline/grantline/internal/infra
+            - github.com/grantline/grantline/internal/service
+            - github.com/grantline/grantline/oauth
+            - github.com/grantline/grantline/static
+            - github.com/grantline/grantline/store
+            - github.com/grantline/grantline/views
+            - github.com/PuerkitoBio/goquery
+            - github.com/a-h/templ
+            - github.com/gorilla/sessions
+            - github.com/labstack/echo
+            - golang.org/x
+        # Simulators share no code with the adapters that they test.
+        sim:
+          files: ["${base-path}/internal/sim/**", "!$test"]
+          list-mode: strict
+          allow:
+            - $gostd
+            - github.com/grantline/grantline/internal/domain
+            - github.com/grantline/grantline/internal/sim
+            - github.com/golang-jwt/jwt
+        # Wiring may import all but internal/test.
+        app:
+          files: ["${base-path}/internal/app/**", "!${base-path}/internal/app/config/**", "!$test"]
+          list-mode: strict
+          allow:
+            - $gostd
+            - github.com/grantline/grantline/handlers
+            - github.com/grantline/grantline/internal/adapter
+            - github.com/grantline/grantline/internal/app
+            - github.com/grantline/grantline/internal/domain
+            - github.com/grantline/grantline/internal/infra
+            - github.com/grantline/grantline/internal/jobs
+            - github.com/grantline/grantline/internal/service
+            - github.com/grantline/grantline/internal/sim
+            - github.com/grantline/grantline/migrations
+            - github.com/grantline/grantline/oauth
+            - github.com/grantline/grantline/store
+            - github.com/grantline/grantline/views
+            - github.com/prometheus/client_golang
+        # The settings parser is given the adapters' settings by its caller.
+        config:
+          files: ["${base-path}/internal/app/config/**", "!$test"]
+          list-mode: strict
+          allow:
+            - $gostd
+            - github.com/grantline/grantline/internal/adapter/setting
+            - github.com/grantline/grantline/internal/domain
+            - github.com/grantline/grantline/internal/infra
+        # Commands start the application.
+        cmd:
+          files: ["${base-path}/cmd/**", "!$test"]
+          list-mode: strict
+          allow:
+            - $gostd
+            - github.com/grantline/grantline/internal/app
+            - github.com/grantline/grantline/internal/domain
+        # Test helpers may import anything of ours. No list above allows them in return.
+        test:
+          files: ["${base-path}/internal/test/**", "!$test"]
+          list-mode: strict
+          allow:
+            - $gostd
+            - github.com/grantline/grantline
+            - github.com/PuerkitoBio/goquery
+            - github.com/aws/aws-sdk-go-v2
+            - github.com/chromedp
+            - github.com/emersion
+            - github.com/jackc/pgx
+            - github.com/santhosh-tekuri/jsonschema
+            - github.com/standard-webhooks
+            - github.com/tidwall/gjson
+            - go.yaml.in/yaml
+            - golang.org/x
   exclusions:
-    generated: lax
+    # Generated code must keep the import rules too, and is spared the rest.
+    generated: disable
     rules:
+      - path: (_templ|\.sql)\.go$
+        linters: [bodyclose, errcheck, errorlint, govet, ineffassign, misspell, nolintlint, revive, staticcheck, unconvert, unused, usestdlibvars]
       - path: ^(internal/service/lifecycle|store)/
         linters: [forbidigo]
       # These files only give the domain's types the names that sqlc expects.

@@ -158,7 +158,7 @@ func TestAPopulatedDatabaseOfEachEarlierVersionIsUpgradedAndRestored(t *testing.
 func backUpAndRestore(t *testing.T, url string) (restored string) {
 	settingsFor := func(url string) config.Config {
 		settings := apptest.Settings{"DATABASE_URL": url, "GRANTLINE_SECRET_KEY": sampleSecret, "GRANTLINE_DATA_DIR": t.TempDir()}
-		cfg, err := config.Parse(nil, func(name string) string { return settings[name] })
+		cfg, err := app.ParseSettings(nil, func(name string) string { return settings[name] })
 		must(t, err)
 		return cfg
 	}

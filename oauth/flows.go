@@ -1,3 +1,5 @@
+// Package oauth keeps the state of consent and install flows: a single-use state,
+// bound to one browser, and the PKCE verifier that goes with it.
 package oauth
 
 import (
@@ -44,7 +46,7 @@ func (f *Flows) Begin(ctx context.Context, app App, browser string, consent doma
 	if err != nil {
 		return "", fmt.Errorf("begin the consent: %w", err)
 	}
-	return app.authURL(state, f.verifier(state)), nil
+	return app.AuthURL(state, f.verifier(state)), nil
 }
 
 // Peek says what a state was made for, and uses nothing up.
@@ -76,7 +78,7 @@ func (f *Flows) Claim(ctx context.Context, consent domain.Consent, browser strin
 
 // Exchange trades the code of a claimed callback for a token.
 func (f *Flows) Exchange(ctx context.Context, app App, query url.Values) (Reply, error) {
-	return app.exchange(ctx, query.Get("code"), f.verifier(query.Get("state")))
+	return app.ExchangeCode(ctx, query.Get("code"), f.verifier(query.Get("state")))
 }
 
 // verifier is derived with the secret key, so it need not be stored and cannot be guessed from the state.

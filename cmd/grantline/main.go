@@ -11,6 +11,7 @@ import (
 	"runtime/debug"
 	"syscall"
 
+	"github.com/grantline/grantline/internal/app"
 	"github.com/grantline/grantline/internal/app/config"
 )
 
@@ -47,7 +48,7 @@ func main() {
 	_, misused := errors.AsType[usageError](err)
 	switch {
 	case errors.Is(err, flag.ErrHelp):
-		fmt.Print(usage, config.Usage())
+		fmt.Print(usage, app.SettingsHelp())
 	case misused:
 		fmt.Fprintf(os.Stderr, "grantline: %v\nRun \"grantline help\" for the commands and settings.\n", err)
 		os.Exit(2)
@@ -100,7 +101,7 @@ func readOperand(args []string, missing string) (string, config.Config, error) {
 }
 
 func readArguments(args []string, operands int) (config.Config, error) {
-	cfg, err := config.Parse(args, os.Getenv)
+	cfg, err := app.ParseSettings(args, os.Getenv)
 	if len(cfg.Operands) > operands {
 		err = fmt.Errorf("unexpected argument %q", cfg.Operands[operands])
 	}

@@ -4,7 +4,7 @@ import (
 	"github.com/labstack/echo/v4"
 
 	"github.com/grantline/grantline/handlers/web"
-	"github.com/grantline/grantline/internal/service/accounts"
+	"github.com/grantline/grantline/internal/domain"
 	views "github.com/grantline/grantline/views/dashboard"
 	"github.com/grantline/grantline/views/ui"
 )
@@ -19,7 +19,7 @@ func (h Handler) renderAccount(c echo.Context, form *ui.Form) error {
 		return err
 	}
 	return h.render(c, web.StatusOf(form), "Your account", views.Account(views.AccountPage{
-		User: m.User, Logins: logins, CurrentLoginID: m.Login.ID, Form: form, MinPassword: accounts.MinPassword,
+		User: m.User, Logins: logins, CurrentLoginID: m.Login.ID, Form: form, MinPassword: domain.MinPassword,
 	}))
 }
 

@@ -53,7 +53,7 @@ func (h Handler) renderSetup(c echo.Context, form *ui.Form) error {
 	case !h.hasSetupToken(form):
 		return web.Render(c, http.StatusForbidden, views.SetupNeedsLink(page))
 	default:
-		return web.Render(c, web.StatusOf(form), views.Setup(page, form, accounts.MinPassword))
+		return web.Render(c, web.StatusOf(form), views.Setup(page, form, domain.MinPassword))
 	}
 }
 

@@ -10,7 +10,6 @@ import (
 
 	"github.com/grantline/grantline/handlers/web"
 	"github.com/grantline/grantline/internal/domain"
-	"github.com/grantline/grantline/internal/service/notify"
 	"github.com/grantline/grantline/internal/service/testmode"
 	"github.com/grantline/grantline/store"
 	views "github.com/grantline/grantline/views/dashboard"
@@ -177,12 +176,13 @@ func (h Handler) TestMail(c echo.Context) error {
 	if err != nil {
 		return h.finish(c, err, testPath+"/"+purchase.ID, "")
 	}
-	content, err := notify.WriteDelivery(ctx, h.Holdings, business, held)
+	rotated, err := h.Holdings.KeyRotations(ctx, business.ID, mail.PurchaseID)
 	if err != nil {
 		return err
 	}
 	var html strings.Builder
-	if err := content.HTML().Render(email.WithBrand(ctx, business, ""), &html); err != nil {
+	templates := email.Templates{Links: h.Links, Integrations: h.Integrations}
+	if err := templates.Delivery(business, held, rotated).WriteHTML(ctx, &html); err != nil {
 		return err
 	}
 	c.Response().Header().Set(echo.HeaderContentSecurityPolicy, mailPolicy)

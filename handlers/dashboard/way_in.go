@@ -27,7 +27,7 @@ func (h Handler) renderJoin(c echo.Context, form *ui.Form) error {
 	if err != nil {
 		return err
 	}
-	return web.Render(c, web.StatusOf(form), views.Join(business, invitation, form, accounts.MinPassword))
+	return web.Render(c, web.StatusOf(form), views.Join(business, invitation, form, domain.MinPassword))
 }
 
 // Join accepts an invitation, and signs in to its business.
@@ -105,6 +105,6 @@ func renderReset(c echo.Context, user domain.User, form *ui.Form, err error) err
 	case err != nil && !form.Rejects(err):
 		return err
 	default:
-		return web.Render(c, web.StatusOf(form), views.ResetPassword(user.Email, form, accounts.MinPassword))
+		return web.Render(c, web.StatusOf(form), views.ResetPassword(user.Email, form, domain.MinPassword))
 	}
 }

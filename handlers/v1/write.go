@@ -58,8 +58,9 @@ func (h Handler) readIssue(c echo.Context) (issue lifecycle.Issue, err error) {
 		body.ProductID = linked[0].ProductID
 	}
 	return lifecycle.Issue{
-		CustomerID: body.CustomerID, ShopifyCustomerID: body.ShopifyCustomerID, ProductID: body.ProductID,
-		Origin: cmp.Or(origin, domain.OriginAPI), IdempotencyKey: idempotencyKey(c, body.IdempotencyKey),
+		CustomerID: body.CustomerID, ProductID: body.ProductID,
+		ExternalCustomer: lifecycle.ExternalCustomer{Provider: domain.ProviderShopify, ID: body.ShopifyCustomerID},
+		Origin:           cmp.Or(origin, domain.OriginAPI), IdempotencyKey: idempotencyKey(c, body.IdempotencyKey),
 		Terms: domain.LineTerms{
 			ExpiresAt: body.ExpiresAt.Time(), UsageLimit: body.UsageLimit, Metadata: body.Metadata, Pending: status == domain.AccessPending,
 		},

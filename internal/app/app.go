@@ -57,7 +57,7 @@ func Start(ctx context.Context, cfg config.Config, logger *slog.Logger, now doma
 		return nil, err
 	}
 	var workers jobs.Services
-	a.Services, workers = wire(parts)
+	a.Services, workers = newServices(parts)
 	if err := a.bootstrap(ctx, cfg); err != nil {
 		return nil, err
 	}

@@ -18,15 +18,20 @@ import (
 	"github.com/grantline/grantline/internal/service/testmode"
 	"github.com/grantline/grantline/internal/service/webhooks"
 	"github.com/grantline/grantline/oauth"
+	"github.com/grantline/grantline/views/email"
+	"github.com/grantline/grantline/views/wire"
 )
 
-func wire(p parts) (*web.Services, jobs.Services) {
+func newServices(p parts) (*web.Services, jobs.Services) {
 	s := &web.Services{
 		DB: p.db, Files: p.files, Keyring: p.keyring, Links: p.links, OutboxDir: p.outboxDir, Logger: p.logger, Now: p.now,
 		Integrations: registry.Integrations(p.cfg.Value, p.now), Providers: registry.Providers(p.cfg.Value),
 	}
 	s.Accounts = &accounts.Service{DB: p.db, Links: p.links, Now: p.now}
-	s.Catalog = &catalog.Service{DB: p.db, Files: p.files, Integrations: s.Integrations, Providers: s.Providers.Names(), Now: p.now}
+	s.Catalog = &catalog.Service{
+		DB: p.db, Files: p.files, Integrations: s.Integrations, Now: p.now,
+		Providers: s.Providers.Names(), ParseProductID: s.Providers.ParseProductID,
+	}
 	s.Customers = &customers.Service{DB: p.db, Keyring: p.keyring, Links: p.links, Now: p.now}
 	s.Holdings = &grantdetails.Reader{DB: p.db, Integrations: s.Integrations, Keyring: p.keyring, Links: p.links, Now: p.now}
 	s.Licensing = &licensing.Service{DB: p.db, Keyring: p.keyring, Links: p.links, Now: p.now}
@@ -41,10 +46,17 @@ func wire(p parts) (*web.Services, jobs.Services) {
 	s.Transfer = &importexport.Service{DB: p.db, Keyring: p.keyring, Lifecycle: s.Lifecycle, Now: p.now}
 	s.Idempotency = &idempotency.Service{DB: p.db, Keyring: p.keyring, Now: p.now}
 	s.Webhooks = &webhooks.Service{
-		DB: p.db, Files: p.files, Holdings: s.Holdings, Keyring: p.keyring,
+		DB: p.db, Files: p.files, Holdings: s.Holdings, Keyring: p.keyring, Encode: wire.EncodeWebhook,
 		Client: webhooks.NewClient(p.cfg.AllowPrivateWebhooks), Logger: p.logger, Now: p.now,
 	}
-	notifier := &notify.Service{DB: p.db, Holdings: s.Holdings, Keyring: p.keyring, Links: p.links, Sender: p.sender, Now: p.now}
+	notifier := &notify.Service{
+		DB: p.db, Holdings: s.Holdings, Keyring: p.keyring, Links: p.links, Sender: p.sender, Now: p.now,
+		Templates: email.Templates{Links: p.links, Integrations: s.Integrations, ImageBase: p.links.Base},
+	}
 
-	return s, jobs.Services{DB: p.db, Accounts: s.Accounts, Catalog: s.Catalog, Inbox: s.Inbox, Lifecycle: s.Lifecycle, Notify: notifier, Idempotency: s.Idempotency, Webhooks: s.Webhooks, Platforms: s.Platforms, Transfer: s.Transfer, Outbox: p.outbox, Now: p.now}
+	return s, jobs.Services{
+		DB: p.db, Accounts: s.Accounts, Catalog: s.Catalog, Inbox: s.Inbox, Lifecycle: s.Lifecycle, Notify: notifier,
+		Idempotency: s.Idempotency, Webhooks: s.Webhooks, Platforms: s.Platforms, Transfer: s.Transfer,
+		Outbox: p.outbox, Now: p.now,
+	}
 }

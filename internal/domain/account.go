@@ -3,6 +3,7 @@ package domain
 import (
 	"slices"
 	"time"
+	"unicode/utf8"
 )
 
 // User is someone who signs in to the dashboard.
@@ -130,4 +131,20 @@ type APIKey struct {
 // Allows reports whether the key has a scope.
 func (k APIKey) Allows(scope Scope) bool {
 	return slices.Contains(k.Scopes, string(ScopeAll)) || slices.Contains(k.Scopes, string(scope))
+}
+
+// Lengths of credentials, in characters.
+const (
+	MinPassword = 8
+	MaxPassword = 500
+	// MinAPIKey is the shortest API key that can be given as a setting.
+	MinAPIKey = 32
+)
+
+// Password checks a new password. It asks for length alone, as NIST advises.
+func (p *Problems) Password(field, password string) {
+	if utf8.RuneCountInString(password) < MinPassword {
+		p.Add(field, "Use at least %d characters.", MinPassword)
+	}
+	p.Text(field, password, MaxPassword)
 }

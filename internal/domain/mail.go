@@ -1,6 +1,10 @@
 package domain
 
-import "time"
+import (
+	"context"
+	"io"
+	"time"
+)
 
 // MailStatus is how far a delivery e-mail has got.
 type MailStatus string
@@ -26,4 +30,11 @@ type Mail struct {
 	LastError  string
 	CreatedAt  time.Time
 	SentAt     *time.Time
+}
+
+// MailContent is what an e-mail says.
+type MailContent struct {
+	Subject, Text string
+	// WriteHTML renders the HTML part.
+	WriteHTML func(context.Context, io.Writer) error
 }

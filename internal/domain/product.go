@@ -61,3 +61,10 @@ type ProductLink struct {
 	// ProductID is empty when the merchant chose to ignore sales of that id.
 	ProductID string
 }
+
+// ExternalProductID is a provider's id of something that it sells, in the form that is stored.
+type ExternalProductID struct {
+	ID string
+	// IsVariant and IsProduct are both false if the id's form does not say which it is.
+	IsVariant, IsProduct bool
+}

@@ -50,6 +50,8 @@ type Item struct {
 	// Refs are the ids that may be linked to a product, most specific first.
 	Refs     []string
 	Quantity int
+	// VariantID and ProductID say which of Refs is which, where a provider sells variants of its products.
+	VariantID, ProductID string
 	// Fallbacks are tried after Refs, and never offered for linking.
 	Fallbacks []string
 	// Name is what the provider calls it, if the event says.

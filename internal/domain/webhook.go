@@ -122,3 +122,21 @@ type WebhookAttempt struct {
 	TookMillis int32
 	At         time.Time
 }
+
+// WebhookEvent is all that the body of a message is written from.
+type WebhookEvent struct {
+	Business Business
+	Message  WebhookMessage
+	Type     WebhookType
+	// Grant is the subject, unless Type is about an access.
+	Grant  Holding
+	Access Access
+	// The access API shows these two ids with an access. Either may be empty.
+	ShopifyCustomerID, ShopifyOrderID string
+}
+
+// WebhookHeaders is an endpoint's custom headers as they may be shown. The API returns it as it is.
+type WebhookHeaders struct {
+	Headers   map[string]string `json:"headers"`
+	Sensitive []string          `json:"sensitive" doc:"The names of those that carry a credential, whose values are never returned."`
+}

@@ -22,8 +22,7 @@ func (s Services) addMailWorkers(workers *river.Workers) {
 		return s.Notify.SendPasswordReset(ctx, job.Args.ResetID)
 	})
 	add(workers, func(ctx context.Context, job *river.Job[queue.AlertConnection]) error {
-		label := s.Platforms.Integrations.Describe(job.Args.Type).Label
-		return s.Notify.SendConnectionAlert(ctx, job.Args.BusinessID, job.Args.Type, label)
+		return s.Notify.SendConnectionAlert(ctx, job.Args.BusinessID, job.Args.Type)
 	})
 	add(workers, func(ctx context.Context, _ *river.Job[queue.SendDigests]) error { return s.Notify.SendDigests(ctx) })
 }

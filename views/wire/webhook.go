@@ -56,10 +56,7 @@ type WebhookSecret struct {
 }
 
 // WebhookHeaders is an endpoint's custom headers.
-type WebhookHeaders struct {
-	Headers   map[string]string `json:"headers"`
-	Sensitive []string          `json:"sensitive" doc:"The names of those that carry a credential, whose values are never returned."`
-}
+type WebhookHeaders = domain.WebhookHeaders
 
 // Stamp is what the envelopes of both families have beyond their originals.
 type Stamp struct {

@@ -7,7 +7,7 @@ import (
 	"time"
 
 	"github.com/grantline/grantline/internal/domain"
-	"github.com/grantline/grantline/oauth"
+	"github.com/grantline/grantline/internal/infra/oauthclient"
 )
 
 // Connection is a business's app on a platform, in readable form.
@@ -31,7 +31,7 @@ type Records interface {
 	Uses(ctx context.Context, quota string) ([]time.Time, error)
 	Use(ctx context.Context, quota string) error
 	// RenewPlace refreshes a place's token, unless another job already has.
-	RenewPlace(ctx context.Context, place Place, app oauth.App) (oauth.Token, error)
+	RenewPlace(ctx context.Context, place Place, app oauthclient.Client) (oauthclient.Token, error)
 	// MovePlace follows a place to a new id. The old one goes on naming it, as the Ref.
 	MovePlace(ctx context.Context, oldID string, place Place) error
 }
@@ -44,7 +44,7 @@ type Place struct {
 	Kind string
 	// Ref is whatever else the adapter needs to reach it.
 	Ref   string
-	Token oauth.Token
+	Token oauthclient.Token
 }
 
 // Place finds one by id.
@@ -105,9 +105,9 @@ type Picks struct {
 
 // Installer is a platform where the merchant proves control by OAuth.
 type Installer interface {
-	Install(conn *Connection) oauth.App
+	Install(conn *Connection) oauthclient.Client
 	// Installed returns the places that the consent proves the merchant to control.
-	Installed(ctx context.Context, conn *Connection, reply oauth.Reply) ([]Place, error)
+	Installed(ctx context.Context, conn *Connection, reply oauthclient.Reply) ([]Place, error)
 }
 
 // Listener is a platform that must be polled, and where a customer becomes

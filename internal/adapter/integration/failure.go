@@ -4,7 +4,7 @@ import (
 	"errors"
 	"time"
 
-	"github.com/grantline/grantline/oauth"
+	"github.com/grantline/grantline/internal/infra/oauthclient"
 )
 
 // Outcome says what should follow a failed call.
@@ -65,9 +65,9 @@ func FailureOf(err error) *Failure {
 // TokenFailure words a token endpoint's error. refused stands for a dead code or refresh token.
 func TokenFailure(err error, refused *Failure) error {
 	switch {
-	case errors.Is(err, oauth.ErrGrantRefused):
+	case errors.Is(err, oauthclient.ErrGrantRefused):
 		return refused
-	case errors.Is(err, oauth.ErrAppRefused):
+	case errors.Is(err, oauthclient.ErrAppRefused):
 		return Fail(Broken, "app_refused", "The client id or client secret was refused, or the callback URL is not registered.",
 			"Check all three in the app’s settings, and enter the credentials again.")
 	}

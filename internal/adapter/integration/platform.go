@@ -6,7 +6,7 @@ import (
 	"time"
 
 	"github.com/grantline/grantline/internal/domain"
-	"github.com/grantline/grantline/oauth"
+	"github.com/grantline/grantline/internal/infra/oauthclient"
 )
 
 // Platform is an integration that gives and takes access on an outside
@@ -40,9 +40,9 @@ type Platform interface {
 
 // Consenter is a platform whose customers link an account by OAuth.
 type Consenter interface {
-	Consent(conn *Connection) oauth.App
+	Consent(conn *Connection) oauthclient.Client
 	// Identify says whose consent it was. A token left out of the answer is not kept.
-	Identify(ctx context.Context, conn *Connection, reply oauth.Reply) (Account, error)
+	Identify(ctx context.Context, conn *Connection, reply oauthclient.Reply) (Account, error)
 }
 
 // Prober is a platform that must be asked whether settings can ever work.
@@ -81,7 +81,7 @@ type Account struct {
 	// ID is empty while nobody has used the invitation of a [Listener].
 	ID    string
 	Name  string
-	Token oauth.Token
+	Token oauthclient.Token
 	// LinkedAt tells one consent from the next.
 	LinkedAt time.Time
 }
@@ -105,7 +105,7 @@ type Order struct {
 	// SaveReceipt stores a receipt for good. Use [Order.Save].
 	SaveReceipt func(ctx context.Context, receipt json.RawMessage) error
 	// SaveToken replaces the account's token. The zero token discards it.
-	SaveToken func(ctx context.Context, token oauth.Token) error
+	SaveToken func(ctx context.Context, token oauthclient.Token) error
 }
 
 // Save stores a receipt, even if ctx has just ended.
@@ -122,7 +122,7 @@ func (o *Order) Save(ctx context.Context, receipt any) error {
 }
 
 // RenewToken refreshes the account's token and stores the new pair.
-func (o *Order) RenewToken(ctx context.Context, app oauth.App) error {
+func (o *Order) RenewToken(ctx context.Context, app oauthclient.Client) error {
 	token, err := app.Renew(ctx, o.Account.Token)
 	if err != nil {
 		return TokenFailure(err, ErrConsentNeeded)

@@ -7,6 +7,7 @@ package provider
 import (
 	"net/http"
 	"slices"
+	"strings"
 	"time"
 
 	"github.com/grantline/grantline/internal/domain"
@@ -25,6 +26,11 @@ type Provider interface {
 	// Translate says what a stored event reports. A payload that cannot be
 	// understood is a [domain.Error] that names the field.
 	Translate(event domain.Event) (Translation, error)
+}
+
+// IDParser is a provider whose product ids can be written in more than one form.
+type IDParser interface {
+	ParseProductID(text string) domain.ExternalProductID
 }
 
 // Description is how pages present a provider.
@@ -105,4 +111,14 @@ func (r Registry) Names() []domain.Provider {
 		names[i] = provider.Describe().Provider
 	}
 	return names
+}
+
+// ParseProductID reads a product id that a merchant has typed for a provider.
+func (r Registry) ParseProductID(name domain.Provider, text string) domain.ExternalProductID {
+	text = strings.TrimSpace(text)
+	found, _ := r.Find(name)
+	if parser, ok := found.(IDParser); ok {
+		return parser.ParseProductID(text)
+	}
+	return domain.ExternalProductID{ID: text}
 }

@@ -15,7 +15,6 @@ import (
 
 	"github.com/grantline/grantline/internal/app"
 	"github.com/grantline/grantline/internal/app/backup"
-	"github.com/grantline/grantline/internal/app/config"
 	"github.com/grantline/grantline/internal/domain"
 	"github.com/grantline/grantline/internal/infra/files"
 	"github.com/grantline/grantline/internal/test/apptest"
@@ -55,7 +54,7 @@ func emptyTarget(t *testing.T) apptest.Settings {
 }
 
 func restore(t *testing.T, path string, target apptest.Settings) error {
-	cfg, err := config.Parse(nil, func(name string) string { return target[name] })
+	cfg, err := app.ParseSettings(nil, func(name string) string { return target[name] })
 	if err != nil {
 		return err
 	}

@@ -56,11 +56,11 @@ func (c *Config) Value(s setting.Setting) string {
 	return c.declared[s.Variable]
 }
 
-// Parse reads args and the environment. Its error names every bad setting. For
-// -h it returns [flag.ErrHelp].
-func Parse(args []string, getenv func(string) string) (Config, error) {
+// Parse reads args and the environment. declared is the settings of the
+// platforms and providers. The error names every bad setting, or is [flag.ErrHelp] for -h.
+func Parse(args []string, getenv func(string) string, declared []setting.Setting) (Config, error) {
 	c := Config{ServiceURLs: map[string]string{}, declared: map[string]string{}}
-	all := settings(&c)
+	all := settings(&c, declared)
 	values := make([]string, len(all))
 	flags := flag.NewFlagSet("grantline", flag.ContinueOnError)
 	flags.SetOutput(io.Discard)
@@ -145,9 +145,9 @@ func (c *Config) BaseURLFor(addr net.Addr) string {
 }
 
 // Usage describes every setting.
-func Usage() string {
+func Usage(declared []setting.Setting) string {
 	var text strings.Builder
-	for _, s := range settings(&Config{}) {
+	for _, s := range settings(&Config{}, declared) {
 		fmt.Fprintf(&text, "  --%s, %s\n        %s", s.flagName(), s.variable, s.help)
 		if s.preset != "" {
 			fmt.Fprintf(&text, " (default %s)", s.preset)

@@ -6,11 +6,12 @@ import (
 	"testing"
 
 	"github.com/grantline/grantline/internal/adapter/setting"
+	"github.com/grantline/grantline/internal/app"
 	"github.com/grantline/grantline/internal/app/config"
 )
 
 func parse(variables map[string]string, args ...string) (config.Config, error) {
-	return config.Parse(args, func(name string) string {
+	return app.ParseSettings(args, func(name string) string {
 		if name == "HOME" {
 			return "/home/sample"
 		}
@@ -31,7 +32,7 @@ func TestPlatformCredentialsAreSettingsLikeAnyOther(t *testing.T) {
 		if got := cfg.Value(setting.Setting{Variable: variable}); err != nil || got != want {
 			t.Errorf("%s is %q (%v), want %q", variable, got, err, want)
 		}
-		if !strings.Contains(config.Usage(), variable) {
+		if !strings.Contains(app.SettingsHelp(), variable) {
 			t.Errorf("the help lacks %s", variable)
 		}
 	}

@@ -10,12 +10,10 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/grantline/grantline/internal/adapter/registry"
 	"github.com/grantline/grantline/internal/adapter/setting"
 	"github.com/grantline/grantline/internal/domain"
 	"github.com/grantline/grantline/internal/infra/mail"
 	"github.com/grantline/grantline/internal/infra/secrets"
-	"github.com/grantline/grantline/internal/service/accounts"
 )
 
 // option is one variable and its flag. set's errors never quote a secret.
@@ -31,7 +29,7 @@ func (s option) flagName() string {
 	return strings.ReplaceAll(strings.ToLower(strings.TrimPrefix(s.variable, "GRANTLINE_")), "_", "-")
 }
 
-func settings(c *Config) []option {
+func settings(c *Config, declared []setting.Setting) []option {
 	all := []option{
 		{variable: "GRANTLINE_ADDR", preset: "127.0.0.1:8080", help: "Address to listen on", set: checked(&c.Addr, checkAddr)},
 		{variable: "GRANTLINE_BASE_URL", help: "Public URL that every link is built from. Unset: from the address", set: c.setBaseURL},
@@ -52,10 +50,10 @@ func settings(c *Config) []option {
 			variable: "GRANTLINE_ADMIN_EMAIL", help: "The owner that the first start creates. Unset: it prints a set-up link",
 			set: checked(&c.AdminEmail, asProblem((*domain.Problems).Email)),
 		},
-		{variable: "GRANTLINE_ADMIN_PASSWORD", help: "That owner's password", set: checked(&c.AdminPassword, asProblem(accounts.CheckPassword))},
+		{variable: "GRANTLINE_ADMIN_PASSWORD", help: "That owner's password", set: checked(&c.AdminPassword, asProblem((*domain.Problems).Password))},
 		{
 			variable: "GRANTLINE_API_KEY", help: "A live API key with every scope that the first start creates",
-			set: checked(&c.APIKey, atLeast(accounts.MinAPIKey)),
+			set: checked(&c.APIKey, atLeast(domain.MinAPIKey)),
 		},
 		{
 			variable: "GRANTLINE_ALLOW_PRIVATE_WEBHOOKS", preset: "false", isSwitch: true,
@@ -69,7 +67,7 @@ func settings(c *Config) []option {
 		{variable: "GRANTLINE_LOG_LEVEL", preset: "info", help: "debug, info, warn or error", set: c.setLogLevel},
 		{variable: "GRANTLINE_LOG_FORMAT", preset: "text", help: "text or json", set: c.setLogFormat},
 	}
-	for _, s := range registry.Settings() {
+	for _, s := range declared {
 		all = append(all, option{variable: s.Variable, preset: s.Default, help: s.Help, set: func(value string) error { return c.setDeclared(s, value) }})
 	}
 	return all

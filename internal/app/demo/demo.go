@@ -10,7 +10,6 @@ import (
 	"os"
 
 	"github.com/grantline/grantline/internal/app"
-	"github.com/grantline/grantline/internal/app/config"
 	"github.com/grantline/grantline/internal/domain"
 	"github.com/grantline/grantline/internal/infra/secrets"
 	"github.com/grantline/grantline/internal/sim"
@@ -54,7 +53,7 @@ func Start(ctx context.Context, settings map[string]string, logger *slog.Logger)
 	variables := s.World.Settings()
 	variables["GRANTLINE_DATA_DIR"] = s.dir
 	maps.Copy(variables, settings)
-	cfg, err := config.Parse(nil, func(name string) string { return variables[name] })
+	cfg, err := app.ParseSettings(nil, func(name string) string { return variables[name] })
 	if err != nil {
 		return nil, err
 	}

@@ -6,18 +6,11 @@ import (
 	"context"
 	"fmt"
 	"strings"
-	"unicode/utf8"
 
 	"github.com/grantline/grantline/internal/domain"
 	"github.com/grantline/grantline/internal/infra/links"
 	"github.com/grantline/grantline/internal/infra/secrets"
 	"github.com/grantline/grantline/store"
-)
-
-// Lengths of a password, in characters.
-const (
-	MinPassword = 8
-	maxPassword = 500
 )
 
 // Service carries out the use cases.
@@ -50,7 +43,7 @@ func (s *Service) SetUp(ctx context.Context, in Setup) error {
 	withOwner := in.APIKey == "" || in.Email != ""
 	if withOwner {
 		problems.Email("email", in.Email)
-		CheckPassword(&problems, "password", in.Password)
+		problems.Password("password", in.Password)
 	}
 	if len(problems) > 0 {
 		return problems.Err()
@@ -112,14 +105,6 @@ func (s *Service) CreateBusiness(ctx context.Context, tx *store.Tx, name string)
 		}
 	}
 	return tx.GetBusiness(ctx, liveID)
-}
-
-// CheckPassword asks for length alone, as NIST advises.
-func CheckPassword(problems *domain.Problems, field, password string) {
-	if utf8.RuneCountInString(password) < MinPassword {
-		problems.Add(field, "Use at least %d characters.", MinPassword)
-	}
-	problems.Text(field, password, maxPassword)
 }
 
 func orAlreadySetUp(err error) error {

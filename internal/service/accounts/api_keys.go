@@ -12,9 +12,6 @@ import (
 	"github.com/grantline/grantline/store"
 )
 
-// MinAPIKey is the shortest key that can be given as a setting, in characters.
-const MinAPIKey = 32
-
 // APIKeyInput is a new API key.
 type APIKeyInput struct {
 	Name   string

@@ -74,7 +74,7 @@ func (s *Service) PeekInvitation(ctx context.Context, token string) (domain.Invi
 // an invitation never opens an account that exists.
 func (s *Service) Join(ctx context.Context, invitation domain.Invitation, password string) error {
 	var problems domain.Problems
-	if CheckPassword(&problems, "password", password); len(problems) > 0 {
+	if problems.Password("password", password); len(problems) > 0 {
 		return problems.Err()
 	}
 	user, err := s.DB.GetUserByEmail(ctx, invitation.EmailKey)

@@ -45,7 +45,7 @@ func (s *Service) ChangePassword(ctx context.Context, m Member, current, passwor
 // setPassword also ends every link to reset it, and every login but one. Of two
 // changes that began from the same password, the second is refused.
 func (s *Service) setPassword(ctx context.Context, user domain.User, password, keptLoginID string, problems domain.Problems) error {
-	if CheckPassword(&problems, "password", password); len(problems) > 0 {
+	if problems.Password("password", password); len(problems) > 0 {
 		return problems.Err()
 	}
 	hash := secrets.HashPassword(password)

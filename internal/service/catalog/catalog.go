@@ -20,6 +20,8 @@ type Service struct {
 	Integrations integration.Registry
 	// Providers are those whose ids a product can be linked to.
 	Providers []domain.Provider
+	// ParseProductID brings a typed id into the form that the provider's events use.
+	ParseProductID func(domain.Provider, string) domain.ExternalProductID
 	// Vet judges an entitlement's new settings against the business's connections.
 	Vet func(context.Context, *store.Tx, domain.Entitlement) error
 	// Probe asks the platform about them, before the transaction.

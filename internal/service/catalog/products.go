@@ -154,10 +154,8 @@ func (s *Service) replaceLinks(ctx context.Context, tx *store.Tx, p domain.Produ
 	}
 	wake := queue.WakeEvents{BusinessID: p.BusinessID}
 	for _, link := range links {
-		id := strings.TrimSpace(link.ID)
-		if link.Provider == domain.ProviderShopify {
-			id = domain.ShopifyID(id)
-		}
+		parsed := s.ParseProductID(link.Provider, link.ID)
+		id := parsed.ID
 		if !slices.Contains(s.Providers, link.Provider) {
 			problems.Add(field, "%q is not a provider. Use one of %v.", domain.TidyLine(string(link.Provider), 60), s.Providers)
 		}
@@ -174,25 +172,12 @@ func (s *Service) replaceLinks(ctx context.Context, tx *store.Tx, p domain.Produ
 			return err
 		}
 		wake.Keys = append(wake.Keys, domain.WaitKey(domain.LackProduct, link.Provider, id))
-		if err := noteShopifyKind(ctx, tx, p.BusinessID, link); err != nil {
-			return fmt.Errorf("note the kind of id: %w", err)
+		if err := tx.SaveProductIDKinds(ctx, p.BusinessID, link.Provider, parsed); err != nil {
+			return fmt.Errorf("save the kind of id: %w", err)
 		}
 	}
 	if len(wake.Keys) > 0 {
 		tx.Enqueue(wake)
-	}
-	return nil
-}
-
-// noteShopifyKind keeps what a gid:// says, since the link holds only its number.
-func noteShopifyKind(ctx context.Context, tx *store.Tx, businessID string, link Link) error {
-	gid := strings.TrimSpace(link.ID)
-	switch ids := []string{domain.ShopifyID(gid)}; {
-	case link.Provider != domain.ProviderShopify:
-	case strings.HasPrefix(gid, "gid://shopify/ProductVariant/"):
-		return tx.NoteShopifyIDs(ctx, businessID, ids, nil)
-	case strings.HasPrefix(gid, "gid://shopify/Product/"):
-		return tx.NoteShopifyIDs(ctx, businessID, nil, ids)
 	}
 	return nil
 }

@@ -7,6 +7,7 @@ import (
 	"context"
 	"fmt"
 	"slices"
+	"time"
 
 	"github.com/grantline/grantline/internal/adapter/integration"
 	"github.com/grantline/grantline/internal/domain"
@@ -83,6 +84,19 @@ func (r *Reader) LoadDevices(ctx context.Context, businessID string, holdings ..
 		keys[device.KeyID].Devices = append(keys[device.KeyID].Devices, device)
 	}
 	return nil
+}
+
+// KeyRotations returns when the keys of a purchase were last replaced, by grant id.
+func (r *Reader) KeyRotations(ctx context.Context, businessID, purchaseID string) (map[string]time.Time, error) {
+	rotations, err := r.DB.ListKeyRotations(ctx, businessID, purchaseID, domain.StepKeyRotated)
+	if err != nil {
+		return nil, fmt.Errorf("look for replaced keys: %w", err)
+	}
+	rotated := make(map[string]time.Time, len(rotations))
+	for _, rotation := range rotations {
+		rotated[rotation.GrantID] = rotation.RotatedAt
+	}
+	return rotated, nil
 }
 
 func (r *Reader) complete(ctx context.Context, businessID string, grants []domain.Grant) ([]domain.Holding, error) {

@@ -14,8 +14,8 @@ import (
 // Issue is access given without a payment.
 type Issue struct {
 	CustomerID string
-	// ShopifyCustomerID stands in for an empty CustomerID. An unknown one creates the customer.
-	ShopifyCustomerID string
+	// ExternalCustomer stands in for an empty CustomerID. An unknown one creates the customer.
+	ExternalCustomer ExternalCustomer
 	// ProductID may be empty when Terms names entitlements.
 	ProductID string
 	Terms     domain.LineTerms
@@ -26,6 +26,15 @@ type Issue struct {
 	OnRepeat func()
 	// Quiet sends no delivery e-mail.
 	Quiet bool
+
+	// Deprecated: Use ExternalCustomer.
+	ShopifyCustomerID string
+}
+
+// ExternalCustomer names a customer by a provider's id.
+type ExternalCustomer struct {
+	Provider domain.Provider
+	ID       string
 }
 
 // IssueAccess gives a customer a product, and delivers its entitlements as a
@@ -57,9 +66,11 @@ func (s *Service) IssueGrant(ctx context.Context, caller domain.Caller, entitlem
 }
 
 func (s *Service) issue(ctx context.Context, tx *store.Tx, caller domain.Caller, issue Issue, key *suppliedKey) (domain.Ledger, error) {
-	if issue.CustomerID == "" && issue.ShopifyCustomerID != "" {
+	issue = issue.withDeprecatedFields()
+	if issue.CustomerID == "" && issue.ExternalCustomer.ID != "" {
 		var err error
-		if issue.CustomerID, err = s.shopifyCustomer(ctx, tx, caller.BusinessID, issue.ShopifyCustomerID); err != nil {
+		issue.CustomerID, err = s.findOrCreateCustomer(ctx, tx, caller.BusinessID, issue.ExternalCustomer)
+		if err != nil {
 			return domain.Ledger{}, err
 		}
 	}
@@ -102,10 +113,12 @@ func (s *Service) issue(ctx context.Context, tx *store.Tx, caller domain.Caller,
 	return c.ledger, err
 }
 
-// shopifyCustomer finds a customer by Shopify's id, or creates one without an
+// findOrCreateCustomer finds a customer by a provider's id, or creates one without an
 // address, which their first order then supplies.
-func (s *Service) shopifyCustomer(ctx context.Context, tx *store.Tx, businessID, externalID string) (string, error) {
-	customer, err := tx.GetLinkedCustomer(ctx, businessID, domain.ProviderShopify, externalID)
+func (s *Service) findOrCreateCustomer(
+	ctx context.Context, tx *store.Tx, businessID string, external ExternalCustomer,
+) (string, error) {
+	customer, err := tx.GetLinkedCustomer(ctx, businessID, external.Provider, external.ID)
 	if !store.IsMissing(err) {
 		return customer.ID, err
 	}
@@ -114,11 +127,11 @@ func (s *Service) shopifyCustomer(ctx context.Context, tx *store.Tx, businessID,
 	if _, err := tx.InsertCustomer(ctx, store.InsertCustomerParams(customer)); err != nil {
 		return "", fmt.Errorf("create the customer: %w", err)
 	}
-	linked, err := tx.LinkCustomer(ctx, businessID, domain.ProviderShopify, externalID, customer.ID)
+	linked, err := tx.LinkCustomer(ctx, businessID, external.Provider, external.ID, customer.ID)
 	if err == nil && linked == 0 {
 		err = store.ErrLostRace
 	}
-	tx.Enqueue(queue.WakeEvents{BusinessID: businessID, Keys: []string{domain.WaitKey(domain.LackCustomer, domain.ProviderShopify, externalID)}})
+	tx.Enqueue(queue.WakeEvents{BusinessID: businessID, Keys: []string{domain.WaitKey(domain.LackCustomer, external.Provider, external.ID)}})
 	return customer.ID, err
 }
 

@@ -81,7 +81,7 @@ func (r *recorder) record(ctx context.Context, report domain.Report) error {
 		func(q *store.Queries) error { return named.readProducts(ctx, q) },
 		func(q *store.Queries) error { return named.readLinks(ctx, q) })
 	if err == nil {
-		err = r.noteShopifyIDs(ctx, report.Items)
+		err = r.saveProductIDKinds(ctx, report.Items)
 	}
 	if err != nil {
 		return err

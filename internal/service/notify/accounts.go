@@ -9,7 +9,6 @@ import (
 	"github.com/grantline/grantline/internal/infra/mail"
 	"github.com/grantline/grantline/internal/service/accounts"
 	"github.com/grantline/grantline/store"
-	"github.com/grantline/grantline/views/email"
 )
 
 // SendInvitation mails the link of an invitation, unless it is over.
@@ -22,7 +21,7 @@ func (s *Service) SendInvitation(ctx context.Context, id string) error {
 	if err != nil {
 		return fmt.Errorf("load the business: %w", err)
 	}
-	return s.sendToUser(ctx, id, business, invitation.Email, email.Invitation(business, invitation, s.Links.Invitation(invitation)))
+	return s.sendToUser(ctx, id, business, invitation.Email, s.Templates.Invitation(business, invitation))
 }
 
 // SendPasswordReset mails the link of a reset, unless it is over or the address was nobody's.
@@ -33,10 +32,11 @@ func (s *Service) SendPasswordReset(ctx context.Context, id string) error {
 	}
 	// An account may belong to several businesses, so none of them is the sender.
 	sender := domain.Business{Name: "Grantline"}
-	return s.sendToUser(ctx, id, sender, reset.User.Email, email.PasswordReset(sender, s.Links.PasswordReset(id, reset.ExpiresAt), accounts.ResetLifetime))
+	content := s.Templates.PasswordReset(sender, s.Links.PasswordReset(id, reset.ExpiresAt), accounts.ResetLifetime)
+	return s.sendToUser(ctx, id, sender, reset.User.Email, content)
 }
 
-func (s *Service) sendToUser(ctx context.Context, id string, from domain.Business, to string, content email.Content) error {
+func (s *Service) sendToUser(ctx context.Context, id string, from domain.Business, to string, content domain.MailContent) error {
 	if err := s.send(ctx, id, from, domain.Customer{Email: to}, content); !errors.Is(err, mail.ErrUndeliverable) {
 		return err
 	}

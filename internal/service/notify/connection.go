@@ -6,14 +6,12 @@ import (
 	"fmt"
 
 	"github.com/grantline/grantline/internal/domain"
-	"github.com/grantline/grantline/internal/infra/links"
 	"github.com/grantline/grantline/internal/infra/mail"
 	"github.com/grantline/grantline/store"
-	"github.com/grantline/grantline/views/email"
 )
 
 // SendConnectionAlert tells a business's owners that a connection is broken, unless it has mended.
-func (s *Service) SendConnectionAlert(ctx context.Context, businessID string, kind domain.IntegrationType, label string) error {
+func (s *Service) SendConnectionAlert(ctx context.Context, businessID string, kind domain.IntegrationType) error {
 	conn, err := s.DB.GetConnection(ctx, businessID, kind)
 	if err != nil || conn.TroubleSince == nil {
 		return store.OrNotFound(err, "connection")
@@ -22,11 +20,11 @@ func (s *Service) SendConnectionAlert(ctx context.Context, businessID string, ki
 	if err != nil {
 		return fmt.Errorf("load the business: %w", err)
 	}
-	content := email.ConnectionAlert{Business: business, Platform: label, Connection: conn, Link: s.Links.Base + links.ConnectionPath(kind)}
+	content := s.Templates.ConnectionAlert(business, conn)
 	return s.tellOwners(ctx, fmt.Sprintf("alert_%s_%d", kind, conn.TroubleSince.UnixMicro()), business, content)
 }
 
-func (s *Service) tellOwners(ctx context.Context, id string, business domain.Business, content email.Content) error {
+func (s *Service) tellOwners(ctx context.Context, id string, business domain.Business, content domain.MailContent) error {
 	owners, err := s.DB.ListOwnerEmails(ctx, business.LiveID)
 	if err != nil {
 		return fmt.Errorf("load the owners: %w", err)

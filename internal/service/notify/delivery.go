@@ -5,14 +5,10 @@ import (
 	"errors"
 	"fmt"
 	"slices"
-	"time"
 
 	"github.com/grantline/grantline/internal/domain"
 	"github.com/grantline/grantline/internal/infra/mail"
-	"github.com/grantline/grantline/internal/service/grantdetails"
 	"github.com/grantline/grantline/store"
-	"github.com/grantline/grantline/views/email"
-	"github.com/grantline/grantline/views/words"
 )
 
 // SendDelivery sends a queued delivery e-mail, about those of its grants that
@@ -39,11 +35,11 @@ func (s *Service) SendDelivery(ctx context.Context, businessID, mailID string, l
 	if held[0].Customer.Email == "" {
 		return s.DB.RecordMailAttempt(ctx, attempt)
 	}
-	content, err := WriteDelivery(ctx, s.Holdings, business, held)
+	rotated, err := s.Holdings.KeyRotations(ctx, businessID, queued.PurchaseID)
 	if err != nil {
 		return err
 	}
-	sendErr := s.send(ctx, mailID, business, content.Customer, content)
+	sendErr := s.send(ctx, mailID, business, held[0].Customer, s.Templates.Delivery(business, held, rotated))
 
 	// What happened at the mail server is written down even while we are stopping.
 	ctx = context.WithoutCancel(ctx)
@@ -56,22 +52,6 @@ func (s *Service) SendDelivery(ctx context.Context, businessID, mailID string, l
 	}
 	attempt.Status, attempt.SentAt = domain.MailSent, new(s.Now())
 	return s.finish(ctx, queued, attempt, held)
-}
-
-// WriteDelivery is the e-mail about some live grants of one purchase.
-func WriteDelivery(ctx context.Context, r *grantdetails.Reader, business domain.Business, held []domain.Holding) (email.Delivery, error) {
-	content := email.Delivery{
-		Business: business, Customer: held[0].Customer, Holdings: held, Products: words.ProductNames(held), Rotated: map[string]time.Time{},
-		Integrations: r.Integrations, PortalURL: r.Links.Portal(business.ID), DownloadURL: r.Links.MailedDownload,
-	}
-	rotations, err := r.DB.ListKeyRotations(ctx, business.ID, held[0].PurchaseID, domain.StepKeyRotated)
-	if err != nil {
-		return content, fmt.Errorf("look for replaced keys: %w", err)
-	}
-	for _, rotation := range rotations {
-		content.Rotated[rotation.GrantID] = rotation.RotatedAt
-	}
-	return content, nil
 }
 
 // finish records an e-mail as done with, and which of its grants it told of.

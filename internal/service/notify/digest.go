@@ -8,7 +8,6 @@ import (
 	"time"
 
 	"github.com/grantline/grantline/internal/domain"
-	"github.com/grantline/grantline/views/email"
 )
 
 const (
@@ -42,7 +41,7 @@ func (s *Service) sendDigest(ctx context.Context, businessID string) error {
 	if err != nil {
 		return fmt.Errorf("load the business: %w", err)
 	}
-	content := email.Digest{Business: business, Troubles: troubles, Now: now, Link: s.Links.Base + "/dashboard"}
+	content := s.Templates.Digest(business, troubles, now)
 	if err := s.tellOwners(ctx, "digest_"+businessID+now.UTC().Format("_20060102"), business, content); err != nil {
 		return fmt.Errorf("send the digest: %w", err)
 	}

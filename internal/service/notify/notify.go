@@ -15,17 +15,17 @@ import (
 	"github.com/grantline/grantline/internal/service/customers"
 	"github.com/grantline/grantline/internal/service/grantdetails"
 	"github.com/grantline/grantline/store"
-	"github.com/grantline/grantline/views/email"
 )
 
 // Service carries out the use cases.
 type Service struct {
-	DB       *store.DB
-	Holdings *grantdetails.Reader
-	Keyring  *secrets.Keyring
-	Links    *links.Builder
-	Sender   mail.Sender
-	Now      domain.Clock
+	DB        *store.DB
+	Holdings  *grantdetails.Reader
+	Keyring   *secrets.Keyring
+	Links     *links.Builder
+	Templates Templates
+	Sender    mail.Sender
+	Now       domain.Clock
 }
 
 // SendSignIn mails the link and code of a sign-in, unless it is over or the
@@ -43,27 +43,28 @@ func (s *Service) SendSignIn(ctx context.Context, businessID, signInID string) e
 	if err != nil {
 		return fmt.Errorf("load the business: %w", err)
 	}
-	content := email.SignIn{Business: business, Link: s.Links.SignIn(signIn), Lifetime: signIn.ExpiresAt.Sub(signIn.CreatedAt)}
+	var code string
 	if askedByCustomer := signIn.EmailKey != ""; askedByCustomer {
-		content.Code = customers.Code(s.Keyring, signIn.ID)
+		code = customers.Code(s.Keyring, signIn.ID)
 	}
+	content := s.Templates.SignIn(business, signIn, code)
 	if err := s.send(ctx, signIn.ID, business, customer, content); !errors.Is(err, mail.ErrUndeliverable) {
 		return err
 	}
 	return nil
 }
 
-func (s *Service) send(ctx context.Context, id string, business domain.Business, to domain.Customer, content email.Content) error {
+func (s *Service) send(ctx context.Context, id string, business domain.Business, to domain.Customer, content domain.MailContent) error {
 	var html strings.Builder
-	if err := content.HTML().Render(email.WithBrand(ctx, business, s.Links.Base), &html); err != nil {
+	if err := content.WriteHTML(ctx, &html); err != nil {
 		return fmt.Errorf("render the e-mail: %w", err)
 	}
-	subject := content.Subject()
+	subject := content.Subject
 	if business.Mode == domain.ModeTest {
 		subject = "[Test] " + subject
 	}
 	return s.Sender.Send(ctx, mail.Message{
 		ID: id, FromName: business.Name, To: netmail.Address{Name: to.Name, Address: to.Email}, ReplyTo: business.SupportEmail,
-		Subject: subject, Text: content.Text(), HTML: html.String(),
+		Subject: subject, Text: content.Text, HTML: html.String(),
 	})
 }

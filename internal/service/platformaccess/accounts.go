@@ -8,6 +8,7 @@ import (
 
 	"github.com/grantline/grantline/internal/adapter/integration"
 	"github.com/grantline/grantline/internal/domain"
+	"github.com/grantline/grantline/internal/infra/oauthclient"
 	"github.com/grantline/grantline/internal/jobs/queue"
 	"github.com/grantline/grantline/oauth"
 	"github.com/grantline/grantline/store"
@@ -159,7 +160,7 @@ func (s *Service) accept(ctx context.Context, conn *Connection, consent domain.C
 	}
 	if err != nil {
 		s.Logger.WarnContext(ctx, "a consent could not be completed", "platform", conn.Type, "grant_id", grant.ID, "error", err)
-		if failure := integration.FailureOf(integration.TokenFailure(err, integration.ErrConsentNeeded)); errors.Is(err, oauth.ErrAppRefused) {
+		if failure := integration.FailureOf(integration.TokenFailure(err, integration.ErrConsentNeeded)); errors.Is(err, oauthclient.ErrAppRefused) {
 			return errors.Join(ErrUnavailable, s.heed(ctx, conn, failure))
 		}
 		return ErrUnavailable

@@ -11,8 +11,8 @@ import (
 	"github.com/grantline/grantline/internal/adapter/setting"
 	"github.com/grantline/grantline/internal/domain"
 	"github.com/grantline/grantline/internal/infra/links"
+	"github.com/grantline/grantline/internal/infra/oauthclient"
 	"github.com/grantline/grantline/internal/jobs/queue"
-	"github.com/grantline/grantline/oauth"
 	"github.com/grantline/grantline/store"
 )
 
@@ -172,21 +172,21 @@ func (r records) Use(ctx context.Context, quota string) error {
 	return r.DB.InsertQuotaUse(context.WithoutCancel(ctx), r.businessID, quota, r.Now())
 }
 
-func (r records) RenewPlace(ctx context.Context, place integration.Place, app oauth.App) (oauth.Token, error) {
+func (r records) RenewPlace(ctx context.Context, place integration.Place, app oauthclient.Client) (oauthclient.Token, error) {
 	lock, err := r.DB.Lock(ctx, "place "+owner(r.businessID, r.kind, place.ID))
 	if err != nil {
-		return oauth.Token{}, err
+		return oauthclient.Token{}, err
 	}
 	defer lock.Release(ctx)
 	conn, err := r.Connection(ctx, r.businessID, r.kind)
 	if err != nil {
-		return oauth.Token{}, err
+		return oauthclient.Token{}, err
 	}
 	if stored, _ := conn.App.Place(place.ID); stored.Token != place.Token {
 		return stored.Token, nil
 	}
 	if place.Token, err = app.Renew(ctx, place.Token); err != nil {
-		return oauth.Token{}, err
+		return oauthclient.Token{}, err
 	}
 	return place.Token, r.savePlace(context.WithoutCancel(ctx), r.DB.Queries, r.businessID, r.kind, place)
 }

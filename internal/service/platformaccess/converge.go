@@ -13,7 +13,7 @@ import (
 
 	"github.com/grantline/grantline/internal/adapter/integration"
 	"github.com/grantline/grantline/internal/domain"
-	"github.com/grantline/grantline/oauth"
+	"github.com/grantline/grantline/internal/infra/oauthclient"
 	"github.com/grantline/grantline/store"
 )
 
@@ -128,7 +128,7 @@ func (v *visit) order(ctx context.Context, grant domain.Grant, config json.RawMe
 		p.Receipt = receipt
 		return v.DB.SaveReceipt(ctx, p.BusinessID, p.ID, receipt)
 	}
-	order.SaveToken = func(ctx context.Context, token oauth.Token) error {
+	order.SaveToken = func(ctx context.Context, token oauthclient.Token) error {
 		return v.DB.SaveAccountToken(ctx, store.SaveAccountTokenParams{
 			BusinessID: p.BusinessID, OwnerID: v.conn.Platform.Describe().AccountOwner(grant), Type: p.Type,
 			LinkedAt: order.Account.LinkedAt, Sealed: v.seal(accountOwner(p.BusinessID, p.Type, p.AccountID), token),

@@ -21,6 +21,7 @@ import (
 	"github.com/grantline/grantline/internal/adapter/setting"
 	"github.com/grantline/grantline/internal/domain"
 	"github.com/grantline/grantline/internal/infra/links"
+	"github.com/grantline/grantline/internal/infra/oauthclient"
 	"github.com/grantline/grantline/internal/infra/secrets"
 	"github.com/grantline/grantline/internal/service/lifecycle"
 	"github.com/grantline/grantline/oauth"
@@ -87,7 +88,7 @@ func owner(businessID string, kind domain.IntegrationType, id string) string {
 
 // seal encrypts credentials or a token, which are plain strings and so always encode.
 func (s *Service) seal(owner string, value any) []byte {
-	if value == (oauth.Token{}) {
+	if value == (oauthclient.Token{}) {
 		return nil
 	}
 	encoded, _ := json.Marshal(value)

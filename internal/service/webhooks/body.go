@@ -2,12 +2,10 @@ package webhooks
 
 import (
 	"context"
-	"encoding/json"
 	"fmt"
 
 	"github.com/grantline/grantline/internal/domain"
 	"github.com/grantline/grantline/store"
-	"github.com/grantline/grantline/views/wire"
 )
 
 // Body writes a message as it would be sent now. Its status, reason and times
@@ -22,27 +20,17 @@ func (s *Service) Body(ctx context.Context, business domain.Business, message do
 	if err != nil {
 		return nil, fmt.Errorf("load what the message tells of: %w", err)
 	}
-	stamp := wire.Stamp{Sequence: message.HistoryID, Test: message.IsTest()}
-	if kind.AboutAccess() {
-		return json.Marshal(wire.AccessEvent{
-			ID: message.ID, Type: kind.Name, CreatedAt: wire.Millis(message.CreatedAt), MerchantID: business.ID,
-			BusinessID: business.ID, Timestamp: message.CreatedAt, Stamp: stamp,
-			Data: wire.AccessOf(accessAsOf(about.access, about.entry), about.shopify.CustomerID, about.shopify.OrderID),
-		})
+	event := domain.WebhookEvent{Business: business, Message: message, Type: *kind}
+	switch {
+	case kind.AboutAccess():
+		event.Access = accessAsOf(about.access, about.entry)
+		event.ShopifyCustomerID, event.ShopifyOrderID = about.shopify.CustomerID, about.shopify.OrderID
+	case kind.Step == domain.StepKeyCreated:
+		event.Grant = about.holding
+	default:
+		event.Grant = grantAsOf(about.holding, about.entry)
 	}
-
-	shaper := wire.Shaper{Business: business, Link: func(f domain.File) (string, error) { return s.Files.Link(ctx, f) }}
-	event := wire.Event[any]{BusinessID: business.ID, Type: kind.Name, Timestamp: message.CreatedAt, Stamp: stamp}
-	if kind.Step == domain.StepKeyCreated {
-		event.Data = wire.LicenseKeyPayload{PayloadType: "LicenseKey", LicenseKey: shaper.LicenseKey(about.holding)}
-		return json.Marshal(event)
-	}
-	grant, err := shaper.Grant(grantAsOf(about.holding, about.entry))
-	if err != nil {
-		return nil, err
-	}
-	event.Data = wire.GrantPayload{PayloadType: "EntitlementGrant", Grant: grant}
-	return json.Marshal(event)
+	return s.Encode(event, func(f domain.File) (string, error) { return s.Files.Link(ctx, f) })
 }
 
 // subject is an entry of history with the access or the grant that it is about, as that is now.

@@ -10,7 +10,6 @@ import (
 	"golang.org/x/net/http/httpguts"
 
 	"github.com/grantline/grantline/internal/domain"
-	"github.com/grantline/grantline/views/wire"
 )
 
 const (
@@ -27,9 +26,9 @@ var (
 
 // Headers returns an endpoint's custom headers. Those whose names suggest a
 // credential are only named.
-func (s *Service) Headers(e domain.WebhookEndpoint) (wire.WebhookHeaders, error) {
+func (s *Service) Headers(e domain.WebhookEndpoint) (domain.WebhookHeaders, error) {
 	headers, err := s.openHeaders(e)
-	shown := wire.WebhookHeaders{Headers: headers, Sensitive: []string{}}
+	shown := domain.WebhookHeaders{Headers: headers, Sensitive: []string{}}
 	for _, name := range slices.Sorted(maps.Keys(headers)) {
 		if sensitiveHeader.MatchString(name) {
 			shown.Sensitive = append(shown.Sensitive, name)

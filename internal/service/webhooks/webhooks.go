@@ -27,6 +27,8 @@ type Service struct {
 	Files    files.Store
 	Holdings *grantdetails.Reader
 	Keyring  *secrets.Keyring
+	// Encode writes a body in the JSON shapes of the APIs, which package views/wire holds.
+	Encode func(event domain.WebhookEvent, link func(domain.File) (string, error)) ([]byte, error)
 	// Client is the only way out to an endpoint.
 	Client *Client
 	Logger *slog.Logger

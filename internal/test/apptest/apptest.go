@@ -65,7 +65,7 @@ func StartEmpty(t testing.TB, settings ...Settings) *Server {
 	if fresh {
 		variables["DATABASE_URL"] = testdb.New(t)
 	}
-	cfg, err := config.Parse(nil, func(name string) string { return variables[name] })
+	cfg, err := app.ParseSettings(nil, func(name string) string { return variables[name] })
 	if err != nil {
 		t.Fatalf("read the settings: %v", err)
 	}

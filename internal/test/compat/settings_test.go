@@ -4,11 +4,11 @@ import (
 	"regexp"
 	"testing"
 
-	"github.com/grantline/grantline/internal/app/config"
+	"github.com/grantline/grantline/internal/app"
 )
 
 func TestReleasedSettingsKeepTheirFlagsAndDefaults(t *testing.T) {
-	checkReleases(t, "settings.txt", describeSettings(config.Usage()), missingEntries)
+	checkReleases(t, "settings.txt", describeSettings(app.SettingsHelp()), missingEntries)
 }
 
 func TestARemovedSettingOrAChangedDefaultIsReported(t *testing.T) {

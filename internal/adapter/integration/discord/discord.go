@@ -14,7 +14,7 @@ import (
 	"github.com/grantline/grantline/internal/adapter/integration"
 	"github.com/grantline/grantline/internal/adapter/setting"
 	"github.com/grantline/grantline/internal/domain"
-	"github.com/grantline/grantline/oauth"
+	"github.com/grantline/grantline/internal/infra/oauthclient"
 )
 
 // BaseURL is the setting that says where Discord is.
@@ -140,8 +140,8 @@ func (p *Platform) Check(ctx context.Context, conn *integration.Connection) erro
 }
 
 // Consent implements [integration.Consenter]. Discord documents no PKCE for this flow.
-func (p *Platform) Consent(conn *integration.Connection) oauth.App {
-	return oauth.App{
+func (p *Platform) Consent(conn *integration.Connection) oauthclient.Client {
+	return oauthclient.Client{
 		Config: oauth2.Config{
 			ClientID: conn.Credentials["client_id"], ClientSecret: conn.Credentials["client_secret"], RedirectURL: conn.CallbackURL,
 			Scopes:   []string{"identify", "guilds.join"},
@@ -152,7 +152,7 @@ func (p *Platform) Consent(conn *integration.Connection) oauth.App {
 }
 
 // Identify implements [integration.Consenter].
-func (p *Platform) Identify(ctx context.Context, _ *integration.Connection, reply oauth.Reply) (integration.Account, error) {
+func (p *Platform) Identify(ctx context.Context, _ *integration.Connection, reply oauthclient.Reply) (integration.Account, error) {
 	var me user
 	_, err := client{p, "Bearer " + reply.Access}.do(ctx, http.MethodGet, "/users/@me", nil, &me)
 	return integration.Account{ID: me.ID, Name: me.Username, Token: reply.Token}, err
@@ -160,14 +160,14 @@ func (p *Platform) Identify(ctx context.Context, _ *integration.Connection, repl
 
 // Install implements [integration.Installer]. The second scope makes it a code
 // grant, whose token names the server.
-func (p *Platform) Install(conn *integration.Connection) oauth.App {
+func (p *Platform) Install(conn *integration.Connection) oauthclient.Client {
 	app := p.Consent(conn)
 	app.Scopes, app.Params = []string{"bot", "identify"}, url.Values{"permissions": {botPermissions}}
 	return app
 }
 
 // Installed implements [integration.Installer]. The callback's own guild_id can be forged, and is ignored.
-func (*Platform) Installed(_ context.Context, _ *integration.Connection, reply oauth.Reply) ([]integration.Place, error) {
+func (*Platform) Installed(_ context.Context, _ *integration.Connection, reply oauthclient.Reply) ([]integration.Place, error) {
 	var added guild
 	if reply.Field("guild", &added); added.ID == "" {
 		return nil, integration.Fail(integration.MerchantMustAct, "discord_no_server", "Discord did not say that the bot was added to a server.",

@@ -10,7 +10,7 @@ import (
 	"golang.org/x/oauth2"
 
 	"github.com/grantline/grantline/internal/adapter/integration"
-	"github.com/grantline/grantline/oauth"
+	"github.com/grantline/grantline/internal/infra/oauthclient"
 )
 
 type account struct {
@@ -88,8 +88,8 @@ func (p *Platform) Check(ctx context.Context, conn *integration.Connection) erro
 }
 
 // Consent implements [integration.Consenter].
-func (p *Platform) Consent(conn *integration.Connection) oauth.App {
-	return oauth.App{
+func (p *Platform) Consent(conn *integration.Connection) oauthclient.Client {
+	return oauthclient.Client{
 		Config: oauth2.Config{
 			ClientID: conn.Credentials["client_id"], ClientSecret: conn.Credentials["client_secret"], RedirectURL: conn.CallbackURL,
 			Endpoint: oauth2.Endpoint{
@@ -101,19 +101,19 @@ func (p *Platform) Consent(conn *integration.Connection) oauth.App {
 }
 
 // Identify implements [integration.Consenter]. The id is all that later calls need, so the token is not kept.
-func (p *Platform) Identify(ctx context.Context, _ *integration.Connection, reply oauth.Reply) (integration.Account, error) {
+func (p *Platform) Identify(ctx context.Context, _ *integration.Connection, reply oauthclient.Reply) (integration.Account, error) {
 	var me account
 	_, err := p.asUser(reply.Access).do(ctx, http.MethodGet, "/user", nil, &me)
 	return integration.Account{ID: me.ID.String(), Name: me.Login}, err
 }
 
 // Install implements [integration.Installer].
-func (p *Platform) Install(conn *integration.Connection) oauth.App { return p.Consent(conn) }
+func (p *Platform) Install(conn *integration.Connection) oauthclient.Client { return p.Consent(conn) }
 
 // Installed implements [integration.Installer]. An installation id can be forged,
 // and even a paying customer can list the installation, so it demands admin
 // rights on each repository and ownership of each organisation.
-func (p *Platform) Installed(ctx context.Context, conn *integration.Connection, reply oauth.Reply) ([]integration.Place, error) {
+func (p *Platform) Installed(ctx context.Context, conn *integration.Connection, reply oauthclient.Reply) ([]integration.Place, error) {
 	user := p.asUser(reply.Access)
 	var installations []installation
 	err := eachPage(ctx, user, "/user/installations", func(page struct{ Installations []installation }) bool {

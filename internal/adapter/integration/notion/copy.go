@@ -10,7 +10,7 @@ import (
 
 	"github.com/grantline/grantline/internal/adapter/integration"
 	"github.com/grantline/grantline/internal/domain"
-	"github.com/grantline/grantline/oauth"
+	"github.com/grantline/grantline/internal/infra/oauthclient"
 )
 
 // slice is how long one call of Grant goes on starting new steps.
@@ -105,7 +105,7 @@ func (p *Platform) Grant(ctx context.Context, o *integration.Order) (integration
 			return integration.Result{}, err
 		}
 	}
-	return integration.Result{Presence: domain.PresenceIn, URL: c.URL}, o.SaveToken(ctx, oauth.Token{})
+	return integration.Result{Presence: domain.PresenceIn, URL: c.URL}, o.SaveToken(ctx, oauthclient.Token{})
 }
 
 // step makes at most one write that cannot be repeated, and reports whether the task is done.

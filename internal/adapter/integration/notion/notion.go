@@ -16,7 +16,7 @@ import (
 	"github.com/grantline/grantline/internal/adapter/integration"
 	"github.com/grantline/grantline/internal/adapter/setting"
 	"github.com/grantline/grantline/internal/domain"
-	"github.com/grantline/grantline/oauth"
+	"github.com/grantline/grantline/internal/infra/oauthclient"
 )
 
 // BaseURL is the setting that says where Notion is.
@@ -152,8 +152,8 @@ func (p *Platform) Check(ctx context.Context, conn *integration.Connection) erro
 }
 
 // Consent implements [integration.Consenter]. Notion has no scopes and no PKCE.
-func (p *Platform) Consent(conn *integration.Connection) oauth.App {
-	return oauth.App{
+func (p *Platform) Consent(conn *integration.Connection) oauthclient.Client {
+	return oauthclient.Client{
 		Config: oauth2.Config{
 			ClientID: conn.Credentials["client_id"], ClientSecret: conn.Credentials["client_secret"], RedirectURL: conn.CallbackURL,
 			Endpoint: oauth2.Endpoint{AuthURL: p.base + "/v1/oauth/authorize", TokenURL: p.base + "/v1/oauth/token", AuthStyle: oauth2.AuthStyleInHeader},
@@ -163,7 +163,7 @@ func (p *Platform) Consent(conn *integration.Connection) oauth.App {
 }
 
 // Identify implements [integration.Consenter].
-func (*Platform) Identify(_ context.Context, _ *integration.Connection, reply oauth.Reply) (integration.Account, error) {
+func (*Platform) Identify(_ context.Context, _ *integration.Connection, reply oauthclient.Reply) (integration.Account, error) {
 	account := integration.Account{Name: "Notion workspace", Token: reply.Token}
 	reply.Field("workspace_name", &account.Name)
 	if reply.Field("workspace_id", &account.ID); account.ID == "" {
@@ -173,17 +173,17 @@ func (*Platform) Identify(_ context.Context, _ *integration.Connection, reply oa
 }
 
 // Install implements [integration.Installer].
-func (p *Platform) Install(conn *integration.Connection) oauth.App { return p.Consent(conn) }
+func (p *Platform) Install(conn *integration.Connection) oauthclient.Client { return p.Consent(conn) }
 
 // Installed implements [integration.Installer]. The token reaches only the pages that the merchant chose.
-func (p *Platform) Installed(ctx context.Context, conn *integration.Connection, reply oauth.Reply) ([]integration.Place, error) {
+func (p *Platform) Installed(ctx context.Context, conn *integration.Connection, reply oauthclient.Reply) ([]integration.Place, error) {
 	account, err := p.Identify(ctx, conn, reply)
 	return []integration.Place{{ID: workspace, Name: account.Name, Kind: "Workspace", Ref: account.ID, Token: account.Token}}, err
 }
 
 // Remove implements [integration.Platform]. The copy is the customer's, so only the token goes.
 func (*Platform) Remove(ctx context.Context, o *integration.Order) error {
-	return o.SaveToken(ctx, oauth.Token{})
+	return o.SaveToken(ctx, oauthclient.Token{})
 }
 
 // Verify implements [integration.Platform]. What customers do with their copy is never drift.

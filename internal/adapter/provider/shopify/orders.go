@@ -70,6 +70,9 @@ func (r *reader) paidOrder() provider.Translation {
 		if variant+product != "" && (line.Quantity == nil || *line.Quantity != 0) {
 			item := r.Item(field, line.Title, line.Quantity, variant, product)
 			item.Key = r.id(field+".id", line.ID)
+			if len(item.Refs) == 2 {
+				item.VariantID, item.ProductID = variant, product
+			}
 			report.Items = append(report.Items, item)
 		}
 	}

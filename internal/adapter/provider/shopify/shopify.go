@@ -89,6 +89,15 @@ func (Provider) Translate(event domain.Event) (provider.Translation, error) {
 	return provider.Ignore(provider.NoBearing)
 }
 
+// ParseProductID implements [provider.IDParser]. A gid:// says what it names, and a bare number does not.
+func (Provider) ParseProductID(text string) domain.ExternalProductID {
+	return domain.ExternalProductID{
+		ID:        domain.ShopifyID(text),
+		IsVariant: strings.HasPrefix(text, "gid://shopify/ProductVariant/"),
+		IsProduct: strings.HasPrefix(text, "gid://shopify/Product/"),
+	}
+}
+
 type reader struct{ provider.Reader }
 
 // number is an id in decimal, whether it came as a number or as a GID. It is

@@ -1,6 +1,6 @@
-// Package oauth is the consent and install flows: the authorisation URL, the
-// single-use state, PKCE and the exchange of tokens.
-package oauth
+// Package oauthclient makes the HTTP calls of OAuth: it builds the authorisation
+// URL, exchanges a code and refreshes a token. It stores nothing.
+package oauthclient
 
 import (
 	"bytes"
@@ -30,8 +30,8 @@ var (
 	ErrAppRefused = errors.New("the platform refused the app's client id, client secret or callback URL")
 )
 
-// App is one way of asking a platform for consent.
-type App struct {
+// Client is the OAuth settings for one consent screen of a platform.
+type Client struct {
 	oauth2.Config
 	// Params are added to the authorisation URL.
 	Params url.Values
@@ -55,39 +55,41 @@ func (r Reply) Field(name string, target any) {
 	}
 }
 
-func (a App) authURL(state, verifier string) string {
+// AuthURL is the address of the consent screen.
+func (c Client) AuthURL(state, verifier string) string {
 	var options []oauth2.AuthCodeOption
-	for name := range a.Params {
-		options = append(options, oauth2.SetAuthURLParam(name, a.Params.Get(name)))
+	for name := range c.Params {
+		options = append(options, oauth2.SetAuthURLParam(name, c.Params.Get(name)))
 	}
-	if a.PKCE {
+	if c.PKCE {
 		options = append(options, oauth2.S256ChallengeOption(verifier))
 	}
-	return a.AuthCodeURL(state, options...)
+	return c.AuthCodeURL(state, options...)
 }
 
-func (a App) exchange(ctx context.Context, code, verifier string) (Reply, error) {
+// ExchangeCode trades the code of a callback for a token.
+func (c Client) ExchangeCode(ctx context.Context, code, verifier string) (Reply, error) {
 	var options []oauth2.AuthCodeOption
-	if a.PKCE {
+	if c.PKCE {
 		options = append(options, oauth2.VerifierOption(verifier))
 	}
-	return reply(a.Exchange(a.withClient(ctx), code, options...))
+	return reply(c.Exchange(c.withClient(ctx), code, options...))
 }
 
 // Renew trades a refresh token for a new pair. The old pair stops working, so
 // the caller must store the new one.
-func (a App) Renew(ctx context.Context, token Token) (Token, error) {
+func (c Client) Renew(ctx context.Context, token Token) (Token, error) {
 	if token.Refresh == "" {
 		return Token{}, ErrGrantRefused
 	}
-	renewed, err := reply(a.TokenSource(a.withClient(ctx), &oauth2.Token{RefreshToken: token.Refresh}).Token())
+	renewed, err := reply(c.TokenSource(c.withClient(ctx), &oauth2.Token{RefreshToken: token.Refresh}).Token())
 	return renewed.Token, err
 }
 
 // CheckSecret tests the client id and secret by offering a code that cannot be
 // right: a platform that knows the app refuses only the code.
-func (a App) CheckSecret(ctx context.Context) error {
-	if _, err := a.exchange(ctx, "connection-test", oauth2.GenerateVerifier()); !errors.Is(err, ErrGrantRefused) {
+func (c Client) CheckSecret(ctx context.Context) error {
+	if _, err := c.ExchangeCode(ctx, "connection-test", oauth2.GenerateVerifier()); !errors.Is(err, ErrGrantRefused) {
 		return err
 	}
 	return nil
@@ -113,20 +115,20 @@ func reply(token *oauth2.Token, err error) (Reply, error) {
 	}
 }
 
-func (a App) withClient(ctx context.Context) context.Context {
-	return context.WithValue(ctx, oauth2.HTTPClient, &http.Client{Transport: tokenTransport{a}, Timeout: 15 * time.Second})
+func (c Client) withClient(ctx context.Context) context.Context {
+	return context.WithValue(ctx, oauth2.HTTPClient, &http.Client{Transport: tokenTransport{c}, Timeout: 15 * time.Second})
 }
 
 // tokenTransport adapts the library's request to what a platform wants.
-type tokenTransport struct{ app App }
+type tokenTransport struct{ client Client }
 
 func (t tokenTransport) RoundTrip(request *http.Request) (*http.Response, error) {
 	request = request.Clone(request.Context())
 	request.Header.Set("Accept", "application/json")
-	if t.app.UserAgent != "" {
-		request.Header.Set("User-Agent", t.app.UserAgent)
+	if t.client.UserAgent != "" {
+		request.Header.Set("User-Agent", t.client.UserAgent)
 	}
-	if t.app.JSONBody {
+	if t.client.JSONBody {
 		if err := request.ParseForm(); err != nil {
 			return nil, err
 		}

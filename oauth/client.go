@@ -1,0 +1,22 @@
+package oauth
+
+import "github.com/grantline/grantline/internal/infra/oauthclient"
+
+// The types that [Flows] takes and returns. They are declared in package
+// oauthclient, so that an adapter can use them without importing the database.
+type (
+	// App is the OAuth settings for one consent screen of a platform.
+	App = oauthclient.Client
+	// Token is what a consent yields.
+	Token = oauthclient.Token
+	// Reply is a token with the other fields that came with it.
+	Reply = oauthclient.Reply
+)
+
+// The refusals of a token endpoint. Any other error is worth trying again.
+var (
+	// ErrGrantRefused means that the code or refresh token is no good.
+	ErrGrantRefused = oauthclient.ErrGrantRefused
+	// ErrAppRefused means that the app's own credentials or callback URL are wrong.
+	ErrAppRefused = oauthclient.ErrAppRefused
+)

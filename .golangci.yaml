@@ -20,7 +20,7 @@ linters:
         # A test of package store fails if a writer is missing here.
         - pattern: \.(SaveAccess|SaveGrants|WriteLedger|WriteLedgerLater)$
           msg: only package lifecycle writes access and grants
-        - pattern: \.(ClaimPurchase|InsertPurchases|TurnIntoSubscription|UpdatePurchase|WritePurchases)$
+        - pattern: \.(ClaimPurchase|InsertPurchases|LockOrCreatePurchase|TurnIntoSubscription|UpdatePurchase|WritePurchases)$
           msg: only package lifecycle writes purchases
         - pattern: \.(ClearKeyExpiries|InsertLicenseKeys|ReplaceLicenseKeyText|SwapKeys|UpdateLicenseKey)$
           msg: only package lifecycle writes license keys

@@ -65,4 +65,4 @@ sql:
           - { column: webhook_messages.status, go_type: github.com/grantline/grantline/internal/domain.MessageStatus }
           - { column: mails.status, go_type: github.com/grantline/grantline/internal/domain.MailStatus }
           - { column: events.outcome, go_type: github.com/grantline/grantline/internal/domain.Outcome }
-          - { column: events.lacks, go_type: github.com/grantline/grantline/internal/domain.Lacks }
+          - { column: events.lacks, go_type: github.com/grantline/grantline/internal/domain.WaitReasons }

@@ -170,7 +170,7 @@ func dashboardRoutes(h dashboard.Handler) []Route {
 		route(post, "/dashboard/test", Member, h.PlayPurchase),
 		route(post, "/dashboard/test/samples", Member, h.AddSamples),
 		route(get, "/dashboard/test/:purchase_id", Member, h.TestPurchase),
-		route(post, "/dashboard/test/:purchase_id", Member, h.PlayScene),
+		route(post, "/dashboard/test/:purchase_id", Member, h.SendTestEvent),
 		route(get, "/dashboard/test/:purchase_id/email", Member, h.TestMail),
 		route(post, "/dashboard/test/:purchase_id/portal", Member, h.OpenTestPortal),
 	}

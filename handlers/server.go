@@ -60,7 +60,7 @@ func guarded(r Route, admit check) echo.HandlerFunc {
 			return err
 		}
 		for _, value := range c.ParamValues() {
-			if value != domain.TidyLine(value, len(value)) {
+			if value != domain.CleanLine(value, len(value)) {
 				return echo.ErrNotFound
 			}
 		}

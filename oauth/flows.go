@@ -58,8 +58,8 @@ func (f *Flows) Peek(ctx context.Context, kind domain.IntegrationType, state str
 	return consent, err
 }
 
-// Claim uses up a consent, whose callback had that query. Another browser uses nothing up.
-func (f *Flows) Claim(ctx context.Context, consent domain.Consent, browser string, query url.Values) error {
+// Consume uses up a consent, whose callback had that query. Another browser uses nothing up.
+func (f *Flows) Consume(ctx context.Context, consent domain.Consent, browser string, query url.Values) error {
 	if !hmac.Equal(consent.BrowserHash, secrets.HashToken(browser)) {
 		return ErrOtherBrowser
 	}

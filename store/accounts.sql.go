@@ -21,20 +21,6 @@ func (q *Queries) AnyUser(ctx context.Context) (bool, error) {
 	return exists, err
 }
 
-const claimKeyCheck = `-- name: ClaimKeyCheck :one
-INSERT INTO instance (key_check) VALUES ($1)
-ON CONFLICT (only_row) DO UPDATE SET key_check = instance.key_check
-RETURNING key_check
-`
-
-// Returns the check value of the secret key that this database was first used with.
-func (q *Queries) ClaimKeyCheck(ctx context.Context, keyCheck []byte) ([]byte, error) {
-	row := q.db.QueryRow(ctx, claimKeyCheck, keyCheck)
-	var key_check []byte
-	err := row.Scan(&key_check)
-	return key_check, err
-}
-
 const deleteLogin = `-- name: DeleteLogin :one
 DELETE FROM logins WHERE user_id = $1 AND id = $2 RETURNING id
 `
@@ -186,6 +172,20 @@ func (q *Queries) GetLogin(ctx context.Context, tokenHash []byte, now time.Time)
 		&i.Role,
 	)
 	return i, err
+}
+
+const getOrSetKeyCheck = `-- name: GetOrSetKeyCheck :one
+INSERT INTO instance (key_check) VALUES ($1)
+ON CONFLICT (only_row) DO UPDATE SET key_check = instance.key_check
+RETURNING key_check
+`
+
+// Returns the check value of the secret key that this database was first used with.
+func (q *Queries) GetOrSetKeyCheck(ctx context.Context, keyCheck []byte) ([]byte, error) {
+	row := q.db.QueryRow(ctx, getOrSetKeyCheck, keyCheck)
+	var key_check []byte
+	err := row.Scan(&key_check)
+	return key_check, err
 }
 
 const getTwin = `-- name: GetTwin :one

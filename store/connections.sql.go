@@ -10,17 +10,7 @@ import (
 	"github.com/grantline/grantline/internal/domain"
 )
 
-const clearIdlePlaces = `-- name: ClearIdlePlaces :exec
-UPDATE places SET trouble = '' WHERE business_id = $1 AND type = $2 AND trouble <> '' AND id <> ALL($3::text[])
-`
-
-// Trouble at a place where nobody has access any more is no trouble.
-func (q *Queries) ClearIdlePlaces(ctx context.Context, businessID string, type_ domain.IntegrationType, busy []string) error {
-	_, err := q.db.Exec(ctx, clearIdlePlaces, businessID, type_, busy)
-	return err
-}
-
-const clearTrouble = `-- name: ClearTrouble :exec
+const clearConnectionAlert = `-- name: ClearConnectionAlert :exec
 UPDATE connections c SET halted = false,
     trouble = coalesce(p.trouble, ''), remedy = CASE WHEN c.halted OR p.trouble IS NULL THEN '' ELSE c.remedy END,
     trouble_since = CASE WHEN p.trouble IS NOT NULL THEN c.trouble_since END
@@ -29,8 +19,18 @@ WHERE c.business_id = $1 AND c.type = $2 AND c.trouble_since IS NOT NULL AND ($3
 `
 
 // Ends a halt if resume is set, and the alert unless a place still has trouble.
-func (q *Queries) ClearTrouble(ctx context.Context, businessID string, type_ domain.IntegrationType, resume bool) error {
-	_, err := q.db.Exec(ctx, clearTrouble, businessID, type_, resume)
+func (q *Queries) ClearConnectionAlert(ctx context.Context, businessID string, type_ domain.IntegrationType, resume bool) error {
+	_, err := q.db.Exec(ctx, clearConnectionAlert, businessID, type_, resume)
+	return err
+}
+
+const clearIdlePlaces = `-- name: ClearIdlePlaces :exec
+UPDATE places SET trouble = '' WHERE business_id = $1 AND type = $2 AND trouble <> '' AND id <> ALL($3::text[])
+`
+
+// Trouble at a place where nobody has access any more is no trouble.
+func (q *Queries) ClearIdlePlaces(ctx context.Context, businessID string, type_ domain.IntegrationType, busy []string) error {
+	_, err := q.db.Exec(ctx, clearIdlePlaces, businessID, type_, busy)
 	return err
 }
 
@@ -330,7 +330,7 @@ func (q *Queries) PruneQuotaUses(ctx context.Context, usedAt time.Time) error {
 	return err
 }
 
-const raiseTrouble = `-- name: RaiseTrouble :one
+const raiseConnectionAlert = `-- name: RaiseConnectionAlert :one
 UPDATE connections c SET
     trouble = CASE WHEN c.halted AND NOT $1::boolean THEN c.trouble ELSE $2 END,
     remedy = CASE WHEN c.halted AND NOT $1::boolean THEN c.remedy ELSE $3 END,
@@ -339,7 +339,7 @@ WHERE c.business_id = $5 AND c.type = $6
 RETURNING (c.trouble_since = $4::timestamptz)::boolean
 `
 
-type RaiseTroubleParams struct {
+type RaiseConnectionAlertParams struct {
 	Halted     bool
 	Trouble    string
 	Remedy     string
@@ -349,8 +349,8 @@ type RaiseTroubleParams struct {
 }
 
 // Reports whether this is the start of the trouble. What halts a connection outranks what does not.
-func (q *Queries) RaiseTrouble(ctx context.Context, arg RaiseTroubleParams) (bool, error) {
-	row := q.db.QueryRow(ctx, raiseTrouble,
+func (q *Queries) RaiseConnectionAlert(ctx context.Context, arg RaiseConnectionAlertParams) (bool, error) {
+	row := q.db.QueryRow(ctx, raiseConnectionAlert,
 		arg.Halted,
 		arg.Trouble,
 		arg.Remedy,
@@ -392,15 +392,6 @@ func (q *Queries) SaveConnection(ctx context.Context, arg SaveConnectionParams) 
 	return err
 }
 
-const saveNewsCursor = `-- name: SaveNewsCursor :exec
-UPDATE connections SET news_cursor = $3 WHERE type = $1 AND app_id = $2
-`
-
-func (q *Queries) SaveNewsCursor(ctx context.Context, type_ domain.IntegrationType, appID string, newsCursor string) error {
-	_, err := q.db.Exec(ctx, saveNewsCursor, type_, appID, newsCursor)
-	return err
-}
-
 const savePlace = `-- name: SavePlace :exec
 INSERT INTO places (business_id, type, id, name, kind, ref, sealed) VALUES ($1, $2, $3, $4, $5, $6, $7)
 ON CONFLICT (business_id, type, id) DO UPDATE SET
@@ -430,12 +421,21 @@ func (q *Queries) SavePlace(ctx context.Context, arg SavePlaceParams) error {
 	return err
 }
 
-const setPlaceTrouble = `-- name: SetPlaceTrouble :exec
+const saveUpdateCursor = `-- name: SaveUpdateCursor :exec
+UPDATE connections SET news_cursor = $3 WHERE type = $1 AND app_id = $2
+`
+
+func (q *Queries) SaveUpdateCursor(ctx context.Context, type_ domain.IntegrationType, appID string, newsCursor string) error {
+	_, err := q.db.Exec(ctx, saveUpdateCursor, type_, appID, newsCursor)
+	return err
+}
+
+const setPlaceAlert = `-- name: SetPlaceAlert :exec
 UPDATE places SET trouble = $4 WHERE business_id = $1 AND type = $2 AND id = $3
 `
 
-func (q *Queries) SetPlaceTrouble(ctx context.Context, businessID string, type_ domain.IntegrationType, iD string, trouble string) error {
-	_, err := q.db.Exec(ctx, setPlaceTrouble,
+func (q *Queries) SetPlaceAlert(ctx context.Context, businessID string, type_ domain.IntegrationType, iD string, trouble string) error {
+	_, err := q.db.Exec(ctx, setPlaceAlert,
 		businessID,
 		type_,
 		iD,

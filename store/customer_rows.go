@@ -91,7 +91,7 @@ func (q *Queries) ScrubAttempts(ctx context.Context, businessID, customerID stri
 // ScrubJobs clears an erased customer from jobs. A mail server's refusal may have
 // their address, and a job that woke their events has the provider's id. The
 // number of a job's errors stays, since it sets the backoff.
-func (q *Queries) ScrubJobs(ctx context.Context, traces domain.Traces) error {
+func (q *Queries) ScrubJobs(ctx context.Context, traces domain.ErasedIdentifiers) error {
 	err := q.execAll(ctx, []string{`
 		UPDATE river_job SET errors = ARRAY(SELECT failure || '{"error": "", "trace": ""}' FROM unnest(errors) AS failure)
 		WHERE errors IS NOT NULL AND args ->> 'business_id' = $1 AND EXISTS (

@@ -296,7 +296,7 @@ type SetEventOutcomeParams struct {
 	Outcome    domain.Outcome
 	Cause      string
 	WaitingOn  []string
-	Lacks      domain.Lacks
+	Lacks      domain.WaitReasons
 }
 
 func (q *Queries) SetEventOutcome(ctx context.Context, arg SetEventOutcomeParams) error {

@@ -67,9 +67,9 @@ func (q *Queries) GrantDays(ctx context.Context, businessID string, now time.Tim
 	return days, err
 }
 
-// FoldTallies moves the changes to grants and access into their totals, across
+// UpdateTotals moves the changes to grants and access into their totals, across
 // businesses. It is one statement, so a reader sees each change exactly once.
-func (q *Queries) FoldTallies(ctx context.Context) error {
+func (q *Queries) UpdateTotals(ctx context.Context) error {
 	_, err := q.db.Exec(ctx, `
 		WITH moved AS (DELETE FROM grant_changes RETURNING *),
 		moved_access AS (DELETE FROM access_changes RETURNING *),

@@ -24,8 +24,8 @@ type Backlog struct {
 	OldestSeconds float64
 }
 
-// Trouble is how many things of one kind need a look.
-type Trouble struct {
+// AlertCount is how many things of one kind need a look.
+type AlertCount struct {
 	Kind  string
 	Count int64
 }
@@ -34,7 +34,7 @@ type Trouble struct {
 type Health struct {
 	Undelivered []Undelivered
 	Backlogs    []Backlog
-	Troubles    []Trouble
+	Troubles    []AlertCount
 }
 
 // ReadHealth reads only rows that are unsettled, so its cost does not grow with the sales.
@@ -58,7 +58,7 @@ func (db *DB) ReadHealth(ctx context.Context) (h Health, err error) {
 			) AS due USING (queue) GROUP BY queue ORDER BY queue`)
 	}
 	if err == nil {
-		h.Troubles, err = collect[Trouble](ctx, db.Pool, `
+		h.Troubles, err = collect[AlertCount](ctx, db.Pool, `
 			SELECT 'waiting_events', count(*) FROM events WHERE outcome = 'waiting' AND `+live+`
 			UNION ALL SELECT 'failed_events', count(*) FROM events WHERE outcome = 'failed' AND `+live+`
 			UNION ALL SELECT 'stuck_removals', count(*) FROM bindings WHERE trouble <> '' AND `+live+`

@@ -42,6 +42,18 @@ func (q *Queries) ClaimRequest(ctx context.Context, arg ClaimRequestParams) (int
 	return result.RowsAffected(), nil
 }
 
+const deleteRequest = `-- name: DeleteRequest :execrows
+DELETE FROM idempotent_requests WHERE key_hash = $1 AND holder = $2 AND NOT applied
+`
+
+func (q *Queries) DeleteRequest(ctx context.Context, keyHash []byte, holder string) (int64, error) {
+	result, err := q.db.Exec(ctx, deleteRequest, keyHash, holder)
+	if err != nil {
+		return 0, err
+	}
+	return result.RowsAffected(), nil
+}
+
 const finishRequest = `-- name: FinishRequest :exec
 UPDATE idempotent_requests SET applied = true, status = $3, response = $4 WHERE key_hash = $1 AND holder = $2
 `
@@ -54,18 +66,6 @@ func (q *Queries) FinishRequest(ctx context.Context, keyHash []byte, holder stri
 		response,
 	)
 	return err
-}
-
-const forgetRequest = `-- name: ForgetRequest :execrows
-DELETE FROM idempotent_requests WHERE key_hash = $1 AND holder = $2 AND NOT applied
-`
-
-func (q *Queries) ForgetRequest(ctx context.Context, keyHash []byte, holder string) (int64, error) {
-	result, err := q.db.Exec(ctx, forgetRequest, keyHash, holder)
-	if err != nil {
-		return 0, err
-	}
-	return result.RowsAffected(), nil
 }
 
 const getRequest = `-- name: GetRequest :one

@@ -10,65 +10,6 @@ import (
 	"github.com/grantline/grantline/internal/domain"
 )
 
-const claimPurchase = `-- name: ClaimPurchase :one
-
-INSERT INTO purchases (
-    id, business_id, provider, id_space, kind, external_id, customer_id, origin, facts, due_at, created_at, updated_at
-) VALUES ($1, $2, $3, $4, $5, $6, $7, $8, $9, $10, $11, $12)
-ON CONFLICT (business_id, external_id, id_space, kind) DO UPDATE SET updated_at = purchases.updated_at
-RETURNING id, business_id, provider, id_space, kind, external_id, customer_id, origin, facts, due_at, created_at, updated_at
-`
-
-type ClaimPurchaseParams struct {
-	ID         string
-	BusinessID string
-	Provider   domain.Provider
-	IDSpace    domain.Provider
-	Kind       domain.PurchaseKind
-	ExternalID string
-	CustomerID string
-	Origin     domain.Origin
-	Facts      domain.Facts
-	DueAt      *time.Time
-	CreatedAt  time.Time
-	UpdatedAt  time.Time
-}
-
-// The writes in this file are for package lifecycle alone.
-// Locks the purchase with that external id, creating it if there is none.
-func (q *Queries) ClaimPurchase(ctx context.Context, arg ClaimPurchaseParams) (Purchase, error) {
-	row := q.db.QueryRow(ctx, claimPurchase,
-		arg.ID,
-		arg.BusinessID,
-		arg.Provider,
-		arg.IDSpace,
-		arg.Kind,
-		arg.ExternalID,
-		arg.CustomerID,
-		arg.Origin,
-		arg.Facts,
-		arg.DueAt,
-		arg.CreatedAt,
-		arg.UpdatedAt,
-	)
-	var i Purchase
-	err := row.Scan(
-		&i.ID,
-		&i.BusinessID,
-		&i.Provider,
-		&i.IDSpace,
-		&i.Kind,
-		&i.ExternalID,
-		&i.CustomerID,
-		&i.Origin,
-		&i.Facts,
-		&i.DueAt,
-		&i.CreatedAt,
-		&i.UpdatedAt,
-	)
-	return i, err
-}
-
 const getAccess = `-- name: GetAccess :one
 SELECT id, business_id, customer_id, purchase_id, product_id, parent_id, line, origin, status, reason, ruling, note, entitlement_ids, units, expires_at, bundle_expires_at, usage_limit, usage_count, ran_out, metadata, lapses_at, lapse_status, lapse_reason, granted_at, revoked_at, created_at, updated_at FROM access WHERE business_id = $1 AND id = $2
 `
@@ -332,6 +273,65 @@ func (q *Queries) ListPurchaseGrants(ctx context.Context, businessID string, pur
 		return nil, err
 	}
 	return items, nil
+}
+
+const lockOrCreatePurchase = `-- name: LockOrCreatePurchase :one
+
+INSERT INTO purchases (
+    id, business_id, provider, id_space, kind, external_id, customer_id, origin, facts, due_at, created_at, updated_at
+) VALUES ($1, $2, $3, $4, $5, $6, $7, $8, $9, $10, $11, $12)
+ON CONFLICT (business_id, external_id, id_space, kind) DO UPDATE SET updated_at = purchases.updated_at
+RETURNING id, business_id, provider, id_space, kind, external_id, customer_id, origin, facts, due_at, created_at, updated_at
+`
+
+type LockOrCreatePurchaseParams struct {
+	ID         string
+	BusinessID string
+	Provider   domain.Provider
+	IDSpace    domain.Provider
+	Kind       domain.PurchaseKind
+	ExternalID string
+	CustomerID string
+	Origin     domain.Origin
+	Facts      domain.Facts
+	DueAt      *time.Time
+	CreatedAt  time.Time
+	UpdatedAt  time.Time
+}
+
+// The writes in this file are for package lifecycle alone.
+// Locks the purchase with that external id, creating it if there is none.
+func (q *Queries) LockOrCreatePurchase(ctx context.Context, arg LockOrCreatePurchaseParams) (Purchase, error) {
+	row := q.db.QueryRow(ctx, lockOrCreatePurchase,
+		arg.ID,
+		arg.BusinessID,
+		arg.Provider,
+		arg.IDSpace,
+		arg.Kind,
+		arg.ExternalID,
+		arg.CustomerID,
+		arg.Origin,
+		arg.Facts,
+		arg.DueAt,
+		arg.CreatedAt,
+		arg.UpdatedAt,
+	)
+	var i Purchase
+	err := row.Scan(
+		&i.ID,
+		&i.BusinessID,
+		&i.Provider,
+		&i.IDSpace,
+		&i.Kind,
+		&i.ExternalID,
+		&i.CustomerID,
+		&i.Origin,
+		&i.Facts,
+		&i.DueAt,
+		&i.CreatedAt,
+		&i.UpdatedAt,
+	)
+	return i, err
 }
 
 const lockPurchase = `-- name: LockPurchase :one

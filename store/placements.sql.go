@@ -11,60 +11,6 @@ import (
 	"github.com/grantline/grantline/internal/domain"
 )
 
-const askAgain = `-- name: AskAgain :many
-UPDATE bindings SET asked = asked + 1 WHERE business_id = $1 AND grant_id = ANY($2::text[]) AND released_at IS NULL
-RETURNING placement_id
-`
-
-func (q *Queries) AskAgain(ctx context.Context, businessID string, grantIDs []string) ([]string, error) {
-	rows, err := q.db.Query(ctx, askAgain, businessID, grantIDs)
-	if err != nil {
-		return nil, err
-	}
-	defer rows.Close()
-	var items []string
-	for rows.Next() {
-		var placement_id string
-		if err := rows.Scan(&placement_id); err != nil {
-			return nil, err
-		}
-		items = append(items, placement_id)
-	}
-	if err := rows.Err(); err != nil {
-		return nil, err
-	}
-	return items, nil
-}
-
-const claimPlacement = `-- name: ClaimPlacement :one
-INSERT INTO placements (id, business_id, type, target, account_id, scope) VALUES ($1, $2, $3, $4, $5, $6)
-ON CONFLICT (business_id, type, target, account_id, scope) DO UPDATE SET scope = excluded.scope
-RETURNING id
-`
-
-type ClaimPlacementParams struct {
-	ID         string
-	BusinessID string
-	Type       domain.IntegrationType
-	Target     string
-	AccountID  string
-	Scope      string
-}
-
-func (q *Queries) ClaimPlacement(ctx context.Context, arg ClaimPlacementParams) (string, error) {
-	row := q.db.QueryRow(ctx, claimPlacement,
-		arg.ID,
-		arg.BusinessID,
-		arg.Type,
-		arg.Target,
-		arg.AccountID,
-		arg.Scope,
-	)
-	var id string
-	err := row.Scan(&id)
-	return id, err
-}
-
 const countStuckRemovals = `-- name: CountStuckRemovals :one
 SELECT count(*) FROM bindings WHERE business_id = $1 AND trouble <> ''
 `
@@ -133,6 +79,35 @@ func (q *Queries) GetLinkedAccounts(ctx context.Context, businessID string, owne
 		return nil, err
 	}
 	return items, nil
+}
+
+const getOrCreatePlacement = `-- name: GetOrCreatePlacement :one
+INSERT INTO placements (id, business_id, type, target, account_id, scope) VALUES ($1, $2, $3, $4, $5, $6)
+ON CONFLICT (business_id, type, target, account_id, scope) DO UPDATE SET scope = excluded.scope
+RETURNING id
+`
+
+type GetOrCreatePlacementParams struct {
+	ID         string
+	BusinessID string
+	Type       domain.IntegrationType
+	Target     string
+	AccountID  string
+	Scope      string
+}
+
+func (q *Queries) GetOrCreatePlacement(ctx context.Context, arg GetOrCreatePlacementParams) (string, error) {
+	row := q.db.QueryRow(ctx, getOrCreatePlacement,
+		arg.ID,
+		arg.BusinessID,
+		arg.Type,
+		arg.Target,
+		arg.AccountID,
+		arg.Scope,
+	)
+	var id string
+	err := row.Scan(&id)
+	return id, err
 }
 
 const getPlacement = `-- name: GetPlacement :one
@@ -374,82 +349,6 @@ func (q *Queries) ListGrantBindings(ctx context.Context, businessID string, gran
 	return items, nil
 }
 
-const listGrantsAtDoor = `-- name: ListGrantsAtDoor :many
-SELECT g.id, g.business_id, g.customer_id, g.purchase_id, g.entitlement_id, g.access_id, g.product_id, g.type, g.seat, g.surplus, g.status, g.reason, g.blocks, g.awaiting, g.error_code, g.error_message, g.remedy, g.key_id, g.metadata, g.lapses_at, g.lapse_reason, g.delivered_at, g.revoked_at, g.created_at, g.updated_at, p.account_id FROM placements p
-JOIN bindings b ON b.business_id = p.business_id AND b.placement_id = p.id AND b.released_at IS NULL
-JOIN grants g ON g.business_id = b.business_id AND g.id = b.grant_id AND g.status <> 'Revoked'
-WHERE p.business_id = $1 AND p.type = $2 AND p.target = $3
-    AND (p.account_id = $4 OR (p.account_id = '' AND p.url = $5 AND p.url <> ''))
-ORDER BY g.id
-`
-
-type ListGrantsAtDoorParams struct {
-	BusinessID string
-	Type       domain.IntegrationType
-	Target     string
-	AccountID  string
-	URL        string
-}
-
-type ListGrantsAtDoorRow struct {
-	Grant     Grant
-	AccountID string
-}
-
-// The live grants that could let an account into a target: its own, and the one whose invitation it used.
-func (q *Queries) ListGrantsAtDoor(ctx context.Context, arg ListGrantsAtDoorParams) ([]ListGrantsAtDoorRow, error) {
-	rows, err := q.db.Query(ctx, listGrantsAtDoor,
-		arg.BusinessID,
-		arg.Type,
-		arg.Target,
-		arg.AccountID,
-		arg.URL,
-	)
-	if err != nil {
-		return nil, err
-	}
-	defer rows.Close()
-	var items []ListGrantsAtDoorRow
-	for rows.Next() {
-		var i ListGrantsAtDoorRow
-		if err := rows.Scan(
-			&i.Grant.ID,
-			&i.Grant.BusinessID,
-			&i.Grant.CustomerID,
-			&i.Grant.PurchaseID,
-			&i.Grant.EntitlementID,
-			&i.Grant.AccessID,
-			&i.Grant.ProductID,
-			&i.Grant.Type,
-			&i.Grant.Seat,
-			&i.Grant.Surplus,
-			&i.Grant.Status,
-			&i.Grant.Reason,
-			&i.Grant.Blocks,
-			&i.Grant.Awaiting,
-			&i.Grant.ErrorCode,
-			&i.Grant.ErrorMessage,
-			&i.Grant.Remedy,
-			&i.Grant.KeyID,
-			&i.Grant.Metadata,
-			&i.Grant.LapsesAt,
-			&i.Grant.LapseReason,
-			&i.Grant.DeliveredAt,
-			&i.Grant.RevokedAt,
-			&i.Grant.CreatedAt,
-			&i.Grant.UpdatedAt,
-			&i.AccountID,
-		); err != nil {
-			return nil, err
-		}
-		items = append(items, i)
-	}
-	if err := rows.Err(); err != nil {
-		return nil, err
-	}
-	return items, nil
-}
-
 const listGrantsAwaitingMerchant = `-- name: ListGrantsAwaitingMerchant :many
 SELECT id, business_id, customer_id, purchase_id, entitlement_id, access_id, product_id, type, seat, surplus, status, reason, blocks, awaiting, error_code, error_message, remedy, key_id, metadata, lapses_at, lapse_reason, delivered_at, revoked_at, created_at, updated_at FROM grants WHERE business_id = $1 AND type = $2 AND status <> 'Delivered' AND awaiting = 'merchant' AND id > $3
 ORDER BY id LIMIT 100
@@ -490,6 +389,82 @@ func (q *Queries) ListGrantsAwaitingMerchant(ctx context.Context, businessID str
 			&i.RevokedAt,
 			&i.CreatedAt,
 			&i.UpdatedAt,
+		); err != nil {
+			return nil, err
+		}
+		items = append(items, i)
+	}
+	if err := rows.Err(); err != nil {
+		return nil, err
+	}
+	return items, nil
+}
+
+const listGrantsForJoinRequest = `-- name: ListGrantsForJoinRequest :many
+SELECT g.id, g.business_id, g.customer_id, g.purchase_id, g.entitlement_id, g.access_id, g.product_id, g.type, g.seat, g.surplus, g.status, g.reason, g.blocks, g.awaiting, g.error_code, g.error_message, g.remedy, g.key_id, g.metadata, g.lapses_at, g.lapse_reason, g.delivered_at, g.revoked_at, g.created_at, g.updated_at, p.account_id FROM placements p
+JOIN bindings b ON b.business_id = p.business_id AND b.placement_id = p.id AND b.released_at IS NULL
+JOIN grants g ON g.business_id = b.business_id AND g.id = b.grant_id AND g.status <> 'Revoked'
+WHERE p.business_id = $1 AND p.type = $2 AND p.target = $3
+    AND (p.account_id = $4 OR (p.account_id = '' AND p.url = $5 AND p.url <> ''))
+ORDER BY g.id
+`
+
+type ListGrantsForJoinRequestParams struct {
+	BusinessID string
+	Type       domain.IntegrationType
+	Target     string
+	AccountID  string
+	URL        string
+}
+
+type ListGrantsForJoinRequestRow struct {
+	Grant     Grant
+	AccountID string
+}
+
+// The live grants that could let an account into a target: its own, and the one whose invitation it used.
+func (q *Queries) ListGrantsForJoinRequest(ctx context.Context, arg ListGrantsForJoinRequestParams) ([]ListGrantsForJoinRequestRow, error) {
+	rows, err := q.db.Query(ctx, listGrantsForJoinRequest,
+		arg.BusinessID,
+		arg.Type,
+		arg.Target,
+		arg.AccountID,
+		arg.URL,
+	)
+	if err != nil {
+		return nil, err
+	}
+	defer rows.Close()
+	var items []ListGrantsForJoinRequestRow
+	for rows.Next() {
+		var i ListGrantsForJoinRequestRow
+		if err := rows.Scan(
+			&i.Grant.ID,
+			&i.Grant.BusinessID,
+			&i.Grant.CustomerID,
+			&i.Grant.PurchaseID,
+			&i.Grant.EntitlementID,
+			&i.Grant.AccessID,
+			&i.Grant.ProductID,
+			&i.Grant.Type,
+			&i.Grant.Seat,
+			&i.Grant.Surplus,
+			&i.Grant.Status,
+			&i.Grant.Reason,
+			&i.Grant.Blocks,
+			&i.Grant.Awaiting,
+			&i.Grant.ErrorCode,
+			&i.Grant.ErrorMessage,
+			&i.Grant.Remedy,
+			&i.Grant.KeyID,
+			&i.Grant.Metadata,
+			&i.Grant.LapsesAt,
+			&i.Grant.LapseReason,
+			&i.Grant.DeliveredAt,
+			&i.Grant.RevokedAt,
+			&i.Grant.CreatedAt,
+			&i.Grant.UpdatedAt,
+			&i.AccountID,
 		); err != nil {
 			return nil, err
 		}
@@ -670,6 +645,31 @@ func (q *Queries) ReleaseBinding(ctx context.Context, businessID string, iD stri
 	return err
 }
 
+const requestRedelivery = `-- name: RequestRedelivery :many
+UPDATE bindings SET asked = asked + 1 WHERE business_id = $1 AND grant_id = ANY($2::text[]) AND released_at IS NULL
+RETURNING placement_id
+`
+
+func (q *Queries) RequestRedelivery(ctx context.Context, businessID string, grantIDs []string) ([]string, error) {
+	rows, err := q.db.Query(ctx, requestRedelivery, businessID, grantIDs)
+	if err != nil {
+		return nil, err
+	}
+	defer rows.Close()
+	var items []string
+	for rows.Next() {
+		var placement_id string
+		if err := rows.Scan(&placement_id); err != nil {
+			return nil, err
+		}
+		items = append(items, placement_id)
+	}
+	if err := rows.Err(); err != nil {
+		return nil, err
+	}
+	return items, nil
+}
+
 const saveAccountToken = `-- name: SaveAccountToken :exec
 UPDATE linked_accounts SET sealed = $5 WHERE business_id = $1 AND owner_id = $2 AND type = $3 AND linked_at = $4
 `
@@ -764,12 +764,12 @@ func (q *Queries) SetDoubt(ctx context.Context, businessID string, iD string, do
 	return err
 }
 
-const setRemovalTrouble = `-- name: SetRemovalTrouble :exec
+const setRemovalAlert = `-- name: SetRemovalAlert :exec
 UPDATE bindings SET trouble = $1, remedy = $2 WHERE business_id = $3 AND id = ANY($4::text[])
 `
 
-func (q *Queries) SetRemovalTrouble(ctx context.Context, trouble string, remedy string, businessID string, ids []string) error {
-	_, err := q.db.Exec(ctx, setRemovalTrouble,
+func (q *Queries) SetRemovalAlert(ctx context.Context, trouble string, remedy string, businessID string, ids []string) error {
+	_, err := q.db.Exec(ctx, setRemovalAlert,
 		trouble,
 		remedy,
 		businessID,

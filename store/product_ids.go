@@ -23,5 +23,5 @@ func (q *Queries) SaveProductIDKinds(
 	if provider != domain.ProviderShopify || len(variants)+len(products) == 0 {
 		return nil
 	}
-	return q.NoteShopifyIDs(ctx, businessID, variants, products)
+	return q.SaveShopifyIDs(ctx, businessID, variants, products)
 }

@@ -11,26 +11,6 @@ import (
 	"github.com/grantline/grantline/internal/domain"
 )
 
-const claimProductLink = `-- name: ClaimProductLink :one
-INSERT INTO product_links (business_id, provider, external_id, product_id) VALUES ($1, $2, $3, $4)
-ON CONFLICT (business_id, provider, external_id) DO UPDATE
-SET product_id = CASE WHEN product_links.product_id = '' THEN excluded.product_id ELSE product_links.product_id END
-RETURNING product_id
-`
-
-// Takes an id that is free or ignored, and returns the product that has it afterwards.
-func (q *Queries) ClaimProductLink(ctx context.Context, businessID string, provider domain.Provider, externalID string, productID string) (string, error) {
-	row := q.db.QueryRow(ctx, claimProductLink,
-		businessID,
-		provider,
-		externalID,
-		productID,
-	)
-	var product_id string
-	err := row.Scan(&product_id)
-	return product_id, err
-}
-
 const deleteProductLinks = `-- name: DeleteProductLinks :exec
 DELETE FROM product_links WHERE business_id = $1 AND product_id = $2
 `
@@ -143,6 +123,26 @@ func (q *Queries) GetProducts(ctx context.Context, businessID string, ids []stri
 		return nil, err
 	}
 	return items, nil
+}
+
+const linkProductIfFree = `-- name: LinkProductIfFree :one
+INSERT INTO product_links (business_id, provider, external_id, product_id) VALUES ($1, $2, $3, $4)
+ON CONFLICT (business_id, provider, external_id) DO UPDATE
+SET product_id = CASE WHEN product_links.product_id = '' THEN excluded.product_id ELSE product_links.product_id END
+RETURNING product_id
+`
+
+// Takes an id that is free or ignored, and returns the product that has it afterwards.
+func (q *Queries) LinkProductIfFree(ctx context.Context, businessID string, provider domain.Provider, externalID string, productID string) (string, error) {
+	row := q.db.QueryRow(ctx, linkProductIfFree,
+		businessID,
+		provider,
+		externalID,
+		productID,
+	)
+	var product_id string
+	err := row.Scan(&product_id)
+	return product_id, err
 }
 
 const listProductLinks = `-- name: ListProductLinks :many
@@ -281,18 +281,6 @@ func (q *Queries) LockProduct(ctx context.Context, businessID string, iD string)
 	return i, err
 }
 
-const noteShopifyIDs = `-- name: NoteShopifyIDs :exec
-INSERT INTO shopify_ids (business_id, external_id, is_variant)
-SELECT $1, id, coalesce(id = ANY($2::text[]), false) FROM unnest($2::text[] || $3::text[]) AS id ORDER BY 2
-ON CONFLICT DO NOTHING
-`
-
-// In one order, so that two orders with the same new ids cannot deadlock.
-func (q *Queries) NoteShopifyIDs(ctx context.Context, businessID string, variantIds []string, productIds []string) error {
-	_, err := q.db.Exec(ctx, noteShopifyIDs, businessID, variantIds, productIds)
-	return err
-}
-
 const saveProduct = `-- name: SaveProduct :exec
 INSERT INTO products (
     id, business_id, name, description, price, tax_category, entitlement_ids, bundled_product_ids,
@@ -340,5 +328,17 @@ func (q *Queries) SaveProduct(ctx context.Context, arg SaveProductParams) error 
 		arg.UpdatedAt,
 		arg.ArchivedAt,
 	)
+	return err
+}
+
+const saveShopifyIDs = `-- name: SaveShopifyIDs :exec
+INSERT INTO shopify_ids (business_id, external_id, is_variant)
+SELECT $1, id, coalesce(id = ANY($2::text[]), false) FROM unnest($2::text[] || $3::text[]) AS id ORDER BY 2
+ON CONFLICT DO NOTHING
+`
+
+// In one order, so that two orders with the same new ids cannot deadlock.
+func (q *Queries) SaveShopifyIDs(ctx context.Context, businessID string, variantIds []string, productIds []string) error {
+	_, err := q.db.Exec(ctx, saveShopifyIDs, businessID, variantIds, productIds)
 	return err
 }

@@ -98,12 +98,12 @@ FROM found ORDER BY exact DESC, kind, id DESC`
 
 // Find returns what is named by an id of ours or a provider's, an address or a
 // key, and the products and entitlements whose name has the text.
-func (q *Queries) Find(ctx context.Context, businessID string, s Search) ([]domain.Match, error) {
+func (q *Queries) Find(ctx context.Context, businessID string, s Search) ([]domain.SearchResult, error) {
 	rows, err := q.db.Query(ctx, findExact,
 		businessID, s.Text, domain.EmailKey(s.Text), slices.Concat(s.Providers, []domain.Provider{domain.ProviderAPI}),
 		s.ExactHash, s.LooseHash, containing(s.Text))
 	if err != nil {
 		return nil, err
 	}
-	return pgx.CollectRows(rows, pgx.RowToStructByName[domain.Match])
+	return pgx.CollectRows(rows, pgx.RowToStructByName[domain.SearchResult])
 }

@@ -12,7 +12,7 @@ import (
 
 // timeline names the subjects of the newest of some rows of history. In rows,
 // $1 is the business, $2 the id to stay below, $3 the limit, and args follow.
-func (q *Queries) timeline(ctx context.Context, rows, businessID string, page Page, args ...any) ([]domain.Entry, error) {
+func (q *Queries) timeline(ctx context.Context, rows, businessID string, page Page, args ...any) ([]domain.TimelineEntry, error) {
 	before, err := strconv.ParseInt(page.Before, 10, 64)
 	if err != nil {
 		before = math.MaxInt64
@@ -26,12 +26,12 @@ func (q *Queries) timeline(ctx context.Context, rows, businessID string, page Pa
 	if err != nil {
 		return nil, err
 	}
-	return pgx.CollectRows(found, pgx.RowToStructByName[domain.Entry])
+	return pgx.CollectRows(found, pgx.RowToStructByName[domain.TimelineEntry])
 }
 
 // GrantTimeline returns a grant's own steps, those of the access that it has
 // served and the news of its purchase, newest first.
-func (q *Queries) GrantTimeline(ctx context.Context, grant domain.Grant, page Page) ([]domain.Entry, error) {
+func (q *Queries) GrantTimeline(ctx context.Context, grant domain.Grant, page Page) ([]domain.TimelineEntry, error) {
 	const ofPurchase = " FROM history WHERE business_id = $1 AND purchase_id = $4"
 	return q.timeline(ctx, "SELECT *"+ofPurchase+` AND id < $2
 		AND (grant_id = $5 OR (grant_id = '' AND (access_id = '' OR access_id IN (SELECT access_id`+ofPurchase+" AND grant_id = $5))))",
@@ -39,7 +39,7 @@ func (q *Queries) GrantTimeline(ctx context.Context, grant domain.Grant, page Pa
 }
 
 // CustomerTimeline returns all that has happened to a customer, newest first.
-func (q *Queries) CustomerTimeline(ctx context.Context, customer domain.Customer, page Page) ([]domain.Entry, error) {
+func (q *Queries) CustomerTimeline(ctx context.Context, customer domain.Customer, page Page) ([]domain.TimelineEntry, error) {
 	return q.timeline(ctx, `
 		SELECT h.* FROM purchases p, LATERAL (
 			SELECT * FROM history WHERE business_id = $1 AND purchase_id = p.id AND id < $2 ORDER BY id DESC LIMIT $3

@@ -70,7 +70,7 @@ func TestLaterWritesKeepTheirOrderAndCommit(t *testing.T) {
 		tx.Later("nothing", func(*store.Queries) error { return nil })
 		err := tx.Together(t.Context(), b.write(2), b.read(&seen), b.write(3))
 		tx.Later("with the jobs", b.write(4))
-		tx.Enqueue(queue.Tidy{})
+		tx.Enqueue(queue.CleanUp{})
 		return err
 	})
 	if err != nil || !slices.Equal(seen, []int{1, 2}) {
@@ -78,7 +78,7 @@ func TestLaterWritesKeepTheirOrderAndCommit(t *testing.T) {
 	}
 	for _, last := range []func(*store.Tx){
 		func(tx *store.Tx) { tx.Later("with the commit", b.write(5)) },
-		func(tx *store.Tx) { tx.Enqueue(queue.Tidy{}) },
+		func(tx *store.Tx) { tx.Enqueue(queue.CleanUp{}) },
 		func(*store.Tx) {},
 	} {
 		if err := b.InTx(t.Context(), func(tx *store.Tx) error { last(tx); return nil }); err != nil {
@@ -92,7 +92,7 @@ func TestAFailedLaterWriteCommitsNothing(t *testing.T) {
 	b := openNotebook(t)
 	for name, then := range map[string]func(*store.Tx) error{
 		"TheCommit": func(*store.Tx) error { return nil },
-		"TheJobs":   func(tx *store.Tx) error { tx.Enqueue(queue.Tidy{}); return nil },
+		"TheJobs":   func(tx *store.Tx) error { tx.Enqueue(queue.CleanUp{}); return nil },
 		"AWrite":    func(tx *store.Tx) error { return b.write(2)(tx.Queries) },
 		"Rows":      func(tx *store.Tx) error { return b.read(new([]int))(tx.Queries) },
 		"AMissingRow": func(tx *store.Tx) error {

@@ -446,12 +446,12 @@ func (q *Queries) SaveEndpoint(ctx context.Context, arg SaveEndpointParams) erro
 	return err
 }
 
-const settleMessage = `-- name: SettleMessage :exec
+const saveMessageResult = `-- name: SaveMessageResult :exec
 UPDATE webhook_messages SET status = $1, attempts = attempts + 1, due_at = $2
 WHERE business_id = $3 AND id = $4 AND (status = 'pending' OR $1 = 'delivered') AND due_at = $5
 `
 
-type SettleMessageParams struct {
+type SaveMessageResultParams struct {
 	Status     domain.MessageStatus
 	DueAt      time.Time
 	BusinessID string
@@ -460,8 +460,8 @@ type SettleMessageParams struct {
 }
 
 // Changes nothing if the message was replayed or stopped during the attempt, unless it got through.
-func (q *Queries) SettleMessage(ctx context.Context, arg SettleMessageParams) error {
-	_, err := q.db.Exec(ctx, settleMessage,
+func (q *Queries) SaveMessageResult(ctx context.Context, arg SaveMessageResultParams) error {
+	_, err := q.db.Exec(ctx, saveMessageResult,
 		arg.Status,
 		arg.DueAt,
 		arg.BusinessID,

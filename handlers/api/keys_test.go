@@ -71,10 +71,10 @@ func TestAPIKeys(t *testing.T) {
 				e.Must(identify(token))
 			}
 			err := identify("made up 4")
-			if _, lookedUp := e.Accounts.Recall("made up 4"); domain.KindOf(err) != domain.KindThrottled || lookedUp {
+			if _, lookedUp := e.Accounts.CachedAPIKey("made up 4"); domain.KindOf(err) != domain.KindThrottled || lookedUp {
 				t.Errorf("the fourth guess gave %v, and was looked up: %t", err, lookedUp)
 			}
-			e.Eventually("the valid key to need a new look-up", func() bool { _, fresh := e.Accounts.Recall(e.APIKey); return !fresh })
+			e.Eventually("the valid key to need a new look-up", func() bool { _, fresh := e.Accounts.CachedAPIKey(e.APIKey); return !fresh })
 			e.Must(identify(e.APIKey))
 		},
 		"OnlyAValidKeyLiftsTheLimitOfTheLicenseRoutes": func(t *testing.T, e *apptest.Env) {

@@ -52,7 +52,7 @@ func (h Handler) ListKeys(c echo.Context) error {
 		return err
 	}
 	held, err := h.Holdings.GetAll(ctx, web.BusinessID(c), wire.ItemsOf(keys, func(k domain.LicenseKey) string { return k.GrantID }).Items)
-	slices.SortFunc(held, func(a, b domain.Holding) int { return cmp.Compare(b.KeyID, a.KeyID) })
+	slices.SortFunc(held, func(a, b domain.GrantDetails) int { return cmp.Compare(b.KeyID, a.KeyID) })
 	return answer(c, wire.ItemsOf(held, h.shaper(c).LicenseKey), err)
 }
 

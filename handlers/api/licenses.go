@@ -22,7 +22,7 @@ func (h Handler) Activate(c echo.Context) error {
 	if err := web.ReadJSON(c, &body); err != nil {
 		return err
 	}
-	ctx, claim := c.Request().Context(), licensing.Claim{Mode: licenseMode(c), Key: body.Key, ProductID: body.ProductID}
+	ctx, claim := c.Request().Context(), licensing.KeyQuery{Mode: licenseMode(c), Key: body.Key, ProductID: body.ProductID}
 	activation, err := h.Licensing.Activate(ctx, claim, body.Name, body.Fingerprint)
 	if err != nil {
 		return err
@@ -40,7 +40,7 @@ func (h Handler) Validate(c echo.Context) error {
 	if err := web.ReadJSON(c, &body); err != nil {
 		return err
 	}
-	claim := licensing.Claim{Mode: licenseMode(c), Key: body.Key, DeviceID: body.InstanceID, ProductID: body.ProductID}
+	claim := licensing.KeyQuery{Mode: licenseMode(c), Key: body.Key, DeviceID: body.InstanceID, ProductID: body.ProductID}
 	verdict, err := h.Licensing.Validate(c.Request().Context(), claim)
 	return answer(c, wire.Validation{Valid: verdict == licensing.Valid, Reason: string(verdict)}, err)
 }
@@ -51,7 +51,7 @@ func (h Handler) Deactivate(c echo.Context) error {
 	if err := web.ReadJSON(c, &body); err != nil {
 		return err
 	}
-	return done(c, h.Licensing.Deactivate(c.Request().Context(), licensing.Claim{Mode: licenseMode(c), Key: body.Key, DeviceID: body.InstanceID}))
+	return done(c, h.Licensing.Deactivate(c.Request().Context(), licensing.KeyQuery{Mode: licenseMode(c), Key: body.Key, DeviceID: body.InstanceID}))
 }
 
 // Preflight lets a page of any origin call a public license route. No cookie is

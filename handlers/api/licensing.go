@@ -30,7 +30,7 @@ func (h Handler) Certify(c echo.Context) error {
 	if err := web.ReadJSON(c, &body); err != nil {
 		return err
 	}
-	claim := licensing.Claim{Mode: licenseMode(c), Key: body.Key, DeviceID: body.InstanceID, ProductID: body.ProductID}
+	claim := licensing.KeyQuery{Mode: licenseMode(c), Key: body.Key, DeviceID: body.InstanceID, ProductID: body.ProductID}
 	certificate, expiresAt, err := h.Licensing.Certify(c.Request().Context(), claim)
 	return answer(c, wire.Certificate{Certificate: certificate, ExpiresAt: expiresAt}, err)
 }

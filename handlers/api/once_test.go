@@ -51,9 +51,9 @@ func TestIdempotencyKeys(t *testing.T) {
 		},
 		"AChangeWhoseAnswerWasLostIsNotMadeTwice": func(t *testing.T, e *apptest.Env) {
 			crash := errors.New("sample failure after the commit")
-			_, err := e.Idempotency.Do(t.Context(), e.Business.ID, "sample", "/products\n{\"name\":\"Pro\"}", func(ctx context.Context) (idempotency.Answer, error) {
+			_, err := e.Idempotency.Do(t.Context(), e.Business.ID, "sample", "/products\n{\"name\":\"Pro\"}", func(ctx context.Context) (idempotency.Response, error) {
 				_, err := e.Catalog.CreateProduct(ctx, e.Caller, catalog.ProductPatch{Name: domain.Set("Pro")})
-				return idempotency.Answer{}, cmp.Or(err, crash)
+				return idempotency.Response{}, cmp.Or(err, crash)
 			})
 			create(e, `{"name":"Pro"}`).Want(409).WantValues("code", `"IDEMPOTENT_ANSWER_LOST"`)
 			if !errors.Is(err, crash) || products(e) != 1 {
@@ -71,19 +71,19 @@ func TestIdempotencyKeys(t *testing.T) {
 					return err
 				},
 			} {
-				_, _ = e.Idempotency.Do(t.Context(), e.Business.ID, path, path+"\n{}", func(ctx context.Context) (idempotency.Answer, error) {
+				_, _ = e.Idempotency.Do(t.Context(), e.Business.ID, path, path+"\n{}", func(ctx context.Context) (idempotency.Response, error) {
 					e.Must(work(ctx))
-					return idempotency.Answer{}, errors.New("sample failure after the commit")
+					return idempotency.Response{}, errors.New("sample failure after the commit")
 				})
 				e.CallWith(e.APIKey, "POST", path, "{}", idempotencyKey, path).Want(409).WantValues("code", `"IDEMPOTENT_ANSWER_LOST"`)
 			}
 		},
 		"ARequestThatStallsIsTakenOverAndCannotCommit": func(t *testing.T, e *apptest.Env) {
-			_, err := e.Idempotency.Do(t.Context(), e.Business.ID, "sample", "", func(ctx context.Context) (idempotency.Answer, error) {
+			_, err := e.Idempotency.Do(t.Context(), e.Business.ID, "sample", "", func(ctx context.Context) (idempotency.Response, error) {
 				e.Advance(time.Minute)
 				create(e, `{"name": "Pro"}`).Want(200)
 				_, err := e.Catalog.CreateProduct(ctx, e.Caller, catalog.ProductPatch{Name: domain.Set("Pro")})
-				return idempotency.Answer{}, err
+				return idempotency.Response{}, err
 			})
 			if domain.KindOf(err) != domain.KindConflict || products(e) != 1 {
 				t.Fatalf("%d products after %v", products(e), err)

@@ -48,7 +48,7 @@ func (h Handler) Give(c echo.Context) error {
 	if until := issue.Terms.ExpiresAt; until != nil && !until.After(h.Now()) {
 		form.Problems.Add("expires_at", "Choose a day that has not passed.")
 	}
-	switch item := domain.TidyLine(form.Get("item"), domain.MaxExternalID); {
+	switch item := domain.CleanLine(form.Get("item"), domain.MaxExternalID); {
 	case strings.HasPrefix(item, domain.PrefixProduct):
 		issue.ProductID = item
 	case item == "":

@@ -125,10 +125,10 @@ func TestNothingIsPlayedInLiveMode(t *testing.T) {
 	owner, product := env.Merchant(), env.Product("Pro", env.Entitlement(domain.TypeLicenseKey, "Key", `{}`))
 	sale := "/dashboard/test/" + env.Buy(apptest.Buyer, "pay_1", product)[0].PurchaseID
 	for _, path := range []string{"/dashboard/test", "/dashboard/test/samples", sale, sale + "/portal"} {
-		owner.Post(path, "product_id", product, "email", apptest.Buyer, "scene", string(domain.SceneRefund)).Is(http.StatusForbidden).See("only in test mode")
+		owner.Post(path, "product_id", product, "email", apptest.Buyer, "scene", string(domain.TestEventRefund)).Is(http.StatusForbidden).See("only in test mode")
 	}
 	owner.Post("/dashboard/mode", "mode", "test").See("This is not your live data")
-	owner.Post(sale, "scene", string(domain.SceneRefund)).Is(http.StatusNotFound)
+	owner.Post(sale, "scene", string(domain.TestEventRefund)).Is(http.StatusNotFound)
 	owner.Post("/dashboard/test/samples")
 	owner.Post("/dashboard/test/samples")
 	page := owner.Post("/dashboard/test", "product_id", product, "email", "nobody").Is(http.StatusUnprocessableEntity)

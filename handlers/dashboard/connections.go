@@ -20,7 +20,7 @@ func platformOf(c echo.Context) domain.IntegrationType {
 	return domain.IntegrationType(c.Param("type"))
 }
 
-func connectionView(conn *platformaccess.Connection) views.ConnectionView {
+func connectionView(conn *platformaccess.ConnectionDetails) views.ConnectionView {
 	view := views.ConnectionView{Connection: conn.Connection, Kind: conn.Platform.Describe(), Tested: conn.Tested, InSettings: conn.InSettings}
 	for _, place := range conn.App.Places {
 		view.Places = append(view.Places, domain.Place{ID: place.ID, Name: place.Name, Kind: place.Kind})

@@ -56,7 +56,7 @@ func (h Handler) MergeCustomers(c echo.Context) error {
 	if err != nil {
 		return err
 	}
-	gone, kept := domain.TidyLine(form.Get("with"), domain.MaxExternalID), customer.ID
+	gone, kept := domain.CleanLine(form.Get("with"), domain.MaxExternalID), customer.ID
 	if gone == "" {
 		return h.finish(c, domain.Refuse(domain.KindInvalid, "Choose the other customer."), customerPath(customer.ID)+"/merge", "")
 	}

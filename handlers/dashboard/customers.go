@@ -60,7 +60,7 @@ func (h Handler) Customer(c echo.Context) error {
 		func(p store.Page) ([]domain.Purchase, error) { return h.DB.ListPurchases(ctx, customer, false, p) },
 		func(purchase domain.Purchase) string { return purchase.ID })
 	orders, ordersErr := h.Holdings.Orders(ctx, customer.BusinessID, purchases, grantsPerOrder)
-	timeline, timelineErr := readTimeline(c, customerPath(customer.ID), func(p store.Page) ([]domain.Entry, error) {
+	timeline, timelineErr := readTimeline(c, customerPath(customer.ID), func(p store.Page) ([]domain.TimelineEntry, error) {
 		return h.DB.CustomerTimeline(ctx, customer, p)
 	})
 	names, namesErr := h.DB.ListOtherNames(ctx, customer.BusinessID, customer.ID)
@@ -81,7 +81,7 @@ func (h Handler) Customer(c echo.Context) error {
 
 // readTimeline reads the part of a timeline that the URL's "until" selects. It
 // has a parameter of its own, since the page may have another list.
-func readTimeline(c echo.Context, path string, read func(store.Page) ([]domain.Entry, error)) (timeline views.Timeline, err error) {
+func readTimeline(c echo.Context, path string, read func(store.Page) ([]domain.TimelineEntry, error)) (timeline views.Timeline, err error) {
 	until := web.Param(c.Request().URL, "until")
 	timeline.Entries, err = read(store.Page{Limit: timelineSize + 1, Before: until})
 	if until != "" {
@@ -155,7 +155,7 @@ func (h Handler) renderCustomerForm(c echo.Context, customer domain.Customer, fo
 	var holder domain.Customer
 	if form.Problems.On("email") != "" {
 		var err error
-		address := domain.EmailKey(domain.TidyLine(form.Text("email"), domain.MaxDescription))
+		address := domain.EmailKey(domain.CleanLine(form.Text("email"), domain.MaxDescription))
 		if holder, err = h.DB.GetCustomerByEmail(c.Request().Context(), businessID(c), address); err != nil && !store.IsMissing(err) {
 			return err
 		}

@@ -34,7 +34,7 @@ func (h Handler) session(c echo.Context) web.Session {
 // RequireMember admits a signed-in user, and sends anyone else to sign in.
 func (h Handler) RequireMember(c echo.Context) error {
 	if token := h.session(c).Get(web.LoginToken); token != "" {
-		found, err := h.Accounts.Recognise(c.Request().Context(), token)
+		found, err := h.Accounts.FindLogin(c.Request().Context(), token)
 		if err != nil || found != nil {
 			web.SetMember(c, found)
 			return err

@@ -110,7 +110,7 @@ func readConfig(form *ui.Form, fields []integration.Field) map[string]json.RawMe
 // configAsText gives each stored setting as a control would hold it.
 func configAsText(config json.RawMessage) map[string]string {
 	values := map[string]string{}
-	for name, raw := range integration.Stored[map[string]json.RawMessage](config) {
+	for name, raw := range integration.DecodeConfig[map[string]json.RawMessage](config) {
 		var text string
 		if json.Unmarshal(raw, &text) != nil {
 			text = string(raw)

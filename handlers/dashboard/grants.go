@@ -42,10 +42,10 @@ func (h Handler) grantList(c echo.Context, at *url.URL, entitlementID string) (l
 		return list, err
 	}
 	list.Rows, list.Paging, err = web.ListPage(at, pageSize,
-		func(page store.Page) ([]domain.Holding, error) {
+		func(page store.Page) ([]domain.GrantDetails, error) {
 			return h.Holdings.List(ctx, businessID(c), filter, page)
 		},
-		func(grant domain.Holding) string { return grant.ID })
+		func(grant domain.GrantDetails) string { return grant.ID })
 	return list, err
 }
 
@@ -65,7 +65,7 @@ func (h Handler) renderGrant(c echo.Context, keyForm *ui.Form) error {
 	if err != nil {
 		return err
 	}
-	timeline, err := readTimeline(c, grantPath(c), func(page store.Page) ([]domain.Entry, error) {
+	timeline, err := readTimeline(c, grantPath(c), func(page store.Page) ([]domain.TimelineEntry, error) {
 		return h.DB.GrantTimeline(ctx, grant.Grant, page)
 	})
 	if err != nil {

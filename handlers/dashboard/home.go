@@ -16,7 +16,7 @@ const chartDays = 30
 // Home shows what needs attention, and a new business's next step.
 func (h Handler) Home(c echo.Context) error {
 	ctx, id, now := c.Request().Context(), businessID(c), h.Now()
-	troubles, troublesErr := h.DB.ListTroubles(ctx, id, now)
+	troubles, troublesErr := h.DB.ListAlerts(ctx, id, now)
 	totals, totalsErr := h.DB.CountGrants(ctx, id, store.GrantFilter{}, now)
 	days, daysErr := h.DB.GrantDays(ctx, id, now, chartDays)
 	if err := errors.Join(troublesErr, totalsErr, daysErr); err != nil {

@@ -31,11 +31,11 @@ func (h Handler) Search(c echo.Context) error {
 	if err != nil {
 		return err
 	}
-	page, err := h.search(c, licensekey.Trim(domain.TidyLine(form.Get("q"), licensekey.MaxLength)))
+	page, err := h.search(c, licensekey.Trim(domain.CleanLine(form.Get("q"), licensekey.MaxLength)))
 	if err != nil {
 		return err
 	}
-	exact := slices.DeleteFunc(slices.Clone(page.Matches), func(m domain.Match) bool { return !m.Exact })
+	exact := slices.DeleteFunc(slices.Clone(page.Matches), func(m domain.SearchResult) bool { return !m.Exact })
 	switch {
 	case len(exact) == 1:
 		return web.Redirect(c, views.MatchURL(exact[0]))

@@ -97,10 +97,10 @@ func (h Handler) signIn(c echo.Context, form *ui.Form, businessID string) error 
 // enter gives the browser its login, and tells the audit log whose it is.
 func (h Handler) enter(c echo.Context, token, businessID string) error {
 	ctx := c.Request().Context()
-	m, err := h.Accounts.Recognise(ctx, token)
+	m, err := h.Accounts.FindLogin(ctx, token)
 	if m != nil && businessID != "" {
 		if err = h.Accounts.Switch(ctx, *m, businessID, domain.ModeLive); err == nil {
-			m, err = h.Accounts.Recognise(ctx, token)
+			m, err = h.Accounts.FindLogin(ctx, token)
 		}
 	}
 	if err != nil {

@@ -124,7 +124,7 @@ func (h Handler) TestPurchase(c echo.Context) error {
 		return err
 	}
 	page := views.TestPurchasePage{
-		TestSale: sales[0], Scenes: purchase.Scenes(h.Now()), Mails: mails, OutboxDir: h.OutboxDir, GraceDays: member(c).Business.GraceDays,
+		TestSale: sales[0], Scenes: purchase.NextTestEvents(h.Now()), Mails: mails, OutboxDir: h.OutboxDir, GraceDays: member(c).Business.GraceDays,
 		OtherPlans: slices.DeleteFunc(products, func(o ui.Option) bool {
 			return slices.ContainsFunc(purchase.Facts.Lines(), func(line domain.Line) bool { return line.ProductID == o.Value })
 		}),
@@ -139,8 +139,8 @@ func (h Handler) TestPurchase(c echo.Context) error {
 	return h.render(c, http.StatusOK, "Test purchase", views.TestPurchase(page))
 }
 
-// PlayScene plays the next thing that happens to a purchase.
-func (h Handler) PlayScene(c echo.Context) error {
+// SendTestEvent plays the next thing that happens to a purchase.
+func (h Handler) SendTestEvent(c echo.Context) error {
 	purchase, err := h.testPurchase(c)
 	if err != nil {
 		return err
@@ -149,9 +149,9 @@ func (h Handler) PlayScene(c echo.Context) error {
 	if err != nil {
 		return err
 	}
-	scene := domain.Scene(form.Get("scene"))
+	scene := domain.TestEventType(form.Get("scene"))
 	web.Audit(c).About(string(scene))
-	err = h.TestMode.Play(c.Request().Context(), caller(c), purchase, scene, form.Text("product_id"))
+	err = h.TestMode.SendEvent(c.Request().Context(), caller(c), purchase, scene, form.Text("product_id"))
 	return h.finish(c, err, testPath+"/"+purchase.ID, views.Played(scene))
 }
 
@@ -170,7 +170,7 @@ func (h Handler) TestMail(c echo.Context) error {
 		return store.OrNotFound(err, "e-mail")
 	}
 	held, err := h.Holdings.GetAll(ctx, business.ID, mail.GrantIDs)
-	if held = slices.DeleteFunc(held, func(g domain.Holding) bool { return g.Status == domain.GrantRevoked }); err == nil && len(held) == 0 {
+	if held = slices.DeleteFunc(held, func(g domain.GrantDetails) bool { return g.Status == domain.GrantRevoked }); err == nil && len(held) == 0 {
 		err = domain.Refuse(domain.KindGone, "All that this e-mail delivered has been revoked, and its text is not kept.")
 	}
 	if err != nil {

@@ -113,7 +113,7 @@ func readHeaders(form *ui.Form, present wire.WebhookHeaders) map[string]*string 
 		case slices.Contains(present.Sensitive, name):
 			delete(patch, name)
 		default:
-			form.Problems.Add("headers", "Enter the value of %s.", domain.TidyLine(name, 60))
+			form.Problems.Add("headers", "Enter the value of %s.", domain.CleanLine(name, 60))
 		}
 	}
 	return patch

@@ -20,7 +20,7 @@ func (h Handler) Receive(c echo.Context) error {
 	if err != nil {
 		return err
 	}
-	delivery := provider.Delivery{Header: c.Request().Header, Body: body, ReceivedAt: h.Now()}
+	delivery := provider.Webhook{Header: c.Request().Header, Body: body, ReceivedAt: h.Now()}
 	if err := h.Inbox.Receive(c.Request().Context(), c.Param("source_id"), delivery); err != nil {
 		return err
 	}

@@ -24,7 +24,7 @@ const acceptTokenKey = "accept"
 var errBadGrantLink = domain.Refuse(domain.KindForbidden, "This link is not valid. It may have been cut short when it was copied.")
 
 // byLink runs fn on the live grant that the path's token stands for, or says why not.
-func (h Handler) byLink(c echo.Context, read func(string) (string, error), fn func(domain.Holding) error) error {
+func (h Handler) byLink(c echo.Context, read func(string) (string, error), fn func(domain.GrantDetails) error) error {
 	grantID, err := read(c.Param("token"))
 	if errors.Is(err, secrets.ErrExpired) {
 		return h.linkExpired(c)
@@ -42,11 +42,11 @@ func (h Handler) byLink(c echo.Context, read func(string) (string, error), fn fu
 	return fn(holding)
 }
 
-func (h Handler) ended(c echo.Context, holding domain.Holding) error {
+func (h Handler) ended(c echo.Context, holding domain.GrantDetails) error {
 	return h.unavailable(c, http.StatusGone, "This access has ended", words.ReasonForCustomer(holding.Reason))
 }
 
-func (h Handler) renderGrant(c echo.Context, holding domain.Holding, connectURL string) error {
+func (h Handler) renderGrant(c echo.Context, holding domain.GrantDetails, connectURL string) error {
 	return h.render(c, http.StatusOK, holding.Entitlement.Name, func(shell views.Shell) templ.Component {
 		return views.OneGrant(shell, holding, h.Integrations.Describe(holding.Type), connectURL)
 	})
@@ -54,14 +54,14 @@ func (h Handler) renderGrant(c echo.Context, holding domain.Holding, connectURL 
 
 // AcceptPage is where an oauth_url leads. Opening it uses nothing up.
 func (h Handler) AcceptPage(c echo.Context) error {
-	return h.byLink(c, h.Links.ReadAccept, func(holding domain.Holding) error {
+	return h.byLink(c, h.Links.ReadAccept, func(holding domain.GrantDetails) error {
 		return h.renderGrant(c, holding, c.Request().URL.Path+"/start")
 	})
 }
 
 // AcceptByLink sends the holder of an oauth_url to the consent screen.
 func (h Handler) AcceptByLink(c echo.Context) error {
-	return h.byLink(c, h.Links.ReadAccept, func(holding domain.Holding) error {
+	return h.byLink(c, h.Links.ReadAccept, func(holding domain.GrantDetails) error {
 		if holding.OAuthURL == "" {
 			return web.Redirect(c, strings.TrimSuffix(c.Request().URL.Path, "/start"))
 		}
@@ -78,7 +78,7 @@ func (h Handler) Accept(c echo.Context) error {
 	return h.beginAccept(c, holding, "")
 }
 
-func (h Handler) beginAccept(c echo.Context, holding domain.Holding, token string) error {
+func (h Handler) beginAccept(c echo.Context, holding domain.GrantDetails, token string) error {
 	err := h.ToConsent(c, func(browser string) (string, error) {
 		return h.Platforms.BeginAccept(c.Request().Context(), holding.Grant, browser, token == "")
 	}, acceptTokenKey, token)
@@ -109,7 +109,7 @@ func (h Handler) FinishAccept(c echo.Context) error {
 }
 
 // wayBack is the mailed link that this browser came by, or else the grant in the portal.
-func (h Handler) wayBack(c echo.Context, holding domain.Holding) string {
+func (h Handler) wayBack(c echo.Context, holding domain.GrantDetails) string {
 	token := h.ConsentSession(c).Get(acceptTokenKey)
 	if grantID, err := h.Links.ReadAccept(token); err == nil && grantID == holding.ID {
 		return home(c) + "/accept/" + token
@@ -141,7 +141,7 @@ var acceptEndings = []struct {
 	{platformaccess.ErrUnavailable, http.StatusConflict, "PLATFORM could not be connected", "This is not your fault, and your purchase is safe. Try again in a little while.", "Try again"},
 }
 
-func (h Handler) explainAccept(c echo.Context, holding domain.Holding, err error) error {
+func (h Handler) explainAccept(c echo.Context, holding domain.GrantDetails, err error) error {
 	if errors.Is(err, platformaccess.ErrRevoked) {
 		return h.ended(c, holding)
 	}
@@ -163,7 +163,7 @@ func (h Handler) explainAccept(c echo.Context, holding domain.Holding, err error
 
 // OpenAccess serves a grant's own link. It leads on only while the grant is Delivered.
 func (h Handler) OpenAccess(c echo.Context) error {
-	return h.byLink(c, h.Links.ReadAccess, func(holding domain.Holding) error {
+	return h.byLink(c, h.Links.ReadAccess, func(holding domain.GrantDetails) error {
 		target := h.Platforms.Destination(holding)
 		if target == "" {
 			return h.renderGrant(c, holding, "")

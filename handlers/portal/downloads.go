@@ -43,7 +43,7 @@ func (h Handler) MailedDownload(c echo.Context) error {
 	return h.download(c, holding, fileID)
 }
 
-func (h Handler) download(c echo.Context, holding domain.Holding, fileID string) error {
+func (h Handler) download(c echo.Context, holding domain.GrantDetails, fileID string) error {
 	if file, ok := holding.File(fileID); ok {
 		return h.RedirectToFile(c, file)
 	}

@@ -26,13 +26,13 @@ type Handler struct{ *web.Services }
 // Admit finds the portal's business, and who is signed in to it, if anyone.
 func (h Handler) Admit(c echo.Context) error {
 	ctx := c.Request().Context()
-	found, err := h.DB.GetBusiness(ctx, domain.TidyLine(c.Param("business_id"), domain.MaxExternalID))
+	found, err := h.DB.GetBusiness(ctx, domain.CleanLine(c.Param("business_id"), domain.MaxExternalID))
 	if err != nil {
 		return store.OrNotFound(err, "portal")
 	}
 	c.Set(businessKey, found)
 	if token := h.session(c).Get(web.LoginToken); token != "" {
-		signedIn, err := h.Customers.Recognise(ctx, found.ID, token)
+		signedIn, err := h.Customers.FindLogin(ctx, found.ID, token)
 		c.Set(visitorKey, signedIn)
 		return err
 	}

@@ -27,10 +27,10 @@ func (h Handler) Home(c echo.Context) (err error) {
 	ctx := c.Request().Context()
 	page := views.PurchasesPage{Customer: visitor(c).Customer, ReturnURL: visitor(c).ReturnURL, Integrations: h.Integrations, Now: h.Now()}
 	page.Holdings, page.Paging, err = web.ListPage(c.Request().URL, pageSize,
-		func(p store.Page) ([]domain.Holding, error) {
+		func(p store.Page) ([]domain.GrantDetails, error) {
 			return h.Holdings.List(ctx, business(c).ID, store.GrantFilter{CustomerID: page.Customer.ID}, p)
 		},
-		func(holding domain.Holding) string { return holding.ID })
+		func(holding domain.GrantDetails) string { return holding.ID })
 	if err == nil && page.Paging.NewestURL == "" && page.Paging.OlderURL != "" {
 		page.Holdings, err = h.withOlderTasks(c, page.Holdings)
 	}
@@ -47,17 +47,17 @@ func (h Handler) Home(c echo.Context) (err error) {
 }
 
 // withOlderTasks adds to the first page the grants of later ones that wait for the customer.
-func (h Handler) withOlderTasks(c echo.Context, newest []domain.Holding) ([]domain.Holding, error) {
+func (h Handler) withOlderTasks(c echo.Context, newest []domain.GrantDetails) ([]domain.GrantDetails, error) {
 	filter := store.GrantFilter{CustomerID: visitor(c).Customer.ID, Awaiting: domain.PartyCustomer}
 	older, err := h.Holdings.List(c.Request().Context(), business(c).ID, filter, store.Page{Limit: pageSize, Before: newest[len(newest)-1].ID})
 	return append(newest, older...), err
 }
 
 // ownGrant returns the grant that the path names, if it is the signed-in customer's.
-func (h Handler) ownGrant(c echo.Context) (domain.Holding, error) {
+func (h Handler) ownGrant(c echo.Context) (domain.GrantDetails, error) {
 	holding, err := h.Holdings.Get(c.Request().Context(), business(c).ID, c.Param("grant_id"))
 	if err == nil && holding.CustomerID != visitor(c).Customer.ID {
-		return domain.Holding{}, domain.NotFound("grant")
+		return domain.GrantDetails{}, domain.NotFound("grant")
 	}
 	return holding, err
 }

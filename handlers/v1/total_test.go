@@ -16,7 +16,7 @@ func TestTotalsFollowEveryChangeFoldedOrNot(t *testing.T) {
 	key := e.Entitlement(domain.TypeLicenseKey, "Key", `{}`)
 	product := e.Product("Pro", key)
 	e.Link(product, domain.ProviderShopify, "77")
-	var bought domain.Holding
+	var bought domain.GrantDetails
 	for i := range 5 {
 		bought = e.Buy(apptest.Buyer, fmt.Sprint("pay_", i), product)[0]
 	}
@@ -34,7 +34,7 @@ func TestTotalsFollowEveryChangeFoldedOrNot(t *testing.T) {
 			for filter, total := range want {
 				e.Call("GET", "/v1/entitlements?limit=1&"+filter, nil).WantValues("pagination.total", fmt.Sprint(total))
 			}
-			e.Must(e.DB.FoldTallies(t.Context()))
+			e.Must(e.DB.UpdateTotals(t.Context()))
 		}
 	}
 	wantTotals(map[string]int{"status=active": 7, "source=api": 2, "product_id=" + product: 5, "shopify_product_id=77&source=order": 5})

@@ -57,7 +57,7 @@ func (s *Services) once(c echo.Context, key string, body []byte, next echo.Handl
 		owner = program.Business.ID
 	}
 
-	earlier, err := s.Idempotency.Do(request.Context(), owner, key, content, func(ctx context.Context) (idempotency.Answer, error) {
+	earlier, err := s.Idempotency.Do(request.Context(), owner, key, content, func(ctx context.Context) (idempotency.Response, error) {
 		// A client that gives up will repeat, and must then find the answer.
 		deadline, limited := ctx.Deadline()
 		if ctx = context.WithoutCancel(ctx); limited {
@@ -70,9 +70,9 @@ func (s *Services) once(c echo.Context, key string, body []byte, next echo.Handl
 		c.Response().Writer = kept
 		err := next(c)
 		if c.Response().Committed {
-			return idempotency.Answer{Status: c.Response().Status, Body: kept.body}, nil
+			return idempotency.Response{Status: c.Response().Status, Body: kept.body}, nil
 		}
-		return idempotency.Answer{}, err
+		return idempotency.Response{}, err
 	})
 	if err != nil || earlier == nil {
 		return err

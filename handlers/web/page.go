@@ -72,7 +72,7 @@ func ReadForm(c echo.Context) (*ui.Form, error) {
 
 // Param returns a parameter of a page's URL as text that is safe to search for.
 func Param(at *url.URL, name string) string {
-	return domain.TidyLine(at.Query().Get(name), domain.MaxName)
+	return domain.CleanLine(at.Query().Get(name), domain.MaxName)
 }
 
 // ListPage reads one page of a list that runs from newest to oldest, by the

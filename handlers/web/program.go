@@ -38,7 +38,7 @@ func (g *Gate) Identify(c echo.Context) (program *accounts.Program, err error) {
 	if token == "" {
 		return nil, nil
 	}
-	program, fresh := g.accounts.Recall(token)
+	program, fresh := g.accounts.CachedAPIKey(token)
 	if !fresh {
 		// A key that was good last time is not held up by its neighbours' guesses.
 		if program == nil && g.guesses.bucket(c.RealIP()).Tokens() < 1 {

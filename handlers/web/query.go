@@ -25,7 +25,7 @@ func ReadQuery(c echo.Context) *Query {
 	var err error
 	// A pair that is dropped in silence could be the filter that narrows a list to one customer.
 	if q.values, err = url.ParseQuery(c.QueryString()); err != nil {
-		q.Add("", "The query string is malformed: %s.", domain.TidyLine(err.Error(), 100))
+		q.Add("", "The query string is malformed: %s.", domain.CleanLine(err.Error(), 100))
 	}
 	return q
 }

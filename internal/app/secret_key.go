@@ -65,7 +65,7 @@ func openKeyring(ctx context.Context, cfg config.Config, db *store.DB) (*secrets
 		return nil, fmt.Errorf("GRANTLINE_SECRET_KEY, as read from %s: %w", path, err)
 	}
 	check := keyCheck(keyring)
-	stored, err := db.ClaimKeyCheck(ctx, check)
+	stored, err := db.GetOrSetKeyCheck(ctx, check)
 	if err != nil {
 		return nil, fmt.Errorf("check the secret key: %w", err)
 	}

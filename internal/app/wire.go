@@ -42,7 +42,7 @@ func newServices(p parts) (*web.Services, jobs.Services) {
 		DB: p.db, Flows: &oauth.Flows{DB: p.db, Keyring: p.keyring, Now: p.now}, Integrations: s.Integrations, Keyring: p.keyring,
 		Lifecycle: s.Lifecycle, Links: p.links, Settings: p.cfg.Value, Logger: p.logger, Now: p.now,
 	}
-	s.Catalog.Vet, s.Catalog.Probe = s.Platforms.Vet, s.Platforms.Probe
+	s.Catalog.Vet, s.Catalog.Probe = s.Platforms.ValidateTarget, s.Platforms.Probe
 	s.Transfer = &importexport.Service{DB: p.db, Keyring: p.keyring, Lifecycle: s.Lifecycle, Now: p.now}
 	s.Idempotency = &idempotency.Service{DB: p.db, Keyring: p.keyring, Now: p.now}
 	s.Webhooks = &webhooks.Service{

@@ -77,9 +77,9 @@ func (p *Problems) Range(field string, value *int32, low, high int32) {
 	}
 }
 
-// TidyLine makes text from a provider storable. A sale is never refused over
+// CleanLine makes text from a provider storable. A sale is never refused over
 // an odd character in a buyer's name.
-func TidyLine(value string, limit int) string {
+func CleanLine(value string, limit int) string {
 	value = strings.Map(func(r rune) rune {
 		if unicode.IsControl(r) {
 			return ' '

@@ -93,23 +93,23 @@ type SubscriptionState struct {
 	EffectiveAt *time.Time `json:"effective_at,omitempty"`
 }
 
-// Extent is how much of a payment a refund claims to cover.
-type Extent string
+// RefundExtent is how much of a payment a refund claims to cover.
+type RefundExtent string
 
 // The extents of a refund.
 const (
 	// ExtentUnstated is judged by its amount, and is full if the total is unknown.
-	ExtentUnstated Extent = ""
-	ExtentPartial  Extent = "partial"
-	ExtentFull     Extent = "full"
+	ExtentUnstated RefundExtent = ""
+	ExtentPartial  RefundExtent = "partial"
+	ExtentFull     RefundExtent = "full"
 )
 
 // Refund is money given back.
 type Refund struct {
-	ID       string `json:"id"`
-	Extent   Extent `json:"extent,omitempty"`
-	Amount   int64  `json:"amount,omitempty"`
-	Currency string `json:"currency,omitempty"`
+	ID       string       `json:"id"`
+	Extent   RefundExtent `json:"extent,omitempty"`
+	Amount   int64        `json:"amount,omitempty"`
+	Currency string       `json:"currency,omitempty"`
 	// Units holds the units returned, by line key.
 	Units map[string]int `json:"units,omitempty"`
 	// Amounts holds the money returned, by line key.

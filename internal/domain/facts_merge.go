@@ -138,7 +138,7 @@ func mergeStates(a, b []SubscriptionState) []SubscriptionState {
 	return states
 }
 
-var extentOrder = []Extent{ExtentUnstated, ExtentPartial, ExtentFull}
+var extentOrder = []RefundExtent{ExtentUnstated, ExtentPartial, ExtentFull}
 
 // mergeRefunds takes the greater of each figure, so a provider that reports a
 // running total can send it under one id.

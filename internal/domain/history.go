@@ -80,8 +80,8 @@ const (
 // StepMailAsked is the merchant asking for a delivery e-mail to be sent again.
 const StepMailAsked Step = "mail.requested"
 
-// Entry is a step of history with the name of the entitlement or product that it is about.
-type Entry struct {
+// TimelineEntry is a step of history with the name of the entitlement or product that it is about.
+type TimelineEntry struct {
 	History
 	Subject string
 }

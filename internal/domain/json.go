@@ -16,7 +16,7 @@ func DecodeJSON(data []byte, target any) Problems {
 	}
 	var problems Problems
 	if mismatch, ok := errors.AsType[*json.UnmarshalTypeError](err); ok {
-		problems.Add(mismatch.Field, "Expected %s, not %s.", describeType(mismatch.Type), TidyLine(mismatch.Value, 60))
+		problems.Add(mismatch.Field, "Expected %s, not %s.", describeType(mismatch.Type), CleanLine(mismatch.Value, 60))
 	} else {
 		problems.Add("", "This is not valid JSON: %v.", err)
 	}

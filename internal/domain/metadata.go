@@ -40,7 +40,7 @@ func (p *Problems) FlatMetadata(field string, m Metadata) {
 	p.Metadata(field, m)
 	for _, key := range slices.Sorted(maps.Keys(m)) {
 		if value := m[key]; len(value) == 0 || value[0] == '{' || value[0] == '[' || value[0] == 'n' {
-			p.Add(field, "The value of %q must be a string, a number or a boolean.", TidyLine(key, 60))
+			p.Add(field, "The value of %q must be a string, a number or a boolean.", CleanLine(key, 60))
 		}
 	}
 }

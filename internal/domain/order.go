@@ -5,7 +5,7 @@ type Order struct {
 	Purchase
 	Access []Access
 	// Holdings is its newest grants, oldest first, and MoreGrants whether there are others.
-	Holdings   []Holding
+	Holdings   []GrantDetails
 	MoreGrants bool
 	// Products names the products of its lines and access, by id.
 	Products map[string]string

@@ -54,9 +54,9 @@ func (p *planner) followEntitlements(access *Access) {
 
 func (a Access) ended() bool { return a.Status == AccessRevoked || a.Status == AccessExpired }
 
-// ForeseeFollowing says which entitlements [FollowProduct] would add to a
+// PreviewFollowProduct says which entitlements [FollowProduct] would add to a
 // purchase and take from it, and whether it would change anything at all.
-func ForeseeFollowing(present Ledger, terms Terms, productID string) (gains, losses []string, changes bool) {
+func PreviewFollowProduct(present Ledger, terms Terms, productID string) (gains, losses []string, changes bool) {
 	settled := newPlanner(present, terms)
 	settled.planAccess()
 	followed := FollowProduct(settled.Ledger, terms, productID)

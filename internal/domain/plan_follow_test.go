@@ -11,7 +11,7 @@ import (
 func (s *sale) follow(t *testing.T, productID string) *sale {
 	t.Helper()
 	s.edit(func(l *Ledger) { *l = FollowProduct(*l, s.terms, productID) })
-	if _, _, changes := ForeseeFollowing(s.Ledger, s.terms, productID); changes {
+	if _, _, changes := PreviewFollowProduct(s.Ledger, s.terms, productID); changes {
 		t.Fatal("following again would change something")
 	}
 	return s
@@ -25,7 +25,7 @@ func (s *sale) redefine(productID string, entitlementIDs []string, bundled ...st
 func TestFollowingSwapsEntitlementsAndBringsTheSameKeyBack(t *testing.T) {
 	s := bought(line("basic", 1)).redefine("basic", []string{"role", "files"})
 	key := s.Grants[0].KeyID
-	if gains, losses, _ := ForeseeFollowing(s.Ledger, s.terms, "basic"); !slices.Equal(gains, []string{"role"}) || !slices.Equal(losses, []string{"key"}) {
+	if gains, losses, _ := PreviewFollowProduct(s.Ledger, s.terms, "basic"); !slices.Equal(gains, []string{"role"}) || !slices.Equal(losses, []string{"key"}) {
 		t.Fatalf("it foresees gaining %v and losing %v", gains, losses)
 	}
 	s.follow(t, "pro").want(t, "key:Delivered files:Delivered")

@@ -38,7 +38,7 @@ var (
 	anyRefund = rapid.Custom(func(t *rapid.T) Facts {
 		refund := Refund{
 			ID:     rapid.SampledFrom([]string{"a", "b", "c"}).Draw(t, "id"),
-			Extent: rapid.SampledFrom([]Extent{ExtentPartial, ExtentPartial, ExtentPartial, ExtentUnstated, ExtentFull}).Draw(t, "extent"),
+			Extent: rapid.SampledFrom([]RefundExtent{ExtentPartial, ExtentPartial, ExtentPartial, ExtentUnstated, ExtentFull}).Draw(t, "extent"),
 			Amount: rapid.Int64Range(1, 500).Draw(t, "amount"),
 		}
 		if rapid.Bool().Draw(t, "names units") {

@@ -140,7 +140,7 @@ type PlatformView struct {
 }
 
 // NeedsConsent reports whether the grant waits for the customer to follow its OAuthURL.
-func (h Holding) NeedsConsent() bool {
+func (h GrantDetails) NeedsConsent() bool {
 	return h.OAuthURL != "" && h.Status == GrantPending && (h.Platform.Account == "" || h.Awaiting == PartyCustomer)
 }
 
@@ -155,9 +155,9 @@ type PlatformOutcome struct {
 	Remedy string
 }
 
-// Settle records a platform's outcome. A revoked grant stays as it is, so an
+// ApplyOutcome records a platform's outcome. A revoked grant stays as it is, so an
 // answer that arrives late gives nothing back.
-func (g *Grant) Settle(outcome PlatformOutcome, now time.Time) {
+func (g *Grant) ApplyOutcome(outcome PlatformOutcome, now time.Time) {
 	switch {
 	case g.Status == GrantRevoked:
 	case outcome.Status == GrantDelivered:

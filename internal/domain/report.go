@@ -58,21 +58,21 @@ type Item struct {
 	Name string
 }
 
-// LackKind is a reason for an event to wait.
-type LackKind string
+// WaitKind is a reason for an event to wait.
+type WaitKind string
 
 // What an event can lack.
 const (
-	LackProduct  LackKind = "product"
-	LackCustomer LackKind = "customer"
-	LackApproval LackKind = "approval"
-	// LackDetails is what only the provider's API can tell.
-	LackDetails LackKind = "details"
+	WaitForProduct  WaitKind = "product"
+	WaitForCustomer WaitKind = "customer"
+	WaitForApproval WaitKind = "approval"
+	// WaitForDetails is what only the provider's API can tell.
+	WaitForDetails WaitKind = "details"
 )
 
-// Lack is something that keeps part of a report from being applied. Stored as JSON.
-type Lack struct {
-	Kind LackKind `json:"kind"`
+// WaitReason is something that keeps part of a report from being applied. Stored as JSON.
+type WaitReason struct {
+	Kind WaitKind `json:"kind"`
 	// Refs are the provider's ids, any of which would end the wait.
 	Refs      []string `json:"refs,omitempty"`
 	Fallbacks []string `json:"fallbacks,omitempty"`
@@ -81,15 +81,15 @@ type Lack struct {
 	Message string `json:"message"`
 }
 
-// Lacks is all that an event waits for.
-type Lacks []Lack
+// WaitReasons is all that an event waits for.
+type WaitReasons []WaitReason
 
 // Has reports whether any is of that kind.
-func (l Lacks) Has(kind LackKind) bool {
-	return find(l, func(lack Lack) bool { return lack.Kind == kind }) != nil
+func (l WaitReasons) Has(kind WaitKind) bool {
+	return find(l, func(lack WaitReason) bool { return lack.Kind == kind }) != nil
 }
 
 // WaitKey names something that events may be waiting on.
-func WaitKey(kind LackKind, provider Provider, ref string) string {
+func WaitKey(kind WaitKind, provider Provider, ref string) string {
 	return string(kind) + ":" + string(provider) + ":" + ref
 }

@@ -19,8 +19,8 @@ const (
 	MatchAPIKey      MatchKind = "api_key"
 )
 
-// Match is one thing that a search found.
-type Match struct {
+// SearchResult is one thing that a search found.
+type SearchResult struct {
 	Kind MatchKind
 	// ID is the thing's own, or for a key its grant's.
 	ID string

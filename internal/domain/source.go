@@ -88,7 +88,7 @@ type Event struct {
 	Outcome Outcome
 	// Cause says in words why it was ignored, waits or failed.
 	Cause string
-	// WaitingOn holds the keys of what it lacks. See [Lack].
+	// WaitingOn holds the keys of what it lacks. See [WaitReason].
 	WaitingOn []string
 	// Approved is the merchant's word that an order over [MaxSeats] is real.
 	Approved   bool
@@ -96,7 +96,7 @@ type Event struct {
 	ReceivedAt time.Time
 	// Test marks a provider's test event, which a live business does not apply.
 	Test  bool
-	Lacks Lacks
+	Lacks WaitReasons
 	// PrunedAt is when the payload was removed.
 	PrunedAt *time.Time
 	// GivenEmail is the merchant's word on the address of a buyer that came without one.

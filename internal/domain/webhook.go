@@ -129,7 +129,7 @@ type WebhookEvent struct {
 	Message  WebhookMessage
 	Type     WebhookType
 	// Grant is the subject, unless Type is about an access.
-	Grant  Holding
+	Grant  GrantDetails
 	Access Access
 	// The access API shows these two ids with an access. Either may be empty.
 	ShopifyCustomerID, ShopifyOrderID string

@@ -22,7 +22,7 @@ func (s Services) addInboxWorkers(workers *river.Workers) {
 	add(workers, func(ctx context.Context, job *river.Job[queue.CatchUp]) error {
 		return s.Inbox.CatchUpPage(ctx, job.Args)
 	})
-	add(workers, func(ctx context.Context, _ *river.Job[queue.TendSources]) error {
+	add(workers, func(ctx context.Context, _ *river.Job[queue.MaintainSources]) error {
 		return errors.Join(s.Inbox.CatchUpAll(ctx), s.Inbox.Prune(ctx))
 	})
 }

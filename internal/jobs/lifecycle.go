@@ -33,8 +33,8 @@ func (s Services) addLifecycleWorkers(workers *river.Workers) {
 	})
 }
 
-func (s Services) settlePurchase(ctx context.Context, job *river.Job[queue.SettlePurchase]) error {
-	next, err := s.Lifecycle.Settle(ctx, job.Args.BusinessID, job.Args.PurchaseID)
+func (s Services) settlePurchase(ctx context.Context, job *river.Job[queue.ApplyDeadlines]) error {
+	next, err := s.Lifecycle.ApplyDeadlines(ctx, job.Args.BusinessID, job.Args.PurchaseID)
 	if tooEarly := next != nil && next.Equal(job.Args.DueAt); err == nil && tooEarly {
 		return river.JobSnooze(max(next.Sub(s.Now()), 0))
 	}

@@ -39,7 +39,7 @@ func (s Services) addPlatformWorkers(workers *river.Workers) {
 
 // snoozing turns a known wait into a snooze, which uses up no attempt.
 func snoozing(err error) error {
-	if later, ok := errors.AsType[platformaccess.Later](err); ok {
+	if later, ok := errors.AsType[platformaccess.RetryAfter](err); ok {
 		return river.JobSnooze(later.Wait)
 	}
 	return err

@@ -13,23 +13,23 @@ import (
 // schedule is all the periodic work.
 func schedule() []*river.PeriodicJob {
 	return []*river.PeriodicJob{
-		every(30*time.Second, queue.FoldTallies{}),
+		every(30*time.Second, queue.UpdateTotals{}),
 		every(15*time.Minute, queue.SendDigests{}),
-		every(15*time.Minute, queue.TendSources{}),
+		every(15*time.Minute, queue.MaintainSources{}),
 		every(time.Hour, queue.ReconcileAll{}),
-		every(time.Hour, queue.Tidy{}),
+		every(time.Hour, queue.CleanUp{}),
 	}
 }
 
 func (s Services) addUpkeepWorkers(workers *river.Workers) {
-	add(workers, func(ctx context.Context, _ *river.Job[queue.FoldTallies]) error { return s.DB.FoldTallies(ctx) })
+	add(workers, func(ctx context.Context, _ *river.Job[queue.UpdateTotals]) error { return s.DB.UpdateTotals(ctx) })
 	add(workers, func(ctx context.Context, job *river.Job[queue.PurgeFile]) error {
 		return s.Catalog.PurgeFile(ctx, job.Args.BusinessID, job.Args.FileID)
 	})
 	add(workers, s.tidy)
 }
 
-func (s Services) tidy(ctx context.Context, _ *river.Job[queue.Tidy]) error {
+func (s Services) tidy(ctx context.Context, _ *river.Job[queue.CleanUp]) error {
 	now := s.Now()
 	return errors.Join(
 		s.DB.PruneLogins(ctx, now),

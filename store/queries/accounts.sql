@@ -1,4 +1,4 @@
--- name: ClaimKeyCheck :one
+-- name: GetOrSetKeyCheck :one
 -- Returns the check value of the secret key that this database was first used with.
 INSERT INTO instance (key_check) VALUES ($1)
 ON CONFLICT (only_row) DO UPDATE SET key_check = instance.key_check

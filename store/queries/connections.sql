@@ -21,7 +21,7 @@ UPDATE connections SET checked_at = $3, app_name = $4 WHERE business_id = $1 AND
 -- name: DeleteConnection :exec
 DELETE FROM connections WHERE business_id = $1 AND type = $2;
 
--- name: RaiseTrouble :one
+-- name: RaiseConnectionAlert :one
 -- Reports whether this is the start of the trouble. What halts a connection outranks what does not.
 UPDATE connections c SET
     trouble = CASE WHEN c.halted AND NOT @halted::boolean THEN c.trouble ELSE @trouble END,
@@ -30,7 +30,7 @@ UPDATE connections c SET
 WHERE c.business_id = @business_id AND c.type = @type
 RETURNING (c.trouble_since = @now::timestamptz)::boolean;
 
--- name: ClearTrouble :exec
+-- name: ClearConnectionAlert :exec
 -- Ends a halt if resume is set, and the alert unless a place still has trouble.
 UPDATE connections c SET halted = false,
     trouble = coalesce(p.trouble, ''), remedy = CASE WHEN c.halted OR p.trouble IS NULL THEN '' ELSE c.remedy END,
@@ -41,7 +41,7 @@ WHERE c.business_id = @business_id AND c.type = @type AND c.trouble_since IS NOT
 -- name: PauseConnection :exec
 UPDATE connections SET paused_until = greatest(paused_until, @until::timestamptz) WHERE business_id = @business_id AND type = @type;
 
--- name: SaveNewsCursor :exec
+-- name: SaveUpdateCursor :exec
 UPDATE connections SET news_cursor = $3 WHERE type = $1 AND app_id = $2;
 
 -- name: ListPlaces :many
@@ -52,7 +52,7 @@ INSERT INTO places (business_id, type, id, name, kind, ref, sealed) VALUES ($1, 
 ON CONFLICT (business_id, type, id) DO UPDATE SET
     name = excluded.name, kind = excluded.kind, ref = excluded.ref, sealed = excluded.sealed;
 
--- name: SetPlaceTrouble :exec
+-- name: SetPlaceAlert :exec
 UPDATE places SET trouble = $4 WHERE business_id = $1 AND type = $2 AND id = $3;
 
 -- name: ClearIdlePlaces :exec

@@ -19,7 +19,7 @@ UPDATE idempotent_requests SET applied = true, status = $3, response = $4 WHERE 
 -- name: ReleaseRequest :exec
 UPDATE idempotent_requests SET held_until = 'epoch' WHERE key_hash = $1 AND holder = $2;
 
--- name: ForgetRequest :execrows
+-- name: DeleteRequest :execrows
 DELETE FROM idempotent_requests WHERE key_hash = $1 AND holder = $2 AND NOT applied;
 
 -- name: PruneRequests :exec

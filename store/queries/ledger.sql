@@ -1,6 +1,6 @@
 -- The writes in this file are for package lifecycle alone.
 
--- name: ClaimPurchase :one
+-- name: LockOrCreatePurchase :one
 -- Locks the purchase with that external id, creating it if there is none.
 INSERT INTO purchases (
     id, business_id, provider, id_space, kind, external_id, customer_id, origin, facts, due_at, created_at, updated_at

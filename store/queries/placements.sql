@@ -24,7 +24,7 @@ SELECT * FROM grants WHERE business_id = $1 AND customer_id = $2 AND type = $3 O
 SELECT * FROM grants WHERE business_id = $1 AND type = $2 AND status <> 'Delivered' AND awaiting = 'merchant' AND id > $3
 ORDER BY id LIMIT 100;
 
--- name: ClaimPlacement :one
+-- name: GetOrCreatePlacement :one
 INSERT INTO placements (id, business_id, type, target, account_id, scope) VALUES ($1, $2, $3, $4, $5, $6)
 ON CONFLICT (business_id, type, target, account_id, scope) DO UPDATE SET scope = excluded.scope
 RETURNING id;
@@ -50,14 +50,14 @@ INSERT INTO bindings (id, business_id, placement_id, grant_id, config, account_n
 -- name: ReleaseBinding :exec
 UPDATE bindings SET released_at = $3 WHERE business_id = $1 AND id = $2;
 
--- name: AskAgain :many
+-- name: RequestRedelivery :many
 UPDATE bindings SET asked = asked + 1 WHERE business_id = @business_id AND grant_id = ANY(@grant_ids::text[]) AND released_at IS NULL
 RETURNING placement_id;
 
 -- name: SetApplied :exec
 UPDATE bindings SET applied = @applied WHERE business_id = @business_id AND id = ANY(@ids::text[]);
 
--- name: SetRemovalTrouble :exec
+-- name: SetRemovalAlert :exec
 UPDATE bindings SET trouble = @trouble, remedy = @remedy WHERE business_id = @business_id AND id = ANY(@ids::text[]);
 
 -- name: DeleteBindings :exec
@@ -74,7 +74,7 @@ WHERE b.business_id = $1 AND b.placement_id = $2 ORDER BY b.id;
 SELECT sqlc.embed(b), sqlc.embed(p) FROM bindings b JOIN placements p ON p.business_id = b.business_id AND p.id = b.placement_id
 WHERE b.business_id = @business_id AND b.grant_id = ANY(@grant_ids::text[]) ORDER BY b.id;
 
--- name: ListGrantsAtDoor :many
+-- name: ListGrantsForJoinRequest :many
 -- The live grants that could let an account into a target: its own, and the one whose invitation it used.
 SELECT sqlc.embed(g), p.account_id FROM placements p
 JOIN bindings b ON b.business_id = p.business_id AND b.placement_id = p.id AND b.released_at IS NULL

@@ -40,14 +40,14 @@ ORDER BY provider, external_id;
 -- name: DeleteProductLinks :exec
 DELETE FROM product_links WHERE business_id = $1 AND product_id = $2;
 
--- name: ClaimProductLink :one
+-- name: LinkProductIfFree :one
 -- Takes an id that is free or ignored, and returns the product that has it afterwards.
 INSERT INTO product_links (business_id, provider, external_id, product_id) VALUES ($1, $2, $3, $4)
 ON CONFLICT (business_id, provider, external_id) DO UPDATE
 SET product_id = CASE WHEN product_links.product_id = '' THEN excluded.product_id ELSE product_links.product_id END
 RETURNING product_id;
 
--- name: NoteShopifyIDs :exec
+-- name: SaveShopifyIDs :exec
 -- In one order, so that two orders with the same new ids cannot deadlock.
 INSERT INTO shopify_ids (business_id, external_id, is_variant)
 SELECT @business_id, id, coalesce(id = ANY(@variant_ids::text[]), false) FROM unnest(@variant_ids::text[] || @product_ids::text[]) AS id ORDER BY 2

@@ -45,7 +45,7 @@ SELECT * FROM webhook_messages WHERE business_id = $1 AND endpoint_id = $2 AND i
 -- Includes those that are not due yet, after those that are.
 SELECT * FROM webhook_messages WHERE business_id = $1 AND endpoint_id = $2 AND status = 'pending' ORDER BY due_at, id LIMIT $3;
 
--- name: SettleMessage :exec
+-- name: SaveMessageResult :exec
 -- Changes nothing if the message was replayed or stopped during the attempt, unless it got through.
 UPDATE webhook_messages SET status = @status, attempts = attempts + 1, due_at = @due_at
 WHERE business_id = @business_id AND id = @id AND (status = 'pending' OR @status = 'delivered') AND due_at = @was_due_at;

@@ -22,33 +22,33 @@ import (
 // remedy is a case's page and what mends it: a post if there is one, or else the page.
 type remedy struct{ subject, cause, page, label, post string }
 
-var eventRemedies = map[domain.LackKind]string{
-	domain.LackProduct: "Link a product", domain.LackCustomer: "Supply the address", domain.LackApproval: "Review the order",
+var eventRemedies = map[domain.WaitKind]string{
+	domain.WaitForProduct: "Link a product", domain.WaitForCustomer: "Supply the address", domain.WaitForApproval: "Review the order",
 }
 
-func remedyFor(kind domain.TroubleKind, c domain.TroubleCase, integrations integration.Registry) remedy {
+func remedyFor(kind domain.AlertKind, c domain.AlertCase, integrations integration.Registry) remedy {
 	r := remedy{subject: c.Subject, cause: c.Cause, page: grantURL(c.ID)}
 	switch kind {
-	case domain.TroubleConnections:
+	case domain.AlertConnections:
 		platform := domain.IntegrationType(c.ID)
 		r.subject, r.page, r.label = integrations.Describe(platform).Label, links.ConnectionPath(platform), "Mend the connection"
-	case domain.TroubleSources:
+	case domain.AlertSources:
 		r.subject, r.page, r.label = words.Provider(domain.Provider(c.Subject)), sourceURL(c.ID)+"#api-key", "Check the API key"
-	case domain.TroublePools:
+	case domain.AlertPools:
 		r.page, r.label = poolURL(c.ID), "Add keys"
-	case domain.TroubleRemovals:
+	case domain.AlertRemovals:
 		r.label, r.post = "Retry removal", r.page+"/retry-removal"
-	case domain.TroubleEvents:
+	case domain.AlertEvents:
 		r.subject = eventName(c.Subject)
-		r.page, r.label = eventURL(c.ID), cmp.Or(eventRemedies[domain.LackKind(c.State)], "Review the event")
-	case domain.TroubleWebhooks:
+		r.page, r.label = eventURL(c.ID), cmp.Or(eventRemedies[domain.WaitKind(c.State)], "Review the event")
+	case domain.AlertWebhooks:
 		if r.page, r.label = "/dashboard/webhooks/"+c.ID, "Check the endpoint"; c.State == string(domain.MessageFailed) {
 			r.label, r.post = "Replay failed", r.page+"/replay"
 		}
-	case domain.TroubleMails:
+	case domain.AlertMails:
 		r.label, r.post, r.page = "Resend", r.page+"/resend", customerURL(c.CustomerID)
 		r.cause = words.MailError(c.Cause)
-	case domain.TroubleUndelivered:
+	case domain.AlertUndelivered:
 		switch c.State {
 		case "failed":
 			r.label, r.post = "Retry", r.page+"/retry"
@@ -61,23 +61,23 @@ func remedyFor(kind domain.TroubleKind, c domain.TroubleCase, integrations integ
 	return r
 }
 
-var troubleLists = map[domain.TroubleKind][]ui.Link{
-	domain.TroubleUndelivered: {{Label: "All failed", URL: "/dashboard/grants?status=Failed"}, {Label: "All pending", URL: "/dashboard/grants?status=Pending"}},
-	domain.TroubleEvents:      {{Label: "All waiting", URL: "/dashboard/events?outcome=waiting"}, {Label: "All failed", URL: "/dashboard/events?outcome=failed"}},
-	domain.TroubleWebhooks:    {{Label: "All endpoints", URL: "/dashboard/webhooks"}},
+var troubleLists = map[domain.AlertKind][]ui.Link{
+	domain.AlertUndelivered: {{Label: "All failed", URL: "/dashboard/grants?status=Failed"}, {Label: "All pending", URL: "/dashboard/grants?status=Pending"}},
+	domain.AlertEvents:      {{Label: "All waiting", URL: "/dashboard/events?outcome=waiting"}, {Label: "All failed", URL: "/dashboard/events?outcome=failed"}},
+	domain.AlertWebhooks:    {{Label: "All endpoints", URL: "/dashboard/webhooks"}},
 }
 
 // failedMails names those of the cases shown that are e-mails no longer being tried.
-func failedMails(t domain.Trouble) (subjects []string) {
+func failedMails(t domain.Alert) (subjects []string) {
 	for _, c := range t.Cases {
-		if t.Kind == domain.TroubleMails && c.State == string(domain.MailFailed) {
+		if t.Kind == domain.AlertMails && c.State == string(domain.MailFailed) {
 			subjects = append(subjects, c.Subject)
 		}
 	}
 	return subjects
 }
 
-func troubleCard(trouble domain.Trouble, integrations integration.Registry) templ.Component {
+func troubleCard(trouble domain.Alert, integrations integration.Registry) templ.Component {
 	return templruntime.GeneratedTemplate(func(templ_7745c5c3_Input templruntime.GeneratedComponentInput) (templ_7745c5c3_Err error) {
 		templ_7745c5c3_W, ctx := templ_7745c5c3_Input.Writer, templ_7745c5c3_Input.Context
 		if templ_7745c5c3_CtxErr := ctx.Err(); templ_7745c5c3_CtxErr != nil {
@@ -120,9 +120,9 @@ func troubleCard(trouble domain.Trouble, integrations integration.Registry) temp
 			return templ_7745c5c3_Err
 		}
 		var templ_7745c5c3_Var3 string
-		templ_7745c5c3_Var3, templ_7745c5c3_Err = templ.JoinStringErrs(words.Trouble(trouble))
+		templ_7745c5c3_Var3, templ_7745c5c3_Err = templ.JoinStringErrs(words.AlertTitle(trouble))
 		if templ_7745c5c3_Err != nil {
-			return templ.Error{Err: templ_7745c5c3_Err, FileName: `dashboard/attention.templ`, Line: 75, Col: 44}
+			return templ.Error{Err: templ_7745c5c3_Err, FileName: `dashboard/attention.templ`, Line: 75, Col: 47}
 		}
 		_, templ_7745c5c3_Err = templ_7745c5c3_Buffer.WriteString(templ.EscapeString(templ_7745c5c3_Var3))
 		if templ_7745c5c3_Err != nil {

@@ -784,7 +784,7 @@ func BulkActions(actions []domain.BulkAction, products map[string]domain.Product
 }
 
 // selectGrant is a row's part of [selectionBar]'s form.
-func selectGrant(grant domain.Holding) templ.Component {
+func selectGrant(grant domain.GrantDetails) templ.Component {
 	return templruntime.GeneratedTemplate(func(templ_7745c5c3_Input templruntime.GeneratedComponentInput) (templ_7745c5c3_Err error) {
 		templ_7745c5c3_W, ctx := templ_7745c5c3_Input.Writer, templ_7745c5c3_Input.Context
 		if templ_7745c5c3_CtxErr := ctx.Err(); templ_7745c5c3_CtxErr != nil {

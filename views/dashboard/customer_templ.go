@@ -581,7 +581,7 @@ func orderCard(order domain.Order, page CustomerPage) templ.Component {
 	})
 }
 
-func grantLine(h domain.Holding, kind integration.Description, back string) templ.Component {
+func grantLine(h domain.GrantDetails, kind integration.Description, back string) templ.Component {
 	return templruntime.GeneratedTemplate(func(templ_7745c5c3_Input templruntime.GeneratedComponentInput) (templ_7745c5c3_Err error) {
 		templ_7745c5c3_W, ctx := templ_7745c5c3_Input.Writer, templ_7745c5c3_Input.Context
 		if templ_7745c5c3_CtxErr := ctx.Err(); templ_7745c5c3_CtxErr != nil {

@@ -25,7 +25,7 @@ type EventPage struct {
 	// LiveSourceID is its source or the one that replaced it, or "".
 	LiveSourceID string
 	// Unlinked holds the products that it still waits for, and Products those on offer for them.
-	Unlinked    []domain.Lack
+	Unlinked    []domain.WaitReason
 	Products    []ui.Option
 	Changes     []EventChange
 	PayloadDays int
@@ -39,11 +39,11 @@ type EventChange struct {
 	Email   string
 }
 
-func (p EventPage) needsApproval() bool { return p.Lacks.Has(domain.LackApproval) && !p.Approved }
+func (p EventPage) needsApproval() bool { return p.Lacks.Has(domain.WaitForApproval) && !p.Approved }
 
 func (p EventPage) keyMayHelp() bool {
 	return p.LiveSourceID != "" && p.Providers.Describe(p.Provider).APIKeyHint != "" &&
-		(p.Lacks.Has(domain.LackDetails) || p.Lacks.Has(domain.LackCustomer))
+		(p.Lacks.Has(domain.WaitForDetails) || p.Lacks.Has(domain.WaitForCustomer))
 }
 
 // live reports whether the outcome may change by itself. A page with a form to fill in holds still.
@@ -51,7 +51,7 @@ func (p EventPage) live() bool {
 	if len(p.Unlinked) > 0 {
 		return false
 	}
-	asks := p.needsApproval() || p.Lacks.Has(domain.LackCustomer)
+	asks := p.needsApproval() || p.Lacks.Has(domain.WaitForCustomer)
 	return p.Outcome == domain.OutcomeReceived || (p.Outcome == domain.OutcomeWaiting && !asks)
 }
 
@@ -80,22 +80,22 @@ func (p EventPage) payload() (text string, whole bool) {
 }
 
 // broadestRef is the id that covers most: a product's rather than a price's.
-func broadestRef(lack domain.Lack) string { return lack.Refs[len(lack.Refs)-1] }
+func broadestRef(lack domain.WaitReason) string { return lack.Refs[len(lack.Refs)-1] }
 
-func unlinkedName(lack domain.Lack) string { return cmp.Or(lack.Name, broadestRef(lack)) }
+func unlinkedName(lack domain.WaitReason) string { return cmp.Or(lack.Name, broadestRef(lack)) }
 
-func refOptions(lack domain.Lack) (options []ui.Option) {
+func refOptions(lack domain.WaitReason) (options []ui.Option) {
 	for _, ref := range slices.Compact([]string{broadestRef(lack), lack.Refs[0]}) {
 		options = append(options, ui.Option{Value: ref, Label: ref})
 	}
 	return options
 }
 
-func (p EventPage) newProductURL(lack domain.Lack) string {
+func (p EventPage) newProductURL(lack domain.WaitReason) string {
 	query := url.Values{"name": {lack.Name}, LinkField(p.Provider): {broadestRef(lack)}, "back": {eventURL(p.ID)}}
 	return "/dashboard/products/new?" + query.Encode()
 }
 
-func (p EventPage) ignoreURL(lack domain.Lack) string {
+func (p EventPage) ignoreURL(lack domain.WaitReason) string {
 	return eventURL(p.ID) + "/ignore?" + url.Values{"ref": {broadestRef(lack)}}.Encode()
 }

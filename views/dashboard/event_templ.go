@@ -122,7 +122,7 @@ func Event(page EventPage) templ.Component {
 				return templ_7745c5c3_Err
 			}
 		}
-		if page.Lacks.Has(domain.LackCustomer) {
+		if page.Lacks.Has(domain.WaitForCustomer) {
 			templ_7745c5c3_Var4 := templruntime.GeneratedTemplate(func(templ_7745c5c3_Input templruntime.GeneratedComponentInput) (templ_7745c5c3_Err error) {
 				templ_7745c5c3_W, ctx := templ_7745c5c3_Input.Writer, templ_7745c5c3_Input.Context
 				templ_7745c5c3_Buffer, templ_7745c5c3_IsBuffer := templruntime.GetBuffer(templ_7745c5c3_W)
@@ -334,7 +334,7 @@ func eventCause(page EventPage) templ.Component {
 	})
 }
 
-func unlinkedProduct(page EventPage, line string, lack domain.Lack) templ.Component {
+func unlinkedProduct(page EventPage, line string, lack domain.WaitReason) templ.Component {
 	return templruntime.GeneratedTemplate(func(templ_7745c5c3_Input templruntime.GeneratedComponentInput) (templ_7745c5c3_Err error) {
 		templ_7745c5c3_W, ctx := templ_7745c5c3_Input.Writer, templ_7745c5c3_Input.Context
 		if templ_7745c5c3_CtxErr := ctx.Err(); templ_7745c5c3_CtxErr != nil {

@@ -27,7 +27,7 @@ type GrantList struct {
 	// SearchCut is the number of customers that a search was cut to, or 0.
 	SearchCut int
 	Totals    domain.GrantTotals
-	Rows      []domain.Holding
+	Rows      []domain.GrantDetails
 	Paging    ui.Paging
 	// OfOneEntitlement leaves out the column that would repeat it.
 	OfOneEntitlement bool
@@ -422,7 +422,7 @@ func grantTable(list GrantList) templ.Component {
 	})
 }
 
-func grantActions(grant domain.Holding, kind integration.Description, back, class string) templ.Component {
+func grantActions(grant domain.GrantDetails, kind integration.Description, back, class string) templ.Component {
 	return templruntime.GeneratedTemplate(func(templ_7745c5c3_Input templruntime.GeneratedComponentInput) (templ_7745c5c3_Err error) {
 		templ_7745c5c3_W, ctx := templ_7745c5c3_Input.Writer, templ_7745c5c3_Input.Context
 		if templ_7745c5c3_CtxErr := ctx.Err(); templ_7745c5c3_CtxErr != nil {

@@ -20,7 +20,7 @@ type HomePage struct {
 	HasEntitlement, HasProduct, HasSource bool
 	Totals                                domain.GrantTotals
 	Days                                  []domain.GrantDay
-	Troubles                              []domain.Trouble
+	Troubles                              []domain.Alert
 	Integrations                          integration.Registry
 	// OutboxDir is set when there is no mail server.
 	OutboxDir string

@@ -182,7 +182,7 @@ func keyForm(page GrantPage) templ.Component {
 	})
 }
 
-func keyCard(grant domain.Holding, key domain.HeldKey, form *ui.Form) templ.Component {
+func keyCard(grant domain.GrantDetails, key domain.KeyDetails, form *ui.Form) templ.Component {
 	return templruntime.GeneratedTemplate(func(templ_7745c5c3_Input templruntime.GeneratedComponentInput) (templ_7745c5c3_Err error) {
 		templ_7745c5c3_W, ctx := templ_7745c5c3_Input.Writer, templ_7745c5c3_Input.Context
 		if templ_7745c5c3_CtxErr := ctx.Err(); templ_7745c5c3_CtxErr != nil {
@@ -414,14 +414,14 @@ func keyCard(grant domain.Holding, key domain.HeldKey, form *ui.Form) templ.Comp
 	})
 }
 
-func onDevices(key domain.HeldKey) string {
+func onDevices(key domain.KeyDetails) string {
 	if key.Activations == 0 {
 		return ""
 	}
 	return " on " + words.Count(key.Activations, "device")
 }
 
-func rotateKey(grant domain.Holding, key domain.HeldKey) templ.Component {
+func rotateKey(grant domain.GrantDetails, key domain.KeyDetails) templ.Component {
 	return templruntime.GeneratedTemplate(func(templ_7745c5c3_Input templruntime.GeneratedComponentInput) (templ_7745c5c3_Err error) {
 		templ_7745c5c3_W, ctx := templ_7745c5c3_Input.Writer, templ_7745c5c3_Input.Context
 		if templ_7745c5c3_CtxErr := ctx.Err(); templ_7745c5c3_CtxErr != nil {
@@ -465,7 +465,7 @@ func rotateKey(grant domain.Holding, key domain.HeldKey) templ.Component {
 }
 
 // rotationFields is in the dialog, and on the page once a typed key has been refused.
-func rotationFields(grant domain.Holding, key domain.HeldKey, form *ui.Form) templ.Component {
+func rotationFields(grant domain.GrantDetails, key domain.KeyDetails, form *ui.Form) templ.Component {
 	return templruntime.GeneratedTemplate(func(templ_7745c5c3_Input templruntime.GeneratedComponentInput) (templ_7745c5c3_Err error) {
 		templ_7745c5c3_W, ctx := templ_7745c5c3_Input.Writer, templ_7745c5c3_Input.Context
 		if templ_7745c5c3_CtxErr := ctx.Err(); templ_7745c5c3_CtxErr != nil {
@@ -537,7 +537,7 @@ func KeyTerms(key domain.LicenseKey) *ui.Form {
 	return form
 }
 
-func keyTermsForm(grant domain.Holding, form *ui.Form) templ.Component {
+func keyTermsForm(grant domain.GrantDetails, form *ui.Form) templ.Component {
 	return templruntime.GeneratedTemplate(func(templ_7745c5c3_Input templruntime.GeneratedComponentInput) (templ_7745c5c3_Err error) {
 		templ_7745c5c3_W, ctx := templ_7745c5c3_Input.Writer, templ_7745c5c3_Input.Context
 		if templ_7745c5c3_CtxErr := ctx.Err(); templ_7745c5c3_CtxErr != nil {

@@ -27,15 +27,15 @@ func grantsOfURL(customer domain.Customer) string {
 	return "/dashboard/grants?q=" + url.QueryEscape(customer.Label())
 }
 
-func heldThrough(order domain.Order, access domain.Access) []domain.Holding {
-	return slices.DeleteFunc(slices.Clone(order.Holdings), func(h domain.Holding) bool { return h.AccessID != access.ID })
+func heldThrough(order domain.Order, access domain.Access) []domain.GrantDetails {
+	return slices.DeleteFunc(slices.Clone(order.Holdings), func(h domain.GrantDetails) bool { return h.AccessID != access.ID })
 }
 
 func accessName(order domain.Order, access domain.Access) string {
 	return cmp.Or(order.Products[access.ProductID], words.OrderName(order))
 }
 
-func grantSummary(h domain.Holding, kind integration.Description) string {
+func grantSummary(h domain.GrantDetails, kind integration.Description) string {
 	switch {
 	case h.Purchase.Facts.Erased && len(h.Platform.Removals) == 0:
 		return kind.Label
@@ -257,7 +257,7 @@ func resendMail(order domain.Order, back string) templ.Component {
 		}
 		ctx = templ.InitializeContext(ctx)
 		ctx = templ.ClearChildren(ctx)
-		if at := slices.IndexFunc(order.Holdings, func(h domain.Holding) bool { return h.Status != domain.GrantRevoked && !h.AwaitsKey() }); at >= 0 {
+		if at := slices.IndexFunc(order.Holdings, func(h domain.GrantDetails) bool { return h.Status != domain.GrantRevoked && !h.AwaitsKey() }); at >= 0 {
 			templ_7745c5c3_Err = ui.Do(ui.Action{Label: "Resend e-mail", About: words.OrderName(order), URL: grantURL(order.Holdings[at].ID) + "/resend", Back: back, Icon: "mail", Class: "compact"}).Render(ctx, templ_7745c5c3_Buffer)
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err

@@ -21,7 +21,7 @@ import (
 // SearchPage is what a text found.
 type SearchPage struct {
 	Text      string
-	Matches   []domain.Match
+	Matches   []domain.SearchResult
 	Customers []domain.Customer
 	// More is set when further customers match.
 	More bool
@@ -49,7 +49,7 @@ func purchaseEventsURL(externalID string) string {
 }
 
 // MatchURL is the page that shows a match.
-func MatchURL(m domain.Match) string {
+func MatchURL(m domain.SearchResult) string {
 	switch {
 	case m.Kind == domain.MatchPurchase && m.OwnerID == "":
 		return purchaseEventsURL(m.Title)

@@ -536,9 +536,9 @@ func TestPanel(form *ui.Form, products []ui.Option, sales []TestSale, paging ui.
 // TestPurchasePage is what came of a test purchase.
 type TestPurchasePage struct {
 	TestSale
-	Holdings   []domain.Holding
+	Holdings   []domain.GrantDetails
 	Mails      []domain.Mail
-	Scenes     []domain.Scene
+	Scenes     []domain.TestEventType
 	OtherPlans []ui.Option
 	OutboxDir  string
 	GraceDays  int32
@@ -566,16 +566,16 @@ func (p TestPurchasePage) mailNote(mail domain.Mail) string {
 	}
 }
 
-var sceneWording = map[domain.Scene]struct{ label, effect, played string }{
-	domain.SceneHold:         {"Fail the renewal", "A failed renewal puts the subscription on hold, and withholds access.", "The renewal has failed."},
-	domain.SceneRecovery:     {"Recover the payment", "A recovered payment brings back the same grants, with the same key.", "The payment is recovered."},
-	domain.ScenePlanChange:   {"Change plan", "A plan change keeps what both plans share, and swaps the rest.", "The plan is changed."},
-	domain.SceneCancellation: {"Cancel the subscription", "A cancellation revokes all that this subscription delivered.", "The subscription is cancelled."},
-	domain.SceneRefund:       {"Refund the payment", "A refund revokes all that this payment delivered.", "The payment is refunded."},
+var sceneWording = map[domain.TestEventType]struct{ label, effect, played string }{
+	domain.TestEventHold:         {"Fail the renewal", "A failed renewal puts the subscription on hold, and withholds access.", "The renewal has failed."},
+	domain.TestEventRecovery:     {"Recover the payment", "A recovered payment brings back the same grants, with the same key.", "The payment is recovered."},
+	domain.TestEventPlanChange:   {"Change plan", "A plan change keeps what both plans share, and swaps the rest.", "The plan is changed."},
+	domain.TestEventCancellation: {"Cancel the subscription", "A cancellation revokes all that this subscription delivered.", "The subscription is cancelled."},
+	domain.TestEventRefund:       {"Refund the payment", "A refund revokes all that this payment delivered.", "The payment is refunded."},
 }
 
 // Played says that a scene has happened.
-func Played(scene domain.Scene) string { return sceneWording[scene].played }
+func Played(scene domain.TestEventType) string { return sceneWording[scene].played }
 
 // TestPurchase shows what the buyer has, and plays what happens next.
 func TestPurchase(page TestPurchasePage) templ.Component {
@@ -946,7 +946,7 @@ func buyersView(page TestPurchasePage) templ.Component {
 	})
 }
 
-func sceneRow(page TestPurchasePage, scene domain.Scene) templ.Component {
+func sceneRow(page TestPurchasePage, scene domain.TestEventType) templ.Component {
 	return templruntime.GeneratedTemplate(func(templ_7745c5c3_Input templruntime.GeneratedComponentInput) (templ_7745c5c3_Err error) {
 		templ_7745c5c3_W, ctx := templ_7745c5c3_Input.Writer, templ_7745c5c3_Input.Context
 		if templ_7745c5c3_CtxErr := ctx.Err(); templ_7745c5c3_CtxErr != nil {
@@ -980,7 +980,7 @@ func sceneRow(page TestPurchasePage, scene domain.Scene) templ.Component {
 		if templ_7745c5c3_Err != nil {
 			return templ_7745c5c3_Err
 		}
-		if scene == domain.SceneHold && page.GraceDays > 0 {
+		if scene == domain.TestEventHold && page.GraceDays > 0 {
 			templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 55, "Your grace period puts that off by ")
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
@@ -1003,7 +1003,7 @@ func sceneRow(page TestPurchasePage, scene domain.Scene) templ.Component {
 		if templ_7745c5c3_Err != nil {
 			return templ_7745c5c3_Err
 		}
-		if scene == domain.ScenePlanChange && len(page.OtherPlans) == 0 {
+		if scene == domain.TestEventPlanChange && len(page.OtherPlans) == 0 {
 			templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 58, "<span class=\"small muted\">A plan change needs a second product.</span>")
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
@@ -1021,7 +1021,7 @@ func sceneRow(page TestPurchasePage, scene domain.Scene) templ.Component {
 					}()
 				}
 				ctx = templ.InitializeContext(ctx)
-				if scene == domain.ScenePlanChange {
+				if scene == domain.TestEventPlanChange {
 					templ_7745c5c3_Err = ui.BareSelect(ui.NewForm(), ui.Field{Name: "product_id", Attrs: templ.Attributes{"aria-label": "New plan"}}, page.OtherPlans).Render(ctx, templ_7745c5c3_Buffer)
 					if templ_7745c5c3_Err != nil {
 						return templ_7745c5c3_Err

@@ -19,7 +19,7 @@ import (
 
 // Timeline is one page of history, newest first.
 type Timeline struct {
-	Entries []domain.Entry
+	Entries []domain.TimelineEntry
 	Paging  ui.Paging
 }
 

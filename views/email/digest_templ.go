@@ -20,7 +20,7 @@ import (
 // Digest tells an owner what stays broken. It names no customer.
 type Digest struct {
 	Business domain.Business
-	Troubles []domain.Trouble
+	Troubles []domain.Alert
 	Now      time.Time
 	Link     string
 }
@@ -30,15 +30,15 @@ const digestPace = "You get this at most once a day, and only while something ha
 // Subject implements [Content].
 func (d Digest) Subject() string { return d.Business.Name + " needs your attention" }
 
-func (d Digest) about(trouble domain.Trouble) string {
-	return words.TroubleMeaning(trouble.Kind) + " It began " + words.Span(d.Now.Sub(trouble.Since)) + " ago."
+func (d Digest) about(trouble domain.Alert) string {
+	return words.AlertMeaning(trouble.Kind) + " It began " + words.Span(d.Now.Sub(trouble.Since)) + " ago."
 }
 
 // Text implements [Content].
 func (d Digest) Text() string {
 	var paragraphs []string
 	for _, trouble := range d.Troubles {
-		paragraphs = append(paragraphs, words.Trouble(trouble)+"\n"+d.about(trouble))
+		paragraphs = append(paragraphs, words.AlertTitle(trouble)+"\n"+d.about(trouble))
 	}
 	return strings.Join(append(paragraphs, "Each has its remedy in the dashboard:\n"+d.Link, digestPace), "\n\n") + "\n"
 }
@@ -79,9 +79,9 @@ func (d Digest) HTML() templ.Component {
 					return templ_7745c5c3_Err
 				}
 				var templ_7745c5c3_Var3 string
-				templ_7745c5c3_Var3, templ_7745c5c3_Err = templ.JoinStringErrs(words.Trouble(trouble))
+				templ_7745c5c3_Var3, templ_7745c5c3_Err = templ.JoinStringErrs(words.AlertTitle(trouble))
 				if templ_7745c5c3_Err != nil {
-					return templ.Error{Err: templ_7745c5c3_Err, FileName: `email/digest.templ`, Line: 41, Col: 70}
+					return templ.Error{Err: templ_7745c5c3_Err, FileName: `email/digest.templ`, Line: 41, Col: 73}
 				}
 				_, templ_7745c5c3_Err = templ_7745c5c3_Buffer.WriteString(templ.EscapeString(templ_7745c5c3_Var3))
 				if templ_7745c5c3_Err != nil {

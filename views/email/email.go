@@ -54,7 +54,7 @@ type Delivery struct {
 	Customer domain.Customer
 	// Products names what was bought.
 	Products string
-	Holdings []domain.Holding
+	Holdings []domain.GrantDetails
 	// Rotated holds when a grant's key was last replaced, by the grant's id.
 	Rotated      map[string]time.Time
 	Integrations integration.Registry
@@ -146,7 +146,7 @@ func (d Delivery) sections() []*section {
 	return sections
 }
 
-func keyTerms(key domain.HeldKey, rotated time.Time) string {
+func keyTerms(key domain.KeyDetails, rotated time.Time) string {
 	terms := words.DeviceLimit(key)
 	if key.ExpiresAt != nil {
 		terms += ", until " + words.Date(*key.ExpiresAt)

@@ -8,7 +8,7 @@ import (
 )
 
 // platformStep says what a grant on a platform needs from the customer, and gives its button.
-func platformStep(h domain.Holding, d integration.Description) (status string, button link) {
+func platformStep(h domain.GrantDetails, d integration.Description) (status string, button link) {
 	switch {
 	case h.Status == domain.GrantFailed && h.Awaiting == domain.PartyCustomer:
 		return h.Remedy, link{}

@@ -31,7 +31,7 @@ func (t Templates) SignIn(business domain.Business, signIn domain.SignIn, code s
 
 // Delivery tells a customer about one or more live grants of one purchase.
 func (t Templates) Delivery(
-	business domain.Business, grants []domain.Holding, rotated map[string]time.Time,
+	business domain.Business, grants []domain.GrantDetails, rotated map[string]time.Time,
 ) domain.MailContent {
 	return t.branded(business, Delivery{
 		Business:     business,
@@ -66,7 +66,7 @@ func (t Templates) ConnectionAlert(business domain.Business, connection domain.C
 }
 
 // Digest tells the owners what still needs their attention.
-func (t Templates) Digest(business domain.Business, alerts []domain.Trouble, now time.Time) domain.MailContent {
+func (t Templates) Digest(business domain.Business, alerts []domain.Alert, now time.Time) domain.MailContent {
 	return t.branded(business, Digest{Business: business, Troubles: alerts, Now: now, Link: t.Links.Base + "/dashboard"})
 }
 

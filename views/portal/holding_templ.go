@@ -21,7 +21,7 @@ import (
 )
 
 // holdingCard is one grant. Its limits are left out where the order states them for all.
-func holdingCard(h domain.Holding, page PurchasesPage, shell Shell, ownLimits bool) templ.Component {
+func holdingCard(h domain.GrantDetails, page PurchasesPage, shell Shell, ownLimits bool) templ.Component {
 	return templruntime.GeneratedTemplate(func(templ_7745c5c3_Input templruntime.GeneratedComponentInput) (templ_7745c5c3_Err error) {
 		templ_7745c5c3_W, ctx := templ_7745c5c3_Input.Writer, templ_7745c5c3_Input.Context
 		if templ_7745c5c3_CtxErr := ctx.Err(); templ_7745c5c3_CtxErr != nil {
@@ -283,7 +283,7 @@ func holdingCard(h domain.Holding, page PurchasesPage, shell Shell, ownLimits bo
 	})
 }
 
-func (p PurchasesPage) limitsOf(h domain.Holding) templ.Component {
+func (p PurchasesPage) limitsOf(h domain.GrantDetails) templ.Component {
 	return templruntime.GeneratedTemplate(func(templ_7745c5c3_Input templruntime.GeneratedComponentInput) (templ_7745c5c3_Err error) {
 		templ_7745c5c3_W, ctx := templ_7745c5c3_Input.Writer, templ_7745c5c3_Input.Context
 		if templ_7745c5c3_CtxErr := ctx.Err(); templ_7745c5c3_CtxErr != nil {
@@ -319,7 +319,7 @@ func (p PurchasesPage) limitsOf(h domain.Holding) templ.Component {
 }
 
 // isDeadEnd reports whether only the seller can help with a grant.
-func isDeadEnd(h domain.Holding) bool {
+func isDeadEnd(h domain.GrantDetails) bool {
 	switch h.Status {
 	case domain.GrantRevoked:
 		return h.Reason != domain.ReasonPlanChanged
@@ -331,11 +331,11 @@ func isDeadEnd(h domain.Holding) bool {
 }
 
 // supportLink names the grant, which the seller's search box finds.
-func supportLink(h domain.Holding, address string) string {
+func supportLink(h domain.GrantDetails, address string) string {
 	return "mailto:" + address + "?subject=" + strings.ReplaceAll(url.QueryEscape(h.Entitlement.Name+" ("+h.ID+")"), "+", "%20")
 }
 
-func askSeller(h domain.Holding, business domain.Business) templ.Component {
+func askSeller(h domain.GrantDetails, business domain.Business) templ.Component {
 	return templruntime.GeneratedTemplate(func(templ_7745c5c3_Input templruntime.GeneratedComponentInput) (templ_7745c5c3_Err error) {
 		templ_7745c5c3_W, ctx := templ_7745c5c3_Input.Writer, templ_7745c5c3_Input.Context
 		if templ_7745c5c3_CtxErr := ctx.Err(); templ_7745c5c3_CtxErr != nil {
@@ -427,7 +427,7 @@ func askSeller(h domain.Holding, business domain.Business) templ.Component {
 	})
 }
 
-func licenseKey(h domain.Holding, key domain.HeldKey) templ.Component {
+func licenseKey(h domain.GrantDetails, key domain.KeyDetails) templ.Component {
 	return templruntime.GeneratedTemplate(func(templ_7745c5c3_Input templruntime.GeneratedComponentInput) (templ_7745c5c3_Err error) {
 		templ_7745c5c3_W, ctx := templ_7745c5c3_Input.Writer, templ_7745c5c3_Input.Context
 		if templ_7745c5c3_CtxErr := ctx.Err(); templ_7745c5c3_CtxErr != nil {
@@ -541,7 +541,7 @@ func licenseKey(h domain.Holding, key domain.HeldKey) templ.Component {
 	})
 }
 
-func downloads(h domain.Holding) templ.Component {
+func downloads(h domain.GrantDetails) templ.Component {
 	return templruntime.GeneratedTemplate(func(templ_7745c5c3_Input templruntime.GeneratedComponentInput) (templ_7745c5c3_Err error) {
 		templ_7745c5c3_W, ctx := templ_7745c5c3_Input.Writer, templ_7745c5c3_Input.Context
 		if templ_7745c5c3_CtxErr := ctx.Err(); templ_7745c5c3_CtxErr != nil {

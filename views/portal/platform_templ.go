@@ -21,13 +21,13 @@ import (
 func isOnPlatform(kind integration.Description) bool { return kind.Wording != integration.Wording{} }
 
 // needsCustomer reports whether the next move is the customer's.
-func needsCustomer(h domain.Holding) bool {
+func needsCustomer(h domain.GrantDetails) bool {
 	return h.Awaiting == domain.PartyCustomer || h.NeedsConsent() ||
 		h.Platform.Presence == domain.PresenceInvited || h.Platform.Presence == domain.PresenceLapsed
 }
 
 // polling has a grant's element fetch itself from its page until it settles.
-func polling(h domain.Holding, kind integration.Description) templ.Attributes {
+func polling(h domain.GrantDetails, kind integration.Description) templ.Attributes {
 	var interval string
 	switch {
 	case h.AwaitsKey():
@@ -47,7 +47,7 @@ func polling(h domain.Holding, kind integration.Description) templ.Attributes {
 }
 
 // checkAgain stands in for [polling] where there is no script.
-func checkAgain(h domain.Holding, kind integration.Description) templ.Component {
+func checkAgain(h domain.GrantDetails, kind integration.Description) templ.Component {
 	return templruntime.GeneratedTemplate(func(templ_7745c5c3_Input templruntime.GeneratedComponentInput) (templ_7745c5c3_Err error) {
 		templ_7745c5c3_W, ctx := templ_7745c5c3_Input.Writer, templ_7745c5c3_Input.Context
 		if templ_7745c5c3_CtxErr := ctx.Err(); templ_7745c5c3_CtxErr != nil {
@@ -75,7 +75,7 @@ func checkAgain(h domain.Holding, kind integration.Description) templ.Component 
 }
 
 // platformState says where a live grant stands, with the button for its next step.
-func platformState(h domain.Holding, kind integration.Description, connectURL string, signedIn bool) templ.Component {
+func platformState(h domain.GrantDetails, kind integration.Description, connectURL string, signedIn bool) templ.Component {
 	return templruntime.GeneratedTemplate(func(templ_7745c5c3_Input templruntime.GeneratedComponentInput) (templ_7745c5c3_Err error) {
 		templ_7745c5c3_W, ctx := templ_7745c5c3_Input.Writer, templ_7745c5c3_Input.Context
 		if templ_7745c5c3_CtxErr := ctx.Err(); templ_7745c5c3_CtxErr != nil {
@@ -436,7 +436,7 @@ func platformState(h domain.Holding, kind integration.Description, connectURL st
 	})
 }
 
-func platformCard(h domain.Holding, kind integration.Description) templ.Component {
+func platformCard(h domain.GrantDetails, kind integration.Description) templ.Component {
 	return templruntime.GeneratedTemplate(func(templ_7745c5c3_Input templruntime.GeneratedComponentInput) (templ_7745c5c3_Err error) {
 		templ_7745c5c3_W, ctx := templ_7745c5c3_Input.Writer, templ_7745c5c3_Input.Context
 		if templ_7745c5c3_CtxErr := ctx.Err(); templ_7745c5c3_CtxErr != nil {
@@ -623,7 +623,7 @@ func platformCard(h domain.Holding, kind integration.Description) templ.Componen
 }
 
 // OneGrant is a grant as whoever holds its link sees it, without signing in.
-func OneGrant(shell Shell, h domain.Holding, kind integration.Description, connectURL string) templ.Component {
+func OneGrant(shell Shell, h domain.GrantDetails, kind integration.Description, connectURL string) templ.Component {
 	return templruntime.GeneratedTemplate(func(templ_7745c5c3_Input templruntime.GeneratedComponentInput) (templ_7745c5c3_Err error) {
 		templ_7745c5c3_W, ctx := templ_7745c5c3_Input.Writer, templ_7745c5c3_Input.Context
 		if templ_7745c5c3_CtxErr := ctx.Err(); templ_7745c5c3_CtxErr != nil {
@@ -753,7 +753,7 @@ func OneGrant(shell Shell, h domain.Holding, kind integration.Description, conne
 			}
 			return nil
 		})
-		templ_7745c5c3_Err = Solo(shell, h.Entitlement.Name, "Part of "+words.ProductNames([]domain.Holding{h})+".").Render(templ.WithChildren(ctx, templ_7745c5c3_Var32), templ_7745c5c3_Buffer)
+		templ_7745c5c3_Err = Solo(shell, h.Entitlement.Name, "Part of "+words.ProductNames([]domain.GrantDetails{h})+".").Render(templ.WithChildren(ctx, templ_7745c5c3_Var32), templ_7745c5c3_Buffer)
 		if templ_7745c5c3_Err != nil {
 			return templ_7745c5c3_Err
 		}

@@ -32,7 +32,7 @@ type PurchasesPage struct {
 	Customer domain.Customer
 	// ReturnURL leads back to the merchant's site, when they opened the session.
 	ReturnURL string
-	Holdings  []domain.Holding
+	Holdings  []domain.GrantDetails
 	// Access holds the access that the grants serve, by id.
 	Access       map[string]domain.Access
 	Now          time.Time
@@ -41,9 +41,9 @@ type PurchasesPage struct {
 }
 
 // order is the grants of one purchase.
-type order []domain.Holding
+type order []domain.GrantDetails
 
-func urgency(h domain.Holding) int {
+func urgency(h domain.GrantDetails) int {
 	switch {
 	case needsCustomer(h) && h.Status != domain.GrantRevoked, h.Reason == domain.ReasonOnHold, h.LapseReason == domain.ReasonOnHold:
 		return 0
@@ -54,7 +54,7 @@ func urgency(h domain.Holding) int {
 	}
 }
 
-func byUrgency(a, b domain.Holding) int { return urgency(a) - urgency(b) }
+func byUrgency(a, b domain.GrantDetails) int { return urgency(a) - urgency(b) }
 
 // orders groups the grants by purchase, newest first, except that what needs
 // the customer comes before what is live, and that before what has ended.
@@ -76,8 +76,8 @@ func (p PurchasesPage) orders() []order {
 }
 
 // current is the part of the order that names it: what is live, or else all of it.
-func (o order) current() []domain.Holding {
-	if live := slices.DeleteFunc(slices.Clone(o), func(h domain.Holding) bool { return h.Status == domain.GrantRevoked }); len(live) > 0 {
+func (o order) current() []domain.GrantDetails {
+	if live := slices.DeleteFunc(slices.Clone(o), func(h domain.GrantDetails) bool { return h.Status == domain.GrantRevoked }); len(live) > 0 {
 		return live
 	}
 	return o
@@ -86,7 +86,7 @@ func (o order) current() []domain.Holding {
 // hasOneAccess reports whether all that is live of the order shares its time and uses.
 func (o order) hasOneAccess() bool {
 	current := o.current()
-	return !slices.ContainsFunc(current, func(h domain.Holding) bool { return h.AccessID != current[0].AccessID })
+	return !slices.ContainsFunc(current, func(h domain.GrantDetails) bool { return h.AccessID != current[0].AccessID })
 }
 
 // GrantPath is where the portal's routes for one grant start.

@@ -98,7 +98,7 @@ func FileRow(file domain.File) templ.Component {
 
 // Devices lists a key's devices, each with Deactivate. It posts to
 // grantURL/devices/{id}/deactivate.
-func Devices(key domain.HeldKey, grantURL string) templ.Component {
+func Devices(key domain.KeyDetails, grantURL string) templ.Component {
 	return templruntime.GeneratedTemplate(func(templ_7745c5c3_Input templruntime.GeneratedComponentInput) (templ_7745c5c3_Err error) {
 		templ_7745c5c3_W, ctx := templ_7745c5c3_Input.Writer, templ_7745c5c3_Input.Context
 		if templ_7745c5c3_CtxErr := ctx.Err(); templ_7745c5c3_CtxErr != nil {
@@ -124,7 +124,7 @@ func Devices(key domain.HeldKey, grantURL string) templ.Component {
 }
 
 // DevicesFrom is [Devices] on another page than the grant's, which back leads to.
-func DevicesFrom(key domain.HeldKey, grantURL, back string) templ.Component {
+func DevicesFrom(key domain.KeyDetails, grantURL, back string) templ.Component {
 	return templruntime.GeneratedTemplate(func(templ_7745c5c3_Input templruntime.GeneratedComponentInput) (templ_7745c5c3_Err error) {
 		templ_7745c5c3_W, ctx := templ_7745c5c3_Input.Writer, templ_7745c5c3_Input.Context
 		if templ_7745c5c3_CtxErr := ctx.Err(); templ_7745c5c3_CtxErr != nil {

@@ -58,7 +58,7 @@ type Feature struct {
 }
 
 // Grant shapes a grant.
-func (s Shaper) Grant(h domain.Holding) (grant Grant, err error) {
+func (s Shaper) Grant(h domain.GrantDetails) (grant Grant, err error) {
 	grant = Grant{
 		ID: h.ID, BusinessID: h.BusinessID, BrandID: s.Business.BrandID, EntitlementID: h.EntitlementID, CustomerID: h.CustomerID,
 		Type: h.Type, Status: h.Status, PaymentID: orNull(h.Purchase.PaymentID()), SubscriptionID: orNull(h.Purchase.SubscriptionID()),
@@ -99,7 +99,7 @@ type CustomerEntitlement struct {
 }
 
 // CustomerEntitlementOf shapes a grant in brief.
-func CustomerEntitlementOf(h domain.Holding) CustomerEntitlement {
+func CustomerEntitlementOf(h domain.GrantDetails) CustomerEntitlement {
 	return CustomerEntitlement{
 		GrantID: h.ID, EntitlementID: h.EntitlementID, Name: h.Entitlement.Name, Description: orNull(h.Entitlement.Description),
 		Type: h.Type, Status: strings.ToLower(string(h.Status)),

@@ -53,7 +53,7 @@ type LicenseKey struct {
 }
 
 // LicenseKey shapes the key of a grant that has one.
-func (s Shaper) LicenseKey(h domain.Holding) LicenseKey {
+func (s Shaper) LicenseKey(h domain.GrantDetails) LicenseKey {
 	return LicenseKey{
 		ID: h.Key.ID, BusinessID: h.BusinessID, BrandID: s.Business.BrandID, CustomerID: h.CustomerID, ProductID: h.ProductID,
 		Key: h.Key.Text, Status: h.Key.Status, Source: h.Key.Origin, InstancesCount: h.Key.Activations,
@@ -131,7 +131,7 @@ type ActivationProduct struct {
 }
 
 // ActivationOf shapes a device with the grant whose key it uses.
-func ActivationOf(d domain.Device, h domain.Holding) Activation {
+func ActivationOf(d domain.Device, h domain.GrantDetails) Activation {
 	c := h.Customer
 	return Activation{
 		Instance: InstanceOf(d),

@@ -72,7 +72,7 @@ func List(names []string) string {
 
 // ProductNames names what some grants were bought as. A grant issued without a
 // product goes by its entitlement's name.
-func ProductNames(holdings []domain.Holding) string {
+func ProductNames(holdings []domain.GrantDetails) string {
 	var names []string
 	seen := map[string]bool{}
 	for _, holding := range holdings {
@@ -88,7 +88,7 @@ func ProductNames(holdings []domain.Holding) string {
 }
 
 // DeviceLimit says on how many devices a key works.
-func DeviceLimit(key domain.HeldKey) string {
+func DeviceLimit(key domain.KeyDetails) string {
 	if key.ActivationsLimit == nil {
 		return "Works on any number of devices"
 	}
@@ -96,7 +96,7 @@ func DeviceLimit(key domain.HeldKey) string {
 }
 
 // DevicesUsed says how many of a key's activations are taken.
-func DevicesUsed(key domain.HeldKey) string {
+func DevicesUsed(key domain.KeyDetails) string {
 	if key.ActivationsLimit == nil {
 		return Count(key.Activations, "device") + ", no limit"
 	}

@@ -31,8 +31,8 @@ type Request struct {
 	Timeout time.Duration
 }
 
-// Answer is a reply of any status, read to its end.
-type Answer struct {
+// Response is a reply of any status, read to its end.
+type Response struct {
 	Status int
 	Header http.Header
 	Body   []byte
@@ -42,7 +42,7 @@ type Answer struct {
 var ErrNoAnswer = errors.New("no answer")
 
 // Call makes a request. Its errors never quote the URL, which can hold a token.
-func Call(ctx context.Context, r Request) (Answer, error) {
+func Call(ctx context.Context, r Request) (Response, error) {
 	if r.Timeout == 0 {
 		r.Timeout = callTimeout
 	}
@@ -53,12 +53,12 @@ func Call(ctx context.Context, r Request) (Answer, error) {
 	if !isRaw && r.Body != nil {
 		var err error
 		if body, err = json.Marshal(r.Body); err != nil {
-			return Answer{}, fmt.Errorf("encode the request: %w", err)
+			return Response{}, fmt.Errorf("encode the request: %w", err)
 		}
 	}
 	request, err := http.NewRequestWithContext(ctx, r.Method, r.URL, bytes.NewReader(body))
 	if err != nil {
-		return Answer{}, errors.New("the request's URL is malformed")
+		return Response{}, errors.New("the request's URL is malformed")
 	}
 	if r.Body != nil {
 		request.Header.Set("Content-Type", "application/json")
@@ -75,16 +75,16 @@ func Call(ctx context.Context, r Request) (Answer, error) {
 		if failure, ok := errors.AsType[*url.Error](err); ok {
 			err = failure.Err
 		}
-		return Answer{}, fmt.Errorf("%w from %s: %w", ErrNoAnswer, request.URL.Host, err)
+		return Response{}, fmt.Errorf("%w from %s: %w", ErrNoAnswer, request.URL.Host, err)
 	}
-	return Answer{Status: response.StatusCode, Header: response.Header, Body: body}, nil
+	return Response{Status: response.StatusCode, Header: response.Header, Body: body}, nil
 }
 
 // OK reports whether the status is one of success.
-func (a Answer) OK() bool { return a.Status/100 == 2 }
+func (a Response) OK() bool { return a.Status/100 == 2 }
 
 // Decode reads a JSON body into target, unless that is nil or there is no content.
-func (a Answer) Decode(target any) error {
+func (a Response) Decode(target any) error {
 	if target == nil || a.Status == http.StatusNoContent {
 		return nil
 	}
@@ -95,7 +95,7 @@ func (a Answer) Decode(target any) error {
 }
 
 // Seconds reads a header that holds a number of seconds, or returns 0.
-func (a Answer) Seconds(header string) time.Duration {
+func (a Response) Seconds(header string) time.Duration {
 	seconds, _ := strconv.ParseFloat(a.Header.Get(header), 64)
 	return time.Duration(seconds * float64(time.Second))
 }

@@ -10,8 +10,8 @@ import (
 	"github.com/grantline/grantline/internal/infra/oauthclient"
 )
 
-// Connection is a business's app on a platform, in readable form.
-type Connection struct {
+// App is a business's app on a platform, in readable form.
+type App struct {
 	// Credentials holds a value for each of [Guide.Credentials].
 	Credentials map[string]string
 	AppID       string
@@ -48,7 +48,7 @@ type Place struct {
 }
 
 // Place finds one by id.
-func (c *Connection) Place(id string) (Place, bool) {
+func (c *App) Place(id string) (Place, bool) {
 	if i := slices.IndexFunc(c.Places, func(p Place) bool { return p.ID == id }); i >= 0 {
 		return c.Places[i], true
 	}
@@ -56,7 +56,7 @@ func (c *Connection) Place(id string) (Place, bool) {
 }
 
 // PlaceOptions offers the places in a picker.
-func (c *Connection) PlaceOptions() []Option {
+func (c *App) PlaceOptions() []Option {
 	options := make([]Option, len(c.Places))
 	for i, place := range c.Places {
 		options[i] = Option{Value: place.ID, Label: place.Name}
@@ -105,9 +105,9 @@ type Picks struct {
 
 // Installer is a platform where the merchant proves control by OAuth.
 type Installer interface {
-	Install(conn *Connection) oauthclient.Client
+	Install(conn *App) oauthclient.Client
 	// Installed returns the places that the consent proves the merchant to control.
-	Installed(ctx context.Context, conn *Connection, reply oauthclient.Reply) ([]Place, error)
+	Installed(ctx context.Context, conn *App, reply oauthclient.Reply) ([]Place, error)
 }
 
 // Listener is a platform that must be polled, and where a customer becomes
@@ -115,48 +115,48 @@ type Installer interface {
 type Listener interface {
 	// Listen waits for news after cursor. The news comes again until a later
 	// call passes the cursor that came with it.
-	Listen(ctx context.Context, conn *Connection, cursor string) ([]News, error)
+	Listen(ctx context.Context, conn *App, cursor string) ([]Update, error)
 	// TurnAway refuses someone whom no grant lets in.
-	TurnAway(ctx context.Context, conn *Connection, knock Knock) error
-	// GreetingURL opens a talk with the app that begins with a [Greeting] of that code. It makes no outside call.
+	TurnAway(ctx context.Context, conn *App, knock JoinRequest) error
+	// GreetingURL opens a talk with the app that begins with a [BotMessage] of that code. It makes no outside call.
 	GreetingURL(invitationURL, appName, code string) string
 	// Reply answers a greeting.
-	Reply(ctx context.Context, conn *Connection, to Account, text string) error
+	Reply(ctx context.Context, conn *App, to Account, text string) error
 }
 
-// News is one thing that a [Listener] heard. At most one of its parts is set.
-type News struct {
-	Cursor   string
-	Knock    *Knock
-	Greeting *Greeting
-	Proof    *Proof
-	Moved    *Move
+// Update is one thing that a [Listener] heard. At most one of its parts is set.
+type Update struct {
+	Cursor      string
+	JoinRequest *JoinRequest
+	BotMessage  *BotMessage
+	Proof       *OwnershipProof
+	Moved       *PlaceMove
 	// Changed is a target where the app's own rights have changed.
 	Changed string
 }
 
-// Knock is someone asking to be let in by an invitation of ours.
-type Knock struct {
+// JoinRequest is someone asking to be let in by an invitation of ours.
+type JoinRequest struct {
 	Target  string
 	URL     string
 	Account Account
 }
 
-// Greeting is someone opening a talk with the app. It is how a customer who is
+// BotMessage is someone opening a talk with the app. It is how a customer who is
 // inside already, and so never knocks, becomes known. Code may be empty.
-type Greeting struct {
+type BotMessage struct {
 	Code    string
 	Account Account
 }
 
-// Proof is a [Connection.ProofCode] posted by someone who controls the place.
-type Proof struct {
+// OwnershipProof is a [App.ProofCode] posted by someone who controls the place.
+type OwnershipProof struct {
 	Code  string
 	Place Place
 }
 
-// Move is a place taking a new id.
-type Move struct {
+// PlaceMove is a place taking a new id.
+type PlaceMove struct {
 	OldID string
 	Place Place
 }

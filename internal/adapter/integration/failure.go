@@ -7,13 +7,13 @@ import (
 	"github.com/grantline/grantline/internal/infra/oauthclient"
 )
 
-// Outcome says what should follow a failed call.
-type Outcome int
+// FailureKind says what should follow a failed call.
+type FailureKind int
 
 // The outcomes. An error that is not a [Failure] counts as RetryLater.
 const (
 	// RetryLater leaves the grant Pending.
-	RetryLater Outcome = iota
+	RetryLater FailureKind = iota
 	// Throttled is RetryLater for every call of the connection.
 	Throttled
 	CustomerMustAct
@@ -25,7 +25,7 @@ const (
 
 // Failure is a platform's refusal, in words fit for the merchant.
 type Failure struct {
-	Outcome Outcome
+	Kind    FailureKind
 	Code    string
 	Message string
 	// Remedy tells whoever must act what to do. With RetryLater it tells the customer why they wait.
@@ -37,13 +37,13 @@ type Failure struct {
 func (f *Failure) Error() string { return f.Code + ": " + f.Message }
 
 // Fail builds a [Failure].
-func Fail(outcome Outcome, code, message, remedy string) *Failure {
-	return &Failure{Outcome: outcome, Code: code, Message: message, Remedy: remedy}
+func Fail(outcome FailureKind, code, message, remedy string) *Failure {
+	return &Failure{Kind: outcome, Code: code, Message: message, Remedy: remedy}
 }
 
 // Throttle is a platform's request to wait.
 func Throttle(platform string, wait time.Duration) *Failure {
-	return &Failure{Outcome: Throttled, Code: "rate_limited", Message: platform + " asked us to slow down.", RetryAfter: max(wait, time.Millisecond)}
+	return &Failure{Kind: Throttled, Code: "rate_limited", Message: platform + " asked us to slow down.", RetryAfter: max(wait, time.Millisecond)}
 }
 
 // The failures that the caller knows by identity.

@@ -138,8 +138,8 @@ func Configure[Config any](raw json.RawMessage, check func(*Config, *domain.Prob
 	return stored, problems
 }
 
-// Stored decodes settings that [Configure] returned earlier, and so are valid.
-func Stored[Config any](raw json.RawMessage) Config {
+// DecodeConfig decodes settings that [Configure] returned earlier, and so are valid.
+func DecodeConfig[Config any](raw json.RawMessage) Config {
 	var config Config
 	_ = json.Unmarshal(raw, &config)
 	return config

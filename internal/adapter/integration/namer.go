@@ -8,5 +8,5 @@ import (
 // Namer is a platform with a setting that is an id, where people expect a name.
 type Namer interface {
 	// Names returns what the ids in an entitlement's settings are called now, by id.
-	Names(ctx context.Context, conn *Connection, config json.RawMessage) (map[string]string, error)
+	Names(ctx context.Context, conn *App, config json.RawMessage) (map[string]string, error)
 }

@@ -18,44 +18,44 @@ import (
 type Platform interface {
 	Integration
 	// Guide is the Connections page. It makes no outside call.
-	Guide(conn *Connection) Guide
+	Guide(conn *App) Guide
 	// Check tests the credentials, and fills in the connection's AppID and AppName.
-	Check(ctx context.Context, conn *Connection) error
+	Check(ctx context.Context, conn *App) error
 	// Target names what settings give access to. It refuses settings that name
 	// no place of the connection. It makes no outside call.
-	Target(conn *Connection, config json.RawMessage) (string, domain.Problems)
+	Target(conn *App, config json.RawMessage) (string, domain.Problems)
 	// Pick fills the entitlement form for settings that may be incomplete.
-	Pick(ctx context.Context, conn *Connection, config json.RawMessage) (Picks, error)
+	Pick(ctx context.Context, conn *App, config json.RawMessage) (Picks, error)
 
 	// Grant gives the account what order.Config calls for. Before it changes
 	// anything it saves a receipt of what was there.
-	Grant(ctx context.Context, order *Order) (Result, error)
+	Grant(ctx context.Context, order *AccessRequest) (Result, error)
 	// Remove takes back what the receipt records and order.Wanted no longer calls
 	// for, and nothing that the account had before. Finding it gone is success.
-	Remove(ctx context.Context, order *Order) error
+	Remove(ctx context.Context, order *AccessRequest) error
 	// Verify reports whether the account has what order.Config calls for.
 	// Anything short of a definite answer is an error, never PresenceOut.
-	Verify(ctx context.Context, order *Order) (domain.Presence, error)
+	Verify(ctx context.Context, order *AccessRequest) (domain.Presence, error)
 }
 
 // Consenter is a platform whose customers link an account by OAuth.
 type Consenter interface {
-	Consent(conn *Connection) oauthclient.Client
+	Consent(conn *App) oauthclient.Client
 	// Identify says whose consent it was. A token left out of the answer is not kept.
-	Identify(ctx context.Context, conn *Connection, reply oauthclient.Reply) (Account, error)
+	Identify(ctx context.Context, conn *App, reply oauthclient.Reply) (Account, error)
 }
 
 // Prober is a platform that must be asked whether settings can ever work.
 type Prober interface {
 	// Probe returns what no change of rights would mend. What one would is a warning of Pick.
-	Probe(ctx context.Context, conn *Connection, config json.RawMessage) (domain.Problems, error)
+	Probe(ctx context.Context, conn *App, config json.RawMessage) (domain.Problems, error)
 }
 
 // Surveyor is a platform that can list a target's members in bulk.
 type Surveyor interface {
 	// Survey returns a test of who has access, from at most the given number of
 	// calls. Whoever fails it is then verified singly.
-	Survey(ctx context.Context, conn *Connection, target string, calls int) (func(accountID string, config json.RawMessage) bool, error)
+	Survey(ctx context.Context, conn *App, target string, calls int) (func(accountID string, config json.RawMessage) bool, error)
 }
 
 // Linker is an integration that delivers by a link of ours, which leads to its own.
@@ -86,8 +86,8 @@ type Account struct {
 	LinkedAt time.Time
 }
 
-// Order is one account's access to one target.
-type Order struct {
+// AccessRequest is one account's access to one target.
+type AccessRequest struct {
 	*Connection
 	Target  string
 	Account Account
@@ -102,14 +102,14 @@ type Order struct {
 	// Receipt is what was last saved, or nil.
 	Receipt json.RawMessage
 
-	// SaveReceipt stores a receipt for good. Use [Order.Save].
+	// SaveReceipt stores a receipt for good. Use [AccessRequest.Save].
 	SaveReceipt func(ctx context.Context, receipt json.RawMessage) error
 	// SaveToken replaces the account's token. The zero token discards it.
 	SaveToken func(ctx context.Context, token oauthclient.Token) error
 }
 
 // Save stores a receipt, even if ctx has just ended.
-func (o *Order) Save(ctx context.Context, receipt any) error {
+func (o *AccessRequest) Save(ctx context.Context, receipt any) error {
 	encoded, err := json.Marshal(receipt)
 	if err != nil || string(encoded) == string(o.Receipt) {
 		return err
@@ -122,7 +122,7 @@ func (o *Order) Save(ctx context.Context, receipt any) error {
 }
 
 // RenewToken refreshes the account's token and stores the new pair.
-func (o *Order) RenewToken(ctx context.Context, app oauthclient.Client) error {
+func (o *AccessRequest) RenewToken(ctx context.Context, app oauthclient.Client) error {
 	token, err := app.Renew(ctx, o.Account.Token)
 	if err != nil {
 		return TokenFailure(err, ErrConsentNeeded)

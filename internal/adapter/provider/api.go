@@ -15,19 +15,19 @@ import (
 // The interfaces below are for providers whose API fills the gaps in their
 // webhooks. They are called outside any transaction, and fail with an [APIError].
 
-// Directory looks up a buyer whom events name only by id.
-type Directory interface {
+// CustomerDirectory looks up a buyer whom events name only by id.
+type CustomerDirectory interface {
 	FetchBuyer(ctx context.Context, apiKey, id string) (domain.Buyer, error)
 }
 
-// Completer translates in full an event whose [Translation] was incomplete.
-type Completer interface {
+// DetailFetcher translates in full an event whose [Translation] was incomplete.
+type DetailFetcher interface {
 	Complete(ctx context.Context, apiKey string, event domain.Event) (Translation, error)
 }
 
-// Archive reads what no webhook brought. Each call returns one page, as bodies
+// EventHistory reads what no webhook brought. Each call returns one page, as bodies
 // of webhooks, and the cursor of the next page or "".
-type Archive interface {
+type EventHistory interface {
 	ListSubscriptions(ctx context.Context, apiKey, cursor string) (bodies []json.RawMessage, next string, err error)
 	ListEvents(ctx context.Context, apiKey string, since time.Time, cursor string) (bodies []json.RawMessage, next string, err error)
 }

@@ -19,10 +19,10 @@ type Provider interface {
 	// CheckSecret says what is wrong with a signing secret, or "".
 	CheckSecret(secret string) string
 	// Verify reports whether the delivery was signed with the secret.
-	Verify(secret string, delivery Delivery) bool
+	Verify(secret string, delivery Webhook) bool
 	// Identify reads what a verified delivery is stored under. It must cope
 	// with any body: one that cannot be read is kept, and fails in Translate.
-	Identify(delivery Delivery) Envelope
+	Identify(delivery Webhook) Envelope
 	// Translate says what a stored event reports. A payload that cannot be
 	// understood is a [domain.Error] that names the field.
 	Translate(event domain.Event) (Translation, error)
@@ -48,8 +48,8 @@ type Description struct {
 	APIKeyHint string
 }
 
-// Delivery is one webhook request.
-type Delivery struct {
+// Webhook is one webhook request.
+type Webhook struct {
 	Header     http.Header
 	Body       []byte
 	ReceivedAt time.Time
@@ -70,7 +70,7 @@ type Translation struct {
 	Reports []domain.Report
 	// Ignored says why there is nothing to apply, when there is not.
 	Ignored string
-	// Incomplete says that a [Completer] can add to Reports, given an API key.
+	// Incomplete says that a [DetailFetcher] can add to Reports, given an API key.
 	Incomplete bool
 	// Guesses are applied as well when there is no key.
 	Guesses []domain.Report
@@ -78,8 +78,8 @@ type Translation struct {
 	Missing string
 }
 
-// NoBearing is why most types of event are ignored.
-const NoBearing = "This type of event does not affect access."
+// NoEffect is why most types of event are ignored.
+const NoEffect = "This type of event does not affect access."
 
 // Ignore is the translation of an event that has no bearing on access.
 func Ignore(why string) (Translation, error) { return Translation{Ignored: why}, nil }

@@ -46,8 +46,8 @@ var vectors = []struct {
 	{polar.Provider{}, "webhook-signature", "v1,AAAA v1,bsm2NaapvgAqLGGle1A2eexBrIZ75rpVzXgMCdiSVPk=", true},
 }
 
-func delivery(header, value, body string, late time.Duration) provider.Delivery {
-	d := provider.Delivery{Header: http.Header{}, Body: []byte(body), ReceivedAt: vectorTime.Add(late)}
+func delivery(header, value, body string, late time.Duration) provider.Webhook {
+	d := provider.Webhook{Header: http.Header{}, Body: []byte(body), ReceivedAt: vectorTime.Add(late)}
 	d.Header.Set("webhook-id", "msg_1")
 	d.Header.Set("webhook-timestamp", "1700000000")
 	d.Header.Set(header, value)
@@ -58,7 +58,7 @@ func TestSignatureVectors(t *testing.T) {
 	for _, v := range vectors {
 		for name, c := range map[string]struct {
 			secret   string
-			delivery provider.Delivery
+			delivery provider.Webhook
 			want     bool
 		}{
 			"as signed":        {vectorSecret, delivery(v.header, v.value, vectorBody, 0), true},
@@ -83,7 +83,7 @@ func TestSignatureVectors(t *testing.T) {
 }
 
 func translate(adapter provider.Provider, topic string, body []byte) (provider.Translation, error) {
-	envelope := adapter.Identify(provider.Delivery{Header: http.Header{"X-Shopify-Topic": {topic}}, Body: body, ReceivedAt: vectorTime})
+	envelope := adapter.Identify(provider.Webhook{Header: http.Header{"X-Shopify-Topic": {topic}}, Body: body, ReceivedAt: vectorTime})
 	return adapter.Translate(domain.Event{
 		ID: "evt_1", Provider: adapter.Describe().Provider, ExternalID: envelope.ID, Type: envelope.Type, SentAt: envelope.SentAt, Payload: body,
 	})
@@ -206,7 +206,7 @@ func TestRehearsalsAreRecognised(t *testing.T) {
 		stripe.Provider{}: `{"livemode": false}`, shopify.Provider{}: `{"test": true}`, paddle.Provider{}: `{"event_id": "ntfsimevt_1"}`,
 		lemonsqueezy.Provider{}: `{"data": {"attributes": {"test_mode": true}}}`,
 	} {
-		if !adapter.Identify(provider.Delivery{Body: []byte(body)}).Test || adapter.Identify(provider.Delivery{Body: []byte(`{}`)}).Test {
+		if !adapter.Identify(provider.Webhook{Body: []byte(body)}).Test || adapter.Identify(provider.Webhook{Body: []byte(`{}`)}).Test {
 			t.Errorf("%T does not tell %s from a real event", adapter, body)
 		}
 	}

@@ -44,7 +44,7 @@ func (r *Reader) ID(field, value string) string {
 // that it never keeps a refund or a cancellation from being applied.
 func (r *Reader) Buyer(id, email, name string) domain.Buyer {
 	r.Problems.Line("customer", id, domain.MaxExternalID)
-	buyer := domain.Buyer{ExternalID: id, Email: strings.TrimSpace(email), Name: domain.TidyLine(name, domain.MaxName)}
+	buyer := domain.Buyer{ExternalID: id, Email: strings.TrimSpace(email), Name: domain.CleanLine(name, domain.MaxName)}
 	var problems domain.Problems
 	if problems.Email("", buyer.Email); len(problems) > 0 {
 		buyer.Email = ""
@@ -54,7 +54,7 @@ func (r *Reader) Buyer(id, email, name string) domain.Buyer {
 
 // Item is a line with the ids given, most specific first. Without a quantity it is one unit.
 func (r *Reader) Item(field, name string, quantity *int32, refs ...string) domain.Item {
-	item := domain.Item{Name: domain.TidyLine(name, domain.MaxProductName), Quantity: 1}
+	item := domain.Item{Name: domain.CleanLine(name, domain.MaxProductName), Quantity: 1}
 	for _, ref := range refs {
 		if ref != "" && !slices.Contains(item.Refs, ref) {
 			item.Refs = append(item.Refs, r.ID(field, ref))
@@ -80,7 +80,7 @@ func (r *Reader) Lines(field string, count int) bool {
 // Phase looks a subscription's status up.
 func (r *Reader) Phase(status string, phases map[string]domain.Phase) domain.Phase {
 	if phases[status] == "" {
-		r.Problems.Add("status", "%q is not a known status of a subscription.", domain.TidyLine(status, 60))
+		r.Problems.Add("status", "%q is not a known status of a subscription.", domain.CleanLine(status, 60))
 	}
 	return phases[status]
 }
@@ -92,7 +92,7 @@ func (r *Reader) Subscription(phase domain.Phase) domain.Facts {
 
 // Sale is a payment made at the time of the event.
 func (r *Reader) Sale(total int64, currency string) *domain.Sale {
-	return &domain.Sale{At: r.At, Total: max(total, 0), Currency: strings.ToUpper(domain.TidyLine(currency, 10))}
+	return &domain.Sale{At: r.At, Total: max(total, 0), Currency: strings.ToUpper(domain.CleanLine(currency, 10))}
 }
 
 // Done returns the translation, or else all that was wrong.
@@ -150,7 +150,7 @@ func (r *Reader) Amount(field string, amount Literal, places int) int64 {
 	whole, fraction, _ := strings.Cut(string(amount), ".")
 	digits := whole + (fraction + strings.Repeat("0", places))[:places]
 	if strings.Trim(whole+fraction, "0123456789") != "" || len(digits) > 15 {
-		r.Problems.Add(field, "Expected an amount, not %q.", domain.TidyLine(string(amount), 60))
+		r.Problems.Add(field, "Expected an amount, not %q.", domain.CleanLine(string(amount), 60))
 		return 0
 	}
 	var units int64

@@ -41,7 +41,7 @@ type TimedHeader struct {
 }
 
 // Verify checks a delivery's header.
-func (h TimedHeader) Verify(secret string, delivery Delivery, tolerance time.Duration) bool {
+func (h TimedHeader) Verify(secret string, delivery Webhook, tolerance time.Duration) bool {
 	var sentAt string
 	var signatures []string
 	for pair := range strings.SplitSeq(delivery.Header.Get(h.Name), h.Separator) {

@@ -29,7 +29,7 @@ func Settings() (all []setting.Setting) {
 			continue
 		}
 		kind := platform.Describe()
-		for _, credential := range platform.Guide(&integration.Connection{}).Credentials {
+		for _, credential := range platform.Guide(&integration.App{}).Credentials {
 			all = append(all, setting.Setting{
 				Variable: credential.Variable(kind.Type),
 				Help:     credential.Label + " of a " + kind.Label + " app for every business. Unset: each enters its own under Connections",

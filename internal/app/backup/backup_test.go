@@ -98,8 +98,8 @@ func TestEveryRowAndFileComesBackFromABucketToDiskAndBack(t *testing.T) {
 	bucket, bucketDir := apptest.StartS3(t)
 	s := openShop(t, bucket)
 	held := s.Grants()
-	keyGrant := held[slices.IndexFunc(held, func(h domain.Holding) bool { return h.Type == domain.TypeLicenseKey })]
-	fileGrant := held[slices.IndexFunc(held, func(h domain.Holding) bool { return h.Type == domain.TypeDigitalFiles })]
+	keyGrant := held[slices.IndexFunc(held, func(h domain.GrantDetails) bool { return h.Type == domain.TypeLicenseKey })]
+	fileGrant := held[slices.IndexFunc(held, func(h domain.GrantDetails) bool { return h.Type == domain.TypeDigitalFiles })]
 	key := s.Call("GET", "/grants/"+keyGrant.ID, nil).String("license_key.key")
 	s.Stop()
 

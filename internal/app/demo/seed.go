@@ -155,7 +155,7 @@ func (s *seeder) subscribe(who, productID, status string) {
 	})
 }
 
-func (s *seeder) grantsOf(email string) (held []domain.Holding) {
+func (s *seeder) grantsOf(email string) (held []domain.GrantDetails) {
 	s.do(func() (err error) {
 		held, err = s.App.Holdings.List(s.ctx, s.Caller.BusinessID, store.GrantFilter{Customer: email}, store.Page{})
 		return err

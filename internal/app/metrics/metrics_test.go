@@ -20,7 +20,7 @@ func TestMetricsTellOfUndeliveredGrantsAndOutages(t *testing.T) {
 	e.Call("GET", "/metrics", nil).Want(404)
 	scrape().WantText("grantline_database_up 1\n", oldest+"0\n", `grantline_troubles{kind="stuck_removals"} 0`, "go_goroutines")
 
-	var waiting domain.Holding
+	var waiting domain.GrantDetails
 	for _, shop := range []*apptest.Env{e.Twin(), e} {
 		waiting = shop.Buy(apptest.Buyer, "pay_1", shop.Product("Studio", shop.Entitlement(domain.TypeLicenseKey, "Key", `{"fulfillment_mode": "manual"}`)))[0]
 	}

@@ -51,14 +51,14 @@ func (b *Builder) ReadAccess(token string) (grantID string, err error) {
 	return grantID, err
 }
 
-// GreetingCode stands for a grant in a bot's deep link, which takes only 64
+// BotLinkCode stands for a grant in a bot's deep link, which takes only 64
 // letters, digits, dashes and underscores.
-func (b *Builder) GreetingCode(businessID, grantID string) string {
+func (b *Builder) BotLinkCode(businessID, grantID string) string {
 	return grantID + "-" + hex.EncodeToString(b.Keyring.MAC("greeting", businessID+grantID)[:16])
 }
 
-// ReadGreeting returns the grant of that business that a code stands for, if any.
-func (b *Builder) ReadGreeting(businessID, code string) (grantID string, ok bool) {
+// ReadBotLinkCode returns the grant of that business that a code stands for, if any.
+func (b *Builder) ReadBotLinkCode(businessID, code string) (grantID string, ok bool) {
 	grantID, _, _ = strings.Cut(code, "-")
-	return grantID, hmac.Equal([]byte(code), []byte(b.GreetingCode(businessID, grantID)))
+	return grantID, hmac.Equal([]byte(code), []byte(b.BotLinkCode(businessID, grantID)))
 }

@@ -15,8 +15,8 @@ import (
 	"github.com/grantline/grantline/internal/domain"
 )
 
-// Forget deletes the messages that a business wrote to an erased customer.
-func (o Outbox) Forget(ctx context.Context, traces domain.Traces) error {
+// EraseCustomerData deletes the messages that a business wrote to an erased customer.
+func (o Outbox) EraseCustomerData(ctx context.Context, traces domain.ErasedIdentifiers) error {
 	entries, err := os.ReadDir(o.Dir)
 	if errors.Is(err, fs.ErrNotExist) {
 		return nil
@@ -44,7 +44,7 @@ func (o Outbox) Forget(ctx context.Context, traces domain.Traces) error {
 
 // isFor tells a message's business by the link to the portal, which every
 // message to a customer has. So the same person's mail from another stays.
-func isFor(path string, traces domain.Traces) (bool, error) {
+func isFor(path string, traces domain.ErasedIdentifiers) (bool, error) {
 	file, err := os.Open(path)
 	if err != nil {
 		return false, err

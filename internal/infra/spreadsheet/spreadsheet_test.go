@@ -144,7 +144,7 @@ func FuzzWrittenValuesReadBack(f *testing.F) {
 		f.Add(seed)
 	}
 	f.Fuzz(func(t *testing.T, name string) {
-		if name != domain.TidyLine(name, domain.MaxName) || name != strings.Trim(name, "\ufeff\u200b") {
+		if name != domain.CleanLine(name, domain.MaxName) || name != strings.Trim(name, "\ufeff\u200b") {
 			t.Skip("not a name that is stored")
 		}
 		var file bytes.Buffer

@@ -42,11 +42,11 @@ func (CatchUp) InsertOpts() river.InsertOpts {
 	return river.InsertOpts{Queue: Providers, Priority: 2, MaxAttempts: 9}
 }
 
-// TendSources starts a catch-up of every source that can, and prunes old payloads.
-type TendSources struct{}
+// MaintainSources starts a catch-up of every source that can, and prunes old payloads.
+type MaintainSources struct{}
 
 // Kind implements [river.JobArgs].
-func (TendSources) Kind() string { return "tend_sources" }
+func (MaintainSources) Kind() string { return "tend_sources" }
 
 // ApplyEvent applies a stored event of a provider.
 type ApplyEvent struct {

@@ -6,18 +6,18 @@ import (
 	"github.com/riverqueue/river"
 )
 
-// SettlePurchase writes down what the clock has changed for a purchase.
-type SettlePurchase struct {
+// ApplyDeadlines writes down what the clock has changed for a purchase.
+type ApplyDeadlines struct {
 	BusinessID string    `json:"business_id"`
 	PurchaseID string    `json:"purchase_id"`
 	DueAt      time.Time `json:"due_at"`
 }
 
 // Kind implements [river.JobArgs].
-func (SettlePurchase) Kind() string { return "settle_purchase" }
+func (ApplyDeadlines) Kind() string { return "settle_purchase" }
 
 // InsertOpts holds the job back until it is due.
-func (j SettlePurchase) InsertOpts() river.InsertOpts { return river.InsertOpts{ScheduledAt: j.DueAt} }
+func (j ApplyDeadlines) InsertOpts() river.InsertOpts { return river.InsertOpts{ScheduledAt: j.DueAt} }
 
 // ReplanHolds applies a new grace period to the subscriptions on hold.
 type ReplanHolds struct {

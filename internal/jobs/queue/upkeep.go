@@ -9,14 +9,14 @@ type PurgeFile struct {
 // Kind implements [river.JobArgs].
 func (PurgeFile) Kind() string { return "purge_file" }
 
-// Tidy removes expired logins and files that nothing uses.
-type Tidy struct{}
+// CleanUp removes expired logins and files that nothing uses.
+type CleanUp struct{}
 
 // Kind implements [river.JobArgs].
-func (Tidy) Kind() string { return "tidy" }
+func (CleanUp) Kind() string { return "tidy" }
 
-// FoldTallies adds the latest changes to grants to the dashboard's totals.
-type FoldTallies struct{}
+// UpdateTotals adds the latest changes to grants to the dashboard's totals.
+type UpdateTotals struct{}
 
 // Kind implements [river.JobArgs].
-func (FoldTallies) Kind() string { return "fold_tallies" }
+func (UpdateTotals) Kind() string { return "fold_tallies" }

@@ -43,7 +43,7 @@ func (s *Service) CreateAPIKey(ctx context.Context, liveID string, in APIKeyInpu
 	}
 	for _, scope := range in.Scopes {
 		if !slices.Contains(append(domain.Scopes(), domain.ScopeAll), domain.Scope(scope)) {
-			problems.Add("scopes", "%q is not a scope.", domain.TidyLine(scope, 60))
+			problems.Add("scopes", "%q is not a scope.", domain.CleanLine(scope, 60))
 		}
 	}
 	if len(problems) > 0 {
@@ -72,9 +72,9 @@ func (s *Service) saveAPIKey(ctx context.Context, q *store.Queries, businessID, 
 	return key, nil
 }
 
-// Recall returns what [Service.Authenticate] last said of a token, without asking
+// CachedAPIKey returns what [Service.Authenticate] last said of a token, without asking
 // the database. Only a fresh answer may be acted on.
-func (s *Service) Recall(token string) (program *Program, fresh bool) {
+func (s *Service) CachedAPIKey(token string) (program *Program, fresh bool) {
 	return s.keys.get(string(secrets.HashToken(token)))
 }
 

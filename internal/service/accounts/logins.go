@@ -39,7 +39,7 @@ func (m Member) Caller() domain.Caller {
 // SignIn checks a password and returns the token of a new login. A wrong
 // address and a wrong password get the same answer in the same time.
 func (s *Service) SignIn(ctx context.Context, email, password string, browser Browser) (string, error) {
-	user, err := s.DB.GetUserByEmail(ctx, domain.EmailKey(domain.TidyLine(email, domain.MaxName)))
+	user, err := s.DB.GetUserByEmail(ctx, domain.EmailKey(domain.CleanLine(email, domain.MaxName)))
 	if err != nil && !store.IsMissing(err) {
 		return "", fmt.Errorf("look up the user: %w", err)
 	}
@@ -57,7 +57,7 @@ func (s *Service) SignIn(ctx context.Context, email, password string, browser Br
 		}
 		return tx.InsertLogin(ctx, store.InsertLoginParams{
 			ID: domain.NewID(domain.PrefixLogin), UserID: user.ID, BusinessID: businessID, TokenHash: secrets.HashToken(token),
-			UserAgent: domain.TidyLine(browser.UserAgent, domain.MaxName), Address: browser.Address,
+			UserAgent: domain.CleanLine(browser.UserAgent, domain.MaxName), Address: browser.Address,
 			CreatedAt: now, SeenAt: now, ExpiresAt: now.Add(LoginLifetime),
 		})
 	})
@@ -67,9 +67,9 @@ func (s *Service) SignIn(ctx context.Context, email, password string, browser Br
 	return token, nil
 }
 
-// Recognise returns whom a login's token belongs to, or nil if nobody. It asks
+// FindLogin returns whom a login's token belongs to, or nil if nobody. It asks
 // the database every time, so a revoked login ends at once on every copy.
-func (s *Service) Recognise(ctx context.Context, token string) (*Member, error) {
+func (s *Service) FindLogin(ctx context.Context, token string) (*Member, error) {
 	now := s.Now()
 	row, err := s.DB.GetLogin(ctx, secrets.HashToken(token), now)
 	if store.IsMissing(err) {

@@ -96,7 +96,7 @@ func (s *Service) editFiles(ctx context.Context, tx *store.Tx, e domain.Entitlem
 	}
 	for _, id := range wanted {
 		if !slices.ContainsFunc(files, func(f domain.File) bool { return f.ID == id && f.SHA256 != "" }) {
-			return domain.Invalid(field, "There is no uploaded file with the id %q.", domain.TidyLine(id, 60))
+			return domain.Invalid(field, "There is no uploaded file with the id %q.", domain.CleanLine(id, 60))
 		}
 	}
 	if err := tx.DetachFiles(ctx, e.BusinessID, e.ID); err != nil {

@@ -120,7 +120,7 @@ func checkAttachments(ctx context.Context, tx *store.Tx, p domain.Product, probl
 	}
 	for _, id := range p.EntitlementIDs {
 		if !slices.ContainsFunc(found, func(e domain.Entitlement) bool { return e.ID == id && e.DeletedAt == nil }) {
-			problems.Add("entitlements", "There is no entitlement with the id %q.", domain.TidyLine(id, 60))
+			problems.Add("entitlements", "There is no entitlement with the id %q.", domain.CleanLine(id, 60))
 		}
 	}
 	return nil
@@ -137,7 +137,7 @@ func checkBundle(ctx context.Context, tx *store.Tx, p domain.Product, problems *
 	}
 	for _, id := range p.BundledProductIDs {
 		if _, exists := bundled[id]; !exists {
-			problems.Add("bundled_product_ids", "There is no product with the id %q.", domain.TidyLine(id, 60))
+			problems.Add("bundled_product_ids", "There is no product with the id %q.", domain.CleanLine(id, 60))
 		}
 	}
 	return nil
@@ -157,12 +157,12 @@ func (s *Service) replaceLinks(ctx context.Context, tx *store.Tx, p domain.Produ
 		parsed := s.ParseProductID(link.Provider, link.ID)
 		id := parsed.ID
 		if !slices.Contains(s.Providers, link.Provider) {
-			problems.Add(field, "%q is not a provider. Use one of %v.", domain.TidyLine(string(link.Provider), 60), s.Providers)
+			problems.Add(field, "%q is not a provider. Use one of %v.", domain.CleanLine(string(link.Provider), 60), s.Providers)
 		}
 		if problems.Required(field, id, domain.MaxExternalID); problems.On(field) != "" {
 			return nil
 		}
-		owner, err := tx.ClaimProductLink(ctx, p.BusinessID, link.Provider, id, p.ID)
+		owner, err := tx.LinkProductIfFree(ctx, p.BusinessID, link.Provider, id, p.ID)
 		if err != nil {
 			return fmt.Errorf("link the product: %w", err)
 		}
@@ -171,7 +171,7 @@ func (s *Service) replaceLinks(ctx context.Context, tx *store.Tx, p domain.Produ
 			problems.Add(field, "%s is already linked to the product “%s” (%s).", id, other.Name, other.ID)
 			return err
 		}
-		wake.Keys = append(wake.Keys, domain.WaitKey(domain.LackProduct, link.Provider, id))
+		wake.Keys = append(wake.Keys, domain.WaitKey(domain.WaitForProduct, link.Provider, id))
 		if err := tx.SaveProductIDKinds(ctx, p.BusinessID, link.Provider, parsed); err != nil {
 			return fmt.Errorf("save the kind of id: %w", err)
 		}

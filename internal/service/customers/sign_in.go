@@ -177,8 +177,8 @@ type Visitor struct {
 	ReturnURL string
 }
 
-// Recognise returns whom a login's token belongs to, or nil if nobody.
-func (s *Service) Recognise(ctx context.Context, businessID, token string) (*Visitor, error) {
+// FindLogin returns whom a login's token belongs to, or nil if nobody.
+func (s *Service) FindLogin(ctx context.Context, businessID, token string) (*Visitor, error) {
 	row, err := s.DB.GetPortalLogin(ctx, businessID, secrets.HashToken(token), s.Now())
 	if store.IsMissing(err) {
 		return nil, nil

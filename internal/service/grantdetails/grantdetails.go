@@ -26,19 +26,19 @@ type Reader struct {
 }
 
 // Get returns one grant.
-func (r *Reader) Get(ctx context.Context, businessID, grantID string) (domain.Holding, error) {
+func (r *Reader) Get(ctx context.Context, businessID, grantID string) (domain.GrantDetails, error) {
 	found, err := r.GetAll(ctx, businessID, []string{grantID})
 	if err != nil {
-		return domain.Holding{}, err
+		return domain.GrantDetails{}, err
 	}
 	if len(found) == 0 {
-		return domain.Holding{}, domain.NotFound("grant")
+		return domain.GrantDetails{}, domain.NotFound("grant")
 	}
 	return found[0], nil
 }
 
 // GetAll returns those of the grants that exist, oldest first.
-func (r *Reader) GetAll(ctx context.Context, businessID string, grantIDs []string) ([]domain.Holding, error) {
+func (r *Reader) GetAll(ctx context.Context, businessID string, grantIDs []string) ([]domain.GrantDetails, error) {
 	grants, err := r.DB.GetGrants(ctx, businessID, grantIDs)
 	if err != nil {
 		return nil, fmt.Errorf("load grants: %w", err)
@@ -47,16 +47,16 @@ func (r *Reader) GetAll(ctx context.Context, businessID string, grantIDs []strin
 }
 
 // GetByKey returns the grant that has a license key.
-func (r *Reader) GetByKey(ctx context.Context, businessID, keyID string) (domain.Holding, error) {
+func (r *Reader) GetByKey(ctx context.Context, businessID, keyID string) (domain.GrantDetails, error) {
 	key, err := r.DB.GetLicenseKey(ctx, businessID, keyID)
 	if err != nil {
-		return domain.Holding{}, store.OrNotFound(err, "license key")
+		return domain.GrantDetails{}, store.OrNotFound(err, "license key")
 	}
 	return r.Get(ctx, businessID, key.GrantID)
 }
 
 // List returns the grants that match, newest first.
-func (r *Reader) List(ctx context.Context, businessID string, filter store.GrantFilter, page store.Page) ([]domain.Holding, error) {
+func (r *Reader) List(ctx context.Context, businessID string, filter store.GrantFilter, page store.Page) ([]domain.GrantDetails, error) {
 	grants, err := r.DB.ListGrants(ctx, businessID, filter, r.Now(), page)
 	if err != nil {
 		return nil, fmt.Errorf("list grants: %w", err)
@@ -65,8 +65,8 @@ func (r *Reader) List(ctx context.Context, businessID string, filter store.Grant
 }
 
 // LoadDevices fills in the newest hundred devices of each holding's key.
-func (r *Reader) LoadDevices(ctx context.Context, businessID string, holdings ...domain.Holding) error {
-	keys := map[string]*domain.HeldKey{}
+func (r *Reader) LoadDevices(ctx context.Context, businessID string, holdings ...domain.GrantDetails) error {
+	keys := map[string]*domain.KeyDetails{}
 	var ids []string
 	for _, holding := range holdings {
 		if holding.Key != nil && holding.Key.Activations > 0 {
@@ -99,7 +99,7 @@ func (r *Reader) KeyRotations(ctx context.Context, businessID, purchaseID string
 	return rotated, nil
 }
 
-func (r *Reader) complete(ctx context.Context, businessID string, grants []domain.Grant) ([]domain.Holding, error) {
+func (r *Reader) complete(ctx context.Context, businessID string, grants []domain.Grant) ([]domain.GrantDetails, error) {
 	related := relatedRows{ctx: ctx, businessID: businessID, grants: grants}
 	entitlements := want(&related, (*store.Queries).GetEntitlements,
 		func(g domain.Grant) string { return g.EntitlementID }, func(e domain.Entitlement) string { return e.ID })
@@ -121,9 +121,9 @@ func (r *Reader) complete(ctx context.Context, businessID string, grants []domai
 	}
 
 	now := r.Now()
-	holdings := make([]domain.Holding, len(grants))
+	holdings := make([]domain.GrantDetails, len(grants))
 	for i, grant := range grants {
-		holding := domain.Holding{
+		holding := domain.GrantDetails{
 			Grant: grant.At(now), Entitlement: entitlements[grant.EntitlementID], Customer: customers[grant.CustomerID],
 			Purchase: purchases[grant.PurchaseID], Product: products[grant.ProductID],
 		}
@@ -135,7 +135,7 @@ func (r *Reader) complete(ctx context.Context, businessID string, grants []domai
 			if err != nil {
 				return nil, err
 			}
-			holding.Key = &domain.HeldKey{
+			holding.Key = &domain.KeyDetails{
 				LicenseKey: row.LicenseKey, Text: text, Status: row.LicenseKey.Status(grant, now), Activations: row.Devices,
 			}
 		}

@@ -52,7 +52,7 @@ func (r *Reader) Orders(ctx context.Context, businessID string, purchases []doma
 }
 
 // AccessOf returns the access that each of the grants serves, by its id.
-func (r *Reader) AccessOf(ctx context.Context, businessID string, held []domain.Holding) (map[string]domain.Access, error) {
+func (r *Reader) AccessOf(ctx context.Context, businessID string, held []domain.GrantDetails) (map[string]domain.Access, error) {
 	related := relatedRows{ctx: ctx, businessID: businessID}
 	for _, holding := range held {
 		related.grants = append(related.grants, holding.Grant)

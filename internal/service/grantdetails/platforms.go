@@ -11,8 +11,8 @@ import (
 
 // addPlatforms fills in the links of grants that have them, and what is known
 // of each grant on its platform.
-func (r *Reader) addPlatforms(ctx context.Context, businessID string, holdings []domain.Holding) error {
-	byID := map[string]*domain.Holding{}
+func (r *Reader) addPlatforms(ctx context.Context, businessID string, holdings []domain.GrantDetails) error {
+	byID := map[string]*domain.GrantDetails{}
 	var grantIDs, ownerIDs []string
 	for i := range holdings {
 		h := &holdings[i]
@@ -58,7 +58,7 @@ func (r *Reader) addPlatforms(ctx context.Context, businessID string, holdings [
 	return r.addGreetings(ctx, businessID, holdings)
 }
 
-func (r *Reader) addGreetings(ctx context.Context, businessID string, holdings []domain.Holding) error {
+func (r *Reader) addGreetings(ctx context.Context, businessID string, holdings []domain.GrantDetails) error {
 	appNames := map[domain.IntegrationType]string{}
 	for i := range holdings {
 		h := &holdings[i]
@@ -74,13 +74,13 @@ func (r *Reader) addGreetings(ctx context.Context, businessID string, holdings [
 			appNames[h.Type] = conn.AppName
 		}
 		if name := appNames[h.Type]; name != "" {
-			h.Platform.GreetingURL = listener.GreetingURL(h.Platform.URL, name, r.Links.GreetingCode(businessID, h.ID))
+			h.Platform.GreetingURL = listener.GreetingURL(h.Platform.URL, name, r.Links.BotLinkCode(businessID, h.ID))
 		}
 	}
 	return nil
 }
 
-func (r *Reader) addLinks(h *domain.Holding) {
+func (r *Reader) addLinks(h *domain.GrantDetails) {
 	linker, isLinker := integration.As[integration.Linker](r.Integrations, h.Type)
 	_, isListener := integration.As[integration.Listener](r.Integrations, h.Type)
 	_, isConsenter := integration.As[integration.Consenter](r.Integrations, h.Type)

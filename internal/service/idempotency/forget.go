@@ -9,9 +9,9 @@ import (
 	"github.com/grantline/grantline/store"
 )
 
-// Forget drops the kept answers about an erased customer or their keys. The
+// EraseCustomerData drops the kept answers about an erased customer or their keys. The
 // idempotency keys stay used.
-func (s *Service) Forget(ctx context.Context, traces domain.Traces) error {
+func (s *Service) EraseCustomerData(ctx context.Context, traces domain.ErasedIdentifiers) error {
 	// A provider's id, unlike ours, may be in another business's answers too.
 	ids := slices.DeleteFunc(slices.Clone(traces.IDs), func(id string) bool {
 		return !strings.HasPrefix(id, domain.PrefixCustomer) && !strings.HasPrefix(id, domain.PrefixLicenseKey)

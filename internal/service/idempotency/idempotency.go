@@ -30,15 +30,15 @@ type Service struct {
 	Now     domain.Clock
 }
 
-// Answer is a successful response.
-type Answer struct {
+// Response is a successful response.
+type Response struct {
 	Status int
 	Body   []byte
 }
 
 // Do calls work unless owner has used key before, and otherwise returns the
 // first answer. request is whatever must be the same for it to be a repeat.
-func (s *Service) Do(ctx context.Context, owner, key, request string, work func(context.Context) (Answer, error)) (earlier *Answer, err error) {
+func (s *Service) Do(ctx context.Context, owner, key, request string, work func(context.Context) (Response, error)) (earlier *Response, err error) {
 	claim := store.RequestClaim{KeyHash: s.Keyring.MAC("idempotency key", owner+"\x00"+key), Holder: domain.NewID(domain.PrefixRequest)}
 	if earlier, err := s.claim(ctx, claim, s.Keyring.MAC("idempotent request", request)); earlier != nil || err != nil {
 		return earlier, err
@@ -51,14 +51,14 @@ func (s *Service) Do(ctx context.Context, owner, key, request string, work func(
 		return nil, s.DB.FinishRequest(ctx, claim.KeyHash, claim.Holder, int32(answer.Status), s.Keyring.Seal(sealOwner(claim), string(answer.Body)))
 	}
 	// Should these fail too, the hold runs out by itself.
-	if forgotten, _ := s.DB.ForgetRequest(ctx, claim.KeyHash, claim.Holder); forgotten == 0 {
+	if forgotten, _ := s.DB.DeleteRequest(ctx, claim.KeyHash, claim.Holder); forgotten == 0 {
 		_ = s.DB.ReleaseRequest(ctx, claim.KeyHash, claim.Holder)
 	}
 	return nil, err
 }
 
 // claim takes the key, or returns the answer of whoever had it first.
-func (s *Service) claim(ctx context.Context, claim store.RequestClaim, requestHash []byte) (*Answer, error) {
+func (s *Service) claim(ctx context.Context, claim store.RequestClaim, requestHash []byte) (*Response, error) {
 	for giveUp := time.Now().Add(patience); time.Now().Before(giveUp); {
 		now := s.Now()
 		taken, err := s.DB.ClaimRequest(ctx, store.ClaimRequestParams{
@@ -76,7 +76,7 @@ func (s *Service) claim(ctx context.Context, claim store.RequestClaim, requestHa
 			return nil, domain.KeyReused()
 		case first.Status != 0:
 			body, err := s.Keyring.Open(sealOwner(claim), first.Response)
-			return &Answer{Status: int(first.Status), Body: []byte(body)}, err
+			return &Response{Status: int(first.Status), Body: []byte(body)}, err
 		case !first.HeldUntil.After(now):
 			return nil, domain.Refuse(domain.KindConflict,
 				"The first request with this idempotency key was carried out, but its answer was lost. List to find what it created.").

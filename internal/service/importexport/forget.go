@@ -12,8 +12,8 @@ import (
 // withheld stands for an error that quoted someone who has since been erased.
 const withheld = "This row has an error. Its text was removed when a customer was erased."
 
-// Forget clears an erased customer from the rows that wait, and from the reports.
-func (s *Service) Forget(ctx context.Context, traces domain.Traces) error {
+// EraseCustomerData clears an erased customer from the rows that wait, and from the reports.
+func (s *Service) EraseCustomerData(ctx context.Context, traces domain.ErasedIdentifiers) error {
 	imports, err := s.DB.ListImports(ctx, traces.BusinessID, store.Page{})
 	if err != nil {
 		return fmt.Errorf("list the imports: %w", err)
@@ -30,7 +30,7 @@ func (s *Service) Forget(ctx context.Context, traces domain.Traces) error {
 }
 
 // forgetRows needs no lock: a batch that is imported meanwhile is gone, and has had its rows judged.
-func (s *Service) forgetRows(ctx context.Context, job domain.Import, traces domain.Traces) error {
+func (s *Service) forgetRows(ctx context.Context, job domain.Import, traces domain.ErasedIdentifiers) error {
 	for after := int32(0); ; {
 		batch, err := s.DB.GetImportBatchAfter(ctx, job.BusinessID, job.ID, after)
 		if store.IsMissing(err) {
@@ -63,7 +63,7 @@ func (s *Service) forgetRows(ctx context.Context, job domain.Import, traces doma
 	}
 }
 
-func (s *Service) forgetReport(ctx context.Context, id string, traces domain.Traces) error {
+func (s *Service) forgetReport(ctx context.Context, id string, traces domain.ErasedIdentifiers) error {
 	return s.DB.InTx(ctx, func(tx *store.Tx) error {
 		job, err := tx.LockImport(ctx, traces.BusinessID, id)
 		if store.IsMissing(err) {

@@ -57,7 +57,7 @@ func (s *Service) DryRun(ctx context.Context, businessID string, file File) (pre
 // Receive keeps a file's rows until [Service.Start] or [Service.Discard], or for a day.
 func (s *Service) Receive(ctx context.Context, businessID string, file File) (domain.Import, error) {
 	preview := Preview{Import: domain.Import{ID: domain.NewID(domain.PrefixImport), BusinessID: businessID, Status: domain.ImportPreview}}
-	if err := s.DB.InsertImport(ctx, preview.ID, businessID, domain.TidyLine(file.Name, domain.MaxName), s.Now()); err != nil {
+	if err := s.DB.InsertImport(ctx, preview.ID, businessID, domain.CleanLine(file.Name, domain.MaxName), s.Now()); err != nil {
 		return domain.Import{}, fmt.Errorf("save the import: %w", err)
 	}
 	var position int32
@@ -94,7 +94,7 @@ func (s *Service) forecast(ctx context.Context, businessID string, file File, pr
 		return err
 	}
 	for _, heading := range table.Ignored[:min(len(table.Ignored), 50)] {
-		preview.IgnoredColumns = append(preview.IgnoredColumns, domain.TidyLine(heading, 50))
+		preview.IgnoredColumns = append(preview.IgnoredColumns, domain.CleanLine(heading, 50))
 	}
 	p := parser{names: names, order: file.DateOrder, seen: map[digest]int32{}}
 	for since := s.Now(); ; {
@@ -105,7 +105,7 @@ func (s *Service) forecast(ctx context.Context, businessID string, file File, pr
 		if err := keep(rows); err != nil {
 			return fmt.Errorf("keep the rows: %w", err)
 		}
-		if _, err := s.Lifecycle.JudgeRows(ctx, s.DB.Queries, business, since, rows); err != nil {
+		if _, err := s.Lifecycle.CheckImportRows(ctx, s.DB.Queries, business, since, rows); err != nil {
 			return err
 		}
 		preview.Total += int32(len(rows))

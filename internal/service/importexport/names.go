@@ -49,9 +49,9 @@ func (x index) find(text string, problems *domain.Problems) string {
 	case len(ids) == 0 && strings.HasPrefix(text, x.prefix):
 		problems.Add(x.thing, "No %s has this id.", x.thing)
 	case len(ids) == 0:
-		problems.Add(x.thing, "No %s is named “%s”.", x.thing, domain.TidyLine(text, 60))
+		problems.Add(x.thing, "No %s is named “%s”.", x.thing, domain.CleanLine(text, 60))
 	default:
-		problems.Add(x.thing, "More than one %s is named “%s”. Use the id.", x.thing, domain.TidyLine(text, 60))
+		problems.Add(x.thing, "More than one %s is named “%s”. Use the id.", x.thing, domain.CleanLine(text, 60))
 	}
 	return ""
 }

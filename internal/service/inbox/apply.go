@@ -143,18 +143,18 @@ func settleEvent(ctx context.Context, tx *store.Tx, event domain.Event, result l
 	}
 	lacks := result.Lacks
 	if missing != "" {
-		lacks = append(lacks, domain.Lack{Kind: domain.LackDetails, Message: missing})
+		lacks = append(lacks, domain.WaitReason{Kind: domain.WaitForDetails, Message: missing})
 	}
 	if len(lacks) > 0 {
-		var distinct domain.Lacks
+		var distinct domain.WaitReasons
 		var causes, unlinked []string
 		for _, lack := range lacks {
-			if !slices.ContainsFunc(distinct, func(l domain.Lack) bool { return l.Message == lack.Message && slices.Equal(l.Refs, lack.Refs) }) {
+			if !slices.ContainsFunc(distinct, func(l domain.WaitReason) bool { return l.Message == lack.Message && slices.Equal(l.Refs, lack.Refs) }) {
 				distinct = append(distinct, lack)
 			}
 		}
 		for _, lack := range distinct {
-			if lack.Kind == domain.LackProduct {
+			if lack.Kind == domain.WaitForProduct {
 				unlinked = append(unlinked, lack.Refs[len(lack.Refs)-1])
 			} else {
 				causes = append(causes, lack.Message)
@@ -179,7 +179,7 @@ func settleEvent(ctx context.Context, tx *store.Tx, event domain.Event, result l
 	return setOutcome(ctx, tx, event, domain.OutcomeDuplicate, "", nil)
 }
 
-func setOutcome(ctx context.Context, tx *store.Tx, event domain.Event, outcome domain.Outcome, cause string, lacks domain.Lacks) error {
+func setOutcome(ctx context.Context, tx *store.Tx, event domain.Event, outcome domain.Outcome, cause string, lacks domain.WaitReasons) error {
 	var waitKeys []string
 	for _, lack := range lacks {
 		for _, ref := range slices.Concat(lack.Refs, lack.Fallbacks) {
@@ -191,7 +191,7 @@ func setOutcome(ctx context.Context, tx *store.Tx, event domain.Event, outcome d
 	}
 	err := tx.SetEventOutcome(ctx, store.SetEventOutcomeParams{
 		BusinessID: event.BusinessID, ID: event.ID, Outcome: outcome,
-		Cause: domain.TidyLine(cause, domain.MaxDescription), WaitingOn: store.NotNil(waitKeys), Lacks: store.NotNil(lacks),
+		Cause: domain.CleanLine(cause, domain.MaxDescription), WaitingOn: store.NotNil(waitKeys), Lacks: store.NotNil(lacks),
 	})
 	if err != nil {
 		return fmt.Errorf("record the event's outcome: %w", err)

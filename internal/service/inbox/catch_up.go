@@ -20,7 +20,7 @@ const catchUpOverlap = 10 * time.Minute
 // CanCatchUp reports whether a source can read what its webhooks missed.
 func (s *Service) CanCatchUp(source domain.Source) bool {
 	adapter, _ := s.Providers.Find(source.Provider)
-	_, ok := adapter.(provider.Archive)
+	_, ok := adapter.(provider.EventHistory)
 	return ok && len(source.APIKey) > 0
 }
 
@@ -76,7 +76,7 @@ func (s *Service) CatchUpPage(ctx context.Context, job queue.CatchUp) error {
 	}
 	adapter, _ := s.Providers.Find(source.Provider)
 	var bodies []json.RawMessage
-	if archive := adapter.(provider.Archive); job.Import {
+	if archive := adapter.(provider.EventHistory); job.Import {
 		bodies, job.Cursor, err = archive.ListSubscriptions(ctx, apiKey, job.Cursor)
 	} else {
 		bodies, job.Cursor, err = archive.ListEvents(ctx, apiKey, job.Since, job.Cursor)
@@ -112,7 +112,7 @@ func (s *Service) CatchUpPage(ctx context.Context, job queue.CatchUp) error {
 func (s *Service) takeMissed(ctx context.Context, tx *store.Tx, source domain.Source, adapter provider.Provider, bodies []json.RawMessage) error {
 	events, ids := make([]domain.Event, len(bodies)), make([]string, len(bodies))
 	for i, body := range bodies {
-		events[i] = newEvent(source, adapter, provider.Delivery{Body: body, ReceivedAt: s.Now()})
+		events[i] = newEvent(source, adapter, provider.Webhook{Body: body, ReceivedAt: s.Now()})
 		ids[i] = events[i].ExternalID
 	}
 	known, err := tx.ListKnownEventIDs(ctx, source.BusinessID, source.ID, ids)

@@ -60,7 +60,7 @@ func (s *Service) fetch(ctx context.Context, adapter provider.Provider, apiKey s
 	if err != nil {
 		return nil, err
 	}
-	if completer, ok := adapter.(provider.Completer); ok && translation.Incomplete {
+	if completer, ok := adapter.(provider.DetailFetcher); ok && translation.Incomplete {
 		complete, err := completer.Complete(ctx, apiKey, event)
 		if failure, ok := errors.AsType[*provider.APIError](err); ok && failure.Lasting {
 			// A key that does not work is no worse than none.
@@ -72,7 +72,7 @@ func (s *Service) fetch(ctx context.Context, adapter provider.Provider, apiKey s
 		translation = complete
 	}
 
-	directory, ok := adapter.(provider.Directory)
+	directory, ok := adapter.(provider.CustomerDirectory)
 	for i, report := range translation.Reports {
 		if !ok || report.Buyer.Email+event.GivenEmail != "" || report.Buyer.ExternalID == "" || len(report.Items) == 0 {
 			continue
@@ -110,8 +110,10 @@ func (s *Service) apiKeyFor(ctx context.Context, q *store.Queries, adapter provi
 // apiKeyWait is a key that all of a provider's waiting events have, since a new
 // API key may end any kind of wait.
 func apiKeyWait(name domain.Provider) string {
-	return domain.WaitKey(domain.LackDetails, name, "api_key")
+	return domain.WaitKey(domain.WaitForDetails, name, "api_key")
 }
 
 // lacksBuyer reports whether a lack is of a buyer whom the provider can be asked about.
-func lacksBuyer(lack domain.Lack) bool { return lack.Kind == domain.LackCustomer && len(lack.Refs) > 0 }
+func lacksBuyer(lack domain.WaitReason) bool {
+	return lack.Kind == domain.WaitForCustomer && len(lack.Refs) > 0
+}

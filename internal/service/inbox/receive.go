@@ -13,7 +13,7 @@ import (
 
 // Receive verifies and stores a provider's webhook. When it returns nil the
 // event is committed with the job that will apply it, or was a repeat.
-func (s *Service) Receive(ctx context.Context, sourceID string, delivery provider.Delivery) error {
+func (s *Service) Receive(ctx context.Context, sourceID string, delivery provider.Webhook) error {
 	source, err := s.DB.GetSourceForHook(ctx, sourceID)
 	if err != nil {
 		return store.OrNotFound(err, "source")
@@ -31,14 +31,14 @@ func (s *Service) Receive(ctx context.Context, sourceID string, delivery provide
 }
 
 // newEvent gives an event without a usable id one made of its content.
-func newEvent(source domain.Source, adapter provider.Provider, delivery provider.Delivery) domain.Event {
+func newEvent(source domain.Source, adapter provider.Provider, delivery provider.Webhook) domain.Event {
 	envelope := adapter.Identify(delivery)
-	if id := envelope.ID; id == "" || id != domain.TidyLine(id, domain.MaxExternalID) {
+	if id := envelope.ID; id == "" || id != domain.CleanLine(id, domain.MaxExternalID) {
 		envelope.ID = fmt.Sprintf("%x", sha256.Sum256(append([]byte(id+envelope.Type), delivery.Body...)))
 	}
 	return domain.Event{
 		ID: domain.NewID(domain.PrefixEvent), BusinessID: source.BusinessID, SourceID: source.ID, Provider: source.Provider,
-		ExternalID: envelope.ID, Type: domain.TidyLine(envelope.Type, domain.MaxName), Payload: delivery.Body,
+		ExternalID: envelope.ID, Type: domain.CleanLine(envelope.Type, domain.MaxName), Payload: delivery.Body,
 		SentAt: envelope.SentAt, Test: envelope.Test, Outcome: domain.OutcomeReceived, ReceivedAt: delivery.ReceivedAt,
 	}
 }
@@ -52,7 +52,7 @@ func take(ctx context.Context, tx *store.Tx, event domain.Event) error {
 	return err
 }
 
-func (s *Service) verify(ctx context.Context, source domain.Source, adapter provider.Provider, delivery provider.Delivery) error {
+func (s *Service) verify(ctx context.Context, source domain.Source, adapter provider.Provider, delivery provider.Webhook) error {
 	accepted := [][]byte{source.Secret}
 	if source.AcceptsOldSecret(delivery.ReceivedAt) {
 		accepted = append(accepted, source.OldSecret)

@@ -110,7 +110,7 @@ func TestShopifyRepeatOrderExtendsAccessInAnyOrder(t *testing.T) {
 func TestShopifyRepeatOrderKeepsTheKeyAndItsDevices(t *testing.T) {
 	s := open(serve(t), domain.ProviderShopify)
 	s.EditProduct(s.a, catalog.ProductPatch{AccessDays: domain.Set[int32](30)})
-	order := func(n int64, units int) domain.Holding {
+	order := func(n int64, units int) domain.GrantDetails {
 		s.send(hooksim.New(domain.ProviderShopify, "orders/paid", s.Now(), shopifyOrder(orderID+n, shopifyLine(n+1, idA, units))))
 		return s.Grants()[len(s.Grants())-units]
 	}

@@ -72,9 +72,9 @@ func refuseLacks(report domain.Report, result lifecycle.Result) error {
 	var problems domain.Problems
 	for _, lack := range result.Lacks {
 		switch lack.Kind {
-		case domain.LackProduct:
+		case domain.WaitForProduct:
 			problems.Add(productField, "There is no product with the product_id %q.", lack.Refs[0])
-		case domain.LackApproval:
+		case domain.WaitForApproval:
 			problems.Add(quantityField, "%s", lack.Message)
 		}
 	}

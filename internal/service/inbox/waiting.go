@@ -52,7 +52,7 @@ func (s *Service) LinkProduct(ctx context.Context, caller domain.Caller, eventID
 		if err != nil {
 			return store.OrNotFound(err, "event")
 		}
-		if !slices.ContainsFunc(event.Lacks, func(l domain.Lack) bool { return l.Kind == domain.LackProduct && slices.Contains(l.Refs, ref) }) {
+		if !slices.ContainsFunc(event.Lacks, func(l domain.WaitReason) bool { return l.Kind == domain.WaitForProduct && slices.Contains(l.Refs, ref) }) {
 			return domain.Refuse(domain.KindConflict, "This event no longer waits for that product.")
 		}
 		if productID != "" {
@@ -60,14 +60,14 @@ func (s *Service) LinkProduct(ctx context.Context, caller domain.Caller, eventID
 				return err
 			}
 		}
-		owner, err := tx.ClaimProductLink(ctx, caller.BusinessID, event.Provider, ref, productID)
+		owner, err := tx.LinkProductIfFree(ctx, caller.BusinessID, event.Provider, ref, productID)
 		if err != nil {
 			return fmt.Errorf("link the product: %w", err)
 		}
 		if owner != productID {
 			return domain.Refuse(domain.KindConflict, "%s has just been linked to another product.", ref)
 		}
-		tx.Enqueue(queue.WakeEvents{BusinessID: caller.BusinessID, Keys: []string{domain.WaitKey(domain.LackProduct, event.Provider, ref)}})
+		tx.Enqueue(queue.WakeEvents{BusinessID: caller.BusinessID, Keys: []string{domain.WaitKey(domain.WaitForProduct, event.Provider, ref)}})
 		return nil
 	})
 }
@@ -85,12 +85,12 @@ func checkRoomForLink(ctx context.Context, tx *store.Tx, businessID, productID s
 
 // UnlinkedProducts returns the products that an event waits for and that the
 // merchant has yet to link or ignore. The event itself learns of that a moment later.
-func (s *Service) UnlinkedProducts(ctx context.Context, event domain.Event) ([]domain.Lack, error) {
+func (s *Service) UnlinkedProducts(ctx context.Context, event domain.Event) ([]domain.WaitReason, error) {
 	return unlinkedProducts(ctx, s.DB.Queries, event)
 }
 
-func unlinkedProducts(ctx context.Context, q *store.Queries, event domain.Event) ([]domain.Lack, error) {
-	lacks := slices.DeleteFunc(slices.Clone(event.Lacks), func(lack domain.Lack) bool { return lack.Kind != domain.LackProduct })
+func unlinkedProducts(ctx context.Context, q *store.Queries, event domain.Event) ([]domain.WaitReason, error) {
+	lacks := slices.DeleteFunc(slices.Clone(event.Lacks), func(lack domain.WaitReason) bool { return lack.Kind != domain.WaitForProduct })
 	var refs []string
 	for _, lack := range lacks {
 		refs = append(append(refs, lack.Refs...), lack.Fallbacks...)
@@ -99,7 +99,7 @@ func unlinkedProducts(ctx context.Context, q *store.Queries, event domain.Event)
 		return nil, nil
 	}
 	links, err := q.FindProductLinks(ctx, event.BusinessID, event.Provider, refs)
-	return slices.DeleteFunc(lacks, func(lack domain.Lack) bool {
+	return slices.DeleteFunc(lacks, func(lack domain.WaitReason) bool {
 		ids := slices.Concat(lack.Refs, lack.Fallbacks)
 		return slices.ContainsFunc(links, func(link domain.ProductLink) bool { return slices.Contains(ids, link.ExternalID) })
 	}), err
@@ -112,7 +112,7 @@ func (s *Service) GiveEmail(ctx context.Context, caller domain.Caller, eventID, 
 		return problems.Err()
 	}
 	return s.onEvent(ctx, caller.BusinessID, eventID, func(tx *store.Tx, event domain.Event) error {
-		if !event.Lacks.Has(domain.LackCustomer) {
+		if !event.Lacks.Has(domain.WaitForCustomer) {
 			return domain.Refuse(domain.KindConflict, "This event no longer waits for an address.")
 		}
 		if err := tx.GiveEventEmail(ctx, caller.BusinessID, eventID, email); err != nil {
@@ -143,7 +143,7 @@ func (s *Service) wakeIfOverdue(ctx context.Context, businessID, eventID string)
 func (s *Service) waitIsOver(ctx context.Context, event domain.Event) (bool, error) {
 	var products []string
 	for _, lack := range event.Lacks {
-		if lack.Kind == domain.LackProduct {
+		if lack.Kind == domain.WaitForProduct {
 			products = append(append(products, lack.Refs...), lack.Fallbacks...)
 		} else if lacksBuyer(lack) {
 			if _, err := s.DB.GetLinkedCustomer(ctx, event.BusinessID, event.Provider, lack.Refs[0]); !store.IsMissing(err) {

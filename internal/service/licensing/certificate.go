@@ -27,7 +27,7 @@ type certificateClaims struct {
 
 // Certify signs that a claim is valid, until the entitlement's span for
 // certificates is over, or the key or its access ends, whichever is first.
-func (s *Service) Certify(ctx context.Context, claim Claim) (certificate string, expiresAt time.Time, err error) {
+func (s *Service) Certify(ctx context.Context, claim KeyQuery) (certificate string, expiresAt time.Time, err error) {
 	found, verdict, err := s.judge(ctx, s.DB.FindKey, claim)
 	if err != nil || verdict != Valid {
 		return "", expiresAt, refusal(verdict, err)

@@ -18,7 +18,7 @@ type Activation struct {
 // Activate takes one of a key's slots for a device. A fingerprint that already
 // has one gets it again. It holds the purchase's lock, so the limit is exact
 // and no activation slips past a revocation.
-func (s *Service) Activate(ctx context.Context, claim Claim, name, fingerprint string) (activation Activation, err error) {
+func (s *Service) Activate(ctx context.Context, claim KeyQuery, name, fingerprint string) (activation Activation, err error) {
 	var problems domain.Problems
 	problems.Required("name", name, domain.MaxName)
 	problems.Line("fingerprint", fingerprint, domain.MaxExternalID)
@@ -62,7 +62,7 @@ func (s *Service) checkRoom(ctx context.Context, tx *store.Tx, businessID, keyID
 	if err != nil {
 		return fmt.Errorf("count the devices: %w", err)
 	}
-	if key := (domain.HeldKey{LicenseKey: rows[0].LicenseKey, Activations: rows[0].Devices}); key.Full() {
+	if key := (domain.KeyDetails{LicenseKey: rows[0].LicenseKey, Activations: rows[0].Devices}); key.Full() {
 		return domain.Refuse(domain.KindInvalid,
 			"This key has reached its activation limit of %d. Deactivate a device to free a slot, in the app or at %s",
 			*key.ActivationsLimit, s.Links.Portal(businessID)).WithCode("LICENSE_KEY_LIMIT_REACHED")
@@ -71,7 +71,7 @@ func (s *Service) checkRoom(ctx context.Context, tx *store.Tx, businessID, keyID
 }
 
 // Deactivate frees the slot of the claim's device, whatever the key's status.
-func (s *Service) Deactivate(ctx context.Context, claim Claim) error {
+func (s *Service) Deactivate(ctx context.Context, claim KeyQuery) error {
 	if claim.DeviceID == "" {
 		return domain.Invalid("license_key_instance_id", "This is required.")
 	}

@@ -28,7 +28,7 @@ func sell(t *testing.T, config string) seller {
 	return seller{env, env.Product("Pro", env.Entitlement(domain.TypeLicenseKey, "Key", config))}
 }
 
-func (s seller) buy(paymentID string) domain.Holding {
+func (s seller) buy(paymentID string) domain.GrantDetails {
 	return s.Buy(apptest.Buyer, paymentID, s.product)[0]
 }
 

@@ -22,8 +22,8 @@ type Service struct {
 	Now     domain.Clock
 }
 
-// Claim is a key as someone presents it.
-type Claim struct {
+// KeyQuery is a key as someone presents it.
+type KeyQuery struct {
 	Mode domain.Mode
 	Key  string
 	// DeviceID and ProductID, when given, must belong to the key.
@@ -47,14 +47,14 @@ const (
 
 // Validate judges a claim from committed state, in one round trip. An outage
 // is an error, never a verdict.
-func (s *Service) Validate(ctx context.Context, claim Claim) (Verdict, error) {
+func (s *Service) Validate(ctx context.Context, claim KeyQuery) (Verdict, error) {
 	_, verdict, err := s.judge(ctx, s.DB.FindKey, claim)
 	return verdict, err
 }
 
 type keyFinder func(context.Context, store.KeyQuestion) (store.FoundKey, error)
 
-func (s *Service) judge(ctx context.Context, find keyFinder, claim Claim) (store.FoundKey, Verdict, error) {
+func (s *Service) judge(ctx context.Context, find keyFinder, claim KeyQuery) (store.FoundKey, Verdict, error) {
 	var problems domain.Problems
 	if licensekey.Trim(claim.Key) == "" {
 		problems.Add("license_key", "This is required.")

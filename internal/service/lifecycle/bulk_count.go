@@ -79,7 +79,7 @@ func (s *Service) countHolders(ctx context.Context, tx *store.Tx, action *domain
 		byPurchase[a.PurchaseID] = append(byPurchase[a.PurchaseID], a)
 	}
 	for _, purchase := range purchases {
-		gains, losses, changes := domain.ForeseeFollowing(domain.Ledger{Purchase: purchase, Access: byPurchase[purchase.ID]}, terms, action.ProductID)
+		gains, losses, changes := domain.PreviewFollowProduct(domain.Ledger{Purchase: purchase, Access: byPurchase[purchase.ID]}, terms, action.ProductID)
 		if !changes {
 			continue
 		}

@@ -15,7 +15,7 @@ import (
 // findCustomer returns the customer that an event names: by our id, then by
 // the provider's, then by address, creating one if need be. Someone who
 // was erased after boughtAt is not created again: that is errErased.
-func (r *recorder) findCustomer(ctx context.Context, buyer domain.Buyer, boughtAt time.Time) (string, *domain.Lack, error) {
+func (r *recorder) findCustomer(ctx context.Context, buyer domain.Buyer, boughtAt time.Time) (string, *domain.WaitReason, error) {
 	if buyer.CustomerID != "" {
 		customer, err := r.tx.GetCustomer(ctx, r.business.ID, buyer.CustomerID)
 		if err == nil {
@@ -42,7 +42,7 @@ func (r *recorder) findCustomer(ctx context.Context, buyer domain.Buyer, boughtA
 		}
 	}
 	if buyer.Email == "" {
-		lack := &domain.Lack{Kind: domain.LackCustomer, Message: "The buyer’s e-mail address is not known yet."}
+		lack := &domain.WaitReason{Kind: domain.WaitForCustomer, Message: "The buyer’s e-mail address is not known yet."}
 		if buyer.ExternalID != "" {
 			lack.Refs = []string{buyer.ExternalID}
 		}
@@ -64,7 +64,7 @@ func (r *recorder) findCustomer(ctx context.Context, buyer domain.Buyer, boughtA
 		return "", nil, store.ErrLostRace
 	}
 	r.result.Changed = true
-	key := domain.WaitKey(domain.LackCustomer, provider, buyer.ExternalID)
+	key := domain.WaitKey(domain.WaitForCustomer, provider, buyer.ExternalID)
 	r.tx.Enqueue(queue.WakeEvents{BusinessID: r.business.ID, Keys: []string{key}})
 	return id, nil, nil
 }

@@ -123,7 +123,7 @@ func (c *change) savePurchase(ctx context.Context, before domain.Purchase) (lear
 		return false
 	}
 	if rescheduled && p.DueAt != nil {
-		c.tx.Enqueue(queue.SettlePurchase{BusinessID: p.BusinessID, PurchaseID: p.ID, DueAt: *p.DueAt})
+		c.tx.Enqueue(queue.ApplyDeadlines{BusinessID: p.BusinessID, PurchaseID: p.ID, DueAt: *p.DueAt})
 	}
 	c.tx.Later("save the purchase", func(q *store.Queries) error {
 		return q.UpdatePurchase(ctx, store.UpdatePurchaseParams{

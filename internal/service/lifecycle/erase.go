@@ -87,7 +87,7 @@ func (s *Service) recordErasure(ctx context.Context, tx *store.Tx, customer doma
 			return err
 		}
 	}
-	traces := domain.Traces{Name: customer.Name}
+	traces := domain.ErasedIdentifiers{Name: customer.Name}
 	if customer.Email != "" {
 		names = append(names, store.ListOtherNamesRow{Kind: domain.AliasEmail, Name: customer.EmailKey})
 		traces.Addresses = []string{customer.Email}
@@ -107,13 +107,13 @@ func (s *Service) recordErasure(ctx context.Context, tx *store.Tx, customer doma
 	return tx.InsertErasureMarks(ctx, customer.BusinessID, customer.ID, marks)
 }
 
-// Forgetter clears an erased customer from the copies that one package keeps. It may be called again.
-type Forgetter func(context.Context, domain.Traces) error
+// Eraser clears an erased customer from the copies that one package keeps. It may be called again.
+type Eraser func(context.Context, domain.ErasedIdentifiers) error
 
 // FinishErasure clears an erased customer from stored events and from what the
 // forgetters keep, and then forgets their platform accounts. It reports false
 // while a platform has yet to remove them.
-func (s *Service) FinishErasure(ctx context.Context, businessID, customerID string, forgetters ...Forgetter) (done bool, err error) {
+func (s *Service) FinishErasure(ctx context.Context, businessID, customerID string, forgetters ...Eraser) (done bool, err error) {
 	erasure, err := s.DB.GetErasure(ctx, businessID, customerID)
 	if err != nil {
 		return false, store.OrNotFound(err, "erasure")
@@ -139,12 +139,12 @@ func (s *Service) FinishErasure(ctx context.Context, businessID, customerID stri
 }
 
 // sweep saves its place after each batch of events, so a job that runs out of time goes on from there.
-func (s *Service) sweep(ctx context.Context, businessID, customerID string, erasure store.GetErasureRow, forgetters []Forgetter) error {
+func (s *Service) sweep(ctx context.Context, businessID, customerID string, erasure store.GetErasureRow, forgetters []Eraser) error {
 	opened, err := s.Keyring.Open(customerID, erasure.Traces)
 	if err != nil {
 		return err
 	}
-	traces := domain.ParseTraces(businessID, opened)
+	traces := domain.ParseErasedIdentifiers(businessID, opened)
 	for after := erasure.SweptTo; ; {
 		events, err := s.DB.SweepEvents(ctx, businessID, customerID, slices.Concat(traces.IDs, traces.Addresses), after)
 		if err != nil {

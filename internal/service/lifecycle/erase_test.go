@@ -156,7 +156,7 @@ func TestTalliesAgreeWithTheGrantsFoldedOrNot(t *testing.T) {
 				totals, err := env.DB.CountGrants(ctx, env.Business.ID, store.GrantFilter{EntitlementID: entitlementID}, env.Now())
 				env.Must(err)
 				for _, status := range domain.GrantStatuses() {
-					want := slices.DeleteFunc(env.Grants(), func(h domain.Holding) bool {
+					want := slices.DeleteFunc(env.Grants(), func(h domain.GrantDetails) bool {
 						return h.Status != status || !strings.HasPrefix(h.EntitlementID, entitlementID)
 					})
 					listed, err := env.DB.ListGrants(ctx, env.Business.ID, store.GrantFilter{EntitlementID: entitlementID, Status: status}, env.Now(), store.Page{Limit: 50})
@@ -174,7 +174,7 @@ func TestTalliesAgreeWithTheGrantsFoldedOrNot(t *testing.T) {
 			if got := fmt.Sprint(delivered, revoked); got != wantDays {
 				t.Errorf("the days add up to %s, want %s", got, wantDays)
 			}
-			env.Must(env.DB.FoldTallies(ctx))
+			env.Must(env.DB.UpdateTotals(ctx))
 		}
 	}
 	grant := env.Buy(apptest.Buyer, "pay_1", product)[0]
@@ -185,7 +185,7 @@ func TestTalliesAgreeWithTheGrantsFoldedOrNot(t *testing.T) {
 	env.Must(err)
 	env.Advance(72 * time.Hour)
 	check("2 4")
-	_, err = env.Lifecycle.Settle(ctx, env.Business.ID, grant.PurchaseID)
+	_, err = env.Lifecycle.ApplyDeadlines(ctx, env.Business.ID, grant.PurchaseID)
 	env.Must(err)
 	check("2 4")
 	env.Advance(31 * 24 * time.Hour)

@@ -13,13 +13,13 @@ import (
 	"github.com/grantline/grantline/store"
 )
 
-// JudgeRows marks the rows that are here already, and those whose key is
+// CheckImportRows marks the rows that are here already, and those whose key is
 // someone else's or whose customer was erased, and returns the ids of the known customers by [domain.EmailKey].
 //
 // A row with a key is here if its customer has that key, or had it imported.
 // A customer's nth row of a product is here if they had n of it before since,
 // in whatever status, so an import never undoes a refund or a revocation.
-func (s *Service) JudgeRows(
+func (s *Service) CheckImportRows(
 	ctx context.Context, q *store.Queries, business domain.Business, since time.Time, rows []domain.ImportRow,
 ) (customers map[string]string, err error) {
 	var emails, externalIDs []string

@@ -12,7 +12,7 @@ import (
 	"github.com/grantline/grantline/store"
 )
 
-// ImportRows judges rows as [Service.JudgeRows] does, and gives what the new
+// ImportRows judges rows as [Service.CheckImportRows] does, and gives what the new
 // ones hold, within the caller's transaction. Each is a purchase of its own,
 // planned like any other; they are written together, which is what makes it quick.
 func (s *Service) ImportRows(ctx context.Context, tx *store.Tx, job domain.Import, rows []domain.ImportRow) error {
@@ -23,7 +23,7 @@ func (s *Service) ImportRows(ctx context.Context, tx *store.Tx, job domain.Impor
 	if err != nil {
 		return store.OrNotFound(err, "business")
 	}
-	customers, err := s.JudgeRows(ctx, tx.Queries, business, *job.StartedAt, rows)
+	customers, err := s.CheckImportRows(ctx, tx.Queries, business, *job.StartedAt, rows)
 	if err != nil {
 		return err
 	}
@@ -231,7 +231,7 @@ func (b *importBatch) write(ctx context.Context) error {
 
 func (b *importBatch) queueWork(ctx context.Context, row plannedRow, listeners bool) error {
 	if p := row.ledger.Purchase; p.DueAt != nil {
-		row.tx.Enqueue(queue.SettlePurchase{BusinessID: p.BusinessID, PurchaseID: p.ID, DueAt: *p.DueAt})
+		row.tx.Enqueue(queue.ApplyDeadlines{BusinessID: p.BusinessID, PurchaseID: p.ID, DueAt: *p.DueAt})
 	}
 	row.queuePlatformWork(domain.Ledger{})
 	if listeners {

@@ -82,7 +82,7 @@ func (s *Service) issue(ctx context.Context, tx *store.Tx, caller domain.Caller,
 		return domain.Ledger{}, store.OrNotFound(err, "business")
 	}
 	id, now := domain.NewID(domain.PrefixPurchase), s.Now()
-	purchase, err := tx.ClaimPurchase(ctx, store.ClaimPurchaseParams{
+	purchase, err := tx.LockOrCreatePurchase(ctx, store.LockOrCreatePurchaseParams{
 		ID: id, BusinessID: business.ID, Kind: domain.KindDirect, ExternalID: cmp.Or(issue.IdempotencyKey, id),
 		Origin: issue.Origin, CreatedAt: now, UpdatedAt: now,
 	})
@@ -131,7 +131,7 @@ func (s *Service) findOrCreateCustomer(
 	if err == nil && linked == 0 {
 		err = store.ErrLostRace
 	}
-	tx.Enqueue(queue.WakeEvents{BusinessID: businessID, Keys: []string{domain.WaitKey(domain.LackCustomer, external.Provider, external.ID)}})
+	tx.Enqueue(queue.WakeEvents{BusinessID: businessID, Keys: []string{domain.WaitKey(domain.WaitForCustomer, external.Provider, external.ID)}})
 	return customer.ID, err
 }
 

@@ -22,9 +22,9 @@ type Service struct {
 	Now          domain.Clock
 }
 
-// Settle writes down what the clock has changed for a purchase, and returns
+// ApplyDeadlines writes down what the clock has changed for a purchase, and returns
 // when it will next change something, if ever.
-func (s *Service) Settle(ctx context.Context, businessID, purchaseID string) (next *time.Time, err error) {
+func (s *Service) ApplyDeadlines(ctx context.Context, businessID, purchaseID string) (next *time.Time, err error) {
 	caller := domain.Caller{BusinessID: businessID, Actor: domain.Actor{Kind: domain.ActorClock}}
 	err = s.onPurchase(ctx, caller, purchaseID, func(c *change) error {
 		next = c.ledger.Purchase.DueAt

@@ -13,16 +13,16 @@ import (
 
 // matchProducts returns the report's facts with its items as lines of our
 // products. Items that cannot be matched are left out and reported as lacks.
-func (r *recorder) matchProducts(report domain.Report, products map[string]string) (domain.Facts, []domain.Lack) {
+func (r *recorder) matchProducts(report domain.Report, products map[string]string) (domain.Facts, []domain.WaitReason) {
 	var lines []domain.Line
-	var lacks []domain.Lack
+	var lacks []domain.WaitReason
 	lineAt := map[string]int{}
 	for _, item := range report.Items {
 		refs := slices.Concat(item.Refs, item.Fallbacks)
 		at := slices.IndexFunc(refs, func(ref string) bool { _, known := products[ref]; return known })
 		if at < 0 {
-			lacks = append(lacks, domain.Lack{
-				Kind: domain.LackProduct, Refs: item.Refs, Fallbacks: item.Fallbacks, Name: item.Name,
+			lacks = append(lacks, domain.WaitReason{
+				Kind: domain.WaitForProduct, Refs: item.Refs, Fallbacks: item.Fallbacks, Name: item.Name,
 				Message: fmt.Sprintf("No product is linked to %s.", item.Refs[len(item.Refs)-1]),
 			})
 			continue
@@ -41,8 +41,8 @@ func (r *recorder) matchProducts(report domain.Report, products map[string]strin
 	lines = slices.DeleteFunc(lines, func(line domain.Line) bool {
 		tooMany := line.Quantity > domain.MaxSeats && !r.event.Approved
 		if tooMany {
-			lacks = append(lacks, domain.Lack{
-				Kind:    domain.LackApproval,
+			lacks = append(lacks, domain.WaitReason{
+				Kind:    domain.WaitForApproval,
 				Message: fmt.Sprintf("A quantity of %d is over the limit of %d a line.", line.Quantity, domain.MaxSeats),
 			})
 		}

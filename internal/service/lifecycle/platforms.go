@@ -13,7 +13,7 @@ import (
 func (s *Service) RecordOutcome(ctx context.Context, caller domain.Caller, grantID string, outcome domain.PlatformOutcome, tell bool) error {
 	return s.onGrant(ctx, caller, grantID, func(c *change) error {
 		changed, err := c.apply(ctx, edit{change: func(l *domain.Ledger) error {
-			l.FindGrant(grantID).Settle(outcome, c.now)
+			l.FindGrant(grantID).ApplyOutcome(outcome, c.now)
 			return nil
 		}})
 		if err != nil || !changed || !tell {

@@ -16,7 +16,7 @@ type Result struct {
 	// Changed is false when the event told us nothing new.
 	Changed bool
 	// Lacks is what kept part of it from being applied. The rest was.
-	Lacks []domain.Lack
+	Lacks []domain.WaitReason
 	// Purchases holds the purchases that it was about, as they are now.
 	Purchases []domain.Purchase
 	// Erased is set when it was only about an erased customer. Its payload must then go.
@@ -101,7 +101,7 @@ func (r *recorder) record(ctx context.Context, report domain.Report) error {
 	customerID := purchase.CustomerID
 	erased := facts.Erased
 	if customerID == "" && !erased {
-		var lack *domain.Lack
+		var lack *domain.WaitReason
 		customerID, lack, err = r.findCustomer(ctx, report.Buyer, r.boughtAt(report, facts))
 		if erased = errors.Is(err, errErased); erased {
 			facts.Erased = len(report.Items) > 0 && !facts.OnlyForSubscriptions()
@@ -154,7 +154,7 @@ func (r *recorder) claim(ctx context.Context, q *store.Queries, report domain.Re
 	if report.Kind == domain.KindSubscription {
 		origin = domain.OriginSubscription
 	}
-	purchase, err := q.ClaimPurchase(ctx, store.ClaimPurchaseParams{
+	purchase, err := q.LockOrCreatePurchase(ctx, store.LockOrCreatePurchaseParams{
 		ID: domain.NewID(domain.PrefixPurchase), BusinessID: r.business.ID,
 		Provider: r.event.Provider, IDSpace: r.event.Provider.IDSpace(), Kind: report.Kind, ExternalID: report.ExternalID,
 		Origin: origin, CreatedAt: now, UpdatedAt: now,

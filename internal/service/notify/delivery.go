@@ -26,7 +26,7 @@ func (s *Service) SendDelivery(ctx context.Context, businessID, mailID string, l
 	if err != nil {
 		return err
 	}
-	held = slices.DeleteFunc(held, func(h domain.Holding) bool { return h.Status == domain.GrantRevoked })
+	held = slices.DeleteFunc(held, func(h domain.GrantDetails) bool { return h.Status == domain.GrantRevoked })
 
 	attempt := store.RecordMailAttemptParams{BusinessID: businessID, ID: mailID, Status: domain.MailSkipped}
 	if len(held) == 0 {
@@ -44,7 +44,7 @@ func (s *Service) SendDelivery(ctx context.Context, businessID, mailID string, l
 	// What happened at the mail server is written down even while we are stopping.
 	ctx = context.WithoutCancel(ctx)
 	if sendErr != nil {
-		attempt.Status, attempt.LastError = domain.MailQueued, domain.TidyLine(sendErr.Error(), domain.MaxDescription)
+		attempt.Status, attempt.LastError = domain.MailQueued, domain.CleanLine(sendErr.Error(), domain.MaxDescription)
 		if lastAttempt || errors.Is(sendErr, mail.ErrUndeliverable) {
 			attempt.Status, sendErr = domain.MailFailed, nil
 		}
@@ -55,7 +55,7 @@ func (s *Service) SendDelivery(ctx context.Context, businessID, mailID string, l
 }
 
 // finish records an e-mail as done with, and which of its grants it told of.
-func (s *Service) finish(ctx context.Context, queued domain.Mail, attempt store.RecordMailAttemptParams, held []domain.Holding) error {
+func (s *Service) finish(ctx context.Context, queued domain.Mail, attempt store.RecordMailAttemptParams, held []domain.GrantDetails) error {
 	businessID, now := queued.BusinessID, s.Now()
 	return s.DB.InTx(ctx, func(tx *store.Tx) error {
 		// The customer may have been merged into another while it was being sent.

@@ -33,8 +33,8 @@ func (s *Service) SendDigests(ctx context.Context) error {
 
 func (s *Service) sendDigest(ctx context.Context, businessID string) error {
 	now := s.Now()
-	troubles, err := s.DB.ListTroubles(ctx, businessID, now)
-	if err != nil || !slices.ContainsFunc(troubles, func(t domain.Trouble) bool { return now.Sub(t.Since) >= digestPatience }) {
+	troubles, err := s.DB.ListAlerts(ctx, businessID, now)
+	if err != nil || !slices.ContainsFunc(troubles, func(t domain.Alert) bool { return now.Sub(t.Since) >= digestPatience }) {
 		return err
 	}
 	business, err := s.DB.GetBusiness(ctx, businessID)

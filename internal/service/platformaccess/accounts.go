@@ -31,7 +31,7 @@ const copiesADay = 5
 
 func copyQuota(grant domain.Grant) string { return "copies " + grant.ID }
 
-func (c *Connection) refuseMoreCopies(ctx context.Context, grant domain.Grant) error {
+func (c *ConnectionDetails) refuseMoreCopies(ctx context.Context, grant domain.Grant) error {
 	if !c.Platform.Describe().ConsentPerGrant {
 		return nil
 	}
@@ -81,13 +81,13 @@ func (s *Service) BeginAccept(ctx context.Context, grant domain.Grant, browser s
 // claim uses up the state of a return from a consent screen, if it is that business's and of that sort.
 func (s *Service) claim(
 	ctx context.Context, businessID string, kind domain.IntegrationType, ofGrant bool, browser string, query url.Values,
-) (domain.Consent, *Connection, error) {
+) (domain.Consent, *ConnectionDetails, error) {
 	consent, err := s.Flows.Peek(ctx, kind, query.Get("state"))
 	if err == nil && (consent.BusinessID != businessID || (consent.GrantID != "") != ofGrant) {
 		return domain.Consent{}, nil, oauth.ErrUnknownState
 	}
 	if err == nil {
-		err = s.Flows.Claim(ctx, consent, browser, query)
+		err = s.Flows.Consume(ctx, consent, browser, query)
 	}
 	if err != nil {
 		return consent, nil, err
@@ -118,7 +118,7 @@ func (s *Service) FinishInstall(ctx context.Context, caller domain.Caller, kind 
 	return s.addPlaces(ctx, conn, places...)
 }
 
-func (s *Service) addPlaces(ctx context.Context, conn *Connection, places ...integration.Place) error {
+func (s *Service) addPlaces(ctx context.Context, conn *ConnectionDetails, places ...integration.Place) error {
 	return s.DB.InTx(ctx, func(tx *store.Tx) error {
 		for _, place := range places {
 			if err := s.savePlace(ctx, tx.Queries, conn.BusinessID, conn.Type, place); err != nil {
@@ -141,7 +141,7 @@ func (s *Service) FinishAccept(
 	return consent.GrantID, err
 }
 
-func (s *Service) accept(ctx context.Context, conn *Connection, consent domain.Consent, query url.Values) error {
+func (s *Service) accept(ctx context.Context, conn *ConnectionDetails, consent domain.Consent, query url.Values) error {
 	grant, err := s.DB.GetGrant(ctx, consent.BusinessID, consent.GrantID)
 	if err != nil {
 		return store.OrNotFound(err, "grant")
@@ -194,7 +194,7 @@ func (s *Service) link(ctx context.Context, grant domain.Grant, account integrat
 		} else {
 			err = tx.SaveLinkedAccount(ctx, store.SaveLinkedAccountParams{
 				BusinessID: businessID, OwnerID: ownerID, Type: grant.Type, AccountID: account.ID,
-				Name: domain.TidyLine(account.Name, domain.MaxName), LinkedAt: s.Now(),
+				Name: domain.CleanLine(account.Name, domain.MaxName), LinkedAt: s.Now(),
 				Sealed: s.seal(accountOwner(businessID, grant.Type, account.ID), account.Token),
 			})
 		}
@@ -244,7 +244,7 @@ func (s *Service) Renew(ctx context.Context, grant domain.Grant) error {
 
 func (s *Service) askAgain(ctx context.Context, businessID string, grantIDs ...string) error {
 	return s.DB.InTx(ctx, func(tx *store.Tx) error {
-		placementIDs, err := tx.AskAgain(ctx, businessID, grantIDs)
+		placementIDs, err := tx.RequestRedelivery(ctx, businessID, grantIDs)
 		converge(tx, businessID, placementIDs...)
 		return err
 	})
@@ -273,7 +273,7 @@ func (s *Service) DismissRemoval(ctx context.Context, caller domain.Caller, gran
 }
 
 // Destination is where a grant's own link leads now, or "" if nowhere yet.
-func (s *Service) Destination(h domain.Holding) string {
+func (s *Service) Destination(h domain.GrantDetails) string {
 	if h.Status != domain.GrantDelivered {
 		return ""
 	}

@@ -76,7 +76,7 @@ func (s *Service) Test(ctx context.Context, caller domain.Caller, kind domain.In
 	return s.DB.InTx(ctx, func(tx *store.Tx) error { return mended(ctx, tx, conn) })
 }
 
-func (s *Service) check(ctx context.Context, conn *Connection) error {
+func (s *Service) check(ctx context.Context, conn *ConnectionDetails) error {
 	err := conn.Platform.Check(ctx, conn.App)
 	if err == nil {
 		return s.DB.MarkConnectionChecked(ctx, conn.BusinessID, conn.Type, s.Now(), conn.App.AppName)
@@ -87,15 +87,15 @@ func (s *Service) check(ctx context.Context, conn *Connection) error {
 	return err
 }
 
-func mended(ctx context.Context, tx *store.Tx, conn *Connection) error {
+func mended(ctx context.Context, tx *store.Tx, conn *ConnectionDetails) error {
 	tx.Enqueue(queue.ResumeConnection{BusinessID: conn.BusinessID, Type: conn.Type}, queue.Reconcile{BusinessID: conn.BusinessID, Type: conn.Type})
-	return tx.ClearTrouble(ctx, conn.BusinessID, conn.Type, true)
+	return tx.ClearConnectionAlert(ctx, conn.BusinessID, conn.Type, true)
 }
 
 // explain words a failed call for a merchant who is waiting at a page.
-func (s *Service) explain(ctx context.Context, conn *Connection, err error) error {
+func (s *Service) explain(ctx context.Context, conn *ConnectionDetails, err error) error {
 	failure := integration.FailureOf(err)
-	if failure.Outcome == integration.RetryLater || failure.Outcome == integration.Throttled {
+	if failure.Kind == integration.RetryLater || failure.Kind == integration.Throttled {
 		s.Logger.WarnContext(ctx, "a platform did not answer", "platform", conn.Type, "error", err)
 		return domain.Refuse(domain.KindUnavailable, "%s did not answer just now, and nothing was changed. Try again in a moment.", conn.label())
 	}
@@ -139,9 +139,9 @@ func (s *Service) Resume(ctx context.Context, businessID string, kind domain.Int
 	})
 }
 
-// Vet refuses an entitlement's settings if they need a connection that the
+// ValidateTarget refuses an entitlement's settings if they need a connection that the
 // business lacks, or name a place that it has not proved to control.
-func (s *Service) Vet(ctx context.Context, tx *store.Tx, e domain.Entitlement) error {
+func (s *Service) ValidateTarget(ctx context.Context, tx *store.Tx, e domain.Entitlement) error {
 	if platform, ok := integration.As[integration.Platform](s.Integrations, e.Type); !ok || platform.Handover(e.Config) != domain.HandoverByPlatform {
 		return nil
 	}
@@ -160,7 +160,7 @@ func (s *Service) Vet(ctx context.Context, tx *store.Tx, e domain.Entitlement) e
 }
 
 // Probe asks the platform about an entitlement's new settings, and refuses those
-// that can never work. An outage refuses nothing, and what [Service.Vet] refuses is left to it.
+// that can never work. An outage refuses nothing, and what [Service.ValidateTarget] refuses is left to it.
 func (s *Service) Probe(ctx context.Context, e domain.Entitlement) error {
 	prober, ok := integration.As[integration.Prober](s.Integrations, e.Type)
 	if !ok {
@@ -186,7 +186,7 @@ func (s *Service) Probe(ctx context.Context, e domain.Entitlement) error {
 
 // Pick fills the pickers and warnings of an entitlement form. A platform that
 // does not answer costs a warning, and the form still works.
-func (s *Service) Pick(ctx context.Context, conn *Connection, config json.RawMessage) integration.Picks {
+func (s *Service) Pick(ctx context.Context, conn *ConnectionDetails, config json.RawMessage) integration.Picks {
 	if !conn.Ready() {
 		return integration.Picks{}
 	}

@@ -18,11 +18,11 @@ import (
 
 const day = 24 * time.Hour
 
-// Connection is a business's standing with one platform, connected or not.
-type Connection struct {
+// ConnectionDetails is a business's standing with one platform, connected or not.
+type ConnectionDetails struct {
 	domain.Connection
 	// App is what the adapter sees.
-	App      *integration.Connection
+	App      *integration.App
 	Platform integration.Platform
 	// Tested is false until credentials have passed a test.
 	Tested bool
@@ -31,12 +31,12 @@ type Connection struct {
 }
 
 // Ready reports whether entitlements can use it.
-func (c *Connection) Ready() bool { return c.Tested && len(c.App.Places) > 0 }
+func (c *ConnectionDetails) Ready() bool { return c.Tested && len(c.App.Places) > 0 }
 
-func (c *Connection) label() string { return c.Platform.Describe().Label }
+func (c *ConnectionDetails) label() string { return c.Platform.Describe().Label }
 
 // halt is why no call may be made, or nil.
-func (c *Connection) halt() *integration.Failure {
+func (c *ConnectionDetails) halt() *integration.Failure {
 	switch {
 	case !c.Ready():
 		return integration.Fail(integration.Broken, "not_connected", c.label()+" is not connected.", "Connect it on the Connections page.")
@@ -47,7 +47,7 @@ func (c *Connection) halt() *integration.Failure {
 }
 
 // pause is what is left of a wait that the platform asked for.
-func (c *Connection) pause(now time.Time) time.Duration {
+func (c *ConnectionDetails) pause(now time.Time) time.Duration {
 	if c.PausedUntil == nil {
 		return 0
 	}
@@ -55,13 +55,13 @@ func (c *Connection) pause(now time.Time) time.Duration {
 }
 
 // Connection loads one, with its secrets.
-func (s *Service) Connection(ctx context.Context, businessID string, kind domain.IntegrationType) (*Connection, error) {
+func (s *Service) Connection(ctx context.Context, businessID string, kind domain.IntegrationType) (*ConnectionDetails, error) {
 	return s.load(ctx, s.DB.Queries, businessID, kind)
 }
 
 // Connections loads one for each platform.
-func (s *Service) Connections(ctx context.Context, businessID string) ([]*Connection, error) {
-	var all []*Connection
+func (s *Service) Connections(ctx context.Context, businessID string) ([]*ConnectionDetails, error) {
+	var all []*ConnectionDetails
 	for _, kind := range typesWith[integration.Platform](s.Integrations) {
 		conn, err := s.Connection(ctx, businessID, domain.IntegrationType(kind))
 		if err != nil {
@@ -72,7 +72,7 @@ func (s *Service) Connections(ctx context.Context, businessID string) ([]*Connec
 	return all, nil
 }
 
-func (s *Service) load(ctx context.Context, q *store.Queries, businessID string, kind domain.IntegrationType) (*Connection, error) {
+func (s *Service) load(ctx context.Context, q *store.Queries, businessID string, kind domain.IntegrationType) (*ConnectionDetails, error) {
 	platform, err := s.platform(kind)
 	if err != nil {
 		return nil, err
@@ -82,7 +82,7 @@ func (s *Service) load(ctx context.Context, q *store.Queries, businessID string,
 		return nil, fmt.Errorf("load the connection: %w", err)
 	}
 	row.BusinessID, row.Type = businessID, kind
-	c := &Connection{Connection: row, Platform: platform, Tested: err == nil, App: &integration.Connection{
+	c := &ConnectionDetails{Connection: row, Platform: platform, Tested: err == nil, App: &integration.App{
 		AppID: row.AppID, AppName: row.AppName, CallbackURL: s.Links.Callback(kind), PageURL: s.Links.Base + links.ConnectionPath(kind),
 		ProofCode: s.proofCode(businessID, s.Now()), Now: s.Now, Records: records{s, businessID, kind},
 	}}
@@ -104,7 +104,7 @@ func (s *Service) load(ctx context.Context, q *store.Queries, businessID string,
 	return c, nil
 }
 
-func (s *Service) settingsOf(c *Connection) (credentials map[string]string, whole bool) {
+func (s *Service) settingsOf(c *ConnectionDetails) (credentials map[string]string, whole bool) {
 	credentials, whole = map[string]string{}, true
 	for _, credential := range c.Platform.Guide(c.App).Credentials {
 		credentials[credential.Name] = strings.TrimSpace(s.Settings(setting.Setting{Variable: credential.Variable(c.Type)}))
@@ -120,7 +120,7 @@ func (s *Service) proofCode(businessID string, at time.Time) string {
 
 func (s *Service) savePlace(ctx context.Context, q *store.Queries, businessID string, kind domain.IntegrationType, place integration.Place) error {
 	err := q.SavePlace(ctx, store.SavePlaceParams{
-		BusinessID: businessID, Type: kind, ID: place.ID, Name: domain.TidyLine(place.Name, domain.MaxName), Kind: place.Kind,
+		BusinessID: businessID, Type: kind, ID: place.ID, Name: domain.CleanLine(place.Name, domain.MaxName), Kind: place.Kind,
 		Ref: place.Ref, Sealed: s.seal(owner(businessID, kind, place.ID), place.Token),
 	})
 	if err != nil {
@@ -130,8 +130,8 @@ func (s *Service) savePlace(ctx context.Context, q *store.Queries, businessID st
 }
 
 // heed records what a failure says about the whole connection.
-func (s *Service) heed(ctx context.Context, c *Connection, failure *integration.Failure) error {
-	switch failure.Outcome {
+func (s *Service) heed(ctx context.Context, c *ConnectionDetails, failure *integration.Failure) error {
+	switch failure.Kind {
 	case integration.Throttled:
 		return s.DB.PauseConnection(ctx, s.Now().Add(failure.RetryAfter), c.BusinessID, c.Type)
 	case integration.Broken:
@@ -144,10 +144,10 @@ func (s *Service) heed(ctx context.Context, c *Connection, failure *integration.
 }
 
 // raise shows trouble to the merchant, and e-mails them when it is the first.
-func (s *Service) raise(ctx context.Context, c *Connection, failure *integration.Failure) error {
+func (s *Service) raise(ctx context.Context, c *ConnectionDetails, failure *integration.Failure) error {
 	return s.DB.InTx(ctx, func(tx *store.Tx) error {
-		first, err := tx.RaiseTrouble(ctx, store.RaiseTroubleParams{
-			BusinessID: c.BusinessID, Type: c.Type, Halted: failure.Outcome == integration.Broken,
+		first, err := tx.RaiseConnectionAlert(ctx, store.RaiseConnectionAlertParams{
+			BusinessID: c.BusinessID, Type: c.Type, Halted: failure.Kind == integration.Broken,
 			Trouble: failure.Message, Remedy: failure.Remedy, Now: s.Now(),
 		})
 		if first {

@@ -27,7 +27,7 @@ const (
 // visit is work on one placement, under its account's lock.
 type visit struct {
 	*Service
-	conn      *Connection
+	conn      *ConnectionDetails
 	placement domain.Placement
 	rows      []store.ListPlacementBindingsRow
 }
@@ -58,7 +58,7 @@ func (s *Service) onPlacement(ctx context.Context, businessID, placementID strin
 }
 
 // Converge gives an account what its live grants call for at a target, and
-// takes back the rest. It returns [Later] when it knows how long to wait.
+// takes back the rest. It returns [RetryAfter] when it knows how long to wait.
 func (s *Service) Converge(ctx context.Context, businessID, placementID string) error {
 	return s.onPlacement(ctx, businessID, placementID, func(v *visit) error {
 		var results []error
@@ -81,7 +81,7 @@ func (s *Service) Converge(ctx context.Context, businessID, placementID string) 
 func soonest(results []error) (first error) {
 	shortest := time.Duration(1<<63 - 1)
 	for _, err := range results {
-		later, known := errors.AsType[Later](err)
+		later, known := errors.AsType[RetryAfter](err)
 		if err != nil && !known {
 			return err
 		}
@@ -104,9 +104,9 @@ func (v *visit) isDue(row store.ListPlacementBindingsRow) bool {
 }
 
 // order describes the placement to the adapter. grant says whose token it carries, and may be zero.
-func (v *visit) order(ctx context.Context, grant domain.Grant, config json.RawMessage) (*integration.Order, error) {
+func (v *visit) order(ctx context.Context, grant domain.Grant, config json.RawMessage) (*integration.AccessRequest, error) {
 	p := &v.placement
-	order := &integration.Order{
+	order := &integration.AccessRequest{
 		Connection: v.conn.App, Target: p.Target, Account: integration.Account{ID: p.AccountID}, Config: config,
 		Presence: p.Presence, Receipt: p.Receipt,
 	}
@@ -230,22 +230,22 @@ func (v *visit) isBound(ctx context.Context, binding domain.Binding) (bool, erro
 func outcomeOf(err error) (outcome domain.PlatformOutcome, retry error) {
 	failure := integration.FailureOf(err)
 	outcome = domain.PlatformOutcome{
-		Status: domain.GrantFailed, Code: failure.Code, Message: domain.TidyLine(failure.Message, domain.MaxDescription), Remedy: failure.Remedy,
+		Status: domain.GrantFailed, Code: failure.Code, Message: domain.CleanLine(failure.Message, domain.MaxDescription), Remedy: failure.Remedy,
 	}
 	switch {
 	case failure == integration.ErrConsentNeeded:
 		return needConsent, nil
-	case failure.Outcome == integration.Broken:
+	case failure.Kind == integration.Broken:
 		return waitFor(failure), nil
-	case failure.Outcome == integration.CustomerMustAct:
+	case failure.Kind == integration.CustomerMustAct:
 		outcome.Awaiting = domain.PartyCustomer
-	case failure.Outcome == integration.MerchantMustAct:
+	case failure.Kind == integration.MerchantMustAct:
 		outcome.Awaiting = domain.PartyMerchant
-	case failure.Outcome == integration.Permanent:
+	case failure.Kind == integration.Permanent:
 	default:
 		outcome.Status, outcome.Awaiting, retry = domain.GrantPending, domain.PartyPlatform, err
 		if failure.RetryAfter > 0 {
-			retry = Later{failure.RetryAfter}
+			retry = RetryAfter{failure.RetryAfter}
 		}
 	}
 	return outcome, retry
@@ -290,7 +290,7 @@ func (v *visit) remove(ctx context.Context, released []string) error {
 	case err != nil:
 		return v.stuck(ctx, released, err)
 	case doubt > 0:
-		return cmp.Or(v.DB.SetRemovalTrouble(ctx, "", "", businessID, released), error(Later{doubt}))
+		return cmp.Or(v.DB.SetRemovalAlert(ctx, "", "", businessID, released), error(RetryAfter{doubt}))
 	}
 	return v.DB.DeleteBindings(ctx, businessID, released)
 }
@@ -299,14 +299,14 @@ func (v *visit) remove(ctx context.Context, released []string) error {
 func (v *visit) stuck(ctx context.Context, released []string, err error) error {
 	failure := integration.FailureOf(err)
 	if failure.RetryAfter > 0 {
-		return Later{failure.RetryAfter}
+		return RetryAfter{failure.RetryAfter}
 	}
-	message := domain.TidyLine(failure.Message, domain.MaxDescription)
-	if err := v.DB.SetRemovalTrouble(ctx, message, failure.Remedy, v.placement.BusinessID, released); err != nil {
+	message := domain.CleanLine(failure.Message, domain.MaxDescription)
+	if err := v.DB.SetRemovalAlert(ctx, message, failure.Remedy, v.placement.BusinessID, released); err != nil {
 		return err
 	}
-	if failure.Outcome == integration.RetryLater {
+	if failure.Kind == integration.RetryLater {
 		return err
 	}
-	return Later{stuckRetry}
+	return RetryAfter{stuckRetry}
 }

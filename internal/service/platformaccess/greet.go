@@ -10,10 +10,10 @@ import (
 )
 
 // greet links the account of someone who came by a grant's deep link, and tells them how it went.
-func (s *Service) greet(ctx context.Context, listener integration.Listener, conns []*Connection, greeting integration.Greeting) (err error) {
+func (s *Service) greet(ctx context.Context, listener integration.Listener, conns []*ConnectionDetails, greeting integration.BotMessage) (err error) {
 	reply := "To link this account to a purchase, use the link on your purchases page."
 	for _, conn := range conns {
-		if grantID, ok := s.Links.ReadGreeting(conn.BusinessID, greeting.Code); ok {
+		if grantID, ok := s.Links.ReadBotLinkCode(conn.BusinessID, greeting.Code); ok {
 			if reply, err = s.linkGreeter(ctx, conn.BusinessID, grantID, greeting.Account); err != nil {
 				return err
 			}

@@ -87,7 +87,7 @@ func (s *Service) poll(ctx context.Context, a app) {
 		}
 		s.Logger.WarnContext(ctx, "polling failed", "platform", a.kind, "error", err)
 		// Copies taking over from one another clash once. Another program does so every time.
-		if failure := integration.FailureOf(err); failures == alertAfter && failure.Outcome == integration.MerchantMustAct {
+		if failure := integration.FailureOf(err); failures == alertAfter && failure.Kind == integration.MerchantMustAct {
 			s.alertAll(ctx, a, failure)
 		}
 		sleep(ctx, max(integration.FailureOf(err).RetryAfter, 250*time.Millisecond<<min(failures, 7)))
@@ -105,12 +105,12 @@ func (s *Service) alertAll(ctx context.Context, a app, failure *integration.Fail
 	}
 }
 
-func (s *Service) connectionsOf(ctx context.Context, a app) ([]*Connection, error) {
+func (s *Service) connectionsOf(ctx context.Context, a app) ([]*ConnectionDetails, error) {
 	apps, err := s.listeningApps(ctx)
 	if err == nil && len(apps[a]) == 0 {
 		err = errors.New("the app is no longer connected")
 	}
-	conns := make([]*Connection, len(apps[a]))
+	conns := make([]*ConnectionDetails, len(apps[a]))
 	for i := 0; i < len(conns) && err == nil; i++ {
 		conns[i], err = s.Connection(ctx, apps[a][i], a.kind)
 	}
@@ -139,22 +139,22 @@ func (s *Service) pollOnce(ctx context.Context, a app) error {
 			return err
 		}
 		// Only now may the platform forget it.
-		if err := s.DB.SaveNewsCursor(ctx, a.kind, a.id, news.Cursor); err != nil {
+		if err := s.DB.SaveUpdateCursor(ctx, a.kind, a.id, news.Cursor); err != nil {
 			return fmt.Errorf("save the cursor: %w", err)
 		}
 	}
 	return nil
 }
 
-func (s *Service) hear(ctx context.Context, listener integration.Listener, conns []*Connection, news integration.News) error {
-	if news.Greeting != nil {
-		return s.greet(ctx, listener, conns, *news.Greeting)
+func (s *Service) hear(ctx context.Context, listener integration.Listener, conns []*ConnectionDetails, news integration.Update) error {
+	if news.BotMessage != nil {
+		return s.greet(ctx, listener, conns, *news.BotMessage)
 	}
 	for _, conn := range conns {
 		var err error
 		switch {
-		case news.Knock != nil:
-			if admitted, err := s.admit(ctx, conn, *news.Knock); err != nil || admitted {
+		case news.JoinRequest != nil:
+			if admitted, err := s.admit(ctx, conn, *news.JoinRequest); err != nil || admitted {
 				return err
 			}
 		case news.Proof != nil:
@@ -177,11 +177,11 @@ func (s *Service) hear(ctx context.Context, listener integration.Listener, conns
 			return err
 		}
 	}
-	if news.Knock == nil {
+	if news.JoinRequest == nil {
 		return nil
 	}
 	// One who cannot be turned away is still not let in, and must not hold up the rest.
-	if err := listener.TurnAway(ctx, conns[0].App, *news.Knock); err != nil {
+	if err := listener.TurnAway(ctx, conns[0].App, *news.JoinRequest); err != nil {
 		s.Logger.WarnContext(ctx, "a join request could not be declined", "platform", conns[0].Type, "error", err)
 	}
 	return nil
@@ -189,8 +189,8 @@ func (s *Service) hear(ctx context.Context, listener integration.Listener, conns
 
 // admit has someone let in if a live grant is theirs, or if they are the first
 // to use a grant's invitation.
-func (s *Service) admit(ctx context.Context, conn *Connection, knock integration.Knock) (bool, error) {
-	rows, err := s.DB.ListGrantsAtDoor(ctx, store.ListGrantsAtDoorParams{
+func (s *Service) admit(ctx context.Context, conn *ConnectionDetails, knock integration.JoinRequest) (bool, error) {
+	rows, err := s.DB.ListGrantsForJoinRequest(ctx, store.ListGrantsForJoinRequestParams{
 		BusinessID: conn.BusinessID, Type: conn.Type, Target: knock.Target, AccountID: knock.Account.ID, URL: knock.URL,
 	})
 	admitted := false

@@ -49,7 +49,7 @@ func (s *Service) Place(ctx context.Context, businessID, customerID string, kind
 type placing struct {
 	*Service
 	tx   *store.Tx
-	conn *Connection
+	conn *ConnectionDetails
 	// touched holds the placements to converge.
 	touched []string
 	// outcomes is for the grants that cannot be bound yet.
@@ -104,13 +104,13 @@ func (p *placing) place(ctx context.Context, grant domain.Grant, bound *store.Li
 	if want == nil {
 		return nil
 	}
-	claim := store.ClaimPlacementParams{
+	claim := store.GetOrCreatePlacementParams{
 		ID: domain.NewID(domain.PrefixPlacement), BusinessID: grant.BusinessID, Type: grant.Type, Target: want.target, AccountID: want.account.ID,
 	}
 	if want.account.ID == "" || p.conn.Platform.Describe().ConsentPerGrant {
 		claim.Scope = grant.ID
 	}
-	placementID, err := p.tx.ClaimPlacement(ctx, claim)
+	placementID, err := p.tx.GetOrCreatePlacement(ctx, claim)
 	if err != nil {
 		return err
 	}

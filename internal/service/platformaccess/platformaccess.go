@@ -42,10 +42,10 @@ type Service struct {
 	Now      domain.Clock
 }
 
-// Later is work that must be run again after a known wait.
-type Later struct{ Wait time.Duration }
+// RetryAfter is work that must be run again after a known wait.
+type RetryAfter struct{ Wait time.Duration }
 
-func (l Later) Error() string { return "to be continued in " + l.Wait.String() }
+func (l RetryAfter) Error() string { return "to be continued in " + l.Wait.String() }
 
 func (s *Service) platform(kind domain.IntegrationType) (integration.Platform, error) {
 	if platform, ok := integration.As[integration.Platform](s.Integrations, kind); ok {

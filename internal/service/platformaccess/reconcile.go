@@ -44,7 +44,7 @@ func (s *Service) Reconcile(ctx context.Context, businessID string, kind domain.
 		return err
 	}
 	if wait := conn.pause(s.Now()); wait > 0 {
-		return Later{wait}
+		return RetryAfter{wait}
 	}
 	if err := s.check(ctx, conn); err != nil {
 		_, retry := outcomeOf(err)
@@ -64,7 +64,7 @@ func (s *Service) Reconcile(ctx context.Context, businessID string, kind domain.
 		if err := tx.ClearIdlePlaces(ctx, businessID, kind, busy); err != nil {
 			return err
 		}
-		return tx.ClearTrouble(ctx, businessID, kind, conn.Halted)
+		return tx.ClearConnectionAlert(ctx, businessID, kind, conn.Halted)
 	})
 }
 
@@ -76,7 +76,7 @@ func (s *Service) VerifyTarget(ctx context.Context, job queue.VerifyTarget) erro
 		return err
 	}
 	if wait := conn.pause(s.Now()); wait > 0 {
-		return Later{wait}
+		return RetryAfter{wait}
 	}
 	rows, err := s.DB.ListBindingsToVerify(ctx, job.BusinessID, job.Type, job.Target, job.After)
 	if err != nil {
@@ -108,9 +108,9 @@ func (s *Service) VerifyTarget(ctx context.Context, job queue.VerifyTarget) erro
 		case failure.RetryAfter > 0:
 			job.NotBefore = time.Now().Add(failure.RetryAfter)
 			return s.enqueue(ctx, job)
-		case failure.Outcome == integration.Broken:
+		case failure.Kind == integration.Broken:
 			return nil
-		case failure.Outcome == integration.MerchantMustAct:
+		case failure.Kind == integration.MerchantMustAct:
 			// One repair that is refused says nothing about the other accounts.
 			if job.Troubled = true; !errors.Is(err, errRepair) {
 				return s.placeTrouble(ctx, conn, job.Target, failure)
@@ -133,7 +133,7 @@ func (s *Service) VerifyTarget(ctx context.Context, job queue.VerifyTarget) erro
 }
 
 // survey asks for a bulk listing. Where there is none to be had, nobody is listed.
-func (s *Service) survey(ctx context.Context, conn *Connection, target string, calls int) (func(string, json.RawMessage) bool, error) {
+func (s *Service) survey(ctx context.Context, conn *ConnectionDetails, target string, calls int) (func(string, json.RawMessage) bool, error) {
 	nobody := func(string, json.RawMessage) bool { return false }
 	surveyor, ok := conn.Platform.(integration.Surveyor)
 	if !ok || calls < 2 {
@@ -149,11 +149,11 @@ func (s *Service) survey(ctx context.Context, conn *Connection, target string, c
 }
 
 // placeTrouble raises the alert for a target that cannot be checked, or with nil ends it.
-func (s *Service) placeTrouble(ctx context.Context, conn *Connection, target string, failure *integration.Failure) error {
+func (s *Service) placeTrouble(ctx context.Context, conn *ConnectionDetails, target string, failure *integration.Failure) error {
 	if failure != nil {
-		return errors.Join(s.DB.SetPlaceTrouble(ctx, conn.BusinessID, conn.Type, target, failure.Message), s.raise(ctx, conn, failure))
+		return errors.Join(s.DB.SetPlaceAlert(ctx, conn.BusinessID, conn.Type, target, failure.Message), s.raise(ctx, conn, failure))
 	}
-	return errors.Join(s.DB.SetPlaceTrouble(ctx, conn.BusinessID, conn.Type, target, ""), s.DB.ClearTrouble(ctx, conn.BusinessID, conn.Type, false))
+	return errors.Join(s.DB.SetPlaceAlert(ctx, conn.BusinessID, conn.Type, target, ""), s.DB.ClearConnectionAlert(ctx, conn.BusinessID, conn.Type, false))
 }
 
 func (v *visit) verify(ctx context.Context, bindingID string) error {
@@ -182,7 +182,7 @@ func (v *visit) verify(ctx context.Context, bindingID string) error {
 		if err != nil {
 			return fmt.Errorf("load the entitlement: %w", err)
 		}
-		if len(entitlements) == 1 && integration.Stored[integration.Drift](entitlements[0].Config).Repairs() {
+		if len(entitlements) == 1 && integration.DecodeConfig[integration.Drift](entitlements[0].Config).Repairs() {
 			if err := v.give(ctx, row, true); err != nil {
 				return errors.Join(errRepair, err)
 			}

@@ -101,7 +101,7 @@ func (sub subscription) become(status string) subscription {
 }
 
 // grant is the subscription's newest.
-func (sub subscription) grant() (found domain.Holding) {
+func (sub subscription) grant() (found domain.GrantDetails) {
 	for _, h := range sub.Grants() {
 		if h.Purchase.ExternalID == sub.id {
 			found = h
@@ -121,7 +121,7 @@ func (sub subscription) accept(who string) subscription {
 }
 
 // want fails the test unless the grant reads so, as "Failed merchant" or "Revoked refund".
-func (sub subscription) want(status domain.GrantStatus, detail ...string) domain.Holding {
+func (sub subscription) want(status domain.GrantStatus, detail ...string) domain.GrantDetails {
 	sub.t.Helper()
 	h := sub.grant()
 	if got := string(h.Awaiting) + string(h.Reason); h.Status != status || (len(detail) > 0 && got != detail[0]) {

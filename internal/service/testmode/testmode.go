@@ -64,16 +64,16 @@ func (s *Service) Buy(ctx context.Context, caller domain.Caller, kind domain.Pur
 	return s.DB.FindSubmittedPurchase(ctx, caller.BusinessID, id)
 }
 
-// Play plays the next thing that happens to a purchase. productID is the new plan of a plan change.
-func (s *Service) Play(ctx context.Context, caller domain.Caller, purchase domain.Purchase, scene domain.Scene, productID string) error {
+// SendEvent plays the next thing that happens to a purchase. productID is the new plan of a plan change.
+func (s *Service) SendEvent(ctx context.Context, caller domain.Caller, purchase domain.Purchase, scene domain.TestEventType, productID string) error {
 	if err := s.refuseLive(ctx, caller); err != nil {
 		return err
 	}
-	if !slices.Contains(purchase.Scenes(s.Inbox.Now()), scene) {
+	if !slices.Contains(purchase.NextTestEvents(s.Inbox.Now()), scene) {
 		return domain.Refuse(domain.KindConflict, "That cannot happen to this purchase as it stands.")
 	}
 	news := event{string(scene), data{PaymentID: purchase.PaymentID(), SubscriptionID: purchase.SubscriptionID()}}
-	if scene == domain.ScenePlanChange {
+	if scene == domain.TestEventPlanChange {
 		if err := s.checkProduct(ctx, caller, productID, nil); err != nil {
 			return err
 		}

@@ -38,7 +38,7 @@ type subject struct {
 	entry   domain.History
 	access  domain.Access
 	shopify store.ListShopifyRefsRow
-	holding domain.Holding
+	holding domain.GrantDetails
 }
 
 func (s *Service) subjectOf(ctx context.Context, m domain.WebhookMessage, kind domain.WebhookType) (about subject, err error) {
@@ -62,7 +62,7 @@ func (s *Service) subjectOf(ctx context.Context, m domain.WebhookMessage, kind d
 	return about, err
 }
 
-func grantAsOf(h domain.Holding, entry domain.History) domain.Holding {
+func grantAsOf(h domain.GrantDetails, entry domain.History) domain.GrantDetails {
 	then := entry.Snapshot
 	if h.Status != domain.GrantDelivered && h.Type == domain.TypeDigitalFiles {
 		// The external link goes with the files.

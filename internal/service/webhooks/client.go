@@ -88,7 +88,7 @@ func (c *Client) post(ctx context.Context, link string, header http.Header, body
 	defer func() { _ = response.Body.Close() }()
 	// The status is the answer, whatever becomes of the body.
 	start, _ := io.ReadAll(io.LimitReader(response.Body, keptResponse))
-	attempt.StatusCode, attempt.Response = int32(response.StatusCode), domain.TidyLine(string(start), keptResponse)
+	attempt.StatusCode, attempt.Response = int32(response.StatusCode), domain.CleanLine(string(start), keptResponse)
 	switch response.StatusCode / 100 {
 	case 2:
 	case 3:
@@ -110,7 +110,7 @@ func explain(err error) string {
 	case wrapped:
 		err = failure.Err
 	}
-	return domain.TidyLine("The endpoint could not be reached: "+err.Error()+".", domain.MaxDescription)
+	return domain.CleanLine("The endpoint could not be reached: "+err.Error()+".", domain.MaxDescription)
 }
 
 var (

@@ -156,7 +156,7 @@ func check(e domain.WebhookEndpoint) (problems domain.Problems) {
 	for _, name := range e.FilterTypes {
 		problems.Line("filter_types", name, 100)
 		if family, _, _ := strings.Cut(name, "."); domain.WebhookTypeNamed(name) == nil && !slices.Contains(foreignFamilies, family) {
-			problems.Add("filter_types", "%q is not a type of event.", domain.TidyLine(name, 60))
+			problems.Add("filter_types", "%q is not a type of event.", domain.CleanLine(name, 60))
 		}
 	}
 	return problems

@@ -63,7 +63,7 @@ func (s *Service) mergeHeaders(e *domain.WebhookEndpoint, patch map[string]*stri
 		switch value := patch[name]; {
 		case value == nil:
 		case !httpguts.ValidHeaderFieldName(name) || len(name) > domain.MaxName:
-			problems.Add("headers", "%q is not the name of a header.", domain.TidyLine(name, 60))
+			problems.Add("headers", "%q is not the name of a header.", domain.CleanLine(name, 60))
 		case reservedHeader.MatchString(name):
 			problems.Add("headers", "%s is set by Grantline and cannot be changed.", name)
 		case !httpguts.ValidHeaderFieldValue(*value) || len(*value) > maxHeaderValue:

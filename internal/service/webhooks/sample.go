@@ -8,7 +8,7 @@ func sample(m domain.WebhookMessage, step domain.Step) subject {
 	const customerID, productID = "cus_sample", "pdt_sample"
 	at := m.CreatedAt
 	entry := domain.History{At: at}
-	key := &domain.HeldKey{
+	key := &domain.KeyDetails{
 		LicenseKey: domain.LicenseKey{ID: "lic_sample", Origin: domain.KeyGenerated, CreatedAt: at},
 		Text:       "SAMPLE-LICENSE-KEY", Status: domain.KeyActive,
 	}
@@ -37,7 +37,7 @@ func sample(m domain.WebhookMessage, step domain.Step) subject {
 		access: domain.Access{
 			ID: "acc_sample", CustomerID: customerID, ProductID: productID, Origin: domain.OriginOrder, GrantedAt: at, CreatedAt: at,
 		},
-		holding: domain.Holding{
+		holding: domain.GrantDetails{
 			Grant: domain.Grant{
 				ID: "entg_sample", BusinessID: m.BusinessID, CustomerID: customerID, ProductID: productID,
 				EntitlementID: "ent_sample", Type: kind, CreatedAt: at,

@@ -149,7 +149,7 @@ func (s *Service) attempt(ctx context.Context, business domain.Business, message
 }
 
 func (s *Service) record(ctx context.Context, message domain.WebhookMessage, attempt domain.WebhookAttempt) error {
-	settled := store.SettleMessageParams{
+	settled := store.SaveMessageResultParams{
 		BusinessID: message.BusinessID, ID: message.ID, WasDueAt: message.DueAt, Status: domain.MessageFailed, DueAt: s.Now(),
 	}
 	switch {
@@ -165,7 +165,7 @@ func (s *Service) record(ctx context.Context, message domain.WebhookMessage, att
 		}
 	}
 	return s.DB.InTx(ctx, func(tx *store.Tx) error {
-		tx.Later("settle the message", func(q *store.Queries) error { return q.SettleMessage(ctx, settled) })
+		tx.Later("settle the message", func(q *store.Queries) error { return q.SaveMessageResult(ctx, settled) })
 		return tx.InsertAttempt(ctx, store.InsertAttemptParams(attempt))
 	})
 }

@@ -90,16 +90,16 @@ func Subscription(id, productID, status string, quantity int) JSON {
 }
 
 // Buy has a customer pay for one unit of a product, and returns the grants.
-func (e *Env) Buy(email, paymentID, productID string) []domain.Holding {
+func (e *Env) Buy(email, paymentID, productID string) []domain.GrantDetails {
 	e.T.Helper()
 	payment := Payment(paymentID, productID, 1)
 	payment["customer"] = JSON{"email": email}
 	e.Event("payment.succeeded", payment)
-	return slices.DeleteFunc(e.Grants(), func(h domain.Holding) bool { return h.Purchase.ExternalID != paymentID })
+	return slices.DeleteFunc(e.Grants(), func(h domain.GrantDetails) bool { return h.Purchase.ExternalID != paymentID })
 }
 
 // Grants returns all the grants of the business, oldest first.
-func (e *Env) Grants() []domain.Holding {
+func (e *Env) Grants() []domain.GrantDetails {
 	e.T.Helper()
 	held, err := e.Holdings.List(e.T.Context(), e.Business.ID, store.GrantFilter{}, store.Page{})
 	e.Must(err)

@@ -21,7 +21,7 @@ type Config struct {
 
 // ConfigOf returns the settings of a digital-files entitlement.
 func ConfigOf(entitlement domain.Entitlement) Config {
-	return integration.Stored[Config](entitlement.Config)
+	return integration.DecodeConfig[Config](entitlement.Config)
 }
 
 // Integration is the digital_files type.

@@ -27,8 +27,8 @@ func (m *member) has(config Config) bool {
 }
 
 // Grant implements [integration.Platform].
-func (p *Platform) Grant(ctx context.Context, o *integration.Order) (integration.Result, error) {
-	bot, config, given := p.asBot(o.Connection), integration.Stored[Config](o.Config), integration.Stored[receipt](o.Receipt)
+func (p *Platform) Grant(ctx context.Context, o *integration.AccessRequest) (integration.Result, error) {
+	bot, config, given := p.asBot(o.Connection), integration.DecodeConfig[Config](o.Config), integration.DecodeConfig[receipt](o.Receipt)
 	result := integration.Result{Presence: domain.PresenceIn, URL: p.base + "/channels/" + o.Target}
 	found, err := bot.member(ctx, o.Target, o.Account.ID)
 	if err != nil {
@@ -62,7 +62,7 @@ func (p *Platform) Grant(ctx context.Context, o *integration.Order) (integration
 	return result, err
 }
 
-func (p *Platform) join(ctx context.Context, o *integration.Order) error {
+func (p *Platform) join(ctx context.Context, o *integration.AccessRequest) error {
 	for renewed := false; o.Account.Token.Access != ""; renewed = true {
 		body := map[string]string{"access_token": o.Account.Token.Access}
 		_, err := p.asBot(o.Connection).do(ctx, http.MethodPut, memberPath(o.Target, o.Account.ID), body, nil)
@@ -80,11 +80,11 @@ func (p *Platform) join(ctx context.Context, o *integration.Order) error {
 }
 
 // Remove implements [integration.Platform].
-func (p *Platform) Remove(ctx context.Context, o *integration.Order) error {
-	bot, given := p.asBot(o.Connection), integration.Stored[receipt](o.Receipt)
+func (p *Platform) Remove(ctx context.Context, o *integration.AccessRequest) error {
+	bot, given := p.asBot(o.Connection), integration.DecodeConfig[receipt](o.Receipt)
 	surplus := maps.Clone(given.Roles)
 	for _, wanted := range o.Wanted {
-		delete(surplus, integration.Stored[Config](wanted).RoleID)
+		delete(surplus, integration.DecodeConfig[Config](wanted).RoleID)
 	}
 	last := len(o.Wanted) == 0
 	kick := last && given.Joined && given.Membership
@@ -118,12 +118,12 @@ func (p *Platform) Remove(ctx context.Context, o *integration.Order) error {
 }
 
 // Verify implements [integration.Platform]. A member who has yet to accept the rules counts as in.
-func (p *Platform) Verify(ctx context.Context, o *integration.Order) (domain.Presence, error) {
+func (p *Platform) Verify(ctx context.Context, o *integration.AccessRequest) (domain.Presence, error) {
 	found, err := p.asBot(o.Connection).member(ctx, o.Target, o.Account.ID)
 	if err != nil {
 		return "", err
 	}
-	if found.has(integration.Stored[Config](o.Config)) {
+	if found.has(integration.DecodeConfig[Config](o.Config)) {
 		return domain.PresenceIn, nil
 	}
 	return domain.PresenceOut, nil
@@ -132,7 +132,7 @@ func (p *Platform) Verify(ctx context.Context, o *integration.Order) (domain.Pre
 const membersPerPage = 1000
 
 // Survey implements [integration.Surveyor]. It needs the Server Members intent.
-func (p *Platform) Survey(ctx context.Context, conn *integration.Connection, target string, calls int) (func(string, json.RawMessage) bool, error) {
+func (p *Platform) Survey(ctx context.Context, conn *integration.App, target string, calls int) (func(string, json.RawMessage) bool, error) {
 	members := map[string]*member{}
 	for after := "0"; calls > 0; calls-- {
 		var page []*member
@@ -148,6 +148,6 @@ func (p *Platform) Survey(ctx context.Context, conn *integration.Connection, tar
 		}
 	}
 	return func(id string, config json.RawMessage) bool {
-		return members[id].has(integration.Stored[Config](config))
+		return members[id].has(integration.DecodeConfig[Config](config))
 	}, nil
 }

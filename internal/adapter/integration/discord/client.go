@@ -77,7 +77,7 @@ type client struct {
 	authorization string
 }
 
-func (p *Platform) asBot(conn *integration.Connection) client {
+func (p *Platform) asBot(conn *integration.App) client {
 	return client{p, "Bot " + conn.Credentials["bot_token"]}
 }
 

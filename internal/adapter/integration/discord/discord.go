@@ -64,8 +64,8 @@ func (*Platform) Configure(raw json.RawMessage) (json.RawMessage, domain.Problem
 func (*Platform) Handover(json.RawMessage) domain.Handover { return domain.HandoverByPlatform }
 
 // Target implements [integration.Platform]. It is the server, since roles and membership depend on each other.
-func (*Platform) Target(conn *integration.Connection, raw json.RawMessage) (target string, problems domain.Problems) {
-	target = integration.Stored[Config](raw).GuildID
+func (*Platform) Target(conn *integration.App, raw json.RawMessage) (target string, problems domain.Problems) {
+	target = integration.DecodeConfig[Config](raw).GuildID
 	if _, ok := conn.Place(target); !ok {
 		problems.Add("guild_id", "This server is not connected. Add the bot to it on the Connections page.")
 	}
@@ -97,7 +97,7 @@ var description = integration.Description{
 }
 
 // Guide implements [integration.Platform].
-func (p *Platform) Guide(conn *integration.Connection) integration.Guide {
+func (p *Platform) Guide(conn *integration.App) integration.Guide {
 	return integration.Guide{
 		Create: []integration.Step{
 			{Text: "Create an application in Discord’s developer portal.", LinkLabel: "Open the developer portal", Link: p.base + "/developers/applications"},
@@ -123,7 +123,7 @@ func (p *Platform) Guide(conn *integration.Connection) integration.Guide {
 }
 
 // Check implements [integration.Platform].
-func (p *Platform) Check(ctx context.Context, conn *integration.Connection) error {
+func (p *Platform) Check(ctx context.Context, conn *integration.App) error {
 	var app struct {
 		ID  string `json:"id"`
 		Bot user   `json:"bot"`
@@ -140,7 +140,7 @@ func (p *Platform) Check(ctx context.Context, conn *integration.Connection) erro
 }
 
 // Consent implements [integration.Consenter]. Discord documents no PKCE for this flow.
-func (p *Platform) Consent(conn *integration.Connection) oauthclient.Client {
+func (p *Platform) Consent(conn *integration.App) oauthclient.Client {
 	return oauthclient.Client{
 		Config: oauth2.Config{
 			ClientID: conn.Credentials["client_id"], ClientSecret: conn.Credentials["client_secret"], RedirectURL: conn.CallbackURL,
@@ -152,7 +152,7 @@ func (p *Platform) Consent(conn *integration.Connection) oauthclient.Client {
 }
 
 // Identify implements [integration.Consenter].
-func (p *Platform) Identify(ctx context.Context, _ *integration.Connection, reply oauthclient.Reply) (integration.Account, error) {
+func (p *Platform) Identify(ctx context.Context, _ *integration.App, reply oauthclient.Reply) (integration.Account, error) {
 	var me user
 	_, err := client{p, "Bearer " + reply.Access}.do(ctx, http.MethodGet, "/users/@me", nil, &me)
 	return integration.Account{ID: me.ID, Name: me.Username, Token: reply.Token}, err
@@ -160,14 +160,14 @@ func (p *Platform) Identify(ctx context.Context, _ *integration.Connection, repl
 
 // Install implements [integration.Installer]. The second scope makes it a code
 // grant, whose token names the server.
-func (p *Platform) Install(conn *integration.Connection) oauthclient.Client {
+func (p *Platform) Install(conn *integration.App) oauthclient.Client {
 	app := p.Consent(conn)
 	app.Scopes, app.Params = []string{"bot", "identify"}, url.Values{"permissions": {botPermissions}}
 	return app
 }
 
 // Installed implements [integration.Installer]. The callback's own guild_id can be forged, and is ignored.
-func (*Platform) Installed(_ context.Context, _ *integration.Connection, reply oauthclient.Reply) ([]integration.Place, error) {
+func (*Platform) Installed(_ context.Context, _ *integration.App, reply oauthclient.Reply) ([]integration.Place, error) {
 	var added guild
 	if reply.Field("guild", &added); added.ID == "" {
 		return nil, integration.Fail(integration.MerchantMustAct, "discord_no_server", "Discord did not say that the bot was added to a server.",

@@ -29,8 +29,8 @@ func byRank(a, b role) int {
 }
 
 // Probe implements [integration.Prober]. A role that the server lacks passes: a program may set the real one later.
-func (p *Platform) Probe(ctx context.Context, conn *integration.Connection, raw json.RawMessage) (problems domain.Problems, err error) {
-	config := integration.Stored[Config](raw)
+func (p *Platform) Probe(ctx context.Context, conn *integration.App, raw json.RawMessage) (problems domain.Problems, err error) {
+	config := integration.DecodeConfig[Config](raw)
 	if config.RoleID == "" {
 		return nil, nil
 	}
@@ -45,8 +45,8 @@ func (p *Platform) Probe(ctx context.Context, conn *integration.Connection, raw 
 }
 
 // Pick implements [integration.Platform].
-func (p *Platform) Pick(ctx context.Context, conn *integration.Connection, raw json.RawMessage) (integration.Picks, error) {
-	config := integration.Stored[Config](raw)
+func (p *Platform) Pick(ctx context.Context, conn *integration.App, raw json.RawMessage) (integration.Picks, error) {
+	config := integration.DecodeConfig[Config](raw)
 	picks := integration.Picks{Options: map[string][]integration.Option{"guild_id": conn.PlaceOptions()}}
 	if _, ok := conn.Place(config.GuildID); !ok {
 		config.GuildID = conn.Places[0].ID
@@ -106,8 +106,8 @@ func (p *Platform) Pick(ctx context.Context, conn *integration.Connection, raw j
 }
 
 // Names implements [integration.Namer].
-func (p *Platform) Names(ctx context.Context, conn *integration.Connection, raw json.RawMessage) (map[string]string, error) {
-	config := integration.Stored[Config](raw)
+func (p *Platform) Names(ctx context.Context, conn *integration.App, raw json.RawMessage) (map[string]string, error) {
+	config := integration.DecodeConfig[Config](raw)
 	if _, ok := conn.Place(config.GuildID); !ok || config.RoleID == "" {
 		return nil, nil
 	}

@@ -18,7 +18,7 @@ type Config struct {
 
 // ConfigOf returns the settings of a feature-flag entitlement.
 func ConfigOf(entitlement domain.Entitlement) Config {
-	return integration.Stored[Config](entitlement.Config)
+	return integration.DecodeConfig[Config](entitlement.Config)
 }
 
 // Integration is the feature_flag type.

@@ -36,7 +36,7 @@ func (Integration) Handover(json.RawMessage) domain.Handover { return domain.Han
 
 // Link implements [integration.Linker].
 func (i Integration) Link(raw json.RawMessage) string {
-	return integration.LinkOrID(integration.Stored[Config](raw).Source, i.Base+"/file/")
+	return integration.LinkOrID(integration.DecodeConfig[Config](raw).Source, i.Base+"/file/")
 }
 
 // Describe implements [integration.Integration].

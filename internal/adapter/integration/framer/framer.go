@@ -36,7 +36,7 @@ func (Integration) Handover(json.RawMessage) domain.Handover { return domain.Han
 
 // Link implements [integration.Linker].
 func (i Integration) Link(raw json.RawMessage) string {
-	return integration.LinkOrID(integration.Stored[Config](raw).Source, i.Base+"/remix/")
+	return integration.LinkOrID(integration.DecodeConfig[Config](raw).Source, i.Base+"/remix/")
 }
 
 // Describe implements [integration.Integration].

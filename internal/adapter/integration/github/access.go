@@ -43,7 +43,7 @@ type site struct {
 }
 
 // reach finds a place, so that a later 404 means "no access" and not "no App".
-func (p *Platform) reach(ctx context.Context, conn *integration.Connection, id string) (site, error) {
+func (p *Platform) reach(ctx context.Context, conn *integration.App, id string) (site, error) {
 	place, ok := conn.Place(id)
 	if !ok {
 		return site{}, errLost
@@ -68,7 +68,7 @@ func (p *Platform) reach(ctx context.Context, conn *integration.Connection, id s
 	return at, err
 }
 
-func (p *Platform) visit(ctx context.Context, o *integration.Order) (site, error) {
+func (p *Platform) visit(ctx context.Context, o *integration.AccessRequest) (site, error) {
 	at, err := p.reach(ctx, o.Connection, o.Target)
 	if err != nil {
 		return at, err
@@ -80,7 +80,7 @@ func (p *Platform) visit(ctx context.Context, o *integration.Order) (site, error
 }
 
 // Grant implements [integration.Platform].
-func (p *Platform) Grant(ctx context.Context, o *integration.Order) (result integration.Result, err error) {
+func (p *Platform) Grant(ctx context.Context, o *integration.AccessRequest) (result integration.Result, err error) {
 	at, err := p.visit(ctx, o)
 	switch {
 	case err != nil:
@@ -99,8 +99,8 @@ func (p *Platform) Grant(ctx context.Context, o *integration.Order) (result inte
 }
 
 // Remove implements [integration.Platform].
-func (p *Platform) Remove(ctx context.Context, o *integration.Order) error {
-	given := integration.Stored[receipt](o.Receipt)
+func (p *Platform) Remove(ctx context.Context, o *integration.AccessRequest) error {
+	given := integration.DecodeConfig[receipt](o.Receipt)
 	if !given.Given {
 		return nil
 	}
@@ -119,7 +119,7 @@ func (p *Platform) Remove(ctx context.Context, o *integration.Order) error {
 }
 
 // Verify implements [integration.Platform].
-func (p *Platform) Verify(ctx context.Context, o *integration.Order) (presence domain.Presence, err error) {
+func (p *Platform) Verify(ctx context.Context, o *integration.AccessRequest) (presence domain.Presence, err error) {
 	at, err := p.visit(ctx, o)
 	switch {
 	case err != nil:
@@ -133,14 +133,14 @@ func (p *Platform) Verify(ctx context.Context, o *integration.Order) (presence d
 	}
 	// An invitation that was never seen accepted, and whose time is up, has lapsed even if GitHub no longer lists it.
 	neverIn := o.Presence == domain.PresenceInvited || o.Presence == domain.PresenceLapsed
-	if presence == domain.PresenceOut && neverIn && o.Now().Sub(integration.Stored[receipt](o.Receipt).InvitedAt) >= invitationLife {
+	if presence == domain.PresenceOut && neverIn && o.Now().Sub(integration.DecodeConfig[receipt](o.Receipt).InvitedAt) >= invitationLife {
 		presence = domain.PresenceLapsed
 	}
 	return presence, err
 }
 
 // Survey implements [integration.Surveyor].
-func (p *Platform) Survey(ctx context.Context, conn *integration.Connection, target string, calls int) (func(string, json.RawMessage) bool, error) {
+func (p *Platform) Survey(ctx context.Context, conn *integration.App, target string, calls int) (func(string, json.RawMessage) bool, error) {
 	at, err := p.reach(ctx, conn, target)
 	if err != nil {
 		return nil, err
@@ -161,7 +161,7 @@ func (p *Platform) Survey(ctx context.Context, conn *integration.Connection, tar
 
 // invite makes a call that may send an invitation, within the daily cap.
 // GitHub's reply at the cap is not documented, so we count for ourselves.
-func (at site) invite(ctx context.Context, o *integration.Order, given receipt, put func() (invited bool, err error)) error {
+func (at site) invite(ctx context.Context, o *integration.AccessRequest, given receipt, put func() (invited bool, err error)) error {
 	quota := "github invitations " + at.id
 	sent, err := o.Uses(ctx, quota)
 	if err != nil {
@@ -185,7 +185,7 @@ func (at site) invite(ctx context.Context, o *integration.Order, given receipt, 
 			RetryAfter: sent[len(sent)-limit].Add(24*time.Hour + time.Minute).Sub(o.Now()),
 		}
 	}
-	refusedAt := cmp.Or(integration.Stored[receipt](o.Receipt).RefusedAt, o.Now())
+	refusedAt := cmp.Or(integration.DecodeConfig[receipt](o.Receipt).RefusedAt, o.Now())
 	given.Given, given.InvitedAt, given.RefusedAt = true, o.Now(), time.Time{}
 	if err := o.Save(ctx, given); err != nil {
 		return err
@@ -219,7 +219,7 @@ func (at site) inOrg(ctx context.Context) (presence domain.Presence, isOwner boo
 }
 
 // joinOrg reads first, since the PUT would demote an owner.
-func (at site) joinOrg(ctx context.Context, o *integration.Order) (integration.Result, error) {
+func (at site) joinOrg(ctx context.Context, o *integration.AccessRequest) (integration.Result, error) {
 	presence, _, err := at.inOrg(ctx)
 	if presence == domain.PresenceOut {
 		presence = domain.PresenceInvited

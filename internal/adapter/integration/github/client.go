@@ -47,7 +47,7 @@ func (p *Platform) asUser(token string) client {
 	return client{p, token, func(context.Context, bool) (string, error) { return token, nil }}
 }
 
-func (p *Platform) asApp(conn *integration.Connection) client {
+func (p *Platform) asApp(conn *integration.App) client {
 	return client{p, conn.Credentials["client_id"], func(context.Context, bool) (string, error) {
 		key, err := jwt.ParseRSAPrivateKeyFromPEM([]byte(strings.ReplaceAll(conn.Credentials["private_key"], `\n`, "\n")))
 		if err != nil {
@@ -70,7 +70,7 @@ type installationToken struct {
 	ExpiresAt time.Time `json:"expires_at"`
 }
 
-func (p *Platform) asInstallation(conn *integration.Connection, id string) client {
+func (p *Platform) asInstallation(conn *integration.App, id string) client {
 	key := fmt.Sprintf("%x/%s", sha256.Sum256([]byte(conn.Credentials["client_id"]+conn.Credentials["private_key"])), id)
 	return client{p, key, func(ctx context.Context, stale bool) (string, error) {
 		if cached, ok := p.tokens.Load(key); ok && !stale && time.Until(cached.(installationToken).ExpiresAt) > time.Minute {
@@ -88,7 +88,7 @@ func (p *Platform) asInstallation(conn *integration.Connection, id string) clien
 	}}
 }
 
-func (c client) do(ctx context.Context, method, path string, body, out any) (answer integration.Answer, err error) {
+func (c client) do(ctx context.Context, method, path string, body, out any) (answer integration.Response, err error) {
 	for _, stale := range []bool{false, true} {
 		token, err := c.token(ctx, stale)
 		if err == nil {
@@ -112,7 +112,7 @@ func (c client) do(ctx context.Context, method, path string, body, out any) (ans
 	return answer, errRefused
 }
 
-func refusalOf(answer integration.Answer) error {
+func refusalOf(answer integration.Response) error {
 	text := strings.ToLower(string(answer.Body))
 	limited := answer.Status == http.StatusForbidden || answer.Status == http.StatusTooManyRequests
 	switch {

@@ -43,7 +43,7 @@ type installation struct {
 }
 
 // Guide implements [integration.Platform].
-func (p *Platform) Guide(conn *integration.Connection) integration.Guide {
+func (p *Platform) Guide(conn *integration.App) integration.Guide {
 	preset := url.Values{
 		"url": {conn.PageURL}, "callback_urls[]": {conn.CallbackURL}, "setup_url": {conn.PageURL}, "public": {"true"},
 		"webhook_active": {"false"}, "administration": {"write"}, "members": {"write"},
@@ -73,7 +73,7 @@ func (p *Platform) Guide(conn *integration.Connection) integration.Guide {
 }
 
 // Check implements [integration.Platform].
-func (p *Platform) Check(ctx context.Context, conn *integration.Connection) error {
+func (p *Platform) Check(ctx context.Context, conn *integration.App) error {
 	var app struct {
 		ID   json.Number `json:"id"`
 		Slug string      `json:"slug"`
@@ -88,7 +88,7 @@ func (p *Platform) Check(ctx context.Context, conn *integration.Connection) erro
 }
 
 // Consent implements [integration.Consenter].
-func (p *Platform) Consent(conn *integration.Connection) oauthclient.Client {
+func (p *Platform) Consent(conn *integration.App) oauthclient.Client {
 	return oauthclient.Client{
 		Config: oauth2.Config{
 			ClientID: conn.Credentials["client_id"], ClientSecret: conn.Credentials["client_secret"], RedirectURL: conn.CallbackURL,
@@ -101,19 +101,19 @@ func (p *Platform) Consent(conn *integration.Connection) oauthclient.Client {
 }
 
 // Identify implements [integration.Consenter]. The id is all that later calls need, so the token is not kept.
-func (p *Platform) Identify(ctx context.Context, _ *integration.Connection, reply oauthclient.Reply) (integration.Account, error) {
+func (p *Platform) Identify(ctx context.Context, _ *integration.App, reply oauthclient.Reply) (integration.Account, error) {
 	var me account
 	_, err := p.asUser(reply.Access).do(ctx, http.MethodGet, "/user", nil, &me)
 	return integration.Account{ID: me.ID.String(), Name: me.Login}, err
 }
 
 // Install implements [integration.Installer].
-func (p *Platform) Install(conn *integration.Connection) oauthclient.Client { return p.Consent(conn) }
+func (p *Platform) Install(conn *integration.App) oauthclient.Client { return p.Consent(conn) }
 
 // Installed implements [integration.Installer]. An installation id can be forged,
 // and even a paying customer can list the installation, so it demands admin
 // rights on each repository and ownership of each organisation.
-func (p *Platform) Installed(ctx context.Context, conn *integration.Connection, reply oauthclient.Reply) ([]integration.Place, error) {
+func (p *Platform) Installed(ctx context.Context, conn *integration.App, reply oauthclient.Reply) ([]integration.Place, error) {
 	user := p.asUser(reply.Access)
 	var installations []installation
 	err := eachPage(ctx, user, "/user/installations", func(page struct{ Installations []installation }) bool {
@@ -164,8 +164,8 @@ func (p *Platform) Installed(ctx context.Context, conn *integration.Connection, 
 }
 
 // Pick implements [integration.Platform].
-func (p *Platform) Pick(ctx context.Context, conn *integration.Connection, raw json.RawMessage) (integration.Picks, error) {
-	config := integration.Stored[Config](raw)
+func (p *Platform) Pick(ctx context.Context, conn *integration.App, raw json.RawMessage) (integration.Picks, error) {
+	config := integration.DecodeConfig[Config](raw)
 	picks := integration.Picks{Options: map[string][]integration.Option{}}
 	for _, place := range conn.Places {
 		option := integration.Option{Value: place.Name, Label: place.Name}

@@ -80,15 +80,15 @@ func (*Platform) Configure(raw json.RawMessage) (json.RawMessage, domain.Problem
 func (*Platform) Handover(json.RawMessage) domain.Handover { return domain.HandoverByPlatform }
 
 // Target implements [integration.Platform]. It is the numeric id, which outlasts a rename.
-func (*Platform) Target(conn *integration.Connection, raw json.RawMessage) (target string, problems domain.Problems) {
-	place, ok := placeNamed(conn, integration.Stored[Config](raw).TargetID)
+func (*Platform) Target(conn *integration.App, raw json.RawMessage) (target string, problems domain.Problems) {
+	place, ok := placeNamed(conn, integration.DecodeConfig[Config](raw).TargetID)
 	if !ok {
 		problems.Add("target_id", "This repository or organisation is not connected. Add it on the Connections page, as one of its admins.")
 	}
 	return place.ID, problems
 }
 
-func placeNamed(conn *integration.Connection, name string) (integration.Place, bool) {
+func placeNamed(conn *integration.App, name string) (integration.Place, bool) {
 	for _, place := range conn.Places {
 		if strings.EqualFold(place.Name, name) {
 			return place, true

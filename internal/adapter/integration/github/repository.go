@@ -66,7 +66,7 @@ func (at site) isDirect(ctx context.Context, accountID string) (direct bool, err
 func (at site) highest(wanted []json.RawMessage) int {
 	best := -1
 	for _, raw := range wanted {
-		best = max(best, rank(integration.Stored[Config](raw).Permission))
+		best = max(best, rank(integration.DecodeConfig[Config](raw).Permission))
 	}
 	if at.isPersonal && best >= 0 {
 		return rank("push")
@@ -91,8 +91,8 @@ func (at site) reinvite(ctx context.Context, in *invitation, level int) error {
 }
 
 // addCollaborator reads first, since the PUT would silently lower someone who has more.
-func (at site) addCollaborator(ctx context.Context, o *integration.Order) (integration.Result, error) {
-	given, want := integration.Stored[receipt](o.Receipt), at.highest(o.Wanted)
+func (at site) addCollaborator(ctx context.Context, o *integration.AccessRequest) (integration.Result, error) {
+	given, want := integration.DecodeConfig[receipt](o.Receipt), at.highest(o.Wanted)
 	in := integration.Result{Presence: domain.PresenceIn, URL: at.web + "/" + at.name}
 	invited := integration.Result{Presence: domain.PresenceInvited, URL: in.URL + "/invitations"}
 	// The invitation comes first, so one that is accepted in between is seen by the next call.
@@ -151,7 +151,7 @@ func (at site) addCollaborator(ctx context.Context, o *integration.Order) (integ
 }
 
 // lowerCollaborator brings the account down to what it had before or its other grants call for, or removes it.
-func (at site) lowerCollaborator(ctx context.Context, o *integration.Order, given receipt) error {
+func (at site) lowerCollaborator(ctx context.Context, o *integration.AccessRequest, given receipt) error {
 	keep := max(at.highest(o.Wanted), rank(given.Prior))
 	open, err := at.invitation(ctx, o.Account.ID)
 	switch {
@@ -180,7 +180,7 @@ func (at site) lowerCollaborator(ctx context.Context, o *integration.Order, give
 	return unlessGone(err)
 }
 
-func (at site) inRepository(ctx context.Context, o *integration.Order) (domain.Presence, error) {
+func (at site) inRepository(ctx context.Context, o *integration.AccessRequest) (domain.Presence, error) {
 	open, err := at.invitation(ctx, o.Account.ID)
 	if err != nil {
 		return "", err

@@ -36,7 +36,7 @@ type Config struct {
 
 // ConfigOf returns the settings of a license-key entitlement.
 func ConfigOf(entitlement domain.Entitlement) Config {
-	return integration.Stored[Config](entitlement.Config)
+	return integration.DecodeConfig[Config](entitlement.Config)
 }
 
 // Expiry is when a key bought at that time runs out, or nil for never.
@@ -116,7 +116,7 @@ func (Integration) Configure(raw json.RawMessage) (json.RawMessage, domain.Probl
 
 // Handover implements [integration.Integration].
 func (Integration) Handover(raw json.RawMessage) domain.Handover {
-	if mode := integration.Stored[Config](raw).Fulfilment; mode == Manual || mode == Pool {
+	if mode := integration.DecodeConfig[Config](raw).Fulfilment; mode == Manual || mode == Pool {
 		return domain.HandoverByMerchant
 	}
 	return domain.HandoverAtOnce

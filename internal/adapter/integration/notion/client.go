@@ -73,7 +73,7 @@ type client struct {
 	refused, gone *integration.Failure
 }
 
-func (p *Platform) asMerchant(conn *integration.Connection) client {
+func (p *Platform) asMerchant(conn *integration.App) client {
 	place, _ := conn.Place(workspace)
 	return client{p, func() string { return place.Token.Access }, func(ctx context.Context) (err error) {
 		place.Token, err = conn.RenewPlace(ctx, place, p.Consent(conn))
@@ -81,7 +81,7 @@ func (p *Platform) asMerchant(conn *integration.Connection) client {
 	}, errWorkspaceRefused, errTemplateGone}
 }
 
-func (p *Platform) asCustomer(o *integration.Order) client {
+func (p *Platform) asCustomer(o *integration.AccessRequest) client {
 	return client{p, func() string { return o.Account.Token.Access }, func(ctx context.Context) error {
 		return o.RenewToken(ctx, p.Consent(o.Connection))
 	}, integration.ErrConsentNeeded, errCopyGone}
@@ -121,7 +121,7 @@ func (c client) do(ctx context.Context, method, path string, body, out any) erro
 	}
 }
 
-func (c client) refusalOf(answer integration.Answer) error {
+func (c client) refusalOf(answer integration.Response) error {
 	var refusal struct{ Code, Message string }
 	_ = json.Unmarshal(answer.Body, &refusal)
 	switch answer.Status {

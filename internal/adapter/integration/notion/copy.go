@@ -64,7 +64,7 @@ type task struct {
 
 type copier struct {
 	receipt
-	order    *integration.Order
+	order    *integration.AccessRequest
 	from, to client
 	// read holds the page of a list that the last step worked on.
 	readKey string
@@ -72,9 +72,9 @@ type copier struct {
 }
 
 // Grant implements [integration.Platform].
-func (p *Platform) Grant(ctx context.Context, o *integration.Order) (integration.Result, error) {
-	c := &copier{receipt: integration.Stored[receipt](o.Receipt), order: o, from: p.asMerchant(o.Connection), to: p.asCustomer(o)}
-	template := pageID(integration.Stored[Config](o.Config).TemplateID)
+func (p *Platform) Grant(ctx context.Context, o *integration.AccessRequest) (integration.Result, error) {
+	c := &copier{receipt: integration.DecodeConfig[receipt](o.Receipt), order: o, from: p.asMerchant(o.Connection), to: p.asCustomer(o)}
+	template := pageID(integration.DecodeConfig[Config](o.Config).TemplateID)
 	if !c.Consent.Equal(o.Account.LinkedAt) || c.Template != template {
 		c.receipt = receipt{Consent: o.Account.LinkedAt, Template: template, Tasks: []task{{Kind: taskRoot, From: template}}}
 	}

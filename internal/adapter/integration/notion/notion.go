@@ -84,11 +84,11 @@ func (p *Platform) Handover(raw json.RawMessage) domain.Handover {
 
 // Link implements [integration.Linker].
 func (*Platform) Link(raw json.RawMessage) string {
-	return integration.Stored[Config](raw).DuplicateURL
+	return integration.DecodeConfig[Config](raw).DuplicateURL
 }
 
 // Target implements [integration.Platform].
-func (*Platform) Target(*integration.Connection, json.RawMessage) (string, domain.Problems) {
+func (*Platform) Target(*integration.App, json.RawMessage) (string, domain.Problems) {
 	return workspace, nil
 }
 
@@ -121,7 +121,7 @@ var description = integration.Description{
 }
 
 // Guide implements [integration.Platform].
-func (*Platform) Guide(conn *integration.Connection) integration.Guide {
+func (*Platform) Guide(conn *integration.App) integration.Guide {
 	return integration.Guide{
 		Create: []integration.Step{
 			{
@@ -139,7 +139,7 @@ func (*Platform) Guide(conn *integration.Connection) integration.Guide {
 }
 
 // Check implements [integration.Platform].
-func (p *Platform) Check(ctx context.Context, conn *integration.Connection) error {
+func (p *Platform) Check(ctx context.Context, conn *integration.App) error {
 	if err := p.Consent(conn).CheckSecret(ctx); err != nil {
 		return integration.TokenFailure(err, nil)
 	}
@@ -152,7 +152,7 @@ func (p *Platform) Check(ctx context.Context, conn *integration.Connection) erro
 }
 
 // Consent implements [integration.Consenter]. Notion has no scopes and no PKCE.
-func (p *Platform) Consent(conn *integration.Connection) oauthclient.Client {
+func (p *Platform) Consent(conn *integration.App) oauthclient.Client {
 	return oauthclient.Client{
 		Config: oauth2.Config{
 			ClientID: conn.Credentials["client_id"], ClientSecret: conn.Credentials["client_secret"], RedirectURL: conn.CallbackURL,
@@ -163,7 +163,7 @@ func (p *Platform) Consent(conn *integration.Connection) oauthclient.Client {
 }
 
 // Identify implements [integration.Consenter].
-func (*Platform) Identify(_ context.Context, _ *integration.Connection, reply oauthclient.Reply) (integration.Account, error) {
+func (*Platform) Identify(_ context.Context, _ *integration.App, reply oauthclient.Reply) (integration.Account, error) {
 	account := integration.Account{Name: "Notion workspace", Token: reply.Token}
 	reply.Field("workspace_name", &account.Name)
 	if reply.Field("workspace_id", &account.ID); account.ID == "" {
@@ -173,25 +173,25 @@ func (*Platform) Identify(_ context.Context, _ *integration.Connection, reply oa
 }
 
 // Install implements [integration.Installer].
-func (p *Platform) Install(conn *integration.Connection) oauthclient.Client { return p.Consent(conn) }
+func (p *Platform) Install(conn *integration.App) oauthclient.Client { return p.Consent(conn) }
 
 // Installed implements [integration.Installer]. The token reaches only the pages that the merchant chose.
-func (p *Platform) Installed(ctx context.Context, conn *integration.Connection, reply oauthclient.Reply) ([]integration.Place, error) {
+func (p *Platform) Installed(ctx context.Context, conn *integration.App, reply oauthclient.Reply) ([]integration.Place, error) {
 	account, err := p.Identify(ctx, conn, reply)
 	return []integration.Place{{ID: workspace, Name: account.Name, Kind: "Workspace", Ref: account.ID, Token: account.Token}}, err
 }
 
 // Remove implements [integration.Platform]. The copy is the customer's, so only the token goes.
-func (*Platform) Remove(ctx context.Context, o *integration.Order) error {
+func (*Platform) Remove(ctx context.Context, o *integration.AccessRequest) error {
 	return o.SaveToken(ctx, oauthclient.Token{})
 }
 
 // Verify implements [integration.Platform]. What customers do with their copy is never drift.
-func (*Platform) Verify(context.Context, *integration.Order) (domain.Presence, error) {
+func (*Platform) Verify(context.Context, *integration.AccessRequest) (domain.Presence, error) {
 	return domain.PresenceIn, nil
 }
 
 // Survey implements [integration.Surveyor], to spare a visit to each copy.
-func (*Platform) Survey(context.Context, *integration.Connection, string, int) (func(string, json.RawMessage) bool, error) {
+func (*Platform) Survey(context.Context, *integration.App, string, int) (func(string, json.RawMessage) bool, error) {
 	return func(string, json.RawMessage) bool { return true }, nil
 }

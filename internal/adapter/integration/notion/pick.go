@@ -18,8 +18,8 @@ const (
 )
 
 // Pick implements [integration.Platform].
-func (p *Platform) Pick(ctx context.Context, conn *integration.Connection, raw json.RawMessage) (picks integration.Picks, err error) {
-	config, merchant := integration.Stored[Config](raw), p.asMerchant(conn)
+func (p *Platform) Pick(ctx context.Context, conn *integration.App, raw json.RawMessage) (picks integration.Picks, err error) {
+	config, merchant := integration.DecodeConfig[Config](raw), p.asMerchant(conn)
 	var top, nested []integration.Option
 	var found page
 	for calls := 0; calls == 0 || (calls < searchCalls && found.Next != ""); calls++ {
@@ -119,8 +119,8 @@ func (c client) scanDatabase(ctx context.Context, id string, lost map[string]boo
 }
 
 // Names implements [integration.Namer].
-func (p *Platform) Names(ctx context.Context, conn *integration.Connection, raw json.RawMessage) (map[string]string, error) {
-	template := integration.Stored[Config](raw).TemplateID
+func (p *Platform) Names(ctx context.Context, conn *integration.App, raw json.RawMessage) (map[string]string, error) {
+	template := integration.DecodeConfig[Config](raw).TemplateID
 	if pageID(template) == "" {
 		return nil, nil
 	}

@@ -21,14 +21,14 @@ type receipt struct {
 	Admitted bool `json:"admitted,omitempty"`
 }
 
-func paramsOf(o *integration.Order) params {
+func paramsOf(o *integration.AccessRequest) params {
 	return params{ChatID: json.Number(o.Target), UserID: json.Number(o.Account.ID)}
 }
 
 // Grant implements [integration.Platform]. It approves the account's request to
 // join if there is one, and otherwise makes a link to ask by.
-func (p *Platform) Grant(ctx context.Context, o *integration.Order) (integration.Result, error) {
-	b, given := bot{p, o.Connection}, integration.Stored[receipt](o.Receipt)
+func (p *Platform) Grant(ctx context.Context, o *integration.AccessRequest) (integration.Result, error) {
+	b, given := bot{p, o.Connection}, integration.DecodeConfig[receipt](o.Receipt)
 	if o.Account.ID != "" {
 		in, err := b.admit(ctx, o, &given)
 		if err != nil {
@@ -56,7 +56,7 @@ func chatURL(chatID string) string {
 	return ""
 }
 
-func (b bot) admit(ctx context.Context, o *integration.Order, given *receipt) (in bool, err error) {
+func (b bot) admit(ctx context.Context, o *integration.AccessRequest, given *receipt) (in bool, err error) {
 	found, err := b.member(ctx, o.Target, o.Account.ID)
 	switch {
 	case err != nil || found.isIn():
@@ -76,7 +76,7 @@ func (b bot) admit(ctx context.Context, o *integration.Order, given *receipt) (i
 	return found.isIn(), err
 }
 
-func (b bot) revokeLink(ctx context.Context, o *integration.Order, given *receipt) error {
+func (b bot) revokeLink(ctx context.Context, o *integration.AccessRequest, given *receipt) error {
 	if given.Link != "" && given.LinkChat == o.Target {
 		err := b.call(ctx, "revokeChatInviteLink", params{ChatID: json.Number(o.Target), InviteLink: given.Link}, nil)
 		if err != nil && !errors.Is(err, errLinkGone) {
@@ -88,8 +88,8 @@ func (b bot) revokeLink(ctx context.Context, o *integration.Order, given *receip
 }
 
 // Remove implements [integration.Platform].
-func (p *Platform) Remove(ctx context.Context, o *integration.Order) error {
-	b, given := bot{p, o.Connection}, integration.Stored[receipt](o.Receipt)
+func (p *Platform) Remove(ctx context.Context, o *integration.AccessRequest) error {
+	b, given := bot{p, o.Connection}, integration.DecodeConfig[receipt](o.Receipt)
 	if len(o.Wanted) > 0 {
 		return nil
 	}
@@ -113,7 +113,7 @@ func (p *Platform) Remove(ctx context.Context, o *integration.Order) error {
 }
 
 // Verify implements [integration.Platform].
-func (p *Platform) Verify(ctx context.Context, o *integration.Order) (domain.Presence, error) {
+func (p *Platform) Verify(ctx context.Context, o *integration.AccessRequest) (domain.Presence, error) {
 	b := bot{p, o.Connection}
 	found, err := b.member(ctx, o.Target, o.Account.ID)
 	switch {
@@ -121,7 +121,7 @@ func (p *Platform) Verify(ctx context.Context, o *integration.Order) (domain.Pre
 		return "", err
 	case found.isIn():
 		return domain.PresenceIn, nil
-	case found.Status != "kicked" && integration.Stored[receipt](o.Receipt).Link != "":
+	case found.Status != "kicked" && integration.DecodeConfig[receipt](o.Receipt).Link != "":
 		return domain.PresenceInvited, nil
 	}
 	// The answer can be trusted only while the bot is an administrator.
@@ -131,7 +131,7 @@ func (p *Platform) Verify(ctx context.Context, o *integration.Order) (domain.Pre
 		return "", err
 	case !me.isAdmin():
 		return "", errNoRights
-	case found.Status == "kicked" && integration.Stored[integration.Drift](o.Config).Repairs():
+	case found.Status == "kicked" && integration.DecodeConfig[integration.Drift](o.Config).Repairs():
 		// No repair may lift a moderator's ban.
 		return domain.PresenceLapsed, nil
 	}

@@ -103,7 +103,7 @@ var refusals = []struct {
 
 type bot struct {
 	*Platform
-	conn *integration.Connection
+	conn *integration.App
 }
 
 func (b bot) call(ctx context.Context, method string, p params, out any) error {

@@ -52,8 +52,8 @@ func (*Platform) Configure(raw json.RawMessage) (json.RawMessage, domain.Problem
 func (*Platform) Handover(json.RawMessage) domain.Handover { return domain.HandoverByPlatform }
 
 // Target implements [integration.Platform].
-func (*Platform) Target(conn *integration.Connection, raw json.RawMessage) (target string, problems domain.Problems) {
-	place, ok := placeOf(conn, integration.Stored[Config](raw).ChatID)
+func (*Platform) Target(conn *integration.App, raw json.RawMessage) (target string, problems domain.Problems) {
+	place, ok := placeOf(conn, integration.DecodeConfig[Config](raw).ChatID)
 	if !ok {
 		problems.Add("chat_id", "This chat is not connected. Add it on the Connections page.")
 	}
@@ -61,7 +61,7 @@ func (*Platform) Target(conn *integration.Connection, raw json.RawMessage) (targ
 }
 
 // placeOf finds a chat by its id, or by the one that it had before it became a supergroup.
-func placeOf(conn *integration.Connection, id string) (integration.Place, bool) {
+func placeOf(conn *integration.App, id string) (integration.Place, bool) {
 	for _, place := range conn.Places {
 		if id != "" && (place.ID == id || place.Ref == id) {
 			return place, true
@@ -90,7 +90,7 @@ var description = integration.Description{
 }
 
 // Guide implements [integration.Platform].
-func (*Platform) Guide(conn *integration.Connection) integration.Guide {
+func (*Platform) Guide(conn *integration.App) integration.Guide {
 	return integration.Guide{
 		Create: []integration.Step{{
 			Text:      "Send /newbot to BotFather and copy the token. Use this bot for nothing else: only one program can read a bot’s updates.",
@@ -111,7 +111,7 @@ func (*Platform) Guide(conn *integration.Connection) integration.Guide {
 var tokenForm = regexp.MustCompile(`^[0-9]+:[\w-]+$`)
 
 // Check implements [integration.Platform].
-func (p *Platform) Check(ctx context.Context, conn *integration.Connection) error {
+func (p *Platform) Check(ctx context.Context, conn *integration.App) error {
 	if !tokenForm.MatchString(conn.Credentials["bot_token"]) {
 		return errToken
 	}
@@ -134,9 +134,9 @@ func (p *Platform) Check(ctx context.Context, conn *integration.Connection) erro
 }
 
 // Pick implements [integration.Platform].
-func (p *Platform) Pick(ctx context.Context, conn *integration.Connection, raw json.RawMessage) (integration.Picks, error) {
+func (p *Platform) Pick(ctx context.Context, conn *integration.App, raw json.RawMessage) (integration.Picks, error) {
 	picks := integration.Picks{Options: map[string][]integration.Option{"chat_id": conn.PlaceOptions()}}
-	place, ok := placeOf(conn, integration.Stored[Config](raw).ChatID)
+	place, ok := placeOf(conn, integration.DecodeConfig[Config](raw).ChatID)
 	if !ok {
 		place = conn.Places[0]
 	}

@@ -35,13 +35,13 @@ func (Provider) CheckSecret(secret string) string {
 }
 
 // Verify implements [provider.Provider]. A delivery may be five minutes old or early.
-func (Provider) Verify(secret string, delivery provider.Delivery) bool {
+func (Provider) Verify(secret string, delivery provider.Webhook) bool {
 	verifier, err := standardwebhooks.NewWebhook(secret)
 	return err == nil && verifier.Verify(delivery.Body, delivery.Header) == nil
 }
 
 // Identify implements [provider.Provider].
-func (Provider) Identify(delivery provider.Delivery) provider.Envelope {
+func (Provider) Identify(delivery provider.Webhook) provider.Envelope {
 	var body struct {
 		Type string `json:"type"`
 	}

@@ -159,7 +159,7 @@ func (d dispute) fact(action string, r *reader) (domain.Dispute, bool) {
 	if d.Stage == "pre_dispute" && (status == domain.DisputeOpen || word == "expired") {
 		status = domain.DisputeInquiry
 	}
-	return domain.Dispute{ID: domain.TidyLine(d.DisputeID, domain.MaxExternalID), At: r.At, Status: status}, known
+	return domain.Dispute{ID: domain.CleanLine(d.DisputeID, domain.MaxExternalID), At: r.At, Status: status}, known
 }
 
 func (r *reader) dispute(action string) provider.Translation {

@@ -52,7 +52,7 @@ func (r *reader) subscription(action string) provider.Translation {
 	phase := phaseByAction[action]
 	if s.Status != "" {
 		if phase = phaseByStatus[s.Status]; phase == "" {
-			r.Problems.Add("status", "%q is not a known status of a subscription.", domain.TidyLine(s.Status, 60))
+			r.Problems.Add("status", "%q is not a known status of a subscription.", domain.CleanLine(s.Status, 60))
 		}
 	}
 	if phase == "" {

@@ -46,7 +46,7 @@ func (Provider) Translate(event domain.Event) (provider.Translation, error) {
 	case r.ownIDs && !slices.Contains(idleTypes, envelope.Type) && !slices.Contains(idleFamilies, family):
 		return provider.Translation{}, domain.Invalid("type", "%q is not a known type of event.", envelope.Type)
 	default:
-		return provider.Ignore(provider.NoBearing)
+		return provider.Ignore(provider.NoEffect)
 	}
 	return r.Done(translation)
 }
@@ -67,8 +67,8 @@ type customer struct {
 
 func (r *reader) buyer(c customer) domain.Buyer {
 	r.Problems.Line("customer.customer_id", c.CustomerID, domain.MaxExternalID)
-	buyer := r.Buyer(domain.TidyLine(c.CustomerID, domain.MaxExternalID), c.Email, c.Name)
-	buyer.Phone = domain.TidyLine(c.Phone, 50)
+	buyer := r.Buyer(domain.CleanLine(c.CustomerID, domain.MaxExternalID), c.Email, c.Name)
+	buyer.Phone = domain.CleanLine(c.Phone, 50)
 	if !r.ownIDs {
 		return buyer
 	}

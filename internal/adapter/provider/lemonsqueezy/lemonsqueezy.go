@@ -35,7 +35,7 @@ func (Provider) CheckSecret(secret string) string {
 }
 
 // Verify implements [provider.Provider].
-func (Provider) Verify(secret string, delivery provider.Delivery) bool {
+func (Provider) Verify(secret string, delivery provider.Webhook) bool {
 	return provider.MatchesHex(delivery.Header.Get("X-Signature"), provider.MAC(secret, "", delivery.Body))
 }
 
@@ -53,7 +53,7 @@ type envelope struct {
 
 // Identify implements [provider.Provider]. Events have no id, so one is made of
 // all that is read from them: two changes can share their second.
-func (Provider) Identify(delivery provider.Delivery) provider.Envelope {
+func (Provider) Identify(delivery provider.Webhook) provider.Envelope {
 	var e envelope
 	var a attributes
 	unread := json.Unmarshal(delivery.Body, &e) != nil || json.Unmarshal(e.Data.Attributes, &a) != nil
@@ -74,7 +74,7 @@ func (Provider) Translate(event domain.Event) (provider.Translation, error) {
 	case family == "subscription" && strings.HasPrefix(action, "payment_"):
 		return provider.Ignore("A subscription follows its own events, not those of its invoices.")
 	case family != "order" && family != "subscription":
-		return provider.Ignore(provider.NoBearing)
+		return provider.Ignore(provider.NoEffect)
 	default:
 		var problems domain.Problems
 		if problems.Required("data.id", string(e.Data.ID), domain.MaxExternalID); len(problems) > 0 {

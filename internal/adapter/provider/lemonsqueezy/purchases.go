@@ -80,7 +80,7 @@ func (r *reader) order() provider.Translation {
 	case "refunded", "fraudulent":
 		r.Refunded = true
 	default:
-		r.Problems.Add("status", "%q is not a known status of an order.", domain.TidyLine(r.Status, 60))
+		r.Problems.Add("status", "%q is not a known status of an order.", domain.CleanLine(r.Status, 60))
 	}
 	if r.Refunded && r.Status != "partial_refund" {
 		refund.Extent = domain.ExtentFull

@@ -66,7 +66,7 @@ func (Provider) CheckSecret(secret string) string {
 var signature = provider.TimedHeader{Name: "Paddle-Signature", Separator: ";", TimeKey: "ts", SignatureKey: "h1", Joint: ":"}
 
 // Verify implements [provider.Provider].
-func (p Provider) Verify(secret string, delivery provider.Delivery) bool {
+func (p Provider) Verify(secret string, delivery provider.Webhook) bool {
 	return signature.Verify(secret, delivery, cmp.Or(p.Tolerance, provider.Tolerance))
 }
 
@@ -78,7 +78,7 @@ type envelope struct {
 }
 
 // Identify implements [provider.Provider]. Paddle's simulator has ids of its own.
-func (Provider) Identify(delivery provider.Delivery) provider.Envelope {
+func (Provider) Identify(delivery provider.Webhook) provider.Envelope {
 	var e envelope
 	_ = json.Unmarshal(delivery.Body, &e) // Translate reports a body that cannot be read.
 	return provider.Envelope{ID: e.EventID, Type: e.Type, SentAt: delivery.ReceivedAt, Test: strings.HasPrefix(e.EventID, "ntfsim")}
@@ -103,7 +103,7 @@ func (Provider) Translate(event domain.Event) (provider.Translation, error) {
 		r.Decode(&c)
 		return r.Done(provider.ReportBuyer(r.Buyer(r.ID("id", c.ID), c.Email, c.Name)))
 	default:
-		return provider.Ignore(provider.NoBearing)
+		return provider.Ignore(provider.NoEffect)
 	}
 }
 
@@ -115,7 +115,7 @@ type customer struct {
 	Name  string `json:"name"`
 }
 
-// FetchBuyer implements [provider.Directory].
+// FetchBuyer implements [provider.CustomerDirectory].
 func (p Provider) FetchBuyer(ctx context.Context, apiKey, id string) (domain.Buyer, error) {
 	var answer struct {
 		Data customer `json:"data"`

@@ -38,7 +38,7 @@ func (Provider) CheckSecret(secret string) string {
 
 // Verify implements [provider.Provider]. Older secrets sign as text and newer
 // ones as Standard Webhooks has it, and nothing tells them apart.
-func (Provider) Verify(secret string, delivery provider.Delivery) bool {
+func (Provider) Verify(secret string, delivery provider.Webhook) bool {
 	if !provider.Fresh(delivery.Header.Get("webhook-timestamp"), delivery.ReceivedAt, provider.Tolerance) {
 		return false
 	}
@@ -56,7 +56,7 @@ type envelope struct {
 }
 
 // Identify implements [provider.Provider].
-func (Provider) Identify(delivery provider.Delivery) provider.Envelope {
+func (Provider) Identify(delivery provider.Webhook) provider.Envelope {
 	var e envelope
 	_ = json.Unmarshal(delivery.Body, &e) // Translate reports a body that cannot be read.
 	return provider.Envelope{ID: delivery.Header.Get("webhook-id"), Type: e.Type, SentAt: delivery.ReceivedAt}
@@ -83,6 +83,6 @@ func (Provider) Translate(event domain.Event) (provider.Translation, error) {
 		r.Decode(&c)
 		return r.Done(provider.ReportBuyer(r.Buyer(r.ID("id", c.ID), c.Email, c.Name)))
 	default:
-		return provider.Ignore(provider.NoBearing)
+		return provider.Ignore(provider.NoEffect)
 	}
 }

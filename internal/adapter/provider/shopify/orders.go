@@ -53,7 +53,7 @@ func (r *reader) paidOrder() provider.Translation {
 	}
 	report := r.about("id", o.ID, domain.Facts{})
 	if !slices.Contains(paidStatuses, o.FinancialStatus) {
-		return provider.Translation{Ignored: fmt.Sprintf("The order is not paid: its financial status is %q.", domain.TidyLine(o.FinancialStatus, 60))}
+		return provider.Translation{Ignored: fmt.Sprintf("The order is not paid: its financial status is %q.", domain.CleanLine(o.FinancialStatus, 60))}
 	}
 	c := o.Customer
 	report.Buyer = r.Buyer(r.number("customer.id", c.ID), cmp.Or(o.Email, o.ContactEmail, c.Email), c.FirstName+" "+c.LastName)

@@ -39,7 +39,7 @@ func (r *reader) refund(data refund) (fact domain.Refund, counts bool) {
 			failed = true
 		default:
 			fact.Amount = min(fact.Amount+r.money("transactions.amount", t.Amount, t.Currency), 1e15)
-			fact.Currency = domain.TidyLine(t.Currency, 10)
+			fact.Currency = domain.CleanLine(t.Currency, 10)
 		}
 	}
 	return fact, fact.Amount > 0 || (len(fact.Units) > 0 && !failed)
@@ -82,7 +82,7 @@ func (r *reader) dispute() provider.Translation {
 	}
 	switch {
 	case fact.Status == "":
-		r.Problems.Add("status", "%q is not a known status of a dispute.", domain.TidyLine(d.Status, 60))
+		r.Problems.Add("status", "%q is not a known status of a dispute.", domain.CleanLine(d.Status, 60))
 	case d.Type == "inquiry":
 		fact.Status = domain.DisputeInquiry
 	case fact.Status != domain.DisputeOpen && closedAt.After(fact.At):

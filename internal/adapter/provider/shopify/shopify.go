@@ -37,13 +37,13 @@ func (Provider) CheckSecret(secret string) string {
 }
 
 // Verify implements [provider.Provider].
-func (Provider) Verify(secret string, delivery provider.Delivery) bool {
+func (Provider) Verify(secret string, delivery provider.Webhook) bool {
 	given, err := base64.StdEncoding.DecodeString(delivery.Header.Get("X-Shopify-Hmac-Sha256"))
 	return err == nil && hmac.Equal(given, provider.MAC(secret, "", delivery.Body))
 }
 
 // Identify implements [provider.Provider]. An event id may be shared by several topics.
-func (Provider) Identify(delivery provider.Delivery) provider.Envelope {
+func (Provider) Identify(delivery provider.Webhook) provider.Envelope {
 	var body struct {
 		Test bool `json:"test"`
 	}
@@ -86,7 +86,7 @@ func (Provider) Translate(event domain.Event) (provider.Translation, error) {
 	if strings.HasPrefix(event.Type, "subscription_") {
 		return provider.Ignore("Shopify’s contracts name no products. Each paid order of a subscription extends time-limited access instead.")
 	}
-	return provider.Ignore(provider.NoBearing)
+	return provider.Ignore(provider.NoEffect)
 }
 
 // ParseProductID implements [provider.IDParser]. A gid:// says what it names, and a bare number does not.
@@ -105,7 +105,7 @@ type reader struct{ provider.Reader }
 func (r *reader) number(field string, id provider.Literal) string {
 	text := domain.ShopifyID(string(id))
 	if strings.Trim(text, "0123456789") != "" || len(text) > 20 {
-		r.Problems.Add(field, "Expected a whole number, not %q.", domain.TidyLine(text, 60))
+		r.Problems.Add(field, "Expected a whole number, not %q.", domain.CleanLine(text, 60))
 	}
 	return text
 }

@@ -71,7 +71,7 @@ func (f *fetcher) lines(path string, query url.Values) (lines []line) {
 	}
 }
 
-// Complete implements [provider.Completer].
+// Complete implements [provider.DetailFetcher].
 func (p Provider) Complete(ctx context.Context, apiKey string, event domain.Event) (provider.Translation, error) {
 	f := p.fetcher(ctx, apiKey)
 	translation, err := translate(event, f)
@@ -81,7 +81,7 @@ func (p Provider) Complete(ctx context.Context, apiKey string, event domain.Even
 	return translation, err
 }
 
-// FetchBuyer implements [provider.Directory].
+// FetchBuyer implements [provider.CustomerDirectory].
 func (p Provider) FetchBuyer(ctx context.Context, apiKey, id string) (domain.Buyer, error) {
 	f := p.fetcher(ctx, apiKey)
 	var c customer
@@ -89,14 +89,14 @@ func (p Provider) FetchBuyer(ctx context.Context, apiKey, id string) (domain.Buy
 	return new(provider.Reader).Buyer(id, c.Email, c.Name), f.err
 }
 
-// ListEvents implements [provider.Archive]. Stripe keeps events for 30 days.
+// ListEvents implements [provider.EventHistory]. Stripe keeps events for 30 days.
 func (p Provider) ListEvents(ctx context.Context, apiKey string, since time.Time, cursor string) ([]json.RawMessage, string, error) {
 	f := p.fetcher(ctx, apiKey)
 	bodies, next := f.page("/v1/events", url.Values{"created[gte]": {strconv.FormatInt(since.Unix(), 10)}, "types[]": eventTypes}, cursor)
 	return bodies, next, f.err
 }
 
-// ListSubscriptions implements [provider.Archive]. Each subscription that has not
+// ListSubscriptions implements [provider.EventHistory]. Each subscription that has not
 // been cancelled becomes an event dated by Stripe's clock, from just before the
 // call, so that any real event of that moment outranks it.
 func (p Provider) ListSubscriptions(ctx context.Context, apiKey, cursor string) ([]json.RawMessage, string, error) {

@@ -129,7 +129,7 @@ func (r *reader) dispute(created bool) provider.Translation {
 	case created:
 		status = domain.DisputeOpen
 	default:
-		r.Problems.Add("status", "%q is not a known status of a dispute.", domain.TidyLine(d.Status, 60))
+		r.Problems.Add("status", "%q is not a known status of a dispute.", domain.CleanLine(d.Status, 60))
 	}
 	report := r.about(d.payment, domain.Facts{Disputes: []domain.Dispute{{ID: r.ID("id", d.ID), At: r.At, Status: status}}})
 

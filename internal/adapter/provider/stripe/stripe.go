@@ -54,7 +54,7 @@ func (Provider) CheckSecret(secret string) string {
 var signature = provider.TimedHeader{Name: "Stripe-Signature", Separator: ",", TimeKey: "t", SignatureKey: "v1", Joint: "."}
 
 // Verify implements [provider.Provider].
-func (Provider) Verify(secret string, delivery provider.Delivery) bool {
+func (Provider) Verify(secret string, delivery provider.Webhook) bool {
 	return signature.Verify(secret, delivery, provider.Tolerance)
 }
 
@@ -73,7 +73,7 @@ type envelope struct {
 }
 
 // Identify implements [provider.Provider].
-func (Provider) Identify(delivery provider.Delivery) provider.Envelope {
+func (Provider) Identify(delivery provider.Webhook) provider.Envelope {
 	var e envelope
 	_ = json.Unmarshal(delivery.Body, &e) // Translate reports a body that cannot be read.
 	return provider.Envelope{ID: e.ID, Type: e.Type, SentAt: delivery.ReceivedAt, Test: e.Livemode != nil && !*e.Livemode}
@@ -118,7 +118,7 @@ func translate(event domain.Event, api *fetcher) (provider.Translation, error) {
 		r.Decode(&c)
 		return r.Done(provider.ReportBuyer(r.Buyer(r.ID("id", c.ID), c.Email, c.Name)))
 	default:
-		return provider.Ignore(provider.NoBearing)
+		return provider.Ignore(provider.NoEffect)
 	}
 }
 

@@ -2,8 +2,8 @@ package domain
 
 import "time"
 
-// Holding is a grant as it stands now, with all that it takes to show it.
-type Holding struct {
+// GrantDetails is a grant as it stands now, with all that it takes to show it.
+type GrantDetails struct {
 	Grant
 	Entitlement Entitlement
 	Customer    Customer
@@ -11,7 +11,7 @@ type Holding struct {
 	// Product is zero for a grant issued without one.
 	Product Product
 	// Key is nil unless the grant has a license key.
-	Key *HeldKey
+	Key *KeyDetails
 	// Files is the entitlement's current files, and empty unless the grant is
 	// Delivered. So whatever links only these never links a revoked grant.
 	Files []File
@@ -24,15 +24,15 @@ type Holding struct {
 }
 
 // File returns one of the files that the holding gives access to.
-func (h Holding) File(id string) (File, bool) {
+func (h GrantDetails) File(id string) (File, bool) {
 	if file := find(h.Files, func(f File) bool { return f.ID == id }); file != nil {
 		return *file, true
 	}
 	return File{}, false
 }
 
-// HeldKey is a license key in readable form.
-type HeldKey struct {
+// KeyDetails is a license key in readable form.
+type KeyDetails struct {
 	LicenseKey
 	Text        string
 	Status      KeyStatus
@@ -42,6 +42,6 @@ type HeldKey struct {
 }
 
 // Full reports whether every activation is taken.
-func (k HeldKey) Full() bool {
+func (k KeyDetails) Full() bool {
 	return k.ActivationsLimit != nil && k.Activations >= int64(*k.ActivationsLimit)
 }

@@ -6,9 +6,9 @@ import (
 	"unicode"
 )
 
-// Traces is what an erased customer can be recognised by, kept only until their
+// ErasedIdentifiers is what an erased customer can be recognised by, kept only until their
 // copies have been cleared.
-type Traces struct {
+type ErasedIdentifiers struct {
 	BusinessID string
 	// IDs holds ours and the providers'.
 	IDs       []string
@@ -19,9 +19,9 @@ type Traces struct {
 // namePrefix marks the name among stored traces. No id or address starts with it.
 const namePrefix = "\t"
 
-// ParseTraces reads what [Traces.String] wrote.
-func ParseTraces(businessID, stored string) Traces {
-	t := Traces{BusinessID: businessID}
+// ParseErasedIdentifiers reads what [ErasedIdentifiers.String] wrote.
+func ParseErasedIdentifiers(businessID, stored string) ErasedIdentifiers {
+	t := ErasedIdentifiers{BusinessID: businessID}
 	for line := range strings.SplitSeq(stored, "\n") {
 		if name, isName := strings.CutPrefix(line, namePrefix); isName {
 			t.Name = name
@@ -35,17 +35,17 @@ func ParseTraces(businessID, stored string) Traces {
 }
 
 // String is the form in which traces are stored.
-func (t Traces) String() string {
+func (t ErasedIdentifiers) String() string {
 	return strings.Join(slices.Concat(t.IDs, t.Addresses, []string{namePrefix + t.Name}), "\n")
 }
 
 // HasAddress reports whether an address was theirs, in any letter case.
-func (t Traces) HasAddress(address string) bool {
+func (t ErasedIdentifiers) HasAddress(address string) bool {
 	return slices.ContainsFunc(t.Addresses, func(own string) bool { return EmailKey(own) == EmailKey(address) })
 }
 
 // In reports whether a text has the words of an address or of the name.
-func (t Traces) In(text string) bool {
+func (t ErasedIdentifiers) In(text string) bool {
 	if text == "" {
 		return false
 	}

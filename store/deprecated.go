@@ -1,0 +1,165 @@
+package store
+
+import (
+	"context"
+	"time"
+
+	"github.com/grantline/grantline/internal/domain"
+)
+
+// ClaimKeyCheck is the former name of GetOrSetKeyCheck.
+//
+// Deprecated: Use [Queries.GetOrSetKeyCheck].
+func (q *Queries) ClaimKeyCheck(ctx context.Context, keyCheck []byte) ([]byte, error) {
+	return q.GetOrSetKeyCheck(ctx, keyCheck)
+}
+
+// ClaimPurchase is the former name of LockOrCreatePurchase.
+//
+// Deprecated: Use [Queries.LockOrCreatePurchase].
+func (q *Queries) ClaimPurchase(ctx context.Context, arg LockOrCreatePurchaseParams) (Purchase, error) {
+	return q.LockOrCreatePurchase(ctx, arg)
+}
+
+// ClaimPurchaseParams is the former name of LockOrCreatePurchaseParams.
+//
+// Deprecated: Use [LockOrCreatePurchaseParams].
+type ClaimPurchaseParams = LockOrCreatePurchaseParams
+
+// ClaimPlacement is the former name of GetOrCreatePlacement.
+//
+// Deprecated: Use [Queries.GetOrCreatePlacement].
+func (q *Queries) ClaimPlacement(ctx context.Context, arg GetOrCreatePlacementParams) (string, error) {
+	return q.GetOrCreatePlacement(ctx, arg)
+}
+
+// ClaimPlacementParams is the former name of GetOrCreatePlacementParams.
+//
+// Deprecated: Use [GetOrCreatePlacementParams].
+type ClaimPlacementParams = GetOrCreatePlacementParams
+
+// ClaimProductLink is the former name of LinkProductIfFree.
+//
+// Deprecated: Use [Queries.LinkProductIfFree].
+func (q *Queries) ClaimProductLink(
+	ctx context.Context, businessID string, provider domain.Provider, externalID, productID string,
+) (string, error) {
+	return q.LinkProductIfFree(ctx, businessID, provider, externalID, productID)
+}
+
+// SettleMessage is the former name of SaveMessageResult.
+//
+// Deprecated: Use [Queries.SaveMessageResult].
+func (q *Queries) SettleMessage(ctx context.Context, arg SaveMessageResultParams) error {
+	return q.SaveMessageResult(ctx, arg)
+}
+
+// SettleMessageParams is the former name of SaveMessageResultParams.
+//
+// Deprecated: Use [SaveMessageResultParams].
+type SettleMessageParams = SaveMessageResultParams
+
+// AskAgain is the former name of RequestRedelivery.
+//
+// Deprecated: Use [Queries.RequestRedelivery].
+func (q *Queries) AskAgain(ctx context.Context, businessID string, grantIDs []string) ([]string, error) {
+	return q.RequestRedelivery(ctx, businessID, grantIDs)
+}
+
+// ListGrantsAtDoor is the former name of ListGrantsForJoinRequest.
+//
+// Deprecated: Use [Queries.ListGrantsForJoinRequest].
+func (q *Queries) ListGrantsAtDoor(
+	ctx context.Context, arg ListGrantsForJoinRequestParams,
+) ([]ListGrantsForJoinRequestRow, error) {
+	return q.ListGrantsForJoinRequest(ctx, arg)
+}
+
+// ListGrantsAtDoorParams is the former name of ListGrantsForJoinRequestParams.
+//
+// Deprecated: Use [ListGrantsForJoinRequestParams].
+type ListGrantsAtDoorParams = ListGrantsForJoinRequestParams
+
+// ListGrantsAtDoorRow is the former name of ListGrantsForJoinRequestRow.
+//
+// Deprecated: Use [ListGrantsForJoinRequestRow].
+type ListGrantsAtDoorRow = ListGrantsForJoinRequestRow
+
+// SaveNewsCursor is the former name of SaveUpdateCursor.
+//
+// Deprecated: Use [Queries.SaveUpdateCursor].
+func (q *Queries) SaveNewsCursor(
+	ctx context.Context, type_ domain.IntegrationType, appID, newsCursor string,
+) error {
+	return q.SaveUpdateCursor(ctx, type_, appID, newsCursor)
+}
+
+// RaiseTrouble is the former name of RaiseConnectionAlert.
+//
+// Deprecated: Use [Queries.RaiseConnectionAlert].
+func (q *Queries) RaiseTrouble(ctx context.Context, arg RaiseConnectionAlertParams) (bool, error) {
+	return q.RaiseConnectionAlert(ctx, arg)
+}
+
+// RaiseTroubleParams is the former name of RaiseConnectionAlertParams.
+//
+// Deprecated: Use [RaiseConnectionAlertParams].
+type RaiseTroubleParams = RaiseConnectionAlertParams
+
+// ClearTrouble is the former name of ClearConnectionAlert.
+//
+// Deprecated: Use [Queries.ClearConnectionAlert].
+func (q *Queries) ClearTrouble(
+	ctx context.Context, businessID string, type_ domain.IntegrationType, resume bool,
+) error {
+	return q.ClearConnectionAlert(ctx, businessID, type_, resume)
+}
+
+// SetPlaceTrouble is the former name of SetPlaceAlert.
+//
+// Deprecated: Use [Queries.SetPlaceAlert].
+func (q *Queries) SetPlaceTrouble(
+	ctx context.Context, businessID string, type_ domain.IntegrationType, iD, trouble string,
+) error {
+	return q.SetPlaceAlert(ctx, businessID, type_, iD, trouble)
+}
+
+// SetRemovalTrouble is the former name of SetRemovalAlert.
+//
+// Deprecated: Use [Queries.SetRemovalAlert].
+func (q *Queries) SetRemovalTrouble(ctx context.Context, trouble, remedy, businessID string, ids []string) error {
+	return q.SetRemovalAlert(ctx, trouble, remedy, businessID, ids)
+}
+
+// ListTroubles is the former name of ListAlerts.
+//
+// Deprecated: Use [Queries.ListAlerts].
+func (q *Queries) ListTroubles(ctx context.Context, businessID string, now time.Time) ([]domain.Alert, error) {
+	return q.ListAlerts(ctx, businessID, now)
+}
+
+// Trouble is the former name of AlertCount.
+//
+// Deprecated: Use [AlertCount].
+type Trouble = AlertCount
+
+// FoldTallies is the former name of UpdateTotals.
+//
+// Deprecated: Use [Queries.UpdateTotals].
+func (q *Queries) FoldTallies(ctx context.Context) error {
+	return q.UpdateTotals(ctx)
+}
+
+// ForgetRequest is the former name of DeleteRequest.
+//
+// Deprecated: Use [Queries.DeleteRequest].
+func (q *Queries) ForgetRequest(ctx context.Context, keyHash []byte, holder string) (int64, error) {
+	return q.DeleteRequest(ctx, keyHash, holder)
+}
+
+// NoteShopifyIDs is the former name of SaveShopifyIDs.
+//
+// Deprecated: Use [Queries.SaveShopifyIDs].
+func (q *Queries) NoteShopifyIDs(ctx context.Context, businessID string, variantIds, productIds []string) error {
+	return q.SaveShopifyIDs(ctx, businessID, variantIds, productIds)
+}

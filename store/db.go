@@ -62,7 +62,12 @@ func Open(ctx context.Context, url string) (*DB, error) {
 	if err != nil {
 		return nil, fmt.Errorf("connect: %w", err)
 	}
-	jobs, err := river.NewClient(riverpgxv5.New(pool), &river.Config{MaxAttempts: queue.Persistent})
+	jobs, err := river.NewClient(riverpgxv5.New(pool), &river.Config{
+		MaxAttempts: queue.Persistent,
+		// River wakes a queue's workers at most once in this period. A job that
+		// misses its wake-up waits for the next poll, up to a second later.
+		FetchCooldown: river.FetchCooldownMin,
+	})
 	if err == nil {
 		err = pool.Ping(ctx)
 	}

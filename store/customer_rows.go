@@ -3,7 +3,6 @@ package store
 import (
 	"context"
 	"fmt"
-	"time"
 
 	"github.com/jackc/pgx/v5"
 
@@ -147,24 +146,5 @@ func (q *Queries) IsErased(ctx context.Context, customer Customer) (bool, error)
 		return false, nil
 	}
 	_, err := q.GetErasure(ctx, customer.BusinessID, customer.ID)
-	if IsMissing(err) {
-		return false, nil
-	}
-	return err == nil, err
-}
-
-// RefuseErased returns a conflict if the customer has been erased.
-func (q *Queries) RefuseErased(ctx context.Context, customer Customer) error {
-	if erased, err := q.IsErased(ctx, customer); err != nil || !erased {
-		return err
-	}
-	return domain.Refuse(domain.KindConflict, "This customer has been erased.").WithCode("CUSTOMER_ERASED")
-}
-
-// NoteCustomer adds to a customer's history something that is about no one purchase.
-func (tx *Tx) NoteCustomer(ctx context.Context, caller domain.Caller, customerID string, step domain.Step, detail string, at time.Time) error {
-	return tx.AppendHistory(ctx, &domain.History{
-		BusinessID: caller.BusinessID, CustomerID: customerID, Step: step, Detail: detail,
-		ActorKind: caller.Actor.Kind, ActorName: caller.Actor.Name, At: at,
-	})
+	return Found(err)
 }

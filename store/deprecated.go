@@ -163,3 +163,37 @@ func (q *Queries) ForgetRequest(ctx context.Context, keyHash []byte, holder stri
 func (q *Queries) NoteShopifyIDs(ctx context.Context, businessID string, variantIds, productIds []string) error {
 	return q.SaveShopifyIDs(ctx, businessID, variantIds, productIds)
 }
+
+// RefuseErased returns a conflict if the customer has been erased.
+//
+// Deprecated: Use [Queries.IsErased].
+func (q *Queries) RefuseErased(ctx context.Context, customer Customer) error {
+	erased, err := q.IsErased(ctx, customer)
+	if erased {
+		return domain.ErrCustomerErased
+	}
+	return err
+}
+
+// NoteCustomer adds a history entry that is about a customer and not about a purchase.
+//
+// Deprecated: Use [Tx.AppendHistory] with [domain.CustomerHistory].
+func (tx *Tx) NoteCustomer(
+	ctx context.Context, caller domain.Caller, customerID string, step domain.Step, detail string, at time.Time,
+) error {
+	return tx.AppendHistory(ctx, domain.CustomerHistory(caller, customerID, step, detail, at))
+}
+
+// MailUntoldGrants queues an e-mail about the [domain.MailCoverage.SkippedGrants] of a locked purchase.
+//
+// Deprecated: Use [Queries.GetMailCoverage] and [Tx.QueueMail].
+func (tx *Tx) MailUntoldGrants(ctx context.Context, businessID, purchaseID string, now time.Time) error {
+	coverage, err := tx.GetMailCoverage(ctx, businessID, purchaseID)
+	if err != nil {
+		return err
+	}
+	if skipped := domain.MailCoverage(coverage).SkippedGrants(); len(skipped) > 0 {
+		tx.QueueMail(ctx, businessID, purchaseID, skipped, now)
+	}
+	return tx.Flush(ctx)
+}

@@ -27,7 +27,7 @@ func (tx *Tx) markClaim(ctx context.Context) error {
 	}
 	held, err := tx.MarkRequestApplied(ctx, claim.KeyHash, claim.Holder)
 	if err == nil && held == 0 {
-		return domain.Refuse(domain.KindConflict, "A later request with this idempotency key has taken over.").WithCode("IDEMPOTENCY_KEY_IN_USE")
+		return domain.ErrIdempotencyKeyTakenOver
 	}
 	return err
 }

@@ -31,6 +31,42 @@ func (q *Queries) GetMail(ctx context.Context, businessID string, iD string) (Ma
 	return i, err
 }
 
+const getMailCoverage = `-- name: GetMailCoverage :one
+SELECT
+    ARRAY(
+        SELECT g.id FROM grants g
+        WHERE g.business_id = $1 AND g.purchase_id = $2 AND g.status <> 'Revoked' ORDER BY g.id
+    )::text[] AS live,
+    ARRAY(SELECT unnest(m.grant_ids) FROM mails m WHERE m.business_id = $1 AND m.purchase_id = $2)::text[] AS queued,
+    ARRAY(
+        SELECT unnest(m.grant_ids) FROM mails m
+        WHERE m.business_id = $1 AND m.purchase_id = $2 AND m.status IN ('queued', 'failed')
+    )::text[] AS unsent,
+    ARRAY(
+        SELECT h.grant_id FROM history h WHERE h.business_id = $1 AND h.purchase_id = $2 AND h.step = 'mail.sent'
+    )::text[] AS sent
+`
+
+type GetMailCoverageRow struct {
+	Live   []string
+	Queued []string
+	Unsent []string
+	Sent   []string
+}
+
+// Returns the fields of domain.MailCoverage for one purchase.
+func (q *Queries) GetMailCoverage(ctx context.Context, businessID string, purchaseID string) (GetMailCoverageRow, error) {
+	row := q.db.QueryRow(ctx, getMailCoverage, businessID, purchaseID)
+	var i GetMailCoverageRow
+	err := row.Scan(
+		&i.Live,
+		&i.Queued,
+		&i.Unsent,
+		&i.Sent,
+	)
+	return i, err
+}
+
 const insertMail = `-- name: InsertMail :exec
 INSERT INTO mails (id, business_id, purchase_id, grant_ids, status, created_at) VALUES ($1, $2, $3, $4, 'queued', $5)
 `

@@ -85,3 +85,11 @@ type TimelineEntry struct {
 	History
 	Subject string
 }
+
+// CustomerHistory returns an entry that is about a customer and not about a purchase.
+func CustomerHistory(caller Caller, customerID string, step Step, detail string, at time.Time) *History {
+	return &History{
+		BusinessID: caller.BusinessID, CustomerID: customerID, Step: step, Detail: detail,
+		ActorKind: caller.Actor.Kind, ActorName: caller.Actor.Name, At: at,
+	}
+}

@@ -3,6 +3,7 @@ package domain
 import (
 	"context"
 	"io"
+	"slices"
 	"time"
 )
 
@@ -37,4 +38,31 @@ type MailContent struct {
 	Subject, Text string
 	// WriteHTML renders the HTML part.
 	WriteHTML func(context.Context, io.Writer) error
+}
+
+// MailCoverage says which grants of one purchase its delivery e-mails cover. Each field
+// holds grant ids.
+type MailCoverage struct {
+	// Live holds the grants that are not revoked, oldest first.
+	Live []string
+	// Queued holds the grants that an e-mail was ever queued for.
+	Queued []string
+	// Unsent holds the grants of the e-mails that are still queued or have failed.
+	Unsent []string
+	// Sent holds the grants that a sent e-mail included.
+	Sent []string
+}
+
+// SkippedGrants returns the live grants that their e-mail left out, because they were
+// revoked when it was sent. They need another e-mail. Otherwise a buyer whose sale is
+// soon followed by a hold or a dispute would never get one.
+func (c MailCoverage) SkippedGrants() []string {
+	skipped := map[string]bool{}
+	for _, id := range c.Queued {
+		skipped[id] = true
+	}
+	for _, id := range slices.Concat(c.Unsent, c.Sent) {
+		delete(skipped, id)
+	}
+	return slices.DeleteFunc(slices.Clone(c.Live), func(id string) bool { return !skipped[id] })
 }

@@ -73,7 +73,7 @@ func (s *Service) Update(ctx context.Context, caller domain.Caller, id string, p
 		if customer, err = tx.LockCustomer(ctx, caller.BusinessID, id); err != nil {
 			return store.OrNotFound(err, "customer")
 		}
-		if err := tx.RefuseErased(ctx, customer); err != nil {
+		if err := refuseErased(ctx, tx, customer); err != nil {
 			return err
 		}
 		old := customer
@@ -92,7 +92,8 @@ func (s *Service) Update(ctx context.Context, caller domain.Caller, id string, p
 		if old.Email != "" {
 			detail = "from " + old.Email + " " + detail
 		}
-		if err := tx.NoteCustomer(ctx, caller, id, domain.StepAddressChanged, detail, customer.UpdatedAt); err != nil {
+		entry := domain.CustomerHistory(caller, id, domain.StepAddressChanged, detail, customer.UpdatedAt)
+		if err := tx.AppendHistory(ctx, entry); err != nil {
 			return err
 		}
 		if err := tx.DeleteSignInsOf(ctx, caller.BusinessID, id); err != nil {
@@ -101,4 +102,13 @@ func (s *Service) Update(ctx context.Context, caller domain.Caller, id string, p
 		return tx.DeletePortalLoginsOf(ctx, caller.BusinessID, id)
 	})
 	return customer, err
+}
+
+// refuseErased returns [domain.ErrCustomerErased] if the customer has been erased.
+func refuseErased(ctx context.Context, tx *store.Tx, customer domain.Customer) error {
+	erased, err := tx.IsErased(ctx, customer)
+	if erased {
+		return domain.ErrCustomerErased
+	}
+	return err
 }

@@ -89,7 +89,7 @@ func (s *Service) Invite(ctx context.Context, caller domain.Caller, customerID, 
 		if err != nil {
 			return store.OrNotFound(err, "customer")
 		}
-		if err := tx.RefuseErased(ctx, customer); err != nil {
+		if err := refuseErased(ctx, tx, customer); err != nil {
 			return err
 		}
 		if mail {

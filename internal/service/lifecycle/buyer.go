@@ -19,7 +19,7 @@ func (r *recorder) findCustomer(ctx context.Context, buyer domain.Buyer, boughtA
 	if buyer.CustomerID != "" {
 		customer, err := r.tx.GetCustomer(ctx, r.business.ID, buyer.CustomerID)
 		if err == nil {
-			err = r.tx.RefuseErased(ctx, customer)
+			err = refuseErasedCustomer(ctx, r.tx, customer)
 		}
 		if err == nil {
 			return customer.ID, nil, pin(ctx, r.tx, r.business.ID, customer.ID)

@@ -102,7 +102,7 @@ func (c *change) apply(ctx context.Context, e edit) (changed bool, err error) {
 	if c.announce(ctx, changes.Announce); !revives(before, changes.Grants) {
 		return true, nil
 	}
-	return true, c.tx.MailUntoldGrants(ctx, c.business.ID, c.ledger.Purchase.ID, c.now)
+	return true, QueueSkippedGrantsEmail(ctx, c.tx, c.business.ID, c.ledger.Purchase.ID, c.now)
 }
 
 // revives reports whether any of the changed grants was revoked before, and is no longer.
@@ -163,14 +163,7 @@ func (c *change) announce(ctx context.Context, grantIDs []string) {
 	for _, grant := range c.ledger.Grants {
 		worthSending = worthSending || (announced[grant.ID] && !grant.AwaitsKey())
 	}
-	if !worthSending {
-		return
+	if worthSending {
+		c.tx.QueueMail(ctx, c.business.ID, c.ledger.Purchase.ID, grantIDs, c.now)
 	}
-	id := domain.NewID(domain.PrefixMail)
-	c.tx.Enqueue(queue.SendDelivery{BusinessID: c.business.ID, MailID: id})
-	c.tx.Later("queue the delivery e-mail", func(q *store.Queries) error {
-		return q.InsertMail(ctx, store.InsertMailParams{
-			ID: id, BusinessID: c.business.ID, PurchaseID: c.ledger.Purchase.ID, GrantIDs: grantIDs, CreatedAt: c.now,
-		})
-	})
 }

@@ -28,7 +28,8 @@ func (s *Service) EraseCustomer(ctx context.Context, caller domain.Caller, custo
 		if err != nil {
 			return fmt.Errorf("load the business: %w", err)
 		}
-		if err := tx.NoteCustomer(ctx, caller, customerID, domain.StepCustomerErased, "", s.Now()); err != nil {
+		entry := domain.CustomerHistory(caller, customerID, domain.StepCustomerErased, "", s.Now())
+		if err := tx.AppendHistory(ctx, entry); err != nil {
 			return err
 		}
 		for _, purchase := range purchases {

@@ -146,7 +146,7 @@ func checkIssue(ctx context.Context, tx *store.Tx, businessID string, issue *Iss
 	}
 	customer, err := tx.GetCustomer(ctx, businessID, issue.CustomerID)
 	if err == nil {
-		err = tx.RefuseErased(ctx, customer)
+		err = refuseErasedCustomer(ctx, tx, customer)
 	}
 	if err == nil {
 		issue.CustomerID, err = customer.ID, pin(ctx, tx, businessID, customer.ID)

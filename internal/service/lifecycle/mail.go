@@ -3,8 +3,10 @@ package lifecycle
 import (
 	"context"
 	"fmt"
+	"time"
 
 	"github.com/grantline/grantline/internal/domain"
+	"github.com/grantline/grantline/store"
 )
 
 // ResendMail sends the delivery e-mail of a grant's purchase again, about all
@@ -44,4 +46,17 @@ func (s *Service) ResendMail(ctx context.Context, caller domain.Caller, grantID 
 // DismissFailedMails gives up on the delivery e-mails that are no longer being tried.
 func (s *Service) DismissFailedMails(ctx context.Context, caller domain.Caller) (int64, error) {
 	return s.DB.DismissFailedMails(ctx, caller.BusinessID)
+}
+
+// QueueSkippedGrantsEmail queues an e-mail about the [domain.MailCoverage.SkippedGrants] of
+// a purchase, if it has any. The transaction must hold the purchase's lock.
+func QueueSkippedGrantsEmail(ctx context.Context, tx *store.Tx, businessID, purchaseID string, now time.Time) error {
+	coverage, err := tx.GetMailCoverage(ctx, businessID, purchaseID)
+	if err != nil {
+		return fmt.Errorf("find the grants that no e-mail included: %w", err)
+	}
+	if skipped := domain.MailCoverage(coverage).SkippedGrants(); len(skipped) > 0 {
+		tx.QueueMail(ctx, businessID, purchaseID, skipped, now)
+	}
+	return nil
 }

@@ -51,7 +51,8 @@ func (s *Service) MergeCustomers(ctx context.Context, caller domain.Caller, gone
 				tx.Enqueue(queue.PlaceGrants{BusinessID: caller.BusinessID, CustomerID: keptID, Type: kind})
 			}
 		}
-		return tx.NoteCustomer(ctx, caller, keptID, domain.StepCustomerMerged, gone.Label(), s.Now())
+		entry := domain.CustomerHistory(caller, keptID, domain.StepCustomerMerged, gone.Label(), s.Now())
+		return tx.AppendHistory(ctx, entry)
 	})
 }
 
@@ -80,7 +81,7 @@ func seize(ctx context.Context, tx *store.Tx, businessID string, ids ...string) 
 	}
 	seized := map[string]domain.Customer{}
 	for _, customer := range customers {
-		seized[customer.ID], err = customer, errors.Join(err, tx.RefuseErased(ctx, customer))
+		seized[customer.ID], err = customer, errors.Join(err, refuseErasedCustomer(ctx, tx, customer))
 	}
 	if err != nil {
 		return nil, nil, err
@@ -94,10 +95,19 @@ func seize(ctx context.Context, tx *store.Tx, businessID string, ids ...string) 
 func pin(ctx context.Context, tx *store.Tx, businessID, customerID string) error {
 	customer, err := tx.PinCustomer(ctx, businessID, customerID)
 	if err == nil {
-		err = tx.RefuseErased(ctx, customer)
+		err = refuseErasedCustomer(ctx, tx, customer)
 	}
 	if store.IsMissing(err) || domain.KindOf(err) == domain.KindConflict {
 		return store.ErrLostRace
+	}
+	return err
+}
+
+// refuseErasedCustomer returns [domain.ErrCustomerErased] if the customer has been erased.
+func refuseErasedCustomer(ctx context.Context, tx *store.Tx, customer domain.Customer) error {
+	erased, err := tx.IsErased(ctx, customer)
+	if erased {
+		return domain.ErrCustomerErased
 	}
 	return err
 }

@@ -8,6 +8,7 @@ import (
 
 	"github.com/grantline/grantline/internal/domain"
 	"github.com/grantline/grantline/internal/infra/mail"
+	"github.com/grantline/grantline/internal/service/lifecycle"
 	"github.com/grantline/grantline/store"
 )
 
@@ -75,6 +76,6 @@ func (s *Service) finish(ctx context.Context, queued domain.Mail, attempt store.
 			return err
 		}
 		// One that was left out may have come back since it was read.
-		return tx.MailUntoldGrants(ctx, businessID, purchase.ID, now)
+		return lifecycle.QueueSkippedGrantsEmail(ctx, tx, businessID, purchase.ID, now)
 	})
 }

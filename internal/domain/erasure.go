@@ -6,8 +6,11 @@ import (
 	"unicode"
 )
 
-// ErasedIdentifiers is what an erased customer can be recognised by, kept only until their
-// copies have been cleared.
+// ErrCustomerErased refuses an action on a customer who has been erased.
+var ErrCustomerErased = Refuse(KindConflict, "This customer has been erased.").WithCode("CUSTOMER_ERASED")
+
+// ErasedIdentifiers holds the values that identify an erased customer. They are kept only
+// until every copy of the customer's data has been cleared.
 type ErasedIdentifiers struct {
 	BusinessID string
 	// IDs holds ours and the providers'.

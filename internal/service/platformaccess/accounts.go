@@ -165,60 +165,83 @@ func (s *Service) accept(ctx context.Context, conn *ConnectionDetails, consent d
 		}
 		return ErrUnavailable
 	}
-	if err := s.link(ctx, grant, account, consent.MaySwitch); err != nil || !conn.Platform.Describe().ConsentPerGrant {
+	if err := s.linkAccount(ctx, grant, account, consent.MaySwitch); err != nil || !conn.Platform.Describe().ConsentPerGrant {
 		return err
 	}
 	return conn.App.Use(ctx, copyQuota(grant))
 }
 
-// link makes an account the one that serves a grant, and the customer's other
-// grants on that platform. The zero account unlinks.
-func (s *Service) link(ctx context.Context, grant domain.Grant, account integration.Account, maySwitch bool) error {
-	description := s.Integrations.Describe(grant.Type)
-	businessID, ownerID := grant.BusinessID, description.AccountOwner(grant)
-	var served []domain.Grant
-	var switched bool
-	err := s.DB.InTx(ctx, func(tx *store.Tx) error {
-		if err := tx.LockKey(ctx, "link "+owner(businessID, grant.Type, ownerID)); err != nil {
+// linkAccount makes an account the one that serves a grant, and the customer's
+// other grants on that platform. The zero account unlinks.
+//
+// One commit saves the account, puts the grants back to Pending and queues
+// [queue.PlaceGrants], so no job sees the account before the grants have changed.
+func (s *Service) linkAccount(
+	ctx context.Context, grant domain.Grant, account integration.Account, maySwitch bool,
+) error {
+	ownerID := s.Integrations.Describe(grant.Type).AccountOwner(grant)
+	return s.DB.InTx(ctx, func(tx *store.Tx) error {
+		if err := tx.LockKey(ctx, "link "+owner(grant.BusinessID, grant.Type, ownerID)); err != nil {
 			return err
+		}
+		// A merge and an erasure also lock the purchases before they write a linked account.
+		if _, err := tx.LockCustomerPurchases(ctx, grant.BusinessID, grant.CustomerID); err != nil {
+			return fmt.Errorf("lock the purchases: %w", err)
 		}
 		old, err := s.account(ctx, tx.Queries, grant)
 		if err != nil {
 			return err
 		}
-		if switched = old.ID != "" && old.ID != account.ID; switched && !maySwitch {
+		switched := old.ID != "" && old.ID != account.ID
+		if switched && !maySwitch {
 			return ErrOtherAccount
 		}
-		if account.ID == "" {
-			err = tx.DeleteLinkedAccount(ctx, businessID, ownerID, grant.Type)
-		} else {
-			err = tx.SaveLinkedAccount(ctx, store.SaveLinkedAccountParams{
-				BusinessID: businessID, OwnerID: ownerID, Type: grant.Type, AccountID: account.ID,
-				Name: domain.CleanLine(account.Name, domain.MaxName), LinkedAt: s.Now(),
-				Sealed: s.seal(accountOwner(businessID, grant.Type, account.ID), account.Token),
-			})
+		if err := s.restartDeliveries(ctx, tx, grant, switched); err != nil {
+			return err
 		}
-		if err != nil {
+		if err := s.saveLinkedAccount(ctx, tx, grant, ownerID, account); err != nil {
 			return fmt.Errorf("link the account: %w", err)
 		}
-		tx.Enqueue(queue.PlaceGrants{BusinessID: businessID, CustomerID: grant.CustomerID, Type: grant.Type})
-		if served = []domain.Grant{grant}; !description.ConsentPerGrant {
-			served, err = tx.ListCustomerGrantsOfType(ctx, businessID, grant.CustomerID, grant.Type)
-		}
-		return err
+		tx.Enqueue(queue.PlaceGrants{BusinessID: grant.BusinessID, CustomerID: grant.CustomerID, Type: grant.Type})
+		return nil
 	})
-	if err != nil {
-		return err
+}
+
+// restartDeliveries puts back to Pending the grants that a newly linked account
+// serves: all of them after a switch, and otherwise those that wait for the customer.
+func (s *Service) restartDeliveries(ctx context.Context, tx *store.Tx, grant domain.Grant, switched bool) error {
+	caller := asCustomer(grant.BusinessID)
+	if s.Integrations.Describe(grant.Type).ConsentPerGrant {
+		// Each such consent asks for a new delivery, such as a second copy.
+		return s.Lifecycle.ApplyOutcome(ctx, tx, caller, grant, underWay, false)
 	}
-	for _, g := range served {
-		// A consent for one grant asks for its delivery anew, as for a second copy.
-		if switched || g.Awaiting == domain.PartyCustomer || description.ConsentPerGrant {
-			if err := s.Lifecycle.RecordOutcome(context.WithoutCancel(ctx), asCustomer(businessID), g.ID, underWay, false); err != nil {
-				return err
-			}
+	grants, err := tx.ListCustomerGrantsOfType(ctx, grant.BusinessID, grant.CustomerID, grant.Type)
+	if err != nil {
+		return fmt.Errorf("load the customer's grants: %w", err)
+	}
+	for _, served := range grants {
+		if !switched && served.Awaiting != domain.PartyCustomer {
+			continue
+		}
+		if err := s.Lifecycle.ApplyOutcome(ctx, tx, caller, served, underWay, false); err != nil {
+			return err
 		}
 	}
 	return nil
+}
+
+// saveLinkedAccount deletes the row if the account is the zero one.
+func (s *Service) saveLinkedAccount(
+	ctx context.Context, tx *store.Tx, grant domain.Grant, ownerID string, account integration.Account,
+) error {
+	if account.ID == "" {
+		return tx.DeleteLinkedAccount(ctx, grant.BusinessID, ownerID, grant.Type)
+	}
+	return tx.SaveLinkedAccount(ctx, store.SaveLinkedAccountParams{
+		BusinessID: grant.BusinessID, OwnerID: ownerID, Type: grant.Type, AccountID: account.ID,
+		Name: domain.CleanLine(account.Name, domain.MaxName), LinkedAt: s.Now(),
+		Sealed: s.seal(accountOwner(grant.BusinessID, grant.Type, account.ID), account.Token),
+	})
 }
 
 // Unlink removes the account that serves a grant from its targets, and has new
@@ -227,7 +250,7 @@ func (s *Service) Unlink(ctx context.Context, grant domain.Grant) error {
 	if _, ok := integration.As[integration.Listener](s.Integrations, grant.Type); !ok || grant.Status == domain.GrantRevoked {
 		return domain.Refuse(domain.KindConflict, "This account cannot be changed here.")
 	}
-	return s.link(ctx, grant, integration.Account{}, true)
+	return s.linkAccount(ctx, grant, integration.Account{}, true)
 }
 
 // Renew has a grant given again, for a customer whose invitation lapsed, who

@@ -162,13 +162,12 @@ func (s *Service) ValidateTarget(ctx context.Context, tx *store.Tx, e domain.Ent
 // Probe asks the platform about an entitlement's new settings, and refuses those
 // that can never work. An outage refuses nothing, and what [Service.ValidateTarget] refuses is left to it.
 func (s *Service) Probe(ctx context.Context, e domain.Entitlement) error {
-	prober, ok := integration.As[integration.Prober](s.Integrations, e.Type)
-	if !ok {
-		return nil
-	}
-	conn, err := s.Connection(ctx, e.BusinessID, e.Type)
-	if err != nil || !conn.Ready() || conn.halt() != nil || conn.pause(s.Now()) > 0 {
+	prober, conn, err := usableConnection[integration.Prober](ctx, s, e)
+	if err != nil {
 		return err
+	}
+	if conn == nil || conn.pause(s.Now()) > 0 {
+		return nil
 	}
 	if _, unplaced := conn.Platform.Target(conn.App, e.Config); len(unplaced) > 0 {
 		return nil

@@ -202,12 +202,15 @@ func (v *visit) deliver(ctx context.Context, row *store.ListPlacementBindingsRow
 	}
 
 	ctx = context.WithoutCancel(ctx)
-	if stillBound, err := v.isBound(ctx, row.Binding); err != nil || !stillBound {
+	recorded, err := v.recordOutcome(ctx, *row, outcome)
+	if err != nil {
 		return err
 	}
-	caller, tell := v.asPlatform(row.Grant.BusinessID, row.Grant.Type), outcome.Awaiting == domain.PartyCustomer
-	if err := v.Lifecycle.RecordOutcome(ctx, caller, row.Grant.ID, outcome, tell); err != nil || waits {
-		return cmp.Or(err, retry)
+	if !recorded {
+		return nil
+	}
+	if waits {
+		return retry
 	}
 	row.Grant.Status = outcome.Status
 	var applied int32
@@ -217,13 +220,31 @@ func (v *visit) deliver(ctx context.Context, row *store.ListPlacementBindingsRow
 	return v.DB.SetApplied(ctx, applied, row.Binding.BusinessID, []string{row.Binding.ID})
 }
 
-// isBound reports whether the grant still belongs here, after a call during
-// which the customer may have switched accounts.
-func (v *visit) isBound(ctx context.Context, binding domain.Binding) (bool, error) {
-	rows, err := v.DB.ListGrantBindings(ctx, binding.BusinessID, []string{binding.GrantID})
-	return slices.ContainsFunc(rows, func(row store.ListGrantBindingsRow) bool {
-		return row.Binding.ID == binding.ID && row.Binding.ReleasedAt == nil
-	}), err
+// recordOutcome records the outcome of a call, unless the binding was released
+// during that call, as when the customer switches accounts. It checks that under
+// the purchase's lock, so a late outcome cannot overwrite that of the next binding.
+func (v *visit) recordOutcome(
+	ctx context.Context, row store.ListPlacementBindingsRow, outcome domain.PlatformOutcome,
+) (recorded bool, err error) {
+	grant := row.Grant
+	err = v.DB.InTx(ctx, func(tx *store.Tx) error {
+		if _, err := tx.LockPurchase(ctx, grant.BusinessID, grant.PurchaseID); err != nil {
+			return store.OrNotFound(err, "purchase")
+		}
+		bindings, err := tx.ListGrantBindings(ctx, grant.BusinessID, []string{grant.ID})
+		if err != nil {
+			return fmt.Errorf("load the bindings: %w", err)
+		}
+		recorded = slices.ContainsFunc(bindings, func(current store.ListGrantBindingsRow) bool {
+			return current.Binding.ID == row.Binding.ID && current.Binding.ReleasedAt == nil
+		})
+		if !recorded {
+			return nil
+		}
+		sendEmail := outcome.Awaiting == domain.PartyCustomer
+		return v.Lifecycle.ApplyOutcome(ctx, tx, v.asPlatform(grant.BusinessID, grant.Type), grant, outcome, sendEmail)
+	})
+	return recorded, err
 }
 
 // outcomeOf says what a failed Grant makes of the grant, and how the job is to be retried, if at all.

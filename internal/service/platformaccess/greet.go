@@ -34,7 +34,7 @@ func (s *Service) linkGreeter(ctx context.Context, businessID, grantID string, a
 	if grant.At(s.Now()).Status == domain.GrantRevoked {
 		return "This access has ended. Your purchases are at " + s.Links.Portal(businessID), nil
 	}
-	if err = s.link(ctx, grant, account, false); errors.Is(err, ErrOtherAccount) {
+	if err = s.linkAccount(ctx, grant, account, false); errors.Is(err, ErrOtherAccount) {
 		return "Another account is linked to this purchase. Its buyer can change that at " + s.Links.Portal(businessID), nil
 	}
 	return "This account is now linked to your purchase. Open the chat: " + s.Links.Access(grant), err

@@ -197,7 +197,7 @@ func (s *Service) admit(ctx context.Context, conn *ConnectionDetails, knock inte
 	for i := 0; i < len(rows) && err == nil; i++ {
 		if grant := rows[i].Grant; rows[i].AccountID != "" {
 			admitted, err = true, s.askAgain(ctx, conn.BusinessID, grant.ID)
-		} else if err = s.link(ctx, grant, knock.Account, false); errors.Is(err, ErrOtherAccount) {
+		} else if err = s.linkAccount(ctx, grant, knock.Account, false); errors.Is(err, ErrOtherAccount) {
 			err = nil
 		} else {
 			admitted = true

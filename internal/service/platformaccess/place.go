@@ -2,6 +2,7 @@ package platformaccess
 
 import (
 	"bytes"
+	"cmp"
 	"context"
 	"encoding/json"
 	"fmt"
@@ -21,29 +22,20 @@ var (
 )
 
 // Place binds a customer's live grants of one type to their placements and
-// releases the others, all in one commit. So when one plan gives way to another
-// with the same target, no removal sees a gap between them.
+// releases the others, all in one commit. So when one plan replaces another
+// with the same target, no removal sees a gap between them. The same commit
+// records why a grant cannot be bound, and queues [queue.Converge].
 func (s *Service) Place(ctx context.Context, businessID, customerID string, kind domain.IntegrationType) error {
-	// The lock outlasts the commit, so an account linked meanwhile is placed after these outcomes.
+	// An account that is linked meanwhile queues another Place, which this lock makes run afterwards.
 	lock, err := s.DB.Lock(ctx, "customer "+owner(businessID, kind, customerID))
 	if err != nil {
 		return err
 	}
 	defer lock.Release(ctx)
-	var p *placing
-	err = s.DB.InTx(ctx, func(tx *store.Tx) error {
-		p = &placing{Service: s, tx: tx, outcomes: map[string]domain.PlatformOutcome{}}
+	return s.DB.InTx(ctx, func(tx *store.Tx) error {
+		p := &placing{Service: s, tx: tx, outcomes: map[string]domain.PlatformOutcome{}}
 		return p.run(ctx, businessID, customerID, kind)
 	})
-	if err != nil {
-		return err
-	}
-	for grantID, outcome := range p.outcomes {
-		if err := s.Lifecycle.RecordOutcome(ctx, s.asPlatform(businessID, kind), grantID, outcome, false); err != nil {
-			return err
-		}
-	}
-	return nil
 }
 
 type placing struct {
@@ -74,8 +66,19 @@ func (p *placing) run(ctx context.Context, businessID, customerID string, kind d
 			bound[row.Binding.GrantID] = &rows[i]
 		}
 	}
+	wants := map[string]*wanted{}
 	for _, grant := range grants {
-		if err := p.place(ctx, grant, bound[grant.ID]); err != nil {
+		wants[grant.ID], err = p.want(ctx, grant, bound[grant.ID])
+		if err != nil {
+			return fmt.Errorf("place grant %s: %w", grant.ID, err)
+		}
+	}
+	// This locks purchases, which every transaction does before it writes placements or bindings.
+	if err := p.recordOutcomes(ctx, grants); err != nil {
+		return err
+	}
+	for _, grant := range grants {
+		if err := p.place(ctx, grant, bound[grant.ID], wants[grant.ID]); err != nil {
 			return fmt.Errorf("place grant %s: %w", grant.ID, err)
 		}
 	}
@@ -83,11 +86,25 @@ func (p *placing) run(ctx context.Context, businessID, customerID string, kind d
 	return nil
 }
 
-func (p *placing) place(ctx context.Context, grant domain.Grant, bound *store.ListGrantBindingsRow) error {
-	want, err := p.want(ctx, grant, bound)
-	if err != nil {
-		return err
+func (p *placing) recordOutcomes(ctx context.Context, grants []domain.Grant) error {
+	byPurchase := func(a, b domain.Grant) int { return cmp.Compare(a.PurchaseID, b.PurchaseID) }
+	for _, grant := range slices.SortedStableFunc(slices.Values(grants), byPurchase) {
+		outcome, ok := p.outcomes[grant.ID]
+		if !ok {
+			continue
+		}
+		caller := p.asPlatform(grant.BusinessID, grant.Type)
+		if err := p.Lifecycle.ApplyOutcome(ctx, p.tx, caller, grant, outcome, false); err != nil {
+			return err
+		}
 	}
+	return nil
+}
+
+// place moves a grant from its present binding to the wanted one. Either may be nil.
+func (p *placing) place(
+	ctx context.Context, grant domain.Grant, bound *store.ListGrantBindingsRow, want *wanted,
+) error {
 	if bound != nil {
 		stays := want != nil && want.target == bound.Placement.Target && want.account.ID == bound.Placement.AccountID &&
 			bytes.Equal(want.config, bound.Binding.Config)

@@ -4,38 +4,61 @@ import (
 	"cmp"
 	"context"
 	"encoding/json"
+	"maps"
 	"net/http"
 	"path"
 	"regexp"
-	"slices"
 	"strings"
+	"sync"
 	"time"
 
 	"github.com/labstack/echo/v4"
 
+	"github.com/grantline/grantline/handlers/dashboard"
 	"github.com/grantline/grantline/handlers/web"
 	"github.com/grantline/grantline/internal/domain"
 )
 
-// Routes whose method does not tell whether they belong in the audit log.
-var (
-	idlePosts = []string{"/dashboard/search", "/dashboard/entitlements/check"}
-	// An event is on record in the inbox, and one entry for each sale would bury all else.
-	salesPosts   = []string{"/events"}
-	notableReads = []string{
-		"/dashboard/connections/:type/return",
-		"/dashboard/exports/customers.csv", "/dashboard/exports/access.csv", "/exports/customers.csv", "/exports/access.csv",
-	}
-)
-
+// audited reports whether a successful request is written to the audit log.
+// Only the dashboard and API keys are audited, and a GET only if it has a label.
 func (r Route) audited() bool {
 	if r.Guard != Member && r.Guard != Stranger && r.Guard != Program {
 		return false
 	}
 	if r.Method == get {
-		return slices.Contains(notableReads, r.Path)
+		return r.auditLabel != ""
 	}
-	return !slices.Contains(idlePosts, r.Path) && !slices.Contains(salesPosts, r.Path)
+	return !r.skipsAudit
+}
+
+// labelsWithoutRoute labels the stored actions that no route writes.
+var labelsWithoutRoute = map[string]string{
+	"grantline reset-password": "Reset a password",
+	// This route is not audited. Its label is for any entry that is already stored.
+	"POST /events": "Sent an event",
+}
+
+var parameterName = regexp.MustCompile(`:\w+`)
+
+// auditLabeler returns a function that gives the label of a stored action, or
+// the action itself if it has none. It ignores the names of path parameters, so
+// old entries keep their label when a parameter is renamed.
+func auditLabeler(routes []Route) func(action string) string {
+	key := func(action string) string { return parameterName.ReplaceAllString(action, ":") }
+	labels := maps.Clone(labelsWithoutRoute)
+	for _, r := range routes {
+		if r.auditLabel != "" {
+			labels[key(r.pattern())] = r.auditLabel
+		}
+	}
+	return func(action string) string { return cmp.Or(labels[key(action)], action) }
+}
+
+// auditLogPage serves the audit log with the labels of all routes. It reads them
+// at the first request, because it is itself called while the routes are listed.
+func auditLogPage(h dashboard.Handler) echo.HandlerFunc {
+	labeler := sync.OnceValue(func() func(string) string { return auditLabeler(Routes(h.Services)) })
+	return func(c echo.Context) error { return h.ShowAuditLog(c, labeler()) }
 }
 
 // withAudit is the one place where the audit log is written from a request: once
@@ -55,7 +78,7 @@ func withAudit(s *web.Services, r Route) Route {
 		if err != nil || response.Status >= http.StatusBadRequest || note.Refused || response.Header().Get("Idempotent-Replayed") != "" {
 			return err
 		}
-		entry := domain.AuditEntry{Action: r.Method + " " + r.Path, Address: c.RealIP(), RequestID: web.RequestID(c)}
+		entry := domain.AuditEntry{Action: r.pattern(), Address: c.RealIP(), RequestID: web.RequestID(c)}
 		var business domain.Business
 		if m := web.Member(c); m != nil {
 			business, entry.ActorKind, entry.ActorID, entry.ActorName = m.Business, domain.ActorMerchant, m.User.ID, m.User.Email

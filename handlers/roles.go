@@ -1,84 +1,31 @@
 package handlers
 
 import (
-	"slices"
 	"strings"
+	"sync"
 
 	"github.com/labstack/echo/v4"
 
+	"github.com/grantline/grantline/handlers/dashboard"
 	"github.com/grantline/grantline/handlers/web"
 	"github.com/grantline/grantline/internal/domain"
 	"github.com/grantline/grantline/views/ui"
 )
 
-// openToSupport lists the Member routes that the support role may use. Every
-// other one is for owners alone, so a new route is closed until it is named here.
-var openToSupport = []string{
-	"GET /dashboard",
-	"POST /dashboard/sign-out",
-	"GET /dashboard/account",
-	"POST /dashboard/account/password",
-	"POST /dashboard/account/logins/:login_id/revoke",
-	"GET /dashboard/businesses",
-	"POST /dashboard/businesses/:live_id/open",
-	"POST /dashboard/mode",
+// supportPatterns holds the pattern of every route that is declared with [support].
+var supportPatterns = sync.OnceValue(func() map[string]bool {
+	patterns := map[string]bool{}
+	for _, r := range dashboardRoutes(dashboard.Handler{}) {
+		if r.allowsSupport {
+			patterns[r.pattern()] = true
+		}
+	}
+	return patterns
+})
 
-	"GET /dashboard/search",
-	"POST /dashboard/search",
-	"GET /dashboard/customers",
-	"GET /dashboard/customers/new",
-	"POST /dashboard/customers/new",
-	"GET /dashboard/customers/:customer_id",
-	"GET /dashboard/customers/:customer_id/edit",
-	"POST /dashboard/customers/:customer_id/edit",
-	"GET /dashboard/customers/:customer_id/grant",
-	"POST /dashboard/customers/:customer_id/grant",
-	"GET /dashboard/customers/:customer_id/merge",
-	"POST /dashboard/customers/:customer_id/merge",
-	"POST /dashboard/customers/:customer_id/sign-in-link",
-	"POST /dashboard/access/:access_id/suspend",
-	"POST /dashboard/access/:access_id/restore",
-	"POST /dashboard/access/:access_id/revoke",
-	"GET /dashboard/access/:access_id/extend",
-	"POST /dashboard/access/:access_id/extend",
-	"POST /dashboard/mails/dismiss",
-
-	"GET /dashboard/grants",
-	"GET /dashboard/grants/:grant_id",
-	"POST /dashboard/grants/:grant_id/revoke",
-	"POST /dashboard/grants/:grant_id/restore",
-	"POST /dashboard/grants/:grant_id/retry",
-	"POST /dashboard/grants/:grant_id/retry-removal",
-	"POST /dashboard/grants/:grant_id/dismiss-removal",
-	"POST /dashboard/grants/:grant_id/resend",
-	"POST /dashboard/grants/:grant_id/license-key",
-	"POST /dashboard/grants/:grant_id/rotate-key",
-	"POST /dashboard/grants/:grant_id/key-terms",
-	"POST /dashboard/grants/:grant_id/disable-key",
-	"POST /dashboard/grants/:grant_id/enable-key",
-	"POST /dashboard/grants/:grant_id/devices/:device_id/deactivate",
-
-	"GET /dashboard/bulk",
-	"POST /dashboard/bulk",
-	"GET /dashboard/bulk/:bulk_id",
-	"POST /dashboard/bulk/:bulk_id/start",
-	"POST /dashboard/bulk/:bulk_id/stop",
-
-	"GET /dashboard/events",
-	"GET /dashboard/events/:event_id",
-	"POST /dashboard/events/:event_id/email",
-
-	"GET /dashboard/test",
-	"POST /dashboard/test",
-	"GET /dashboard/test/:purchase_id",
-	"POST /dashboard/test/:purchase_id",
-	"GET /dashboard/test/:purchase_id/email",
-	"POST /dashboard/test/:purchase_id/portal",
-}
-
-// Admits reports whether a role may use a Member route.
+// Admits reports whether a role may use the Member route that has r's method and path.
 func (r Route) Admits(role domain.Role) bool {
-	return role == domain.RoleOwner || (role == domain.RoleSupport && slices.Contains(openToSupport, r.Method+" "+r.Path))
+	return role == domain.RoleOwner || (role == domain.RoleSupport && supportPatterns()[r.pattern()])
 }
 
 // requireRole refuses a member whose role lacks the route, and has the pages of

@@ -31,7 +31,7 @@ const (
 	KeyHolder
 	// Stranger is a dashboard page for someone not signed in.
 	Stranger
-	// Member needs a dashboard login, and an owner's unless [Route.Admits] says otherwise.
+	// Member needs a dashboard login. It is for owners only, unless [Route.Admits] says otherwise.
 	Member
 	// Visitor is a portal page for someone who may not be signed in.
 	Visitor
@@ -49,6 +49,13 @@ type Route struct {
 	Scope domain.Scope
 	// Streams frees an upload or download from the usual time limit.
 	Streams bool
+
+	// allowsSupport opens a Member route to the support role.
+	allowsSupport bool
+	// auditLabel is the text that the audit log shows for the route's entries.
+	auditLabel string
+	// skipsAudit keeps a route out of the audit log although it is not a GET.
+	skipsAudit bool
 }
 
 const (
@@ -62,7 +69,18 @@ func route(method, path string, guard Guard, handle echo.HandlerFunc) Route {
 	return Route{Method: method, Path: path, Guard: guard, Handle: handle}
 }
 
-func keyed(method, path string, scope domain.Scope, handle echo.HandlerFunc) Route {
+// owner is a dashboard route for owners only.
+func owner(method, path string, handle echo.HandlerFunc) Route {
+	return route(method, path, Member, handle)
+}
+
+// support is a dashboard route for owners and for the support role.
+func support(method, path string, handle echo.HandlerFunc) Route {
+	return Route{Method: method, Path: path, Guard: Member, Handle: handle, allowsSupport: true}
+}
+
+// withKey is an API route that needs an API key with the scope.
+func withKey(method, path string, scope domain.Scope, handle echo.HandlerFunc) Route {
 	return Route{Method: method, Path: path, Guard: Program, Handle: handle, Scope: scope}
 }
 
@@ -70,6 +88,21 @@ func (r Route) streaming() Route {
 	r.Streams = true
 	return r
 }
+
+// audit sets the route's label in the audit log. It also makes a GET route audited.
+func (r Route) audit(label string) Route {
+	r.auditLabel = label
+	return r
+}
+
+// notAudited keeps the route out of the audit log. Give the reason in a comment.
+func (r Route) notAudited() Route {
+	r.skipsAudit = true
+	return r
+}
+
+// pattern is "METHOD /path". Audit entries store it as their action.
+func (r Route) pattern() string { return r.Method + " " + r.Path }
 
 // Routes is the one list of routes.
 func Routes(s *web.Services) []Route {

@@ -8,3 +8,10 @@ import "github.com/labstack/echo/v4"
 func (h Handler) PlayScene(c echo.Context) error {
 	return h.SendTestEvent(c)
 }
+
+// AuditLog shows the audit log with a fixed table of labels, which lacks newer routes.
+//
+// Deprecated: Use [Handler.ShowAuditLog].
+func (h Handler) AuditLog(c echo.Context) error {
+	return h.ShowAuditLog(c, nil)
+}

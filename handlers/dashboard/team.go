@@ -2,14 +2,11 @@ package dashboard
 
 import (
 	"errors"
-	"net/http"
 
 	"github.com/labstack/echo/v4"
 
 	"github.com/grantline/grantline/handlers/web"
 	"github.com/grantline/grantline/internal/domain"
-	"github.com/grantline/grantline/internal/service/accounts"
-	"github.com/grantline/grantline/store"
 	views "github.com/grantline/grantline/views/dashboard"
 	"github.com/grantline/grantline/views/ui"
 )
@@ -74,19 +71,4 @@ func (h Handler) RemoveTeammate(c echo.Context) error {
 	email, err := h.Accounts.RemoveTeammate(c.Request().Context(), liveID(c), c.Param("user_id"))
 	web.Audit(c).About(email)
 	return h.finish(c, err, teamPath, email+" is no longer on the team.")
-}
-
-// AuditLog lists who changed what, in both modes.
-func (h Handler) AuditLog(c echo.Context) (err error) {
-	at := c.Request().URL
-	page := views.AuditPage{By: domain.ActorKind(web.Param(at, "by")), Search: web.Param(at, "q"), Days: accounts.AuditDays}
-	page.Entries, page.Paging, err = web.ListPage(at, 2*pageSize,
-		func(p store.Page) ([]domain.AuditEntry, error) {
-			return h.DB.ListAuditEntries(c.Request().Context(), liveID(c), store.AuditFilter{ActorKind: page.By, Text: page.Search}, p)
-		},
-		func(entry domain.AuditEntry) string { return entry.ID })
-	if err != nil {
-		return err
-	}
-	return h.render(c, http.StatusOK, "Audit log", views.AuditLog(page))
 }

@@ -155,7 +155,6 @@ linters:
             - github.com/grantline/grantline/static
             - github.com/grantline/grantline/store
             - github.com/grantline/grantline/views
-            - github.com/PuerkitoBio/goquery
             - github.com/a-h/templ
             - github.com/gorilla/sessions
             - github.com/labstack/echo

@@ -25,18 +25,13 @@ func Render(c echo.Context, status int, page templ.Component) error {
 	var html bytes.Buffer
 	// An error page is drawn after the request's time is up, which templ would refuse.
 	ctx := context.WithoutCancel(c.Request().Context())
-	err := page.Render(ctx, &html)
-	drawn := html.Bytes()
-	if err == nil && ui.Limited(ctx) {
-		drawn, err = conceal(ctx, drawn)
-	}
-	if err != nil {
+	if err := page.Render(ctx, &html); err != nil {
 		return fmt.Errorf("render the page: %w", err)
 	}
 	header := c.Response().Header()
 	header.Set(echo.HeaderContentSecurityPolicy, contentSecurityPolicy)
 	header.Set(echo.HeaderReferrerPolicy, "same-origin")
-	return c.HTMLBlob(status, drawn)
+	return c.HTMLBlob(status, html.Bytes())
 }
 
 // StatusOf is the status of a page that shows a form: 422 if it was rejected.

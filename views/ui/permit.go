@@ -3,6 +3,9 @@ package ui
 import (
 	"context"
 	"net/http"
+	"strings"
+
+	"github.com/a-h/templ"
 )
 
 type permitKey struct{}
@@ -25,3 +28,17 @@ func MayOpen(ctx context.Context, url string) bool { return permitted(ctx, http.
 
 // MayPost reports whether the reader's role can send a form.
 func MayPost(ctx context.Context, url string) bool { return permitted(ctx, http.MethodPost, url) }
+
+// Href returns the attributes of a text link whose target may be closed to the
+// reader's role. In that case it has no href and reads as plain text. It is not a
+// component, because templ drops the spaces around a component in a sentence.
+func Href(ctx context.Context, url, class string) templ.Attributes {
+	if !MayOpen(ctx, url) {
+		return templ.Attributes{"class": strings.TrimSpace(class + " unlinked")}
+	}
+	attributes := templ.Attributes{"href": string(templ.URL(url))}
+	if class != "" {
+		attributes["class"] = class
+	}
+	return attributes
+}

@@ -10,7 +10,7 @@ import (
 // FailureKind says what should follow a failed call.
 type FailureKind int
 
-// The outcomes. An error that is not a [Failure] counts as RetryLater.
+// The kinds of failure. An error that is not a [Failure] counts as RetryLater.
 const (
 	// RetryLater leaves the grant Pending.
 	RetryLater FailureKind = iota
@@ -19,11 +19,11 @@ const (
 	CustomerMustAct
 	MerchantMustAct
 	Permanent
-	// Broken means that the app's credentials are refused. All work waits until they are mended.
+	// Broken means that the app's credentials are refused. All work waits until they are fixed.
 	Broken
 )
 
-// Failure is a platform's refusal, in words fit for the merchant.
+// Failure is a platform's refusal, with a message for the merchant.
 type Failure struct {
 	Kind    FailureKind
 	Code    string
@@ -37,20 +37,26 @@ type Failure struct {
 func (f *Failure) Error() string { return f.Code + ": " + f.Message }
 
 // Fail builds a [Failure].
-func Fail(outcome FailureKind, code, message, remedy string) *Failure {
-	return &Failure{Kind: outcome, Code: code, Message: message, Remedy: remedy}
+func Fail(kind FailureKind, code, message, remedy string) *Failure {
+	return &Failure{Kind: kind, Code: code, Message: message, Remedy: remedy}
 }
 
-// Throttle is a platform's request to wait.
+// Throttle returns the failure for a platform's request to wait.
 func Throttle(platform string, wait time.Duration) *Failure {
-	return &Failure{Kind: Throttled, Code: "rate_limited", Message: platform + " asked us to slow down.", RetryAfter: max(wait, time.Millisecond)}
+	return &Failure{
+		Kind:       Throttled,
+		Code:       "rate_limited",
+		Message:    platform + " asked us to slow down.",
+		RetryAfter: max(wait, time.Millisecond),
+	}
 }
 
-// The failures that the caller knows by identity.
+// The failures that callers compare against.
 var (
 	// ErrConsentNeeded leaves the grant Pending until the customer consents again.
-	ErrConsentNeeded = Fail(CustomerMustAct, "consent_needed", "The customer’s authorisation has ended.", "Connect your account again.")
-	// ErrUnfinished is long work that has saved its progress and wants to be called again.
+	ErrConsentNeeded = Fail(CustomerMustAct, "consent_needed", "The customer’s authorisation has ended.",
+		"Connect your account again.")
+	// ErrUnfinished means that long work has saved its progress, and the call must be repeated.
 	ErrUnfinished = &Failure{Code: "unfinished", Message: "The work is under way.", RetryAfter: time.Millisecond}
 )
 
@@ -62,13 +68,15 @@ func FailureOf(err error) *Failure {
 	return &Failure{Code: "unreachable", Message: "The platform did not answer as it should."}
 }
 
-// TokenFailure words a token endpoint's error. refused stands for a dead code or refresh token.
+// TokenFailure converts a token endpoint's error to a [Failure]. It returns refused
+// when the code or refresh token is not valid.
 func TokenFailure(err error, refused *Failure) error {
 	switch {
 	case errors.Is(err, oauthclient.ErrGrantRefused):
 		return refused
 	case errors.Is(err, oauthclient.ErrAppRefused):
-		return Fail(Broken, "app_refused", "The client id or client secret was refused, or the callback URL is not registered.",
+		return Fail(Broken, "app_refused",
+			"The client id or client secret was refused, or the callback URL is not registered.",
 			"Check all three in the app’s settings, and enter the credentials again.")
 	}
 	return err

@@ -38,12 +38,12 @@ type Description struct {
 
 	// Wording is set for a [Platform] or a [Linker].
 	Wording Wording
-	// ConsentPerGrant asks for consent for each grant, where otherwise one
-	// linked account serves all of a customer's.
+	// ConsentPerGrant asks for a separate consent for each grant. Without it, one
+	// linked account serves all of a customer's grants.
 	ConsentPerGrant bool
 }
 
-// AccountOwner is whose linked account serves a grant.
+// AccountOwner returns the id that a grant's linked account is stored under: the grant's or the customer's.
 func (d Description) AccountOwner(grant domain.Grant) string {
 	if d.ConsentPerGrant {
 		return grant.ID
@@ -123,9 +123,11 @@ func (r Registry) Describe(kind domain.IntegrationType) Description {
 	return Description{Type: kind, Label: string(kind), Icon: "package"}
 }
 
-// Configure is the usual body of [Integration.Configure]: decode, let check
-// tidy and judge the settings, and encode them again.
-func Configure[Config any](raw json.RawMessage, check func(*Config, *domain.Problems)) (json.RawMessage, domain.Problems) {
+// Configure is the usual body of [Integration.Configure]. It decodes the settings,
+// lets check clean and validate them, and encodes them again.
+func Configure[Config any](
+	raw json.RawMessage, check func(*Config, *domain.Problems),
+) (json.RawMessage, domain.Problems) {
 	var config Config
 	problems := domain.DecodeJSON(raw, &config)
 	if len(problems) == 0 {

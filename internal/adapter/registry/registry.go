@@ -1,6 +1,6 @@
 // Package registry is the one list of integrations and the one list of
-// providers. Settings, help, forms, labels and the APIs' description all follow
-// from what their members say of themselves.
+// providers. Settings, help, forms, labels and the APIs' description are all
+// derived from the descriptions of the listed adapters.
 package registry
 
 import (
@@ -9,14 +9,14 @@ import (
 	"github.com/grantline/grantline/internal/domain"
 )
 
-// What there is, for a caller that reads descriptions and calls nothing outside.
+// The adapters with default settings, for a caller that only reads their descriptions.
 var (
 	KnownIntegrations = Integrations(setting.Defaults, domain.SystemClock)
 	KnownProviders    = Providers(setting.Defaults)
 )
 
-// Settings is all that the two lists ask the value of, and then the
-// credentials of each platform's app.
+// Settings returns every setting that the providers and integrations read,
+// followed by the credentials of each platform's app.
 func Settings() (all []setting.Setting) {
 	note := func(s setting.Setting) string {
 		all = append(all, s)
@@ -32,7 +32,8 @@ func Settings() (all []setting.Setting) {
 		for _, credential := range platform.Guide(&integration.App{}).Credentials {
 			all = append(all, setting.Setting{
 				Variable: credential.Variable(kind.Type),
-				Help:     credential.Label + " of a " + kind.Label + " app for every business. Unset: each enters its own under Connections",
+				Help: credential.Label + " of a " + kind.Label +
+					" app for every business. Unset: each enters its own under Connections",
 			})
 		}
 	}

@@ -9,7 +9,7 @@ type Setting struct {
 	Variable string
 	Default  string
 	Help     string
-	// Check, if set, judges a value that is not empty. Its error never quotes a secret.
+	// Check, if set, validates a value that is not empty. Its error never quotes a secret.
 	Check func(value string) error
 	// Service is set by [BaseURL], so that tests and the demo can point it at a simulator.
 	Service string
@@ -23,5 +23,10 @@ func Defaults(s Setting) string { return s.Default }
 
 // BaseURL is GRANTLINE_<SERVICE>_URL, which says where an outside service is.
 func BaseURL(service, label, realURL string) Setting {
-	return Setting{Variable: "GRANTLINE_" + strings.ToUpper(service) + "_URL", Default: realURL, Help: "Base URL of " + label, Service: service}
+	return Setting{
+		Variable: "GRANTLINE_" + strings.ToUpper(service) + "_URL",
+		Default:  realURL,
+		Help:     "Base URL of " + label,
+		Service:  service,
+	}
 }

@@ -1,6 +1,6 @@
-// Package grantdetails reads grants together with all that it takes to show them.
-// The APIs, the pages and the e-mails all go through it, so they agree, and
-// none of them waits for a job to see that a grant has lapsed.
+// Package grantdetails reads grants together with all the rows needed to show them.
+// The APIs, the pages and the e-mails all use it, so they agree. It applies a
+// grant's deadline when it reads, so none of them waits for a job to see an expiry.
 package grantdetails
 
 import (
@@ -16,7 +16,7 @@ import (
 	"github.com/grantline/grantline/store"
 )
 
-// Reader loads holdings, with a fixed number of queries however many there are.
+// Reader loads [domain.GrantDetails], with a fixed number of queries for any number of grants.
 type Reader struct {
 	DB           *store.DB
 	Integrations integration.Registry
@@ -43,7 +43,7 @@ func (r *Reader) GetAll(ctx context.Context, businessID string, grantIDs []strin
 	if err != nil {
 		return nil, fmt.Errorf("load grants: %w", err)
 	}
-	return r.complete(ctx, businessID, grants)
+	return r.loadDetails(ctx, businessID, grants)
 }
 
 // GetByKey returns the grant that has a license key.
@@ -56,21 +56,24 @@ func (r *Reader) GetByKey(ctx context.Context, businessID, keyID string) (domain
 }
 
 // List returns the grants that match, newest first.
-func (r *Reader) List(ctx context.Context, businessID string, filter store.GrantFilter, page store.Page) ([]domain.GrantDetails, error) {
+func (r *Reader) List(
+	ctx context.Context, businessID string, filter store.GrantFilter, page store.Page,
+) ([]domain.GrantDetails, error) {
 	grants, err := r.DB.ListGrants(ctx, businessID, filter, r.Now(), page)
 	if err != nil {
 		return nil, fmt.Errorf("list grants: %w", err)
 	}
-	return r.complete(ctx, businessID, grants)
+	return r.loadDetails(ctx, businessID, grants)
 }
 
-// LoadDevices fills in the newest hundred devices of each holding's key.
-func (r *Reader) LoadDevices(ctx context.Context, businessID string, holdings ...domain.GrantDetails) error {
+// LoadDevices fills in the newest hundred devices of each grant's key.
+func (r *Reader) LoadDevices(ctx context.Context, businessID string, grants ...domain.GrantDetails) error {
 	keys := map[string]*domain.KeyDetails{}
 	var ids []string
-	for _, holding := range holdings {
-		if holding.Key != nil && holding.Key.Activations > 0 {
-			keys[holding.Key.ID], ids = holding.Key, append(ids, holding.Key.ID)
+	for _, grant := range grants {
+		if grant.Key != nil && grant.Key.Activations > 0 {
+			keys[grant.Key.ID] = grant.Key
+			ids = append(ids, grant.Key.ID)
 		}
 	}
 	if len(ids) == 0 {
@@ -99,18 +102,21 @@ func (r *Reader) KeyRotations(ctx context.Context, businessID, purchaseID string
 	return rotated, nil
 }
 
-func (r *Reader) complete(ctx context.Context, businessID string, grants []domain.Grant) ([]domain.GrantDetails, error) {
+func (r *Reader) loadDetails(
+	ctx context.Context, businessID string, grants []domain.Grant,
+) ([]domain.GrantDetails, error) {
 	related := relatedRows{ctx: ctx, businessID: businessID, grants: grants}
-	entitlements := want(&related, (*store.Queries).GetEntitlements,
+	entitlements := addQuery(&related, (*store.Queries).GetEntitlements,
 		func(g domain.Grant) string { return g.EntitlementID }, func(e domain.Entitlement) string { return e.ID })
-	customers := want(&related, (*store.Queries).GetCustomers,
+	customers := addQuery(&related, (*store.Queries).GetCustomers,
 		func(g domain.Grant) string { return g.CustomerID }, func(c domain.Customer) string { return c.ID })
-	purchases := want(&related, (*store.Queries).GetPurchases,
+	purchases := addQuery(&related, (*store.Queries).GetPurchases,
 		func(g domain.Grant) string { return g.PurchaseID }, func(p domain.Purchase) string { return p.ID })
-	products := want(&related, (*store.Queries).GetProducts,
+	products := addQuery(&related, (*store.Queries).GetProducts,
 		func(g domain.Grant) string { return g.ProductID }, func(p domain.Product) string { return p.ID })
-	keys := want(&related, (*store.Queries).GetLicenseKeys,
-		func(g domain.Grant) string { return g.KeyID }, func(row store.GetLicenseKeysRow) string { return row.LicenseKey.ID })
+	keys := addQuery(&related, (*store.Queries).GetLicenseKeys,
+		func(g domain.Grant) string { return g.KeyID },
+		func(row store.GetLicenseKeysRow) string { return row.LicenseKey.ID })
 	var files map[string][]domain.File
 	readFiles := func(q *store.Queries) (err error) {
 		files, err = q.FilesByEntitlement(ctx, businessID, related.refs(entitlementOfFiles))
@@ -121,27 +127,28 @@ func (r *Reader) complete(ctx context.Context, businessID string, grants []domai
 	}
 
 	now := r.Now()
-	holdings := make([]domain.GrantDetails, len(grants))
+	all := make([]domain.GrantDetails, len(grants))
 	for i, grant := range grants {
-		holding := domain.GrantDetails{
+		details := domain.GrantDetails{
 			Grant: grant.At(now), Entitlement: entitlements[grant.EntitlementID], Customer: customers[grant.CustomerID],
 			Purchase: purchases[grant.PurchaseID], Product: products[grant.ProductID],
 		}
-		if holding.Status == domain.GrantDelivered {
-			holding.Files = files[grant.EntitlementID]
+		if details.Status == domain.GrantDelivered {
+			details.Files = files[grant.EntitlementID]
 		}
 		if row, ok := keys[grant.KeyID]; ok {
 			text, err := r.Keyring.Open(grant.KeyID, row.LicenseKey.Sealed)
 			if err != nil {
 				return nil, err
 			}
-			holding.Key = &domain.KeyDetails{
-				LicenseKey: row.LicenseKey, Text: text, Status: row.LicenseKey.Status(grant, now), Activations: row.Devices,
+			details.Key = &domain.KeyDetails{
+				LicenseKey: row.LicenseKey, Text: text,
+				Status: row.LicenseKey.Status(grant, now), Activations: row.Devices,
 			}
 		}
-		holdings[i] = holding
+		all[i] = details
 	}
-	return holdings, r.addPlatforms(ctx, businessID, holdings)
+	return all, r.addPlatforms(ctx, businessID, all)
 }
 
 func entitlementOfFiles(g domain.Grant) string {
@@ -170,8 +177,8 @@ func (r *relatedRows) refs(refOf func(domain.Grant) string) (ids []string) {
 	return slices.Compact(ids)
 }
 
-// want returns a map that has the rows by id once the gathered queries have run.
-func want[Row any](
+// addQuery adds a query to related. The returned map has the rows by id once the queries have run.
+func addQuery[Row any](
 	related *relatedRows, query func(*store.Queries, context.Context, string, []string) ([]Row, error),
 	refOf func(domain.Grant) string, idOf func(Row) string,
 ) map[string]Row {

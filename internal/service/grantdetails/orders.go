@@ -9,21 +9,27 @@ import (
 	"github.com/grantline/grantline/store"
 )
 
-// Orders completes purchases with their access, their latest e-mail and up to
-// most grants each, with devices.
-func (r *Reader) Orders(ctx context.Context, businessID string, purchases []domain.Purchase, most int) ([]domain.Order, error) {
-	orders, byID, names := make([]domain.Order, len(purchases)), map[string]*domain.Order{}, map[string]string{}
+// Orders completes purchases with their access, their latest e-mail and at most
+// maxGrants grants each, with devices.
+func (r *Reader) Orders(
+	ctx context.Context, businessID string, purchases []domain.Purchase, maxGrants int,
+) ([]domain.Order, error) {
+	orders := make([]domain.Order, len(purchases))
+	byID := map[string]*domain.Order{}
+	names := map[string]string{}
 	var purchaseIDs, productIDs []string
 	for i, purchase := range purchases {
 		orders[i] = domain.Order{Purchase: purchase, Products: names}
-		byID[purchase.ID], purchaseIDs = &orders[i], append(purchaseIDs, purchase.ID)
+		byID[purchase.ID] = &orders[i]
+		purchaseIDs = append(purchaseIDs, purchase.ID)
 		for _, line := range purchase.Facts.Lines() {
 			productIDs = append(productIDs, line.ProductID)
 		}
 	}
 	access, accessErr := r.DB.ListAccessOfPurchases(ctx, businessID, purchaseIDs)
 	for _, a := range access {
-		byID[a.PurchaseID].Access, productIDs = append(byID[a.PurchaseID].Access, a.At(r.Now())), append(productIDs, a.ProductID)
+		byID[a.PurchaseID].Access = append(byID[a.PurchaseID].Access, a.At(r.Now()))
+		productIDs = append(productIDs, a.ProductID)
 	}
 	products, productsErr := r.DB.GetProducts(ctx, businessID, productIDs)
 	for _, product := range products {
@@ -33,30 +39,33 @@ func (r *Reader) Orders(ctx context.Context, businessID string, purchases []doma
 	for _, mail := range mails {
 		byID[mail.PurchaseID].Mail = &mail
 	}
-	grantIDs, grantsErr := r.DB.ListLeadingGrantIDs(ctx, purchaseIDs, businessID, int32(most+1))
+	grantIDs, grantsErr := r.DB.ListLeadingGrantIDs(ctx, purchaseIDs, businessID, int32(maxGrants+1))
 	if err := errors.Join(accessErr, productsErr, mailsErr, grantsErr); err != nil {
 		return nil, fmt.Errorf("load what the purchases gave: %w", err)
 	}
-	held, err := r.GetAll(ctx, businessID, grantIDs)
+	grants, err := r.GetAll(ctx, businessID, grantIDs)
 	if err != nil {
 		return nil, err
 	}
-	for _, holding := range held {
-		if order := byID[holding.PurchaseID]; len(order.Holdings) < most {
-			order.Holdings = append(order.Holdings, holding)
+	for _, grant := range grants {
+		if order := byID[grant.PurchaseID]; len(order.Holdings) < maxGrants {
+			order.Holdings = append(order.Holdings, grant)
 		} else {
 			order.MoreGrants = true
 		}
 	}
-	return orders, r.LoadDevices(ctx, businessID, held...)
+	return orders, r.LoadDevices(ctx, businessID, grants...)
 }
 
 // AccessOf returns the access that each of the grants serves, by its id.
-func (r *Reader) AccessOf(ctx context.Context, businessID string, held []domain.GrantDetails) (map[string]domain.Access, error) {
+func (r *Reader) AccessOf(
+	ctx context.Context, businessID string, grants []domain.GrantDetails,
+) (map[string]domain.Access, error) {
 	related := relatedRows{ctx: ctx, businessID: businessID}
-	for _, holding := range held {
-		related.grants = append(related.grants, holding.Grant)
+	for _, grant := range grants {
+		related.grants = append(related.grants, grant.Grant)
 	}
-	access := want(&related, (*store.Queries).GetAccessRows, func(g domain.Grant) string { return g.AccessID }, func(a domain.Access) string { return a.ID })
+	access := addQuery(&related, (*store.Queries).GetAccessRows,
+		func(g domain.Grant) string { return g.AccessID }, func(a domain.Access) string { return a.ID })
 	return access, r.DB.Together(ctx, related.queries...)
 }

@@ -1,11 +1,14 @@
 // Package platformaccess keeps outside platforms in step with the grants. It knows
 // the contracts of package integration and no platform in particular.
 //
-// A live grant is bound to a placement: one account at one target. [Service.Place]
-// moves the bindings and makes no outside call. [Service.Converge] then makes
-// the platform match them, holding the account's lock, so a removal always
-// runs after the delivery that it raced. Outcomes reach the grants through
-// package lifecycle.
+// A placement is one account at one target, and a binding ties a live grant to a
+// placement. Work goes in one direction:
+//
+//  1. A purchase or a consent makes a grant Pending, and queues PlaceGrants in the same commit.
+//  2. [Service.Place] moves the bindings and queues Converge. It makes no outside call.
+//  3. [Service.Converge] makes the platform match the bindings. It holds the account's
+//     lock, so a removal always runs after a delivery that was under way.
+//  4. Package lifecycle records the outcome on the grant, which queues neither job again.
 package platformaccess
 
 import (
@@ -42,7 +45,7 @@ type Service struct {
 	Now      domain.Clock
 }
 
-// RetryAfter is work that must be run again after a known wait.
+// RetryAfter is the error of a job that must run again after a known wait.
 type RetryAfter struct{ Wait time.Duration }
 
 func (l RetryAfter) Error() string { return "to be continued in " + l.Wait.String() }
@@ -65,9 +68,12 @@ func typesWith[Capability any](r integration.Registry) []string {
 	return types
 }
 
-// asPlatform is the cause that history gives for what a platform reported.
+// asPlatform returns the caller that history shows for what a platform reported.
 func (s *Service) asPlatform(businessID string, kind domain.IntegrationType) domain.Caller {
-	return domain.Caller{BusinessID: businessID, Actor: domain.Actor{Kind: domain.ActorPlatform, Name: s.Integrations.Describe(kind).Label}}
+	return domain.Caller{
+		BusinessID: businessID,
+		Actor:      domain.Actor{Kind: domain.ActorPlatform, Name: s.Integrations.Describe(kind).Label},
+	}
 }
 
 func asCustomer(businessID string) domain.Caller {
@@ -81,8 +87,8 @@ func (s *Service) enqueue(ctx context.Context, jobs ...river.JobArgs) error {
 	})
 }
 
-// owner names the row that a sealed value belongs to.
-func owner(businessID string, kind domain.IntegrationType, id string) string {
+// scopedKey builds the name of a lock, or of the row that an encrypted value belongs to.
+func scopedKey(businessID string, kind domain.IntegrationType, id string) string {
 	return businessID + "/" + string(kind) + "/" + id
 }
 

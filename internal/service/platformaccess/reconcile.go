@@ -14,11 +14,11 @@ import (
 )
 
 const (
-	// verifySlice is how long one job verifies before it hands on to the next.
-	verifySlice   = 25 * time.Second
-	surveyTimeout = 15 * time.Second
-	// giveUpAfter is how many unanswered checks in a row end a pass.
-	giveUpAfter = 5
+	// verifyTimeBudget is how long one job verifies before it queues the next.
+	verifyTimeBudget   = 25 * time.Second
+	listMembersTimeout = 15 * time.Second
+	// maxFailedChecks is how many checks in a row may fail before a pass ends.
+	maxFailedChecks = 5
 )
 
 var errRepair = errors.New("the access could not be given back")
@@ -36,17 +36,20 @@ func (s *Service) ReconcileAll(ctx context.Context) error {
 	return errors.Join(err, s.DB.PruneQuotaUses(ctx, yesterday), s.DB.PruneConsents(ctx, yesterday))
 }
 
-// Reconcile tests a connection, resumes it if it has mended by itself, and has
-// each of its targets verified.
+// Reconcile tests a connection, resumes it if it works again, and queues a
+// VerifyTarget job for each of its targets.
 func (s *Service) Reconcile(ctx context.Context, businessID string, kind domain.IntegrationType) error {
 	conn, err := s.Connection(ctx, businessID, kind)
-	if err != nil || !conn.Ready() {
+	if err != nil {
 		return err
 	}
-	if wait := conn.pause(s.Now()); wait > 0 {
+	if !conn.Ready() {
+		return nil
+	}
+	if wait := conn.remainingPause(s.Now()); wait > 0 {
 		return RetryAfter{wait}
 	}
-	if err := s.check(ctx, conn); err != nil {
+	if err := s.checkConnection(ctx, conn); err != nil {
 		_, retry := outcomeOf(err)
 		return retry
 	}
@@ -68,14 +71,17 @@ func (s *Service) Reconcile(ctx context.Context, businessID string, kind domain.
 	})
 }
 
-// VerifyTarget looks for drift at one target. A bulk listing only ever clears
-// an account: whoever it lacks is checked singly, under the account's lock.
+// VerifyTarget looks for drift at one target. A member list can only confirm access.
+// An account that it does not show is checked by itself, under the account's lock.
 func (s *Service) VerifyTarget(ctx context.Context, job queue.VerifyTarget) error {
 	conn, err := s.Connection(ctx, job.BusinessID, job.Type)
-	if err != nil || conn.halt() != nil {
+	if err != nil {
 		return err
 	}
-	if wait := conn.pause(s.Now()); wait > 0 {
+	if conn.haltReason() != nil {
+		return nil
+	}
+	if wait := conn.remainingPause(s.Now()); wait > 0 {
 		return RetryAfter{wait}
 	}
 	rows, err := s.DB.ListBindingsToVerify(ctx, job.BusinessID, job.Type, job.Target, job.After)
@@ -86,112 +92,131 @@ func (s *Service) VerifyTarget(ctx context.Context, job queue.VerifyTarget) erro
 		return nil
 	}
 	if len(rows) == 0 {
-		return s.placeTrouble(ctx, conn, job.Target, nil)
+		return s.clearPlaceAlert(ctx, conn, job.Target)
 	}
-	stop := time.Now().Add(verifySlice)
-	listed, err := s.survey(ctx, conn, job.Target, len(rows))
+	stop := time.Now().Add(verifyTimeBudget)
+	hasAccess, err := s.listMembers(ctx, conn, job.Target, len(rows))
 	if err != nil {
 		return err
 	}
-	unanswered := 0
+	failedChecks := 0
 	for _, row := range rows {
 		if time.Now().After(stop) {
 			break
 		}
 		var err error
-		if row.Placement.Presence != domain.PresenceIn || !listed(row.Placement.AccountID, row.Binding.Config) {
-			err = s.onPlacement(ctx, job.BusinessID, row.Placement.ID, func(v *visit) error { return v.verify(ctx, row.Binding.ID) })
+		if row.Placement.Presence != domain.PresenceIn || !hasAccess(row.Placement.AccountID, row.Binding.Config) {
+			err = s.withPlacement(ctx, job.BusinessID, row.Placement.ID, func(p *lockedPlacement) error {
+				return p.verify(ctx, row.Binding.ID)
+			})
 		}
-		switch failure := integration.FailureOf(err); {
+		failure := integration.FailureOf(err)
+		switch {
 		case err == nil:
-			unanswered = 0
+			failedChecks = 0
 		case failure.RetryAfter > 0:
 			job.NotBefore = time.Now().Add(failure.RetryAfter)
 			return s.enqueue(ctx, job)
 		case failure.Kind == integration.Broken:
 			return nil
 		case failure.Kind == integration.MerchantMustAct:
-			// One repair that is refused says nothing about the other accounts.
-			if job.Troubled = true; !errors.Is(err, errRepair) {
-				return s.placeTrouble(ctx, conn, job.Target, failure)
-			}
-			if err := s.placeTrouble(ctx, conn, job.Target, failure); err != nil {
+			job.Troubled = true
+			if err := s.raisePlaceAlert(ctx, conn, job.Target, failure); err != nil {
 				return err
 			}
+			// Only a refused repair lets the pass continue, since it says nothing about the other accounts.
+			if !errors.Is(err, errRepair) {
+				return nil
+			}
 		default:
-			s.Logger.WarnContext(ctx, "access could not be verified", "platform", job.Type, "grant_id", row.Binding.GrantID, "error", err)
-			if unanswered++; unanswered == giveUpAfter {
+			s.Logger.WarnContext(ctx, "access could not be verified",
+				"platform", job.Type, "grant_id", row.Binding.GrantID, "error", err)
+			failedChecks++
+			if failedChecks == maxFailedChecks {
 				return nil
 			}
 		}
 		job.After = row.Binding.ID
 	}
-	// A pass that ends without an answer has not shown that anything is mended.
-	job.Troubled = job.Troubled || unanswered == len(rows)
+	// If every check failed, nothing shows that the target works, so its alert stays.
+	job.Troubled = job.Troubled || failedChecks == len(rows)
 	job.NotBefore = time.Time{}
 	return s.enqueue(ctx, job)
 }
 
-// survey asks for a bulk listing. Where there is none to be had, nobody is listed.
-func (s *Service) survey(ctx context.Context, conn *ConnectionDetails, target string, calls int) (func(string, json.RawMessage) bool, error) {
+// listMembers fetches a target's member list. If there is none, the result accepts nobody.
+func (s *Service) listMembers(
+	ctx context.Context, conn *ConnectionDetails, target string, calls int,
+) (integration.HasAccess, error) {
 	nobody := func(string, json.RawMessage) bool { return false }
-	surveyor, ok := conn.Platform.(integration.Surveyor)
+	lister, ok := conn.Platform.(integration.MemberLister)
 	if !ok || calls < 2 {
 		return nobody, nil
 	}
-	bounded, cancel := context.WithTimeout(ctx, surveyTimeout)
+	bounded, cancel := context.WithTimeout(ctx, listMembersTimeout)
 	defer cancel()
-	listed, err := surveyor.Survey(bounded, conn.App, target, calls)
+	hasAccess, err := lister.ListMembers(bounded, conn.App, target, calls)
 	if err != nil {
-		return nobody, s.heed(ctx, conn, integration.FailureOf(err))
+		return nobody, s.recordFailure(ctx, conn, integration.FailureOf(err))
 	}
-	return listed, nil
+	return hasAccess, nil
 }
 
-// placeTrouble raises the alert for a target that cannot be checked, or with nil ends it.
-func (s *Service) placeTrouble(ctx context.Context, conn *ConnectionDetails, target string, failure *integration.Failure) error {
-	if failure != nil {
-		return errors.Join(s.DB.SetPlaceAlert(ctx, conn.BusinessID, conn.Type, target, failure.Message), s.raise(ctx, conn, failure))
-	}
-	return errors.Join(s.DB.SetPlaceAlert(ctx, conn.BusinessID, conn.Type, target, ""), s.DB.ClearConnectionAlert(ctx, conn.BusinessID, conn.Type, false))
+// raisePlaceAlert tells the merchant that a target cannot be checked.
+func (s *Service) raisePlaceAlert(
+	ctx context.Context, conn *ConnectionDetails, target string, failure *integration.Failure,
+) error {
+	return errors.Join(
+		s.DB.SetPlaceAlert(ctx, conn.BusinessID, conn.Type, target, failure.Message),
+		s.raiseAlert(ctx, conn, failure),
+	)
 }
 
-func (v *visit) verify(ctx context.Context, bindingID string) error {
-	for _, row := range v.rows {
+func (s *Service) clearPlaceAlert(ctx context.Context, conn *ConnectionDetails, target string) error {
+	return errors.Join(
+		s.DB.SetPlaceAlert(ctx, conn.BusinessID, conn.Type, target, ""),
+		s.DB.ClearConnectionAlert(ctx, conn.BusinessID, conn.Type, false),
+	)
+}
+
+// verify checks one delivered binding. If its access is gone, it repairs it or revokes the grant.
+func (p *lockedPlacement) verify(ctx context.Context, bindingID string) error {
+	for _, row := range p.rows {
 		b := row.Binding
-		if b.ID != bindingID || b.ReleasedAt != nil || b.Applied != b.Asked || row.Grant.At(v.Now()).Status != domain.GrantDelivered {
+		isApplied := b.ReleasedAt == nil && b.Applied == b.Asked
+		if b.ID != bindingID || !isApplied || row.Grant.At(p.Now()).Status != domain.GrantDelivered {
 			continue
 		}
-		order, err := v.order(ctx, row.Grant, b.Config)
+		req, err := p.accessRequest(ctx, row.Grant, b.Config)
 		if err != nil {
 			return err
 		}
 		var presence domain.Presence
-		err = v.call(ctx, func() (err error) {
-			presence, err = v.conn.Platform.Verify(ctx, order)
+		err = p.call(ctx, func() (err error) {
+			presence, err = p.conn.Platform.Verify(ctx, req)
 			return err
 		})
 		if err != nil {
 			return err
 		}
 		if presence != domain.PresenceOut {
-			return v.see(ctx, presence, v.placement.URL)
+			return p.savePresence(ctx, presence, p.placement.URL)
 		}
-		// The choice is the merchant's present one, not that of the day of delivery.
-		entitlements, err := v.DB.GetEntitlements(ctx, b.BusinessID, []string{row.Grant.EntitlementID})
+		// Use the entitlement's present drift setting, not the one stored in the binding.
+		entitlements, err := p.DB.GetEntitlements(ctx, b.BusinessID, []string{row.Grant.EntitlementID})
 		if err != nil {
 			return fmt.Errorf("load the entitlement: %w", err)
 		}
 		if len(entitlements) == 1 && integration.DecodeConfig[integration.Drift](entitlements[0].Config).Repairs() {
-			if err := v.give(ctx, row, true); err != nil {
+			if err := p.grantAccess(ctx, row, true); err != nil {
 				return errors.Join(errRepair, err)
 			}
 			return nil
 		}
-		if err := v.Lifecycle.RecordDrift(ctx, v.asPlatform(b.BusinessID, row.Grant.Type), b.GrantID); err != nil {
+		if err := p.Lifecycle.RecordDrift(ctx, p.asPlatform(b.BusinessID, row.Grant.Type), b.GrantID); err != nil {
 			return err
 		}
-		return v.DB.SetApplied(ctx, 0, b.BusinessID, []string{b.ID})
+		return p.DB.SetApplied(ctx, 0, b.BusinessID, []string{b.ID})
 	}
 	return nil
 }

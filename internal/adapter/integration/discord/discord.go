@@ -30,14 +30,14 @@ type Config struct {
 
 // Platform is the discord type.
 type Platform struct {
-	base  string
-	pacer integration.Pacer
+	base    string
+	limiter integration.RateLimiter
 }
 
 // New returns the adapter for the Discord at base.
 func New(base string, now domain.Clock) *Platform {
 	// Discord allows a bot 50 calls a second.
-	return &Platform{base: base, pacer: integration.Pacer{PerSecond: 35, Burst: 15, Now: now}}
+	return &Platform{base: base, limiter: integration.RateLimiter{PerSecond: 35, Burst: 15, Now: now}}
 }
 
 var snowflake = regexp.MustCompile(`^[0-9]{1,20}$`)
@@ -45,8 +45,10 @@ var snowflake = regexp.MustCompile(`^[0-9]{1,20}$`)
 // Configure implements [integration.Integration].
 func (*Platform) Configure(raw json.RawMessage) (json.RawMessage, domain.Problems) {
 	return integration.Configure(raw, func(c *Config, p *domain.Problems) {
-		c.GuildID, c.RoleID = strings.TrimSpace(c.GuildID), strings.TrimSpace(c.RoleID)
-		if p.Required("guild_id", c.GuildID, domain.MaxName); !snowflake.MatchString(c.GuildID) {
+		c.GuildID = strings.TrimSpace(c.GuildID)
+		c.RoleID = strings.TrimSpace(c.RoleID)
+		p.Required("guild_id", c.GuildID, domain.MaxName)
+		if !snowflake.MatchString(c.GuildID) {
 			p.Add("guild_id", "Use the server’s id, which is all digits.")
 		}
 		switch {
@@ -63,10 +65,10 @@ func (*Platform) Configure(raw json.RawMessage) (json.RawMessage, domain.Problem
 // Handover implements [integration.Integration].
 func (*Platform) Handover(json.RawMessage) domain.Handover { return domain.HandoverByPlatform }
 
-// Target implements [integration.Platform]. It is the server, since roles and membership depend on each other.
-func (*Platform) Target(conn *integration.App, raw json.RawMessage) (target string, problems domain.Problems) {
+// Target implements [integration.Platform]. The target is the server, since roles depend on membership.
+func (*Platform) Target(app *integration.App, raw json.RawMessage) (target string, problems domain.Problems) {
 	target = integration.DecodeConfig[Config](raw).GuildID
-	if _, ok := conn.Place(target); !ok {
+	if _, ok := app.Place(target); !ok {
 		problems.Add("guild_id", "This server is not connected. Add the bot to it on the Connections page.")
 	}
 	return target, problems
@@ -76,15 +78,21 @@ func (*Platform) Target(conn *integration.App, raw json.RawMessage) (target stri
 func (*Platform) Describe() integration.Description { return description }
 
 var description = integration.Description{
-	Type:     domain.TypeDiscord,
-	Label:    "Discord",
-	Summary:  "A place in your Discord server, with or without a role.",
-	OnRevoke: "The role is removed. With no role, the customer is removed from the server. Whatever they had before buying stays.",
-	Icon:     "messages-square",
-	Config:   Config{},
+	Type:    domain.TypeDiscord,
+	Label:   "Discord",
+	Summary: "A place in your Discord server, with or without a role.",
+	OnRevoke: "The role is removed. With no role, the customer is removed from the server. " +
+		"Whatever they had before buying stays.",
+	Icon:   "messages-square",
+	Config: Config{},
 	Fields: []integration.Field{
 		{Name: "guild_id", Label: "Server", Required: true},
-		{Name: "role_id", Label: "Role", Unset: "No role: membership alone", Hint: "It must be below the bot’s own role in Server Settings → Roles."},
+		{
+			Name:  "role_id",
+			Label: "Role",
+			Unset: "No role: membership alone",
+			Hint:  "It must be below the bot’s own role in Server Settings → Roles.",
+		},
 		integration.DriftField,
 	},
 	Wording: integration.Wording{
@@ -97,13 +105,22 @@ var description = integration.Description{
 }
 
 // Guide implements [integration.Platform].
-func (p *Platform) Guide(conn *integration.App) integration.Guide {
+func (p *Platform) Guide(app *integration.App) integration.Guide {
 	return integration.Guide{
 		Create: []integration.Step{
-			{Text: "Create an application in Discord’s developer portal.", LinkLabel: "Open the developer portal", Link: p.base + "/developers/applications"},
-			{Text: "Under OAuth2, add this redirect, and copy the client id and client secret.", CopyLabel: "Redirect", Copy: conn.CallbackURL},
+			{
+				Text:      "Create an application in Discord’s developer portal.",
+				LinkLabel: "Open the developer portal",
+				Link:      p.base + "/developers/applications",
+			},
+			{
+				Text:      "Under OAuth2, add this redirect, and copy the client id and client secret.",
+				CopyLabel: "Redirect",
+				Copy:      app.CallbackURL,
+			},
 			{Text: "Under Bot, reset the token and copy it. Turn on “Requires OAuth2 Code Grant”. " +
-				"For a large server also turn on “Server Members Intent”, which lets the hourly check read members in bulk."},
+				"For a large server also turn on “Server Members Intent”, " +
+				"which lets the hourly check read members in bulk."},
 		},
 		Credentials: []integration.Credential{
 			{Name: "client_id", Label: "Client id"},
@@ -113,7 +130,8 @@ func (p *Platform) Guide(conn *integration.App) integration.Guide {
 		Places: "servers",
 		Add: []integration.Step{
 			{
-				Text:      "Add the bot to a server that you manage. It asks for Manage Roles, Create Invite and Kick Members.",
+				Text: "Add the bot to a server that you manage. " +
+					"It asks for Manage Roles, Create Invite and Kick Members.",
 				CopyLabel: "Permissions", Copy: botPermissions,
 			},
 			{Text: "In Server Settings → Roles, drag the bot’s role above every role that you sell."},
@@ -123,54 +141,70 @@ func (p *Platform) Guide(conn *integration.App) integration.Guide {
 }
 
 // Check implements [integration.Platform].
-func (p *Platform) Check(ctx context.Context, conn *integration.App) error {
-	var app struct {
+func (p *Platform) Check(ctx context.Context, app *integration.App) error {
+	var application struct {
 		ID  string `json:"id"`
 		Bot user   `json:"bot"`
 	}
-	if _, err := p.asBot(conn).do(ctx, http.MethodGet, "/applications/@me", nil, &app); err != nil {
+	if _, err := p.asBot(app).do(ctx, http.MethodGet, "/applications/@me", nil, &application); err != nil {
 		return err
 	}
-	if app.ID != conn.Credentials["client_id"] {
-		return integration.Fail(integration.Broken, "discord_app_mismatch", "The bot token belongs to another application than the client id.",
+	if application.ID != app.Credentials["client_id"] {
+		return integration.Fail(integration.Broken, "discord_app_mismatch",
+			"The bot token belongs to another application than the client id.",
 			"Copy both from the same application.")
 	}
-	conn.AppID, conn.AppName = app.Bot.ID, app.Bot.Username
-	return integration.TokenFailure(p.Consent(conn).CheckSecret(ctx), nil)
+	app.AppID = application.Bot.ID
+	app.AppName = application.Bot.Username
+	return integration.TokenFailure(p.ConsentClient(app).CheckSecret(ctx), nil)
 }
 
-// Consent implements [integration.Consenter]. Discord documents no PKCE for this flow.
-func (p *Platform) Consent(conn *integration.App) oauthclient.Client {
+// ConsentClient implements [integration.CustomerOAuth]. Discord documents no PKCE for this flow.
+func (p *Platform) ConsentClient(app *integration.App) oauthclient.Client {
 	return oauthclient.Client{
 		Config: oauth2.Config{
-			ClientID: conn.Credentials["client_id"], ClientSecret: conn.Credentials["client_secret"], RedirectURL: conn.CallbackURL,
-			Scopes:   []string{"identify", "guilds.join"},
-			Endpoint: oauth2.Endpoint{AuthURL: p.base + "/oauth2/authorize", TokenURL: p.base + "/api/oauth2/token", AuthStyle: oauth2.AuthStyleInHeader},
+			ClientID:     app.Credentials["client_id"],
+			ClientSecret: app.Credentials["client_secret"],
+			RedirectURL:  app.CallbackURL,
+			Scopes:       []string{"identify", "guilds.join"},
+			Endpoint: oauth2.Endpoint{
+				AuthURL:   p.base + "/oauth2/authorize",
+				TokenURL:  p.base + "/api/oauth2/token",
+				AuthStyle: oauth2.AuthStyleInHeader,
+			},
 		},
 		Params: url.Values{"prompt": {"consent"}}, UserAgent: userAgent,
 	}
 }
 
-// Identify implements [integration.Consenter].
-func (p *Platform) Identify(ctx context.Context, _ *integration.App, reply oauthclient.Reply) (integration.Account, error) {
+// IdentifyAccount implements [integration.CustomerOAuth].
+func (p *Platform) IdentifyAccount(
+	ctx context.Context, _ *integration.App, reply oauthclient.Reply,
+) (integration.Account, error) {
 	var me user
 	_, err := client{p, "Bearer " + reply.Access}.do(ctx, http.MethodGet, "/users/@me", nil, &me)
 	return integration.Account{ID: me.ID, Name: me.Username, Token: reply.Token}, err
 }
 
-// Install implements [integration.Installer]. The second scope makes it a code
-// grant, whose token names the server.
-func (p *Platform) Install(conn *integration.App) oauthclient.Client {
-	app := p.Consent(conn)
-	app.Scopes, app.Params = []string{"bot", "identify"}, url.Values{"permissions": {botPermissions}}
-	return app
+// InstallClient implements [integration.Installer]. The identify scope makes the
+// flow a code grant, whose token response names the server.
+func (p *Platform) InstallClient(app *integration.App) oauthclient.Client {
+	config := p.ConsentClient(app)
+	config.Scopes = []string{"bot", "identify"}
+	config.Params = url.Values{"permissions": {botPermissions}}
+	return config
 }
 
-// Installed implements [integration.Installer]. The callback's own guild_id can be forged, and is ignored.
-func (*Platform) Installed(_ context.Context, _ *integration.App, reply oauthclient.Reply) ([]integration.Place, error) {
+// InstalledPlaces implements [integration.Installer]. It ignores the guild_id
+// in the callback's URL, which can be forged.
+func (*Platform) InstalledPlaces(
+	_ context.Context, _ *integration.App, reply oauthclient.Reply,
+) ([]integration.Place, error) {
 	var added guild
-	if reply.Field("guild", &added); added.ID == "" {
-		return nil, integration.Fail(integration.MerchantMustAct, "discord_no_server", "Discord did not say that the bot was added to a server.",
+	reply.Field("guild", &added)
+	if added.ID == "" {
+		return nil, integration.Fail(integration.MerchantMustAct, "discord_no_server",
+			"Discord did not say that the bot was added to a server.",
 			"Try again, and choose a server that you manage.")
 	}
 	return []integration.Place{{ID: added.ID, Name: added.Name, Kind: "Server"}}, nil

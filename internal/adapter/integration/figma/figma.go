@@ -52,7 +52,10 @@ var description = integration.Description{
 	Config: Config{},
 	Fields: []integration.Field{{
 		Name: "figma_file_id", Label: "File link", Required: true,
-		Hint: "Share the file so that anyone with the link can view, and paste the link or the file’s key. Change it here and every customer’s link follows.",
+		Hint: "Share the file so that anyone with the link can view, and paste the link or the file’s key. " +
+			"Change it here and every customer’s link follows.",
 	}},
-	Wording: integration.Wording{Open: "Open in Figma", Linked: "This link is yours alone. Duplicate the file to your drafts to edit it."},
+	Wording: integration.Wording{
+		Open: "Open in Figma", Linked: "This link is yours alone. Duplicate the file to your drafts to edit it.",
+	},
 }

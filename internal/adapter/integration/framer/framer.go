@@ -52,7 +52,11 @@ var description = integration.Description{
 	Config: Config{},
 	Fields: []integration.Field{{
 		Name: "framer_template_id", Label: "Remix link", Required: true,
-		Hint: "In Framer, choose File → Copy Remix Link. Its id alone works too. Change it here and every customer’s link follows.",
+		Hint: "In Framer, choose File → Copy Remix Link. Its id alone works too. " +
+			"Change it here and every customer’s link follows.",
 	}},
-	Wording: integration.Wording{Open: "Remix in Framer", Linked: "This link is yours alone. It makes a copy of the template in your Framer account."},
+	Wording: integration.Wording{
+		Open:   "Remix in Framer",
+		Linked: "This link is yours alone. It makes a copy of the template in your Framer account.",
+	},
 }

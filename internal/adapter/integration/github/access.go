@@ -15,11 +15,13 @@ import (
 const (
 	invitationLife = 7 * 24 * time.Hour
 	dailyCap       = 50
-	capPatience    = 25 * time.Hour
+	// maxRefusalPeriod is how long we retry an invitation that GitHub refuses without a reason.
+	maxRefusalPeriod = 25 * time.Hour
 	// olderOrgCap is the cap of an organisation that is over a month old.
 	olderOrgCap = 500
 
-	queued = "GitHub limits how many invitations go out in a day. Yours is in the queue and will be sent by itself."
+	queuedRemedy = "GitHub limits how many invitations go out in a day. " +
+		"Yours is in the queue and will be sent by itself."
 )
 
 // receipt is kept from our first change until the last grant ends.
@@ -32,124 +34,149 @@ type receipt struct {
 	RefusedAt time.Time `json:"refused_at,omitzero"`
 }
 
-// site is a repository or organisation under its present name, known to be within the App's reach.
-type site struct {
+// targetClient calls the API for one repository or organisation that the App is
+// known to have access to. It holds the target's present name.
+type targetClient struct {
 	client
 	id, name                     string
 	isOrg, isPersonal, isPrivate bool
 	permissions                  map[string]string
-	// login is the present name of the order's account, or "" if it is gone.
+	// login is the present name of the request's account, or "" if the account no longer exists.
 	login string
 }
 
-// reach finds a place, so that a later 404 means "no access" and not "no App".
-func (p *Platform) reach(ctx context.Context, conn *integration.App, id string) (site, error) {
-	place, ok := conn.Place(id)
+// openTarget checks that the App still has access to a place. A later 404 then
+// means that the customer has no access, and not that the App has lost its own.
+func (p *Platform) openTarget(ctx context.Context, app *integration.App, id string) (targetClient, error) {
+	place, ok := app.Place(id)
 	if !ok {
-		return site{}, errLost
+		return targetClient{}, errTargetMissing
 	}
 	var in struct {
 		installation
 		SuspendedAt *time.Time `json:"suspended_at"`
 	}
-	_, err := p.asApp(conn).do(ctx, http.MethodGet, "/app/installations/"+place.Ref, nil, &in)
-	at := site{client: p.asInstallation(conn, place.Ref), id: id, name: in.Account.Login, isOrg: place.Kind == kindOrganisation, permissions: in.Permissions}
+	_, err := p.asApp(app).do(ctx, http.MethodGet, "/app/installations/"+place.Ref, nil, &in)
+	t := targetClient{
+		client:      p.asInstallation(app, place.Ref),
+		id:          id,
+		name:        in.Account.Login,
+		isOrg:       place.Kind == kindOrganisation,
+		permissions: in.Permissions,
+	}
 	var repo repository
-	if err == nil && !at.isOrg {
-		// By id, since the old name of a renamed repository may now be another's.
-		if _, err = at.do(ctx, http.MethodGet, "/repositories/"+id, nil, &repo); errors.Is(err, errNotFound) {
-			_, err = at.do(ctx, http.MethodGet, "/repos/"+place.Name, nil, &repo)
+	if err == nil && !t.isOrg {
+		// Look it up by id, since the old name of a renamed repository may now belong to another.
+		_, err = t.do(ctx, http.MethodGet, "/repositories/"+id, nil, &repo)
+		if errors.Is(err, errNotFound) {
+			_, err = t.do(ctx, http.MethodGet, "/repos/"+place.Name, nil, &repo)
 		}
-		at.name, at.isPrivate, at.isPersonal = repo.FullName, repo.Private, repo.Owner.Type == "User"
+		t.name = repo.FullName
+		t.isPrivate = repo.Private
+		t.isPersonal = repo.Owner.Type == "User"
 	}
-	if errors.Is(err, errNotFound) || in.SuspendedAt != nil || (err == nil && !at.isOrg && repo.ID.String() != id) {
-		return at, errLost
+	if errors.Is(err, errNotFound) || in.SuspendedAt != nil || (err == nil && !t.isOrg && repo.ID.String() != id) {
+		return t, errTargetMissing
 	}
-	return at, err
+	return t, err
 }
 
-func (p *Platform) visit(ctx context.Context, o *integration.AccessRequest) (site, error) {
-	at, err := p.reach(ctx, o.Connection, o.Target)
+// openForAccount is [Platform.openTarget], and also looks up the account's present login.
+func (p *Platform) openForAccount(ctx context.Context, req *integration.AccessRequest) (targetClient, error) {
+	t, err := p.openTarget(ctx, req.Connection, req.Target)
 	if err != nil {
-		return at, err
+		return t, err
 	}
 	var user account
-	_, err = at.do(ctx, http.MethodGet, "/user/"+o.Account.ID, nil, &user)
-	at.login = user.Login
-	return at, unlessGone(err)
+	_, err = t.do(ctx, http.MethodGet, "/user/"+req.Account.ID, nil, &user)
+	t.login = user.Login
+	return t, ignoreNotFound(err)
 }
 
 // Grant implements [integration.Platform].
-func (p *Platform) Grant(ctx context.Context, o *integration.AccessRequest) (result integration.Result, err error) {
-	at, err := p.visit(ctx, o)
+func (p *Platform) Grant(ctx context.Context, req *integration.AccessRequest) (result integration.Result, err error) {
+	t, err := p.openForAccount(ctx, req)
+	if err != nil {
+		return result, err
+	}
 	switch {
-	case err != nil:
-	case at.login == "":
-		err = integration.Fail(integration.CustomerMustAct, "github_user_missing", "The customer’s GitHub account no longer exists.",
+	case t.login == "":
+		err = integration.Fail(integration.CustomerMustAct, "github_user_missing",
+			"The customer’s GitHub account no longer exists.",
 			"This GitHub account no longer exists. Connect another.")
-	case at.isOrg:
-		result, err = at.joinOrg(ctx, o)
+	case t.isOrg:
+		result, err = t.joinOrg(ctx, req)
 	default:
-		result, err = at.addCollaborator(ctx, o)
+		result, err = t.addCollaborator(ctx, req)
 	}
 	if errors.Is(err, errNotFound) {
-		err = errLost
+		err = errTargetMissing
 	}
 	return result, err
 }
 
 // Remove implements [integration.Platform].
-func (p *Platform) Remove(ctx context.Context, o *integration.AccessRequest) error {
-	given := integration.DecodeConfig[receipt](o.Receipt)
-	if !given.Given {
+func (p *Platform) Remove(ctx context.Context, req *integration.AccessRequest) error {
+	saved := integration.DecodeConfig[receipt](req.Receipt)
+	if !saved.Given {
 		return nil
 	}
-	at, err := p.visit(ctx, o)
-	switch {
-	case err != nil, at.login == "":
-	case !at.isOrg:
-		err = at.lowerCollaborator(ctx, o, given)
-	case len(o.Wanted) == 0:
-		err = at.leaveOrg(ctx)
-	}
-	if err != nil || len(o.Wanted) > 0 {
+	t, err := p.openForAccount(ctx, req)
+	if err != nil {
 		return err
 	}
-	return o.Save(ctx, receipt{})
+	switch {
+	case t.login == "":
+	case !t.isOrg:
+		err = t.lowerCollaborator(ctx, req, saved)
+	case len(req.Wanted) == 0:
+		err = t.leaveOrg(ctx)
+	}
+	if err != nil {
+		return err
+	}
+	if len(req.Wanted) > 0 {
+		return nil
+	}
+	return req.Save(ctx, receipt{})
 }
 
 // Verify implements [integration.Platform].
-func (p *Platform) Verify(ctx context.Context, o *integration.AccessRequest) (presence domain.Presence, err error) {
-	at, err := p.visit(ctx, o)
+func (p *Platform) Verify(ctx context.Context, req *integration.AccessRequest) (presence domain.Presence, err error) {
+	t, err := p.openForAccount(ctx, req)
 	switch {
 	case err != nil:
 		return "", err
-	case at.login == "":
+	case t.login == "":
 		return domain.PresenceOut, nil
-	case at.isOrg:
-		presence, _, err = at.inOrg(ctx)
+	case t.isOrg:
+		presence, _, err = t.inOrg(ctx)
 	default:
-		presence, err = at.inRepository(ctx, o)
+		presence, err = t.inRepository(ctx, req)
 	}
-	// An invitation that was never seen accepted, and whose time is up, has lapsed even if GitHub no longer lists it.
-	neverIn := o.Presence == domain.PresenceInvited || o.Presence == domain.PresenceLapsed
-	if presence == domain.PresenceOut && neverIn && o.Now().Sub(integration.DecodeConfig[receipt](o.Receipt).InvitedAt) >= invitationLife {
+	// If we never saw the invitation accepted and its time is up, it has expired, even if GitHub no longer lists it.
+	neverIn := req.Presence == domain.PresenceInvited || req.Presence == domain.PresenceLapsed
+	invitedAt := integration.DecodeConfig[receipt](req.Receipt).InvitedAt
+	if presence == domain.PresenceOut && neverIn && req.Now().Sub(invitedAt) >= invitationLife {
 		presence = domain.PresenceLapsed
 	}
 	return presence, err
 }
 
-// Survey implements [integration.Surveyor].
-func (p *Platform) Survey(ctx context.Context, conn *integration.App, target string, calls int) (func(string, json.RawMessage) bool, error) {
-	at, err := p.reach(ctx, conn, target)
+// ListMembers implements [integration.MemberLister].
+func (p *Platform) ListMembers(
+	ctx context.Context, app *integration.App, target string, calls int,
+) (integration.HasAccess, error) {
+	t, err := p.openTarget(ctx, app, target)
 	if err != nil {
 		return nil, err
 	}
-	path, listed := "/repos/"+at.name+"/collaborators", map[string]bool{}
-	if at.isOrg {
-		path = "/orgs/" + at.name + "/members"
+	path := "/repos/" + t.name + "/collaborators"
+	listed := map[string]bool{}
+	if t.isOrg {
+		path = "/orgs/" + t.name + "/members"
 	}
-	err = eachPage(ctx, at.client, path, func(page []account) bool {
+	err = eachPage(ctx, t.client, path, func(page []account) bool {
 		for _, user := range page {
 			listed[user.ID.String()] = true
 		}
@@ -160,53 +187,57 @@ func (p *Platform) Survey(ctx context.Context, conn *integration.App, target str
 }
 
 // invite makes a call that may send an invitation, within the daily cap.
-// GitHub's reply at the cap is not documented, so we count for ourselves.
-func (at site) invite(ctx context.Context, o *integration.AccessRequest, given receipt, put func() (invited bool, err error)) error {
-	quota := "github invitations " + at.id
-	sent, err := o.Uses(ctx, quota)
+// GitHub does not document its response at the cap, so we count the invitations ourselves.
+func (t targetClient) invite(
+	ctx context.Context, req *integration.AccessRequest, saved receipt, put func() (invited bool, err error),
+) error {
+	quota := "github invitations " + t.id
+	sent, err := req.Uses(ctx, quota)
 	if err != nil {
 		return err
 	}
 	limit := dailyCap
-	if at.isOrg && len(sent) >= limit {
+	if t.isOrg && len(sent) >= limit {
 		var org struct {
 			CreatedAt time.Time `json:"created_at"`
 		}
-		if _, err := at.do(ctx, http.MethodGet, "/orgs/"+at.name, nil, &org); err != nil {
+		if _, err := t.do(ctx, http.MethodGet, "/orgs/"+t.name, nil, &org); err != nil {
 			return err
 		}
-		if o.Now().After(org.CreatedAt.AddDate(0, 1, 0)) {
+		if req.Now().After(org.CreatedAt.AddDate(0, 1, 0)) {
 			limit = olderOrgCap
 		}
 	}
 	if len(sent) >= limit {
 		return &integration.Failure{
-			Code: "github_invitation_cap", Message: "Today’s invitations are used up.", Remedy: queued,
-			RetryAfter: sent[len(sent)-limit].Add(24*time.Hour + time.Minute).Sub(o.Now()),
+			Code: "github_invitation_cap", Message: "Today’s invitations are used up.", Remedy: queuedRemedy,
+			RetryAfter: sent[len(sent)-limit].Add(24*time.Hour + time.Minute).Sub(req.Now()),
 		}
 	}
-	refusedAt := cmp.Or(integration.DecodeConfig[receipt](o.Receipt).RefusedAt, o.Now())
-	given.Given, given.InvitedAt, given.RefusedAt = true, o.Now(), time.Time{}
-	if err := o.Save(ctx, given); err != nil {
+	refusedAt := cmp.Or(integration.DecodeConfig[receipt](req.Receipt).RefusedAt, req.Now())
+	saved.Given = true
+	saved.InvitedAt = req.Now()
+	saved.RefusedAt = time.Time{}
+	if err := req.Save(ctx, saved); err != nil {
 		return err
 	}
 	invited, err := put()
-	if invited || errors.Is(err, integration.ErrNoAnswer) {
-		return errors.Join(err, o.Use(ctx, quota))
+	if invited || errors.Is(err, integration.ErrNoResponse) {
+		return errors.Join(err, req.Use(ctx, quota))
 	}
-	// Invitations sent by hand fill the cap too. If that is the reason, a day lifts it.
-	if errors.Is(err, errUnexplained) && o.Now().Sub(refusedAt) <= capPatience {
-		given.RefusedAt = refusedAt
-		return cmp.Or(o.Save(ctx, given), error(errQueued))
+	// Invitations sent by hand also count toward the cap. If that is the cause, it ends within a day.
+	if errors.Is(err, errUnexplained) && req.Now().Sub(refusedAt) <= maxRefusalPeriod {
+		saved.RefusedAt = refusedAt
+		return cmp.Or(req.Save(ctx, saved), error(errQueued))
 	}
 	return err
 }
 
-func (at site) membershipPath() string { return "/orgs/" + at.name + "/memberships/" + at.login }
+func (t targetClient) membershipPath() string { return "/orgs/" + t.name + "/memberships/" + t.login }
 
-func (at site) inOrg(ctx context.Context) (presence domain.Presence, isOwner bool, err error) {
+func (t targetClient) inOrg(ctx context.Context) (presence domain.Presence, isOwner bool, err error) {
 	var found membership
-	_, err = at.do(ctx, http.MethodGet, at.membershipPath(), nil, &found)
+	_, err = t.do(ctx, http.MethodGet, t.membershipPath(), nil, &found)
 	switch {
 	case errors.Is(err, errNotFound):
 		return domain.PresenceOut, false, nil
@@ -219,27 +250,30 @@ func (at site) inOrg(ctx context.Context) (presence domain.Presence, isOwner boo
 }
 
 // joinOrg reads first, since the PUT would demote an owner.
-func (at site) joinOrg(ctx context.Context, o *integration.AccessRequest) (integration.Result, error) {
-	presence, _, err := at.inOrg(ctx)
+func (t targetClient) joinOrg(ctx context.Context, req *integration.AccessRequest) (integration.Result, error) {
+	presence, _, err := t.inOrg(ctx)
 	if presence == domain.PresenceOut {
 		presence = domain.PresenceInvited
-		err = at.invite(ctx, o, receipt{}, func() (bool, error) {
-			_, err := at.do(ctx, http.MethodPut, at.membershipPath(), map[string]string{"role": "member"}, nil)
+		err = t.invite(ctx, req, receipt{}, func() (bool, error) {
+			_, err := t.do(ctx, http.MethodPut, t.membershipPath(), map[string]string{"role": "member"}, nil)
 			return err == nil, err
 		})
 	}
 	if presence == domain.PresenceInvited {
-		return integration.Result{Presence: presence, URL: at.web + "/orgs/" + at.name + "/invitation"}, err
+		return integration.Result{Presence: presence, URL: t.web + "/orgs/" + t.name + "/invitation"}, err
 	}
-	return integration.Result{Presence: presence, URL: at.web + "/" + at.name}, err
+	return integration.Result{Presence: presence, URL: t.web + "/" + t.name}, err
 }
 
-// leaveOrg also cancels an invitation. It spares someone who has since been made an owner.
-func (at site) leaveOrg(ctx context.Context) error {
-	presence, isOwner, err := at.inOrg(ctx)
-	if err != nil || presence == domain.PresenceOut || isOwner {
+// leaveOrg also cancels an invitation. It does not remove someone who has since been made an owner.
+func (t targetClient) leaveOrg(ctx context.Context) error {
+	presence, isOwner, err := t.inOrg(ctx)
+	if err != nil {
 		return err
 	}
-	_, err = at.do(ctx, http.MethodDelete, at.membershipPath(), nil, nil)
-	return unlessGone(err)
+	if presence == domain.PresenceOut || isOwner {
+		return nil
+	}
+	_, err = t.do(ctx, http.MethodDelete, t.membershipPath(), nil, nil)
+	return ignoreNotFound(err)
 }

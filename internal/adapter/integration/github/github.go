@@ -28,7 +28,8 @@ type Config struct {
 // levels is the permissions, lowest first.
 var levels = []string{"pull", "triage", "push", "maintain", "admin"}
 
-// rank places a permission, under any of GitHub's names for it. It is -1 for none and for a custom role.
+// rank returns a permission's index in levels, under any of GitHub's names for
+// it. It is -1 for no permission and for a custom role.
 func rank(permission string) int {
 	return slices.Index(levels, strings.NewReplacer("read", "pull", "write", "push").Replace(permission))
 }
@@ -43,18 +44,19 @@ const (
 // Platform is the github type.
 type Platform struct {
 	web, api string
-	pacer    integration.Pacer
+	limiter  integration.RateLimiter
 	tokens   tokenCache
 }
 
 // New returns the adapter for the GitHub whose website is at base.
 func New(base string, now domain.Clock) *Platform {
 	api := base + "/api/v3" // GitHub Enterprise Server
-	if parsed, err := url.Parse(base); err == nil && (parsed.Host == "github.com" || strings.HasSuffix(parsed.Host, ".ghe.com")) {
+	parsed, err := url.Parse(base)
+	if err == nil && (parsed.Host == "github.com" || strings.HasSuffix(parsed.Host, ".ghe.com")) {
 		api = "https://api." + parsed.Host
 	}
 	// The secondary limit is 900 points a minute, and a write costs five.
-	return &Platform{web: base, api: api, pacer: integration.Pacer{PerSecond: 4, Burst: 100, Now: now}}
+	return &Platform{web: base, api: api, limiter: integration.RateLimiter{PerSecond: 4, Burst: 100, Now: now}}
 }
 
 var targetName = regexp.MustCompile(`^[\w-]{1,100}(/[\w.-]{1,100})?$`)
@@ -63,7 +65,8 @@ var targetName = regexp.MustCompile(`^[\w-]{1,100}(/[\w.-]{1,100})?$`)
 func (*Platform) Configure(raw json.RawMessage) (json.RawMessage, domain.Problems) {
 	return integration.Configure(raw, func(c *Config, p *domain.Problems) {
 		c.TargetID = strings.TrimSpace(c.TargetID)
-		if p.Required("target_id", c.TargetID, domain.MaxName); !targetName.MatchString(c.TargetID) {
+		p.Required("target_id", c.TargetID, domain.MaxName)
+		if !targetName.MatchString(c.TargetID) {
 			p.Add("target_id", "Use owner/repository, or the name of an organisation.")
 		}
 		if c.Permission == "" {
@@ -79,17 +82,18 @@ func (*Platform) Configure(raw json.RawMessage) (json.RawMessage, domain.Problem
 // Handover implements [integration.Integration].
 func (*Platform) Handover(json.RawMessage) domain.Handover { return domain.HandoverByPlatform }
 
-// Target implements [integration.Platform]. It is the numeric id, which outlasts a rename.
-func (*Platform) Target(conn *integration.App, raw json.RawMessage) (target string, problems domain.Problems) {
-	place, ok := placeNamed(conn, integration.DecodeConfig[Config](raw).TargetID)
+// Target implements [integration.Platform]. The target is the numeric id, which a rename does not change.
+func (*Platform) Target(app *integration.App, raw json.RawMessage) (target string, problems domain.Problems) {
+	place, ok := placeNamed(app, integration.DecodeConfig[Config](raw).TargetID)
 	if !ok {
-		problems.Add("target_id", "This repository or organisation is not connected. Add it on the Connections page, as one of its admins.")
+		problems.Add("target_id",
+			"This repository or organisation is not connected. Add it on the Connections page, as one of its admins.")
 	}
 	return place.ID, problems
 }
 
-func placeNamed(conn *integration.App, name string) (integration.Place, bool) {
-	for _, place := range conn.Places {
+func placeNamed(app *integration.App, name string) (integration.Place, bool) {
+	for _, place := range app.Places {
 		if strings.EqualFold(place.Name, name) {
 			return place, true
 		}
@@ -104,24 +108,33 @@ var description = integration.Description{
 	Type:    domain.TypeGitHub,
 	Label:   "GitHub",
 	Summary: "Access to a private repository, or membership of your organisation.",
-	OnRevoke: "The collaborator or member is removed and any open invitation cancelled. GitHub deletes their private fork, " +
-		"but clones stay with them, as does access that they had before or have through a team.",
+	OnRevoke: "The collaborator or member is removed and any open invitation cancelled. " +
+		"GitHub deletes their private fork, but clones stay with them, " +
+		"as does access that they had before or have through a team.",
 	Icon:   "git-branch",
 	Config: Config{},
 	Fields: []integration.Field{
 		{Name: "target_id", Label: "Repository or organisation", Required: true},
-		{Name: "permission", Label: "Permission", Kind: integration.FieldSelect, Hint: "For a repository. An organisation is joined as a member.", Options: []integration.Option{
-			{Value: "pull", Label: "Read (pull)"}, {Value: "triage", Label: "Triage"}, {Value: "push", Label: "Write (push)"},
-			{Value: "maintain", Label: "Maintain"}, {Value: "admin", Label: "Admin"},
-		}},
+		{
+			Name: "permission", Label: "Permission", Kind: integration.FieldSelect,
+			Hint: "For a repository. An organisation is joined as a member.",
+			Options: []integration.Option{
+				{Value: "pull", Label: "Read (pull)"},
+				{Value: "triage", Label: "Triage"},
+				{Value: "push", Label: "Write (push)"},
+				{Value: "maintain", Label: "Maintain"},
+				{Value: "admin", Label: "Admin"},
+			},
+		},
 		integration.DriftField,
 	},
 	Wording: integration.Wording{
-		Accept:  "Connect your GitHub account, and you will be invited.",
-		Open:    "Open on GitHub",
-		In:      "Your GitHub account has access.",
-		Invited: "GitHub has invited you. If you have not accepted yet, do so within 7 days. The organisation may require two-factor authentication.",
-		Lapsed:  "Your invitation lapsed before it was accepted.",
-		Renew:   "Send a new invitation",
+		Accept: "Connect your GitHub account, and you will be invited.",
+		Open:   "Open on GitHub",
+		In:     "Your GitHub account has access.",
+		Invited: "GitHub has invited you. If you have not accepted yet, do so within 7 days. " +
+			"The organisation may require two-factor authentication.",
+		Lapsed: "Your invitation lapsed before it was accepted.",
+		Renew:  "Send a new invitation",
 	},
 }

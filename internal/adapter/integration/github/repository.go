@@ -18,15 +18,17 @@ type invitation struct {
 	Expired     bool        `json:"expired"`
 }
 
-func (at site) collaboratorPath() string { return "/repos/" + at.name + "/collaborators/" + at.login }
-
-func (at site) invitationPath(in *invitation) string {
-	return "/repos/" + at.name + "/invitations/" + in.ID.String()
+func (t targetClient) collaboratorPath() string {
+	return "/repos/" + t.name + "/collaborators/" + t.login
 }
 
-// invitation returns the account's, or nil.
-func (at site) invitation(ctx context.Context, accountID string) (found *invitation, err error) {
-	err = eachPage(ctx, at.client, "/repos/"+at.name+"/invitations", func(page []invitation) bool {
+func (t targetClient) invitationPath(in *invitation) string {
+	return "/repos/" + t.name + "/invitations/" + in.ID.String()
+}
+
+// invitation returns the account's open invitation, or nil.
+func (t targetClient) invitation(ctx context.Context, accountID string) (found *invitation, err error) {
+	err = eachPage(ctx, t.client, "/repos/"+t.name+"/invitations", func(page []invitation) bool {
 		for i := range page {
 			if page[i].Invitee.ID.String() == accountID {
 				found = &page[i]
@@ -39,21 +41,21 @@ func (at site) invitation(ctx context.Context, accountID string) (found *invitat
 
 // level returns the account's highest permission by any route, or "" for none.
 // It asks twice, since a public repository gives everyone "read".
-func (at site) level(ctx context.Context) (string, error) {
-	if _, err := at.do(ctx, http.MethodGet, at.collaboratorPath(), nil, nil); err != nil {
-		return "", unlessGone(err)
+func (t targetClient) level(ctx context.Context) (string, error) {
+	if _, err := t.do(ctx, http.MethodGet, t.collaboratorPath(), nil, nil); err != nil {
+		return "", ignoreNotFound(err)
 	}
 	var found account
-	_, err := at.do(ctx, http.MethodGet, at.collaboratorPath()+"/permission", nil, &found)
+	_, err := t.do(ctx, http.MethodGet, t.collaboratorPath()+"/permission", nil, &found)
 	if err == nil && found.RoleName == "" {
 		err = errors.New("github sent a collaborator without a role")
 	}
 	return found.RoleName, err
 }
 
-// isDirect reports whether the account is a collaborator in its own right, and not only through the organisation.
-func (at site) isDirect(ctx context.Context, accountID string) (direct bool, err error) {
-	err = eachPage(ctx, at.client, "/repos/"+at.name+"/collaborators?affiliation=direct", func(page []account) bool {
+// isDirect reports whether the account is a direct collaborator, and not only one through the organisation.
+func (t targetClient) isDirect(ctx context.Context, accountID string) (direct bool, err error) {
+	err = eachPage(ctx, t.client, "/repos/"+t.name+"/collaborators?affiliation=direct", func(page []account) bool {
 		for _, user := range page {
 			direct = direct || user.ID.String() == accountID
 		}
@@ -62,28 +64,29 @@ func (at site) isDirect(ctx context.Context, accountID string) (direct bool, err
 	return direct, err
 }
 
-// highest is the rank that the live grants call for together, or -1.
-func (at site) highest(wanted []json.RawMessage) int {
+// highest returns the highest rank that any of the live grants needs, or -1.
+func (t targetClient) highest(wanted []json.RawMessage) int {
 	best := -1
 	for _, raw := range wanted {
 		best = max(best, rank(integration.DecodeConfig[Config](raw).Permission))
 	}
-	if at.isPersonal && best >= 0 {
+	if t.isPersonal && best >= 0 {
 		return rank("push")
 	}
 	return best
 }
 
 // put always names the permission, since GitHub's default is push.
-func (at site) put(ctx context.Context, level int) (invited bool, err error) {
-	answer, err := at.do(ctx, http.MethodPut, at.collaboratorPath(), map[string]string{"permission": levels[level]}, nil)
-	return answer.Status == http.StatusCreated, err
+func (t targetClient) put(ctx context.Context, level int) (invited bool, err error) {
+	body := map[string]string{"permission": levels[level]}
+	response, err := t.do(ctx, http.MethodPut, t.collaboratorPath(), body, nil)
+	return response.Status == http.StatusCreated, err
 }
 
-func (at site) reinvite(ctx context.Context, in *invitation, level int) error {
+func (t targetClient) reinvite(ctx context.Context, in *invitation, level int) error {
 	// Invitations call two of the levels by other names.
 	name := strings.NewReplacer("pull", "read", "push", "write").Replace(levels[level])
-	_, err := at.do(ctx, http.MethodPatch, at.invitationPath(in), map[string]string{"permissions": name}, nil)
+	_, err := t.do(ctx, http.MethodPatch, t.invitationPath(in), map[string]string{"permissions": name}, nil)
 	if errors.Is(err, errNotFound) {
 		return errors.New("the invitation was answered meanwhile")
 	}
@@ -91,31 +94,37 @@ func (at site) reinvite(ctx context.Context, in *invitation, level int) error {
 }
 
 // addCollaborator reads first, since the PUT would silently lower someone who has more.
-func (at site) addCollaborator(ctx context.Context, o *integration.AccessRequest) (integration.Result, error) {
-	given, want := integration.DecodeConfig[receipt](o.Receipt), at.highest(o.Wanted)
-	in := integration.Result{Presence: domain.PresenceIn, URL: at.web + "/" + at.name}
+func (t targetClient) addCollaborator(ctx context.Context, req *integration.AccessRequest) (integration.Result, error) {
+	saved := integration.DecodeConfig[receipt](req.Receipt)
+	want := t.highest(req.Wanted)
+	in := integration.Result{Presence: domain.PresenceIn, URL: t.web + "/" + t.name}
 	invited := integration.Result{Presence: domain.PresenceInvited, URL: in.URL + "/invitations"}
-	// The invitation comes first, so one that is accepted in between is seen by the next call.
-	open, err := at.invitation(ctx, o.Account.ID)
+	// Read the invitation first. If it is accepted in between, the next call sees the collaborator.
+	open, err := t.invitation(ctx, req.Account.ID)
 	if err != nil {
 		return in, err
 	}
-	held, err := at.level(ctx)
-	if isCustom := held != "" && rank(held) < 0; err != nil || isCustom || rank(held) >= want {
+	current, err := t.level(ctx)
+	if err != nil {
 		return in, err
 	}
-
-	if held != "" {
-		if direct, err := at.isDirect(ctx, o.Account.ID); err != nil {
-			return in, err
-		} else if direct && !given.Given {
-			given.Prior = held
-		}
-		given.Given = true
-		if err := o.Save(ctx, given); err != nil {
+	isCustom := current != "" && rank(current) < 0
+	if isCustom || rank(current) >= want {
+		return in, nil
+	}
+	if current != "" {
+		direct, err := t.isDirect(ctx, req.Account.ID)
+		if err != nil {
 			return in, err
 		}
-		if _, err := at.put(ctx, want); !errors.Is(err, errBelowBase) {
+		if direct && !saved.Given {
+			saved.Prior = current
+		}
+		saved.Given = true
+		if err := req.Save(ctx, saved); err != nil {
+			return in, err
+		}
+		if _, err := t.put(ctx, want); !errors.Is(err, errBelowBase) {
 			return in, err
 		}
 		return in, nil
@@ -125,24 +134,25 @@ func (at site) addCollaborator(ctx context.Context, o *integration.AccessRequest
 		if rank(open.Permissions) >= want {
 			return invited, nil
 		}
-		if !given.Given {
-			given = receipt{Given: true, Prior: open.Permissions, InvitedAt: o.Now()}
+		if !saved.Given {
+			saved = receipt{Given: true, Prior: open.Permissions, InvitedAt: req.Now()}
 		}
-		if err := o.Save(ctx, given); err != nil {
+		if err := req.Save(ctx, saved); err != nil {
 			return invited, err
 		}
-		return invited, at.reinvite(ctx, open, want)
+		return invited, t.reinvite(ctx, open, want)
 	}
 
 	result := in
-	err = at.invite(ctx, o, receipt{}, func() (sent bool, err error) {
+	err = t.invite(ctx, req, receipt{}, func() (sent bool, err error) {
 		if open != nil {
-			// What a PUT does to a lapsed invitation is not documented.
-			if _, err := at.do(ctx, http.MethodDelete, at.invitationPath(open), nil, nil); unlessGone(err) != nil {
+			// GitHub does not document what a PUT does to an expired invitation, so delete that first.
+			if _, err := t.do(ctx, http.MethodDelete, t.invitationPath(open), nil, nil); ignoreNotFound(err) != nil {
 				return false, err
 			}
 		}
-		if sent, err = at.put(ctx, want); sent {
+		sent, err = t.put(ctx, want)
+		if sent {
 			result = invited
 		}
 		return sent, err
@@ -150,42 +160,49 @@ func (at site) addCollaborator(ctx context.Context, o *integration.AccessRequest
 	return result, err
 }
 
-// lowerCollaborator brings the account down to what it had before or its other grants call for, or removes it.
-func (at site) lowerCollaborator(ctx context.Context, o *integration.AccessRequest, given receipt) error {
-	keep := max(at.highest(o.Wanted), rank(given.Prior))
-	open, err := at.invitation(ctx, o.Account.ID)
+// lowerCollaborator lowers the account to the permission that it had before or
+// that its other grants need. If there is neither, it removes the account.
+func (t targetClient) lowerCollaborator(ctx context.Context, req *integration.AccessRequest, saved receipt) error {
+	keep := max(t.highest(req.Wanted), rank(saved.Prior))
+	open, err := t.invitation(ctx, req.Account.ID)
+	if err != nil {
+		return err
+	}
 	switch {
-	case err != nil, open == nil:
+	case open == nil:
 	case keep < 0:
 		// Removing a collaborator does not cancel the invitation sent to them.
-		_, err = at.do(ctx, http.MethodDelete, at.invitationPath(open), nil, nil)
-		err = unlessGone(err)
+		_, err = t.do(ctx, http.MethodDelete, t.invitationPath(open), nil, nil)
+		err = ignoreNotFound(err)
 	case !open.Expired && rank(open.Permissions) > keep:
-		err = at.reinvite(ctx, open, keep)
+		err = t.reinvite(ctx, open, keep)
 	}
 	if err != nil {
 		return err
 	}
 	if keep >= 0 {
-		held, err := at.level(ctx)
-		if err != nil || rank(held) <= keep {
+		current, err := t.level(ctx)
+		if err != nil {
 			return err
 		}
-		if _, err := at.put(ctx, keep); !errors.Is(err, errBelowBase) {
+		if rank(current) <= keep {
+			return nil
+		}
+		if _, err := t.put(ctx, keep); !errors.Is(err, errBelowBase) {
 			return err
 		}
 	}
-	// Also after cancelling an invitation, which they may have accepted in between.
-	_, err = at.do(ctx, http.MethodDelete, at.collaboratorPath(), nil, nil)
-	return unlessGone(err)
+	// Do this after cancelling an invitation too, because they may have accepted it in between.
+	_, err = t.do(ctx, http.MethodDelete, t.collaboratorPath(), nil, nil)
+	return ignoreNotFound(err)
 }
 
-func (at site) inRepository(ctx context.Context, o *integration.AccessRequest) (domain.Presence, error) {
-	open, err := at.invitation(ctx, o.Account.ID)
+func (t targetClient) inRepository(ctx context.Context, req *integration.AccessRequest) (domain.Presence, error) {
+	open, err := t.invitation(ctx, req.Account.ID)
 	if err != nil {
 		return "", err
 	}
-	_, err = at.do(ctx, http.MethodGet, at.collaboratorPath(), nil, nil)
+	_, err = t.do(ctx, http.MethodGet, t.collaboratorPath(), nil, nil)
 	switch {
 	case err == nil:
 		return domain.PresenceIn, nil
@@ -197,7 +214,7 @@ func (at site) inRepository(ctx context.Context, o *integration.AccessRequest) (
 		return domain.PresenceInvited, nil
 	}
 	// The App may have lost the repository a moment ago, which gives the same 404.
-	if _, err := at.reach(ctx, o.Connection, o.Target); err != nil {
+	if _, err := t.openTarget(ctx, req.Connection, req.Target); err != nil {
 		return "", err
 	}
 	return domain.PresenceOut, nil

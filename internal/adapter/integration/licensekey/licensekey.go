@@ -55,7 +55,7 @@ func (c Config) Message() string {
 	return *c.ActivationMessage
 }
 
-// Generate returns a new key, behind the prefix if there is one.
+// Generate returns a new key, which starts with the prefix if there is one.
 func (c Config) Generate() string {
 	if c.Prefix == "" {
 		return Generate()
@@ -75,13 +75,16 @@ func (c Config) CertificateLifetime() time.Duration {
 var prefixPattern = regexp.MustCompile(`^([A-Za-z0-9][A-Za-z0-9_-]{0,19})?$`)
 
 // longestDuration is a hundred years in each unit.
-var longestDuration = map[domain.Interval]int32{domain.Day: 36500, domain.Week: 5200, domain.Month: 1200, domain.Year: 100}
+var longestDuration = map[domain.Interval]int32{
+	domain.Day: 36500, domain.Week: 5200, domain.Month: 1200, domain.Year: 100,
+}
 
 func (c *Config) check(p *domain.Problems) {
 	p.Range("activations_limit", c.ActivationsLimit, 1, math.MaxInt32)
 	p.Text("activation_message", c.Message(), domain.MaxMessage)
 	p.Range("certificate_days", c.CertificateDays, 1, 3650)
-	if c.Prefix = strings.TrimRight(strings.TrimSpace(c.Prefix), "-"); !prefixPattern.MatchString(c.Prefix) {
+	c.Prefix = strings.TrimRight(strings.TrimSpace(c.Prefix), "-")
+	if !prefixPattern.MatchString(c.Prefix) {
 		p.Add("key_prefix", "Use up to 20 letters, digits, dashes or underscores, starting with a letter or digit.")
 	}
 
@@ -136,7 +139,11 @@ var description = integration.Description{
 		{Name: "fulfillment_mode", Label: "Fulfilment", Kind: integration.FieldChoice, Options: []integration.Option{
 			{Value: string(Auto), Label: "Automatic", Hint: "A key is made and sent the moment the payment arrives."},
 			{Value: string(Manual), Label: "Manual", Hint: "The grant waits until you supply a key, here or by API."},
-			{Value: string(Pool), Label: "From a pool", Hint: "Each sale takes the next of the keys that you have loaded."},
+			{
+				Value: string(Pool),
+				Label: "From a pool",
+				Hint:  "Each sale takes the next of the keys that you have loaded.",
+			},
 		}},
 		{Name: "key_prefix", Label: "Key prefix", Hint: "Starts each key that is made here, as in PRO-7KQ2M-X94TB-…"},
 		{
@@ -147,12 +154,15 @@ var description = integration.Description{
 			Name: "duration_count", Label: "Valid for", Kind: integration.FieldNumber, Unset: "No expiry",
 			Hint: "Counted from the purchase. A subscription’s key lasts as long as the subscription.",
 		},
-		{Name: "duration_interval", Label: "Unit", Kind: integration.FieldSelect, UnitOf: "duration_count", Options: []integration.Option{
-			{Value: string(domain.Year), Label: "years"},
-			{Value: string(domain.Month), Label: "months"},
-			{Value: string(domain.Week), Label: "weeks"},
-			{Value: string(domain.Day), Label: "days"},
-		}},
+		{
+			Name: "duration_interval", Label: "Unit", Kind: integration.FieldSelect, UnitOf: "duration_count",
+			Options: []integration.Option{
+				{Value: string(domain.Year), Label: "years"},
+				{Value: string(domain.Month), Label: "months"},
+				{Value: string(domain.Week), Label: "weeks"},
+				{Value: string(domain.Day), Label: "days"},
+			},
+		},
 		{
 			Name: "certificate_days", Label: "Days offline", Kind: integration.FieldNumber, Unset: "30",
 			Hint: "How long an offline certificate lasts, if your software asks for one.",

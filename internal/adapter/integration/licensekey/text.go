@@ -18,9 +18,9 @@ const (
 	alphabet    = "0123456789ABCDEFGHJKMNPQRSTVWXYZ"
 	groups      = 5
 	groupLength = 5
-	// foldable is the length from which a key stays unguessable even when its
-	// separators and look-alike characters no longer count.
-	foldable = 16
+	// minLooseLength is the length from which a key stays unguessable even when its
+	// separators and look-alike characters are ignored.
+	minLooseLength = 16
 )
 
 // Generate returns a new key of 125 random bits, as five groups of five.
@@ -42,17 +42,17 @@ func Trim(key string) string {
 	return strings.TrimFunc(key, func(r rune) bool { return unicode.IsSpace(r) || unicode.Is(unicode.Cf, r) })
 }
 
-// Hashes returns what a key is found by: exactly as it is, and with the
-// differences that typing and pasting make taken out. An exact match wins, so
-// another vendor's keys that differ only in letter case stay distinct.
+// Hashes returns the two hashes that a key is looked up by. One is of its exact
+// text, and the other ignores the differences that typing and pasting cause. An exact
+// match wins, so another vendor's keys that differ only in letter case stay distinct.
 func Hashes(keyring *secrets.Keyring, key string) (exact, loose []byte) {
-	return keyring.MAC("license key", Trim(key)), keyring.MAC("loose license key", loosen(key))
+	return keyring.MAC("license key", Trim(key)), keyring.MAC("loose license key", normalize(key))
 }
 
 var lookalikes = strings.NewReplacer("-", "", "O", "0", "I", "1", "L", "1")
 
-// loosen decides the stored loose hashes, so changing it needs a migration.
-func loosen(key string) string {
+// normalize decides the stored loose hashes, so changing it needs a migration.
+func normalize(key string) string {
 	key = strings.Map(func(r rune) rune {
 		switch {
 		case unicode.IsSpace(r), unicode.Is(unicode.Cf, r):
@@ -64,8 +64,9 @@ func loosen(key string) string {
 		}
 	}, norm.NFKC.String(key))
 	key = strings.Trim(key, "\"'`“”‘’«»<>()[].,;:")
-	if folded := lookalikes.Replace(key); len(folded) >= foldable {
-		return folded
+	normalized := lookalikes.Replace(key)
+	if len(normalized) >= minLooseLength {
+		return normalized
 	}
 	return key
 }

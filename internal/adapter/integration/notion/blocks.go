@@ -25,9 +25,11 @@ const (
 	maxUpload = 20 << 20
 )
 
-// uncopyable names the blocks that the API can read and cannot make.
+// uncopyable names the blocks that the API can read but cannot create.
 var uncopyable = map[string]string{
-	"unsupported": "buttons, forms or other blocks that Notion’s API does not offer", "meeting_notes": "meeting notes", "transcription": "meeting notes",
+	"unsupported":   "buttons, forms or other blocks that Notion’s API does not offer",
+	"meeting_notes": "meeting notes",
+	"transcription": "meeting notes",
 }
 
 // draft is a block ready to be sent.
@@ -35,9 +37,9 @@ type draft struct {
 	block object
 	// inside is the task that copies its children, if it has any left.
 	inside task
-	// dangling is set when it mentions a page that has no copy yet.
+	// dangling is set when the block mentions a page that has no copy yet.
 	dangling bool
-	// costly took calls of its own to prepare, and so ends a batch.
+	// costly is set when preparing the block took extra API calls. Such a block ends a batch.
 	costly bool
 }
 
@@ -45,35 +47,39 @@ func blockOf(kind string, content object) object { return object{"type": kind, k
 
 func plain(text string) object { return object{"type": "text", "text": object{"content": text}} }
 
-// leftOut stands where something could not be copied, so that nothing goes missing unseen.
-func leftOut(kind string) object {
+// placeholder replaces something that could not be copied, so that the customer sees what is missing.
+func placeholder(kind string) object {
 	note := plain("[Something here could not be copied: " + strings.ReplaceAll(kind, "_", " ") + "]")
 	return blockOf("paragraph", object{"rich_text": []object{note}, "color": "gray"})
 }
 
 func (c *copier) draft(ctx context.Context, source object) (d draft, err error) {
 	if kind := source.text("type"); uncopyable[kind] != "" {
-		return draft{block: leftOut(cmp.Or(source.content().text("block_type"), kind))}, nil
+		return draft{block: placeholder(cmp.Or(source.content().text("block_type"), kind))}, nil
 	}
 	kind, content := c.convert(source, &d.dangling)
 	if source["has_children"] == true {
 		d.inside.Kind = taskBlocks
 	}
 	if icon := content.at("icon"); icon != nil {
-		if content["icon"], err = c.asset(ctx, icon); content.at("icon") == nil {
+		content["icon"], err = c.asset(ctx, icon)
+		if content.at("icon") == nil {
 			delete(content, "icon")
 		}
 	}
 	switch {
 	case content.text("type") == "file":
 		var file object
-		if file, err = c.asset(ctx, content); file == nil {
-			return draft{block: leftOut("a file that is too large"), costly: true}, err
+		file, err = c.asset(ctx, content)
+		if file == nil {
+			return draft{block: placeholder("a file that is too large"), costly: true}, err
 		}
 		delete(content, "file")
-		content["type"], content["file_upload"], d.costly = "file_upload", file["file_upload"], true
+		content["type"] = "file_upload"
+		content["file_upload"] = file["file_upload"]
+		d.costly = true
 	case kind == "table" || kind == "column_list":
-		// These cannot be made empty. A table starts with its first row, and each column with a filler.
+		// These cannot be created empty. A table starts with its first row, and each column with a filler block.
 		var inside page
 		inside, err = c.from.children(ctx, source.text("id"), "")
 		var children []object
@@ -84,9 +90,11 @@ func (c *copier) draft(ctx context.Context, source object) (d draft, err error) 
 				d.inside = task{Kind: taskBlocks, Skip: 1, Made: 1}
 				break
 			}
-			childContent["children"], d.inside.Kind = []object{blockOf("paragraph", object{"rich_text": []object{}})}, taskColumns
+			childContent["children"] = []object{blockOf("paragraph", object{"rich_text": []object{}})}
+			d.inside.Kind = taskColumns
 		}
-		content["children"], d.costly = children, true
+		content["children"] = children
+		d.costly = true
 	}
 	d.block = blockOf(kind, content)
 	return d, err
@@ -94,7 +102,8 @@ func (c *copier) draft(ctx context.Context, source object) (d draft, err error) 
 
 // convert turns a block as it is read into one that can be written.
 func (c *copier) convert(source object, dangling *bool) (kind string, content object) {
-	kind, content = source.text("type"), object{}
+	kind = source.text("type")
+	content = object{}
 	for key, value := range source.content() {
 		switch {
 		case value == nil || key == "list_start_index" || key == "list_format":
@@ -113,7 +122,7 @@ func (c *copier) convert(source object, dangling *bool) (kind string, content ob
 	}
 	switch kind {
 	case "link_to_page":
-		// As a mention, which unlike this block can be pointed at a copy later.
+		// Write it as a mention, which unlike this block can be changed later to point at the copy.
 		target := strings.TrimSuffix(content.text("type"), "_id")
 		mention := object{
 			"type": "mention", "plain_text": "[A link to a page outside the template]",
@@ -125,30 +134,34 @@ func (c *copier) convert(source object, dangling *bool) (kind string, content ob
 	case "template":
 		return "toggle", content
 	case "synced_block":
-		// Its original may be out of the customer's reach, so each becomes one of its own.
+		// The customer may have no access to the original, so each copy becomes an original.
 		return kind, object{"synced_from": nil}
 	}
 	return kind, content
 }
 
-// richText keeps the formatting, and none of the merchant's ids.
+// richText converts rich text for the copy. It keeps the formatting and drops the merchant's ids.
 func (c *copier) richText(pieces []object, dangling *bool) []object {
 	out := []object{}
 	for i, piece := range pieces {
 		if len(out) >= maxPieces-10 && len(pieces)-i > 10 {
 			return append(out, split(plainText(pieces[i:]), nil, nil)...)
 		}
-		style, mention := piece["annotations"], piece.at("mention")
+		style := piece["annotations"]
+		mention := piece.at("mention")
 		kept := object{"type": piece.text("type"), piece.text("type"): piece.content()}
-		switch kind := mention.text("type"); {
+		kind := mention.text("type")
+		switch {
 		case piece.text("type") == "equation" || kind == "date":
 		case (kind == "page" || kind == "database") && c.Copies[mention.content().text("id")] != "":
 			kept["mention"] = object{"type": kind, kind: object{"id": c.Copies[mention.content().text("id")]}}
 		default:
-			link := cmp.Or(piece.at("text").at("link").text("url"), mention.content().text("url"), mention.content().text("href"))
+			link := cmp.Or(piece.at("text").at("link").text("url"), mention.content().text("url"),
+				mention.content().text("href"))
 			if strings.HasPrefix(link, "/") {
 				link = c.Copies[pageID(link)]
-				if *dangling = *dangling || link == ""; link != "" {
+				*dangling = *dangling || link == ""
+				if link != "" {
 					link = "https://www.notion.so/" + strings.ReplaceAll(link, "-", "")
 				}
 			}
@@ -208,8 +221,8 @@ func titleOnly(page object) object {
 	return object{"title": object{"title": append([]object{}, split(titleOf(page), nil, nil)...)}}
 }
 
-// decorate gives body the icon and cover of source.
-func (c *copier) decorate(ctx context.Context, source, body object) error {
+// copyIconAndCover gives body the icon and cover of source.
+func (c *copier) copyIconAndCover(ctx context.Context, source, body object) error {
 	for _, key := range []string{"icon", "cover"} {
 		asset, err := c.asset(ctx, source.at(key))
 		if err != nil {
@@ -222,9 +235,10 @@ func (c *copier) decorate(ctx context.Context, source, body object) error {
 	return nil
 }
 
-// asset returns an icon, cover or file as the customer's workspace can take it, or nil.
+// asset returns an icon, cover or file in a form that the customer's workspace accepts, or nil.
 func (c *copier) asset(ctx context.Context, source object) (object, error) {
-	switch kind := source.text("type"); kind {
+	kind := source.text("type")
+	switch kind {
 	case "":
 		return nil, nil
 	case "custom_emoji":
@@ -256,19 +270,22 @@ func (c *copier) upload(ctx context.Context, link string) (string, error) {
 	case len(file.Body) > maxUpload:
 		return "", nil
 	}
-	name, contentType := path.Base(parsed.Path), cmp.Or(file.Header.Get("Content-Type"), "application/octet-stream")
+	name := path.Base(parsed.Path)
+	contentType := cmp.Or(file.Header.Get("Content-Type"), "application/octet-stream")
 	var body bytes.Buffer
 	writer := multipart.NewWriter(&body)
 	// Writes to a buffer cannot fail.
 	part, _ := writer.CreatePart(textproto.MIMEHeader{
-		"Content-Disposition": {mime.FormatMediaType("form-data", map[string]string{"name": "file", "filename": name})}, "Content-Type": {contentType},
+		"Content-Disposition": {mime.FormatMediaType("form-data", map[string]string{"name": "file", "filename": name})},
+		"Content-Type":        {contentType},
 	})
 	_, _ = part.Write(file.Body)
 	_ = writer.Close()
 
 	made, err := c.to.create(ctx, "/file_uploads", object{"filename": name, "content_type": contentType})
 	if err == nil {
-		err = c.to.do(ctx, http.MethodPost, "/file_uploads/"+made.text("id")+"/send", form{writer.FormDataContentType(), body.Bytes()}, nil)
+		err = c.to.do(ctx, http.MethodPost, "/file_uploads/"+made.text("id")+"/send",
+			form{writer.FormDataContentType(), body.Bytes()}, nil)
 	}
 	if isInvalid(err) {
 		return "", nil

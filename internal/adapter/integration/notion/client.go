@@ -17,15 +17,15 @@ const apiVersion = "2025-09-03"
 // object is JSON that is passed through, so that fields unknown to us survive.
 type object map[string]any
 
-func (o object) text(key string) string {
-	text, _ := o[key].(string)
+func (req object) text(key string) string {
+	text, _ := req[key].(string)
 	return text
 }
 
-func (o object) at(key string) object { return asObject(o[key]) }
+func (req object) at(key string) object { return asObject(req[key]) }
 
-func (o object) list(key string) []object {
-	items, _ := o[key].([]any)
+func (req object) list(key string) []object {
+	items, _ := req[key].([]any)
 	list := make([]object, len(items))
 	for i, item := range items {
 		list[i] = asObject(item)
@@ -33,15 +33,15 @@ func (o object) list(key string) []object {
 	return list
 }
 
-// content is the part that an object's type names.
-func (o object) content() object { return o.at(o.text("type")) }
+// content returns the field whose name is the object's type.
+func (req object) content() object { return req.at(req.text("type")) }
 
 func asObject(value any) object {
-	if o, ok := value.(object); ok {
-		return o
+	if req, ok := value.(object); ok {
+		return req
 	}
-	o, _ := value.(map[string]any)
-	return o
+	req, _ := value.(map[string]any)
+	return req
 }
 
 type page struct {
@@ -50,13 +50,17 @@ type page struct {
 	Next string `json:"next_cursor"`
 }
 
-// The refusals that callers know by identity.
+// The errors that callers match with errors.Is.
 var (
-	errTemplateGone = integration.Fail(integration.MerchantMustAct, "notion_template_missing", "The template, or a part of it, is not shared with the integration.",
+	errTemplateGone = integration.Fail(integration.MerchantMustAct, "notion_template_missing",
+		"The template, or a part of it, is not shared with the integration.",
 		"Choose its page again on the Connections page, then retry.")
-	errCopyGone = integration.Fail(integration.CustomerMustAct, "notion_copy_refused", "The customer’s workspace refused the copy, or it was deleted half way.",
-		"Your workspace would not take the copy. Connect Notion again to start afresh, in another workspace if this one is full.")
-	errWorkspaceRefused = integration.Fail(integration.Broken, "notion_token_refused", "Notion no longer lets the integration into your workspace.",
+	errCopyGone = integration.Fail(integration.CustomerMustAct, "notion_copy_refused",
+		"The customer’s workspace refused the copy, or it was deleted half way.",
+		"Your workspace would not take the copy. "+
+			"Connect Notion again to start afresh, in another workspace if this one is full.")
+	errWorkspaceRefused = integration.Fail(integration.Broken, "notion_token_refused",
+		"Notion no longer lets the integration into your workspace.",
 		"Choose your template pages again on the Connections page.")
 )
 
@@ -69,21 +73,21 @@ type client struct {
 	*Platform
 	token func() string
 	renew func(context.Context) error
-	// refused is a token that is dead for good, and gone an object out of reach.
+	// refused is returned when the token cannot be renewed, and gone when the token has no access to an object.
 	refused, gone *integration.Failure
 }
 
-func (p *Platform) asMerchant(conn *integration.App) client {
-	place, _ := conn.Place(workspace)
+func (p *Platform) asMerchant(app *integration.App) client {
+	place, _ := app.Place(workspace)
 	return client{p, func() string { return place.Token.Access }, func(ctx context.Context) (err error) {
-		place.Token, err = conn.RenewPlace(ctx, place, p.Consent(conn))
+		place.Token, err = app.RenewPlace(ctx, place, p.ConsentClient(app))
 		return integration.TokenFailure(err, errWorkspaceRefused)
 	}, errWorkspaceRefused, errTemplateGone}
 }
 
-func (p *Platform) asCustomer(o *integration.AccessRequest) client {
-	return client{p, func() string { return o.Account.Token.Access }, func(ctx context.Context) error {
-		return o.RenewToken(ctx, p.Consent(o.Connection))
+func (p *Platform) asCustomer(req *integration.AccessRequest) client {
+	return client{p, func() string { return req.Account.Token.Access }, func(ctx context.Context) error {
+		return req.RenewToken(ctx, p.ConsentClient(req.Connection))
 	}, integration.ErrConsentNeeded, errCopyGone}
 }
 
@@ -95,23 +99,23 @@ type form struct {
 
 func (c client) do(ctx context.Context, method, path string, body, out any) error {
 	for renewed := false; ; renewed = true {
-		if err := c.pacer.Wait(ctx, c.token()); err != nil {
+		if err := c.limiter.Wait(ctx, c.token()); err != nil {
 			return err
 		}
-		request := integration.Request{Method: method, URL: c.base + "/v1" + path, Body: body, Header: map[string]string{
-			"Authorization": "Bearer " + c.token(), "Notion-Version": apiVersion,
-		}}
+		header := map[string]string{"Authorization": "Bearer " + c.token(), "Notion-Version": apiVersion}
+		request := integration.Request{Method: method, URL: c.base + "/v1" + path, Body: body, Header: header}
 		if upload, ok := body.(form); ok {
-			request.Body, request.Header["Content-Type"] = upload.body, upload.contentType
+			request.Body = upload.body
+			request.Header["Content-Type"] = upload.contentType
 		}
-		answer, err := integration.Call(ctx, request)
+		response, err := integration.Call(ctx, request)
 		switch {
 		case err != nil:
 			return err
-		case answer.OK():
-			return answer.Decode(out)
-		case answer.Status != http.StatusUnauthorized:
-			return c.refusalOf(answer)
+		case response.OK():
+			return response.Decode(out)
+		case response.Status != http.StatusUnauthorized:
+			return c.errorOf(response)
 		case renewed:
 			return c.refused
 		}
@@ -121,20 +125,25 @@ func (c client) do(ctx context.Context, method, path string, body, out any) erro
 	}
 }
 
-func (c client) refusalOf(answer integration.Response) error {
-	var refusal struct{ Code, Message string }
-	_ = json.Unmarshal(answer.Body, &refusal)
-	switch answer.Status {
+func (c client) errorOf(response integration.Response) error {
+	var apiError struct{ Code, Message string }
+	_ = json.Unmarshal(response.Body, &apiError)
+	switch response.Status {
 	case http.StatusTooManyRequests:
-		// The limit is that of one token, so other copies go on.
-		return &integration.Failure{Code: "rate_limited", Message: "Notion asked us to slow down.", RetryAfter: max(answer.Seconds("Retry-After"), time.Second)}
+		// The limit applies to one token, so the copies of other customers continue.
+		return &integration.Failure{
+			Code:       "rate_limited",
+			Message:    "Notion asked us to slow down.",
+			RetryAfter: max(response.Seconds("Retry-After"), time.Second),
+		}
 	case http.StatusForbidden, http.StatusNotFound:
 		return c.gone
 	case http.StatusBadRequest, http.StatusRequestEntityTooLarge:
-		return integration.Fail(integration.Permanent, codeInvalid, "Notion refused a part of the template: "+refusal.Message,
+		return integration.Fail(integration.Permanent, codeInvalid,
+			"Notion refused a part of the template: "+apiError.Message,
 			"Simplify that part, or deliver a duplicate link instead. Then retry.")
 	default:
-		return fmt.Errorf("notion answered %d %s", answer.Status, refusal.Code)
+		return fmt.Errorf("notion answered %d %s", response.Status, apiError.Code)
 	}
 }
 
@@ -144,7 +153,8 @@ func (c client) get(ctx context.Context, path string) (found object, err error) 
 }
 
 func (c client) create(ctx context.Context, path string, body object) (made object, err error) {
-	if err = c.do(ctx, http.MethodPost, path, body, &made); err == nil && made.text("id") == "" {
+	err = c.do(ctx, http.MethodPost, path, body, &made)
+	if err == nil && made.text("id") == "" {
 		err = errors.New("notion's answer has no id")
 	}
 	return made, err
@@ -163,15 +173,18 @@ func (c client) children(ctx context.Context, id, cursor string) (found page, er
 }
 
 func (c client) rows(ctx context.Context, id, cursor string) (page, error) {
-	return c.query(ctx, "/data_sources/"+id+"/query", cursor, object{"sorts": []object{{"timestamp": "created_time", "direction": "ascending"}}})
+	oldestFirst := object{"timestamp": "created_time", "direction": "ascending"}
+	return c.query(ctx, "/data_sources/"+id+"/query", cursor, object{"sorts": []object{oldestFirst}})
 }
 
 func (c client) search(ctx context.Context, title, cursor string) (page, error) {
-	return c.query(ctx, "/search", cursor, object{"query": title, "filter": object{"property": "object", "value": "page"}})
+	onlyPages := object{"property": "object", "value": "page"}
+	return c.query(ctx, "/search", cursor, object{"query": title, "filter": onlyPages})
 }
 
 func (c client) query(ctx context.Context, path, cursor string, body object) (found page, err error) {
-	if body["page_size"] = 100; cursor != "" {
+	body["page_size"] = 100
+	if cursor != "" {
 		body["start_cursor"] = cursor
 	}
 	err = c.do(ctx, http.MethodPost, path, body, &found)
@@ -180,10 +193,12 @@ func (c client) query(ctx context.Context, path, cursor string, body object) (fo
 
 func (list lister) all(ctx context.Context, id string) (all []object, err error) {
 	for found := (page{}); ; {
-		if found, err = list(ctx, id, found.Next); err != nil {
+		found, err = list(ctx, id, found.Next)
+		if err != nil {
 			return nil, err
 		}
-		if all = append(all, found.Results...); found.Next == "" {
+		all = append(all, found.Results...)
+		if found.Next == "" {
 			return all, nil
 		}
 	}

@@ -13,18 +13,18 @@ import (
 	"github.com/grantline/grantline/internal/infra/oauthclient"
 )
 
-// slice is how long one call of Grant goes on starting new steps.
-const slice = 8 * time.Second
+// grantTimeBudget is how long one call of Grant keeps starting new steps.
+const grantTimeBudget = 8 * time.Second
 
-// receipt is the checkpoint of a copy. Notion's writes cannot safely be
-// repeated, so each is announced here first, and a copy that resumes with
-// Writing set looks for what the write made before it tries again.
+// receipt is the checkpoint of a copy. Notion's writes cannot safely be repeated,
+// so Writing is saved before each one. A copy that resumes with Writing set first
+// looks for what that write created, and repeats it only if it finds nothing.
 type receipt struct {
-	// Consent and Template say which copy this is.
-	Consent  time.Time `json:"consent"`
-	Template string    `json:"template"`
-	URL      string    `json:"url,omitempty"`
-	Writing  bool      `json:"writing,omitempty"`
+	// ConsentedAt and Template say which copy this is.
+	ConsentedAt time.Time `json:"consent"`
+	Template    string    `json:"template"`
+	URL         string    `json:"url,omitempty"`
+	Writing     bool      `json:"writing,omitempty"`
 	// Tasks is what is left to do, in order, and Relinks the blocks to revisit at the end.
 	Tasks   []task `json:"tasks,omitempty"`
 	Relinks []task `json:"relinks,omitempty"`
@@ -37,7 +37,7 @@ const (
 	taskRoot    = "root"
 	taskBlocks  = "blocks"
 	taskColumns = "columns"
-	// taskHoist is a page or database inside a block. The API can make one only directly under a page.
+	// taskHoist moves a page or database out of a block. The API can create one only directly under a page.
 	taskHoist   = "hoist"
 	taskSources = "sources"
 	taskRows    = "rows"
@@ -49,7 +49,7 @@ type task struct {
 	Kind string `json:"kind"`
 	From string `json:"from"`
 	To   string `json:"to,omitempty"`
-	// Page is the copied page that To is, or is on.
+	// Page is the copied page that contains To, or To itself if that is a page.
 	Page string `json:"page,omitempty"`
 	// Cursor and Skip are how far From has been read.
 	Cursor string `json:"cursor,omitempty"`
@@ -58,13 +58,13 @@ type task struct {
 	Made int `json:"made,omitempty"`
 	// Singly sends one block at a time, to find the one that Notion refuses.
 	Singly bool `json:"singly,omitempty"`
-	// Filler is the block that a column had to be born with.
+	// Filler is the empty block that a column was created with, since a column cannot be empty.
 	Filler string `json:"filler,omitempty"`
 }
 
 type copier struct {
 	receipt
-	order    *integration.AccessRequest
+	req      *integration.AccessRequest
 	from, to client
 	// read holds the page of a list that the last step worked on.
 	readKey string
@@ -72,17 +72,24 @@ type copier struct {
 }
 
 // Grant implements [integration.Platform].
-func (p *Platform) Grant(ctx context.Context, o *integration.AccessRequest) (integration.Result, error) {
-	c := &copier{receipt: integration.DecodeConfig[receipt](o.Receipt), order: o, from: p.asMerchant(o.Connection), to: p.asCustomer(o)}
-	template := pageID(integration.DecodeConfig[Config](o.Config).TemplateID)
-	if !c.Consent.Equal(o.Account.LinkedAt) || c.Template != template {
-		c.receipt = receipt{Consent: o.Account.LinkedAt, Template: template, Tasks: []task{{Kind: taskRoot, From: template}}}
+func (p *Platform) Grant(ctx context.Context, req *integration.AccessRequest) (integration.Result, error) {
+	c := &copier{
+		receipt: integration.DecodeConfig[receipt](req.Receipt),
+		req:     req,
+		from:    p.asMerchant(req.Connection),
+		to:      p.asCustomer(req),
+	}
+	template := pageID(integration.DecodeConfig[Config](req.Config).TemplateID)
+	if !c.ConsentedAt.Equal(req.Account.LinkedAt) || c.Template != template {
+		c.receipt = receipt{
+			ConsentedAt: req.Account.LinkedAt, Template: template, Tasks: []task{{Kind: taskRoot, From: template}},
+		}
 	}
 	if c.Copies == nil {
 		c.Copies = map[string]string{}
 	}
-	for stop := time.Now().Add(slice); len(c.Tasks) > 0; {
-		if o.Account.Token.Access == "" {
+	for stop := time.Now().Add(grantTimeBudget); len(c.Tasks) > 0; {
+		if req.Account.Token.Access == "" {
 			return integration.Result{}, integration.ErrConsentNeeded
 		}
 		if time.Now().After(stop) {
@@ -93,19 +100,23 @@ func (p *Platform) Grant(ctx context.Context, o *integration.AccessRequest) (int
 		if err != nil {
 			return integration.Result{}, err
 		}
-		if c.Tasks[0], c.Writing = t, false; done {
+		c.Tasks[0] = t
+		c.Writing = false
+		if done {
 			c.Tasks = c.Tasks[1:]
 		}
 		if len(c.Tasks) == 0 {
-			if c.Tasks, c.Relinks = c.Relinks, nil; len(c.Tasks) == 0 {
+			c.Tasks = c.Relinks
+			c.Relinks = nil
+			if len(c.Tasks) == 0 {
 				c.Copies = nil
 			}
 		}
-		if err := o.Save(ctx, c.receipt); err != nil {
+		if err := req.Save(ctx, c.receipt); err != nil {
 			return integration.Result{}, err
 		}
 	}
-	return integration.Result{Presence: domain.PresenceIn, URL: c.URL}, o.SaveToken(ctx, oauthclient.Token{})
+	return integration.Result{Presence: domain.PresenceIn, URL: c.URL}, req.SaveToken(ctx, oauthclient.Token{})
 }
 
 // step makes at most one write that cannot be repeated, and reports whether the task is done.
@@ -134,30 +145,37 @@ func (c *copier) step(ctx context.Context, t *task) (done bool, err error) {
 	return false, fmt.Errorf("the checkpoint has a task of the unknown kind %q", t.Kind)
 }
 
-// once makes a write, unless an earlier try already did. find returns what that made, or nothing.
-func (c *copier) once(ctx context.Context, find, write func() ([]object, error)) ([]object, error) {
+// writeOnce makes a write, unless an earlier attempt already did. find returns
+// what that attempt created, or nothing.
+func (c *copier) writeOnce(ctx context.Context, find, write func() ([]object, error)) ([]object, error) {
 	if c.Writing {
-		if made, err := find(); err != nil || len(made) > 0 {
+		made, err := find()
+		if err != nil {
 			return made, err
+		}
+		if len(made) > 0 {
+			return made, nil
 		}
 	}
 	c.Writing = true
-	if err := c.order.Save(ctx, c.receipt); err != nil {
+	if err := c.req.Save(ctx, c.receipt); err != nil {
 		return nil, err
 	}
 	return write()
 }
 
-// createOnce is [copier.once] for a page, database or data source. An earlier
-// try's is the one among the candidates that is not yet the copy of anything.
-func (c *copier) createOnce(ctx context.Context, source, path string, body object, candidates func() ([]object, error)) (object, error) {
-	made, err := c.once(ctx, func() ([]object, error) {
+// createOnce is [copier.writeOnce] for a page, database or data source. What an earlier
+// attempt created is the candidate that is not yet recorded as a copy of anything.
+func (c *copier) createOnce(
+	ctx context.Context, source, path string, body object, candidates func() ([]object, error),
+) (object, error) {
+	made, err := c.writeOnce(ctx, func() ([]object, error) {
 		known := map[string]bool{}
 		for _, id := range c.Copies {
 			known[id] = true
 		}
 		found, err := candidates()
-		return slices.DeleteFunc(found, func(o object) bool { return known[o.text("id")] }), err
+		return slices.DeleteFunc(found, func(req object) bool { return known[req.text("id")] }), err
 	}, func() ([]object, error) {
 		made, err := c.to.create(ctx, path, body)
 		return []object{made}, err
@@ -177,12 +195,14 @@ func (c *copier) next(ctx context.Context, t *task, list lister) ([]object, erro
 			if err != nil {
 				return nil, err
 			}
-			c.readKey, c.read = key, found
+			c.readKey = key
+			c.read = found
 		}
 		if t.Skip < len(c.read.Results) || c.read.Next == "" {
 			return c.read.Results[min(t.Skip, len(c.read.Results)):], nil
 		}
-		t.Cursor, t.Skip = c.read.Next, 0
+		t.Cursor = c.read.Next
+		t.Skip = 0
 	}
 }
 
@@ -192,15 +212,20 @@ func (c *copier) copyRoot(ctx context.Context, id string) error {
 		return err
 	}
 	made, err := c.copyPage(ctx, source, object{"workspace": true}, titleOnly(source), func() ([]object, error) {
-		// Ours is at the top level, new, and still empty.
+		// Our page is at the top level, new, and still empty.
 		found, err := c.to.search(ctx, titleOf(source), "")
 		for _, candidate := range found.Results {
 			created, _ := time.Parse(time.RFC3339, candidate.text("created_time"))
-			if candidate.at("parent").text("type") != "workspace" || titleOf(candidate) != titleOf(source) || time.Since(created) > 24*time.Hour {
+			isTopLevel := candidate.at("parent").text("type") == "workspace"
+			if !isTopLevel || titleOf(candidate) != titleOf(source) || time.Since(created) > 24*time.Hour {
 				continue
 			}
-			if inside, err := c.to.children(ctx, candidate.text("id"), ""); err != nil || len(inside.Results) == 0 {
+			inside, err := c.to.children(ctx, candidate.text("id"), "")
+			if err != nil {
 				return []object{candidate}, err
+			}
+			if len(inside.Results) == 0 {
+				return []object{candidate}, nil
 			}
 		}
 		return nil, err
@@ -209,14 +234,18 @@ func (c *copier) copyRoot(ctx context.Context, id string) error {
 	return err
 }
 
-func (c *copier) copyPage(ctx context.Context, source, parent, properties object, candidates func() ([]object, error)) (object, error) {
+func (c *copier) copyPage(
+	ctx context.Context, source, parent, properties object, candidates func() ([]object, error),
+) (object, error) {
 	body := object{"parent": parent, "properties": properties}
-	if err := c.decorate(ctx, source, body); err != nil {
+	if err := c.copyIconAndCover(ctx, source, body); err != nil {
 		return nil, err
 	}
 	made, err := c.createOnce(ctx, source.text("id"), "/pages", body, candidates)
 	if err == nil {
-		c.Tasks = append(c.Tasks, task{Kind: taskBlocks, From: source.text("id"), To: made.text("id"), Page: made.text("id")})
+		c.Tasks = append(c.Tasks, task{
+			Kind: taskBlocks, From: source.text("id"), To: made.text("id"), Page: made.text("id"),
+		})
 	}
 	return made, err
 }
@@ -230,7 +259,7 @@ func (c *copier) copyChild(ctx context.Context, block object, pageID string) (bo
 	parent := object{"type": "page_id", "page_id": pageID}
 	siblings := func() ([]object, error) {
 		found, err := lister(c.to.children).all(ctx, pageID)
-		return slices.DeleteFunc(found, func(o object) bool { return !isChild(o) }), err
+		return slices.DeleteFunc(found, func(req object) bool { return !isChild(req) }), err
 	}
 	if block.text("type") == "child_database" {
 		return c.copyDatabase(ctx, block.text("id"), parent, siblings)
@@ -252,8 +281,9 @@ func (c *copier) copyBlocks(ctx context.Context, t *task) (done bool, err error)
 		return false, err
 	case len(rest) == 0:
 		if t.Filler != "" && t.Made > 1 {
-			// A repeat is refused, since the block is then in the bin.
-			if err := c.to.do(ctx, http.MethodDelete, "/blocks/"+t.Filler, nil, nil); !isInvalid(err) && integration.FailureOf(err) != errCopyGone {
+			// Notion refuses a repeated delete, since the block is then in the trash.
+			err := c.to.do(ctx, http.MethodDelete, "/blocks/"+t.Filler, nil, nil)
+			if !isInvalid(err) && integration.FailureOf(err) != errCopyGone {
 				return true, err
 			}
 		}
@@ -264,7 +294,8 @@ func (c *copier) copyBlocks(ctx context.Context, t *task) (done bool, err error)
 		return false, nil
 	case isChild(rest[0]):
 		made, err := c.copyChild(ctx, rest[0], t.Page)
-		if t.Skip++; made {
+		t.Skip++
+		if made {
 			t.Made++
 		}
 		return false, err
@@ -280,7 +311,7 @@ func (c *copier) copyBlocks(ctx context.Context, t *task) (done bool, err error)
 		return false, nil
 	}
 	if isInvalid(err) {
-		drafts = []draft{{block: leftOut(rest[0].text("type"))}}
+		drafts = []draft{{block: placeholder(rest[0].text("type"))}}
 		made, err = c.appendOnce(ctx, *t, drafts)
 		t.Singly = false
 	}
@@ -290,7 +321,9 @@ func (c *copier) copyBlocks(ctx context.Context, t *task) (done bool, err error)
 	made = made[:min(len(made), len(drafts))]
 	for i, block := range made {
 		inside := drafts[i].inside
-		inside.From, inside.To, inside.Page = rest[i].text("id"), block.text("id"), t.Page
+		inside.From = rest[i].text("id")
+		inside.To = block.text("id")
+		inside.Page = t.Page
 		if inside.Kind != "" && block.text("type") == drafts[i].block.text("type") {
 			c.Tasks = append(c.Tasks, inside)
 		}
@@ -298,7 +331,8 @@ func (c *copier) copyBlocks(ctx context.Context, t *task) (done bool, err error)
 			c.Relinks = append(c.Relinks, task{Kind: taskRelink, From: inside.From, To: inside.To})
 		}
 	}
-	t.Skip, t.Made = t.Skip+len(made), t.Made+len(made)
+	t.Skip += len(made)
+	t.Made += len(made)
 	return false, nil
 }
 
@@ -314,10 +348,12 @@ func (c *copier) batch(ctx context.Context, blocks []object, singly bool) (draft
 			return nil, err
 		}
 		encoded, _ := json.Marshal(d.block)
-		if size += len(encoded); size > maxRequest && len(drafts) > 0 {
+		size += len(encoded)
+		if size > maxRequest && len(drafts) > 0 {
 			break
 		}
-		if drafts = append(drafts, d); singly || d.costly {
+		drafts = append(drafts, d)
+		if singly || d.costly {
 			break
 		}
 	}
@@ -329,7 +365,7 @@ func (c *copier) appendOnce(ctx context.Context, t task, drafts []draft) ([]obje
 	for i, d := range drafts {
 		blocks[i] = d.block
 	}
-	return c.once(ctx, func() ([]object, error) {
+	return c.writeOnce(ctx, func() ([]object, error) {
 		found, err := lister(c.to.children).all(ctx, t.To)
 		return found[min(t.Made, len(found)):], err
 	}, func() ([]object, error) {
@@ -348,15 +384,27 @@ func (c *copier) planColumns(ctx context.Context, t task) error {
 		return err
 	}
 	copies, err := c.to.children(ctx, t.To, "")
-	for i := 0; err == nil && i < min(len(sources.Results), len(copies.Results)); i++ {
-		column := task{Kind: taskBlocks, From: sources.Results[i].text("id"), To: copies.Results[i].text("id"), Page: t.Page, Made: 1}
-		var inside page
-		if inside, err = c.to.children(ctx, column.To, ""); len(inside.Results) > 0 {
+	if err != nil {
+		return err
+	}
+	for i := range min(len(sources.Results), len(copies.Results)) {
+		column := task{
+			Kind: taskBlocks,
+			From: sources.Results[i].text("id"),
+			To:   copies.Results[i].text("id"),
+			Page: t.Page,
+			Made: 1,
+		}
+		inside, err := c.to.children(ctx, column.To, "")
+		if err != nil {
+			return err
+		}
+		if len(inside.Results) > 0 {
 			column.Filler = inside.Results[0].text("id")
 		}
 		c.Tasks = append(c.Tasks, column)
 	}
-	return err
+	return nil
 }
 
 // relink points a block's mentions at the copies of pages that were made after it.

@@ -11,7 +11,9 @@ import (
 var lostProperties = []string{"relation", "rollup", "button", "verification", "place"}
 
 // copyDatabase makes a database with its first data source, and reports whether it could.
-func (c *copier) copyDatabase(ctx context.Context, id string, parent object, siblings func() ([]object, error)) (bool, error) {
+func (c *copier) copyDatabase(
+	ctx context.Context, id string, parent object, siblings func() ([]object, error),
+) (bool, error) {
 	source, err := c.from.get(ctx, "/databases/"+id)
 	if isLinkedView(source, err) {
 		return false, nil
@@ -19,8 +21,12 @@ func (c *copier) copyDatabase(ctx context.Context, id string, parent object, sib
 	if err != nil {
 		return false, err
 	}
-	body := object{"parent": parent, "title": c.richText(source.list("title"), new(bool)), "is_inline": source["is_inline"] == true}
-	if err := c.decorate(ctx, source, body); err != nil {
+	body := object{
+		"parent":    parent,
+		"title":     c.richText(source.list("title"), new(bool)),
+		"is_inline": source["is_inline"] == true,
+	}
+	if err := c.copyIconAndCover(ctx, source, body); err != nil {
 		return false, err
 	}
 	made, err := c.withSchema(ctx, source.list("data_sources")[0].text("id"), func(schema object) (object, error) {
@@ -33,19 +39,22 @@ func (c *copier) copyDatabase(ctx context.Context, id string, parent object, sib
 	return err == nil, err
 }
 
-// isLinkedView tells a view of a database that lives elsewhere, which the API cannot read.
+// isLinkedView reports whether it is a view of a database that is stored elsewhere. The API cannot read those.
 func isLinkedView(database object, err error) bool {
 	return isInvalid(err) || errors.Is(err, errTemplateGone) || (err == nil && len(database.list("data_sources")) == 0)
 }
 
-// withSchema creates something from a data source's properties. A formula may
-// rest on a property that is lost, so after a refusal it tries without formulas.
-func (c *copier) withSchema(ctx context.Context, id string, create func(schema object) (object, error)) (made object, err error) {
+// withSchema creates something from a data source's properties. A formula may depend
+// on a property that cannot be copied, so after a refusal it tries without formulas.
+func (c *copier) withSchema(
+	ctx context.Context, id string, create func(schema object) (object, error),
+) (made object, err error) {
 	source, err := c.from.get(ctx, "/data_sources/"+id)
 	if err != nil {
 		return nil, err
 	}
-	if made, err = create(schemaOf(source, lostProperties)); isInvalid(err) {
+	made, err = create(schemaOf(source, lostProperties))
+	if isInvalid(err) {
 		return create(schemaOf(source, append([]string{"formula"}, lostProperties...)))
 	}
 	return made, err
@@ -55,12 +64,15 @@ func schemaOf(source object, without []string) object {
 	schema := object{}
 	for name, value := range source.at("properties") {
 		property := asObject(value)
-		switch kind := property.text("type"); {
+		kind := property.text("type")
+		switch {
 		case slices.Contains(without, kind):
 		case kind == "select" || kind == "multi_select" || kind == "status":
 			options := []object{}
 			for _, option := range property.content().list("options") {
-				options = append(options, object{"name": option["name"], "color": cmp.Or(option.text("color"), "default")})
+				options = append(options, object{
+					"name": option["name"], "color": cmp.Or(option.text("color"), "default"),
+				})
 			}
 			schema[name] = object{selectFor(kind): object{"options": options}}
 		case property.content() == nil:
@@ -80,11 +92,14 @@ func selectFor(kind string) string {
 	return kind
 }
 
-// copySource pairs a database's next data source with its copy, and has its rows copied.
+// copySource finds or creates the copy of a database's next data source, and adds a task for its rows.
 func (c *copier) copySource(ctx context.Context, t *task) (done bool, err error) {
 	database, err := c.from.get(ctx, "/databases/"+t.From)
-	if err != nil || t.Skip >= len(database.list("data_sources")) {
+	if err != nil {
 		return true, err
+	}
+	if t.Skip >= len(database.list("data_sources")) {
+		return true, nil
 	}
 	source := database.list("data_sources")[t.Skip]
 	existing := func() ([]object, error) {
@@ -93,15 +108,25 @@ func (c *copier) copySource(ctx context.Context, t *task) (done bool, err error)
 	}
 	if t.Skip == 0 {
 		copies, err := existing()
-		if err != nil || len(copies) == 0 {
-			return false, cmp.Or(err, errors.New("notion made a database without a data source"))
+		if err != nil {
+			return false, err
+		}
+		if len(copies) == 0 {
+			return false, errors.New("notion made a database without a data source")
 		}
 		c.Copies[source.text("id")] = copies[0].text("id")
-	} else if _, err = c.withSchema(ctx, source.text("id"), func(schema object) (object, error) {
-		body := object{"parent": object{"type": "database_id", "database_id": t.To}, "title": []object{plain(source.text("name"))}, "properties": schema}
-		return c.createOnce(ctx, source.text("id"), "/data_sources", body, existing)
-	}); err != nil {
-		return false, err
+	} else {
+		create := func(schema object) (object, error) {
+			body := object{
+				"parent":     object{"type": "database_id", "database_id": t.To},
+				"title":      []object{plain(source.text("name"))},
+				"properties": schema,
+			}
+			return c.createOnce(ctx, source.text("id"), "/data_sources", body, existing)
+		}
+		if _, err := c.withSchema(ctx, source.text("id"), create); err != nil {
+			return false, err
+		}
 	}
 	c.Tasks = append(c.Tasks, task{Kind: taskRows, From: source.text("id"), To: c.Copies[source.text("id")]})
 	t.Skip++
@@ -110,14 +135,18 @@ func (c *copier) copySource(ctx context.Context, t *task) (done bool, err error)
 
 func (c *copier) copyRow(ctx context.Context, t *task) (done bool, err error) {
 	rest, err := c.next(ctx, t, c.from.rows)
-	if err != nil || len(rest) == 0 {
+	if err != nil {
 		return true, err
+	}
+	if len(rest) == 0 {
+		return true, nil
 	}
 	values, err := c.valuesOf(ctx, rest[0])
 	if err != nil {
 		return false, err
 	}
-	_, err = c.copyPage(ctx, rest[0], object{"type": "data_source_id", "data_source_id": t.To}, values, func() ([]object, error) {
+	parent := object{"type": "data_source_id", "data_source_id": t.To}
+	_, err = c.copyPage(ctx, rest[0], parent, values, func() ([]object, error) {
 		return lister(c.to.rows).all(ctx, t.To)
 	})
 	t.Skip++
@@ -153,7 +182,8 @@ func (c *copier) valuesOf(ctx context.Context, row object) (object, error) {
 					return nil, err
 				}
 				if file != nil {
-					file["name"], list = source["name"], append(list, file)
+					file["name"] = source["name"]
+					list = append(list, file)
 				}
 			}
 			values[name] = object{kind: list}

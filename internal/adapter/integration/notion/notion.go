@@ -32,7 +32,7 @@ type Config struct {
 
 var pageIDs = regexp.MustCompile(`(?i)[0-9a-f]{8}(-?[0-9a-f]{4}){3}-?[0-9a-f]{12}$`)
 
-// pageID reads the id from the end of an id or a link, and returns it as the API spells it, or "".
+// pageID reads the id from the end of an id or a link. It returns it in the API's format, or "".
 func pageID(text string) string {
 	if at := strings.IndexAny(text, "?#"); at >= 0 {
 		text = text[:at]
@@ -49,26 +49,28 @@ const workspace = "workspace"
 
 // Platform is the notion type.
 type Platform struct {
-	base  string
-	pacer integration.Pacer
+	base    string
+	limiter integration.RateLimiter
 }
 
 // New returns the adapter for the Notion API at base.
 func New(base string, now domain.Clock) *Platform {
 	// A connection may make 180 calls a minute.
-	return &Platform{base: base, pacer: integration.Pacer{PerSecond: 1.6, Burst: 80, Now: now}}
+	return &Platform{base: base, limiter: integration.RateLimiter{PerSecond: 1.6, Burst: 80, Now: now}}
 }
 
 // Configure implements [integration.Integration].
 func (*Platform) Configure(raw json.RawMessage) (json.RawMessage, domain.Problems) {
 	return integration.Configure(raw, func(c *Config, p *domain.Problems) {
-		c.TemplateID, c.DuplicateURL = strings.TrimSpace(c.TemplateID), strings.TrimSpace(c.DuplicateURL)
+		c.TemplateID = strings.TrimSpace(c.TemplateID)
+		c.DuplicateURL = strings.TrimSpace(c.DuplicateURL)
 		if c.DuplicateURL != "" {
 			integration.CheckLink(p, "duplicate_url", c.DuplicateURL, "notion.site", "notion.so", "notion.com")
 			p.Line("notion_template_id", c.TemplateID, domain.MaxDescription)
 			return
 		}
-		if p.Required("notion_template_id", c.TemplateID, domain.MaxDescription); pageID(c.TemplateID) == "" {
+		p.Required("notion_template_id", c.TemplateID, domain.MaxDescription)
+		if pageID(c.TemplateID) == "" {
 			p.Add("notion_template_id", "Use the page’s link, or its id of 32 characters.")
 		}
 	})
@@ -99,16 +101,20 @@ var description = integration.Description{
 	Type:    domain.TypeNotion,
 	Label:   "Notion",
 	Summary: "A copy of your template in the customer’s own workspace.",
-	OnRevoke: "The grant reads as Revoked and a duplicate link stops working. Revoking cannot take back a copy that has been made: " +
-		"it belongs to the customer.",
+	OnRevoke: "The grant reads as Revoked and a duplicate link stops working. " +
+		"Revoking cannot take back a copy that has been made: it belongs to the customer.",
 	Icon:   "notebook-text",
 	Config: Config{},
 	Fields: []integration.Field{
-		{Name: "notion_template_id", Label: "Template page", Hint: "It stays private, and is rebuilt in each customer’s workspace."},
+		{
+			Name:  "notion_template_id",
+			Label: "Template page",
+			Hint:  "It stays private, and is rebuilt in each customer’s workspace.",
+		},
 		{
 			Name: "duplicate_url", Label: "Duplicate link instead", Kind: integration.FieldURL,
-			Hint: "For an exact copy, publish the page with “Duplicate as template” on and paste its link. Customers reach it through " +
-				"a link of ours, but can pass the page on. This needs no connection.",
+			Hint: "For an exact copy, publish the page with “Duplicate as template” on and paste its link. " +
+				"Customers reach it through a link of ours, but can pass the page on. This needs no connection.",
 		},
 	},
 	Wording: integration.Wording{
@@ -121,69 +127,102 @@ var description = integration.Description{
 }
 
 // Guide implements [integration.Platform].
-func (*Platform) Guide(conn *integration.App) integration.Guide {
+func (*Platform) Guide(app *integration.App) integration.Guide {
 	return integration.Guide{
 		Create: []integration.Step{
 			{
-				Text:      "Create a public integration that any workspace can install. Notion may want to review it before customers can use it.",
+				Text: "Create a public integration that any workspace can install. " +
+					"Notion may want to review it before customers can use it.",
 				LinkLabel: "Open your integrations", Link: "https://www.notion.so/profile/integrations",
 			},
-			{Text: "Add this redirect URI, and leave the template URL empty.", CopyLabel: "Redirect URI", Copy: conn.CallbackURL},
-			{Text: "Give it these capabilities, and copy its OAuth client id and secret.", CopyLabel: "Capabilities", Copy: "Read content, Update content, Insert content"},
+			{
+				Text:      "Add this redirect URI, and leave the template URL empty.",
+				CopyLabel: "Redirect URI",
+				Copy:      app.CallbackURL,
+			},
+			{
+				Text:      "Give it these capabilities, and copy its OAuth client id and secret.",
+				CopyLabel: "Capabilities",
+				Copy:      "Read content, Update content, Insert content",
+			},
 		},
-		Credentials: []integration.Credential{{Name: "client_id", Label: "Client id"}, {Name: "client_secret", Label: "Client secret", Secret: true}},
-		Places:      "workspace",
-		Add:         []integration.Step{{Text: "Connect the workspace that holds your templates, and select their pages. Do it again to share more."}},
-		Install:     "Choose template pages",
+		Credentials: []integration.Credential{
+			{Name: "client_id", Label: "Client id"}, {Name: "client_secret", Label: "Client secret", Secret: true},
+		},
+		Places: "workspace",
+		Add: []integration.Step{
+			{
+				Text: "Connect the workspace that holds your templates, and select their pages. " +
+					"Do it again to share more.",
+			},
+		},
+		Install: "Choose template pages",
 	}
 }
 
 // Check implements [integration.Platform].
-func (p *Platform) Check(ctx context.Context, conn *integration.App) error {
-	if err := p.Consent(conn).CheckSecret(ctx); err != nil {
+func (p *Platform) Check(ctx context.Context, app *integration.App) error {
+	if err := p.ConsentClient(app).CheckSecret(ctx); err != nil {
 		return integration.TokenFailure(err, nil)
 	}
-	sameApp := conn.AppID == conn.Credentials["client_id"]
-	conn.AppID, conn.AppName = conn.Credentials["client_id"], "your integration"
-	if !sameApp || len(conn.Places) == 0 {
+	sameApp := app.AppID == app.Credentials["client_id"]
+	app.AppID = app.Credentials["client_id"]
+	app.AppName = "your integration"
+	if !sameApp || len(app.Places) == 0 {
 		return nil
 	}
-	return p.asMerchant(conn).do(ctx, http.MethodGet, "/users/me", nil, nil)
+	return p.asMerchant(app).do(ctx, http.MethodGet, "/users/me", nil, nil)
 }
 
-// Consent implements [integration.Consenter]. Notion has no scopes and no PKCE.
-func (p *Platform) Consent(conn *integration.App) oauthclient.Client {
+// ConsentClient implements [integration.CustomerOAuth]. Notion has no scopes and no PKCE.
+func (p *Platform) ConsentClient(app *integration.App) oauthclient.Client {
 	return oauthclient.Client{
 		Config: oauth2.Config{
-			ClientID: conn.Credentials["client_id"], ClientSecret: conn.Credentials["client_secret"], RedirectURL: conn.CallbackURL,
-			Endpoint: oauth2.Endpoint{AuthURL: p.base + "/v1/oauth/authorize", TokenURL: p.base + "/v1/oauth/token", AuthStyle: oauth2.AuthStyleInHeader},
+			ClientID:     app.Credentials["client_id"],
+			ClientSecret: app.Credentials["client_secret"],
+			RedirectURL:  app.CallbackURL,
+			Endpoint: oauth2.Endpoint{
+				AuthURL:   p.base + "/v1/oauth/authorize",
+				TokenURL:  p.base + "/v1/oauth/token",
+				AuthStyle: oauth2.AuthStyleInHeader,
+			},
 		},
 		Params: url.Values{"owner": {"user"}}, JSONBody: true,
 	}
 }
 
-// Identify implements [integration.Consenter].
-func (*Platform) Identify(_ context.Context, _ *integration.App, reply oauthclient.Reply) (integration.Account, error) {
+// IdentifyAccount implements [integration.CustomerOAuth].
+func (*Platform) IdentifyAccount(
+	_ context.Context, _ *integration.App, reply oauthclient.Reply,
+) (integration.Account, error) {
 	account := integration.Account{Name: "Notion workspace", Token: reply.Token}
 	reply.Field("workspace_name", &account.Name)
-	if reply.Field("workspace_id", &account.ID); account.ID == "" {
-		return account, integration.Fail(integration.Permanent, "notion_no_workspace", "Notion named no workspace.", "Try again.")
+	reply.Field("workspace_id", &account.ID)
+	if account.ID == "" {
+		return account, integration.Fail(integration.Permanent, "notion_no_workspace", "Notion named no workspace.",
+			"Try again.")
 	}
 	return account, nil
 }
 
-// Install implements [integration.Installer].
-func (p *Platform) Install(conn *integration.App) oauthclient.Client { return p.Consent(conn) }
-
-// Installed implements [integration.Installer]. The token reaches only the pages that the merchant chose.
-func (p *Platform) Installed(ctx context.Context, conn *integration.App, reply oauthclient.Reply) ([]integration.Place, error) {
-	account, err := p.Identify(ctx, conn, reply)
-	return []integration.Place{{ID: workspace, Name: account.Name, Kind: "Workspace", Ref: account.ID, Token: account.Token}}, err
+// InstallClient implements [integration.Installer].
+func (p *Platform) InstallClient(app *integration.App) oauthclient.Client {
+	return p.ConsentClient(app)
 }
 
-// Remove implements [integration.Platform]. The copy is the customer's, so only the token goes.
-func (*Platform) Remove(ctx context.Context, o *integration.AccessRequest) error {
-	return o.SaveToken(ctx, oauthclient.Token{})
+// InstalledPlaces implements [integration.Installer]. The token reaches only the pages that the merchant chose.
+func (p *Platform) InstalledPlaces(
+	ctx context.Context, app *integration.App, reply oauthclient.Reply,
+) ([]integration.Place, error) {
+	account, err := p.IdentifyAccount(ctx, app, reply)
+	return []integration.Place{
+		{ID: workspace, Name: account.Name, Kind: "Workspace", Ref: account.ID, Token: account.Token},
+	}, err
+}
+
+// Remove implements [integration.Platform]. The copy belongs to the customer, so it only discards the token.
+func (*Platform) Remove(ctx context.Context, req *integration.AccessRequest) error {
+	return req.SaveToken(ctx, oauthclient.Token{})
 }
 
 // Verify implements [integration.Platform]. What customers do with their copy is never drift.
@@ -191,7 +230,7 @@ func (*Platform) Verify(context.Context, *integration.AccessRequest) (domain.Pre
 	return domain.PresenceIn, nil
 }
 
-// Survey implements [integration.Surveyor], to spare a visit to each copy.
-func (*Platform) Survey(context.Context, *integration.App, string, int) (func(string, json.RawMessage) bool, error) {
+// ListMembers implements [integration.MemberLister]. It lists everyone, so that no copy is verified singly.
+func (*Platform) ListMembers(context.Context, *integration.App, string, int) (integration.HasAccess, error) {
 	return func(string, json.RawMessage) bool { return true }, nil
 }

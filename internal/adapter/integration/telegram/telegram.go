@@ -1,6 +1,6 @@
-// Package telegram delivers membership of a group or channel, by a link that
-// asks to join. The bot approves one account and declines the rest. A link with
-// a member limit would not do: its place frees up when the member leaves.
+// Package telegram delivers membership of a group or channel, through a link that
+// sends a join request. The bot approves one account and declines the rest. A link
+// with a member limit would not work: it can be used again once the member leaves.
 package telegram
 
 import (
@@ -26,14 +26,14 @@ type Config struct {
 
 // Platform is the telegram type.
 type Platform struct {
-	base  string
-	pacer integration.Pacer
+	base    string
+	limiter integration.RateLimiter
 }
 
 // New returns the adapter for the Bot API at base.
 func New(base string, now domain.Clock) *Platform {
-	// No limit is published for these methods, so they keep under that for messages.
-	return &Platform{base: base, pacer: integration.Pacer{PerSecond: 20, Burst: 30, Now: now}}
+	// Telegram publishes no limit for these methods, so we stay under the one for messages.
+	return &Platform{base: base, limiter: integration.RateLimiter{PerSecond: 20, Burst: 30, Now: now}}
 }
 
 // Configure implements [integration.Integration].
@@ -52,8 +52,8 @@ func (*Platform) Configure(raw json.RawMessage) (json.RawMessage, domain.Problem
 func (*Platform) Handover(json.RawMessage) domain.Handover { return domain.HandoverByPlatform }
 
 // Target implements [integration.Platform].
-func (*Platform) Target(conn *integration.App, raw json.RawMessage) (target string, problems domain.Problems) {
-	place, ok := placeOf(conn, integration.DecodeConfig[Config](raw).ChatID)
+func (*Platform) Target(app *integration.App, raw json.RawMessage) (target string, problems domain.Problems) {
+	place, ok := placeOf(app, integration.DecodeConfig[Config](raw).ChatID)
 	if !ok {
 		problems.Add("chat_id", "This chat is not connected. Add it on the Connections page.")
 	}
@@ -61,8 +61,8 @@ func (*Platform) Target(conn *integration.App, raw json.RawMessage) (target stri
 }
 
 // placeOf finds a chat by its id, or by the one that it had before it became a supergroup.
-func placeOf(conn *integration.App, id string) (integration.Place, bool) {
-	for _, place := range conn.Places {
+func placeOf(app *integration.App, id string) (integration.Place, bool) {
+	for _, place := range app.Places {
 		if id != "" && (place.ID == id || place.Ref == id) {
 			return place, true
 		}
@@ -73,16 +73,18 @@ func placeOf(conn *integration.App, id string) (integration.Place, bool) {
 // Describe implements [integration.Integration].
 func (*Platform) Describe() integration.Description { return description }
 
-const howToJoin = "Open the link and ask to join, and you are let in at once. It admits one account, so keep it to yourself."
+const howToJoin = "Open the link and ask to join, and you are let in at once. " +
+	"It admits one account, so keep it to yourself."
 
 var description = integration.Description{
-	Type:     domain.TypeTelegram,
-	Label:    "Telegram",
-	Summary:  "A place in your private Telegram group or channel.",
-	OnRevoke: "The link stops working and the customer is removed from the chat, free to come back if they buy again. Someone who was there before stays.",
-	Icon:     "send",
-	Config:   Config{},
-	Fields:   []integration.Field{{Name: "chat_id", Label: "Chat", Required: true}, integration.DriftField},
+	Type:    domain.TypeTelegram,
+	Label:   "Telegram",
+	Summary: "A place in your private Telegram group or channel.",
+	OnRevoke: "The link stops working and the customer is removed from the chat, " +
+		"free to come back if they buy again. Someone who was there before stays.",
+	Icon:   "send",
+	Config: Config{},
+	Fields: []integration.Field{{Name: "chat_id", Label: "Chat", Required: true}, integration.DriftField},
 	Wording: integration.Wording{
 		Open: "Open in Telegram", Linked: howToJoin, Invited: howToJoin, In: "You are in the chat.",
 		Lapsed: "A moderator has banned this account from the chat. Ask the seller about it.",
@@ -90,19 +92,26 @@ var description = integration.Description{
 }
 
 // Guide implements [integration.Platform].
-func (*Platform) Guide(conn *integration.App) integration.Guide {
+func (*Platform) Guide(app *integration.App) integration.Guide {
 	return integration.Guide{
 		Create: []integration.Step{{
-			Text:      "Send /newbot to BotFather and copy the token. Use this bot for nothing else: only one program can read a bot’s updates.",
+			Text: "Send /newbot to BotFather and copy the token. " +
+				"Use this bot for nothing else: only one program can read a bot’s updates.",
 			LinkLabel: "Open BotFather", Link: "https://t.me/BotFather",
 		}},
 		Credentials: []integration.Credential{{Name: "bot_token", Label: "Bot token", Secret: true}},
 		Places:      "chats",
 		Add: []integration.Step{
-			{Text: "Make the bot an administrator of your group or channel, with the rights to invite and to ban users.", CopyLabel: "Bot", Copy: "@" + conn.AppName},
 			{
-				Text:      "As an administrator, post this in the chat. It proves that the chat is yours, and the chat then appears here.",
-				CopyLabel: "Message", Copy: "/connect@" + conn.AppName + " " + conn.ProofCode,
+				Text: "Make the bot an administrator of your group or channel, " +
+					"with the rights to invite and to ban users.",
+				CopyLabel: "Bot",
+				Copy:      "@" + app.AppName,
+			},
+			{
+				Text: "As an administrator, post this in the chat. " +
+					"It proves that the chat is yours, and the chat then appears here.",
+				CopyLabel: "Message", Copy: "/connect@" + app.AppName + " " + app.ProofCode,
 			},
 		},
 	}
@@ -111,15 +120,15 @@ func (*Platform) Guide(conn *integration.App) integration.Guide {
 var tokenForm = regexp.MustCompile(`^[0-9]+:[\w-]+$`)
 
 // Check implements [integration.Platform].
-func (p *Platform) Check(ctx context.Context, conn *integration.App) error {
-	if !tokenForm.MatchString(conn.Credentials["bot_token"]) {
+func (p *Platform) Check(ctx context.Context, app *integration.App) error {
+	if !tokenForm.MatchString(app.Credentials["bot_token"]) {
 		return errToken
 	}
 	var me user
 	var webhook struct {
 		URL string `json:"url"`
 	}
-	b := bot{p, conn}
+	b := bot{p, app}
 	if err := b.call(ctx, "getMe", params{}, &me); err != nil {
 		return err
 	}
@@ -129,31 +138,34 @@ func (p *Platform) Check(ctx context.Context, conn *integration.App) error {
 	if webhook.URL != "" {
 		return errWebhook
 	}
-	conn.AppID, conn.AppName = me.ID.String(), me.Username
+	app.AppID = me.ID.String()
+	app.AppName = me.Username
 	return nil
 }
 
 // Pick implements [integration.Platform].
-func (p *Platform) Pick(ctx context.Context, conn *integration.App, raw json.RawMessage) (integration.Picks, error) {
-	picks := integration.Picks{Options: map[string][]integration.Option{"chat_id": conn.PlaceOptions()}}
-	place, ok := placeOf(conn, integration.DecodeConfig[Config](raw).ChatID)
+func (p *Platform) Pick(ctx context.Context, app *integration.App, raw json.RawMessage) (integration.Picks, error) {
+	picks := integration.Picks{Options: map[string][]integration.Option{"chat_id": app.PlaceOptions()}}
+	place, ok := placeOf(app, integration.DecodeConfig[Config](raw).ChatID)
 	if !ok {
-		place = conn.Places[0]
+		place = app.Places[0]
 	}
 	var found chat
-	b := bot{p, conn}
+	b := bot{p, app}
 	if err := b.call(ctx, "getChat", params{ChatID: json.Number(place.ID)}, &found); err != nil {
 		return picks, err
 	}
-	me, err := b.member(ctx, place.ID, conn.AppID)
+	me, err := b.member(ctx, place.ID, app.AppID)
 	if err != nil {
 		return picks, err
 	}
 	if !me.CanInvite {
-		picks.Warnings = append(picks.Warnings, "The bot is not an administrator with the right to invite users, so deliveries will fail.")
+		picks.Warnings = append(picks.Warnings,
+			"The bot is not an administrator with the right to invite users, so deliveries will fail.")
 	}
 	if !me.CanRestrict {
-		picks.Warnings = append(picks.Warnings, "The bot lacks the right to ban users, so it cannot remove customers whose access ends.")
+		picks.Warnings = append(picks.Warnings,
+			"The bot lacks the right to ban users, so it cannot remove customers whose access ends.")
 	}
 	if found.Username != "" {
 		picks.Warnings = append(picks.Warnings, "This chat is public, so anyone can find it without paying.")

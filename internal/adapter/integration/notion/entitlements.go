@@ -11,19 +11,23 @@ import (
 	"github.com/grantline/grantline/internal/adapter/integration"
 )
 
-// A form cannot wait for more calls than these.
+// The most API calls that loading the form may make.
 const (
 	searchCalls = 3
 	scanCalls   = 20
 )
 
 // Pick implements [integration.Platform].
-func (p *Platform) Pick(ctx context.Context, conn *integration.App, raw json.RawMessage) (picks integration.Picks, err error) {
-	config, merchant := integration.DecodeConfig[Config](raw), p.asMerchant(conn)
+func (p *Platform) Pick(
+	ctx context.Context, app *integration.App, raw json.RawMessage,
+) (picks integration.Picks, err error) {
+	config := integration.DecodeConfig[Config](raw)
+	merchant := p.asMerchant(app)
 	var top, nested []integration.Option
 	var found page
 	for calls := 0; calls == 0 || (calls < searchCalls && found.Next != ""); calls++ {
-		if found, err = merchant.search(ctx, "", found.Next); err != nil {
+		found, err = merchant.search(ctx, "", found.Next)
+		if err != nil {
 			return picks, err
 		}
 		for _, result := range found.Results {
@@ -41,10 +45,12 @@ func (p *Platform) Pick(ctx context.Context, conn *integration.App, raw json.Raw
 	}
 	options := append(top, nested...)
 	if len(options) == 0 {
-		picks.Warnings = []string{"No page is shared with the integration. Choose your template pages on the Connections page."}
+		picks.Warnings = []string{
+			"No page is shared with the integration. Choose your template pages on the Connections page.",
+		}
 		return picks, nil
 	}
-	// With more pages than a list can hold, the field stays one that takes a link.
+	// If there are more pages than we could list, the field stays a text field that takes a link.
 	if found.Next == "" {
 		picks.Options = map[string][]integration.Option{"notion_template_id": options}
 	}
@@ -53,11 +59,13 @@ func (p *Platform) Pick(ctx context.Context, conn *integration.App, raw json.Raw
 	}
 	losses, whole, err := merchant.scan(ctx, pageID(cmp.Or(config.TemplateID, options[0].Value)))
 	if len(losses) > 0 {
-		picks.Warnings = append(picks.Warnings, "Notion’s API cannot copy all of this template. Customers will not get:\n• "+
+		picks.Warnings = append(picks.Warnings, "Notion’s API cannot copy all of this template. "+
+			"Customers will not get:\n• "+
 			strings.Join(losses, "\n• ")+"\nFor an exact copy, use a duplicate link.")
 	}
 	if !whole && err == nil {
-		picks.Warnings = append(picks.Warnings, "This template is large, so only its first part was checked, and a copy will take some minutes. "+
+		picks.Warnings = append(picks.Warnings, "This template is large, so only its first part was checked, "+
+			"and a copy will take some minutes. "+
 			"Buttons, database views, relations and files over 20 MB are never copied.")
 	}
 	return picks, err
@@ -65,19 +73,25 @@ func (p *Platform) Pick(ctx context.Context, conn *integration.App, raw json.Raw
 
 // scan lists what a copy would lose, and reports whether it saw the whole template.
 func (c client) scan(ctx context.Context, id string) (losses []string, whole bool, err error) {
-	lost, whole := map[string]bool{}, true
+	lost := map[string]bool{}
+	whole = true
 	queue := []object{{"id": id, "type": "child_page"}}
-	for calls := 0; len(queue) > 0 && calls < scanCalls && err == nil; calls++ {
+	for calls := 0; len(queue) > 0 && calls < scanCalls; calls++ {
 		parent := queue[0]
-		if queue = queue[1:]; parent.text("type") == "child_database" {
-			err = c.scanDatabase(ctx, parent.text("id"), lost)
-			continue
-		}
+		queue = queue[1:]
 		var found page
-		found, err = c.children(ctx, parent.text("id"), "")
+		if parent.text("type") == "child_database" {
+			err = c.scanDatabase(ctx, parent.text("id"), lost)
+		} else {
+			found, err = c.children(ctx, parent.text("id"), "")
+		}
+		if err != nil {
+			break
+		}
 		whole = whole && found.Next == ""
 		for _, block := range found.Results {
-			switch kind := block.text("type"); {
+			kind := block.text("type")
+			switch {
 			case uncopyable[kind] != "":
 				lost[uncopyable[kind]] = true
 			case kind == "synced_block":
@@ -118,13 +132,15 @@ func (c client) scanDatabase(ctx context.Context, id string, lost map[string]boo
 	return err
 }
 
-// Names implements [integration.Namer].
-func (p *Platform) Names(ctx context.Context, conn *integration.App, raw json.RawMessage) (map[string]string, error) {
+// ResolveNames implements [integration.NameResolver].
+func (p *Platform) ResolveNames(
+	ctx context.Context, app *integration.App, raw json.RawMessage,
+) (map[string]string, error) {
 	template := integration.DecodeConfig[Config](raw).TemplateID
 	if pageID(template) == "" {
 		return nil, nil
 	}
-	found, err := p.asMerchant(conn).get(ctx, "/pages/"+pageID(template))
+	found, err := p.asMerchant(app).get(ctx, "/pages/"+pageID(template))
 	if err != nil {
 		return nil, err
 	}

@@ -18,7 +18,8 @@ import (
 
 const day = 24 * time.Hour
 
-// ConnectionDetails is a business's standing with one platform, connected or not.
+// ConnectionDetails is a business's stored connection to one platform together with
+// its decrypted app. It also exists for a platform that is not connected.
 type ConnectionDetails struct {
 	domain.Connection
 	// App is what the adapter sees.
@@ -35,31 +36,34 @@ func (c *ConnectionDetails) Ready() bool { return c.Tested && len(c.App.Places) 
 
 func (c *ConnectionDetails) label() string { return c.Platform.Describe().Label }
 
-// halt is why no call may be made, or nil.
-func (c *ConnectionDetails) halt() *integration.Failure {
+// haltReason returns why no call may be made, or nil.
+func (c *ConnectionDetails) haltReason() *integration.Failure {
 	switch {
 	case !c.Ready():
-		return integration.Fail(integration.Broken, "not_connected", c.label()+" is not connected.", "Connect it on the Connections page.")
+		return integration.Fail(integration.Broken, "not_connected", c.label()+" is not connected.",
+			"Connect it on the Connections page.")
 	case c.Halted:
 		return integration.Fail(integration.Broken, "connection_broken", c.Trouble, c.Remedy)
 	}
 	return nil
 }
 
-// pause is what is left of a wait that the platform asked for.
-func (c *ConnectionDetails) pause(now time.Time) time.Duration {
+// remainingPause returns what is left of a wait that the platform asked for.
+func (c *ConnectionDetails) remainingPause(now time.Time) time.Duration {
 	if c.PausedUntil == nil {
 		return 0
 	}
 	return max(c.PausedUntil.Sub(now), 0)
 }
 
-// Connection loads one, with its secrets.
-func (s *Service) Connection(ctx context.Context, businessID string, kind domain.IntegrationType) (*ConnectionDetails, error) {
-	return s.load(ctx, s.DB.Queries, businessID, kind)
+// Connection loads a business's connection to a platform, with its secrets.
+func (s *Service) Connection(
+	ctx context.Context, businessID string, kind domain.IntegrationType,
+) (*ConnectionDetails, error) {
+	return s.loadConnection(ctx, s.DB.Queries, businessID, kind)
 }
 
-// Connections loads one for each platform.
+// Connections loads a business's connection to each platform.
 func (s *Service) Connections(ctx context.Context, businessID string) ([]*ConnectionDetails, error) {
 	var all []*ConnectionDetails
 	for _, kind := range typesWith[integration.Platform](s.Integrations) {
@@ -72,7 +76,9 @@ func (s *Service) Connections(ctx context.Context, businessID string) ([]*Connec
 	return all, nil
 }
 
-func (s *Service) load(ctx context.Context, q *store.Queries, businessID string, kind domain.IntegrationType) (*ConnectionDetails, error) {
+func (s *Service) loadConnection(
+	ctx context.Context, q *store.Queries, businessID string, kind domain.IntegrationType,
+) (*ConnectionDetails, error) {
 	platform, err := s.platform(kind)
 	if err != nil {
 		return nil, err
@@ -81,13 +87,19 @@ func (s *Service) load(ctx context.Context, q *store.Queries, businessID string,
 	if err != nil && !store.IsMissing(err) {
 		return nil, fmt.Errorf("load the connection: %w", err)
 	}
-	row.BusinessID, row.Type = businessID, kind
+	row.BusinessID = businessID
+	row.Type = kind
 	c := &ConnectionDetails{Connection: row, Platform: platform, Tested: err == nil, App: &integration.App{
-		AppID: row.AppID, AppName: row.AppName, CallbackURL: s.Links.Callback(kind), PageURL: s.Links.Base + links.ConnectionPath(kind),
-		ProofCode: s.proofCode(businessID, s.Now()), Now: s.Now, Records: records{s, businessID, kind},
+		AppID:       row.AppID,
+		AppName:     row.AppName,
+		CallbackURL: s.Links.Callback(kind),
+		PageURL:     s.Links.Base + links.ConnectionPath(kind),
+		ProofCode:   s.proofCode(businessID, s.Now()),
+		Now:         s.Now,
+		Records:     records{s, businessID, kind},
 	}}
-	c.App.Credentials, c.InSettings = s.settingsOf(c)
-	if err := s.unseal(owner(businessID, kind, ""), row.Sealed, &c.App.Credentials); err != nil {
+	c.App.Credentials, c.InSettings = s.credentialsFromSettings(c)
+	if err := s.unseal(scopedKey(businessID, kind, ""), row.Sealed, &c.App.Credentials); err != nil {
 		return nil, err
 	}
 	places, err := q.ListPlaces(ctx, businessID, kind)
@@ -96,7 +108,7 @@ func (s *Service) load(ctx context.Context, q *store.Queries, businessID string,
 	}
 	for _, stored := range places {
 		place := integration.Place{ID: stored.ID, Name: stored.Name, Kind: stored.Kind, Ref: stored.Ref}
-		if err := s.unseal(owner(businessID, kind, place.ID), stored.Sealed, &place.Token); err != nil {
+		if err := s.unseal(scopedKey(businessID, kind, place.ID), stored.Sealed, &place.Token); err != nil {
 			return nil, err
 		}
 		c.App.Places = append(c.App.Places, place)
@@ -104,13 +116,16 @@ func (s *Service) load(ctx context.Context, q *store.Queries, businessID string,
 	return c, nil
 }
 
-func (s *Service) settingsOf(c *ConnectionDetails) (credentials map[string]string, whole bool) {
-	credentials, whole = map[string]string{}, true
+// credentialsFromSettings also reports whether the settings hold all of the credentials.
+func (s *Service) credentialsFromSettings(c *ConnectionDetails) (credentials map[string]string, complete bool) {
+	credentials = map[string]string{}
+	complete = true
 	for _, credential := range c.Platform.Guide(c.App).Credentials {
-		credentials[credential.Name] = strings.TrimSpace(s.Settings(setting.Setting{Variable: credential.Variable(c.Type)}))
-		whole = whole && credentials[credential.Name] != ""
+		value := s.Settings(setting.Setting{Variable: credential.Variable(c.Type)})
+		credentials[credential.Name] = strings.TrimSpace(value)
+		complete = complete && credentials[credential.Name] != ""
 	}
-	return credentials, whole
+	return credentials, complete
 }
 
 // proofCode changes daily, since whoever is in the chat may read it.
@@ -118,10 +133,17 @@ func (s *Service) proofCode(businessID string, at time.Time) string {
 	return hex.EncodeToString(s.Keyring.MAC("proof", businessID+at.UTC().Format(time.DateOnly))[:10])
 }
 
-func (s *Service) savePlace(ctx context.Context, q *store.Queries, businessID string, kind domain.IntegrationType, place integration.Place) error {
+func (s *Service) savePlace(
+	ctx context.Context, q *store.Queries, businessID string, kind domain.IntegrationType, place integration.Place,
+) error {
 	err := q.SavePlace(ctx, store.SavePlaceParams{
-		BusinessID: businessID, Type: kind, ID: place.ID, Name: domain.CleanLine(place.Name, domain.MaxName), Kind: place.Kind,
-		Ref: place.Ref, Sealed: s.seal(owner(businessID, kind, place.ID), place.Token),
+		BusinessID: businessID,
+		Type:       kind,
+		ID:         place.ID,
+		Name:       domain.CleanLine(place.Name, domain.MaxName),
+		Kind:       place.Kind,
+		Ref:        place.Ref,
+		Sealed:     s.seal(scopedKey(businessID, kind, place.ID), place.Token),
 	})
 	if err != nil {
 		return fmt.Errorf("save the place: %w", err)
@@ -129,22 +151,24 @@ func (s *Service) savePlace(ctx context.Context, q *store.Queries, businessID st
 	return nil
 }
 
-// heed records what a failure says about the whole connection.
-func (s *Service) heed(ctx context.Context, c *ConnectionDetails, failure *integration.Failure) error {
+// recordFailure pauses a connection that is throttled, and halts one whose credentials are refused.
+func (s *Service) recordFailure(ctx context.Context, c *ConnectionDetails, failure *integration.Failure) error {
 	switch failure.Kind {
 	case integration.Throttled:
 		return s.DB.PauseConnection(ctx, s.Now().Add(failure.RetryAfter), c.BusinessID, c.Type)
 	case integration.Broken:
-		if c.halt() == nil {
-			c.Halted, c.Trouble, c.Remedy = true, failure.Message, failure.Remedy
-			return s.raise(ctx, c, failure)
+		if c.haltReason() == nil {
+			c.Halted = true
+			c.Trouble = failure.Message
+			c.Remedy = failure.Remedy
+			return s.raiseAlert(ctx, c, failure)
 		}
 	}
 	return nil
 }
 
-// raise shows trouble to the merchant, and e-mails them when it is the first.
-func (s *Service) raise(ctx context.Context, c *ConnectionDetails, failure *integration.Failure) error {
+// raiseAlert shows a failure to the merchant, and e-mails them if no alert was open.
+func (s *Service) raiseAlert(ctx context.Context, c *ConnectionDetails, failure *integration.Failure) error {
 	return s.DB.InTx(ctx, func(tx *store.Tx) error {
 		first, err := tx.RaiseConnectionAlert(ctx, store.RaiseConnectionAlertParams{
 			BusinessID: c.BusinessID, Type: c.Type, Halted: failure.Kind == integration.Broken,
@@ -172,8 +196,10 @@ func (r records) Use(ctx context.Context, quota string) error {
 	return r.DB.InsertQuotaUse(context.WithoutCancel(ctx), r.businessID, quota, r.Now())
 }
 
-func (r records) RenewPlace(ctx context.Context, place integration.Place, app oauthclient.Client) (oauthclient.Token, error) {
-	lock, err := r.DB.Lock(ctx, "place "+owner(r.businessID, r.kind, place.ID))
+func (r records) RenewPlace(
+	ctx context.Context, place integration.Place, client oauthclient.Client,
+) (oauthclient.Token, error) {
+	lock, err := r.DB.Lock(ctx, "place "+scopedKey(r.businessID, r.kind, place.ID))
 	if err != nil {
 		return oauthclient.Token{}, err
 	}
@@ -185,7 +211,8 @@ func (r records) RenewPlace(ctx context.Context, place integration.Place, app oa
 	if stored, _ := conn.App.Place(place.ID); stored.Token != place.Token {
 		return stored.Token, nil
 	}
-	if place.Token, err = app.Renew(ctx, place.Token); err != nil {
+	place.Token, err = client.Renew(ctx, place.Token)
+	if err != nil {
 		return oauthclient.Token{}, err
 	}
 	return place.Token, r.savePlace(context.WithoutCancel(ctx), r.DB.Queries, r.businessID, r.kind, place)

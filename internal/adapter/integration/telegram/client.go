@@ -12,7 +12,7 @@ import (
 	"github.com/grantline/grantline/internal/adapter/integration"
 )
 
-// Ids need 64 bits, and are kept as their digits.
+// user is a Telegram account. Its id needs 64 bits, and is kept as text.
 type user struct {
 	ID        json.Number `json:"id"`
 	Username  string      `json:"username"`
@@ -60,7 +60,7 @@ type inviteLink struct {
 	Creator user   `json:"creator"`
 }
 
-// params holds those of every method that is used.
+// params holds the parameters of all the Bot API methods that we call.
 type params struct {
 	ChatID             json.Number `json:"chat_id,omitempty"`
 	UserID             json.Number `json:"user_id,omitempty"`
@@ -74,48 +74,61 @@ type params struct {
 	AllowedUpdates     []string    `json:"allowed_updates,omitempty"`
 }
 
-// The refusals that callers know by identity.
+// The errors that callers match with errors.Is.
 var (
-	errToken   = integration.Fail(integration.Broken, "telegram_token_refused", "Telegram refuses the bot token.", "Get it from BotFather and enter it again.")
-	errWebhook = integration.Fail(integration.Broken, "telegram_webhook_set", "Another program receives this bot’s updates by webhook.",
+	errToken = integration.Fail(integration.Broken, "telegram_token_refused", "Telegram refuses the bot token.",
+		"Get it from BotFather and enter it again.")
+	errWebhook = integration.Fail(integration.Broken, "telegram_webhook_set",
+		"Another program receives this bot’s updates by webhook.",
 		"Use a bot of its own, or delete that webhook.")
-	errRival = integration.Fail(integration.MerchantMustAct, "telegram_bot_shared", "Another program is reading this bot’s updates, so requests to join can be missed.",
+	errOtherPoller = integration.Fail(integration.MerchantMustAct, "telegram_bot_shared",
+		"Another program is reading this bot’s updates, so requests to join can be missed.",
 		"Stop that program, or use a bot of its own.")
-	errNoRights = integration.Fail(integration.MerchantMustAct, "telegram_permission_denied", "The bot lacks the right to invite or to ban users in the chat.",
+	errNoRights = integration.Fail(integration.MerchantMustAct, "telegram_permission_denied",
+		"The bot lacks the right to invite or to ban users in the chat.",
 		"Make it an administrator with both rights, then retry.")
-	errNoChat = integration.Fail(integration.MerchantMustAct, "telegram_chat_missing", "The bot is no longer in the chat.",
+	errNoChat = integration.Fail(integration.MerchantMustAct, "telegram_chat_missing",
+		"The bot is no longer in the chat.",
 		"Add it again as an administrator, then retry.")
 	errNoRequest = errors.New("there is no open join request")
 	errLinkGone  = errors.New("the invite link is already gone")
-	// errUnknown comes now and then for valid users too, so it proves nothing.
-	errUnknown = errors.New("telegram cannot tell who that user is just now")
+	// errUnknownUser is sometimes returned for valid users too, so it does not prove that one is gone.
+	errUnknownUser = errors.New("telegram cannot tell who that user is just now")
 )
 
-var refusals = []struct {
+var errorsByText = []struct {
 	text string
 	err  error
 }{
-	{"not enough rights", errNoRights}, {"CHAT_ADMIN_REQUIRED", errNoRights}, {"member list is inaccessible", errNoRights},
-	{"chat not found", errNoChat}, {"webhook is active", errWebhook}, {"terminated by other getUpdates", errRival},
-	{"HIDE_REQUESTER_MISSING", errNoRequest}, {"USER_ALREADY_PARTICIPANT", errNoRequest}, {"INVITE_HASH_EXPIRED", errLinkGone},
-	{"PARTICIPANT_ID_INVALID", errUnknown}, {"user not found", errUnknown}, {"member not found", errUnknown},
+	{"not enough rights", errNoRights},
+	{"CHAT_ADMIN_REQUIRED", errNoRights},
+	{"member list is inaccessible", errNoRights},
+	{"chat not found", errNoChat},
+	{"webhook is active", errWebhook},
+	{"terminated by other getUpdates", errOtherPoller},
+	{"HIDE_REQUESTER_MISSING", errNoRequest},
+	{"USER_ALREADY_PARTICIPANT", errNoRequest},
+	{"INVITE_HASH_EXPIRED", errLinkGone},
+	{"PARTICIPANT_ID_INVALID", errUnknownUser},
+	{"user not found", errUnknownUser},
+	{"member not found", errUnknownUser},
 }
 
 type bot struct {
 	*Platform
-	conn *integration.App
+	app *integration.App
 }
 
 func (b bot) call(ctx context.Context, method string, p params, out any) error {
-	token := b.conn.Credentials["bot_token"]
-	if err := b.pacer.Wait(ctx, token); err != nil {
+	token := b.app.Credentials["bot_token"]
+	if err := b.limiter.Wait(ctx, token); err != nil {
 		return err
 	}
 	request := integration.Request{Method: http.MethodPost, URL: b.base + "/bot" + token + "/" + method, Body: p}
 	if p.Timeout > 0 {
 		request.Timeout = time.Duration(p.Timeout+15) * time.Second
 	}
-	answer, err := integration.Call(ctx, request)
+	response, err := integration.Call(ctx, request)
 	if err != nil {
 		return err
 	}
@@ -127,35 +140,37 @@ func (b bot) call(ctx context.Context, method string, p params, out any) error {
 			MigrateTo  json.Number `json:"migrate_to_chat_id"`
 		} `json:"parameters"`
 	}{Result: out}
-	if err := answer.Decode(&reply); answer.OK() {
+	if err := response.Decode(&reply); response.OK() {
 		return err
 	}
-	for _, refusal := range refusals {
-		if strings.Contains(reply.Description, refusal.text) {
-			return refusal.err
+	for _, known := range errorsByText {
+		if strings.Contains(reply.Description, known.text) {
+			return known.err
 		}
 	}
 	switch {
-	case answer.Status == http.StatusTooManyRequests:
+	case response.Status == http.StatusTooManyRequests:
 		return integration.Throttle("Telegram", time.Duration(max(reply.Parameters.RetryAfter, 1))*time.Second)
 	case reply.Parameters.MigrateTo != "":
-		return b.follow(ctx, p.ChatID.String(), reply.Parameters.MigrateTo.String())
-	case answer.Status == http.StatusUnauthorized:
+		return b.recordNewChatID(ctx, p.ChatID.String(), reply.Parameters.MigrateTo.String())
+	case response.Status == http.StatusUnauthorized:
 		return errToken
-	case answer.Status == http.StatusForbidden:
+	case response.Status == http.StatusForbidden:
 		return errNoChat
-	case answer.Status == http.StatusBadRequest:
-		return integration.Fail(integration.Permanent, "telegram_refused", "Telegram refused: "+strings.TrimPrefix(reply.Description, "Bad Request: ")+".",
+	case response.Status == http.StatusBadRequest:
+		return integration.Fail(integration.Permanent, "telegram_refused",
+			"Telegram refused: "+strings.TrimPrefix(reply.Description, "Bad Request: ")+".",
 			"Look at the customer and the bot in the chat’s settings, then retry.")
 	default:
-		return fmt.Errorf("telegram answered %d to %s: %s", answer.Status, method, reply.Description)
+		return fmt.Errorf("telegram answered %d to %s: %s", response.Status, method, reply.Description)
 	}
 }
 
-// follow stores the id of a group that has become a supergroup, and asks for the work to be done again.
-func (b bot) follow(ctx context.Context, oldID, newID string) error {
-	if old, ok := b.conn.Place(oldID); ok {
-		if err := b.conn.MovePlace(ctx, oldID, integration.Place{ID: newID, Name: old.Name, Kind: kindGroup}); err != nil {
+// recordNewChatID stores the id of a group that has become a supergroup. Its error makes the job run again.
+func (b bot) recordNewChatID(ctx context.Context, oldID, newID string) error {
+	if old, ok := b.app.Place(oldID); ok {
+		moved := integration.Place{ID: newID, Name: old.Name, Kind: kindGroup}
+		if err := b.app.MovePlace(ctx, oldID, moved); err != nil {
 			return err
 		}
 	}
@@ -165,7 +180,7 @@ func (b bot) follow(ctx context.Context, oldID, newID string) error {
 func (b bot) member(ctx context.Context, chatID, userID string) (found member, err error) {
 	err = b.call(ctx, "getChatMember", params{ChatID: json.Number(chatID), UserID: json.Number(userID)}, &found)
 	if err == nil && found.Status == "" {
-		err = errUnknown
+		err = errUnknownUser
 	}
 	return found, err
 }

@@ -12,8 +12,8 @@ import (
 	"github.com/grantline/grantline/internal/domain"
 )
 
-// The interfaces below are for providers whose API fills the gaps in their
-// webhooks. They are called outside any transaction, and fail with an [APIError].
+// The interfaces below are for providers whose API supplies what their webhooks
+// leave out. They are called outside any transaction, and fail with an [APIError].
 
 // CustomerDirectory looks up a buyer whom events name only by id.
 type CustomerDirectory interface {
@@ -25,14 +25,16 @@ type DetailFetcher interface {
 	Complete(ctx context.Context, apiKey string, event domain.Event) (Translation, error)
 }
 
-// EventHistory reads what no webhook brought. Each call returns one page, as bodies
-// of webhooks, and the cursor of the next page or "".
+// EventHistory lists events that no webhook delivered. Each call returns one page, in
+// the format of webhook bodies, and the cursor of the next page or "".
 type EventHistory interface {
 	ListSubscriptions(ctx context.Context, apiKey, cursor string) (bodies []json.RawMessage, next string, err error)
-	ListEvents(ctx context.Context, apiKey string, since time.Time, cursor string) (bodies []json.RawMessage, next string, err error)
+	ListEvents(
+		ctx context.Context, apiKey string, since time.Time, cursor string,
+	) (bodies []json.RawMessage, next string, err error)
 }
 
-// APIError is a failed call, in words for the merchant.
+// APIError is a failed call, with a message for the merchant.
 type APIError struct {
 	Message string
 	// Lasting is set when trying again cannot help until the merchant acts.
@@ -41,22 +43,22 @@ type APIError struct {
 
 func (e *APIError) Error() string { return e.Message }
 
-const maxAnswerSize = 32 << 20
+const maxResponseSize = 32 << 20
 
 var client = &http.Client{
 	Timeout:       15 * time.Second,
 	CheckRedirect: func(*http.Request, []*http.Request) error { return http.ErrUseLastResponse },
 }
 
-// API is a provider's JSON API, as one merchant.
+// API calls a provider's JSON API with one merchant's key.
 type API struct {
 	Label, BaseURL, Key string
-	// VersionHeader and Version pin the layout of the answers.
+	// VersionHeader and Version select the API version, and so the format of the responses.
 	VersionHeader, Version string
 }
 
-// Get decodes an answer into target, and returns the provider's own time. Its
-// errors never quote an answer, which may hold part of the key.
+// Get decodes a response into target, and returns the provider's own time. Its
+// errors never quote a response, which may hold part of the key.
 func (a API) Get(ctx context.Context, path string, query url.Values, target any) (time.Time, error) {
 	fail := func(lasting bool, format string, args ...any) (time.Time, error) {
 		return time.Time{}, &APIError{Message: a.Label + " " + fmt.Sprintf(format, args...), Lasting: lasting}
@@ -74,17 +76,19 @@ func (a API) Get(ctx context.Context, path string, query url.Values, target any)
 	}
 	defer func() { _ = response.Body.Close() }()
 
-	switch status := response.StatusCode; {
+	status := response.StatusCode
+	switch {
 	case status == http.StatusUnauthorized:
 		return fail(true, "refused the API key. Replace it on the source’s page.")
 	case status == http.StatusForbidden:
 		return fail(true, "does not let the API key read %s. Replace it with one that may.", path)
 	case status == http.StatusNotFound:
-		return fail(true, "does not know %s. Check that the API key is of the same account and mode as the webhook.", path)
+		return fail(true, "does not know %s. Check that the API key is of the same account and mode as the webhook.",
+			path)
 	case status != http.StatusOK:
 		return fail(status == http.StatusBadRequest, "answered %d when asked for %s.", status, path)
 	}
-	if json.NewDecoder(io.LimitReader(response.Body, maxAnswerSize)).Decode(target) != nil {
+	if json.NewDecoder(io.LimitReader(response.Body, maxResponseSize)).Decode(target) != nil {
 		return fail(false, "gave an answer to %s that could not be read. It will be asked again.", path)
 	}
 	if at, err := http.ParseTime(response.Header.Get("Date")); err == nil {

@@ -1,6 +1,6 @@
 // Package provider is the contract between the event inbox and the payment
 // providers. Each provider lives in a folder below this one, where it verifies
-// deliveries and translates them to [domain.Report]s, and is registered with
+// webhooks and translates them to [domain.Report]s, and is registered with
 // one line in package registry.
 package provider
 
@@ -18,11 +18,11 @@ type Provider interface {
 	Describe() Description
 	// CheckSecret says what is wrong with a signing secret, or "".
 	CheckSecret(secret string) string
-	// Verify reports whether the delivery was signed with the secret.
-	Verify(secret string, delivery Webhook) bool
-	// Identify reads what a verified delivery is stored under. It must cope
-	// with any body: one that cannot be read is kept, and fails in Translate.
-	Identify(delivery Webhook) Envelope
+	// Verify reports whether the webhook was signed with the secret.
+	Verify(secret string, webhook Webhook) bool
+	// Identify reads the id and type that a verified webhook is stored under. It must
+	// accept any body: one that cannot be read is stored, and fails in Translate.
+	Identify(webhook Webhook) Envelope
 	// Translate says what a stored event reports. A payload that cannot be
 	// understood is a [domain.Error] that names the field.
 	Translate(event domain.Event) (Translation, error)
@@ -41,7 +41,7 @@ type Description struct {
 	Where string
 	// SecretHint says where the signing secret is found and what it looks like.
 	SecretHint string
-	// Events lists the events to tick.
+	// Events lists the event types that the merchant must subscribe to.
 	Events []string
 	// APIKeyHint says what an API key adds and which to make. It is empty for a
 	// provider that has no use for one.
@@ -55,24 +55,24 @@ type Webhook struct {
 	ReceivedAt time.Time
 }
 
-// Envelope is what is known of an event without understanding it.
+// Envelope is what can be read of an event without translating it.
 type Envelope struct {
-	// ID is the same for every delivery of one event.
+	// ID stays the same when the provider sends an event again.
 	ID     string
 	Type   string
 	SentAt time.Time
-	// Test is set when the provider marks the event as a rehearsal.
+	// Test is set when the provider marks the event as a test.
 	Test bool
 }
 
 // Translation is the meaning of an event.
 type Translation struct {
 	Reports []domain.Report
-	// Ignored says why there is nothing to apply, when there is not.
+	// Ignored, if set, says why there is nothing to apply.
 	Ignored string
 	// Incomplete says that a [DetailFetcher] can add to Reports, given an API key.
 	Incomplete bool
-	// Guesses are applied as well when there is no key.
+	// Guesses are reports that are applied only when there is no API key.
 	Guesses []domain.Report
 	// Missing says why the event must wait when there is no key, if it must.
 	Missing string
@@ -81,7 +81,7 @@ type Translation struct {
 // NoEffect is why most types of event are ignored.
 const NoEffect = "This type of event does not affect access."
 
-// Ignore is the translation of an event that has no bearing on access.
+// Ignore returns the translation of an event that does not affect access.
 func Ignore(why string) (Translation, error) { return Translation{Ignored: why}, nil }
 
 // Registry is the providers of this build, in the order that pages offer them.

@@ -11,12 +11,12 @@ import (
 	"github.com/grantline/grantline/internal/domain"
 )
 
-// lastYear leaves room for the longest term to end in a year that can be written down.
+// lastYear is the latest year of an event. The longest term then still ends in a four-digit year.
 const lastYear = 8999
 
-// Reader translates the subject of one event, collecting what is wrong with it.
+// Reader translates the data of one event, and collects its validation problems.
 type Reader struct {
-	// Path is where Data lies in the payload, for the names of fields.
+	// Path is the position of Data in the payload. It prefixes the field names in problems.
 	Path string
 	Data json.RawMessage
 	// At is the time of the event.
@@ -40,13 +40,14 @@ func (r *Reader) ID(field, value string) string {
 	return value
 }
 
-// Buyer tidies a buyer. An address that cannot be used counts as not sent, so
+// Buyer cleans a buyer's fields. An address that cannot be used counts as not sent, so
 // that it never keeps a refund or a cancellation from being applied.
 func (r *Reader) Buyer(id, email, name string) domain.Buyer {
 	r.Problems.Line("customer", id, domain.MaxExternalID)
 	buyer := domain.Buyer{ExternalID: id, Email: strings.TrimSpace(email), Name: domain.CleanLine(name, domain.MaxName)}
 	var problems domain.Problems
-	if problems.Email("", buyer.Email); len(problems) > 0 {
+	problems.Email("", buyer.Email)
+	if len(problems) > 0 {
 		buyer.Email = ""
 	}
 	return buyer
@@ -63,7 +64,8 @@ func (r *Reader) Item(field, name string, quantity *int32, refs ...string) domai
 	if len(item.Refs) == 0 {
 		r.Problems.Add(field, "This names no product.")
 	}
-	if r.Problems.Range(field+".quantity", quantity, 1, domain.MaxQuantity); quantity != nil {
+	r.Problems.Range(field+".quantity", quantity, 1, domain.MaxQuantity)
+	if quantity != nil {
 		item.Quantity = int(*quantity)
 	}
 	return item
@@ -87,7 +89,9 @@ func (r *Reader) Phase(status string, phases map[string]domain.Phase) domain.Pha
 
 // Subscription is the facts of a subscription whose phase and items the event gives.
 func (r *Reader) Subscription(phase domain.Phase) domain.Facts {
-	return domain.Facts{Plan: &domain.SubscriptionPlan{At: r.At}, States: []domain.SubscriptionState{{At: r.At, Phase: phase}}}
+	return domain.Facts{
+		Plan: &domain.SubscriptionPlan{At: r.At}, States: []domain.SubscriptionState{{At: r.At, Phase: phase}},
+	}
 }
 
 // Sale is a payment made at the time of the event.
@@ -95,7 +99,7 @@ func (r *Reader) Sale(total int64, currency string) *domain.Sale {
 	return &domain.Sale{At: r.At, Total: max(total, 0), Currency: strings.ToUpper(domain.CleanLine(currency, 10))}
 }
 
-// Done returns the translation, or else all that was wrong.
+// Done returns the translation, or an error with all the problems that were found.
 func (r *Reader) Done(translation Translation) (Translation, error) {
 	if r.At.Year() > lastYear {
 		return Translation{}, domain.Invalid("timestamp", "The event’s time must be before the year %d.", lastYear+1)
@@ -127,13 +131,14 @@ func TimeOr(given *domain.Timestamp, fallback time.Time) time.Time {
 	return *cmp.Or(given.Time(), &fallback)
 }
 
-// Literal is a JSON string or number as it was written. Ids and amounts are
-// read so, since a float cannot hold every one of them.
+// Literal is a JSON string or number as it was written. Ids and amounts use it,
+// since a float cannot hold all of them exactly.
 type Literal string
 
 // UnmarshalJSON implements [json.Unmarshaler].
 func (l *Literal) UnmarshalJSON(data []byte) error {
-	switch first := data[0]; {
+	first := data[0]
+	switch {
 	case first == '"' || first == 'n':
 		return json.Unmarshal(data, (*string)(l))
 	case first == '-' || (first >= '0' && first <= '9'):
@@ -160,8 +165,8 @@ func (r *Reader) Amount(field string, amount Literal, places int) int64 {
 	return units
 }
 
-// ReadEnvelope decodes an event's payload into target, whose field for the type
-// of the event, named typeField in JSON, must then be filled.
+// ReadEnvelope decodes an event's payload into target, and requires the event's type.
+// eventType points at that field of target, and typeField is its name in JSON.
 func ReadEnvelope(event domain.Event, target any, typeField string, eventType *string) error {
 	problems := domain.DecodeJSON(event.Payload, target)
 	if len(problems) == 0 {

@@ -36,26 +36,27 @@ func Fresh(unix string, now time.Time, tolerance time.Duration) bool {
 // number of signatures in hex, of which one must match.
 type TimedHeader struct {
 	Name, Separator, TimeKey, SignatureKey string
-	// Joint stands between the time and the body in the signed text.
-	Joint string
+	// TimeSeparator is the separator between the time and the body in the signed text.
+	TimeSeparator string
 }
 
-// Verify checks a delivery's header.
-func (h TimedHeader) Verify(secret string, delivery Webhook, tolerance time.Duration) bool {
+// Verify checks a webhook's signature header.
+func (h TimedHeader) Verify(secret string, webhook Webhook, tolerance time.Duration) bool {
 	var sentAt string
 	var signatures []string
-	for pair := range strings.SplitSeq(delivery.Header.Get(h.Name), h.Separator) {
-		switch key, value, _ := strings.Cut(strings.TrimSpace(pair), "="); key {
+	for pair := range strings.SplitSeq(webhook.Header.Get(h.Name), h.Separator) {
+		key, value, _ := strings.Cut(strings.TrimSpace(pair), "=")
+		switch key {
 		case h.TimeKey:
 			sentAt = value
 		case h.SignatureKey:
 			signatures = append(signatures, value)
 		}
 	}
-	if !Fresh(sentAt, delivery.ReceivedAt, tolerance) {
+	if !Fresh(sentAt, webhook.ReceivedAt, tolerance) {
 		return false
 	}
-	mac := MAC(secret, sentAt+h.Joint, delivery.Body)
+	mac := MAC(secret, sentAt+h.TimeSeparator, webhook.Body)
 	for _, signature := range signatures {
 		if MatchesHex(signature, mac) {
 			return true

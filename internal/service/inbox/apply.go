@@ -18,30 +18,34 @@ import (
 // in the same commit. Any other event is left alone.
 func (s *Service) Apply(ctx context.Context, businessID, eventID string) error {
 	return s.onEvent(ctx, businessID, eventID, func(tx *store.Tx, event domain.Event) error {
-		if !unsettled(event) {
+		if !isNewOrWaiting(event) {
 			return nil
 		}
 		return s.apply(ctx, tx, event)
 	})
 }
 
-// Replay applies an event again, whatever became of it. What it has done is not done twice.
+// Replay applies an event again, whatever its outcome was. No change is made twice.
 func (s *Service) Replay(ctx context.Context, caller domain.Caller, eventID string) error {
 	return s.onEvent(ctx, caller.BusinessID, eventID, func(tx *store.Tx, event domain.Event) error {
 		if event.PrunedAt != nil {
-			return domain.Refuse(domain.KindGone, "This event’s payload was removed, after %d days or with its customer, so it cannot be replayed.", PayloadDays)
+			return domain.Refuse(domain.KindGone,
+				"This event’s payload was removed, after %d days or with its customer, so it cannot be replayed.",
+				PayloadDays)
 		}
 		return s.apply(ctx, tx, event)
 	})
 }
 
-func unsettled(event domain.Event) bool {
+func isNewOrWaiting(event domain.Event) bool {
 	return event.Outcome == domain.OutcomeReceived || event.Outcome == domain.OutcomeWaiting
 }
 
 // onEvent runs fn under the event's lock. An event that the lifecycle or the
 // database refuses changes nothing and is marked as failed, since trying again cannot help.
-func (s *Service) onEvent(ctx context.Context, businessID, eventID string, fn func(*store.Tx, domain.Event) error) error {
+func (s *Service) onEvent(
+	ctx context.Context, businessID, eventID string, fn func(*store.Tx, domain.Event) error,
+) error {
 	err := s.DB.InTx(ctx, func(tx *store.Tx) error {
 		event, err := tx.LockEvent(ctx, businessID, eventID)
 		if err != nil {
@@ -59,12 +63,13 @@ func (s *Service) onEvent(ctx context.Context, businessID, eventID string, fn fu
 		return err
 	}
 	return s.DB.InTx(ctx, func(tx *store.Tx) error {
-		return setOutcome(ctx, tx, domain.Event{BusinessID: businessID, ID: eventID}, domain.OutcomeFailed, err.Error(), nil)
+		event := domain.Event{BusinessID: businessID, ID: eventID}
+		return setOutcome(ctx, tx, event, domain.OutcomeFailed, err.Error(), nil)
 	})
 }
 
-// apply applies what the event itself says, and leaves to [Service.Complete]
-// what must be asked of the provider.
+// apply applies what the event itself says. If more must be fetched from the
+// provider, it queues a job for [Service.Complete].
 func (s *Service) apply(ctx context.Context, tx *store.Tx, event domain.Event) error {
 	adapter, err := s.providerOf(event.Provider.IDSpace())
 	if err != nil {
@@ -106,17 +111,17 @@ func (s *Service) apply(ctx context.Context, tx *store.Tx, event domain.Event) e
 		return err
 	}
 	if apiKey != "" && translation.Incomplete {
-		// The products that the provider named last time can be linked while it is asked again.
+		// Keep the unlinked products of the last fetch, so the merchant can link them during the next.
 		known, err := unlinkedProducts(ctx, tx.Queries, event)
 		if err != nil {
 			return err
 		}
 		result.Lacks = append(result.Lacks, known...)
 	}
-	if apiKey != "" && (translation.Incomplete || slices.ContainsFunc(result.Lacks, lacksBuyer)) {
+	if apiKey != "" && (translation.Incomplete || slices.ContainsFunc(result.Lacks, waitsForFetchableBuyer)) {
 		tx.Enqueue(queue.CompleteEvent{BusinessID: event.BusinessID, EventID: event.ID})
 	}
-	return settleEvent(ctx, tx, event, result, missing)
+	return recordEventOutcome(ctx, tx, event, result, missing)
 }
 
 func (s *Service) record(
@@ -132,32 +137,39 @@ func (s *Service) record(
 	return s.Lifecycle.Record(ctx, tx, event, actor, reports)
 }
 
-// settleEvent records the outcome. missing is what the provider has yet to tell, if anything.
-func settleEvent(ctx context.Context, tx *store.Tx, event domain.Event, result lifecycle.Result, missing string) error {
-	// What the provider has yet to tell may turn out to be a new purchase.
+// recordEventOutcome stores the outcome of applying an event. missing describes
+// the details that are still needed from the provider, if any.
+func recordEventOutcome(
+	ctx context.Context, tx *store.Tx, event domain.Event, result lifecycle.Result, missing string,
+) error {
+	// The missing details may show that this is a new purchase, so the payload is kept until they arrive.
 	if result.Erased && missing == "" {
 		if err := tx.ScrubEvents(ctx, event.ReceivedAt, event.BusinessID, []string{event.ID}); err != nil {
 			return fmt.Errorf("remove the payload: %w", err)
 		}
-		return setOutcome(ctx, tx, event, domain.OutcomeIgnored, "This is about a customer who was erased, so it gives nothing and its payload is not kept.", nil)
+		return setOutcome(ctx, tx, event, domain.OutcomeIgnored,
+			"This is about a customer who was erased, so it gives nothing and its payload is not kept.", nil)
 	}
-	lacks := result.Lacks
+	reasons := result.Lacks
 	if missing != "" {
-		lacks = append(lacks, domain.WaitReason{Kind: domain.WaitForDetails, Message: missing})
+		reasons = append(reasons, domain.WaitReason{Kind: domain.WaitForDetails, Message: missing})
 	}
-	if len(lacks) > 0 {
+	if len(reasons) > 0 {
 		var distinct domain.WaitReasons
 		var causes, unlinked []string
-		for _, lack := range lacks {
-			if !slices.ContainsFunc(distinct, func(l domain.WaitReason) bool { return l.Message == lack.Message && slices.Equal(l.Refs, lack.Refs) }) {
-				distinct = append(distinct, lack)
+		for _, reason := range reasons {
+			isSame := func(other domain.WaitReason) bool {
+				return other.Message == reason.Message && slices.Equal(other.Refs, reason.Refs)
+			}
+			if !slices.ContainsFunc(distinct, isSame) {
+				distinct = append(distinct, reason)
 			}
 		}
-		for _, lack := range distinct {
-			if lack.Kind == domain.WaitForProduct {
-				unlinked = append(unlinked, lack.Refs[len(lack.Refs)-1])
+		for _, reason := range distinct {
+			if reason.Kind == domain.WaitForProduct {
+				unlinked = append(unlinked, reason.Refs[len(reason.Refs)-1])
 			} else {
-				causes = append(causes, lack.Message)
+				causes = append(causes, reason.Message)
 			}
 		}
 		if len(unlinked) > 0 {
@@ -169,7 +181,8 @@ func settleEvent(ctx context.Context, tx *store.Tx, event domain.Event, result l
 	applied := result.Changed || event.Outcome == domain.OutcomeApplied
 	if !applied && event.Outcome != domain.OutcomeReceived {
 		var err error
-		if applied, err = tx.EventHasHistory(ctx, event.BusinessID, event.ID); err != nil {
+		applied, err = tx.EventHasHistory(ctx, event.BusinessID, event.ID)
+		if err != nil {
 			return err
 		}
 	}
@@ -179,19 +192,26 @@ func settleEvent(ctx context.Context, tx *store.Tx, event domain.Event, result l
 	return setOutcome(ctx, tx, event, domain.OutcomeDuplicate, "", nil)
 }
 
-func setOutcome(ctx context.Context, tx *store.Tx, event domain.Event, outcome domain.Outcome, cause string, lacks domain.WaitReasons) error {
+func setOutcome(
+	ctx context.Context, tx *store.Tx, event domain.Event, outcome domain.Outcome, cause string,
+	reasons domain.WaitReasons,
+) error {
 	var waitKeys []string
-	for _, lack := range lacks {
-		for _, ref := range slices.Concat(lack.Refs, lack.Fallbacks) {
-			waitKeys = append(waitKeys, domain.WaitKey(lack.Kind, event.Provider, ref))
+	for _, reason := range reasons {
+		for _, ref := range slices.Concat(reason.Refs, reason.Fallbacks) {
+			waitKeys = append(waitKeys, domain.WaitKey(reason.Kind, event.Provider, ref))
 		}
 	}
-	if len(lacks) > 0 {
-		waitKeys = append(waitKeys, apiKeyWait(event.Provider))
+	if len(reasons) > 0 {
+		waitKeys = append(waitKeys, apiKeyWaitKey(event.Provider))
 	}
 	err := tx.SetEventOutcome(ctx, store.SetEventOutcomeParams{
-		BusinessID: event.BusinessID, ID: event.ID, Outcome: outcome,
-		Cause: domain.CleanLine(cause, domain.MaxDescription), WaitingOn: store.NotNil(waitKeys), Lacks: store.NotNil(lacks),
+		BusinessID: event.BusinessID,
+		ID:         event.ID,
+		Outcome:    outcome,
+		Cause:      domain.CleanLine(cause, domain.MaxDescription),
+		WaitingOn:  store.NotNil(waitKeys),
+		Lacks:      store.NotNil(reasons),
 	})
 	if err != nil {
 		return fmt.Errorf("record the event's outcome: %w", err)

@@ -14,7 +14,7 @@ import (
 	"github.com/grantline/grantline/store"
 )
 
-// catchUpOverlap is read twice, for clocks that differ and events that are listed late.
+// catchUpOverlap is the period that is read twice, in case clocks differ or events are listed late.
 const catchUpOverlap = 10 * time.Minute
 
 // CanCatchUp reports whether a source can read what its webhooks missed.
@@ -34,13 +34,14 @@ func (s *Service) CatchUp(ctx context.Context, caller domain.Caller, sourceID st
 		if !s.CanCatchUp(source) {
 			return domain.Refuse(domain.KindConflict, "This source cannot catch up without an API key.")
 		}
-		source.ImportedAt, source.CaughtUpAt = nil, nil
+		source.ImportedAt = nil
+		source.CaughtUpAt = nil
 		s.queueCatchUp(tx, source)
 		return nil
 	})
 }
 
-// CatchUpAll has every source that can read the events since it last did.
+// CatchUpAll queues a catch-up for every source that supports one, from where its last one ended.
 func (s *Service) CatchUpAll(ctx context.Context) error {
 	return s.DB.InTx(ctx, func(tx *store.Tx) error {
 		all, err := tx.ListSourcesWithAPIKey(ctx)
@@ -56,7 +57,11 @@ func (s *Service) queueCatchUp(tx *store.Tx, source domain.Source) {
 		return
 	}
 	job := queue.CatchUp{
-		BusinessID: source.BusinessID, SourceID: source.ID, Import: source.ImportedAt == nil, Since: source.CreatedAt, Until: s.Now(),
+		BusinessID: source.BusinessID,
+		SourceID:   source.ID,
+		Import:     source.ImportedAt == nil,
+		Since:      source.CreatedAt,
+		Until:      s.Now(),
 	}
 	if last := source.CaughtUpAt; last != nil && last.Add(-catchUpOverlap).After(job.Since) {
 		job.Since = last.Add(-catchUpOverlap)
@@ -67,8 +72,11 @@ func (s *Service) queueCatchUp(tx *store.Tx, source domain.Source) {
 // CatchUpPage stores one page of a catch-up as events, with the job for the next.
 func (s *Service) CatchUpPage(ctx context.Context, job queue.CatchUp) error {
 	source, err := s.DB.GetSource(ctx, job.BusinessID, job.SourceID)
-	if err != nil || !s.CanCatchUp(source) {
+	if err != nil {
 		return store.OrNotFound(err, "source")
+	}
+	if !s.CanCatchUp(source) {
+		return nil
 	}
 	apiKey, err := s.Keyring.Open(source.ID, source.APIKey)
 	if err != nil {
@@ -76,14 +84,18 @@ func (s *Service) CatchUpPage(ctx context.Context, job queue.CatchUp) error {
 	}
 	adapter, _ := s.Providers.Find(source.Provider)
 	var bodies []json.RawMessage
-	if archive := adapter.(provider.EventHistory); job.Import {
-		bodies, job.Cursor, err = archive.ListSubscriptions(ctx, apiKey, job.Cursor)
+	history := adapter.(provider.EventHistory)
+	if job.Import {
+		bodies, job.Cursor, err = history.ListSubscriptions(ctx, apiKey, job.Cursor)
 	} else {
-		bodies, job.Cursor, err = archive.ListEvents(ctx, apiKey, job.Since, job.Cursor)
+		bodies, job.Cursor, err = history.ListEvents(ctx, apiKey, job.Since, job.Cursor)
 	}
 	if failure, ok := errors.AsType[*provider.APIError](err); ok {
-		if noted := s.DB.SetCatchUpError(ctx, source.BusinessID, source.ID, failure.Message); noted != nil || failure.Lasting {
-			return noted
+		if err := s.DB.SetCatchUpError(ctx, source.BusinessID, source.ID, failure.Message); err != nil {
+			return err
+		}
+		if failure.Lasting {
+			return nil
 		}
 	}
 	if err != nil {
@@ -91,10 +103,11 @@ func (s *Service) CatchUpPage(ctx context.Context, job queue.CatchUp) error {
 	}
 
 	return s.DB.InTx(ctx, func(tx *store.Tx) error {
-		if err := s.takeMissed(ctx, tx, source, adapter, bodies); err != nil {
+		if err := s.storeMissedEvents(ctx, tx, source, adapter, bodies); err != nil {
 			return err
 		}
-		switch next := job; {
+		next := job
+		switch {
 		case job.Cursor != "":
 			tx.Enqueue(next)
 			return nil
@@ -108,9 +121,12 @@ func (s *Service) CatchUpPage(ctx context.Context, job queue.CatchUp) error {
 	})
 }
 
-// takeMissed stores the events that are new. Reading one again is not a repeat.
-func (s *Service) takeMissed(ctx context.Context, tx *store.Tx, source domain.Source, adapter provider.Provider, bodies []json.RawMessage) error {
-	events, ids := make([]domain.Event, len(bodies)), make([]string, len(bodies))
+// storeMissedEvents stores the events that are new. One that is already stored does not count as a repeat.
+func (s *Service) storeMissedEvents(
+	ctx context.Context, tx *store.Tx, source domain.Source, adapter provider.Provider, bodies []json.RawMessage,
+) error {
+	events := make([]domain.Event, len(bodies))
+	ids := make([]string, len(bodies))
 	for i, body := range bodies {
 		events[i] = newEvent(source, adapter, provider.Webhook{Body: body, ReceivedAt: s.Now()})
 		ids[i] = events[i].ExternalID
@@ -121,7 +137,7 @@ func (s *Service) takeMissed(ctx context.Context, tx *store.Tx, source domain.So
 	}
 	for _, event := range slices.Backward(events) {
 		if !slices.Contains(known, event.ExternalID) {
-			if err := take(ctx, tx, event); err != nil {
+			if err := storeAndQueue(ctx, tx, event); err != nil {
 				return err
 			}
 		}

@@ -10,13 +10,16 @@ import (
 	"github.com/grantline/grantline/store"
 )
 
-// Complete asks the provider for what a waiting event lacks, and applies it.
-// When the provider cannot answer, the event waits with that as its cause, and
-// an error is returned if it is worth asking again.
+// Complete fetches from the provider what a waiting event needs, and applies it.
+// If the provider's API fails, the event waits with that as its cause, and an
+// error is returned if a retry may help.
 func (s *Service) Complete(ctx context.Context, businessID, eventID string) error {
 	event, err := s.DB.GetEvent(ctx, businessID, eventID)
-	if err != nil || !unsettled(event) {
+	if err != nil {
 		return store.OrNotFound(err, "event")
+	}
+	if !isNewOrWaiting(event) {
+		return nil
 	}
 	adapter, err := s.providerOf(event.Provider)
 	if err != nil {
@@ -33,7 +36,7 @@ func (s *Service) Complete(ctx context.Context, businessID, eventID string) erro
 	reports, fetchErr := s.fetch(ctx, adapter, apiKey, event)
 	failure, failed := errors.AsType[*provider.APIError](fetchErr)
 	err = s.onEvent(ctx, businessID, eventID, func(tx *store.Tx, event domain.Event) error {
-		if !unsettled(event) {
+		if !isNewOrWaiting(event) {
 			return nil
 		}
 		var missing string
@@ -46,7 +49,7 @@ func (s *Service) Complete(ctx context.Context, businessID, eventID string) erro
 		if err != nil {
 			return err
 		}
-		return settleEvent(ctx, tx, event, result, missing)
+		return recordEventOutcome(ctx, tx, event, result, missing)
 	})
 	if err == nil && failed && !failure.Lasting {
 		return failure
@@ -55,15 +58,17 @@ func (s *Service) Complete(ctx context.Context, businessID, eventID string) erro
 }
 
 // fetch returns the event's reports, as complete as it could make them.
-func (s *Service) fetch(ctx context.Context, adapter provider.Provider, apiKey string, event domain.Event) ([]domain.Report, error) {
+func (s *Service) fetch(
+	ctx context.Context, adapter provider.Provider, apiKey string, event domain.Event,
+) ([]domain.Report, error) {
 	translation, err := adapter.Translate(event)
 	if err != nil {
 		return nil, err
 	}
-	if completer, ok := adapter.(provider.DetailFetcher); ok && translation.Incomplete {
-		complete, err := completer.Complete(ctx, apiKey, event)
+	if fetcher, ok := adapter.(provider.DetailFetcher); ok && translation.Incomplete {
+		complete, err := fetcher.Complete(ctx, apiKey, event)
 		if failure, ok := errors.AsType[*provider.APIError](err); ok && failure.Lasting {
-			// A key that does not work is no worse than none.
+			// A key that does not work is treated like no key.
 			return append(translation.Reports, translation.Guesses...), err
 		}
 		if err != nil {
@@ -77,11 +82,12 @@ func (s *Service) fetch(ctx context.Context, adapter provider.Provider, apiKey s
 		if !ok || report.Buyer.Email+event.GivenEmail != "" || report.Buyer.ExternalID == "" || len(report.Items) == 0 {
 			continue
 		}
-		if _, err := s.DB.GetLinkedCustomer(ctx, event.BusinessID, event.Provider, report.Buyer.ExternalID); !store.IsMissing(err) {
-			if err != nil {
-				return nil, fmt.Errorf("find the customer: %w", err)
-			}
+		_, err := s.DB.GetLinkedCustomer(ctx, event.BusinessID, event.Provider, report.Buyer.ExternalID)
+		if err == nil {
 			continue
+		}
+		if !store.IsMissing(err) {
+			return nil, fmt.Errorf("find the customer: %w", err)
 		}
 		buyer, err := directory.FetchBuyer(ctx, apiKey, report.Buyer.ExternalID)
 		if err != nil {
@@ -92,8 +98,10 @@ func (s *Service) fetch(ctx context.Context, adapter provider.Provider, apiKey s
 	return translation.Reports, nil
 }
 
-// apiKeyFor returns the key with which to ask about an event, or "".
-func (s *Service) apiKeyFor(ctx context.Context, q *store.Queries, adapter provider.Provider, event domain.Event) (string, error) {
+// apiKeyFor returns the API key for fetching an event's details, or "".
+func (s *Service) apiKeyFor(
+	ctx context.Context, q *store.Queries, adapter provider.Provider, event domain.Event,
+) (string, error) {
 	if adapter.Describe().APIKeyHint == "" {
 		return "", nil
 	}
@@ -107,13 +115,13 @@ func (s *Service) apiKeyFor(ctx context.Context, q *store.Queries, adapter provi
 	return s.Keyring.Open(source.ID, source.APIKey)
 }
 
-// apiKeyWait is a key that all of a provider's waiting events have, since a new
-// API key may end any kind of wait.
-func apiKeyWait(name domain.Provider) string {
+// apiKeyWaitKey is a wait key that all of a provider's waiting events have, since
+// a new API key may end any kind of wait.
+func apiKeyWaitKey(name domain.Provider) string {
 	return domain.WaitKey(domain.WaitForDetails, name, "api_key")
 }
 
-// lacksBuyer reports whether a lack is of a buyer whom the provider can be asked about.
-func lacksBuyer(lack domain.WaitReason) bool {
-	return lack.Kind == domain.WaitForCustomer && len(lack.Refs) > 0
+// waitsForFetchableBuyer reports whether the event waits for a buyer whom the provider's API can look up.
+func waitsForFetchableBuyer(reason domain.WaitReason) bool {
+	return reason.Kind == domain.WaitForCustomer && len(reason.Refs) > 0
 }

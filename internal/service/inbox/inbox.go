@@ -1,6 +1,6 @@
-// Package inbox takes events in. A provider's webhook is verified, stored and
-// acknowledged, and applied by a job; the merchant's own event is applied at
-// once. Either way the event is kept with what became of it.
+// Package inbox receives events. A provider's webhook is verified, stored and
+// acknowledged, and a job then applies it. The merchant's own event is applied at
+// once. Both kinds are stored with their outcome.
 package inbox
 
 import (

@@ -13,7 +13,7 @@ import (
 
 // Receive verifies and stores a provider's webhook. When it returns nil the
 // event is committed with the job that will apply it, or was a repeat.
-func (s *Service) Receive(ctx context.Context, sourceID string, delivery provider.Webhook) error {
+func (s *Service) Receive(ctx context.Context, sourceID string, webhook provider.Webhook) error {
 	source, err := s.DB.GetSourceForHook(ctx, sourceID)
 	if err != nil {
 		return store.OrNotFound(err, "source")
@@ -22,29 +22,37 @@ func (s *Service) Receive(ctx context.Context, sourceID string, delivery provide
 	if err != nil {
 		return err
 	}
-	if err := s.verify(ctx, source, adapter, delivery); err != nil {
+	if err := s.verify(ctx, source, adapter, webhook); err != nil {
 		return err
 	}
 
-	event := newEvent(source, adapter, delivery)
-	return s.DB.InTx(ctx, func(tx *store.Tx) error { return take(ctx, tx, event) })
+	event := newEvent(source, adapter, webhook)
+	return s.DB.InTx(ctx, func(tx *store.Tx) error { return storeAndQueue(ctx, tx, event) })
 }
 
-// newEvent gives an event without a usable id one made of its content.
-func newEvent(source domain.Source, adapter provider.Provider, delivery provider.Webhook) domain.Event {
-	envelope := adapter.Identify(delivery)
+// newEvent builds the event to store. If it has no usable id, a hash of its content is used.
+func newEvent(source domain.Source, adapter provider.Provider, webhook provider.Webhook) domain.Event {
+	envelope := adapter.Identify(webhook)
 	if id := envelope.ID; id == "" || id != domain.CleanLine(id, domain.MaxExternalID) {
-		envelope.ID = fmt.Sprintf("%x", sha256.Sum256(append([]byte(id+envelope.Type), delivery.Body...)))
+		envelope.ID = fmt.Sprintf("%x", sha256.Sum256(append([]byte(id+envelope.Type), webhook.Body...)))
 	}
 	return domain.Event{
-		ID: domain.NewID(domain.PrefixEvent), BusinessID: source.BusinessID, SourceID: source.ID, Provider: source.Provider,
-		ExternalID: envelope.ID, Type: domain.CleanLine(envelope.Type, domain.MaxName), Payload: delivery.Body,
-		SentAt: envelope.SentAt, Test: envelope.Test, Outcome: domain.OutcomeReceived, ReceivedAt: delivery.ReceivedAt,
+		ID:         domain.NewID(domain.PrefixEvent),
+		BusinessID: source.BusinessID,
+		SourceID:   source.ID,
+		Provider:   source.Provider,
+		ExternalID: envelope.ID,
+		Type:       domain.CleanLine(envelope.Type, domain.MaxName),
+		Payload:    webhook.Body,
+		SentAt:     envelope.SentAt,
+		Test:       envelope.Test,
+		Outcome:    domain.OutcomeReceived,
+		ReceivedAt: webhook.ReceivedAt,
 	}
 }
 
-// take stores an event with the job that will apply it, or counts a repeat.
-func take(ctx context.Context, tx *store.Tx, event domain.Event) error {
+// storeAndQueue stores an event with the job that will apply it, or counts a repeat.
+func storeAndQueue(ctx context.Context, tx *store.Tx, event domain.Event) error {
 	storedID, err := storeEvent(ctx, tx, event)
 	if err == nil && storedID == event.ID {
 		tx.Enqueue(queue.ApplyEvent{BusinessID: event.BusinessID, EventID: event.ID})
@@ -52,31 +60,47 @@ func take(ctx context.Context, tx *store.Tx, event domain.Event) error {
 	return err
 }
 
-func (s *Service) verify(ctx context.Context, source domain.Source, adapter provider.Provider, delivery provider.Webhook) error {
+func (s *Service) verify(
+	ctx context.Context, source domain.Source, adapter provider.Provider, webhook provider.Webhook,
+) error {
 	accepted := [][]byte{source.Secret}
-	if source.AcceptsOldSecret(delivery.ReceivedAt) {
+	if source.AcceptsOldSecret(webhook.ReceivedAt) {
 		accepted = append(accepted, source.OldSecret)
 	}
 	for _, sealed := range accepted {
 		if len(sealed) == 0 {
 			continue
 		}
-		if secret, err := s.Keyring.Open(source.ID, sealed); err != nil || adapter.Verify(secret, delivery) {
+		secret, err := s.Keyring.Open(source.ID, sealed)
+		if err != nil {
 			return err
 		}
+		if adapter.Verify(secret, webhook) {
+			return nil
+		}
 	}
-	if err := s.DB.CountRejection(ctx, delivery.ReceivedAt, source.BusinessID, source.ID); err != nil {
+	if err := s.DB.CountRejection(ctx, webhook.ReceivedAt, source.BusinessID, source.ID); err != nil {
 		return fmt.Errorf("count the rejection: %w", err)
 	}
-	return domain.Refuse(domain.KindUnauthorized, "The signature does not match this source’s secret, or the delivery is too old.")
+	return domain.Refuse(domain.KindUnauthorized,
+		"The signature does not match this source’s secret, or the delivery is too old.")
 }
 
 // storeEvent returns the id of the first copy of the event, which is its own if it is new.
 func storeEvent(ctx context.Context, tx *store.Tx, e domain.Event) (string, error) {
 	id, err := tx.ReceiveEvent(ctx, store.ReceiveEventParams{
-		ID: e.ID, BusinessID: e.BusinessID, SourceID: e.SourceID, Provider: e.Provider, ExternalID: e.ExternalID,
-		Type: e.Type, Payload: store.NotNil(e.Payload), SentAt: e.SentAt, Outcome: e.Outcome, Cause: e.Cause, ReceivedAt: e.ReceivedAt,
-		Test: e.Test,
+		ID:         e.ID,
+		BusinessID: e.BusinessID,
+		SourceID:   e.SourceID,
+		Provider:   e.Provider,
+		ExternalID: e.ExternalID,
+		Type:       e.Type,
+		Payload:    store.NotNil(e.Payload),
+		SentAt:     e.SentAt,
+		Outcome:    e.Outcome,
+		Cause:      e.Cause,
+		ReceivedAt: e.ReceivedAt,
+		Test:       e.Test,
 	})
 	if err != nil {
 		return "", fmt.Errorf("store the event: %w", err)

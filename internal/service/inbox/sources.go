@@ -37,17 +37,22 @@ func (s *Service) CreateSource(ctx context.Context, caller domain.Caller, in Sou
 		return domain.Source{}, domain.Invalid("provider", "Use one of: %s.", strings.Join(names, ", "))
 	}
 	source := domain.Source{
-		ID: domain.NewID(domain.PrefixSource), BusinessID: caller.BusinessID, Provider: in.Provider, Secret: []byte{}, CreatedAt: s.Now(),
+		ID:         domain.NewID(domain.PrefixSource),
+		BusinessID: caller.BusinessID,
+		Provider:   in.Provider,
+		Secret:     []byte{},
+		CreatedAt:  s.Now(),
 	}
 	var problems domain.Problems
 	if in.Secret != "" {
 		source.Secret = s.sealSecret(adapter, source.ID, in.Secret, &problems)
 	}
-	if source.APIKey = s.sealAPIKey(source.ID, in.APIKey, &problems); len(problems) > 0 {
+	source.APIKey = s.sealAPIKey(source.ID, in.APIKey, &problems)
+	if len(problems) > 0 {
 		return domain.Source{}, problems.Err()
 	}
 	err := s.DB.InTx(ctx, func(tx *store.Tx) error {
-		s.putKeyToWork(tx, source)
+		s.queueAPIKeyJobs(tx, source)
 		return tx.InsertSource(ctx, store.InsertSourceParams{
 			ID: source.ID, BusinessID: source.BusinessID, Provider: source.Provider,
 			Secret: source.Secret, APIKey: source.APIKey, CreatedAt: source.CreatedAt,
@@ -75,8 +80,9 @@ func (s *Service) SetSecret(ctx context.Context, caller domain.Caller, sourceID,
 	if len(problems) > 0 {
 		return problems.Err()
 	}
-	if present, err := s.Keyring.Open(source.ID, source.Secret); err == nil && present == strings.TrimSpace(secret) {
-		// Saving a form twice must not push the old secret out.
+	present, err := s.Keyring.Open(source.ID, source.Secret)
+	if err == nil && present == strings.TrimSpace(secret) {
+		// Saving the form twice must not discard the old secret.
 		return nil
 	}
 	_, err = s.DB.UpdateSourceSecret(ctx, s.Now().Add(SecretOverlap), sealed, caller.BusinessID, sourceID)
@@ -98,21 +104,22 @@ func (s *Service) SetAPIKey(ctx context.Context, caller domain.Caller, sourceID,
 	}
 	return s.DB.InTx(ctx, func(tx *store.Tx) error {
 		source, err := tx.UpdateSourceAPIKey(ctx, caller.BusinessID, sourceID, sealed)
-		s.putKeyToWork(tx, source)
+		s.queueAPIKeyJobs(tx, source)
 		return store.OrNotFound(err, "source")
 	})
 }
 
-// putKeyToWork wakes the events that a source's API key may complete, and catches up.
-func (s *Service) putKeyToWork(tx *store.Tx, source domain.Source) {
+// queueAPIKeyJobs wakes the events that a source's API key may complete, and starts a catch-up.
+func (s *Service) queueAPIKeyJobs(tx *store.Tx, source domain.Source) {
 	if len(source.APIKey) > 0 {
-		tx.Enqueue(queue.WakeEvents{BusinessID: source.BusinessID, Keys: []string{apiKeyWait(source.Provider)}})
+		tx.Enqueue(queue.WakeEvents{BusinessID: source.BusinessID, Keys: []string{apiKeyWaitKey(source.Provider)}})
 		s.queueCatchUp(tx, source)
 	}
 }
 
 func (s *Service) sealAPIKey(sourceID, apiKey string, problems *domain.Problems) []byte {
-	if apiKey = strings.TrimSpace(apiKey); apiKey == "" {
+	apiKey = strings.TrimSpace(apiKey)
+	if apiKey == "" {
 		return nil
 	}
 	problems.Line("api_key", apiKey, maxSecretLength)

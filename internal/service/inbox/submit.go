@@ -11,18 +11,20 @@ import (
 )
 
 // Submit applies an event from the merchant's own backend, and returns once it
-// is committed. Its sender can mend a mistake, so an event that would have to
-// wait is refused whole instead, and nothing of it is stored.
+// is committed. Its sender can correct a mistake, so an event that would have to
+// wait is refused instead, and nothing of it is stored.
 func (s *Service) Submit(ctx context.Context, caller domain.Caller, body []byte) (domain.Event, error) {
 	var envelope struct {
 		ID   string `json:"id"`
 		Type string `json:"type"`
 	}
 	problems := domain.DecodeJSON(body, &envelope)
-	if problems.Line("id", envelope.ID, domain.MaxExternalID); len(problems) > 0 {
+	problems.Line("id", envelope.ID, domain.MaxExternalID)
+	if len(problems) > 0 {
 		return domain.Event{}, problems.Err()
 	}
-	id, now := domain.NewID(domain.PrefixEvent), s.Now()
+	id := domain.NewID(domain.PrefixEvent)
+	now := s.Now()
 	event := domain.Event{
 		ID: id, BusinessID: caller.BusinessID, Provider: domain.ProviderAPI, ExternalID: cmp.Or(envelope.ID, id),
 		Type: envelope.Type, Payload: body, SentAt: now, Outcome: domain.OutcomeApplied, ReceivedAt: now,
@@ -32,15 +34,20 @@ func (s *Service) Submit(ctx context.Context, caller domain.Caller, body []byte)
 		return domain.Event{}, err
 	}
 	if translation.Ignored != "" {
-		event.Outcome, event.Cause = domain.OutcomeIgnored, translation.Ignored
+		event.Outcome = domain.OutcomeIgnored
+		event.Cause = translation.Ignored
 	}
 
 	var stored domain.Event
 	err = s.DB.InTx(ctx, func(tx *store.Tx) error {
 		stored = event
-		if stored.ID, err = storeEvent(ctx, tx, event); err != nil || stored.ID != event.ID {
-			stored.Outcome = domain.OutcomeDuplicate
+		stored.ID, err = storeEvent(ctx, tx, event)
+		if err != nil {
 			return err
+		}
+		if stored.ID != event.ID {
+			stored.Outcome = domain.OutcomeDuplicate
+			return nil
 		}
 		if len(translation.Reports) == 0 {
 			return s.Lifecycle.ScrubIfErased(ctx, tx, event)
@@ -51,10 +58,13 @@ func (s *Service) Submit(ctx context.Context, caller domain.Caller, body []byte)
 		}
 		if result.Erased {
 			stored.Outcome = domain.OutcomeIgnored
-			return settleEvent(ctx, tx, event, result, "")
+			return recordEventOutcome(ctx, tx, event, result, "")
 		}
-		if err := refuseLacks(translation.Reports[0], result); err != nil || result.Changed {
+		if err := refuseIfWaiting(translation.Reports[0], result); err != nil {
 			return err
+		}
+		if result.Changed {
+			return nil
 		}
 		stored.Outcome = domain.OutcomeDuplicate
 		return setOutcome(ctx, tx, event, stored.Outcome, "", nil)
@@ -62,20 +72,23 @@ func (s *Service) Submit(ctx context.Context, caller domain.Caller, body []byte)
 	return stored, err
 }
 
-// refuseLacks names the fields that keep an event from being applied. News of
-// a subscription that has not started yet is kept, as from any provider.
-func refuseLacks(report domain.Report, result lifecycle.Result) error {
-	productField, quantityField := "data.product_cart", "data.product_cart"
+// refuseIfWaiting returns an error that names the fields which keep an event from
+// being applied. An event about a subscription that has not started yet is
+// accepted, as it is from any provider.
+func refuseIfWaiting(report domain.Report, result lifecycle.Result) error {
+	productField := "data.product_cart"
+	quantityField := "data.product_cart"
 	if report.Kind == domain.KindSubscription {
-		productField, quantityField = "data.product_id", "data.quantity"
+		productField = "data.product_id"
+		quantityField = "data.quantity"
 	}
 	var problems domain.Problems
-	for _, lack := range result.Lacks {
-		switch lack.Kind {
+	for _, reason := range result.Lacks {
+		switch reason.Kind {
 		case domain.WaitForProduct:
-			problems.Add(productField, "There is no product with the product_id %q.", lack.Refs[0])
+			problems.Add(productField, "There is no product with the product_id %q.", reason.Refs[0])
 		case domain.WaitForApproval:
-			problems.Add(quantityField, "%s", lack.Message)
+			problems.Add(quantityField, "%s", reason.Message)
 		}
 	}
 

@@ -13,13 +13,18 @@ import (
 // Wake queues again the events that wait on any of keys. It must run after
 // the commit that ended their wait, and so is itself a job.
 func (s *Service) Wake(ctx context.Context, businessID string, keys []string) error {
-	// An event that is being applied may have missed a new API key. Nothing else
-	// wakes new events: each first-time buyer would queue the whole backlog again.
-	alsoNew := slices.ContainsFunc(s.Providers.Names(), func(p domain.Provider) bool { return slices.Contains(keys, apiKeyWait(p)) })
+	// An event that is being applied may have missed a new API key, so that key also
+	// wakes new events. No other key does: each first-time buyer would queue the whole backlog again.
+	alsoNew := slices.ContainsFunc(s.Providers.Names(), func(p domain.Provider) bool {
+		return slices.Contains(keys, apiKeyWaitKey(p))
+	})
 	for after := ""; ; {
 		ids, err := s.DB.ListEventsToWake(ctx, businessID, alsoNew, keys, after)
-		if err != nil || len(ids) == 0 {
+		if err != nil {
 			return err
+		}
+		if len(ids) == 0 {
+			return nil
 		}
 		err = s.DB.InTx(ctx, func(tx *store.Tx) error {
 			for _, id := range ids {
@@ -52,7 +57,10 @@ func (s *Service) LinkProduct(ctx context.Context, caller domain.Caller, eventID
 		if err != nil {
 			return store.OrNotFound(err, "event")
 		}
-		if !slices.ContainsFunc(event.Lacks, func(l domain.WaitReason) bool { return l.Kind == domain.WaitForProduct && slices.Contains(l.Refs, ref) }) {
+		waitsForRef := func(reason domain.WaitReason) bool {
+			return reason.Kind == domain.WaitForProduct && slices.Contains(reason.Refs, ref)
+		}
+		if !slices.ContainsFunc(event.Lacks, waitsForRef) {
 			return domain.Refuse(domain.KindConflict, "This event no longer waits for that product.")
 		}
 		if productID != "" {
@@ -67,7 +75,8 @@ func (s *Service) LinkProduct(ctx context.Context, caller domain.Caller, eventID
 		if owner != productID {
 			return domain.Refuse(domain.KindConflict, "%s has just been linked to another product.", ref)
 		}
-		tx.Enqueue(queue.WakeEvents{BusinessID: caller.BusinessID, Keys: []string{domain.WaitKey(domain.WaitForProduct, event.Provider, ref)}})
+		key := domain.WaitKey(domain.WaitForProduct, event.Provider, ref)
+		tx.Enqueue(queue.WakeEvents{BusinessID: caller.BusinessID, Keys: []string{key}})
 		return nil
 	})
 }
@@ -78,37 +87,43 @@ func checkRoomForLink(ctx context.Context, tx *store.Tx, businessID, productID s
 	}
 	links, err := tx.ListProductLinks(ctx, businessID, []string{productID})
 	if err == nil && len(links) >= domain.MaxProductLinks {
-		return domain.Invalid("product_id", "This product already has %d linked ids, which is the most.", domain.MaxProductLinks)
+		return domain.Invalid("product_id", "This product already has %d linked ids, which is the most.",
+			domain.MaxProductLinks)
 	}
 	return err
 }
 
-// UnlinkedProducts returns the products that an event waits for and that the
-// merchant has yet to link or ignore. The event itself learns of that a moment later.
+// UnlinkedProducts returns the products that an event waits for and that the merchant
+// has not linked or ignored. The event's own row is updated a moment later, by a job.
 func (s *Service) UnlinkedProducts(ctx context.Context, event domain.Event) ([]domain.WaitReason, error) {
 	return unlinkedProducts(ctx, s.DB.Queries, event)
 }
 
 func unlinkedProducts(ctx context.Context, q *store.Queries, event domain.Event) ([]domain.WaitReason, error) {
-	lacks := slices.DeleteFunc(slices.Clone(event.Lacks), func(lack domain.WaitReason) bool { return lack.Kind != domain.WaitForProduct })
+	reasons := slices.DeleteFunc(slices.Clone(event.Lacks), func(reason domain.WaitReason) bool {
+		return reason.Kind != domain.WaitForProduct
+	})
 	var refs []string
-	for _, lack := range lacks {
-		refs = append(append(refs, lack.Refs...), lack.Fallbacks...)
+	for _, reason := range reasons {
+		refs = append(append(refs, reason.Refs...), reason.Fallbacks...)
 	}
 	if len(refs) == 0 {
 		return nil, nil
 	}
 	links, err := q.FindProductLinks(ctx, event.BusinessID, event.Provider, refs)
-	return slices.DeleteFunc(lacks, func(lack domain.WaitReason) bool {
-		ids := slices.Concat(lack.Refs, lack.Fallbacks)
-		return slices.ContainsFunc(links, func(link domain.ProductLink) bool { return slices.Contains(ids, link.ExternalID) })
+	return slices.DeleteFunc(reasons, func(reason domain.WaitReason) bool {
+		ids := slices.Concat(reason.Refs, reason.Fallbacks)
+		return slices.ContainsFunc(links, func(link domain.ProductLink) bool {
+			return slices.Contains(ids, link.ExternalID)
+		})
 	}), err
 }
 
 // GiveEmail applies an event that waits for its buyer's address, with the one that the merchant knows.
 func (s *Service) GiveEmail(ctx context.Context, caller domain.Caller, eventID, email string) error {
 	var problems domain.Problems
-	if problems.Email("email", email); len(problems) > 0 {
+	problems.Email("email", email)
+	if len(problems) > 0 {
 		return problems.Err()
 	}
 	return s.onEvent(ctx, caller.BusinessID, eventID, func(tx *store.Tx, event domain.Event) error {
@@ -128,11 +143,18 @@ func (s *Service) GiveEmail(ctx context.Context, caller domain.Caller, eventID, 
 // It must run after the commit that left the event waiting.
 func (s *Service) wakeIfOverdue(ctx context.Context, businessID, eventID string) error {
 	event, err := s.DB.GetEvent(ctx, businessID, eventID)
-	if err != nil || event.Outcome != domain.OutcomeWaiting {
+	if err != nil {
 		return err
 	}
-	if over, err := s.waitIsOver(ctx, event); err != nil || !over {
+	if event.Outcome != domain.OutcomeWaiting {
+		return nil
+	}
+	over, err := s.waitIsOver(ctx, event)
+	if err != nil {
 		return err
+	}
+	if !over {
+		return nil
 	}
 	return s.DB.InTx(ctx, func(tx *store.Tx) error {
 		tx.Enqueue(queue.ApplyEvent{BusinessID: businessID, EventID: eventID})
@@ -142,11 +164,12 @@ func (s *Service) wakeIfOverdue(ctx context.Context, businessID, eventID string)
 
 func (s *Service) waitIsOver(ctx context.Context, event domain.Event) (bool, error) {
 	var products []string
-	for _, lack := range event.Lacks {
-		if lack.Kind == domain.WaitForProduct {
-			products = append(append(products, lack.Refs...), lack.Fallbacks...)
-		} else if lacksBuyer(lack) {
-			if _, err := s.DB.GetLinkedCustomer(ctx, event.BusinessID, event.Provider, lack.Refs[0]); !store.IsMissing(err) {
+	for _, reason := range event.Lacks {
+		if reason.Kind == domain.WaitForProduct {
+			products = append(append(products, reason.Refs...), reason.Fallbacks...)
+		} else if waitsForFetchableBuyer(reason) {
+			_, err := s.DB.GetLinkedCustomer(ctx, event.BusinessID, event.Provider, reason.Refs[0])
+			if !store.IsMissing(err) {
 				return err == nil, err
 			}
 		}

@@ -11,7 +11,7 @@ import (
 	"github.com/grantline/grantline/store"
 )
 
-// SendInvitation mails the link of an invitation, unless it is over.
+// SendInvitation mails the link of an invitation, unless it is no longer open.
 func (s *Service) SendInvitation(ctx context.Context, id string) error {
 	invitation, err := s.DB.GetInvitation(ctx, id, s.Now())
 	if err != nil {
@@ -24,7 +24,7 @@ func (s *Service) SendInvitation(ctx context.Context, id string) error {
 	return s.sendToUser(ctx, id, business, invitation.Email, s.Templates.Invitation(business, invitation))
 }
 
-// SendPasswordReset mails the link of a reset, unless it is over or the address was nobody's.
+// SendPasswordReset mails the link of a reset, unless it is no longer open or the address has no account.
 func (s *Service) SendPasswordReset(ctx context.Context, id string) error {
 	reset, err := s.DB.GetPasswordReset(ctx, id, s.Now())
 	if err != nil {
@@ -36,7 +36,9 @@ func (s *Service) SendPasswordReset(ctx context.Context, id string) error {
 	return s.sendToUser(ctx, id, sender, reset.User.Email, content)
 }
 
-func (s *Service) sendToUser(ctx context.Context, id string, from domain.Business, to string, content domain.MailContent) error {
+func (s *Service) sendToUser(
+	ctx context.Context, id string, from domain.Business, to string, content domain.MailContent,
+) error {
 	if err := s.send(ctx, id, from, domain.Customer{Email: to}, content); !errors.Is(err, mail.ErrUndeliverable) {
 		return err
 	}

@@ -18,46 +18,63 @@ func (s *Service) SendDelivery(ctx context.Context, businessID, mailID string, l
 	var queued domain.Mail
 	var business domain.Business
 	err := s.DB.Together(ctx,
-		func(q *store.Queries) (err error) { queued, err = q.GetMail(ctx, businessID, mailID); return err },
-		func(q *store.Queries) (err error) { business, err = q.GetBusiness(ctx, businessID); return err })
-	if err != nil || queued.Status != domain.MailQueued {
+		func(q *store.Queries) (err error) {
+			queued, err = q.GetMail(ctx, businessID, mailID)
+			return err
+		},
+		func(q *store.Queries) (err error) {
+			business, err = q.GetBusiness(ctx, businessID)
+			return err
+		})
+	if err != nil {
 		return store.OrNotFound(err, "e-mail")
 	}
-	held, err := s.Holdings.GetAll(ctx, businessID, queued.GrantIDs)
+	if queued.Status != domain.MailQueued {
+		return nil
+	}
+	grants, err := s.Holdings.GetAll(ctx, businessID, queued.GrantIDs)
 	if err != nil {
 		return err
 	}
-	held = slices.DeleteFunc(held, func(h domain.GrantDetails) bool { return h.Status == domain.GrantRevoked })
+	grants = slices.DeleteFunc(grants, func(grant domain.GrantDetails) bool {
+		return grant.Status == domain.GrantRevoked
+	})
 
 	attempt := store.RecordMailAttemptParams{BusinessID: businessID, ID: mailID, Status: domain.MailSkipped}
-	if len(held) == 0 {
+	if len(grants) == 0 {
 		return s.finish(ctx, queued, attempt, nil)
 	}
-	if held[0].Customer.Email == "" {
+	if grants[0].Customer.Email == "" {
 		return s.DB.RecordMailAttempt(ctx, attempt)
 	}
 	rotated, err := s.Holdings.KeyRotations(ctx, businessID, queued.PurchaseID)
 	if err != nil {
 		return err
 	}
-	sendErr := s.send(ctx, mailID, business, held[0].Customer, s.Templates.Delivery(business, held, rotated))
+	sendErr := s.send(ctx, mailID, business, grants[0].Customer, s.Templates.Delivery(business, grants, rotated))
 
-	// What happened at the mail server is written down even while we are stopping.
+	// Record the result of the attempt even during a shutdown.
 	ctx = context.WithoutCancel(ctx)
 	if sendErr != nil {
-		attempt.Status, attempt.LastError = domain.MailQueued, domain.CleanLine(sendErr.Error(), domain.MaxDescription)
+		attempt.Status = domain.MailQueued
+		attempt.LastError = domain.CleanLine(sendErr.Error(), domain.MaxDescription)
 		if lastAttempt || errors.Is(sendErr, mail.ErrUndeliverable) {
-			attempt.Status, sendErr = domain.MailFailed, nil
+			attempt.Status = domain.MailFailed
+			sendErr = nil
 		}
 		return errors.Join(sendErr, s.DB.RecordMailAttempt(ctx, attempt))
 	}
-	attempt.Status, attempt.SentAt = domain.MailSent, new(s.Now())
-	return s.finish(ctx, queued, attempt, held)
+	attempt.Status = domain.MailSent
+	attempt.SentAt = new(s.Now())
+	return s.finish(ctx, queued, attempt, grants)
 }
 
-// finish records an e-mail as done with, and which of its grants it told of.
-func (s *Service) finish(ctx context.Context, queued domain.Mail, attempt store.RecordMailAttemptParams, held []domain.GrantDetails) error {
-	businessID, now := queued.BusinessID, s.Now()
+// finish records that an e-mail is sent or skipped, and which of its grants it included.
+func (s *Service) finish(
+	ctx context.Context, queued domain.Mail, attempt store.RecordMailAttemptParams, grants []domain.GrantDetails,
+) error {
+	businessID := queued.BusinessID
+	now := s.Now()
 	return s.DB.InTx(ctx, func(tx *store.Tx) error {
 		// The customer may have been merged into another while it was being sent.
 		purchase, err := tx.LockPurchase(ctx, businessID, queued.PurchaseID)
@@ -65,17 +82,20 @@ func (s *Service) finish(ctx context.Context, queued domain.Mail, attempt store.
 			return fmt.Errorf("lock the purchase: %w", err)
 		}
 		tx.Later("record the e-mail as sent", func(q *store.Queries) error { return q.RecordMailAttempt(ctx, attempt) })
-		entries := make([]*domain.History, len(held))
-		for i, holding := range held {
+		entries := make([]*domain.History, len(grants))
+		for i, grant := range grants {
 			entries[i] = &domain.History{
-				BusinessID: businessID, CustomerID: purchase.CustomerID, PurchaseID: purchase.ID, GrantID: holding.ID,
-				Step: domain.StepMailSent, Detail: "to " + holding.Customer.Email, At: now,
+				BusinessID: businessID, CustomerID: purchase.CustomerID, PurchaseID: purchase.ID, GrantID: grant.ID,
+				Step: domain.StepMailSent, Detail: "to " + grant.Customer.Email, At: now,
 			}
 		}
-		if err := tx.AppendHistory(ctx, entries...); err != nil || len(held) == len(queued.GrantIDs) {
+		if err := tx.AppendHistory(ctx, entries...); err != nil {
 			return err
 		}
-		// One that was left out may have come back since it was read.
+		if len(grants) == len(queued.GrantIDs) {
+			return nil
+		}
+		// A grant that was left out as revoked may have been restored since it was read.
 		return lifecycle.QueueSkippedGrantsEmail(ctx, tx, businessID, purchase.ID, now)
 	})
 }

@@ -3,7 +3,6 @@ package notify
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	netmail "net/mail"
 	"strings"
@@ -12,7 +11,6 @@ import (
 	"github.com/grantline/grantline/internal/infra/links"
 	"github.com/grantline/grantline/internal/infra/mail"
 	"github.com/grantline/grantline/internal/infra/secrets"
-	"github.com/grantline/grantline/internal/service/customers"
 	"github.com/grantline/grantline/internal/service/grantdetails"
 	"github.com/grantline/grantline/store"
 )
@@ -28,33 +26,9 @@ type Service struct {
 	Now       domain.Clock
 }
 
-// SendSignIn mails the link and code of a sign-in, unless it is over or the
-// address was nobody's.
-func (s *Service) SendSignIn(ctx context.Context, businessID, signInID string) error {
-	signIn, err := s.DB.GetOpenSignIn(ctx, businessID, signInID, s.Now())
-	if err != nil {
-		return store.OrNotFound(err, "sign-in")
-	}
-	customer, err := s.DB.GetCustomer(ctx, businessID, signIn.CustomerID)
-	if err != nil || customer.Email == "" {
-		return store.OrNotFound(err, "customer")
-	}
-	business, err := s.DB.GetBusiness(ctx, businessID)
-	if err != nil {
-		return fmt.Errorf("load the business: %w", err)
-	}
-	var code string
-	if askedByCustomer := signIn.EmailKey != ""; askedByCustomer {
-		code = customers.Code(s.Keyring, signIn.ID)
-	}
-	content := s.Templates.SignIn(business, signIn, code)
-	if err := s.send(ctx, signIn.ID, business, customer, content); !errors.Is(err, mail.ErrUndeliverable) {
-		return err
-	}
-	return nil
-}
-
-func (s *Service) send(ctx context.Context, id string, business domain.Business, to domain.Customer, content domain.MailContent) error {
+func (s *Service) send(
+	ctx context.Context, id string, business domain.Business, to domain.Customer, content domain.MailContent,
+) error {
 	var html strings.Builder
 	if err := content.WriteHTML(ctx, &html); err != nil {
 		return fmt.Errorf("render the e-mail: %w", err)
@@ -64,7 +38,12 @@ func (s *Service) send(ctx context.Context, id string, business domain.Business,
 		subject = "[Test] " + subject
 	}
 	return s.Sender.Send(ctx, mail.Message{
-		ID: id, FromName: business.Name, To: netmail.Address{Name: to.Name, Address: to.Email}, ReplyTo: business.SupportEmail,
-		Subject: subject, Text: content.Text, HTML: html.String(),
+		ID:       id,
+		FromName: business.Name,
+		To:       netmail.Address{Name: to.Name, Address: to.Email},
+		ReplyTo:  business.SupportEmail,
+		Subject:  subject,
+		Text:     content.Text,
+		HTML:     html.String(),
 	})
 }

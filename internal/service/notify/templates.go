@@ -6,7 +6,7 @@ import (
 	"github.com/grantline/grantline/internal/domain"
 )
 
-// Templates words the e-mails. Package views/email implements it.
+// Templates renders the e-mails. Package views/email implements it.
 type Templates interface {
 	// SignIn has no code when the merchant asked for the link.
 	SignIn(business domain.Business, signIn domain.SignIn, code string) domain.MailContent

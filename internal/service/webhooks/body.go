@@ -8,9 +8,9 @@ import (
 	"github.com/grantline/grantline/store"
 )
 
-// Body writes a message as it would be sent now. Its status, reason and times
-// are those of the event. Keys and links are today's, so a grant that has been
-// revoked since gets no new download link.
+// Body encodes a message as it would be sent now. Its status, reason and times
+// are those of the event. Keys and links are the current ones, so a grant that has
+// been revoked since gets no new download link.
 func (s *Service) Body(ctx context.Context, business domain.Business, message domain.WebhookMessage) ([]byte, error) {
 	kind := domain.WebhookTypeNamed(message.Type)
 	if kind == nil {
@@ -24,35 +24,40 @@ func (s *Service) Body(ctx context.Context, business domain.Business, message do
 	switch {
 	case kind.AboutAccess():
 		event.Access = accessAsOf(about.access, about.entry)
-		event.ShopifyCustomerID, event.ShopifyOrderID = about.shopify.CustomerID, about.shopify.OrderID
+		event.ShopifyCustomerID = about.shopify.CustomerID
+		event.ShopifyOrderID = about.shopify.OrderID
 	case kind.Step == domain.StepKeyCreated:
-		event.Grant = about.holding
+		event.Grant = about.grant
 	default:
-		event.Grant = grantAsOf(about.holding, about.entry)
+		event.Grant = grantAsOf(about.grant, about.entry)
 	}
 	return s.Encode(event, func(f domain.File) (string, error) { return s.Files.Link(ctx, f) })
 }
 
-// subject is an entry of history with the access or the grant that it is about, as that is now.
+// subject is a history entry with the current state of the access or grant that it is about.
 type subject struct {
 	entry   domain.History
 	access  domain.Access
 	shopify store.ListShopifyRefsRow
-	holding domain.GrantDetails
+	grant   domain.GrantDetails
 }
 
-func (s *Service) subjectOf(ctx context.Context, m domain.WebhookMessage, kind domain.WebhookType) (about subject, err error) {
+func (s *Service) subjectOf(
+	ctx context.Context, m domain.WebhookMessage, kind domain.WebhookType,
+) (about subject, err error) {
 	if m.IsTest() {
 		return sample(m, kind.Step), nil
 	}
-	if about.entry, err = s.DB.GetHistoryEntry(ctx, m.BusinessID, m.PurchaseID, m.HistoryID); err != nil {
+	about.entry, err = s.DB.GetHistoryEntry(ctx, m.BusinessID, m.PurchaseID, m.HistoryID)
+	if err != nil {
 		return about, err
 	}
 	if !kind.AboutAccess() {
-		about.holding, err = s.Holdings.Get(ctx, m.BusinessID, m.SubjectID)
+		about.grant, err = s.Holdings.Get(ctx, m.BusinessID, m.SubjectID)
 		return about, err
 	}
-	if about.access, err = s.DB.GetAccess(ctx, m.BusinessID, m.SubjectID); err != nil {
+	about.access, err = s.DB.GetAccess(ctx, m.BusinessID, m.SubjectID)
+	if err != nil {
 		return about, err
 	}
 	refs, err := s.DB.ListShopifyRefs(ctx, m.BusinessID, []string{m.SubjectID})
@@ -62,24 +67,34 @@ func (s *Service) subjectOf(ctx context.Context, m domain.WebhookMessage, kind d
 	return about, err
 }
 
-func grantAsOf(h domain.GrantDetails, entry domain.History) domain.GrantDetails {
+func grantAsOf(grant domain.GrantDetails, entry domain.History) domain.GrantDetails {
 	then := entry.Snapshot
-	if h.Status != domain.GrantDelivered && h.Type == domain.TypeDigitalFiles {
-		// The external link goes with the files.
-		h.Entitlement.Config = nil
+	if grant.Status != domain.GrantDelivered && grant.Type == domain.TypeDigitalFiles {
+		// Hide the external link, as the files are hidden.
+		grant.Entitlement.Config = nil
 	}
-	h.Status, h.Reason, h.UpdatedAt = domain.GrantStatus(then.Status), entry.Reason, entry.At
-	h.DeliveredAt, h.RevokedAt, h.ErrorCode, h.ErrorMessage = then.DeliveredAt, then.RevokedAt, then.ErrorCode, then.ErrorMessage
-	if h.Key != nil && (h.Status == domain.GrantPending || h.Key.CreatedAt.After(entry.At)) {
-		h.Key = nil
+	grant.Status = domain.GrantStatus(then.Status)
+	grant.Reason = entry.Reason
+	grant.UpdatedAt = entry.At
+	grant.DeliveredAt = then.DeliveredAt
+	grant.RevokedAt = then.RevokedAt
+	grant.ErrorCode = then.ErrorCode
+	grant.ErrorMessage = then.ErrorMessage
+	if grant.Key != nil && (grant.Status == domain.GrantPending || grant.Key.CreatedAt.After(entry.At)) {
+		grant.Key = nil
 	}
-	return h
+	return grant
 }
 
 func accessAsOf(a domain.Access, entry domain.History) domain.Access {
 	then := entry.Snapshot
-	a.Status, a.Reason, a.UpdatedAt = domain.AccessStatus(then.Status), entry.Reason, entry.At
-	a.RevokedAt, a.ExpiresAt, a.BundleExpiresAt = then.RevokedAt, then.ExpiresAt, nil
-	a.Ruling, a.Note = a.Status, entry.Detail
+	a.Status = domain.AccessStatus(then.Status)
+	a.Reason = entry.Reason
+	a.UpdatedAt = entry.At
+	a.RevokedAt = then.RevokedAt
+	a.ExpiresAt = then.ExpiresAt
+	a.BundleExpiresAt = nil
+	a.Ruling = a.Status
+	a.Note = entry.Detail
 	return a
 }

@@ -19,18 +19,18 @@ import (
 )
 
 const (
-	// attemptTimeout is how long a receiver has to answer.
+	// attemptTimeout is how long a receiver has to respond.
 	attemptTimeout = 15 * time.Second
-	// keptResponse is how much of an answer is read and kept, in bytes.
-	keptResponse = 1000
+	// maxStoredResponse is how much of a response is read and stored, in bytes.
+	maxStoredResponse = 1000
 
 	privateHint = "Webhooks go only to public addresses, unless GRANTLINE_ALLOW_PRIVATE_WEBHOOKS is set."
 )
 
 var errPrivate = errors.New("the address is not public")
 
-// Client posts to endpoints. It follows no redirect and uses no proxy, and it
-// judges the address that is really dialled, so no DNS answer can lead it inside.
+// Client posts to endpoints. It follows no redirect and uses no proxy. It checks the
+// address that is really dialled, so no DNS record can point it at a private network.
 type Client struct {
 	allowPrivate bool
 	http         *http.Client
@@ -49,12 +49,12 @@ func NewClient(allowPrivate bool) *Client {
 		CheckRedirect: func(*http.Request, []*http.Request) error { return http.ErrUseLastResponse },
 		Transport: &http.Transport{
 			DialContext: dialer.DialContext, ForceAttemptHTTP2: true, DisableCompression: true,
-			MaxIdleConnsPerHost: lanes, IdleConnTimeout: 30 * time.Second, MaxResponseHeaderBytes: 64 << 10,
+			MaxIdleConnsPerHost: maxInFlight, IdleConnTimeout: 30 * time.Second, MaxResponseHeaderBytes: 64 << 10,
 		},
 	}}
 }
 
-// checkURL refuses at once what is plainly private. A name is judged at each attempt.
+// checkURL refuses an address that is clearly private. A host name is checked at each attempt.
 func (c *Client) checkURL(problems *domain.Problems, link string) {
 	if link == "" {
 		problems.Add("url", "This is required.")
@@ -69,26 +69,30 @@ func (c *Client) checkURL(problems *domain.Problems, link string) {
 	}
 	host := "." + strings.TrimSuffix(strings.ToLower(parsed.Hostname()), ".")
 	address, err := netip.ParseAddr(host[1:])
-	if private := strings.HasSuffix(host, ".localhost") || (err == nil && !isPublic(address)); private && !c.allowPrivate {
+	private := strings.HasSuffix(host, ".localhost") || (err == nil && !isPublic(address))
+	if private && !c.allowPrivate {
 		problems.Add("url", "This is a private address. %s", privateHint)
 	}
 }
 
-// post makes one attempt, and says in words what came of it.
-func (c *Client) post(ctx context.Context, link string, header http.Header, body []byte) (attempt domain.WebhookAttempt) {
+// post makes one attempt. A failure is described in the attempt's Error.
+func (c *Client) post(
+	ctx context.Context, link string, header http.Header, body []byte,
+) (attempt domain.WebhookAttempt) {
 	request, err := http.NewRequestWithContext(ctx, http.MethodPost, link, bytes.NewReader(body))
 	if err != nil {
-		return domain.WebhookAttempt{Error: explain(err)}
+		return domain.WebhookAttempt{Error: describeError(err)}
 	}
 	request.Header = header
 	response, err := c.http.Do(request)
 	if err != nil {
-		return domain.WebhookAttempt{Error: explain(err)}
+		return domain.WebhookAttempt{Error: describeError(err)}
 	}
 	defer func() { _ = response.Body.Close() }()
-	// The status is the answer, whatever becomes of the body.
-	start, _ := io.ReadAll(io.LimitReader(response.Body, keptResponse))
-	attempt.StatusCode, attempt.Response = int32(response.StatusCode), domain.CleanLine(string(start), keptResponse)
+	// The status decides the result, even if the body cannot be read.
+	start, _ := io.ReadAll(io.LimitReader(response.Body, maxStoredResponse))
+	attempt.StatusCode = int32(response.StatusCode)
+	attempt.Response = domain.CleanLine(string(start), maxStoredResponse)
 	switch response.StatusCode / 100 {
 	case 2:
 	case 3:
@@ -99,8 +103,8 @@ func (c *Client) post(ctx context.Context, link string, header http.Header, body
 	return attempt
 }
 
-// explain leaves out the URL, which may hold a token.
-func explain(err error) string {
+// describeError leaves out the URL, which may hold a token.
+func describeError(err error) string {
 	failure, wrapped := errors.AsType[*url.Error](err)
 	switch {
 	case errors.Is(err, errPrivate):
@@ -115,12 +119,16 @@ func explain(err error) string {
 
 var (
 	nat64 = netip.MustParsePrefix("64:ff9b::/96")
-	// publicIPv6 is all that is given out for the internet.
+	// publicIPv6 is the range that is allocated for the internet.
 	publicIPv6 = netip.MustParsePrefix("2000::/3")
 	// special holds the ranges that are not public although package netip calls them global.
 	special = []netip.Prefix{
-		netip.MustParsePrefix("0.0.0.0/8"), netip.MustParsePrefix("100.64.0.0/10"), netip.MustParsePrefix("192.0.0.0/24"),
-		netip.MustParsePrefix("192.0.2.0/24"), netip.MustParsePrefix("198.18.0.0/15"), netip.MustParsePrefix("198.51.100.0/24"),
+		netip.MustParsePrefix("0.0.0.0/8"),
+		netip.MustParsePrefix("100.64.0.0/10"),
+		netip.MustParsePrefix("192.0.0.0/24"),
+		netip.MustParsePrefix("192.0.2.0/24"),
+		netip.MustParsePrefix("198.18.0.0/15"),
+		netip.MustParsePrefix("198.51.100.0/24"),
 		netip.MustParsePrefix("203.0.113.0/24"), netip.MustParsePrefix("240.0.0.0/4"),
 		// Azure's host agent.
 		netip.MustParsePrefix("168.63.129.16/32"),
@@ -130,7 +138,8 @@ var (
 )
 
 func isPublic(address netip.Addr) bool {
-	if address = address.Unmap().WithZone(""); nat64.Contains(address) {
+	address = address.Unmap().WithZone("")
+	if nat64.Contains(address) {
 		address = netip.AddrFrom4([4]byte(address.AsSlice()[12:]))
 	}
 	return address.IsGlobalUnicast() && !address.IsPrivate() && (address.Is4() || publicIPv6.Contains(address)) &&

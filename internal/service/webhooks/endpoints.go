@@ -2,7 +2,6 @@ package webhooks
 
 import (
 	"bytes"
-	"cmp"
 	"context"
 	"crypto/rand"
 	"encoding/base64"
@@ -25,10 +24,11 @@ const (
 	maxFilters   = 100
 )
 
-// foreignFamilies are those of the two original APIs that are never sent here.
-// A filter may name them, so that a program written for those still sets itself up.
-var foreignFamilies = []string{
-	"payment", "refund", "dispute", "subscription", "payout", "credit", "abandoned_checkout", "dunning", "file", "download", "usage",
+// unsentFamilies are event families of the two original APIs that are never sent here.
+// A filter may name them, so that a client written for those APIs can still create its endpoint.
+var unsentFamilies = []string{
+	"payment", "refund", "dispute", "subscription", "payout", "credit",
+	"abandoned_checkout", "dunning", "file", "download", "usage",
 }
 
 // Patch is the fields of an endpoint to set.
@@ -49,8 +49,10 @@ func (s *Service) Get(ctx context.Context, businessID, id string) (domain.Webhoo
 	return endpoint, orNoEndpoint(err)
 }
 
-// Create adds an endpoint with a new secret. It is told of what happens from now on.
-func (s *Service) Create(ctx context.Context, caller domain.Caller, fields Patch) (endpoint domain.WebhookEndpoint, err error) {
+// Create adds an endpoint with a new secret. It receives the events that happen from now on.
+func (s *Service) Create(
+	ctx context.Context, caller domain.Caller, fields Patch,
+) (endpoint domain.WebhookEndpoint, err error) {
 	err = s.DB.InTx(ctx, func(tx *store.Tx) error {
 		count, err := tx.CountEndpoints(ctx, caller.BusinessID)
 		if err != nil {
@@ -61,7 +63,11 @@ func (s *Service) Create(ctx context.Context, caller domain.Caller, fields Patch
 		}
 		id := domain.NewID(domain.PrefixEndpoint)
 		endpoint = domain.WebhookEndpoint{
-			ID: id, BusinessID: caller.BusinessID, Secret: s.newSecret(id), Headers: s.Keyring.Seal(id, "{}"), CreatedAt: s.Now(),
+			ID:         id,
+			BusinessID: caller.BusinessID,
+			Secret:     s.newSecret(id),
+			Headers:    s.Keyring.Seal(id, "{}"),
+			CreatedAt:  s.Now(),
 		}
 		return s.save(ctx, tx, &endpoint, fields)
 	})
@@ -69,7 +75,9 @@ func (s *Service) Create(ctx context.Context, caller domain.Caller, fields Patch
 }
 
 // Update changes an endpoint. Disabling it fails what was waiting, which can be replayed later.
-func (s *Service) Update(ctx context.Context, caller domain.Caller, id string, patch Patch) (domain.WebhookEndpoint, error) {
+func (s *Service) Update(
+	ctx context.Context, caller domain.Caller, id string, patch Patch,
+) (domain.WebhookEndpoint, error) {
 	return s.edit(ctx, caller, id, patch, func(*domain.WebhookEndpoint) {})
 }
 
@@ -77,7 +85,9 @@ func (s *Service) Update(ctx context.Context, caller domain.Caller, id string, p
 // one as well for [RotationOverlap], so the receiver can change over without a gap.
 func (s *Service) Rotate(ctx context.Context, caller domain.Caller, id string) (domain.WebhookEndpoint, error) {
 	return s.edit(ctx, caller, id, Patch{}, func(e *domain.WebhookEndpoint) {
-		e.Secret, e.OldSecret, e.OldSecretUntil = s.newSecret(id), e.Secret, new(s.Now().Add(RotationOverlap))
+		e.OldSecret = e.Secret
+		e.OldSecretUntil = new(s.Now().Add(RotationOverlap))
+		e.Secret = s.newSecret(id)
 	})
 }
 
@@ -106,12 +116,16 @@ func (s *Service) edit(
 	ctx context.Context, caller domain.Caller, id string, patch Patch, change func(*domain.WebhookEndpoint),
 ) (endpoint domain.WebhookEndpoint, err error) {
 	err = s.DB.InTx(ctx, func(tx *store.Tx) error {
-		if endpoint, err = tx.LockEndpoint(ctx, caller.BusinessID, id); err != nil {
+		endpoint, err = tx.LockEndpoint(ctx, caller.BusinessID, id)
+		if err != nil {
 			return orNoEndpoint(err)
 		}
 		change(&endpoint)
-		if err := s.save(ctx, tx, &endpoint, patch); err != nil || !endpoint.Disabled {
+		if err := s.save(ctx, tx, &endpoint, patch); err != nil {
 			return err
+		}
+		if !endpoint.Disabled {
+			return nil
 		}
 		return tx.StopMessages(ctx, caller.BusinessID, id)
 	})
@@ -126,14 +140,19 @@ func (s *Service) save(ctx context.Context, tx *store.Tx, e *domain.WebhookEndpo
 	patch.FilterTypes.Apply(&e.FilterTypes)
 	patch.RateLimit.ApplyNullable(&e.RateLimit)
 	patch.Metadata.Apply(&e.Metadata)
-	e.URL, e.FilterTypes, e.UpdatedAt = strings.TrimSpace(e.URL), store.NotNil(e.FilterTypes), s.Now()
+	e.URL = strings.TrimSpace(e.URL)
+	e.FilterTypes = store.NotNil(e.FilterTypes)
+	e.UpdatedAt = s.Now()
 
-	problems := check(*e)
+	problems := validateEndpoint(*e)
 	if e.URL == "" || e.URL != oldURL {
 		s.Client.checkURL(&problems, e.URL)
 	}
-	if err := s.mergeHeaders(e, patch.Headers, &problems); err != nil || len(problems) > 0 {
-		return cmp.Or(err, problems.Err())
+	if err := s.mergeHeaders(e, patch.Headers, &problems); err != nil {
+		return err
+	}
+	if len(problems) > 0 {
+		return problems.Err()
 	}
 	if err := tx.SaveEndpoint(ctx, store.SaveEndpointParams(*e)); err != nil {
 		return fmt.Errorf("save the endpoint: %w", err)
@@ -141,7 +160,7 @@ func (s *Service) save(ctx context.Context, tx *store.Tx, e *domain.WebhookEndpo
 	return nil
 }
 
-func check(e domain.WebhookEndpoint) (problems domain.Problems) {
+func validateEndpoint(e domain.WebhookEndpoint) (problems domain.Problems) {
 	problems.Text("description", e.Description, domain.MaxDescription)
 	problems.Range("rate_limit", e.RateLimit, 1, maxRateLimit)
 	problems.Metadata("metadata", e.Metadata)
@@ -155,7 +174,8 @@ func check(e domain.WebhookEndpoint) (problems domain.Problems) {
 	}
 	for _, name := range e.FilterTypes {
 		problems.Line("filter_types", name, 100)
-		if family, _, _ := strings.Cut(name, "."); domain.WebhookTypeNamed(name) == nil && !slices.Contains(foreignFamilies, family) {
+		family, _, _ := strings.Cut(name, ".")
+		if domain.WebhookTypeNamed(name) == nil && !slices.Contains(unsentFamilies, family) {
 			problems.Add("filter_types", "%q is not a type of event.", domain.CleanLine(name, 60))
 		}
 	}

@@ -19,13 +19,13 @@ const (
 
 var (
 	// reservedHeader matches those that carry the signature or frame the request.
-	reservedHeader = regexp.MustCompile(
-		`(?i)^(webhook-.*|host|content-(length|type|encoding)|transfer-encoding|connection|keep-alive|upgrade|te|trailer|expect|proxy-.*)$`)
+	reservedHeader = regexp.MustCompile(`(?i)^(webhook-.*|host|content-(length|type|encoding)|transfer-encoding|` +
+		`connection|keep-alive|upgrade|te|trailer|expect|proxy-.*)$`)
 	sensitiveHeader = regexp.MustCompile(`(?i)auth|cookie|token|secret|key|password|signature|credential`)
 )
 
-// Headers returns an endpoint's custom headers. Those whose names suggest a
-// credential are only named.
+// Headers returns an endpoint's custom headers. For a header whose name suggests a
+// credential, it returns the name without the value.
 func (s *Service) Headers(e domain.WebhookEndpoint) (domain.WebhookHeaders, error) {
 	headers, err := s.openHeaders(e)
 	shown := domain.WebhookHeaders{Headers: headers, Sensitive: []string{}}
@@ -60,7 +60,8 @@ func (s *Service) mergeHeaders(e *domain.WebhookEndpoint, patch map[string]*stri
 		remove(name)
 	}
 	for _, name := range slices.Sorted(maps.Keys(patch)) {
-		switch value := patch[name]; {
+		value := patch[name]
+		switch {
 		case value == nil:
 		case !httpguts.ValidHeaderFieldName(name) || len(name) > domain.MaxName:
 			problems.Add("headers", "%q is not the name of a header.", domain.CleanLine(name, 60))

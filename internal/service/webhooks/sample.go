@@ -2,8 +2,8 @@ package webhooks
 
 import "github.com/grantline/grantline/internal/domain"
 
-// sample is the subject of a test. Its ids are nobody's, so a receiver that
-// acts on it touches no real customer.
+// sample returns the subject of a test message. Its ids are made up, so a receiver
+// that acts on it changes no real customer.
 func sample(m domain.WebhookMessage, step domain.Step) subject {
 	const customerID, productID = "cus_sample", "pdt_sample"
 	at := m.CreatedAt
@@ -18,26 +18,37 @@ func sample(m domain.WebhookMessage, step domain.Step) subject {
 	case domain.StepGrantCreated, domain.StepGrantDelivered, domain.StepKeyCreated:
 		entry.Snapshot = domain.Snapshot{Status: string(domain.GrantDelivered), DeliveredAt: &at}
 	case domain.StepGrantFailed:
-		kind, key = domain.TypeGitHub, nil
-		entry.Snapshot = domain.Snapshot{Status: string(domain.GrantFailed), ErrorCode: "sample_error", ErrorMessage: "This is a sample error."}
+		kind = domain.TypeGitHub
+		key = nil
+		entry.Snapshot = domain.Snapshot{
+			Status: string(domain.GrantFailed), ErrorCode: "sample_error", ErrorMessage: "This is a sample error.",
+		}
 	case domain.StepGrantRevoked:
-		entry.Reason, key.Status = domain.ReasonRefund, domain.KeyDisabled
+		entry.Reason = domain.ReasonRefund
+		key.Status = domain.KeyDisabled
 		entry.Snapshot = domain.Snapshot{Status: string(domain.GrantRevoked), DeliveredAt: &at, RevokedAt: &at}
 	case domain.StepAccessSuspended:
-		entry.Reason, entry.Snapshot.Status = domain.ReasonOnHold, string(domain.AccessSuspended)
+		entry.Reason = domain.ReasonOnHold
+		entry.Snapshot.Status = string(domain.AccessSuspended)
 	case domain.StepAccessExpired:
 		entry.Snapshot = domain.Snapshot{Status: string(domain.AccessExpired), ExpiresAt: &at}
 	case domain.StepAccessRevoked:
-		entry.Reason, entry.Snapshot = domain.ReasonRefund, domain.Snapshot{Status: string(domain.AccessRevoked), RevokedAt: &at}
+		entry.Reason = domain.ReasonRefund
+		entry.Snapshot = domain.Snapshot{Status: string(domain.AccessRevoked), RevokedAt: &at}
 	default:
 		entry.Snapshot.Status = string(domain.AccessActive)
 	}
 	return subject{
 		entry: entry,
 		access: domain.Access{
-			ID: "acc_sample", CustomerID: customerID, ProductID: productID, Origin: domain.OriginOrder, GrantedAt: at, CreatedAt: at,
+			ID:         "acc_sample",
+			CustomerID: customerID,
+			ProductID:  productID,
+			Origin:     domain.OriginOrder,
+			GrantedAt:  at,
+			CreatedAt:  at,
 		},
-		holding: domain.GrantDetails{
+		grant: domain.GrantDetails{
 			Grant: domain.Grant{
 				ID: "entg_sample", BusinessID: m.BusinessID, CustomerID: customerID, ProductID: productID,
 				EntitlementID: "ent_sample", Type: kind, CreatedAt: at,

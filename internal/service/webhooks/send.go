@@ -17,45 +17,50 @@ import (
 )
 
 const (
-	// lanes is the most requests in flight to one endpoint.
-	lanes     = 8
-	batchSize = 64
-	// turn is how long one job starts new attempts for.
-	turn = 20 * time.Second
+	// maxInFlight is the most concurrent requests to one endpoint.
+	maxInFlight = 8
+	batchSize   = 64
+	// jobTimeBudget is how long one job keeps starting new attempts.
+	jobTimeBudget = 20 * time.Second
 )
 
-// retryGaps is the wait after each failed attempt: eight attempts in 27 h 35 min.
-var retryGaps = []time.Duration{
+// retryDelays is the wait after each failed attempt: eight attempts in 27 h 35 min.
+var retryDelays = []time.Duration{
 	5 * time.Second, 5 * time.Minute, 30 * time.Minute, 2 * time.Hour, 5 * time.Hour, 10 * time.Hour, 10 * time.Hour,
 }
 
-// Send takes one turn at sending an endpoint what is due. It returns when to
-// come back, or nil if nothing waits.
+// Send sends an endpoint its due messages, for at most [jobTimeBudget]. It returns
+// when to run again, or nil if no message waits.
 func (s *Service) Send(ctx context.Context, businessID, endpointID string) (next *time.Time, err error) {
-	err = s.occupying(ctx, businessID, endpointID, func(ctx context.Context) error { return s.takeTurn(ctx, businessID, endpointID) })
+	err = s.withLease(ctx, businessID, endpointID, func(ctx context.Context) error {
+		return s.sendDue(ctx, businessID, endpointID)
+	})
 	if err != nil {
 		return nil, err
 	}
 
-	// Looking after the endpoint is free catches a message whose own job found it busy.
+	// Checking after the lease is released finds a message whose own job could not get the lease.
 	endpoint, err := s.Get(ctx, businessID, endpointID)
 	if err != nil {
 		return nil, err
 	}
 	if endpoint.BusyUntil != nil {
-		// Whoever has it sends all that is due. Coming back then covers for their crash.
+		// The worker with the lease sends all that is due. Running again at its end covers that worker's crash.
 		return endpoint.BusyUntil, nil
 	}
 	waiting, err := s.DB.ListNextMessages(ctx, businessID, endpointID, 1)
-	if err != nil || len(waiting) == 0 {
+	if err != nil {
 		return nil, err
+	}
+	if len(waiting) == 0 {
+		return nil, nil
 	}
 	return &waiting[0].DueAt, nil
 }
 
-// takeTurn sends until nothing is due or the turn is over. Messages about one
-// grant or access go in order, and the others side by side.
-func (s *Service) takeTurn(ctx context.Context, businessID, endpointID string) error {
+// sendDue sends until nothing is due or its time is up. Messages about one grant
+// or access are sent in order, and the others concurrently.
+func (s *Service) sendDue(ctx context.Context, businessID, endpointID string) error {
 	business, err := s.DB.GetBusiness(ctx, businessID)
 	if err != nil {
 		return fmt.Errorf("load the business: %w", err)
@@ -67,12 +72,12 @@ func (s *Service) takeTurn(ctx context.Context, businessID, endpointID string) e
 	if endpoint.Disabled {
 		return s.DB.StopMessages(ctx, businessID, endpointID)
 	}
-	pace := rate.NewLimiter(rate.Inf, 1)
+	limiter := rate.NewLimiter(rate.Inf, 1)
 	if endpoint.RateLimit != nil {
-		pace.SetLimit(rate.Limit(*endpoint.RateLimit))
+		limiter.SetLimit(rate.Limit(*endpoint.RateLimit))
 	}
 
-	for end := time.Now().Add(turn); time.Now().Before(end); {
+	for end := time.Now().Add(jobTimeBudget); time.Now().Before(end); {
 		waiting, err := s.DB.ListNextMessages(ctx, businessID, endpointID, batchSize)
 		if err != nil {
 			return fmt.Errorf("list the messages: %w", err)
@@ -82,23 +87,29 @@ func (s *Service) takeTurn(ctx context.Context, businessID, endpointID string) e
 			break
 		}
 		var group errgroup.Group
-		group.SetLimit(lanes)
+		group.SetLimit(maxInFlight)
 		for _, run := range runs {
-			group.Go(func() (err error) {
-				for i := 0; i < len(run) && err == nil && time.Now().Before(end); i++ {
-					if err = pace.Wait(ctx); err == nil {
-						err = s.attempt(ctx, business, run[i])
+			group.Go(func() error {
+				for _, message := range run {
+					if !time.Now().Before(end) {
+						break
+					}
+					if err := limiter.Wait(ctx); err != nil {
+						return err
+					}
+					if err := s.attempt(ctx, business, message); err != nil {
+						return err
 					}
 				}
-				return err
+				return nil
 			})
 		}
 		if err := group.Wait(); err != nil {
 			return err
 		}
 	}
-	// The next turn starts at full pace, so this one waits out its last gap.
-	return pace.Wait(ctx)
+	// The next job starts with a new limiter, so wait here for the gap after the last request.
+	return limiter.Wait(ctx)
 }
 
 // dueBySubject groups the messages that are due, keeping their order.
@@ -109,15 +120,16 @@ func dueBySubject(messages []domain.WebhookMessage, now time.Time) (runs [][]dom
 			break
 		}
 		if _, seen := at[message.SubjectID]; !seen {
-			at[message.SubjectID], runs = len(runs), append(runs, nil)
+			at[message.SubjectID] = len(runs)
+			runs = append(runs, nil)
 		}
 		runs[at[message.SubjectID]] = append(runs[at[message.SubjectID]], message)
 	}
 	return runs
 }
 
-// attempt tries a message once and records what came of it. An outage of ours
-// or a stop is an error, and costs the message none of its attempts.
+// attempt tries a message once and records the result. An outage of ours or a
+// shutdown is returned as an error, and does not count as one of the message's attempts.
 func (s *Service) attempt(ctx context.Context, business domain.Business, message domain.WebhookMessage) error {
 	endpoint, err := s.Get(ctx, business.ID, message.EndpointID)
 	if err != nil {
@@ -132,7 +144,8 @@ func (s *Service) attempt(ctx context.Context, business domain.Business, message
 		header, err = s.sign(endpoint, message.ID, body)
 	}
 
-	at, started := s.Now(), time.Now()
+	at := s.Now()
+	started := time.Now()
 	attempt := domain.WebhookAttempt{Error: "The message could not be written. The server’s log has the cause."}
 	switch {
 	case err == nil:
@@ -140,37 +153,45 @@ func (s *Service) attempt(ctx context.Context, business domain.Business, message
 	case store.IsUnavailable(err) || ctx.Err() != nil:
 		return err
 	default:
-		// One message that cannot be written must not hold up those behind it.
+		// A message that cannot be encoded must not block the ones after it.
 		s.Logger.ErrorContext(ctx, "cannot write a webhook", "message_id", message.ID, "error", err)
 	}
-	attempt.ID, attempt.BusinessID, attempt.MessageID = domain.NewID(domain.PrefixAttempt), business.ID, message.ID
-	attempt.At, attempt.TookMillis = at, int32(time.Since(started).Milliseconds())
+	attempt.ID = domain.NewID(domain.PrefixAttempt)
+	attempt.BusinessID = business.ID
+	attempt.MessageID = message.ID
+	attempt.At = at
+	attempt.TookMillis = int32(time.Since(started).Milliseconds())
 	return s.record(ctx, message, attempt)
 }
 
 func (s *Service) record(ctx context.Context, message domain.WebhookMessage, attempt domain.WebhookAttempt) error {
-	settled := store.SaveMessageResultParams{
-		BusinessID: message.BusinessID, ID: message.ID, WasDueAt: message.DueAt, Status: domain.MessageFailed, DueAt: s.Now(),
+	result := store.SaveMessageResultParams{
+		BusinessID: message.BusinessID,
+		ID:         message.ID,
+		WasDueAt:   message.DueAt,
+		Status:     domain.MessageFailed,
+		DueAt:      s.Now(),
 	}
 	switch {
 	case attempt.Error == "":
-		settled.Status = domain.MessageDelivered
-	case int(message.Attempts) < len(retryGaps) && !message.IsTest():
-		settled.Status, settled.DueAt = domain.MessagePending, settled.DueAt.Add(retryGaps[message.Attempts])
+		result.Status = domain.MessageDelivered
+	case int(message.Attempts) < len(retryDelays) && !message.IsTest():
+		result.Status = domain.MessagePending
+		result.DueAt = result.DueAt.Add(retryDelays[message.Attempts])
 	}
 	if attempt.Response != "" {
-		// The answer to the news of an erasure may well name the customer.
+		// The response to a webhook about an erasure may name the customer.
 		if erased, err := s.DB.IsPurchaseErased(ctx, message.BusinessID, message.PurchaseID); err != nil || erased {
 			attempt.Response = ""
 		}
 	}
 	return s.DB.InTx(ctx, func(tx *store.Tx) error {
-		tx.Later("settle the message", func(q *store.Queries) error { return q.SaveMessageResult(ctx, settled) })
+		tx.Later("save the message's result", func(q *store.Queries) error { return q.SaveMessageResult(ctx, result) })
 		return tx.InsertAttempt(ctx, store.InsertAttemptParams(attempt))
 	})
 }
 
-// sign returns the headers of an attempt, as Standard Webhooks has them.
+// sign returns the headers of an attempt, in the Standard Webhooks format.
 func (s *Service) sign(e domain.WebhookEndpoint, messageID string, body []byte) (http.Header, error) {
 	custom, err := s.openHeaders(e)
 	if err != nil {
@@ -182,7 +203,8 @@ func (s *Service) sign(e domain.WebhookEndpoint, messageID string, body []byte) 
 	}
 
 	// The receiver compares the timestamp with its own clock, so it is the real time.
-	sent, sealed := time.Now(), [][]byte{e.Secret}
+	sent := time.Now()
+	sealed := [][]byte{e.Secret}
 	if e.Rotating(s.Now()) {
 		sealed = append(sealed, e.OldSecret)
 	}

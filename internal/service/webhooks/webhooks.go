@@ -27,9 +27,9 @@ type Service struct {
 	Files    files.Store
 	Holdings *grantdetails.Reader
 	Keyring  *secrets.Keyring
-	// Encode writes a body in the JSON shapes of the APIs, which package views/wire holds.
+	// Encode writes a body in the JSON format of the APIs, which package views/wire defines.
 	Encode func(event domain.WebhookEvent, link func(domain.File) (string, error)) ([]byte, error)
-	// Client is the only way out to an endpoint.
+	// Client makes all requests to endpoints.
 	Client *Client
 	Logger *slog.Logger
 	Now    domain.Clock
@@ -42,9 +42,14 @@ func (s *Service) SendTest(ctx context.Context, caller domain.Caller, endpointID
 		return "", domain.Invalid("type", "Choose a type of event.")
 	}
 	message := domain.WebhookMessage{
-		ID: domain.NewID(domain.PrefixEvent), BusinessID: caller.BusinessID, EndpointID: endpointID, Type: kind, CreatedAt: s.Now(),
+		ID:         domain.NewID(domain.PrefixEvent),
+		BusinessID: caller.BusinessID,
+		EndpointID: endpointID,
+		Type:       kind,
+		CreatedAt:  s.Now(),
 	}
-	return message.ID, s.onEnabled(ctx, caller, endpointID, func(tx *store.Tx) error { return tx.QueueMessages(ctx, message) })
+	err := s.onEnabled(ctx, caller, endpointID, func(tx *store.Tx) error { return tx.QueueMessages(ctx, message) })
+	return message.ID, err
 }
 
 // Replay sends a message again under the same id, with a fresh round of retries.
@@ -69,7 +74,9 @@ func (s *Service) ReplayFailed(ctx context.Context, caller domain.Caller, endpoi
 	return count, err
 }
 
-func (s *Service) onEnabled(ctx context.Context, caller domain.Caller, endpointID string, fn func(*store.Tx) error) error {
+func (s *Service) onEnabled(
+	ctx context.Context, caller domain.Caller, endpointID string, fn func(*store.Tx) error,
+) error {
 	return s.DB.InTx(ctx, func(tx *store.Tx) error {
 		endpoint, err := tx.GetEndpoint(ctx, caller.BusinessID, endpointID)
 		if err != nil {
@@ -82,11 +89,15 @@ func (s *Service) onEnabled(ctx context.Context, caller domain.Caller, endpointI
 	})
 }
 
-// Prune forgets old messages, a batch at a time.
+// Prune deletes old messages, a batch at a time.
 func (s *Service) Prune(ctx context.Context) error {
 	for {
-		if pruned, err := s.DB.PruneMessages(ctx, s.Now().Add(-retention)); err != nil || pruned == 0 {
+		pruned, err := s.DB.PruneMessages(ctx, s.Now().Add(-retention))
+		if err != nil {
 			return err
+		}
+		if pruned == 0 {
+			return nil
 		}
 	}
 }

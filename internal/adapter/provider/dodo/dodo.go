@@ -1,5 +1,5 @@
 // Package dodo reads the webhooks of Dodo Payments. POST /events takes the
-// same shapes, so it is translated here too.
+// same format, so it is translated here too.
 package dodo
 
 import (
@@ -34,17 +34,17 @@ func (Provider) CheckSecret(secret string) string {
 	return ""
 }
 
-// Verify implements [provider.Provider]. A delivery may be five minutes old or early.
-func (Provider) Verify(secret string, delivery provider.Webhook) bool {
+// Verify implements [provider.Provider]. The timestamp may be up to five minutes old or early.
+func (Provider) Verify(secret string, webhook provider.Webhook) bool {
 	verifier, err := standardwebhooks.NewWebhook(secret)
-	return err == nil && verifier.Verify(delivery.Body, delivery.Header) == nil
+	return err == nil && verifier.Verify(webhook.Body, webhook.Header) == nil
 }
 
 // Identify implements [provider.Provider].
-func (Provider) Identify(delivery provider.Webhook) provider.Envelope {
+func (Provider) Identify(webhook provider.Webhook) provider.Envelope {
 	var body struct {
 		Type string `json:"type"`
 	}
-	_ = json.Unmarshal(delivery.Body, &body) // Translate reports a body that cannot be read.
-	return provider.Envelope{ID: delivery.Header.Get("webhook-id"), Type: body.Type, SentAt: delivery.ReceivedAt}
+	_ = json.Unmarshal(webhook.Body, &body) // Translate reports a body that cannot be read.
+	return provider.Envelope{ID: webhook.Header.Get("webhook-id"), Type: body.Type, SentAt: webhook.ReceivedAt}
 }

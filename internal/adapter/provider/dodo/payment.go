@@ -42,13 +42,18 @@ func (r *reader) payment() provider.Translation {
 	case !succeeded(p.Status):
 		return provider.Translation{Ignored: "The payment has not succeeded."}
 	}
-	for field, count := range map[string]int{"subscription_ids": len(p.SubscriptionIDs), "refunds": len(p.Refunds), "disputes": len(p.Disputes)} {
+	counts := map[string]int{
+		"subscription_ids": len(p.SubscriptionIDs), "refunds": len(p.Refunds), "disputes": len(p.Disputes),
+	}
+	for field, count := range counts {
 		if count > maxRelated {
 			r.Problems.Add(field, "Use at most %d entries.", maxRelated)
 			return provider.Translation{}
 		}
 	}
-	report := domain.Report{Kind: domain.KindPayment, ExternalID: r.ID("payment_id", p.PaymentID), Buyer: r.buyer(p.Customer)}
+	report := domain.Report{
+		Kind: domain.KindPayment, ExternalID: r.ID("payment_id", p.PaymentID), Buyer: r.buyer(p.Customer),
+	}
 	report.Facts.Sale = &domain.Sale{At: r.At, Total: max(p.Total, 0), Currency: strings.ToUpper(p.Currency)}
 	r.reversals(p, &report.Facts)
 
@@ -59,20 +64,22 @@ func (r *reader) payment() provider.Translation {
 	}
 	switch {
 	case len(report.Facts.Subscriptions) > 0 || p.MultiSubscription:
-		// Recorded all the same: it is the only path from a dispute to the subscription.
+		// The payment is still recorded, because a dispute finds its subscription only through it.
 	case len(p.Cart) == 0:
-		r.Problems.Add("product_cart", "List the products bought, or give the subscription_id that this payment is for.")
+		r.Problems.Add("product_cart",
+			"List the products bought, or give the subscription_id that this payment is for.")
 	case len(p.Cart) > domain.MaxItems:
 		r.Problems.Add("product_cart", "Use at most %d lines.", domain.MaxItems)
 	default:
 		for i, line := range p.Cart {
-			report.Items = append(report.Items, r.item(fmt.Sprintf("product_cart[%d].", i), line.ProductID, line.Quantity))
+			item := r.item(fmt.Sprintf("product_cart[%d].", i), line.ProductID, line.Quantity)
+			report.Items = append(report.Items, item)
 		}
 	}
 	return provider.Reporting(report)
 }
 
-// reversals reads what a late delivery already knows of refunds and disputes.
+// reversals reads the refunds and disputes that a late webhook already lists.
 func (r *reader) reversals(p payment, facts *domain.Facts) {
 	if p.RefundStatus == "full" {
 		facts.Refunds = append(facts.Refunds, domain.Refund{ID: "full", Extent: domain.ExtentFull})
@@ -112,8 +119,8 @@ func (r refund) fact() domain.Refund {
 	return fact
 }
 
-// refund falls back on the event's id to tell one partial refund from another.
-// With neither id those of one amount count as one, so that a retry cannot add up to a full refund.
+// refund uses the event's id for a refund that has no id of its own. If there is neither,
+// refunds of the same amount count as one, so that retries cannot add up to a full refund.
 func (r *reader) refund(eventID string, eventIDGiven bool) provider.Translation {
 	var data refund
 	if !r.Decode(&data) {
@@ -149,7 +156,7 @@ var disputeStatuses = map[string]domain.DisputeStatus{
 	"lost": domain.DisputeLost, "accepted": domain.DisputeLost, "expired": domain.DisputeLost,
 }
 
-// fact goes by the dispute's own status, and by the event's action without one.
+// fact uses the dispute's own status, or the event's action if it has no known status.
 func (d dispute) fact(action string, r *reader) (domain.Dispute, bool) {
 	word := strings.TrimPrefix(d.Status, "dispute_")
 	if disputeStatuses[word] == "" {

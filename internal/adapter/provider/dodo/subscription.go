@@ -25,24 +25,34 @@ var phaseByStatus = map[string]domain.Phase{
 	"cancelled": domain.PhaseCancelled, "expired": domain.PhaseExpired,
 }
 
-// phaseByAction serves when the data has no status. "" says nothing of the phase.
+// phaseByAction is used when the data has no status. "" means that the action does not tell the phase.
 var phaseByAction = map[string]domain.Phase{
-	"active": domain.PhaseActive, "renewed": domain.PhaseActive, "unpaused": domain.PhaseActive, "past_due": domain.PhaseActive,
-	"on_hold": domain.PhaseOnHold, "paused": domain.PhasePaused, "failed": domain.PhaseNotStarted,
-	"cancelled": domain.PhaseCancelled, "expired": domain.PhaseExpired,
-	"plan_changed": "", "updated": "", "update_payment_method": "",
+	"active":                domain.PhaseActive,
+	"renewed":               domain.PhaseActive,
+	"unpaused":              domain.PhaseActive,
+	"past_due":              domain.PhaseActive,
+	"on_hold":               domain.PhaseOnHold,
+	"paused":                domain.PhasePaused,
+	"failed":                domain.PhaseNotStarted,
+	"cancelled":             domain.PhaseCancelled,
+	"expired":               domain.PhaseExpired,
+	"plan_changed":          "",
+	"updated":               "",
+	"update_payment_method": "",
 }
 
-// subscription goes by the data and not the type: Dodo sends the state at the
-// time of delivery, and sends plan_changed for a mere scheduled cancellation.
+// subscription reads the data and not the event's type. Dodo sends the state at the
+// time of sending, and sends plan_changed even for a scheduled cancellation.
 func (r *reader) subscription(action string) provider.Translation {
 	var s subscription
 	if !r.Decode(&s) {
 		return provider.Translation{}
 	}
 	report := domain.Report{
-		Kind: domain.KindSubscription, ExternalID: r.ID("subscription_id", s.SubscriptionID), Buyer: r.buyer(s.Customer),
-		Starts: action == "active" || action == "unpaused",
+		Kind:       domain.KindSubscription,
+		ExternalID: r.ID("subscription_id", s.SubscriptionID),
+		Buyer:      r.buyer(s.Customer),
+		Starts:     action == "active" || action == "unpaused",
 	}
 	if s.ProductID != "" || (action == "plan_changed" && r.ownIDs) {
 		report.Items = []domain.Item{r.item("", s.ProductID, s.Quantity)}
@@ -51,7 +61,8 @@ func (r *reader) subscription(action string) provider.Translation {
 
 	phase := phaseByAction[action]
 	if s.Status != "" {
-		if phase = phaseByStatus[s.Status]; phase == "" {
+		phase = phaseByStatus[s.Status]
+		if phase == "" {
 			r.Problems.Add("status", "%q is not a known status of a subscription.", domain.CleanLine(s.Status, 60))
 		}
 	}
@@ -59,18 +70,19 @@ func (r *reader) subscription(action string) provider.Translation {
 		return provider.Reporting(report)
 	}
 	state := domain.SubscriptionState{At: r.At, Phase: phase}
-	if paidUntil := s.NextBillingDate.Time(); phase == domain.PhaseCancelled && s.CancelAtPeriodEnd && paidUntil != nil && paidUntil.After(r.At) {
+	paidUntil := s.NextBillingDate.Time()
+	if phase == domain.PhaseCancelled && s.CancelAtPeriodEnd && paidUntil != nil && paidUntil.After(r.At) {
 		state.EffectiveAt = paidUntil
 	}
 	report.Facts.States = []domain.SubscriptionState{state}
 	return provider.Reporting(report)
 }
 
-// planTime ranks an event's product and quantity among those of the others.
+// planTime returns the time by which this event's product and quantity are ordered against other events.
 func (r *reader) planTime(action string, s subscription) time.Time {
 	switch {
 	case action == "plan_changed":
-		// It follows a start of the same instant.
+		// A plan change counts as later than a start with the same timestamp.
 		return r.At.Add(time.Microsecond)
 	case r.ownIDs && s.Quantity == nil && action != "active" && action != "updated":
 		// A renewal or a hold that leaves the quantity out takes no seats away.

@@ -10,10 +10,10 @@ import (
 )
 
 // Types that Dodo sends and that change nothing here. POST /events refuses any
-// other type, since a typing mistake there would lose a sale in silence.
+// other type, since a typing mistake there would lose a sale without an error.
 var (
-	idleTypes    = []string{"payment.failed", "payment.processing", "payment.cancelled", "refund.failed"}
-	idleFamilies = []string{"license_key", "entitlement_grant", "payout", "credit", "abandoned_checkout", "dunning"}
+	ignoredTypes    = []string{"payment.failed", "payment.processing", "payment.cancelled", "refund.failed"}
+	ignoredFamilies = []string{"license_key", "entitlement_grant", "payout", "credit", "abandoned_checkout", "dunning"}
 )
 
 // Translate implements [provider.Provider]. It asks only for the fields that matter.
@@ -43,7 +43,7 @@ func (Provider) Translate(event domain.Event) (provider.Translation, error) {
 		translation = r.subscription(action)
 	case family == "dispute" && isDisputeAction:
 		translation = r.dispute(action)
-	case r.ownIDs && !slices.Contains(idleTypes, envelope.Type) && !slices.Contains(idleFamilies, family):
+	case r.ownIDs && !slices.Contains(ignoredTypes, envelope.Type) && !slices.Contains(ignoredFamilies, family):
 		return provider.Translation{}, domain.Invalid("type", "%q is not a known type of event.", envelope.Type)
 	default:
 		return provider.Ignore(provider.NoEffect)
@@ -72,7 +72,7 @@ func (r *reader) buyer(c customer) domain.Buyer {
 	if !r.ownIDs {
 		return buyer
 	}
-	// The merchant's own backend can mend a bad address, so it is told.
+	// The merchant's own backend can correct a bad address, so it gets an error.
 	if email := strings.TrimSpace(c.Email); email != "" {
 		r.Problems.Email("customer.email", email)
 	}

@@ -22,7 +22,9 @@ func (Provider) Describe() provider.Description {
 		Label:      "Lemon Squeezy",
 		Where:      "Settings → Webhooks",
 		SecretHint: "You choose it: 6 to 40 random characters, the same here and in Lemon Squeezy.",
-		Events:     []string{"order_created", "order_refunded", "subscription_created", "subscription_updated", "subscription_expired"},
+		Events: []string{
+			"order_created", "order_refunded", "subscription_created", "subscription_updated", "subscription_expired",
+		},
 	}
 }
 
@@ -35,8 +37,8 @@ func (Provider) CheckSecret(secret string) string {
 }
 
 // Verify implements [provider.Provider].
-func (Provider) Verify(secret string, delivery provider.Webhook) bool {
-	return provider.MatchesHex(delivery.Header.Get("X-Signature"), provider.MAC(secret, "", delivery.Body))
+func (Provider) Verify(secret string, webhook provider.Webhook) bool {
+	return provider.MatchesHex(webhook.Header.Get("X-Signature"), provider.MAC(secret, "", webhook.Body))
 }
 
 type envelope struct {
@@ -51,14 +53,15 @@ type envelope struct {
 	} `json:"data"`
 }
 
-// Identify implements [provider.Provider]. Events have no id, so one is made of
-// all that is read from them: two changes can share their second.
-func (Provider) Identify(delivery provider.Webhook) provider.Envelope {
+// Identify implements [provider.Provider]. Events have no id, so we hash all the
+// fields that we read. The time is not enough: two changes can happen in one second.
+func (Provider) Identify(webhook provider.Webhook) provider.Envelope {
 	var e envelope
 	var a attributes
-	unread := json.Unmarshal(delivery.Body, &e) != nil || json.Unmarshal(e.Data.Attributes, &a) != nil
-	identity := provider.Envelope{Type: e.Meta.Name, SentAt: delivery.ReceivedAt, Test: e.Meta.Test || a.Test}
-	if read, err := json.Marshal([]any{e.Meta.Name, e.Data.Type, e.Data.ID, a, a.UpdatedAt.Time(), a.EndsAt.Time()}); err == nil && !unread {
+	unreadable := json.Unmarshal(webhook.Body, &e) != nil || json.Unmarshal(e.Data.Attributes, &a) != nil
+	identity := provider.Envelope{Type: e.Meta.Name, SentAt: webhook.ReceivedAt, Test: e.Meta.Test || a.Test}
+	read, err := json.Marshal([]any{e.Meta.Name, e.Data.Type, e.Data.ID, a, a.UpdatedAt.Time(), a.EndsAt.Time()})
+	if err == nil && !unreadable {
 		identity.ID = fmt.Sprintf("%x", sha256.Sum256(read))
 	}
 	return identity
@@ -70,14 +73,16 @@ func (Provider) Translate(event domain.Event) (provider.Translation, error) {
 	if err := provider.ReadEnvelope(event, &e, "meta.event_name", &e.Meta.Name); err != nil {
 		return provider.Translation{}, err
 	}
-	switch family, action, _ := strings.Cut(e.Meta.Name, "_"); {
+	family, action, _ := strings.Cut(e.Meta.Name, "_")
+	switch {
 	case family == "subscription" && strings.HasPrefix(action, "payment_"):
 		return provider.Ignore("A subscription follows its own events, not those of its invoices.")
 	case family != "order" && family != "subscription":
 		return provider.Ignore(provider.NoEffect)
 	default:
 		var problems domain.Problems
-		if problems.Required("data.id", string(e.Data.ID), domain.MaxExternalID); len(problems) > 0 {
+		problems.Required("data.id", string(e.Data.ID), domain.MaxExternalID)
+		if len(problems) > 0 {
 			return provider.Translation{}, problems.Err()
 		}
 		r := reader{Reader: provider.Reader{Path: "data.attributes", Data: e.Data.Attributes}, id: string(e.Data.ID)}

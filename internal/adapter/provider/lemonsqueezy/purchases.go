@@ -69,12 +69,14 @@ func (r *reader) order() provider.Translation {
 		return provider.Translation{Ignored: "The order is not paid."}
 	}
 	report := r.report(domain.KindPayment, "first_order_item", r.OrderItem.product, r.OrderItem.Quantity)
-	// With a key of its own, the line gives way to a subscription's if this order began one.
+	// The key lets a subscription's line replace this one, if the order started a subscription.
 	report.Items[0].Key = "order"
 	report.Facts.Sale = r.Sale(r.Amount("total", r.Total, 0), r.Currency)
 	report.Facts.Sale.At = provider.TimeOr(r.CreatedAt, r.At)
 
-	refund := domain.Refund{ID: "total", Extent: domain.ExtentPartial, Amount: r.Amount("refunded_amount", r.RefundedAmount, 0)}
+	refund := domain.Refund{
+		ID: "total", Extent: domain.ExtentPartial, Amount: r.Amount("refunded_amount", r.RefundedAmount, 0),
+	}
 	switch r.Status {
 	case "paid", "partial_refund":
 	case "refunded", "fraudulent":
@@ -109,9 +111,10 @@ func (r *reader) subscription(action string) provider.Translation {
 		report.FirstPayment = r.ID("order_id", string(r.OrderID))
 	}
 	// A cancelled subscription runs until ends_at, and may be resumed until then.
-	// Scheduling its end covers the loss of subscription_expired.
+	// Scheduling the end now keeps it correct if subscription_expired never arrives.
 	if r.Status == "cancelled" {
-		if report.Facts.States[0].EffectiveAt = r.EndsAt.Time(); r.EndsAt == nil {
+		report.Facts.States[0].EffectiveAt = r.EndsAt.Time()
+		if r.EndsAt == nil {
 			report.Facts.States = nil
 		}
 	}

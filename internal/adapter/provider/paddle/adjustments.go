@@ -46,10 +46,10 @@ func (r *reader) adjustment() provider.Translation {
 	return provider.Reporting(report)
 }
 
-// disputes gives a transaction one warning and one chargeback, since a reversal
-// is an adjustment of its own that does not name the first. A chargeback takes
-// the warning's place, and stands if the warning is then reversed. Paddle never
-// says that one is lost.
+// disputes gives a transaction at most one warning and one chargeback, because a
+// reversal is a separate adjustment that does not name the one it reverses. A chargeback
+// replaces the warning, and stays if the warning is then reversed. Paddle never
+// reports a dispute as lost.
 func (r *reader) disputes(a adjustment) []domain.Dispute {
 	status := domain.DisputeOpen
 	if strings.HasSuffix(a.Action, "_reverse") != (a.Status == "reversed") {

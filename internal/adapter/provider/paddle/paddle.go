@@ -36,7 +36,7 @@ type Provider struct {
 	Tolerance time.Duration
 }
 
-// New returns the provider as its settings have it.
+// New returns the provider, configured from its settings.
 func New(value setting.Values) Provider {
 	span, _ := time.ParseDuration(value(tolerance))
 	return Provider{BaseURL: value(BaseURL), Tolerance: span}
@@ -49,7 +49,14 @@ func (Provider) Describe() provider.Description {
 		Label:      "Paddle",
 		Where:      "Developer tools → Notifications",
 		SecretHint: "The destination’s secret key in Paddle. It starts with pdl_ntfset_.",
-		Events:     []string{"transaction.completed", "subscription.*", "adjustment.created", "adjustment.updated", "customer.created", "customer.updated"},
+		Events: []string{
+			"transaction.completed",
+			"subscription.*",
+			"adjustment.created",
+			"adjustment.updated",
+			"customer.created",
+			"customer.updated",
+		},
 		APIKeyHint: "Paddle’s sales carry no e-mail address. A key with the permission customer.read finds those of " +
 			"customers from before this source was connected.",
 	}
@@ -63,11 +70,13 @@ func (Provider) CheckSecret(secret string) string {
 	return ""
 }
 
-var signature = provider.TimedHeader{Name: "Paddle-Signature", Separator: ";", TimeKey: "ts", SignatureKey: "h1", Joint: ":"}
+var signature = provider.TimedHeader{
+	Name: "Paddle-Signature", Separator: ";", TimeKey: "ts", SignatureKey: "h1", TimeSeparator: ":",
+}
 
 // Verify implements [provider.Provider].
-func (p Provider) Verify(secret string, delivery provider.Webhook) bool {
-	return signature.Verify(secret, delivery, cmp.Or(p.Tolerance, provider.Tolerance))
+func (p Provider) Verify(secret string, webhook provider.Webhook) bool {
+	return signature.Verify(secret, webhook, cmp.Or(p.Tolerance, provider.Tolerance))
 }
 
 type envelope struct {
@@ -78,10 +87,12 @@ type envelope struct {
 }
 
 // Identify implements [provider.Provider]. Paddle's simulator has ids of its own.
-func (Provider) Identify(delivery provider.Webhook) provider.Envelope {
+func (Provider) Identify(webhook provider.Webhook) provider.Envelope {
 	var e envelope
-	_ = json.Unmarshal(delivery.Body, &e) // Translate reports a body that cannot be read.
-	return provider.Envelope{ID: e.EventID, Type: e.Type, SentAt: delivery.ReceivedAt, Test: strings.HasPrefix(e.EventID, "ntfsim")}
+	_ = json.Unmarshal(webhook.Body, &e) // Translate reports a body that cannot be read.
+	return provider.Envelope{
+		ID: e.EventID, Type: e.Type, SentAt: webhook.ReceivedAt, Test: strings.HasPrefix(e.EventID, "ntfsim"),
+	}
 }
 
 // Translate implements [provider.Provider].
@@ -91,7 +102,8 @@ func (Provider) Translate(event domain.Event) (provider.Translation, error) {
 		return provider.Translation{}, err
 	}
 	r := reader{provider.Reader{Path: "data", Data: e.Data, At: provider.TimeOr(e.OccurredAt, event.SentAt)}}
-	switch family, action, _ := strings.Cut(e.Type, "."); {
+	family, action, _ := strings.Cut(e.Type, ".")
+	switch {
 	case e.Type == "transaction.completed":
 		return r.Done(r.transaction())
 	case family == "subscription":
@@ -117,12 +129,14 @@ type customer struct {
 
 // FetchBuyer implements [provider.CustomerDirectory].
 func (p Provider) FetchBuyer(ctx context.Context, apiKey, id string) (domain.Buyer, error) {
-	var answer struct {
+	var response struct {
 		Data customer `json:"data"`
 	}
-	api := provider.API{Label: "Paddle", BaseURL: p.baseURLFor(apiKey), Key: apiKey, VersionHeader: "Paddle-Version", Version: "1"}
-	_, err := api.Get(ctx, "/customers/"+url.PathEscape(id), nil, &answer)
-	return new(provider.Reader).Buyer(id, answer.Data.Email, answer.Data.Name), err
+	api := provider.API{
+		Label: "Paddle", BaseURL: p.baseURLFor(apiKey), Key: apiKey, VersionHeader: "Paddle-Version", Version: "1",
+	}
+	_, err := api.Get(ctx, "/customers/"+url.PathEscape(id), nil, &response)
+	return new(provider.Reader).Buyer(id, response.Data.Email, response.Data.Name), err
 }
 
 // baseURLFor sends a sandbox key to the sandbox, unless another URL was set.

@@ -37,8 +37,8 @@ type lineItem struct {
 	Totals  totals `json:"totals"`
 }
 
-// transaction delivers what was bought outright. The rest of a subscription's
-// transaction is left to the subscription's own events.
+// transaction delivers the items that were bought once. The recurring items of a
+// subscription are delivered by the subscription's own events.
 func (r *reader) transaction() provider.Translation {
 	var t struct {
 		ID             string `json:"id"`
@@ -58,10 +58,19 @@ func (r *reader) transaction() provider.Translation {
 	if t.Origin == "subscription_payment_method_change" {
 		return provider.Translation{Ignored: "This transaction only updated a payment method."}
 	}
-	total := cmp.Or(r.Amount("details.totals.grand_total", t.Details.Totals.GrandTotal, 0), r.Amount("details.totals.total", t.Details.Totals.Total, 0))
+	total := cmp.Or(
+		r.Amount("details.totals.grand_total", t.Details.Totals.GrandTotal, 0),
+		r.Amount("details.totals.total", t.Details.Totals.Total, 0),
+	)
 	sale := r.Sale(total, t.Currency)
-	sale.Outright, sale.LineTotals = true, map[string]int64{}
-	report := domain.Report{Kind: domain.KindPayment, ExternalID: r.ID("id", t.ID), Buyer: r.Buyer(t.CustomerID, "", ""), Facts: domain.Facts{Sale: sale}}
+	sale.Outright = true
+	sale.LineTotals = map[string]int64{}
+	report := domain.Report{
+		Kind:       domain.KindPayment,
+		ExternalID: r.ID("id", t.ID),
+		Buyer:      r.Buyer(t.CustomerID, "", ""),
+		Facts:      domain.Facts{Sale: sale},
+	}
 	if t.SubscriptionID != "" {
 		report.Facts.Subscriptions = []string{r.ID("subscription_id", t.SubscriptionID)}
 	}
@@ -69,7 +78,7 @@ func (r *reader) transaction() provider.Translation {
 		return provider.Translation{}
 	}
 
-	// Refunds name the ids that the details give to the items.
+	// Refunds refer to items by the ids in details.line_items.
 	linesByPrice := map[string][]lineItem{}
 	for _, line := range t.Details.Lines {
 		linesByPrice[line.PriceID] = append(linesByPrice[line.PriceID], line)
@@ -80,8 +89,10 @@ func (r *reader) transaction() provider.Translation {
 		}
 		var line lineItem
 		if lines := linesByPrice[it.Price.ID]; len(lines) > 0 {
-			line, linesByPrice[it.Price.ID] = lines[0], lines[1:]
-			sale.LineTotals[r.ID("details.line_items.id", line.ID)] = r.Amount("details.line_items.totals.total", line.Totals.Total, 0)
+			line = lines[0]
+			linesByPrice[it.Price.ID] = lines[1:]
+			lineID := r.ID("details.line_items.id", line.ID)
+			sale.LineTotals[lineID] = r.Amount("details.line_items.totals.total", line.Totals.Total, 0)
 		}
 		bought := r.Item(fmt.Sprintf("items[%d]", i), line.Product.Name, it.Quantity, it.Price.ID, it.Price.ProductID)
 		bought.Key = line.ID
@@ -95,7 +106,7 @@ var phases = map[string]domain.Phase{
 	"past_due": domain.PhaseOnHold, "paused": domain.PhasePaused, "canceled": domain.PhaseCancelled,
 }
 
-// subscription goes by the status, which a scheduled change leaves as it is.
+// subscription reads only the status, which a scheduled change leaves as it is.
 func (r *reader) subscription(action string) provider.Translation {
 	var s struct {
 		ID         string `json:"id"`
@@ -108,15 +119,20 @@ func (r *reader) subscription(action string) provider.Translation {
 	}
 	phase := r.Phase(s.Status, phases)
 	report := domain.Report{
-		Kind: domain.KindSubscription, ExternalID: r.ID("id", s.ID), Buyer: r.Buyer(s.CustomerID, "", ""), Facts: r.Subscription(phase),
-		Starts: phase == domain.PhaseActive && (action == "activated" || action == "resumed"),
+		Kind:       domain.KindSubscription,
+		ExternalID: r.ID("id", s.ID),
+		Buyer:      r.Buyer(s.CustomerID, "", ""),
+		Facts:      r.Subscription(phase),
+		Starts:     phase == domain.PhaseActive && (action == "activated" || action == "resumed"),
 	}
 	if len(s.Items) == 0 && phase != domain.PhaseActive {
 		report.Facts.Plan = nil
 	} else if r.Lines("items", len(s.Items)) {
 		for i, it := range s.Items {
 			if it.Recurring == nil || *it.Recurring {
-				report.Items = append(report.Items, r.Item(fmt.Sprintf("items[%d]", i), it.Product.Name, it.Quantity, it.Price.ID, it.Price.ProductID))
+				field := fmt.Sprintf("items[%d]", i)
+				bought := r.Item(field, it.Product.Name, it.Quantity, it.Price.ID, it.Price.ProductID)
+				report.Items = append(report.Items, bought)
 			}
 		}
 	}

@@ -36,17 +36,18 @@ func (Provider) CheckSecret(secret string) string {
 	return ""
 }
 
-// Verify implements [provider.Provider]. Older secrets sign as text and newer
-// ones as Standard Webhooks has it, and nothing tells them apart.
-func (Provider) Verify(secret string, delivery provider.Webhook) bool {
-	if !provider.Fresh(delivery.Header.Get("webhook-timestamp"), delivery.ReceivedAt, provider.Tolerance) {
+// Verify implements [provider.Provider]. An older secret is the key as plain text, and
+// a newer one follows Standard Webhooks. They look alike, so both are tried.
+func (Provider) Verify(secret string, webhook provider.Webhook) bool {
+	if !provider.Fresh(webhook.Header.Get("webhook-timestamp"), webhook.ReceivedAt, provider.Tolerance) {
 		return false
 	}
 	signed := func(verifier *standardwebhooks.Webhook, err error) bool {
-		return err == nil && verifier.VerifyIgnoringTimestamp(delivery.Body, delivery.Header) == nil
+		return err == nil && verifier.VerifyIgnoringTimestamp(webhook.Body, webhook.Header) == nil
 	}
 	// A bare prefix would decode to an empty key, which anyone can sign with.
-	return signed(standardwebhooks.NewWebhookRaw([]byte(secret))) || (secret != "whsec_" && signed(standardwebhooks.NewWebhook(secret)))
+	return signed(standardwebhooks.NewWebhookRaw([]byte(secret))) ||
+		(secret != "whsec_" && signed(standardwebhooks.NewWebhook(secret)))
 }
 
 type envelope struct {
@@ -56,10 +57,10 @@ type envelope struct {
 }
 
 // Identify implements [provider.Provider].
-func (Provider) Identify(delivery provider.Webhook) provider.Envelope {
+func (Provider) Identify(webhook provider.Webhook) provider.Envelope {
 	var e envelope
-	_ = json.Unmarshal(delivery.Body, &e) // Translate reports a body that cannot be read.
-	return provider.Envelope{ID: delivery.Header.Get("webhook-id"), Type: e.Type, SentAt: delivery.ReceivedAt}
+	_ = json.Unmarshal(webhook.Body, &e) // Translate reports a body that cannot be read.
+	return provider.Envelope{ID: webhook.Header.Get("webhook-id"), Type: e.Type, SentAt: webhook.ReceivedAt}
 }
 
 // Translate implements [provider.Provider].
@@ -69,7 +70,8 @@ func (Provider) Translate(event domain.Event) (provider.Translation, error) {
 		return provider.Translation{}, err
 	}
 	r := reader{provider.Reader{Path: "data", Data: e.Data, At: provider.TimeOr(e.Timestamp, event.SentAt)}}
-	switch family, action, _ := strings.Cut(e.Type, "."); {
+	family, action, _ := strings.Cut(e.Type, ".")
+	switch {
 	case e.Type == "order.paid" || e.Type == "order.refunded":
 		return r.Done(r.order(action))
 	case e.Type == "order.created" || e.Type == "subscription.cycled":

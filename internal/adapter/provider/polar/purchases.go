@@ -58,9 +58,12 @@ func (r *reader) order(action string) provider.Translation {
 	case o.ProductID == "" || cmp.Or(o.BillingReason, "purchase") != "purchase":
 		return provider.Translation{Ignored: "This order is not the purchase of a product."}
 	default:
-		report.Facts.Sale, report.Items = r.Sale(o.Total, o.Currency), r.items(o.purchase)
+		report.Facts.Sale = r.Sale(o.Total, o.Currency)
+		report.Items = r.items(o.purchase)
 	}
-	refund := domain.Refund{ID: "total", Extent: domain.ExtentPartial, Amount: max(max(o.Refunded, 0)+max(o.RefundedTax, 0), 0)}
+	refund := domain.Refund{
+		ID: "total", Extent: domain.ExtentPartial, Amount: max(max(o.Refunded, 0)+max(o.RefundedTax, 0), 0),
+	}
 	if o.Status == "refunded" {
 		refund.Extent = domain.ExtentFull
 	}
@@ -77,7 +80,7 @@ var phases = map[string]domain.Phase{
 	"unpaid": domain.PhaseExpired, "canceled": domain.PhaseCancelled,
 }
 
-// subscription goes by the status, which subscription.canceled usually leaves active.
+// subscription reads the status, which is usually still active in a subscription.canceled event.
 func (r *reader) subscription(action string) provider.Translation {
 	var s purchase
 	if !r.Decode(&s) {
@@ -88,7 +91,8 @@ func (r *reader) subscription(action string) provider.Translation {
 		phase = domain.PhaseCancelled
 	}
 	report := r.report(domain.KindSubscription, s)
-	report.Facts, report.Items = r.Subscription(phase), r.items(s)
+	report.Facts = r.Subscription(phase)
+	report.Items = r.items(s)
 	report.Starts = phase == domain.PhaseActive && action == "active"
 	return provider.Reporting(report)
 }

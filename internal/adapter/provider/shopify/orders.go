@@ -51,27 +51,34 @@ func (r *reader) paidOrder() provider.Translation {
 	if !r.Decode(&o) || !r.Lines("line_items", len(o.Lines)) {
 		return provider.Translation{}
 	}
-	report := r.about("id", o.ID, domain.Facts{})
+	report := r.paymentReport("id", o.ID, domain.Facts{})
 	if !slices.Contains(paidStatuses, o.FinancialStatus) {
-		return provider.Translation{Ignored: fmt.Sprintf("The order is not paid: its financial status is %q.", domain.CleanLine(o.FinancialStatus, 60))}
+		return provider.Translation{
+			Ignored: fmt.Sprintf("The order is not paid: its financial status is %q.",
+				domain.CleanLine(o.FinancialStatus, 60)),
+		}
 	}
 	c := o.Customer
-	report.Buyer = r.Buyer(r.number("customer.id", c.ID), cmp.Or(o.Email, o.ContactEmail, c.Email), c.FirstName+" "+c.LastName)
+	report.Buyer = r.Buyer(r.number("customer.id", c.ID), cmp.Or(o.Email, o.ContactEmail, c.Email),
+		c.FirstName+" "+c.LastName)
 	// Refunds are made in the currency that the buyer paid in.
 	if paid := o.TotalSet.Presentment; paid.Currency != "" && paid.Currency != o.Currency {
-		o.Total, o.Currency = paid.Amount, paid.Currency
+		o.Total = paid.Amount
+		o.Currency = paid.Currency
 	}
 	report.Facts.Sale = r.Sale(r.money("total_price", o.Total, o.Currency), o.Currency)
 
 	for i, line := range o.Lines {
 		field := fmt.Sprintf("line_items[%d]", i)
-		variant, product := r.number(field+".variant_id", line.VariantID), r.number(field+".product_id", line.ProductID)
+		variant := r.number(field+".variant_id", line.VariantID)
+		product := r.number(field+".product_id", line.ProductID)
 		// A tip or a custom line has neither id.
 		if variant+product != "" && (line.Quantity == nil || *line.Quantity != 0) {
 			item := r.Item(field, line.Title, line.Quantity, variant, product)
 			item.Key = r.id(field+".id", line.ID)
 			if len(item.Refs) == 2 {
-				item.VariantID, item.ProductID = variant, product
+				item.VariantID = variant
+				item.ProductID = product
 			}
 			report.Items = append(report.Items, item)
 		}
@@ -92,7 +99,7 @@ func (r *reader) cancelledOrder() provider.Translation {
 	if r.Decode(&o) && o.CancelledAt == nil {
 		r.Problems.Add("cancelled_at", "This is required of a cancelled order.")
 	}
-	return provider.Reporting(r.about("id", o.ID, domain.Facts{Refunds: []domain.Refund{cancellation}}))
+	return provider.Reporting(r.paymentReport("id", o.ID, domain.Facts{Refunds: []domain.Refund{cancellation}}))
 }
 
 // editedOrder reads only removals. Additions come with orders/paid once they are paid for.
@@ -115,7 +122,10 @@ func (r *reader) editedOrder() provider.Translation {
 		removal.Units[r.id("order_edit.line_items.removals.id", line.ID)] += max(int(line.Delta), -int(line.Delta))
 	}
 	if len(removal.Units) == 0 {
-		return provider.Translation{Ignored: "The edit removed nothing. What it added is delivered once it is paid for."}
+		return provider.Translation{
+			Ignored: "The edit removed nothing. What it added is delivered once it is paid for.",
+		}
 	}
-	return provider.Reporting(r.about("order_edit.order_id", body.Edit.OrderID, domain.Facts{Removals: []domain.Refund{removal}}))
+	facts := domain.Facts{Removals: []domain.Refund{removal}}
+	return provider.Reporting(r.paymentReport("order_edit.order_id", body.Edit.OrderID, facts))
 }

@@ -1,5 +1,5 @@
-// Package shopify reads Shopify’s webhooks. Only their bodies are signed, so a
-// body must itself bear out the topic that its header claims.
+// Package shopify reads Shopify’s webhooks. Only their bodies are signed, so the
+// body itself must confirm the topic that the header names.
 package shopify
 
 import (
@@ -24,7 +24,9 @@ func (Provider) Describe() provider.Description {
 		Label:      "Shopify",
 		Where:      "Settings → Notifications → Webhooks, one for each event, as JSON",
 		SecretHint: "The key shown under the list of webhooks, or your app’s client secret if an app made them.",
-		Events:     []string{"orders/paid", "orders/cancelled", "orders/edited", "refunds/create", "disputes/create", "disputes/update"},
+		Events: []string{
+			"orders/paid", "orders/cancelled", "orders/edited", "refunds/create", "disputes/create", "disputes/update",
+		},
 	}
 }
 
@@ -37,26 +39,27 @@ func (Provider) CheckSecret(secret string) string {
 }
 
 // Verify implements [provider.Provider].
-func (Provider) Verify(secret string, delivery provider.Webhook) bool {
-	given, err := base64.StdEncoding.DecodeString(delivery.Header.Get("X-Shopify-Hmac-Sha256"))
-	return err == nil && hmac.Equal(given, provider.MAC(secret, "", delivery.Body))
+func (Provider) Verify(secret string, webhook provider.Webhook) bool {
+	given, err := base64.StdEncoding.DecodeString(webhook.Header.Get("X-Shopify-Hmac-Sha256"))
+	return err == nil && hmac.Equal(given, provider.MAC(secret, "", webhook.Body))
 }
 
 // Identify implements [provider.Provider]. An event id may be shared by several topics.
-func (Provider) Identify(delivery provider.Webhook) provider.Envelope {
+func (Provider) Identify(webhook provider.Webhook) provider.Envelope {
 	var body struct {
 		Test bool `json:"test"`
 	}
-	_ = json.Unmarshal(delivery.Body, &body) // Translate reports a body that cannot be read.
-	header := delivery.Header
+	_ = json.Unmarshal(webhook.Body, &body) // Translate reports a body that cannot be read.
+	header := webhook.Header
 	e := provider.Envelope{
-		ID: header.Get("X-Shopify-Webhook-Id"), Type: header.Get("X-Shopify-Topic"), SentAt: delivery.ReceivedAt,
+		ID: header.Get("X-Shopify-Webhook-Id"), Type: header.Get("X-Shopify-Topic"), SentAt: webhook.ReceivedAt,
 		Test: body.Test || header.Get("X-Shopify-Test") == "true",
 	}
 	if id := header.Get("X-Shopify-Event-Id"); id != "" {
 		e.ID = cmp.Or(e.ID, e.Type+":"+id)
 	}
-	if at, err := time.Parse(time.RFC3339Nano, header.Get("X-Shopify-Triggered-At")); err == nil && at.Year() > 2000 && at.Year() < 9000 {
+	at, err := time.Parse(time.RFC3339Nano, header.Get("X-Shopify-Triggered-At"))
+	if err == nil && at.Year() > 2000 && at.Year() < 9000 {
 		e.SentAt = domain.Instant(at)
 	}
 	return e
@@ -84,7 +87,9 @@ func (Provider) Translate(event domain.Event) (provider.Translation, error) {
 		return provider.Translation{}, domain.Invalid("X-Shopify-Topic", "This header is required.")
 	}
 	if strings.HasPrefix(event.Type, "subscription_") {
-		return provider.Ignore("Shopify’s contracts name no products. Each paid order of a subscription extends time-limited access instead.")
+		return provider.Ignore(
+			"Shopify’s contracts name no products. " +
+				"Each paid order of a subscription extends time-limited access instead.")
 	}
 	return provider.Ignore(provider.NoEffect)
 }
@@ -114,7 +119,7 @@ func (r *reader) id(field string, id provider.Literal) string {
 	return r.ID(field, r.number(field, id))
 }
 
-func (r *reader) about(field string, orderID provider.Literal, facts domain.Facts) domain.Report {
+func (r *reader) paymentReport(field string, orderID provider.Literal, facts domain.Facts) domain.Report {
 	return domain.Report{Kind: domain.KindPayment, ExternalID: r.id(field, orderID), Facts: facts, Extends: true}
 }
 

@@ -19,7 +19,7 @@ type fetcher struct {
 	ctx context.Context
 	api provider.API
 	err error
-	// now is Stripe's time at the last answer.
+	// now is Stripe's time in the last response.
 	now time.Time
 }
 
@@ -37,13 +37,16 @@ func (f *fetcher) get(path string, query url.Values, target any) {
 
 // page reads one page of a list, and returns the cursor of the next or "".
 func (f *fetcher) page(path string, query url.Values, cursor string) (objects []json.RawMessage, next string) {
-	if query.Set("limit", pageSize); cursor != "" {
+	query.Set("limit", pageSize)
+	if cursor != "" {
 		query.Set("starting_after", cursor)
 	}
 	var page list[json.RawMessage]
-	if f.get(path, query, &page); page.HasMore && len(page.Data) > 0 {
+	f.get(path, query, &page)
+	if page.HasMore && len(page.Data) > 0 {
 		var last ref
-		if f.decode(page.Data[len(page.Data)-1], &last); last.ID != cursor {
+		f.decode(page.Data[len(page.Data)-1], &last)
+		if last.ID != cursor {
 			next = last.ID
 		}
 	}
@@ -65,7 +68,8 @@ func (f *fetcher) lines(path string, query url.Values) (lines []line) {
 			f.decode(object, &l)
 			lines = append(lines, l)
 		}
-		if cursor = next; next == "" || f.err != nil || len(lines) > domain.MaxItems {
+		cursor = next
+		if next == "" || f.err != nil || len(lines) > domain.MaxItems {
 			return lines
 		}
 	}
@@ -90,17 +94,21 @@ func (p Provider) FetchBuyer(ctx context.Context, apiKey, id string) (domain.Buy
 }
 
 // ListEvents implements [provider.EventHistory]. Stripe keeps events for 30 days.
-func (p Provider) ListEvents(ctx context.Context, apiKey string, since time.Time, cursor string) ([]json.RawMessage, string, error) {
+func (p Provider) ListEvents(
+	ctx context.Context, apiKey string, since time.Time, cursor string,
+) ([]json.RawMessage, string, error) {
 	f := p.fetcher(ctx, apiKey)
-	bodies, next := f.page("/v1/events", url.Values{"created[gte]": {strconv.FormatInt(since.Unix(), 10)}, "types[]": eventTypes}, cursor)
+	query := url.Values{"created[gte]": {strconv.FormatInt(since.Unix(), 10)}, "types[]": eventTypes}
+	bodies, next := f.page("/v1/events", query, cursor)
 	return bodies, next, f.err
 }
 
 // ListSubscriptions implements [provider.EventHistory]. Each subscription that has not
 // been cancelled becomes an event dated by Stripe's clock, from just before the
-// call, so that any real event of that moment outranks it.
+// call, so that any real event of that moment counts as newer.
 func (p Provider) ListSubscriptions(ctx context.Context, apiKey, cursor string) ([]json.RawMessage, string, error) {
-	f, asked := p.fetcher(ctx, apiKey), time.Now()
+	f := p.fetcher(ctx, apiKey)
+	asked := time.Now()
 	bodies, next := f.page("/v1/subscriptions", url.Values{"expand[]": {"data.customer"}}, cursor)
 	created := f.now.Add(-time.Since(asked)).Unix()
 	for i, object := range bodies {
@@ -109,8 +117,11 @@ func (p Provider) ListSubscriptions(ctx context.Context, apiKey, cursor string) 
 			ID       *string `json:"id"`
 			Livemode **bool  `json:"livemode"`
 		}{&e.ID, &e.Livemode})
-		e.ID, e.Object, e.Type = fmt.Sprintf("import_%s_%d", e.ID, created), "event", "customer.subscription.imported"
-		e.Created, e.Data.Object = created, object
+		e.ID = fmt.Sprintf("import_%s_%d", e.ID, created)
+		e.Object = "event"
+		e.Type = "customer.subscription.imported"
+		e.Created = created
+		e.Data.Object = object
 		if f.err == nil {
 			bodies[i], f.err = json.Marshal(e)
 		}

@@ -9,7 +9,7 @@ import (
 	"github.com/grantline/grantline/internal/domain"
 )
 
-// payment is how refunds, disputes and invoices name the money.
+// payment is how refunds, disputes and invoices refer to a payment.
 type payment struct {
 	PaymentIntent ref `json:"payment_intent"`
 	Charge        ref `json:"charge"`
@@ -17,7 +17,7 @@ type payment struct {
 
 func (p payment) id() string { return cmp.Or(p.PaymentIntent.ID, p.Charge.ID) }
 
-func (r *reader) about(p payment, facts domain.Facts) domain.Report {
+func (r *reader) paymentReport(p payment, facts domain.Facts) domain.Report {
 	return domain.Report{Kind: domain.KindPayment, ExternalID: r.ID("payment_intent", p.id()), Facts: facts}
 }
 
@@ -48,10 +48,12 @@ func (r *reader) invoice() provider.Translation {
 	if !r.Decode(&in) {
 		return provider.Translation{}
 	}
-	if r.ID("id", in.ID); in.subscriptionID() == "" {
+	r.ID("id", in.ID)
+	if in.subscriptionID() == "" {
 		return provider.Translation{Ignored: "This invoice is not for a subscription."}
 	}
-	id, buyer := r.ID("subscription", in.subscriptionID()), r.Buyer(in.Customer.ID, in.Email, in.Name)
+	id := r.ID("subscription", in.subscriptionID())
+	buyer := r.Buyer(in.Customer.ID, in.Email, in.Name)
 	return provider.Reporting(
 		domain.Report{
 			Kind: domain.KindPayment, ExternalID: r.ID("payment_intent", cmp.Or(in.id(), in.ID)), Buyer: buyer,
@@ -70,10 +72,11 @@ func (r *reader) invoicePayment() provider.Translation {
 	if !r.Decode(&p) {
 		return provider.Translation{}
 	}
-	if r.ID("invoice", p.Invoice.ID); p.Payment.id() == "" {
+	r.ID("invoice", p.Invoice.ID)
+	if p.Payment.id() == "" {
 		return provider.Translation{Ignored: "This invoice was paid outside Stripe."}
 	}
-	return provider.Reporting(r.about(p.Payment, domain.Facts{Invoices: []string{p.Invoice.ID}}))
+	return provider.Reporting(r.paymentReport(p.Payment, domain.Facts{Invoices: []string{p.Invoice.ID}}))
 }
 
 func (r *reader) refundedCharge() provider.Translation {
@@ -85,7 +88,8 @@ func (r *reader) refundedCharge() provider.Translation {
 	}
 	r.Decode(&c)
 	total := domain.RefundTotal{At: r.At, Amount: max(c.Amount, 0), Full: c.Refunded}
-	return provider.Reporting(r.about(payment{c.PaymentIntent, ref{ID: c.ID}}, domain.Facts{RefundTotals: []domain.RefundTotal{total}}))
+	paid := payment{c.PaymentIntent, ref{ID: c.ID}}
+	return provider.Reporting(r.paymentReport(paid, domain.Facts{RefundTotals: []domain.RefundTotal{total}}))
 }
 
 func (r *reader) failedRefund() provider.Translation {
@@ -96,16 +100,21 @@ func (r *reader) failedRefund() provider.Translation {
 		Amount  int64  `json:"amount"`
 		Created int64  `json:"created"`
 	}
-	if r.Decode(&refund); refund.Status != "failed" && refund.Status != "canceled" {
+	r.Decode(&refund)
+	if refund.Status != "failed" && refund.Status != "canceled" {
 		return provider.Translation{Ignored: "Refunds are read from charge.refunded, unless they fail."}
 	}
 	failed := domain.FailedRefund{
-		ID: r.ID("id", refund.ID), Amount: max(refund.Amount, 0), MadeAt: unixOr(refund.Created, unixOr(1, r.At)), FailedAt: r.At,
+		ID:       r.ID("id", refund.ID),
+		Amount:   max(refund.Amount, 0),
+		MadeAt:   unixOr(refund.Created, unixOr(1, r.At)),
+		FailedAt: r.At,
 	}
-	return provider.Reporting(r.about(refund.payment, domain.Facts{FailedRefunds: []domain.FailedRefund{failed}}))
+	facts := domain.Facts{FailedRefunds: []domain.FailedRefund{failed}}
+	return provider.Reporting(r.paymentReport(refund.payment, facts))
 }
 
-// Lost is not final: it can be appealed, and the newest event holds.
+// disputeStatuses maps Stripe's statuses. Lost is not final: it can be appealed, and the newest event wins.
 var disputeStatuses = map[string]domain.DisputeStatus{
 	"warning_needs_response": domain.DisputeInquiry, "warning_under_review": domain.DisputeInquiry,
 	"needs_response": domain.DisputeOpen, "under_review": domain.DisputeOpen,
@@ -131,7 +140,8 @@ func (r *reader) dispute(created bool) provider.Translation {
 	default:
 		r.Problems.Add("status", "%q is not a known status of a dispute.", domain.CleanLine(d.Status, 60))
 	}
-	report := r.about(d.payment, domain.Facts{Disputes: []domain.Dispute{{ID: r.ID("id", d.ID), At: r.At, Status: status}}})
+	dispute := domain.Dispute{ID: r.ID("id", d.ID), At: r.At, Status: status}
+	report := r.paymentReport(d.payment, domain.Facts{Disputes: []domain.Dispute{dispute}})
 
 	// The payment may be a subscription's from before the source was connected.
 	worthAsking := d.PaymentIntent.ID != "" && status != domain.DisputeInquiry
@@ -140,7 +150,9 @@ func (r *reader) dispute(created bool) provider.Translation {
 			Invoice invoice `json:"invoice"`
 		}]
 		r.api.get("/v1/invoice_payments", url.Values{
-			"payment[type]": {"payment_intent"}, "payment[payment_intent]": {d.PaymentIntent.ID}, "expand[]": {"data.invoice"},
+			"payment[type]":           {"payment_intent"},
+			"payment[payment_intent]": {d.PaymentIntent.ID},
+			"expand[]":                {"data.invoice"},
 		}, &found)
 		for _, paid := range found.Data {
 			if id := paid.Invoice.subscriptionID(); id != "" {

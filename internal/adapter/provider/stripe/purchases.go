@@ -25,8 +25,8 @@ type line struct {
 	Quantity    *int32 `json:"quantity"`
 }
 
-// items gives the lines no keys: refunds name none, and a change of price
-// within one product is then no change of plan.
+// items gives the lines no keys, because refunds do not refer to lines. A change of
+// price within one product then does not count as a change of plan.
 func (r *reader) items(field string, lines []line) []domain.Item {
 	if !r.Lines(field, len(lines)) {
 		return nil
@@ -35,7 +35,8 @@ func (r *reader) items(field string, lines []line) []domain.Item {
 	for i, l := range lines {
 		if l.Quantity == nil || *l.Quantity != 0 {
 			p := cmp.Or(l.Price, l.Plan)
-			items = append(items, r.Item(fmt.Sprintf("%s[%d]", field, i), l.Description, l.Quantity, p.ID, p.Product.ID))
+			item := r.Item(fmt.Sprintf("%s[%d]", field, i), l.Description, l.Quantity, p.ID, p.Product.ID)
+			items = append(items, item)
 		}
 	}
 	return items
@@ -61,6 +62,8 @@ type session struct {
 	} `json:"metadata"`
 }
 
+// session translates a checkout. Its webhook has no line items, so without r.api the
+// translation is incomplete, and [Provider.Complete] later runs it again to fetch them.
 func (r *reader) session(paidLater bool) provider.Translation {
 	var s session
 	if !r.Decode(&s) {
@@ -70,7 +73,9 @@ func (r *reader) session(paidLater bool) provider.Translation {
 	buyer := r.Buyer(s.Customer.ID, cmp.Or(s.Details.Email, s.Prefill), s.Details.Name)
 	switch {
 	case r.ID("mode", s.Mode) == "subscription":
-		return provider.Reporting(domain.Report{Kind: domain.KindSubscription, ExternalID: r.ID("subscription", s.Subscription.ID), Buyer: buyer})
+		return provider.Reporting(domain.Report{
+			Kind: domain.KindSubscription, ExternalID: r.ID("subscription", s.Subscription.ID), Buyer: buyer,
+		})
 	case s.Mode != "payment":
 		return provider.Translation{Ignored: "This checkout only saved a payment method."}
 	case !paidLater && r.ID("payment_status", s.PaymentStatus) != "paid" && s.PaymentStatus != "no_payment_required":
@@ -90,7 +95,8 @@ func (r *reader) session(paidLater bool) provider.Translation {
 	case cmp.Or(hints...) == "":
 		return provider.Translation{
 			Incomplete: true,
-			Missing:    "Stripe’s event does not say what was bought. Add an API key to the source, and this sale is delivered.",
+			Missing: "Stripe’s event does not say what was bought. " +
+				"Add an API key to the source, and this sale is delivered.",
 		}
 	default:
 		quantity, err := strconv.ParseInt(string(s.Metadata.Quantity), 10, 32)
@@ -124,7 +130,7 @@ var phases = map[string]domain.Phase{
 	"canceled": domain.PhaseCancelled,
 }
 
-// subscription goes by the status alone. A scheduled cancellation, a pending
+// subscription reads only the status. A scheduled cancellation, a pending
 // update and paused collection all leave it active, and so change nothing.
 func (r *reader) subscription(action, previousStatus string) provider.Translation {
 	var s subscription
@@ -136,9 +142,11 @@ func (r *reader) subscription(action, previousStatus string) provider.Translatio
 		phase = domain.PhaseCancelled
 	}
 	report := domain.Report{
-		Kind: domain.KindSubscription, ExternalID: r.ID("id", s.ID), Facts: r.Subscription(phase),
-		Buyer:  r.Buyer(s.Customer.ID, s.Customer.Email, s.Customer.Name),
-		Starts: phase == domain.PhaseActive && (action == "created" || action == "resumed" || previousStatus != ""),
+		Kind:       domain.KindSubscription,
+		ExternalID: r.ID("id", s.ID),
+		Facts:      r.Subscription(phase),
+		Buyer:      r.Buyer(s.Customer.ID, s.Customer.Email, s.Customer.Name),
+		Starts:     phase == domain.PhaseActive && (action == "created" || action == "resumed" || previousStatus != ""),
 	}
 	// Times are whole seconds. Incomplete is only ever the first status, and the
 	// items of an update are newer than those of a creation in the same second.
@@ -155,7 +163,7 @@ func (r *reader) subscription(action, previousStatus string) provider.Translatio
 		report.Facts.Plan = nil
 		return provider.Reporting(report)
 	case s.Items.HasMore && r.api == nil:
-		// Part of the list would read as a plan without the rest.
+		// A partial list would look like a plan change that removed the other items.
 		report.Facts.Plan = nil
 		return provider.Translation{
 			Reports: []domain.Report{report}, Incomplete: true,

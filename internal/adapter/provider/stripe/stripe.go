@@ -51,11 +51,13 @@ func (Provider) CheckSecret(secret string) string {
 	return ""
 }
 
-var signature = provider.TimedHeader{Name: "Stripe-Signature", Separator: ",", TimeKey: "t", SignatureKey: "v1", Joint: "."}
+var signature = provider.TimedHeader{
+	Name: "Stripe-Signature", Separator: ",", TimeKey: "t", SignatureKey: "v1", TimeSeparator: ".",
+}
 
 // Verify implements [provider.Provider].
-func (Provider) Verify(secret string, delivery provider.Webhook) bool {
-	return signature.Verify(secret, delivery, provider.Tolerance)
+func (Provider) Verify(secret string, webhook provider.Webhook) bool {
+	return signature.Verify(secret, webhook, provider.Tolerance)
 }
 
 type envelope struct {
@@ -73,10 +75,12 @@ type envelope struct {
 }
 
 // Identify implements [provider.Provider].
-func (Provider) Identify(delivery provider.Webhook) provider.Envelope {
+func (Provider) Identify(webhook provider.Webhook) provider.Envelope {
 	var e envelope
-	_ = json.Unmarshal(delivery.Body, &e) // Translate reports a body that cannot be read.
-	return provider.Envelope{ID: e.ID, Type: e.Type, SentAt: delivery.ReceivedAt, Test: e.Livemode != nil && !*e.Livemode}
+	_ = json.Unmarshal(webhook.Body, &e) // Translate reports a body that cannot be read.
+	return provider.Envelope{
+		ID: e.ID, Type: e.Type, SentAt: webhook.ReceivedAt, Test: e.Livemode != nil && !*e.Livemode,
+	}
 }
 
 // Translate implements [provider.Provider].
@@ -84,19 +88,24 @@ func (Provider) Translate(event domain.Event) (provider.Translation, error) {
 	return translate(event, nil)
 }
 
-// translate asks the API for what the event lacks, if it is given one.
+// translate fetches the missing details from the API, unless api is nil.
 func translate(event domain.Event, api *fetcher) (provider.Translation, error) {
 	var e envelope
 	err := provider.ReadEnvelope(event, &e, "type", &e.Type)
 	if e.Object != "" && e.Object != "event" {
-		return provider.Translation{}, domain.Invalid("object", "This is a thin event, which holds no data. Choose snapshot payloads in Stripe.")
+		return provider.Translation{}, domain.Invalid("object",
+			"This is a thin event, which holds no data. Choose snapshot payloads in Stripe.")
 	}
 	if err != nil {
 		return provider.Translation{}, err
 	}
-	r := reader{Reader: provider.Reader{Path: "data.object", Data: e.Data.Object, At: unixOr(e.Created, event.SentAt)}, api: api}
+	r := reader{
+		Reader: provider.Reader{Path: "data.object", Data: e.Data.Object, At: unixOr(e.Created, event.SentAt)},
+		api:    api,
+	}
 
-	switch action, isSubscription := strings.CutPrefix(e.Type, "customer.subscription."); {
+	action, isSubscription := strings.CutPrefix(e.Type, "customer.subscription.")
+	switch {
 	case isSubscription:
 		return r.Done(r.subscription(action, e.Data.Previous.Status))
 	case strings.HasPrefix(e.Type, "charge.dispute."):

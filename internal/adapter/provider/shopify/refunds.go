@@ -49,7 +49,7 @@ func (r *reader) createdRefund() provider.Translation {
 	var data refund
 	r.Decode(&data)
 	fact, counts := r.refund(data)
-	report := r.about("order_id", data.OrderID, domain.Facts{Refunds: []domain.Refund{fact}})
+	report := r.paymentReport("order_id", data.OrderID, domain.Facts{Refunds: []domain.Refund{fact}})
 	if !counts {
 		return provider.Translation{Ignored: "This refund returned nothing."}
 	}
@@ -63,7 +63,7 @@ var disputeStatuses = map[string]domain.DisputeStatus{
 }
 
 // dispute takes its times from the signed body where it can, so that an old
-// body sent again under a new time cannot reopen a dispute.
+// body that is sent again with a new time header cannot reopen a dispute.
 func (r *reader) dispute() provider.Translation {
 	var d struct {
 		ID          provider.Literal  `json:"id"`
@@ -74,7 +74,9 @@ func (r *reader) dispute() provider.Translation {
 		FinalizedOn string            `json:"finalized_on"`
 	}
 	r.Decode(&d)
-	fact := domain.Dispute{ID: r.id("id", d.ID), At: provider.TimeOr(d.InitiatedAt, r.At), Status: disputeStatuses[d.Status]}
+	fact := domain.Dispute{
+		ID: r.id("id", d.ID), At: provider.TimeOr(d.InitiatedAt, r.At), Status: disputeStatuses[d.Status],
+	}
 	// It may be a bare date, which is too coarse to order events by.
 	closedAt := r.At
 	if at, err := time.Parse(time.RFC3339, d.FinalizedOn); err == nil && at.Year() < 9000 {
@@ -88,5 +90,5 @@ func (r *reader) dispute() provider.Translation {
 	case fact.Status != domain.DisputeOpen && closedAt.After(fact.At):
 		fact.At = closedAt
 	}
-	return provider.Reporting(r.about("order_id", d.OrderID, domain.Facts{Disputes: []domain.Dispute{fact}}))
+	return provider.Reporting(r.paymentReport("order_id", d.OrderID, domain.Facts{Disputes: []domain.Dispute{fact}}))
 }

@@ -11,8 +11,8 @@ import (
 )
 
 const (
-	// digestPatience is how long something must stay broken to be worth an e-mail.
-	digestPatience = time.Hour
+	// digestMinAge is how long something must stay broken before it causes an e-mail.
+	digestMinAge   = time.Hour
 	digestInterval = 24 * time.Hour
 )
 
@@ -20,8 +20,11 @@ const (
 // most once a day. A digest that cannot be sent is left to the next call.
 func (s *Service) SendDigests(ctx context.Context) error {
 	lock, err := s.DB.TryLock(ctx, "digests")
-	if err != nil || lock == nil {
+	if err != nil {
 		return err
+	}
+	if lock == nil {
+		return nil
 	}
 	defer lock.Release(ctx)
 	due, err := s.DB.ListBusinessesDueADigest(ctx, s.Now().Add(-digestInterval))
@@ -33,16 +36,19 @@ func (s *Service) SendDigests(ctx context.Context) error {
 
 func (s *Service) sendDigest(ctx context.Context, businessID string) error {
 	now := s.Now()
-	troubles, err := s.DB.ListAlerts(ctx, businessID, now)
-	if err != nil || !slices.ContainsFunc(troubles, func(t domain.Alert) bool { return now.Sub(t.Since) >= digestPatience }) {
+	alerts, err := s.DB.ListAlerts(ctx, businessID, now)
+	if err != nil {
 		return err
+	}
+	if !slices.ContainsFunc(alerts, func(a domain.Alert) bool { return now.Sub(a.Since) >= digestMinAge }) {
+		return nil
 	}
 	business, err := s.DB.GetBusiness(ctx, businessID)
 	if err != nil {
 		return fmt.Errorf("load the business: %w", err)
 	}
-	content := s.Templates.Digest(business, troubles, now)
-	if err := s.tellOwners(ctx, "digest_"+businessID+now.UTC().Format("_20060102"), business, content); err != nil {
+	content := s.Templates.Digest(business, alerts, now)
+	if err := s.sendToOwners(ctx, "digest_"+businessID+now.UTC().Format("_20060102"), business, content); err != nil {
 		return fmt.Errorf("send the digest: %w", err)
 	}
 	return s.DB.RecordDigest(context.WithoutCancel(ctx), businessID, now)

@@ -7,15 +7,15 @@ import "github.com/grantline/grantline/internal/infra/oauthclient"
 type (
 	// App is the OAuth settings for one consent screen of a platform.
 	App = oauthclient.Client
-	// Token is what a consent yields.
+	// Token is the access token and refresh token from a consent.
 	Token = oauthclient.Token
 	// Reply is a token with the other fields that came with it.
 	Reply = oauthclient.Reply
 )
 
-// The refusals of a token endpoint. Any other error is worth trying again.
+// The errors for a token endpoint's refusals. Any other error is worth a retry.
 var (
-	// ErrGrantRefused means that the code or refresh token is no good.
+	// ErrGrantRefused means that the code or refresh token is not valid.
 	ErrGrantRefused = oauthclient.ErrGrantRefused
 	// ErrAppRefused means that the app's own credentials or callback URL are wrong.
 	ErrAppRefused = oauthclient.ErrAppRefused

@@ -60,8 +60,11 @@ func NewDiscord() *Discord {
 	d := &Discord{
 		App: newApp("700000000000000001"), BotToken: newSecret(), MembersIntent: true, BucketSize: 50,
 		Roles: map[string]*DiscordRole{
-			DiscordGuild: {Name: "@everyone"}, RolePatron: {Name: "Patron", Position: 1}, RoleVIP: {Name: "VIP", Position: 2},
-			RoleBot: {Name: "Sample App", Position: 3}, RoleModerator: {Name: "Moderator", Position: 4},
+			DiscordGuild:  {Name: "@everyone"},
+			RolePatron:    {Name: "Patron", Position: 1},
+			RoleVIP:       {Name: "VIP", Position: 2},
+			RoleBot:       {Name: "Sample App", Position: 3},
+			RoleModerator: {Name: "Moderator", Position: 4},
 		},
 		Members: map[string][]string{Seller: {RoleModerator}}, Banned: map[string]bool{}, buckets: map[string]*bucket{},
 	}
@@ -98,7 +101,8 @@ func (d *Discord) Credentials() map[string]string {
 func (d *Discord) Standing(who string) (standing string) {
 	d.Do(func() {
 		roles, in := d.Members[who]
-		if standing = "out"; in {
+		standing = "out"
+		if in {
 			standing = "in"
 		}
 		for _, id := range slices.Sorted(slices.Values(roles)) {
@@ -123,12 +127,12 @@ func (d *Discord) token(r request) (int, any) {
 		return http.StatusUnauthorized, JSON{"error": refusal}
 	case refusal != "":
 		return http.StatusBadRequest, JSON{"error": refusal}
-	case strings.Contains(c.asked.Get("scope"), "bot") && c.who == Seller:
+	case strings.Contains(c.query.Get("scope"), "bot") && c.who == Seller:
 		d.Members[discordBot] = []string{RoleBot}
-		d.Roles[RoleBot].Permissions, _ = strconv.ParseUint(c.asked.Get("permissions"), 10, 64)
+		d.Roles[RoleBot].Permissions, _ = strconv.ParseUint(c.query.Get("permissions"), 10, 64)
 		tokens["guild"] = d.guild()
 	}
-	return http.StatusOK, with(tokens, JSON{"expires_in": 604800, "scope": c.asked.Get("scope")})
+	return http.StatusOK, with(tokens, JSON{"expires_in": 604800, "scope": c.query.Get("scope")})
 }
 
 type discordHandler func(r request, who string) (int, any)
@@ -144,7 +148,8 @@ func (d *Discord) route(pattern string, handle discordHandler) {
 		r.header.Set("X-RateLimit-Limit", strconv.Itoa(d.BucketSize))
 		r.header.Set("X-RateLimit-Remaining", strconv.Itoa(max(d.BucketSize-b.used, 0)))
 		r.header.Set("X-RateLimit-Reset-After", fmt.Sprintf("%.3f", time.Until(b.reset).Seconds()+0.001))
-		switch guild := r.PathValue("guild_id"); {
+		guild := r.PathValue("guild_id")
+		switch {
 		case !strings.HasPrefix(r.UserAgent(), "DiscordBot ("):
 			return discordError(http.StatusForbidden, 40333, "Cloudflare is blocking your request")
 		case r.Header.Get("Authorization") != "Bot "+d.BotToken:
@@ -178,20 +183,22 @@ func (d *Discord) ofMember(handle discordHandler) discordHandler {
 	}
 }
 
-// may reports whether the bot has a permission, and outranks the roles.
-func (d *Discord) may(permission uint64, roles ...string) bool {
+// botMay reports whether the bot has a permission, and is higher than all the roles.
+func (d *Discord) botMay(permission uint64, roles ...string) bool {
 	bot := d.Roles[RoleBot]
-	return bot.Permissions&(permission|8) != 0 && !slices.ContainsFunc(roles, func(id string) bool { return d.Roles[id].Position >= bot.Position })
+	isTooHigh := func(id string) bool { return d.Roles[id].Position >= bot.Position }
+	return bot.Permissions&(permission|8) != 0 && !slices.ContainsFunc(roles, isTooHigh)
 }
 
 func (d *Discord) join(r request, who string) (int, any) {
 	c := d.access[r.text("access_token")]
-	switch _, in := d.Members[who]; {
+	_, in := d.Members[who]
+	switch {
 	case c == nil || c.who != who:
 		return discordError(http.StatusForbidden, 50025, "Invalid OAuth2 access token")
-	case !strings.Contains(c.asked.Get("scope"), "guilds.join"):
+	case !strings.Contains(c.query.Get("scope"), "guilds.join"):
 		return discordError(http.StatusForbidden, 50026, "Missing required OAuth2 scope")
-	case !d.may(1):
+	case !d.botMay(1):
 		return discordError(http.StatusForbidden, 50013, "Missing Permissions")
 	case d.Banned[who]:
 		return discordError(http.StatusForbidden, 40007, "The user is banned from this guild.")
@@ -203,7 +210,7 @@ func (d *Discord) join(r request, who string) (int, any) {
 }
 
 func (d *Discord) kick(_ request, who string) (int, any) {
-	if !d.may(2, d.Members[who]...) {
+	if !d.botMay(2, d.Members[who]...) {
 		return discordError(http.StatusForbidden, 50013, "Missing Permissions")
 	}
 	delete(d.Members, who)
@@ -211,16 +218,18 @@ func (d *Discord) kick(_ request, who string) (int, any) {
 }
 
 func (d *Discord) changeRole(r request, who string) (int, any) {
-	id, adding := r.PathValue("role_id"), r.Method == http.MethodPut
+	id := r.PathValue("role_id")
+	adding := r.Method == http.MethodPut
 	switch {
 	case d.Roles[id] == nil || id == DiscordGuild:
 		return discordError(http.StatusNotFound, 10011, "Unknown Role")
-	case !d.may(1<<28, id):
+	case !d.botMay(1<<28, id):
 		return discordError(http.StatusForbidden, 50013, "Missing Permissions")
 	case d.Contrary && slices.Contains(d.Members[who], id) == adding:
 		return discordError(http.StatusBadRequest, 50035, "Invalid Form Body")
 	}
-	if d.Members[who] = slices.DeleteFunc(d.Members[who], func(held string) bool { return held == id }); adding {
+	d.Members[who] = slices.DeleteFunc(d.Members[who], func(held string) bool { return held == id })
+	if adding {
 		d.Members[who] = append(d.Members[who], id)
 	}
 	return http.StatusNoContent, nil
@@ -232,7 +241,8 @@ func (d *Discord) list(r request, _ string) (int, any) {
 	}
 	members := []JSON{}
 	for _, who := range append([]string{discordBot}, people...) {
-		if _, in := d.Members[who]; in && discordID(who) > r.URL.Query().Get("after") && len(members) < r.number("limit", 1, 1000) {
+		_, in := d.Members[who]
+		if in && discordID(who) > r.URL.Query().Get("after") && len(members) < r.number("limit", 1, 1000) {
 			members = append(members, d.member(who))
 		}
 	}
@@ -245,8 +255,8 @@ func with(object, more JSON) JSON {
 	return object
 }
 
-// all gives each of the named fields one value.
-func all(value any, names string) JSON {
+// fieldsOf returns an object in which each of the space-separated names has the same value.
+func fieldsOf(value any, names string) JSON {
 	object := JSON{}
 	for name := range strings.FieldsSeq(names) {
 		object[name] = value
@@ -255,11 +265,13 @@ func all(value any, names string) JSON {
 }
 
 func discordUser(who string) JSON {
-	return with(all(nil, "avatar global_name primary_guild"), JSON{"id": discordID(who), "username": who, "discriminator": "0", "public_flags": 0, "flags": 0})
+	return with(fieldsOf(nil, "avatar global_name primary_guild"), JSON{
+		"id": discordID(who), "username": who, "discriminator": "0", "public_flags": 0, "flags": 0,
+	})
 }
 
 func (d *Discord) member(who string) JSON {
-	return with(all(nil, "avatar banner communication_disabled_until nick premium_since"), JSON{
+	return with(fieldsOf(nil, "avatar banner communication_disabled_until nick premium_since"), JSON{
 		"user": discordUser(who), "roles": append([]string{}, d.Members[who]...), "joined_at": "2026-01-01T00:00:00Z",
 		"flags": 0, "pending": d.Contrary, "mute": false, "deaf": false,
 	})
@@ -269,27 +281,45 @@ func (d *Discord) guild() JSON {
 	roles := []JSON{}
 	for id, role := range d.Roles {
 		roles = append(roles, JSON{
-			"id": id, "name": role.Name, "position": role.Position, "permissions": strconv.FormatUint(role.Permissions, 10), "managed": id == RoleBot,
-			"color": 0, "colors": with(all(nil, "secondary_color tertiary_color"), JSON{"primary_color": 0}),
-			"hoist": false, "mentionable": false, "icon": nil, "unicode_emoji": nil, "flags": 0,
+			"id":            id,
+			"name":          role.Name,
+			"position":      role.Position,
+			"permissions":   strconv.FormatUint(role.Permissions, 10),
+			"managed":       id == RoleBot,
+			"color":         0,
+			"colors":        with(fieldsOf(nil, "secondary_color tertiary_color"), JSON{"primary_color": 0}),
+			"hoist":         false,
+			"mentionable":   false,
+			"icon":          nil,
+			"unicode_emoji": nil,
+			"flags":         0,
 		})
 	}
-	guild := all(nil, `icon description home_header splash discovery_splash banner application_id afk_channel_id system_channel_id
-		widget_channel_id max_presences vanity_url_code rules_channel_id safety_alerts_channel_id public_updates_channel_id incidents_data`)
-	with(guild, all(0, `system_channel_flags verification_level default_message_notifications mfa_level explicit_content_filter
-		max_stage_video_channel_users max_video_channel_users premium_tier premium_subscription_count nsfw_level`))
-	with(guild, all(false, "widget_enabled premium_progress_bar_enabled nsfw"))
-	with(guild, all([]any{}, "features emojis stickers"))
+	guild := fieldsOf(nil, `icon description home_header splash discovery_splash banner application_id afk_channel_id
+		system_channel_id widget_channel_id max_presences vanity_url_code rules_channel_id safety_alerts_channel_id
+		public_updates_channel_id incidents_data`)
+	with(guild, fieldsOf(0, `system_channel_flags verification_level default_message_notifications mfa_level
+		explicit_content_filter max_stage_video_channel_users max_video_channel_users premium_tier
+		premium_subscription_count nsfw_level`))
+	with(guild, fieldsOf(false, "widget_enabled premium_progress_bar_enabled nsfw"))
+	with(guild, fieldsOf([]any{}, "features emojis stickers"))
 	return with(guild, JSON{
-		"id": DiscordGuild, "name": "Sample Community", "owner_id": discordID(Seller), "roles": roles, "region": "deprecated",
-		"afk_timeout": 300, "max_members": 500000, "preferred_locale": "en-GB",
+		"id":               DiscordGuild,
+		"name":             "Sample Community",
+		"owner_id":         discordID(Seller),
+		"roles":            roles,
+		"region":           "deprecated",
+		"afk_timeout":      300,
+		"max_members":      500000,
+		"preferred_locale": "en-GB",
 	})
 }
 
 func (d *Discord) application() JSON {
-	app := all(nil, "icon type interactions_endpoint_url role_connections_verification_url team")
-	with(app, all(0, "flags approximate_guild_count approximate_user_install_count approximate_user_authorization_count explicit_content_filter"))
-	with(app, all([]any{}, "redirect_uris eligible_oauth2_scopes"))
+	app := fieldsOf(nil, "icon type interactions_endpoint_url role_connections_verification_url team")
+	with(app, fieldsOf(0, `flags approximate_guild_count approximate_user_install_count
+		approximate_user_authorization_count explicit_content_filter`))
+	with(app, fieldsOf([]any{}, "redirect_uris eligible_oauth2_scopes"))
 	return with(app, JSON{
 		"id": d.ClientID, "name": "Sample App", "description": "", "verify_key": "sample", "flags_new": "0",
 		"owner": discordUser(Seller), "bot": discordUser(discordBot),

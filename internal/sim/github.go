@@ -34,7 +34,7 @@ type GitHubInvitation struct {
 }
 
 // GitHub is one App, installed on one organisation with one repository.
-// People are known by their first login, whatever Logins has made of it since.
+// People are identified by their first login, even after a rename in Logins.
 type GitHub struct {
 	Edge
 	App
@@ -80,14 +80,18 @@ func NewGitHub() *GitHub {
 	g.api("POST /login/oauth/access_token", func(r request) (int, any) {
 		tokens, _, refusal := g.redeem(r, r.FormValue)
 		if refusal != "" {
-			names := map[string]string{"invalid_client": "incorrect_client_credentials", "invalid_grant": "bad_verification_code"}
+			names := map[string]string{
+				"invalid_client": "incorrect_client_credentials", "invalid_grant": "bad_verification_code",
+			}
 			return http.StatusOK, JSON{"error": names[refusal]}
 		}
 		return http.StatusOK, tokens
 	})
 	for _, path := range []string{"/" + GitHubRepo + "/invitations", "/orgs/" + GitHubOrg + "/invitation"} {
 		g.page("GET "+path, func(w http.ResponseWriter, _ *http.Request) {
-			show(w, screen{"Your invitation on GitHub", "You are invited to " + GitHubOrg + ".", choices("Accept as", Ada, Ben)})
+			show(w, screen{
+				"Your invitation on GitHub", "You are invited to " + GitHubOrg + ".", choices("Accept as", Ada, Ben),
+			})
 		})
 		g.page("POST "+path, func(w http.ResponseWriter, r *http.Request) {
 			if g.accept(r.PostFormValue("choice")) {
@@ -110,7 +114,7 @@ func (g *GitHub) Credentials() map[string]string {
 	return map[string]string{"client_id": g.ClientID, "client_secret": g.ClientSecret, "private_key": string(key)}
 }
 
-// ExpireInstallationTokens makes them answer 401.
+// ExpireInstallationTokens makes calls with the existing tokens fail with 401.
 func (g *GitHub) ExpireInstallationTokens() { clear(g.tokens) }
 
 // Accept has someone accept their open invitations.
@@ -118,10 +122,12 @@ func (g *GitHub) Accept(who string) { g.Do(func() { g.accept(who) }) }
 
 func (g *GitHub) accept(who string) (accepted bool) {
 	if g.Members[who] == "pending" {
-		g.Members[who], accepted = "member", true
+		g.Members[who] = "member"
+		accepted = true
 	}
 	if in := g.invitationOf(who); in != nil && !in.Expired {
-		g.Collaborators[who], accepted = in.Permission, true
+		g.Collaborators[who] = in.Permission
+		accepted = true
 		g.cancel(in)
 	}
 	return accepted
@@ -130,7 +136,8 @@ func (g *GitHub) accept(who string) (accepted bool) {
 // Standing is someone's direct permission on the repository, "invited" or "lapsed" before it, or "out".
 func (g *GitHub) Standing(who string) (standing string) {
 	g.Do(func() {
-		switch in := g.invitationOf(who); {
+		in := g.invitationOf(who)
+		switch {
 		case in != nil && in.Expired:
 			standing = "lapsed " + in.Permission
 		case in != nil:
@@ -174,9 +181,14 @@ func (g *GitHub) owner() JSON {
 }
 
 func (g *GitHub) installation() JSON {
-	in := JSON{"id": githubInstallation, "account": g.owner(), "suspended_at": nil, "permissions": all("write", "administration members")}
+	in := JSON{
+		"id":           githubInstallation,
+		"account":      g.owner(),
+		"suspended_at": nil,
+		"permissions":  fieldsOf("write", "administration members"),
+	}
 	if g.ReadOnly {
-		in["permissions"] = all("read", "administration members")
+		in["permissions"] = fieldsOf("read", "administration members")
 	}
 	if g.Suspended {
 		in["suspended_at"] = time.Now()
@@ -188,10 +200,10 @@ func (g *GitHub) repository() JSON {
 	return JSON{"id": githubRepoID, "full_name": g.RepoName, "private": true, "owner": g.owner()}
 }
 
-// route serves an API path to those whom admit lets in.
-func (g *GitHub) route(pattern string, admit func(request) bool, handle handler) {
+// route serves an API path to the requests that authorize accepts.
+func (g *GitHub) route(pattern string, authorize func(request) bool, handle handler) {
 	g.api(strings.Replace(pattern, " ", " /api/v3", 1), func(r request) (int, any) {
-		if !admit(r) {
+		if !authorize(r) {
 			return githubError(http.StatusUnauthorized, "Bad credentials")
 		}
 		return handle(r)
@@ -200,8 +212,10 @@ func (g *GitHub) route(pattern string, admit func(request) bool, handle handler)
 
 func (g *GitHub) isApp(r request) bool {
 	var claims jwt.RegisteredClaims
-	_, err := jwt.ParseWithClaims(bearerToken(r), &claims, func(*jwt.Token) (any, error) { return &githubKey().PublicKey, nil },
-		jwt.WithValidMethods([]string{"RS256"}), jwt.WithIssuer(g.ClientID), jwt.WithIssuedAt(), jwt.WithExpirationRequired())
+	publicKey := func(*jwt.Token) (any, error) { return &githubKey().PublicKey, nil }
+	_, err := jwt.ParseWithClaims(bearerToken(r), &claims, publicKey,
+		jwt.WithValidMethods([]string{"RS256"}), jwt.WithIssuer(g.ClientID),
+		jwt.WithIssuedAt(), jwt.WithExpirationRequired())
 	return err == nil && time.Until(claims.ExpiresAt.Time) <= 10*time.Minute
 }
 
@@ -211,7 +225,9 @@ func (g *GitHub) isUser(r request) bool { return g.bearer(r) != nil }
 
 func (g *GitHub) appRoutes() {
 	installation := "/app/installations/" + strconv.Itoa(githubInstallation)
-	g.route("GET /app", g.isApp, func(request) (int, any) { return http.StatusOK, JSON{"id": 77, "slug": "sample-app"} })
+	g.route("GET /app", g.isApp, func(request) (int, any) {
+		return http.StatusOK, JSON{"id": 77, "slug": "sample-app"}
+	})
 	g.route("GET "+installation, g.isApp, func(request) (int, any) { return http.StatusOK, g.installation() })
 	g.route("POST "+installation+"/access_tokens", g.isApp, func(request) (int, any) {
 		if g.Suspended {
@@ -242,12 +258,15 @@ func (g *GitHub) userRoutes() {
 		permissions := JSON{"permissions": JSON{"admin": g.level(g.bearer(r).who) == "admin", "pull": true}}
 		return http.StatusOK, JSON{"repositories": []JSON{with(g.repository(), permissions)}}
 	})
-	g.route("GET /user/memberships/orgs/"+GitHubOrg, g.isUser, func(r request) (int, any) { return g.membership(g.bearer(r).who) })
+	g.route("GET /user/memberships/orgs/"+GitHubOrg, g.isUser, func(r request) (int, any) {
+		return g.membership(g.bearer(r).who)
+	})
 }
 
-// paged answers with one page of a list, and a link if there are more.
+// paged responds with one page of a list, and a link if there are more.
 func (g *GitHub) paged(r request, list []JSON) (int, any) {
-	size, number := min(r.number("per_page", 30, 100), g.PageSize), r.number("page", 1, 1<<20)
+	size := min(r.number("per_page", 30, 100), g.PageSize)
+	number := r.number("page", 1, 1<<20)
 	if number*size < len(list) {
 		r.header.Set("Link", fmt.Sprintf(`<%s%s?page=%d>; rel="next"`, g.URL, r.URL.Path, number+1))
 	}

@@ -10,7 +10,7 @@ import (
 
 var (
 	githubLevels = []string{"pull", "triage", "push", "maintain", "admin"}
-	// Answers call two of the levels by other names.
+	// Responses use other names for two of the levels.
 	toRoleName   = strings.NewReplacer("pull", "read", "push", "write")
 	fromRoleName = strings.NewReplacer("read", "pull", "write", "push")
 )
@@ -21,10 +21,11 @@ func (g *GitHub) isMember(who string) bool {
 
 // level is someone's highest permission by any route.
 func (g *GitHub) level(who string) string {
+	baseIsHigher := slices.Index(githubLevels, g.BasePermission) > slices.Index(githubLevels, g.Collaborators[who])
 	switch {
 	case g.Members[who] == "admin":
 		return "admin"
-	case g.isMember(who) && slices.Index(githubLevels, g.BasePermission) > slices.Index(githubLevels, g.Collaborators[who]):
+	case g.isMember(who) && baseIsHigher:
 		return g.BasePermission
 	}
 	return g.Collaborators[who]
@@ -42,15 +43,20 @@ func (g *GitHub) cancel(in *GitHubInvitation) {
 }
 
 func (g *GitHub) invitation(in *GitHubInvitation) JSON {
-	return JSON{"id": in.ID, "invitee": g.user(in.Who), "permissions": toRoleName.Replace(in.Permission), "expired": in.Expired}
+	return JSON{
+		"id": in.ID, "invitee": g.user(in.Who), "permissions": toRoleName.Replace(in.Permission), "expired": in.Expired,
+	}
 }
 
-// installed serves a path to the installation, and gives the person that the path names.
-func (g *GitHub) installed(pattern string, handle func(r request, who string) (int, any)) {
+// installationRoute serves a path to installation tokens, and passes handle the person that the path names.
+func (g *GitHub) installationRoute(pattern string, handle func(r request, who string) (int, any)) {
 	g.route(pattern, g.isInstallation, func(r request) (int, any) {
-		who, repo := g.find("login", r.PathValue("login")), r.PathValue("repo")
+		who := g.find("login", r.PathValue("login"))
+		repo := r.PathValue("repo")
+		unknownRepo := repo != "" && (g.RepoHidden || r.PathValue("owner")+"/"+repo != g.RepoName)
+		unknownUser := r.PathValue("login") != "" && who == ""
 		switch {
-		case repo != "" && (g.RepoHidden || r.PathValue("owner")+"/"+repo != g.RepoName), r.PathValue("login") != "" && who == "":
+		case unknownRepo, unknownUser:
 			return notFound()
 		case g.ReadOnly && r.Method != http.MethodGet:
 			return githubError(http.StatusForbidden, "Resource not accessible by integration")
@@ -61,14 +67,14 @@ func (g *GitHub) installed(pattern string, handle func(r request, who string) (i
 
 func (g *GitHub) repositoryRoutes() {
 	const repo = " /repos/{owner}/{repo}"
-	g.installed("GET /repositories/"+strconv.Itoa(githubRepoID), func(request, string) (int, any) {
+	g.installationRoute("GET /repositories/"+strconv.Itoa(githubRepoID), func(request, string) (int, any) {
 		if g.RepoHidden || g.Contrary {
 			return notFound()
 		}
 		return http.StatusOK, g.repository()
 	})
-	g.installed("GET"+repo, func(request, string) (int, any) { return http.StatusOK, g.repository() })
-	g.installed("GET"+repo+"/collaborators", func(r request, _ string) (int, any) {
+	g.installationRoute("GET"+repo, func(request, string) (int, any) { return http.StatusOK, g.repository() })
+	g.installationRoute("GET"+repo+"/collaborators", func(r request, _ string) (int, any) {
 		var list []JSON
 		for _, who := range people {
 			if g.Collaborators[who] != "" || (g.level(who) != "" && r.URL.Query().Get("affiliation") != "direct") {
@@ -77,21 +83,21 @@ func (g *GitHub) repositoryRoutes() {
 		}
 		return g.paged(r, list)
 	})
-	g.installed("GET"+repo+"/collaborators/{login}", func(_ request, who string) (int, any) {
+	g.installationRoute("GET"+repo+"/collaborators/{login}", func(_ request, who string) (int, any) {
 		if g.level(who) == "" {
 			return notFound()
 		}
 		return http.StatusNoContent, nil
 	})
-	g.installed("GET"+repo+"/collaborators/{login}/permission", func(_ request, who string) (int, any) {
+	g.installationRoute("GET"+repo+"/collaborators/{login}/permission", func(_ request, who string) (int, any) {
 		return http.StatusOK, JSON{"role_name": toRoleName.Replace(g.level(who)), "user": g.user(who)}
 	})
-	g.installed("PUT"+repo+"/collaborators/{login}", g.addCollaborator)
-	g.installed("DELETE"+repo+"/collaborators/{login}", func(_ request, who string) (int, any) {
+	g.installationRoute("PUT"+repo+"/collaborators/{login}", g.addCollaborator)
+	g.installationRoute("DELETE"+repo+"/collaborators/{login}", func(_ request, who string) (int, any) {
 		delete(g.Collaborators, who)
 		return http.StatusNoContent, nil
 	})
-	g.installed("GET"+repo+"/invitations", func(r request, _ string) (int, any) {
+	g.installationRoute("GET"+repo+"/invitations", func(r request, _ string) (int, any) {
 		var list []JSON
 		for _, in := range g.Invitations {
 			if !in.Expired || !g.Contrary {
@@ -100,12 +106,13 @@ func (g *GitHub) repositoryRoutes() {
 		}
 		return g.paged(r, list)
 	})
-	g.installed("DELETE"+repo+"/invitations/{id}", g.changeInvitation)
-	g.installed("PATCH"+repo+"/invitations/{id}", g.changeInvitation)
+	g.installationRoute("DELETE"+repo+"/invitations/{id}", g.changeInvitation)
+	g.installationRoute("PATCH"+repo+"/invitations/{id}", g.changeInvitation)
 }
 
 func (g *GitHub) addCollaborator(r request, who string) (int, any) {
-	permission, open := cmp.Or(r.text("permission"), "push"), g.invitationOf(who)
+	permission := cmp.Or(r.text("permission"), "push")
+	open := g.invitationOf(who)
 	if g.Personal {
 		permission = "push"
 	}
@@ -120,7 +127,9 @@ func (g *GitHub) addCollaborator(r request, who string) (int, any) {
 	case open != nil && (!open.Expired || !g.Contrary):
 		return http.StatusCreated, g.invitation(open)
 	case g.Objection != "":
-		return http.StatusUnprocessableEntity, JSON{"message": "Validation Failed", "errors": []JSON{{"code": "custom", "message": g.Objection}}}
+		return http.StatusUnprocessableEntity, JSON{
+			"message": "Validation Failed", "errors": []JSON{{"code": "custom", "message": g.Objection}},
+		}
 	case g.InvitedToday >= 50:
 		return githubError(http.StatusUnprocessableEntity, "Validation Failed")
 	}
@@ -157,10 +166,10 @@ func (g *GitHub) membership(who string) (int, any) {
 
 func (g *GitHub) orgRoutes() {
 	const org = " /orgs/" + GitHubOrg
-	g.installed("GET"+org, func(request, string) (int, any) {
+	g.installationRoute("GET"+org, func(request, string) (int, any) {
 		return http.StatusOK, with(g.owner(), JSON{"created_at": "2020-01-01T00:00:00Z"})
 	})
-	g.installed("GET"+org+"/members", func(r request, _ string) (int, any) {
+	g.installationRoute("GET"+org+"/members", func(r request, _ string) (int, any) {
 		var list []JSON
 		for _, who := range people {
 			if g.isMember(who) {
@@ -169,8 +178,10 @@ func (g *GitHub) orgRoutes() {
 		}
 		return g.paged(r, list)
 	})
-	g.installed("GET"+org+"/memberships/{login}", func(_ request, who string) (int, any) { return g.membership(who) })
-	g.installed("PUT"+org+"/memberships/{login}", func(r request, who string) (int, any) {
+	g.installationRoute("GET"+org+"/memberships/{login}", func(_ request, who string) (int, any) {
+		return g.membership(who)
+	})
+	g.installationRoute("PUT"+org+"/memberships/{login}", func(r request, who string) (int, any) {
 		if g.isMember(who) {
 			g.Members[who] = cmp.Or(r.text("role"), "member")
 		} else {
@@ -178,7 +189,7 @@ func (g *GitHub) orgRoutes() {
 		}
 		return g.membership(who)
 	})
-	g.installed("DELETE"+org+"/memberships/{login}", func(_ request, who string) (int, any) {
+	g.installationRoute("DELETE"+org+"/memberships/{login}", func(_ request, who string) (int, any) {
 		if g.Members[who] == "" {
 			return notFound()
 		}

@@ -45,23 +45,37 @@ type Notion struct {
 
 // NewNotion starts one.
 func NewNotion() *Notion {
-	n := &Notion{App: newApp("sample-integration"), PageSize: 100, MaxUpload: 5 << 20, nodes: map[string]*node{}, files: map[string][]byte{}}
+	n := &Notion{
+		App:       newApp("sample-integration"),
+		PageSize:  100,
+		MaxUpload: 5 << 20,
+		nodes:     map[string]*node{},
+		files:     map[string][]byte{},
+	}
 	n.start(func(w http.ResponseWriter) {
 		w.Header().Set("Retry-After", "1")
-		_, answer := notionError(http.StatusTooManyRequests, "rate_limited", "You have been rate limited.")
-		respond(w, http.StatusTooManyRequests, answer.(JSON))
+		_, response := notionError(http.StatusTooManyRequests, "rate_limited", "You have been rate limited.")
+		respond(w, http.StatusTooManyRequests, response.(JSON))
 	})
 	n.serveConsent(&n.Edge, "/v1/oauth/authorize", "Notion")
 	n.api("POST /v1/oauth/token", n.token)
-	n.page("GET /files/{id}/{name}", func(w http.ResponseWriter, r *http.Request) { _, _ = w.Write(n.files[r.PathValue("id")]) })
+	n.page("GET /files/{id}/{name}", func(w http.ResponseWriter, r *http.Request) {
+		_, _ = w.Write(n.files[r.PathValue("id")])
+	})
 	n.page("GET /p/{id}", func(w http.ResponseWriter, r *http.Request) {
 		if page := n.nodes[r.PathValue("id")]; page != nil {
-			show(w, screen{Title: titleOf(page), Text: fmt.Sprintf("This page, of %d blocks, is in the workspace of %s.", len(page.children), page.owner)})
+			show(w, screen{
+				Title: titleOf(page),
+				Text: fmt.Sprintf("This page, of %d blocks, is in the workspace of %s.", len(page.children),
+					page.owner),
+			})
 		}
 	})
 
 	read := func(_ request, at *node) (int, any) { return http.StatusOK, n.object(at) }
-	n.route("GET /users/me", func(request, *node) (int, any) { return http.StatusOK, JSON{"object": "user", "type": "bot"} })
+	n.route("GET /users/me", func(request, *node) (int, any) {
+		return http.StatusOK, JSON{"object": "user", "type": "bot"}
+	})
 	n.route("POST /search", n.search)
 	n.route("GET /pages/{id}", read)
 	n.route("GET /databases/{id}", read)
@@ -70,7 +84,9 @@ func NewNotion() *Notion {
 	n.route("GET /blocks/{id}/children", func(r request, at *node) (int, any) {
 		return n.list(r.URL.Query().Get("start_cursor"), at.children, n.block)
 	})
-	n.route("POST /data_sources/{id}/query", func(r request, at *node) (int, any) { return n.list(r.text("start_cursor"), at.children, n.object) })
+	n.route("POST /data_sources/{id}/query", func(r request, at *node) (int, any) {
+		return n.list(r.text("start_cursor"), at.children, n.object)
+	})
 	n.route("POST /pages", n.createPage)
 	n.route("POST /databases", n.createDatabase)
 	n.route("POST /data_sources", n.createSource)
@@ -115,19 +131,23 @@ func (n *Notion) token(r request) (int, any) {
 	case "invalid_grant":
 		return http.StatusBadRequest, JSON{"error": refusal}
 	}
-	return http.StatusOK, with(tokens, JSON{"workspace_id": "workspace-" + c.who, "workspace_name": "Workspace of " + c.who, "duplicated_template_id": nil})
+	return http.StatusOK, with(tokens, JSON{
+		"workspace_id": "workspace-" + c.who, "workspace_name": "Workspace of " + c.who, "duplicated_template_id": nil,
+	})
 }
 
 // route serves a path to a token, which reaches only its own workspace.
 func (n *Notion) route(pattern string, handle func(r request, at *node) (int, any)) {
 	n.api(strings.Replace(pattern, " ", " /v1", 1), func(r request) (int, any) {
-		switch at := n.nodes[r.PathValue("id")]; {
+		at := n.nodes[r.PathValue("id")]
+		switch {
 		case n.bearer(r) == nil:
 			return notionError(http.StatusUnauthorized, "unauthorized", "API token is invalid.")
 		case r.Header.Get("Notion-Version") == "":
 			return notionError(http.StatusBadRequest, "missing_version", "Notion-Version is required.")
 		case r.PathValue("id") != "" && (at == nil || at.owner != n.bearer(r).who):
-			return notionError(http.StatusNotFound, "object_not_found", "Could not find it. Make sure that it is shared with your integration.")
+			return notionError(http.StatusNotFound, "object_not_found",
+				"Could not find it. Make sure that it is shared with your integration.")
 		case r.ContentLength > 500_000 && r.body != nil:
 			return invalid("The request is too large.")
 		default:
@@ -143,7 +163,8 @@ func (n *Notion) newID() string { return fmt.Sprintf("00000000-0000-4000-8000-%0
 
 func (n *Notion) add(owner string, parent *node, kind string, content JSON) *node {
 	made := &node{id: n.newID(), kind: kind, owner: owner, parent: parent, content: content, created: time.Now()}
-	if n.nodes[made.id] = made; parent == nil {
+	n.nodes[made.id] = made
+	if parent == nil {
 		n.roots = append(n.roots, made)
 	} else {
 		parent.children = append(parent.children, made)
@@ -157,11 +178,11 @@ func (n *Notion) list(cursor string, nodes []*node, render func(*node) JSON) (in
 	for _, at := range nodes[min(from, len(nodes)):min(from+n.PageSize, len(nodes))] {
 		results = append(results, render(at))
 	}
-	answer := JSON{"object": "list", "results": results, "has_more": from+n.PageSize < len(nodes), "next_cursor": nil}
-	if answer["has_more"] == true {
-		answer["next_cursor"] = strconv.Itoa(from + n.PageSize)
+	response := JSON{"object": "list", "results": results, "has_more": from+n.PageSize < len(nodes), "next_cursor": nil}
+	if response["has_more"] == true {
+		response["next_cursor"] = strconv.Itoa(from + n.PageSize)
 	}
-	return http.StatusOK, answer
+	return http.StatusOK, response
 }
 
 func (n *Notion) search(r request, _ *node) (int, any) {
@@ -180,12 +201,26 @@ func (n *Notion) block(at *node) JSON {
 	if at.kind == kindPage || at.kind == kindDatabase {
 		content = JSON{"title": titleOf(at)}
 	}
-	return JSON{"object": "block", "id": at.id, "type": at.kind, at.kind: content, "has_children": len(at.children) > 0 && at.kind != kindDatabase}
+	return JSON{
+		"object":       "block",
+		"id":           at.id,
+		"type":         at.kind,
+		at.kind:        content,
+		"has_children": len(at.children) > 0 && at.kind != kindDatabase,
+	}
 }
 
 // object is a page, database or data source.
 func (n *Notion) object(at *node) JSON {
-	object := with(JSON{"id": at.id, "url": n.URL + "/p/" + at.id, "created_time": at.created.UTC().Truncate(time.Minute), "icon": nil, "cover": nil}, at.content)
+	object := with(
+		JSON{
+			"id":           at.id,
+			"url":          n.URL + "/p/" + at.id,
+			"created_time": at.created.UTC().Truncate(time.Minute),
+			"icon":         nil,
+			"cover":        nil,
+		},
+		at.content)
 	switch {
 	case at.parent == nil:
 		object["parent"] = JSON{"type": "workspace", "workspace": true}

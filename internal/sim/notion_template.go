@@ -6,7 +6,14 @@ import (
 )
 
 func rich(content string) []any {
-	return []any{JSON{"type": "text", "text": JSON{"content": content, "link": nil}, "plain_text": content, "annotations": JSON{"bold": false}}}
+	return []any{
+		JSON{
+			"type":        "text",
+			"text":        JSON{"content": content, "link": nil},
+			"plain_text":  content,
+			"annotations": JSON{"bold": false},
+		},
+	}
 }
 
 func property(kind string, value any) JSON { return JSON{"type": kind, kind: value} }
@@ -14,21 +21,22 @@ func property(kind string, value any) JSON { return JSON{"type": kind, kind: val
 // seed writes the seller's template, which has one of each thing that makes a copy hard.
 func (n *Notion) seed() {
 	add := func(parent *node, kind string, content JSON) *node { return n.add(Seller, parent, kind, content) }
-	say := func(parent *node, kind, content string) *node {
+	addText := func(parent *node, kind, content string) *node {
 		return add(parent, kind, JSON{"rich_text": rich(content), "color": "default"})
 	}
 	page := func(parent *node, title string) *node {
 		return add(parent, kindPage, JSON{"properties": JSON{"title": property("title", rich(title))}})
 	}
 	root := page(nil, "Sample Planner")
-	n.Template, root.content["icon"] = root.id, property("emoji", "🗓️")
+	n.Template = root.id
+	root.content["icon"] = property("emoji", "🗓️")
 
 	link := add(root, "link_to_page", nil)
-	say(say(say(root, "toggle", "Start here"), "bulleted_list_item", "Level two"), "to_do", "Level three")
+	addText(addText(addText(root, "toggle", "Start here"), "bulleted_list_item", "Level two"), "to_do", "Level three")
 	columns := add(root, "column_list", JSON{})
-	say(add(columns, "column", JSON{}), "paragraph", "Left")
+	addText(add(columns, "column", JSON{}), "paragraph", "Left")
 	right := add(columns, "column", JSON{})
-	say(right, "paragraph", "Right")
+	addText(right, "paragraph", "Right")
 	page(right, "Tucked away")
 	table := add(root, "table", JSON{"table_width": 1})
 	add(table, "table_row", JSON{"cells": []any{rich("Day")}})
@@ -39,17 +47,20 @@ func (n *Notion) seed() {
 
 	guide := page(root, "Guide")
 	link.content = property("page_id", guide.id)
-	say(guide, "heading_1", "How to plan")
+	addText(guide, "heading_1", "How to plan")
 
 	database := add(root, kindDatabase, JSON{"title": rich("Tasks"), "is_inline": true})
 	source := add(database, kindSource, JSON{"title": rich("Tasks"), "properties": JSON{
-		"Name": property("title", JSON{}), "Stage": property("status", JSON{"options": []any{JSON{"id": "a", "name": "Doing", "color": "blue"}}}),
+		"Name":   property("title", JSON{}),
+		"Stage":  property("status", JSON{"options": []any{JSON{"id": "a", "name": "Doing", "color": "blue"}}}),
 		"Parent": property("relation", JSON{"database_id": database.id}),
 	}})
 	row := add(source, kindPage, JSON{"properties": JSON{
-		"Name": property("title", rich("First task")), "Stage": property("status", JSON{"id": "a", "name": "Doing"}), "Parent": property("relation", []any{}),
+		"Name":   property("title", rich("First task")),
+		"Stage":  property("status", JSON{"id": "a", "name": "Doing"}),
+		"Parent": property("relation", []any{}),
 	}})
-	say(row, "paragraph", "Notes of the task")
+	addText(row, "paragraph", "Notes of the task")
 }
 
 // Extend adds a block to the end of the template.
@@ -60,7 +71,8 @@ func (n *Notion) Extend(kind, content string, fields JSON) {
 // Share gives the integration the template, or takes it away.
 func (n *Notion) Share(shared bool) {
 	n.Do(func() {
-		if n.nodes[n.Template].owner = Seller; !shared {
+		n.nodes[n.Template].owner = Seller
+		if !shared {
 			n.nodes[n.Template].owner = ""
 		}
 	})
@@ -75,14 +87,14 @@ func titleOf(at *node) string {
 }
 
 // textOf spells a mention as @ and the page's title, if nodes is given.
-func textOf(pieces []any, nodes map[string]*node) (all string) {
+func textOf(pieces []any, nodes map[string]*node) (joined string) {
 	for _, piece := range pieces {
-		all += text(objectAt(piece, "text")["content"])
+		joined += text(objectAt(piece, "text")["content"])
 		if page := nodes[text(objectAt(objectAt(piece, "mention"), "page")["id"])]; page != nil {
-			all += "@" + titleOf(page)
+			joined += "@" + titleOf(page)
 		}
 	}
-	return all
+	return joined
 }
 
 // Outline is a workspace as indented lines of a kind and its text.
@@ -90,14 +102,15 @@ func (n *Notion) Outline(who string) string {
 	var outline strings.Builder
 	var walk func(at *node, depth int)
 	walk = func(at *node, depth int) {
-		says := titleOf(at) + textOf(listAt(at.content, "rich_text"), n.nodes) + string(n.files[text(objectAt(at.content, "file_upload")["id"])])
+		content := titleOf(at) + textOf(listAt(at.content, "rich_text"), n.nodes) +
+			string(n.files[text(objectAt(at.content, "file_upload")["id"])])
 		for _, cell := range listAt(at.content, "cells") {
-			says += textOf(cell.([]any), n.nodes)
+			content += textOf(cell.([]any), n.nodes)
 		}
 		if stage := objectAt(objectAt(at.content["properties"], "Stage"), "select")["name"]; stage != nil {
-			says += fmt.Sprintf(" (%s)", stage)
+			content += fmt.Sprintf(" (%s)", stage)
 		}
-		outline.WriteString(strings.Repeat("  ", depth) + strings.TrimSpace(at.kind+" "+says) + "\n")
+		outline.WriteString(strings.Repeat("  ", depth) + strings.TrimSpace(at.kind+" "+content) + "\n")
 		for _, child := range at.children {
 			walk(child, depth+1)
 		}

@@ -7,9 +7,9 @@ import (
 	"unicode/utf16"
 )
 
-var creatable = strings.Fields(`paragraph heading_1 heading_2 heading_3 heading_4 bulleted_list_item numbered_list_item quote to_do toggle
-	callout code equation divider breadcrumb table_of_contents tab table table_row column_list column embed bookmark image video pdf file audio
-	link_to_page synced_block`)
+var creatable = strings.Fields(`paragraph heading_1 heading_2 heading_3 heading_4 bulleted_list_item
+	numbered_list_item quote to_do toggle callout code equation divider breadcrumb table_of_contents tab table
+	table_row column_list column embed bookmark image video pdf file audio link_to_page synced_block`)
 
 func objectAt(value any, key string) JSON {
 	object, _ := value.(JSON)
@@ -35,7 +35,8 @@ func (n *Notion) check(value any, owner string) (problem string) {
 			return "Could not find " + value + "."
 		}
 	case []any:
-		if inside = value; len(value) > 100 {
+		inside = value
+		if len(value) > 100 {
 			return "An array has at most 100 elements."
 		}
 	case JSON:
@@ -49,10 +50,12 @@ func (n *Notion) check(value any, owner string) (problem string) {
 			inside = append(inside, item)
 		}
 	}
-	for i := 0; i < len(inside) && problem == ""; i++ {
-		problem = n.check(inside[i], owner)
+	for _, item := range inside {
+		if problem := n.check(item, owner); problem != "" {
+			return problem
+		}
 	}
-	return problem
+	return ""
 }
 
 func checkBlocks(blocks []any, depth int) (problem string) {
@@ -70,7 +73,8 @@ func checkBlocks(blocks []any, depth int) (problem string) {
 		case kind == "code" && objectAt(block, kind)["language"] == "retired":
 			return "That language is not one of those allowed."
 		}
-		if problem = checkBlocks(children, depth+1); problem != "" {
+		problem = checkBlocks(children, depth+1)
+		if problem != "" {
 			break
 		}
 	}
@@ -114,8 +118,8 @@ func (n *Notion) parentOf(r request, key, kind string) *node {
 	return nil
 }
 
-// typed gives each property the type field that answers have.
-func typed(properties JSON) JSON {
+// withTypeFields gives each property the type field that responses have.
+func withTypeFields(properties JSON) JSON {
 	for _, value := range properties {
 		property, _ := value.(JSON)
 		for kind := range with(JSON{}, property) {
@@ -126,7 +130,8 @@ func typed(properties JSON) JSON {
 }
 
 func (n *Notion) createPage(r request, _ *node) (int, any) {
-	properties, parent := typed(objectAt(r.body, "properties")), n.parentOf(r, "page_id", kindPage)
+	properties := withTypeFields(objectAt(r.body, "properties"))
+	parent := n.parentOf(r, "page_id", kindPage)
 	if source := n.parentOf(r, "data_source_id", kindSource); source != nil {
 		for name := range properties {
 			if objectAt(source.content["properties"], name)["type"] != objectAt(properties, name)["type"] {
@@ -142,7 +147,7 @@ func (n *Notion) createPage(r request, _ *node) (int, any) {
 }
 
 func checkSchema(properties JSON) bool {
-	for name := range typed(properties) {
+	for name := range withTypeFields(properties) {
 		if kind := objectAt(properties, name)["type"]; kind == "status" || kind == "button" {
 			return false
 		}
@@ -151,7 +156,8 @@ func checkSchema(properties JSON) bool {
 }
 
 func (n *Notion) createDatabase(r request, _ *node) (int, any) {
-	parent, source := n.parentOf(r, "page_id", kindPage), objectAt(r.body, "initial_data_source")
+	parent := n.parentOf(r, "page_id", kindPage)
+	source := objectAt(r.body, "initial_data_source")
 	if parent == nil || !checkSchema(objectAt(source, "properties")) {
 		return invalid("A database needs a page as its parent, and properties that can be created.")
 	}

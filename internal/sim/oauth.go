@@ -20,8 +20,8 @@ type App struct {
 
 type consent struct {
 	who string
-	// asked is the query of the authorisation URL.
-	asked url.Values
+	// query is the query of the authorisation URL.
+	query url.Values
 }
 
 func newApp(clientID string) App {
@@ -48,57 +48,72 @@ func (a *App) Deauthorise(who string) {
 // serveConsent adds a consent screen, on which one picks who to be.
 func (a *App) serveConsent(e *Edge, path, platform string) {
 	handle := func(w http.ResponseWriter, r *http.Request) {
-		asked := r.URL.Query()
-		back, err := url.Parse(asked.Get("redirect_uri"))
-		if err != nil || asked.Get("client_id") != a.ClientID || asked.Get("response_type") != "code" ||
+		query := r.URL.Query()
+		back, err := url.Parse(query.Get("redirect_uri"))
+		if err != nil || query.Get("client_id") != a.ClientID || query.Get("response_type") != "code" ||
 			back.Host == "" || (a.Callback != "" && back.String() != a.Callback) {
 			http.Error(w, "Unknown client, response type or redirect URI.", http.StatusBadRequest)
 			return
 		}
-		if a.LastAsked = asked; r.Method == http.MethodGet {
-			show(w, screen{"Authorise on " + platform, "Sample App asks for access to your account.", append(choices("Continue as", Seller, Ada, Ben), choice{Label: "Refuse"})})
+		a.LastAsked = query
+		if r.Method == http.MethodGet {
+			show(w, screen{
+				"Authorise on " + platform,
+				"Sample App asks for access to your account.",
+				append(choices("Continue as", Seller, Ada, Ben), choice{Label: "Refuse"}),
+			})
 			return
 		}
-		answer := url.Values{"state": {asked.Get("state")}}
+		response := url.Values{"state": {query.Get("state")}}
 		if who := r.PostFormValue("choice"); who == "" {
-			answer.Set("error", "access_denied")
+			response.Set("error", "access_denied")
 		} else {
-			answer.Set("code", newSecret())
-			a.codes[answer.Get("code")] = &consent{who, asked}
+			response.Set("code", newSecret())
+			a.codes[response.Get("code")] = &consent{who, query}
 		}
-		back.RawQuery = answer.Encode()
+		back.RawQuery = response.Encode()
 		http.Redirect(w, r, back.String(), http.StatusFound)
 	}
 	e.page("GET "+path, handle)
 	e.page("POST "+path, handle)
 }
 
-// redeem serves a token request. Codes and refresh tokens work once. refusal is OAuth's name for it, or "".
+// redeem serves a token request. Codes and refresh tokens work once. refusal is the OAuth error code, or "".
 func (a *App) redeem(r request, field func(string) string) (tokens JSON, c *consent, refusal string) {
 	id, secret, basic := r.BasicAuth()
 	if !basic {
-		id, secret = field("client_id"), field("client_secret")
+		id = field("client_id")
+		secret = field("client_secret")
 	}
 	if id != a.ClientID || secret != a.ClientSecret {
 		return nil, nil, "invalid_client"
 	}
 	if field("grant_type") == "refresh_token" {
-		if c = a.refresh[field("refresh_token")]; c != nil {
-			delete(a.refresh, field("refresh_token"))
-		}
-	} else if c = a.codes[field("code")]; c != nil {
+		c = a.refresh[field("refresh_token")]
+		delete(a.refresh, field("refresh_token"))
+	} else {
+		c = a.codes[field("code")]
 		delete(a.codes, field("code"))
-		sum, challenge := sha256.Sum256([]byte(field("code_verifier"))), c.asked.Get("code_challenge")
-		if field("redirect_uri") != c.asked.Get("redirect_uri") || (challenge != "" && challenge != base64.RawURLEncoding.EncodeToString(sum[:])) {
+		if c != nil && !c.matches(field("redirect_uri"), field("code_verifier")) {
 			c = nil
 		}
 	}
 	if c == nil {
 		return nil, nil, "invalid_grant"
 	}
-	access, refresh := newSecret(), newSecret()
-	a.access[access], a.refresh[refresh] = c, c
+	access := newSecret()
+	refresh := newSecret()
+	a.access[access] = c
+	a.refresh[refresh] = c
 	return JSON{"access_token": access, "refresh_token": refresh, "token_type": "Bearer"}, c, ""
+}
+
+// matches checks a token request's redirect URI and PKCE verifier against the authorisation URL.
+func (c *consent) matches(redirectURI, verifier string) bool {
+	sum := sha256.Sum256([]byte(verifier))
+	challenge := c.query.Get("code_challenge")
+	verified := challenge == "" || challenge == base64.RawURLEncoding.EncodeToString(sum[:])
+	return redirectURI == c.query.Get("redirect_uri") && verified
 }
 
 // bearer returns the consent behind a request's token, or nil.

@@ -32,9 +32,9 @@ func show(w http.ResponseWriter, s screen) {
 }
 
 func choices(verb string, names ...string) []choice {
-	all := make([]choice, len(names))
+	list := make([]choice, len(names))
 	for i, name := range names {
-		all[i] = choice{name, verb + " " + name}
+		list[i] = choice{name, verb + " " + name}
 	}
-	return all
+	return list
 }

@@ -18,7 +18,7 @@ import (
 	"sync"
 )
 
-// JSON is an object in a request or an answer.
+// JSON is an object in a request or a response.
 type JSON = map[string]any
 
 // Fault is a way for one call to go wrong.
@@ -27,10 +27,10 @@ type Fault int
 // The faults.
 const (
 	Throttled Fault = iota + 1
-	// Outage answers 5xx without acting.
+	// Outage responds with 5xx and changes nothing.
 	Outage
-	// LostRequest hangs up without acting, and LostReply after acting. To a
-	// client each is what a timeout is.
+	// LostRequest closes the connection before acting, and LostReply after acting.
+	// To a client, both look like a timeout.
 	LostRequest
 	LostReply
 )
@@ -39,7 +39,7 @@ func (f Fault) String() string {
 	return [...]string{"no fault", "throttled", "outage", "lost request", "lost reply"}[f]
 }
 
-// Call is a request to an API and its answer.
+// Call is a request to an API and its response.
 type Call struct {
 	Method, Path string
 	// Route is the pattern that served it.
@@ -52,7 +52,7 @@ type Call struct {
 type Edge struct {
 	// URL is the base URL, on loopback.
 	URL string
-	// Contrary takes the other reading of whatever the platform leaves undocumented.
+	// Contrary makes the simulator behave the other way wherever the platform's documentation is silent.
 	Contrary bool
 
 	mu       sync.Mutex
@@ -65,7 +65,8 @@ type Edge struct {
 }
 
 func (e *Edge) start(throttle func(http.ResponseWriter)) {
-	e.mux, e.throttle = http.NewServeMux(), throttle
+	e.mux = http.NewServeMux()
+	e.throttle = throttle
 	e.mux.HandleFunc("GET /", func(w http.ResponseWriter, r *http.Request) {
 		show(w, screen{Title: "A page of the platform", Text: "The real platform would show " + r.URL.Path + " here."})
 	})
@@ -93,7 +94,7 @@ func (e *Edge) Do(fn func()) {
 	fn()
 }
 
-// Before has fn choose a fault for each API call, or 0. It may block, to hold a call back.
+// Before sets a function that chooses a fault for each API call, or 0 for none. It may block to delay a call.
 func (e *Edge) Before(fn func(Call) Fault) { e.Do(func() { e.before = fn }) }
 
 // Calls returns the API calls that were acted on so far.
@@ -132,7 +133,7 @@ func (r request) number(key string, unset, limit int) int {
 	return unset
 }
 
-type handler func(request) (status int, answer any)
+type handler func(request) (status int, response any)
 
 func (e *Edge) api(pattern string, handle handler) {
 	e.mux.HandleFunc(pattern, func(w http.ResponseWriter, r *http.Request) { e.serve(w, r, handle) })
@@ -144,7 +145,8 @@ func (e *Edge) serve(w http.ResponseWriter, r *http.Request, handle handler) {
 	r.Body = io.NopCloser(bytes.NewReader(call.Request))
 	var before func(Call) Fault
 	var fault Fault
-	if e.Do(func() { before = e.before }); before != nil {
+	e.Do(func() { before = e.before })
+	if before != nil {
 		fault = before(call)
 	}
 	w.Header().Set("Content-Type", "application/json")
@@ -158,7 +160,7 @@ func (e *Edge) serve(w http.ResponseWriter, r *http.Request, handle handler) {
 		_, _ = io.WriteString(w, "<h1>502 Bad Gateway</h1>")
 		return
 	case LostRequest:
-		hangUp(w)
+		dropConnection(w)
 	}
 
 	in := request{Request: r, header: w.Header()}
@@ -166,21 +168,22 @@ func (e *Edge) serve(w http.ResponseWriter, r *http.Request, handle handler) {
 	decoder.UseNumber()
 	_ = decoder.Decode(&in.body)
 	e.Do(func() {
-		var answer any
-		if call.Status, answer = handle(in); answer != nil {
-			call.Answer, _ = json.Marshal(answer)
+		var response any
+		call.Status, response = handle(in)
+		if response != nil {
+			call.Answer, _ = json.Marshal(response)
 		}
 		e.calls = append(e.calls, call)
 	})
 	if fault == LostReply {
-		hangUp(w)
+		dropConnection(w)
 	}
 	w.WriteHeader(call.Status)
 	_, _ = w.Write(call.Answer)
 }
 
-// hangUp breaks off after a first byte, or Go's client would quietly repeat the call.
-func hangUp(w http.ResponseWriter) {
+// dropConnection sends one byte and closes. Without that byte, Go's client would repeat the call by itself.
+func dropConnection(w http.ResponseWriter) {
 	if conn, _, err := http.NewResponseController(w).Hijack(); err == nil {
 		_, _ = conn.Write([]byte("H"))
 		_ = conn.Close()
@@ -188,9 +191,9 @@ func hangUp(w http.ResponseWriter) {
 	panic(http.ErrAbortHandler)
 }
 
-func respond(w http.ResponseWriter, status int, answer JSON) {
+func respond(w http.ResponseWriter, status int, response JSON) {
 	w.WriteHeader(status)
-	_ = json.NewEncoder(w).Encode(answer)
+	_ = json.NewEncoder(w).Encode(response)
 }
 
 func (e *Edge) nextID() int64 {

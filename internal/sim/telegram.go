@@ -37,38 +37,50 @@ type Telegram struct {
 
 	links    map[string]JSON
 	requests map[string]bool
-	// told holds the bot's last message to each person who has started it, by their id.
-	told    map[string]string
-	updates []JSON
-	allowed []any
-	// wake ends the poll that waits, with whether another has taken over.
+	// lastMessages holds the bot's last message to each person who has started it, by their id.
+	lastMessages map[string]string
+	updates      []JSON
+	allowed      []any
+	// wake ends the waiting poll. Its value says whether another poll has taken over.
 	wake chan bool
 }
 
 func telegramUser(who string) JSON {
-	return JSON{"id": int64(7000000001 + slices.Index(people, who)), "is_bot": who == telegramBot, "first_name": who, "username": who}
+	return JSON{
+		"id":         int64(7000000001 + slices.Index(people, who)),
+		"is_bot":     who == telegramBot,
+		"first_name": who,
+		"username":   who,
+	}
 }
 
 // NewTelegram starts one.
 func NewTelegram() *Telegram {
 	t := &Telegram{
-		BotToken: "7000000000:" + newSecret(), Members: map[string]string{Seller: "creator", telegramBot: "administrator"},
-		links: map[string]JSON{}, requests: map[string]bool{}, told: map[string]string{},
+		BotToken:     "7000000000:" + newSecret(),
+		Members:      map[string]string{Seller: "creator", telegramBot: "administrator"},
+		links:        map[string]JSON{},
+		requests:     map[string]bool{},
+		lastMessages: map[string]string{},
 	}
 	t.start(func(w http.ResponseWriter) {
-		_, answer := telegramError(http.StatusTooManyRequests, "retry after 1")
-		respond(w, http.StatusTooManyRequests, with(answer, JSON{"parameters": JSON{"retry_after": 1}}))
+		_, response := telegramError(http.StatusTooManyRequests, "retry after 1")
+		respond(w, http.StatusTooManyRequests, with(response, JSON{"parameters": JSON{"retry_after": 1}}))
 	})
 	t.api("POST /{bot}/{method}", func(r request) (int, any) { return t.serveMethod(r) })
 	t.page("GET /join/{link}", func(w http.ResponseWriter, _ *http.Request) {
-		show(w, screen{"Sample Lounge on Telegram", "An administrator must approve your request.", choices("Ask to join as", Ada, Ben)})
+		show(w, screen{
+			"Sample Lounge on Telegram",
+			"An administrator must approve your request.",
+			choices("Ask to join as", Ada, Ben),
+		})
 	})
 	t.page("POST /join/{link}", t.askFromScreen)
 	t.page("GET /"+telegramBot, func(w http.ResponseWriter, _ *http.Request) {
 		show(w, screen{"Sample Bot on Telegram", "Press Start to talk to the bot.", choices("Start as", Ada, Ben)})
 	})
 	t.page("POST /"+telegramBot, func(w http.ResponseWriter, r *http.Request) {
-		t.greet(r.PostFormValue("choice"), r.URL.Query().Get("start"))
+		t.startBot(r.PostFormValue("choice"), r.URL.Query().Get("start"))
 		show(w, screen{Title: "The bot is started"})
 	})
 	return t
@@ -88,7 +100,8 @@ func (t *Telegram) Credentials() map[string]string { return map[string]string{"b
 // Standing is someone's status in the chat, or "asking" while their request is open.
 func (t *Telegram) Standing(who string) (standing string) {
 	t.Do(func() {
-		if standing = cmp.Or(t.Members[who], "left"); t.requests[who] {
+		standing = cmp.Or(t.Members[who], "left")
+		if t.requests[who] {
 			standing = "asking"
 		}
 	})
@@ -102,30 +115,35 @@ func (t *Telegram) Post(who, message string) {
 	})
 }
 
-// Greet has someone start the bot with a deep link's payload, and returns at once.
-func (t *Telegram) Greet(who, payload string) { t.Do(func() { t.greet(who, payload) }) }
+// Greet makes someone start the bot with a deep link's payload. It does not wait for the bot.
+func (t *Telegram) Greet(who, payload string) { t.Do(func() { t.startBot(who, payload) }) }
 
-func (t *Telegram) greet(who, payload string) {
+func (t *Telegram) startBot(who, payload string) {
 	user := telegramUser(who)
-	t.told[fmt.Sprint(user["id"])] = ""
+	t.lastMessages[fmt.Sprint(user["id"])] = ""
 	t.send("message", JSON{
-		"message_id": t.nextID(), "from": user, "chat": JSON{"id": user["id"], "type": "private"}, "text": strings.TrimSpace("/start " + payload),
+		"message_id": t.nextID(),
+		"from":       user,
+		"chat":       JSON{"id": user["id"], "type": "private"},
+		"text":       strings.TrimSpace("/start " + payload),
 	})
 }
 
-// Told is the bot's answer to someone's last greeting, or "".
+// Told returns the bot's reply to someone's last start command, or "".
 func (t *Telegram) Told(who string) (text string) {
-	t.Do(func() { text = t.told[fmt.Sprint(telegramUser(who)["id"])] })
+	t.Do(func() { text = t.lastMessages[fmt.Sprint(telegramUser(who)["id"])] })
 	return text
 }
 
-func (t *Telegram) tell(userID, text string) (int, JSON) {
-	if _, started := t.told[userID]; !started {
+func (t *Telegram) sendMessage(userID, text string) (int, JSON) {
+	if _, started := t.lastMessages[userID]; !started {
 		return telegramError(http.StatusForbidden, "bot can't initiate conversation with a user")
 	}
-	t.told[userID] = text
+	t.lastMessages[userID] = text
 	id, _ := strconv.ParseInt(userID, 10, 64)
-	return telegramOK(JSON{"message_id": t.nextID(), "date": time.Now().Unix(), "chat": JSON{"id": id, "type": "private"}, "text": text})
+	return telegramOK(JSON{
+		"message_id": t.nextID(), "date": time.Now().Unix(), "chat": JSON{"id": id, "type": "private"}, "text": text,
+	})
 }
 
 // Upgrade turns the basic group into a supergroup, which has a new id. The bot is not told.
@@ -150,7 +168,9 @@ func (t *Telegram) ask(who, url string) bool {
 	case t.Members[who] != "":
 	case link["creates_join_request"] == true:
 		t.requests[who] = true
-		t.send("chat_join_request", JSON{"from": telegramUser(who), "user_chat_id": telegramUser(who)["id"], "invite_link": with(JSON{}, link)})
+		t.send("chat_join_request", JSON{
+			"from": telegramUser(who), "user_chat_id": telegramUser(who)["id"], "invite_link": with(JSON{}, link),
+		})
 	default:
 		t.Members[who] = "member"
 	}
@@ -158,9 +178,11 @@ func (t *Telegram) ask(who, url string) bool {
 }
 
 func (t *Telegram) chat() JSON {
-	id, kind := TelegramChat, "supergroup"
+	id := TelegramChat
+	kind := "supergroup"
 	if t.Basic {
-		id, kind = TelegramBasicGroup, "group"
+		id = TelegramBasicGroup
+		kind = "group"
 	}
 	number, _ := strconv.ParseInt(id, 10, 64)
 	return JSON{"id": number, "type": kind, "title": "Sample Lounge"}
@@ -168,7 +190,9 @@ func (t *Telegram) chat() JSON {
 
 func (t *Telegram) send(kind string, content JSON) {
 	if len(t.allowed) == 0 || slices.Contains(t.allowed, any(kind)) {
-		t.updates = append(t.updates, JSON{"update_id": t.nextID(), kind: with(JSON{"chat": t.chat(), "date": time.Now().Unix()}, content)})
+		t.updates = append(t.updates, JSON{
+			"update_id": t.nextID(), kind: with(JSON{"chat": t.chat(), "date": time.Now().Unix()}, content),
+		})
 		t.endPoll(false)
 	}
 }
@@ -181,14 +205,19 @@ func (t *Telegram) endPoll(takenOver bool) {
 }
 
 func telegramError(status int, description string) (int, JSON) {
-	return status, JSON{"ok": false, "error_code": status, "description": strings.TrimSuffix(http.StatusText(status)+": "+description, ": ")}
+	return status, JSON{
+		"ok":          false,
+		"error_code":  status,
+		"description": strings.TrimSuffix(http.StatusText(status)+": "+description, ": "),
+	}
 }
 
 func telegramOK(result any) (int, JSON) { return http.StatusOK, JSON{"ok": true, "result": result} }
 
 func (t *Telegram) poll(r request) (int, JSON) {
 	if t.Webhook != "" {
-		return telegramError(http.StatusConflict, "can't use getUpdates method while webhook is active; use deleteWebhook to delete the webhook first")
+		return telegramError(http.StatusConflict,
+			"can't use getUpdates method while webhook is active; use deleteWebhook to delete the webhook first")
 	}
 	if allowed, given := r.body["allowed_updates"].([]any); given {
 		t.allowed = allowed
@@ -197,8 +226,10 @@ func (t *Telegram) poll(r request) (int, JSON) {
 	t.updates = slices.DeleteFunc(t.updates, func(update JSON) bool { return update["update_id"].(int64) < offset })
 	t.endPoll(true)
 	if seconds, _ := strconv.Atoi(r.text("timeout")); len(t.updates) == 0 {
-		wake, takenOver := make(chan bool, 1), false
-		if t.wake = wake; t.Rival {
+		wake := make(chan bool, 1)
+		takenOver := false
+		t.wake = wake
+		if t.Rival {
 			t.endPoll(true)
 		}
 		t.mu.Unlock()
@@ -207,40 +238,47 @@ func (t *Telegram) poll(r request) (int, JSON) {
 		case <-r.Context().Done():
 		case <-time.After(time.Duration(seconds) * time.Second):
 		}
-		if t.mu.Lock(); t.wake == wake {
+		t.mu.Lock()
+		if t.wake == wake {
 			t.wake = nil
 		}
 		if takenOver {
 			t.Conflicts++
-			return telegramError(http.StatusConflict, "terminated by other getUpdates request; make sure that only one bot instance is running")
+			return telegramError(http.StatusConflict,
+				"terminated by other getUpdates request; make sure that only one bot instance is running")
 		}
 	}
 	return telegramOK(append([]JSON{}, t.updates[:min(len(t.updates), 100)]...))
 }
 
 func (t *Telegram) serveMethod(r request) (int, JSON) {
-	method, chatID := r.PathValue("method"), strconv.FormatInt(t.chat()["id"].(int64), 10)
+	method := r.PathValue("method")
+	chatID := strconv.FormatInt(t.chat()["id"].(int64), 10)
 	switch {
 	case r.PathValue("bot") != "bot"+t.BotToken:
 		return telegramError(http.StatusUnauthorized, "")
 	case method == "getMe":
 		return telegramOK(telegramUser(telegramBot))
 	case method == "getWebhookInfo":
-		return telegramOK(JSON{"url": t.Webhook, "has_custom_certificate": false, "pending_update_count": len(t.updates)})
+		return telegramOK(JSON{
+			"url": t.Webhook, "has_custom_certificate": false, "pending_update_count": len(t.updates),
+		})
 	case method == "getUpdates":
 		return t.poll(r)
 	case method == "sendMessage":
-		return t.tell(r.text("chat_id"), r.text("text"))
+		return t.sendMessage(r.text("chat_id"), r.text("text"))
 	case r.text("chat_id") == TelegramBasicGroup && !t.Basic:
-		status, answer := telegramError(http.StatusBadRequest, "group chat was upgraded to a supergroup chat")
-		return status, with(answer, JSON{"parameters": JSON{"migrate_to_chat_id": t.chat()["id"]}})
+		status, response := telegramError(http.StatusBadRequest, "group chat was upgraded to a supergroup chat")
+		return status, with(response, JSON{"parameters": JSON{"migrate_to_chat_id": t.chat()["id"]}})
 	case r.text("chat_id") != chatID:
 		return telegramError(http.StatusBadRequest, "chat not found")
 	case t.Members[telegramBot] == "":
 		return telegramError(http.StatusForbidden, "bot was kicked from the supergroup chat")
 	case method == "getChat":
-		gifts := all(false, "unlimited_gifts limited_gifts unique_gifts premium_subscription gifts_from_channels")
-		return telegramOK(with(t.chat(), JSON{"accent_color_id": 0, "max_reaction_count": 11, "accepted_gift_types": gifts}))
+		gifts := fieldsOf(false, "unlimited_gifts limited_gifts unique_gifts premium_subscription gifts_from_channels")
+		return telegramOK(with(t.chat(), JSON{
+			"accent_color_id": 0, "max_reaction_count": 11, "accepted_gift_types": gifts,
+		}))
 	case method == "deleteMessage":
 		return telegramOK(true)
 	case strings.HasSuffix(method, "InviteLink"):
@@ -284,10 +322,12 @@ func (t *Telegram) serveMember(method, who string) (int, JSON) {
 	case strings.HasSuffix(method, "JoinRequest"):
 		if !t.requests[who] && t.Contrary && status == "member" {
 			return telegramError(http.StatusBadRequest, "USER_ALREADY_PARTICIPANT")
-		} else if !t.requests[who] {
+		}
+		if !t.requests[who] {
 			return telegramError(http.StatusBadRequest, "HIDE_REQUESTER_MISSING")
 		}
-		if delete(t.requests, who); method == "approveChatJoinRequest" {
+		delete(t.requests, who)
+		if method == "approveChatJoinRequest" {
 			t.Members[who] = "member"
 		}
 	case method != "banChatMember" && method != "unbanChatMember":
@@ -314,9 +354,10 @@ func (t *Telegram) member(who string) JSON {
 	case "kicked":
 		member["until_date"] = 0
 	case "administrator":
-		with(member, all(false, `can_be_edited is_anonymous can_manage_video_chats can_promote_members can_change_info
-			can_post_stories can_edit_stories can_delete_stories`))
-		with(member, all(!t.Powerless, "can_manage_chat can_delete_messages can_restrict_members can_invite_users"))
+		with(member, fieldsOf(false, `can_be_edited is_anonymous can_manage_video_chats can_promote_members
+			can_change_info can_post_stories can_edit_stories can_delete_stories`))
+		const rights = "can_manage_chat can_delete_messages can_restrict_members can_invite_users"
+		with(member, fieldsOf(!t.Powerless, rights))
 	}
 	return member
 }

@@ -26,7 +26,12 @@ func Start() *World {
 // Edges returns each simulator by its platform's name.
 func (w *World) Edges() map[string]*Edge {
 	return map[string]*Edge{
-		"discord": &w.Discord.Edge, "github": &w.GitHub.Edge, "telegram": &w.Telegram.Edge, "notion": &w.Notion.Edge, "framer": w.Site, "figma": w.Site,
+		"discord":  &w.Discord.Edge,
+		"github":   &w.GitHub.Edge,
+		"telegram": &w.Telegram.Edge,
+		"notion":   &w.Notion.Edge,
+		"framer":   w.Site,
+		"figma":    w.Site,
 	}
 }
 
@@ -42,13 +47,17 @@ func (w *World) Settings() map[string]string {
 // Credentials returns those of a platform's app.
 func (w *World) Credentials(platform string) map[string]string {
 	return map[string]func() map[string]string{
-		"discord": w.Discord.Credentials, "github": w.GitHub.Credentials, "telegram": w.Telegram.Credentials, "notion": w.Notion.Credentials,
+		"discord":  w.Discord.Credentials,
+		"github":   w.GitHub.Credentials,
+		"telegram": w.Telegram.Credentials,
+		"notion":   w.Notion.Credentials,
 	}[platform]()
 }
 
 // Register makes callback the only redirect URI that a platform's app allows.
 func (w *World) Register(platform, callback string) {
-	if app := map[string]*App{"discord": &w.Discord.App, "github": &w.GitHub.App, "notion": &w.Notion.App}[platform]; app != nil {
+	apps := map[string]*App{"discord": &w.Discord.App, "github": &w.GitHub.App, "notion": &w.Notion.App}
+	if app := apps[platform]; app != nil {
 		w.Edges()[platform].Do(func() { app.Callback = callback })
 	}
 }
@@ -60,7 +69,7 @@ func (w *World) Close() {
 	}
 }
 
-// Consent answers a consent screen as who, or refuses for "", and returns where it sends the browser.
+// Consent submits a consent screen as who, or refuses if who is "". It returns the URL of the redirect.
 func Consent(ctx context.Context, screenURL, who string) (*url.URL, error) {
 	request, err := http.NewRequestWithContext(ctx, http.MethodPost, screenURL, strings.NewReader("choice="+who))
 	if err != nil {

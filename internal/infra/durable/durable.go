@@ -26,16 +26,18 @@ func WriteWith(path string, write func(io.Writer) error) error {
 	if err := os.MkdirAll(dir, 0o700); err != nil {
 		return err
 	}
-	// What lies there already could be a link, or readable by others.
+	// An existing partial file could be a symbolic link, or readable by others.
 	_ = os.Remove(path + PartialSuffix)
 	partial, err := os.OpenFile(path+PartialSuffix, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o600)
 	if err != nil {
 		return err
 	}
-	if err = write(partial); err == nil {
+	err = write(partial)
+	if err == nil {
 		err = partial.Sync()
 	}
-	if err = errors.Join(err, partial.Close()); err == nil {
+	err = errors.Join(err, partial.Close())
+	if err == nil {
 		err = os.Rename(partial.Name(), path)
 	}
 	if err != nil {
@@ -53,7 +55,7 @@ func SyncDir(dir string) error {
 	return errors.Join(handle.Sync(), handle.Close())
 }
 
-// IsDiskFull reports whether err is for want of space or quota.
+// IsDiskFull reports whether err means that space or quota has run out.
 func IsDiskFull(err error) bool {
 	return errors.Is(err, syscall.ENOSPC) || errors.Is(err, syscall.EDQUOT)
 }

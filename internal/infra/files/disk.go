@@ -29,7 +29,8 @@ func (d *Disk) path(file domain.File) string {
 func (d *Disk) Put(_ context.Context, file domain.File, content io.Reader) error {
 	err := durable.Write(d.path(file), content)
 	if durable.IsDiskFull(err) {
-		return domain.Refuse(domain.KindUnavailable, "The server’s disk is full, so the file was not stored.").WithCode("STORAGE_FULL")
+		return domain.Refuse(domain.KindUnavailable, "The server’s disk is full, so the file was not stored.").
+			WithCode("STORAGE_FULL")
 	}
 	return err
 }
@@ -44,7 +45,7 @@ func (d *Disk) Link(_ context.Context, file domain.File) (string, error) {
 	return d.Links.File(file), nil
 }
 
-// Delete implements [Store]. It also clears what a crash left of an upload.
+// Delete implements [Store]. It also removes a partial upload that a crash left.
 func (d *Disk) Delete(_ context.Context, file domain.File) error {
 	for _, path := range []string{d.path(file), d.path(file) + durable.PartialSuffix} {
 		if err := os.Remove(path); err != nil && !errors.Is(err, fs.ErrNotExist) {
@@ -54,7 +55,7 @@ func (d *Disk) Delete(_ context.Context, file domain.File) error {
 	return nil
 }
 
-// Serve answers a request for the content. The caller has checked its link.
+// Serve writes the content as the HTTP response. The caller has checked its link.
 func (d *Disk) Serve(w http.ResponseWriter, r *http.Request, file domain.File) error {
 	content, err := os.Open(d.path(file))
 	if err != nil {

@@ -20,7 +20,7 @@ type Store interface {
 	// Link returns a URL that downloads the file under its name, with range
 	// support and no sign-in, for [links.FileLifetime]. It makes no network call.
 	Link(ctx context.Context, file domain.File) (string, error)
-	// Delete removes the content. Finding it gone is success.
+	// Delete removes the content. It succeeds if the content is already gone.
 	Delete(ctx context.Context, file domain.File) error
 }
 

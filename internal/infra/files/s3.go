@@ -71,11 +71,14 @@ func (s *S3) Put(ctx context.Context, file domain.File, content io.Reader) error
 	if err != nil {
 		return bucketError(err)
 	}
-	if err = s.sendParts(ctx, key, upload.UploadId, &parts); err != nil {
-		// The request may be what was cancelled, and the parts must go regardless.
+	err = s.sendParts(ctx, key, upload.UploadId, &parts)
+	if err != nil {
+		// The failure may be a cancelled request, and the parts must be deleted even then.
 		ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), 30*time.Second)
 		defer cancel()
-		_, abortErr := s.client.AbortMultipartUpload(ctx, &s3.AbortMultipartUploadInput{Bucket: s.bucket, Key: key, UploadId: upload.UploadId})
+		_, abortErr := s.client.AbortMultipartUpload(ctx, &s3.AbortMultipartUploadInput{
+			Bucket: s.bucket, Key: key, UploadId: upload.UploadId,
+		})
 		return errors.Join(err, abortErr)
 	}
 	return nil
@@ -108,8 +111,8 @@ type partReader struct {
 	buffer  []byte
 }
 
-// next fills the buffer, or what is left of the stream. io.ReadFull would not
-// do: it reports a clean end and a broken connection with the same error.
+// next fills the buffer, or reads what is left of the stream. It avoids io.ReadFull,
+// which reports a clean end and a broken connection with the same error.
 func (p *partReader) next() error {
 	p.buffer = p.buffer[:0]
 	for len(p.buffer) < cap(p.buffer) {
@@ -129,7 +132,8 @@ func bucketError(err error) error {
 	if err == nil {
 		return nil
 	}
-	refusal := domain.Refuse(domain.KindUnavailable, "The file store did not take the file. The server’s log has its answer.")
+	refusal := domain.Refuse(domain.KindUnavailable,
+		"The file store did not take the file. The server’s log has its answer.")
 	return fmt.Errorf("%w: %w", refusal, err)
 }
 

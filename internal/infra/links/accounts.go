@@ -6,7 +6,7 @@ import (
 	"github.com/grantline/grantline/internal/domain"
 )
 
-// Invitation is the link that joins a team. Opening it uses nothing up.
+// Invitation is the link that joins a team. Opening it does not use up the invitation.
 func (b *Builder) Invitation(invitation domain.Invitation) string {
 	return b.Dashboard() + "/join?token=" + b.Keyring.Sign("invitation", invitation.ExpiresAt, invitation.ID)
 }
@@ -17,7 +17,7 @@ func (b *Builder) ReadInvitation(token string) (id string, err error) {
 	return id, err
 }
 
-// PasswordReset is the link that sets a new password. Opening it uses nothing up.
+// PasswordReset is the link that sets a new password. Opening it does not use up the reset.
 func (b *Builder) PasswordReset(id string, expires time.Time) string {
 	return b.Dashboard() + "/reset-password?token=" + b.Keyring.Sign("password reset", expires, id)
 }

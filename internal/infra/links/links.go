@@ -17,7 +17,7 @@ const (
 	// FileLifetime is how long a link to a file's content works.
 	FileLifetime = 15 * time.Minute
 	// MailedLifetime is how long a download button in an e-mail works without
-	// signing in. It bounds what a forwarded message gives away.
+	// signing in. It limits how long a forwarded message gives access.
 	MailedLifetime = 30 * 24 * time.Hour
 )
 
@@ -50,7 +50,7 @@ func PortalPath(businessID string) string { return "/portal/" + businessID }
 // Portal is a business's portal.
 func (b *Builder) Portal(businessID string) string { return b.Base + PortalPath(businessID) }
 
-// SignIn is the link of a portal sign-in. Opening it uses nothing up.
+// SignIn is the link of a portal sign-in. Opening it does not use up the sign-in.
 func (b *Builder) SignIn(signIn domain.SignIn) string {
 	return b.Portal(signIn.BusinessID) + "/enter?token=" + b.Keyring.Sign("sign-in", signIn.ExpiresAt, signIn.ID)
 }
@@ -64,7 +64,8 @@ func (b *Builder) ReadSignIn(token string) (signInID string, err error) {
 // MailedDownload is a download button of an e-mail. At each click it checks
 // that the grant is still live, and only then leads to the content.
 func (b *Builder) MailedDownload(grant domain.Grant, fileID string) string {
-	return b.Portal(grant.BusinessID) + "/download/" + b.Keyring.Sign("download", b.Now().Add(MailedLifetime), grant.ID, fileID)
+	token := b.Keyring.Sign("download", b.Now().Add(MailedLifetime), grant.ID, fileID)
+	return b.Portal(grant.BusinessID) + "/download/" + token
 }
 
 // ReadMailedDownload returns the grant and file that a token stands for.

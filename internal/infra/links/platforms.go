@@ -25,8 +25,8 @@ func ConnectionPath(kind domain.IntegrationType) string {
 	return "/dashboard/connections/" + string(kind)
 }
 
-// Accept leads into the accept flow of one grant. Reads on the same day of the
-// grant's wait give the same link, and a later day gives a fresh one.
+// Accept is the link that starts the consent for one grant. It stays the same for each
+// 24 hours since the grant last changed, and then a link with a later expiry replaces it.
 func (b *Builder) Accept(grant domain.Grant) (url string, expires time.Time) {
 	waited := max(b.Now().Sub(grant.UpdatedAt), 0).Truncate(24 * time.Hour)
 	expires = grant.UpdatedAt.Add(waited + AcceptLifetime).Truncate(time.Second)

@@ -15,7 +15,7 @@ type account struct {
 	uid, gid uint32
 }
 
-// accountFor returns nil unless we are root. A cluster stays with the account that has it.
+// accountFor returns nil unless we are root. An existing cluster keeps the account that owns it.
 func accountFor(home string) (*account, error) {
 	if os.Geteuid() != 0 {
 		return nil, nil
@@ -36,7 +36,9 @@ func accountFor(home string) (*account, error) {
 			return &account{uid: uint32(uid), gid: uint32(gid)}, nil
 		}
 	}
-	return nil, errors.New("PostgreSQL does not run as root, and there is no user named grantline, postgres or nobody to run it: add one, or set DATABASE_URL")
+	return nil, errors.New(
+		"PostgreSQL does not run as root, and there is no user named grantline, postgres or nobody to run it: " +
+			"add one, or set DATABASE_URL")
 }
 
 func ownerOf(info os.FileInfo) account {
@@ -46,20 +48,20 @@ func ownerOf(info os.FileInfo) account {
 	return account{}
 }
 
-func (a *account) own(dir string) error {
+func (a *account) chown(dir string) error {
 	if err := os.Chown(dir, int(a.uid), int(a.gid)); err != nil {
 		return fmt.Errorf("give the folder to PostgreSQL's user: %w", err)
 	}
 	return nil
 }
 
-// reaches reports whether the account may pass through dir and all above it.
-func (a *account) reaches(dir string) bool {
+// canAccess reports whether the account may enter dir and all the folders above it.
+func (a *account) canAccess(dir string) bool {
 	resolved, err := filepath.EvalSymlinks(dir)
-	return err == nil && a.passes(dir) && a.passes(resolved)
+	return err == nil && a.canEnter(dir) && a.canEnter(resolved)
 }
 
-func (a *account) passes(dir string) bool {
+func (a *account) canEnter(dir string) bool {
 	info, err := os.Stat(dir)
 	if err != nil {
 		return false
@@ -70,9 +72,12 @@ func (a *account) passes(dir string) bool {
 	} else if owner.gid == a.gid {
 		needed = 0o010
 	}
-	return info.Mode()&needed != 0 && (dir == filepath.Dir(dir) || a.passes(filepath.Dir(dir)))
+	return info.Mode()&needed != 0 && (dir == filepath.Dir(dir) || a.canEnter(filepath.Dir(dir)))
 }
 
 func (a *account) cannotReach(dir string) error {
-	return fmt.Errorf("PostgreSQL runs as user %d, who cannot reach %s: set GRANTLINE_DATA_DIR to a folder such as /var/lib/grantline", a.uid, dir)
+	return fmt.Errorf(
+		"PostgreSQL runs as user %d, who cannot reach %s: "+
+			"set GRANTLINE_DATA_DIR to a folder such as /var/lib/grantline",
+		a.uid, dir)
 }

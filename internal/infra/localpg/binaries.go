@@ -20,7 +20,8 @@ import (
 const (
 	oldestMajor     = 15
 	downloadedMajor = 17
-	howToInstall    = "install it (apt-get install postgresql, dnf install postgresql-server, or brew install postgresql@17), or set DATABASE_URL"
+	howToInstall    = "install it (apt-get install postgresql, dnf install postgresql-server, " +
+		"or brew install postgresql@17), or set DATABASE_URL"
 )
 
 var downloadable = map[int]embeddedpostgres.PostgresVersion{
@@ -30,7 +31,9 @@ var downloadable = map[int]embeddedpostgres.PostgresVersion{
 // usualFolders are where packages put the server, which is seldom on PATH.
 var usualFolders = []string{
 	"/usr/lib/postgresql/*/bin", "/usr/pgsql-*/bin", "/usr/local/pgsql/bin",
-	"/opt/homebrew/opt/postgresql*/bin", "/usr/local/opt/postgresql*/bin", "/home/linuxbrew/.linuxbrew/opt/postgresql*/bin",
+	"/opt/homebrew/opt/postgresql*/bin",
+	"/usr/local/opt/postgresql*/bin",
+	"/home/linuxbrew/.linuxbrew/opt/postgresql*/bin",
 	"/Applications/Postgres.app/Contents/Versions/*/bin",
 }
 
@@ -64,10 +67,14 @@ func (s *Server) findBinaries(ctx context.Context) error {
 	case err == nil:
 		return nil
 	case len(installed) > 0:
-		return fmt.Errorf("the database in %s belongs to PostgreSQL %d, but the one installed is %d: install version %d, or upgrade the cluster with pg_upgrade",
+		return fmt.Errorf(
+			"the database in %s belongs to PostgreSQL %d, but the one installed is %d: "+
+				"install version %d, or upgrade the cluster with pg_upgrade",
 			s.clusterDir(), wanted, installed[0].major, wanted)
 	default:
-		return fmt.Errorf("PostgreSQL %d is not installed and could not be downloaded: %s. The download failed with: %w", major, howToInstall, err)
+		return fmt.Errorf(
+			"PostgreSQL %d is not installed and could not be downloaded: %s. The download failed with: %w", major,
+			howToInstall, err)
 	}
 }
 
@@ -128,17 +135,20 @@ func (s *Server) download(ctx context.Context, major int, cachedOnly bool) (bina
 		return binaries{}, fmt.Errorf("version %d is not on offer", major)
 	}
 	cache := filepath.Join(s.DataDir, "postgres-binaries")
-	if _, err := os.Stat(cache); err != nil && cachedOnly {
-		return binaries{}, err
-	} else if err != nil {
+	if _, err := os.Stat(cache); err != nil {
+		if cachedOnly {
+			return binaries{}, err
+		}
 		s.Logger.Info("PostgreSQL is not installed, so it is being downloaded", "version", version, "into", cache)
 	}
 	provider := embeddedpostgres.DownloadProvider{CacheDir: cache, BaseURL: s.DownloadURL, Offline: cachedOnly}
-	installation, err := provider.Acquire(ctx, embeddedpostgres.BinaryRequest{Version: version, GOOS: runtime.GOOS, GOARCH: runtime.GOARCH})
+	installation, err := provider.Acquire(ctx, embeddedpostgres.BinaryRequest{
+		Version: version, GOOS: runtime.GOOS, GOARCH: runtime.GOARCH,
+	})
 	if err != nil {
 		return binaries{}, err
 	}
-	// The lease guards against pruning a shared cache, and this one is ours alone.
+	// The lease protects a shared cache from pruning. This cache is not shared, so the lease is not needed.
 	if err := installation.Release(); err != nil {
 		return binaries{}, err
 	}
@@ -149,7 +159,7 @@ func (s *Server) download(ctx context.Context, major int, cachedOnly bool) (bina
 	if err := openToAll(cache); err != nil {
 		return binaries{}, err
 	}
-	if !s.account.reaches(found.dir) {
+	if !s.account.canAccess(found.dir) {
 		return binaries{}, s.account.cannotReach(s.DataDir)
 	}
 	return found, nil
@@ -158,8 +168,11 @@ func (s *Server) download(ctx context.Context, major int, cachedOnly bool) (bina
 // openToAll does what chmod -R a+rX does.
 func openToAll(dir string) error {
 	return filepath.WalkDir(dir, func(path string, entry fs.DirEntry, err error) error {
-		if err != nil || entry.Type()&fs.ModeSymlink != 0 {
+		if err != nil {
 			return err
+		}
+		if entry.Type()&fs.ModeSymlink != 0 {
+			return nil
 		}
 		info, err := entry.Info()
 		if err != nil {

@@ -17,9 +17,9 @@ import (
 const (
 	superuser  = "grantline"
 	socketName = ".s.PGSQL.5432"
-	// longestSocketPath is what macOS allows. Linux allows four bytes more.
-	longestSocketPath = 103
-	restartPause      = time.Second
+	// maxSocketPath is what macOS allows. Linux allows four bytes more.
+	maxSocketPath = 103
+	restartPause  = time.Second
 )
 
 // Options says where and how to run the server.
@@ -36,17 +36,17 @@ type Options struct {
 // Server is a running PostgreSQL. It is started again if it dies.
 type Server struct {
 	Options
-	// home is the "postgres" folder, and homeLock a lock on it that every process
-	// of the server inherits. So it is free exactly when none of them is left.
+	// home is the "postgres" folder. Every process of the server inherits homeLock, a
+	// lock on that folder, so the lock is free exactly when none of them is left.
 	home     string
 	homeLock *os.File
 	// ownerLock is held by this process alone.
 	ownerLock *os.File
 	account   *account
-	// homeAsSeen is the path by which the server reaches home.
-	homeAsSeen string
-	socketDir  string
-	binaries   binaries
+	// homeForServer is the path by which the server's account can open home.
+	homeForServer string
+	socketDir     string
+	binaries      binaries
 
 	stop    context.CancelFunc
 	stopped chan struct{}
@@ -60,7 +60,10 @@ func Start(ctx context.Context, options Options) (_ *Server, err error) {
 			s.release()
 		}
 	}()
-	for _, step := range []func(context.Context) error{s.claimFolder, s.clearLeftovers, s.findBinaries, s.chooseSocket, s.createCluster} {
+	steps := []func(context.Context) error{
+		s.lockFolder, s.cleanUpPreviousRun, s.findBinaries, s.chooseSocket, s.createCluster,
+	}
+	for _, step := range steps {
 		if err := step(ctx); err != nil {
 			return nil, err
 		}
@@ -70,7 +73,8 @@ func Start(ctx context.Context, options Options) (_ *Server, err error) {
 		return nil, err
 	}
 	supervising, stop := context.WithCancel(context.WithoutCancel(ctx))
-	s.stop, s.stopped = stop, make(chan struct{})
+	s.stop = stop
+	s.stopped = make(chan struct{})
 	go s.supervise(supervising, running)
 	return s, nil
 }
@@ -79,7 +83,8 @@ func Start(ctx context.Context, options Options) (_ *Server, err error) {
 func (s *Server) URL() string { return socketURL(s.socketDir) }
 
 func socketURL(socketDir string) string {
-	return "postgres://" + superuser + "@/postgres?" + url.Values{"host": {socketDir}, "port": {"5432"}, "sslmode": {"disable"}}.Encode()
+	query := url.Values{"host": {socketDir}, "port": {"5432"}, "sslmode": {"disable"}}
+	return "postgres://" + superuser + "@/postgres?" + query.Encode()
 }
 
 // Stop shuts the server down cleanly and waits for it.
@@ -104,7 +109,8 @@ func (s *Server) supervise(ctx context.Context, running *process) {
 				return
 			}
 			var err error
-			if running, err = s.launch(ctx); err != nil && ctx.Err() == nil {
+			running, err = s.launch(ctx)
+			if err != nil && ctx.Err() == nil {
 				s.Logger.Error("the private PostgreSQL did not start", "error", err)
 			}
 		}
@@ -125,34 +131,43 @@ func (s *Server) release() {
 func (s *Server) clusterDir() string { return filepath.Join(s.home, "data") }
 func (s *Server) logPath() string    { return filepath.Join(s.home, "postgres.log") }
 
-// claimFolder makes sure that no other instance uses the folder, and that the
-// account that will run PostgreSQL can.
-func (s *Server) claimFolder(context.Context) (err error) {
+// lockFolder makes sure that no other instance uses the folder, and that the
+// account that will run PostgreSQL has access to it.
+func (s *Server) lockFolder(context.Context) (err error) {
 	if err := os.MkdirAll(s.home, 0o700); err != nil {
 		return cannotWrite(err)
 	}
-	if s.ownerLock, err = os.OpenFile(filepath.Join(s.DataDir, "grantline.lock"), os.O_CREATE|os.O_RDWR, 0o600); err != nil {
+	s.ownerLock, err = os.OpenFile(filepath.Join(s.DataDir, "grantline.lock"), os.O_CREATE|os.O_RDWR, 0o600)
+	if err != nil {
 		return cannotWrite(err)
 	}
 	if !tryLock(s.ownerLock) {
-		return fmt.Errorf("another Grantline is already running on the data folder %s: stop it, or set GRANTLINE_DATA_DIR to another folder", s.DataDir)
+		return fmt.Errorf(
+			"another Grantline is already running on the data folder %s: "+
+				"stop it, or set GRANTLINE_DATA_DIR to another folder",
+			s.DataDir)
 	}
-	if s.homeLock, err = os.Open(s.home); err != nil {
+	s.homeLock, err = os.Open(s.home)
+	if err != nil {
 		return fmt.Errorf("open the folder: %w", err)
 	}
 
-	s.homeAsSeen = s.home
-	if s.account, err = accountFor(s.home); err != nil || s.account == nil {
+	s.homeForServer = s.home
+	s.account, err = accountFor(s.home)
+	if err != nil {
 		return err
 	}
-	if err := s.account.own(s.home); err != nil {
+	if s.account == nil {
+		return nil
+	}
+	if err := s.account.chown(s.home); err != nil {
 		return err
 	}
-	if !s.account.reaches(s.home) {
+	if !s.account.canAccess(s.home) {
 		if inheritedHome == "" {
 			return s.account.cannotReach(s.DataDir)
 		}
-		s.homeAsSeen = inheritedHome
+		s.homeForServer = inheritedHome
 	}
 	return nil
 }
@@ -164,17 +179,19 @@ func cannotWrite(err error) error {
 // chooseSocket puts the socket in the home folder if its path allows, and
 // otherwise in a temporary folder that is just as private.
 func (s *Server) chooseSocket(context.Context) (err error) {
-	if s.homeAsSeen == s.home && len(filepath.Join(s.home, socketName)) <= longestSocketPath && plainPath.MatchString(s.home) {
+	fits := len(filepath.Join(s.home, socketName)) <= maxSocketPath
+	if s.homeForServer == s.home && fits && plainPath.MatchString(s.home) {
 		s.socketDir = s.home
 		return nil
 	}
-	if s.socketDir, err = os.MkdirTemp("/tmp", temporarySocketPrefix); err != nil {
+	s.socketDir, err = os.MkdirTemp("/tmp", temporarySocketPrefix)
+	if err != nil {
 		return fmt.Errorf("create a folder for the socket: %w", err)
 	}
 	if s.account == nil {
 		return nil
 	}
-	return s.account.own(s.socketDir)
+	return s.account.chown(s.socketDir)
 }
 
 func tryLock(file *os.File) bool {

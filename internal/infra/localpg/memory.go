@@ -10,8 +10,8 @@ import (
 )
 
 // sharedBuffers sizes PostgreSQL's cache to an eighth of the memory, since the
-// machine is shared. Only what it has read takes room, and the most that it gets
-// holds all that checks read of two million grants.
+// machine is shared. The cache uses memory only for pages that were read. Its upper
+// limit is enough for all the pages that access checks read with two million grants.
 func sharedBuffers(available uint64) string {
 	return fmt.Sprintf("shared_buffers=%dMB", min(max(available/8>>20, 128), 2048))
 }

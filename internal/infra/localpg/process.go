@@ -17,11 +17,11 @@ import (
 )
 
 const (
-	pollEvery = 25 * time.Millisecond
-	// startPatience allows for recovery after a crash.
-	startPatience = 10 * time.Minute
-	stopPatience  = time.Minute
-	longestLog    = 10 << 20
+	pollInterval = 25 * time.Millisecond
+	// startTimeout allows for recovery after a crash.
+	startTimeout = 10 * time.Minute
+	stopTimeout  = time.Minute
+	maxLogSize   = 10 << 20
 )
 
 // command prepares one of PostgreSQL's programs. It gets none of our
@@ -53,8 +53,9 @@ func (s *Server) createCluster(ctx context.Context) error {
 			return fmt.Errorf("remove a half-made cluster: %w", err)
 		}
 		args := []string{
-			"--pgdata", filepath.Join(s.homeAsSeen, "data.new"), "--username", superuser, "--encoding", "UTF8",
-			"--locale", locale, "--lc-collate", "C", "--lc-messages", "C", "--auth-local", "trust", "--auth-host", "reject", "--data-checksums",
+			"--pgdata", filepath.Join(s.homeForServer, "data.new"), "--username", superuser, "--encoding", "UTF8",
+			"--locale", locale, "--lc-collate", "C", "--lc-messages", "C",
+			"--auth-local", "trust", "--auth-host", "reject", "--data-checksums",
 		}
 		if strings.Contains(strings.Join(s.Settings, " "), "fsync=off") {
 			args = append(args, "--no-sync")
@@ -86,27 +87,34 @@ func (s *Server) launch(ctx context.Context) (*process, error) {
 	}
 	defer func() { _ = log.Close() }()
 
-	args := []string{"-D", filepath.Join(s.homeAsSeen, "data")}
+	args := []string{"-D", filepath.Join(s.homeForServer, "data")}
 	// Statements are kept out of the log, since their values could be personal.
 	settings := []string{
 		"listen_addresses=", "port=5432", "unix_socket_directories=" + s.socketDir, "unix_socket_permissions=0700",
-		"fsync=on", sharedBuffers(availableMemory()), "jit=off", "log_checkpoints=off", "log_error_verbosity=terse", "log_min_error_statement=panic",
+		"fsync=on",
+		sharedBuffers(availableMemory()),
+		"jit=off",
+		"log_checkpoints=off",
+		"log_error_verbosity=terse",
+		"log_min_error_statement=panic",
 	}
 	for _, setting := range append(settings, s.Settings...) {
 		args = append(args, "-c", setting)
 	}
 	p := &process{cmd: s.command(context.WithoutCancel(ctx), "postgres", args...), exited: make(chan struct{})}
-	p.cmd.Stdout, p.cmd.Stderr = log, log
+	p.cmd.Stdout = log
+	p.cmd.Stderr = log
 	stopWithParent(p.cmd.SysProcAttr)
 
 	started := make(chan error)
 	go func() {
-		// The parent whose death stops the server is this thread, so it must stay.
+		// Linux stops the server when the thread that started it ends, so this thread must stay.
 		runtime.LockOSThread()
 		defer runtime.UnlockOSThread()
 		defer close(p.exited)
 		err := p.cmd.Start()
-		if started <- err; err == nil {
+		started <- err
+		if err == nil {
 			_ = p.cmd.Wait()
 		}
 	}()
@@ -121,7 +129,7 @@ func (s *Server) launch(ctx context.Context) (*process, error) {
 }
 
 func (s *Server) awaitReady(ctx context.Context, p *process) error {
-	ctx, cancel := context.WithTimeout(ctx, startPatience)
+	ctx, cancel := context.WithTimeout(ctx, startTimeout)
 	defer cancel()
 	for {
 		conn, err := pgconn.Connect(ctx, s.URL())
@@ -131,10 +139,11 @@ func (s *Server) awaitReady(ctx context.Context, p *process) error {
 		select {
 		case <-p.exited:
 			text, _ := os.ReadFile(s.logPath())
-			return fmt.Errorf("PostgreSQL stopped while starting. The end of %s:\n%s", s.logPath(), lastLines(string(text)))
+			return fmt.Errorf("PostgreSQL stopped while starting. The end of %s:\n%s", s.logPath(),
+				lastLines(string(text)))
 		case <-ctx.Done():
 			return fmt.Errorf("wait for PostgreSQL: %w", err)
-		case <-time.After(pollEvery):
+		case <-time.After(pollInterval):
 		}
 	}
 }
@@ -144,15 +153,15 @@ func (p *process) shutDown() {
 	_ = p.cmd.Process.Signal(syscall.SIGINT)
 	select {
 	case <-p.exited:
-	case <-time.After(stopPatience):
+	case <-time.After(stopTimeout):
 		_ = p.cmd.Process.Signal(syscall.SIGQUIT)
 		<-p.exited
 	}
 }
 
-// openLog refuses a link: as root we write in a folder that another user owns.
+// openLog refuses a symbolic link, because as root we write in a folder that another user owns.
 func (s *Server) openLog() (*os.File, error) {
-	if info, err := os.Lstat(s.logPath()); err == nil && info.Size() > longestLog {
+	if info, err := os.Lstat(s.logPath()); err == nil && info.Size() > maxLogSize {
 		_ = os.Rename(s.logPath(), s.logPath()+".old")
 	}
 	return os.OpenFile(s.logPath(), os.O_CREATE|os.O_WRONLY|os.O_APPEND|syscall.O_NOFOLLOW, 0o644)

@@ -6,5 +6,5 @@ import "syscall"
 
 const inheritedHome = ""
 
-// stopWithParent has no means here. A server that outlives us is stopped by the next start.
+// stopWithParent does nothing on this system. The next start stops a server that was left running.
 func stopWithParent(*syscall.SysProcAttr) {}

@@ -13,7 +13,7 @@ func Find(ctx context.Context, dataDir string) (url string, err error) {
 	if _, err := os.Stat(filepath.Join(s.clusterDir(), "PG_VERSION")); err != nil {
 		return "", err
 	}
-	if running := s.readPIDFile(); running.pid > 0 && running.answers(ctx) {
+	if running := s.readPIDFile(); running.pid > 0 && running.acceptsConnections(ctx) {
 		return socketURL(running.socketDir), nil
 	}
 	return "", nil

@@ -37,7 +37,7 @@ type Sender interface {
 // ErrUndeliverable marks a refusal that trying again will not change.
 var ErrUndeliverable = errors.New("the recipient was refused")
 
-// Outbox stands in for a mail server: each message becomes a .eml file in Dir.
+// Outbox replaces a mail server: each message becomes a .eml file in Dir.
 type Outbox struct {
 	Dir  string
 	From netmail.Address

@@ -22,28 +22,33 @@ type SMTP struct {
 
 // NewSMTP reads smtp://user:password@host:587 or smtps://user:password@host:465.
 //
-// smtp:// upgrades with STARTTLS, and insists on it before sending a password.
-// A server on this machine, or ?tls=off, is spoken to in the clear.
+// smtp:// upgrades with STARTTLS, and requires it before sending a password.
+// A server on this machine, or one with ?tls=off, is used without encryption.
 func NewSMTP(rawURL string, from netmail.Address) (*SMTP, error) {
 	server, err := url.Parse(rawURL)
 	if err != nil || server.Hostname() == "" || (server.Scheme != "smtp" && server.Scheme != "smtps") {
 		// The parser's message would quote the password.
-		return nil, errors.New("use smtp://user:password@host:587 or smtps://user:password@host:465, with special characters percent-encoded")
+		return nil, errors.New(
+			"use smtp://user:password@host:587 or smtps://user:password@host:465, " +
+				"with special characters percent-encoded")
 	}
 	port := map[string]int{"smtp": 587, "smtps": 465}[server.Scheme]
 	if server.Port() != "" {
-		if port, err = strconv.Atoi(server.Port()); err != nil || port < 1 || port > 65535 {
+		port, err = strconv.Atoi(server.Port())
+		if err != nil || port < 1 || port > 65535 {
 			return nil, errors.New("the port must be from 1 to 65535")
 		}
 	}
 
 	options := []gomail.Option{gomail.WithTimeout(20 * time.Second), gomail.WithPort(port), gomail.WithoutNoop()}
 	auth := gomail.SMTPAuthAutoDiscover
-	switch host := server.Hostname(); {
+	host := server.Hostname()
+	switch {
 	case server.Scheme == "smtps":
 		options = append(options, gomail.WithSSL())
 	case server.Query().Get("tls") == "off" || host == "localhost" || net.ParseIP(host).IsLoopback():
-		options, auth = append(options, gomail.WithTLSPolicy(gomail.NoTLS)), gomail.SMTPAuthPlainNoEnc
+		options = append(options, gomail.WithTLSPolicy(gomail.NoTLS))
+		auth = gomail.SMTPAuthPlainNoEnc
 	case server.User == nil:
 		options = append(options, gomail.WithTLSPolicy(gomail.TLSOpportunistic))
 	default:
@@ -51,7 +56,8 @@ func NewSMTP(rawURL string, from netmail.Address) (*SMTP, error) {
 	}
 	if server.User != nil {
 		password, _ := server.User.Password()
-		options = append(options, gomail.WithSMTPAuth(auth), gomail.WithUsername(server.User.Username()), gomail.WithPassword(password))
+		options = append(options, gomail.WithSMTPAuth(auth), gomail.WithUsername(server.User.Username()),
+			gomail.WithPassword(password))
 	}
 	return &SMTP{from: from, host: server.Hostname(), options: options}, nil
 }
@@ -89,10 +95,11 @@ func (s *SMTP) Probe(ctx context.Context) error {
 	return client.Close()
 }
 
-// refusesRecipient tells a bad mailbox from a refusal to relay (5.7.x) or a
-// demand to sign in (530), which the operator can mend and so are retried.
+// refusesRecipient reports whether the mailbox is bad. A refusal to relay (5.7.x) and
+// a demand to sign in (530) do not count: the operator can fix those, so they are retried.
 func refusesRecipient(refusal *gomail.SendError) bool {
-	code, status := refusal.ErrorCode(), refusal.EnhancedStatusCode()
+	code := refusal.ErrorCode()
+	status := refusal.EnhancedStatusCode()
 	isPolicy := len(status) > 3 && status[:4] == "5.7."
 	return refusal.Reason == gomail.ErrSMTPRcptTo && code >= 550 && code <= 553 && !isPolicy
 }

@@ -16,15 +16,15 @@ import (
 	"golang.org/x/oauth2"
 )
 
-// Token is what a consent yields. It is stored sealed, as JSON.
+// Token is the access token and refresh token from a consent. It is stored encrypted, as JSON.
 type Token struct {
 	Access  string `json:"access"`
 	Refresh string `json:"refresh,omitempty"`
 }
 
-// The refusals of a token endpoint. Any other error is worth trying again.
+// The errors for a token endpoint's refusals. Any other error is worth a retry.
 var (
-	// ErrGrantRefused means that the code or refresh token is no good.
+	// ErrGrantRefused means that the code or refresh token is not valid.
 	ErrGrantRefused = errors.New("the platform refused the authorisation")
 	// ErrAppRefused means that the app's own credentials or callback URL are wrong.
 	ErrAppRefused = errors.New("the platform refused the app's client id, client secret or callback URL")
@@ -36,7 +36,7 @@ type Client struct {
 	// Params are added to the authorisation URL.
 	Params url.Values
 	PKCE   bool
-	// JSONBody is for a token endpoint that takes no form.
+	// JSONBody is for a token endpoint that takes JSON instead of a form.
 	JSONBody bool
 	// UserAgent is sent to the token endpoint.
 	UserAgent string
@@ -73,7 +73,7 @@ func (c Client) ExchangeCode(ctx context.Context, code, verifier string) (Reply,
 	if c.PKCE {
 		options = append(options, oauth2.VerifierOption(verifier))
 	}
-	return reply(c.Exchange(c.withClient(ctx), code, options...))
+	return toReply(c.Exchange(c.withClient(ctx), code, options...))
 }
 
 // Renew trades a refresh token for a new pair. The old pair stops working, so
@@ -82,7 +82,7 @@ func (c Client) Renew(ctx context.Context, token Token) (Token, error) {
 	if token.Refresh == "" {
 		return Token{}, ErrGrantRefused
 	}
-	renewed, err := reply(c.TokenSource(c.withClient(ctx), &oauth2.Token{RefreshToken: token.Refresh}).Token())
+	renewed, err := toReply(c.TokenSource(c.withClient(ctx), &oauth2.Token{RefreshToken: token.Refresh}).Token())
 	return renewed.Token, err
 }
 
@@ -95,7 +95,7 @@ func (c Client) CheckSecret(ctx context.Context) error {
 	return nil
 }
 
-func reply(token *oauth2.Token, err error) (Reply, error) {
+func toReply(token *oauth2.Token, err error) (Reply, error) {
 	if err == nil {
 		return Reply{Token{Access: token.AccessToken, Refresh: token.RefreshToken}, token}, nil
 	}
@@ -103,8 +103,9 @@ func reply(token *oauth2.Token, err error) (Reply, error) {
 	if !ok {
 		return Reply{}, fmt.Errorf("reach the token endpoint: %w", err)
 	}
-	// GitHub sends its refusals with a 200, so the code comes before the status.
-	switch status := refusal.Response.StatusCode; {
+	// GitHub sends its errors with status 200, so the error code is checked as well as the status.
+	status := refusal.Response.StatusCode
+	switch {
 	case status == http.StatusTooManyRequests || status >= http.StatusInternalServerError:
 		return Reply{}, fmt.Errorf("the token endpoint answered %d", status)
 	case status == http.StatusUnauthorized, status == http.StatusNotFound, refusal.ErrorCode == "invalid_client",
@@ -116,7 +117,8 @@ func reply(token *oauth2.Token, err error) (Reply, error) {
 }
 
 func (c Client) withClient(ctx context.Context) context.Context {
-	return context.WithValue(ctx, oauth2.HTTPClient, &http.Client{Transport: tokenTransport{c}, Timeout: 15 * time.Second})
+	client := &http.Client{Transport: tokenTransport{c}, Timeout: 15 * time.Second}
+	return context.WithValue(ctx, oauth2.HTTPClient, client)
 }
 
 // tokenTransport adapts the library's request to what a platform wants.
@@ -140,7 +142,9 @@ func (t tokenTransport) RoundTrip(request *http.Request) (*http.Response, error)
 		if err != nil {
 			return nil, err
 		}
-		request.Body, request.GetBody, request.ContentLength = io.NopCloser(bytes.NewReader(body)), nil, int64(len(body))
+		request.Body = io.NopCloser(bytes.NewReader(body))
+		request.GetBody = nil
+		request.ContentLength = int64(len(body))
 		request.Header.Set("Content-Type", "application/json")
 	}
 	return http.DefaultTransport.RoundTrip(request)

@@ -18,12 +18,12 @@ const (
 	passwordCosts     = "m=%d,t=%d,p=1"
 )
 
-// hashing bounds the memory that a flood of sign-ins can take.
-var hashing = make(chan struct{}, 2)
+// hashSlots limits concurrent hashes, and so the memory that a flood of sign-ins can take.
+var hashSlots = make(chan struct{}, 2)
 
 func argon(password string, salt []byte, memory, passes uint32) string {
-	hashing <- struct{}{}
-	defer func() { <-hashing }()
+	hashSlots <- struct{}{}
+	defer func() { <-hashSlots }()
 	key := argon2.IDKey([]byte(norm.NFKC.String(password)), salt, passes, memory, 1, 32)
 	encode := base64.RawStdEncoding.EncodeToString
 	return fmt.Sprintf("$argon2id$v=19$"+passwordCosts+"$%s$%s", memory, passes, encode(salt), encode(key))

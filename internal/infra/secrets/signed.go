@@ -20,20 +20,21 @@ const signatureBytes = 16
 // Sign returns a URL-safe token that carries ids until it expires. The ids are
 // readable by whoever holds it, and must not contain a dot.
 func (k *Keyring) Sign(purpose Purpose, expires time.Time, ids ...string) string {
-	claim := strings.Join(ids, ".") + "." + strconv.FormatInt(expires.Unix(), 36)
-	return claim + "." + k.signature(purpose, claim)
+	payload := strings.Join(ids, ".") + "." + strconv.FormatInt(expires.Unix(), 36)
+	return payload + "." + k.signature(purpose, payload)
 }
 
 // Verify reads a token into ids, which must be as many as were signed. They are
-// also filled in with [ErrExpired], so the caller can offer a way on.
+// also filled in with [ErrExpired], so the caller can offer a new link.
 func (k *Keyring) Verify(purpose Purpose, token string, now time.Time, ids ...*string) error {
 	parts := strings.SplitN(token, ".", len(ids)+2)
 	if len(parts) != len(ids)+2 {
 		return ErrForged
 	}
-	claim, signature := strings.Join(parts[:len(ids)+1], "."), parts[len(ids)+1]
+	payload := strings.Join(parts[:len(ids)+1], ".")
+	signature := parts[len(ids)+1]
 	expires, err := strconv.ParseInt(parts[len(ids)], 36, 64)
-	if err != nil || !hmac.Equal([]byte(signature), []byte(k.signature(purpose, claim))) {
+	if err != nil || !hmac.Equal([]byte(signature), []byte(k.signature(purpose, payload))) {
 		return ErrForged
 	}
 	for i, id := range ids {
@@ -45,6 +46,6 @@ func (k *Keyring) Verify(purpose Purpose, token string, now time.Time, ids ...*s
 	return nil
 }
 
-func (k *Keyring) signature(purpose Purpose, claim string) string {
-	return base64.RawURLEncoding.EncodeToString(k.MAC(purpose, claim)[:signatureBytes])
+func (k *Keyring) signature(purpose Purpose, payload string) string {
+	return base64.RawURLEncoding.EncodeToString(k.MAC(purpose, payload)[:signatureBytes])
 }

@@ -11,16 +11,16 @@ import (
 // titleLines is how many lines may stand above the heading of a list.
 const titleLines = 10
 
-const ifMeant = " If it is meant as it is, paste it instead."
+const pasteHint = " If it is meant as it is, paste it instead."
 
 var rounded = regexp.MustCompile(`^\d[.,]\d+[Ee]\+\d+$`)
 
 // IsRounded reports whether a spreadsheet has taken a long code for a number, and lost digits of it.
 func IsRounded(cell string) bool { return rounded.MatchString(cell) }
 
-// ReadList returns every line of a file that has one code on each. A line that
-// folds to one of the headings comes back blank, as does a title above the
-// first. Any other line that may be no code is refused.
+// ReadList returns every line of a file that has one code on each line. A line
+// whose [Fold] form is one of the headings is returned blank, and so is a title
+// above the first heading. Any other line that may not be a code is refused.
 func ReadList(file io.Reader, headings ...string) ([]string, error) {
 	text, err := decode(file)
 	if err != nil {
@@ -30,30 +30,37 @@ func ReadList(file io.Reader, headings ...string) ([]string, error) {
 	if err != nil {
 		return nil, err
 	}
-	lines, headed, wide := strings.Split(strings.TrimRight(string(all), "\n"), "\n"), false, 0
+	lines := strings.Split(strings.TrimRight(string(all), "\n"), "\n")
+	hasHeading := false
+	firstWideLine := 0
 	for i, line := range lines {
 		value, readable, several := listValue(line)
 		switch {
 		case !readable:
 			return nil, refuse("Line %d is neither UTF-8 nor Windows-1252. "+saveAsUTF8, i+1)
 		case !several && slices.Contains(headings, Fold(value)):
-			if !headed && i <= titleLines && !slices.ContainsFunc(lines[:i], isCode) {
+			if !hasHeading && i <= titleLines && !slices.ContainsFunc(lines[:i], isCode) {
 				clear(lines[:i])
-				wide = 0
+				firstWideLine = 0
 			}
-			value, headed = "", true
-		case several && wide == 0:
-			wide = i + 1
+			value = ""
+			hasHeading = true
+		case several && firstWideLine == 0:
+			firstWideLine = i + 1
 		case IsRounded(value):
-			return nil, refuse("Line %d: A spreadsheet has rounded this as if it were a number. Export it again, with the column as text.", i+1)
+			return nil, refuse(
+				"Line %d: A spreadsheet has rounded this as if it were a number. "+
+					"Export it again, with the column as text.",
+				i+1)
 		}
 		lines[i] = value
 	}
-	if wide > 0 {
-		return nil, refuse("Line %d has several columns. Keep only the one with the values."+ifMeant, wide)
+	if firstWideLine > 0 {
+		return nil, refuse("Line %d has several columns. Keep only the one with the values."+pasteHint, firstWideLine)
 	}
-	if i := oddOneOut(lines); i >= 0 {
-		return nil, refuse("Line %d, “%.40s”, is unlike the others. Remove it if it is a heading or a note."+ifMeant, i+1, lines[i])
+	if i := findNonCode(lines); i >= 0 {
+		return nil, refuse("Line %d, “%.40s”, is unlike the others. Remove it if it is a heading or a note."+pasteHint,
+			i+1, lines[i])
 	}
 	return lines, nil
 }
@@ -75,13 +82,16 @@ func isCode(value string) bool {
 	return strings.ContainsFunc(value, unicode.IsDigit) && !hasSpace(value)
 }
 
-// oddOneOut finds a line that is words among codes, or returns -1. A code can
-// lack digits by chance, so one that is as long as another code passes.
-func oddOneOut(lines []string) int {
-	codeLengths, codes, others := map[int]bool{}, 0, 0
+// findNonCode returns the index of a line of words among codes, or -1. A code can
+// have no digits by chance, so a line that is as long as another code is accepted.
+func findNonCode(lines []string) int {
+	codeLengths := map[int]bool{}
+	codes := 0
+	others := 0
 	for _, line := range lines {
 		if isCode(line) {
-			codeLengths[len(line)], codes = true, codes+1
+			codeLengths[len(line)] = true
+			codes++
 		} else if line != "" {
 			others++
 		}

@@ -44,8 +44,8 @@ type Reader struct {
 	csv      *csv.Reader
 	limit    *rowLimit
 	headings []string
-	// places has the position in the file of each column, or -1.
-	places []int
+	// positions has the index in the file of each column, or -1.
+	positions []int
 	// skipped counts the lines above the header.
 	skipped int
 }
@@ -61,7 +61,8 @@ func NewReader(file io.Reader, columns []Column) (*Reader, error) {
 	if err != nil && !errors.Is(err, io.EOF) {
 		return nil, err
 	}
-	r, offset := &Reader{}, 0
+	r := &Reader{}
+	offset := 0
 	for line := range bytes.Lines(start) {
 		if separator := findSeparator(line, columns); separator != 0 {
 			_, _ = buffered.Discard(offset)
@@ -69,7 +70,8 @@ func NewReader(file io.Reader, columns []Column) (*Reader, error) {
 			r.csv = newCSV(r.limit, separator)
 			return r, r.readHeader(columns)
 		}
-		r.skipped, offset = r.skipped+1, offset+len(line)
+		r.skipped++
+		offset += len(line)
 	}
 	if len(bytes.TrimSpace(start)) == 0 {
 		return nil, refuse("The file is empty.")
@@ -79,7 +81,10 @@ func NewReader(file io.Reader, columns []Column) (*Reader, error) {
 
 func newCSV(text io.Reader, separator rune) *csv.Reader {
 	r := csv.NewReader(text)
-	r.Comma, r.FieldsPerRecord, r.LazyQuotes, r.TrimLeadingSpace = separator, -1, true, separator != '\t'
+	r.Comma = separator
+	r.FieldsPerRecord = -1
+	r.LazyQuotes = true
+	r.TrimLeadingSpace = separator != '\t'
 	return r
 }
 
@@ -90,45 +95,49 @@ func findSeparator(line []byte, columns []Column) (best rune) {
 	for _, separator := range separators {
 		cells, _ := newCSV(bytes.NewReader(line), separator).Read()
 		if len(cells) > most && len(columns[0].find(cells)) > 0 {
-			best, most = separator, len(cells)
+			best = separator
+			most = len(cells)
 		}
 	}
 	return best
 }
 
 // find returns the positions of the headings that mean the column.
-func (c Column) find(headings []string) (places []int) {
+func (c Column) find(headings []string) (positions []int) {
 	for _, names := range [][]string{{Fold(c.Name)}, c.Aliases} {
 		for i, heading := range headings {
 			if !strings.Contains(heading, "@") && slices.Contains(names, Fold(heading)) {
-				places = append(places, i)
+				positions = append(positions, i)
 			}
 		}
-		if len(places) > 0 {
+		if len(positions) > 0 {
 			break
 		}
 	}
-	return places
+	return positions
 }
 
 func (r *Reader) readHeader(columns []Column) (err error) {
-	if r.headings, err = r.csv.Read(); err != nil {
+	r.headings, err = r.csv.Read()
+	if err != nil {
 		return err
 	}
 	for i, heading := range r.headings {
-		if r.headings[i], _ = cleanCell(heading); r.swallowedRows(heading) {
+		r.headings[i], _ = cleanCell(heading)
+		if r.containsRows(heading) {
 			return refuse("Line %d: %s", r.skipped+1, unclosedQuote)
 		}
 	}
 	for _, column := range columns {
-		places := append(column.find(r.headings), -1)
-		if len(places) > 2 {
-			return refuse("The columns “%.50s” and “%.50s” both mean %s. Remove one.", r.headings[places[0]], r.headings[places[1]], column.Name)
+		positions := append(column.find(r.headings), -1)
+		if len(positions) > 2 {
+			return refuse("The columns “%.50s” and “%.50s” both mean %s. Remove one.", r.headings[positions[0]],
+				r.headings[positions[1]], column.Name)
 		}
-		r.places = append(r.places, places[0])
+		r.positions = append(r.positions, positions[0])
 	}
 	for i, heading := range r.headings {
-		if heading != "" && !slices.Contains(r.places, i) {
+		if heading != "" && !slices.Contains(r.positions, i) {
 			r.Ignored = append(r.Ignored, heading)
 		}
 	}
@@ -144,20 +153,24 @@ func (r *Reader) Next() (Row, error) {
 		}
 		r.limit.left = maxRowSize
 		line, _ := r.csv.FieldPos(0)
-		row, empty := Row{Line: r.skipped + line, Cells: make([]string, len(r.places))}, true
+		row := Row{Line: r.skipped + line, Cells: make([]string, len(r.positions))}
+		empty := true
 		for i, cell := range cells {
 			text, readable := cleanCell(cell)
-			cells[i], empty = text, empty && text == ""
-			column := slices.Index(r.places, i)
+			cells[i] = text
+			empty = empty && text == ""
+			column := slices.Index(r.positions, i)
 			switch {
-			case r.swallowedRows(text):
+			case r.containsRows(text):
 				return Row{}, refuse("Line %d: %s", row.Line, unclosedQuote)
 			case column >= 0 && !readable:
 				row.Problem = "The text is neither UTF-8 nor Windows-1252. " + saveAsUTF8
 			case column >= 0:
 				row.Cells[column] = text
 			case i >= len(r.headings) && text != "":
-				row.Problem = fmt.Sprintf("This row has more cells than the header’s %d. Put quotes around a value that contains %q.", len(r.headings), r.csv.Comma)
+				row.Problem = fmt.Sprintf(
+					"This row has more cells than the header’s %d. Put quotes around a value that contains %q.",
+					len(r.headings), r.csv.Comma)
 			}
 		}
 		if !empty && !slices.Equal(cells, r.headings) {
@@ -168,9 +181,9 @@ func (r *Reader) Next() (Row, error) {
 
 const unclosedQuote = "A quotation mark is opened and not closed, so the rows after it cannot be told apart."
 
-// swallowedRows reports whether a cell has a further line that looks like a row
-// with an address in it. Quotes are read leniently, so nothing else would notice.
-func (r *Reader) swallowedRows(cell string) bool {
+// containsRows reports whether a cell has a further line that looks like a row with
+// an address in it. Quotes are read leniently, so no other check finds an unclosed one.
+func (r *Reader) containsRows(cell string) bool {
 	_, rest, _ := strings.Cut(cell, "\n")
 	for line := range strings.Lines(rest) {
 		if strings.Contains(line, "@") && strings.Count(line, string(r.csv.Comma)) >= len(r.headings)-1 {

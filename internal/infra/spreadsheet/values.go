@@ -10,7 +10,7 @@ import (
 	"golang.org/x/text/unicode/norm"
 )
 
-// DateOrder settles dates such as 01/02/2030. Without one they are refused.
+// DateOrder says how to read dates such as 01/02/2030. Without one they are refused.
 type DateOrder string
 
 // The orders.
@@ -29,7 +29,8 @@ func badValue(text, format string, args ...any) error {
 }
 
 var (
-	clockPart   = regexp.MustCompile(`(?i)(?:T|,? (?:at )?)(\d{1,2}):(\d\d)(?::(\d\d)(?:[.,](\d{1,9}))?)? ?([ap]m)? ?(?:Z|UTC|GMT)? ?(?:([+-])(\d\d?):?(\d\d)?)?(?: UTC)?$`)
+	clockPart = regexp.MustCompile(`(?i)(?:T|,? (?:at )?)(\d{1,2}):(\d\d)(?::(\d\d)(?:[.,](\d{1,9}))?)? ?([ap]m)? ?` +
+		`(?:Z|UTC|GMT)? ?(?:([+-])(\d\d?):?(\d\d)?)?(?: UTC)?$`)
 	weekday     = regexp.MustCompile(`(?i)^(mon|tue|wed|thu|fri|sat|sun)[a-z]*,? `)
 	ordinal     = regexp.MustCompile(`(?i)(\d)(st|nd|rd|th)\b`)
 	compactDate = regexp.MustCompile(`^((?:19|2\d)\d\d)(\d\d)(\d\d)$`)
@@ -45,12 +46,15 @@ func ParseTime(text string, order DateOrder) (time.Time, error) {
 		return time.Unix(int64(number(match[1])), 0).UTC(), nil
 	}
 	if serialDate.MatchString(date) {
-		return time.Time{}, badValue(text, "is not a date, but may be a spreadsheet’s count of days. Format the column as a date and save the file again.")
+		return time.Time{}, badValue(text,
+			"is not a date, but may be a spreadsheet’s count of days. "+
+				"Format the column as a date and save the file again.")
 	}
 	sinceMidnight := 24*time.Hour - time.Second
 	if match := clockPart.FindStringSubmatch(date); match != nil {
 		var ok bool
-		if sinceMidnight, ok = readClock(match); !ok {
+		sinceMidnight, ok = readClock(match)
+		if !ok {
 			return time.Time{}, badValue(text, "has a time of day that does not exist.")
 		}
 		date = strings.TrimSuffix(date, match[0])
@@ -61,7 +65,9 @@ func ParseTime(text string, order DateOrder) (time.Time, error) {
 		return time.Time{}, badValue(text, "is not a date. Write it like 2030-12-31.")
 	}
 
-	day, month, year := parts[0], parts[1], parts[2]
+	day := parts[0]
+	month := parts[1]
+	year := parts[2]
 	switch {
 	case len(day) == 4 && monthNamed(day) == 0:
 		year, day = day, year
@@ -71,10 +77,14 @@ func ParseTime(text string, order DateOrder) (time.Time, error) {
 	case monthNamed(day) > 0, order == MonthFirst, order == "" && number(month) > 12:
 		day, month = month, day
 	case order == "" && number(day) <= 12 && number(day) != number(month) && min(number(day), number(month)) > 0:
-		return time.Time{}, badValue(text, "is ambiguous: it could be %d %s or %d %s. Write it like 2030-12-31, or set the date order to day first (dmy) or month first (mdy).",
+		return time.Time{}, badValue(text,
+			"is ambiguous: it could be %d %s or %d %s. "+
+				"Write it like 2030-12-31, or set the date order to day first (dmy) or month first (mdy).",
 			number(day), time.Month(number(month)), number(month), time.Month(number(day)))
 	}
-	y, m, d := number(year), max(number(month), monthNamed(month)), number(day)
+	y := number(year)
+	m := max(number(month), monthNamed(month))
+	d := number(day)
 	midnight := time.Date(y, time.Month(m), d, 0, 0, 0, 0, time.UTC)
 	at := midnight.Add(sinceMidnight)
 	if midnight.Day() != d || int(midnight.Month()) != m || y < 1971 || at.Year() > 9999 {
@@ -85,8 +95,12 @@ func ParseTime(text string, order DateOrder) (time.Time, error) {
 
 // readClock returns the time in UTC since the midnight of the date as written.
 func readClock(match []string) (_ time.Duration, ok bool) {
-	hour, minute, second, half := number(match[1]), number(match[2]), number(match[3]), strings.ToLower(match[5])
-	ok = hour < 24 && minute < 60 && second < 60 && (half == "" || hour <= 12) && number(match[7]) < 24 && number(match[8]) < 60
+	hour := number(match[1])
+	minute := number(match[2])
+	second := number(match[3])
+	half := strings.ToLower(match[5])
+	validOffset := number(match[7]) < 24 && number(match[8]) < 60
+	ok = hour < 24 && minute < 60 && second < 60 && (half == "" || hour <= 12) && validOffset
 	if half != "" {
 		hour %= 12
 	}
@@ -132,7 +146,8 @@ func ParseCount(text string) (int32, error) {
 		return 0, badValue(text, "is ambiguous: it could be %s or %[1]s000. Write only the digits.", text[:len(text)-4])
 	}
 	digits := zeroDecimals.ReplaceAllString(text, "")
-	if grouped.MatchString(digits) && (!strings.Contains(digits, ".") || digits != text || strings.Count(digits, ".") > 1) {
+	mayBeDecimal := digits == text && strings.Count(digits, ".") == 1
+	if grouped.MatchString(digits) && !mayBeDecimal {
 		digits = Fold(digits)
 	}
 	n, err := strconv.ParseInt(digits, 10, 32)

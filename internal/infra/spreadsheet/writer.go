@@ -10,7 +10,7 @@ import (
 // Writer writes CSV in which no cell is a formula. [Reader] gives the same values back.
 type Writer struct{ csv *csv.Writer }
 
-// NewWriter starts a table. Nothing reaches w until a few rows have gathered.
+// NewWriter starts a table. Rows are buffered before they are written to w.
 func NewWriter(w io.Writer, headings ...string) *Writer {
 	writer := &Writer{csv.NewWriter(w)}
 	writer.csv.UseCRLF = true
@@ -21,24 +21,25 @@ func NewWriter(w io.Writer, headings ...string) *Writer {
 
 // Write adds a row. A cell that a spreadsheet would run gets an apostrophe in front.
 func (w *Writer) Write(cells ...string) error {
-	guarded := make([]string, len(cells))
+	escaped := make([]string, len(cells))
 	for i, cell := range cells {
-		if guarded[i] = cell; needsGuard(cell) {
-			guarded[i] = "'" + cell
+		escaped[i] = cell
+		if needsEscape(cell) {
+			escaped[i] = "'" + cell
 		}
 	}
-	return w.csv.Write(guarded)
+	return w.csv.Write(escaped)
 }
 
-// Flush sends what has gathered.
+// Flush writes the buffered rows.
 func (w *Writer) Flush() error {
 	w.csv.Flush()
 	return w.csv.Error()
 }
 
-// needsGuard looks past apostrophes, so that a value that starts with one
-// cannot be mistaken for a guarded formula when it is read back.
-func needsGuard(cell string) bool {
+// needsEscape reports whether a spreadsheet could run the cell as a formula. It skips
+// leading apostrophes, so that such a value is not read back as an escaped formula.
+func needsEscape(cell string) bool {
 	rest := strings.TrimLeftFunc(cell, func(r rune) bool { return r == '\'' || unicode.IsSpace(r) })
 	return strings.IndexAny(rest, "=+-@＝＋－＠") == 0
 }

@@ -37,7 +37,14 @@ func New(provider domain.Provider, kind string, at time.Time, data Object) Hook 
 	h := Hook{Provider: provider, ID: "evt_" + rand.Text(), Type: kind, At: at}
 	switch provider {
 	case domain.ProviderStripe:
-		h.Body = Object{"id": h.ID, "object": "event", "type": kind, "created": at.Unix(), "livemode": true, "data": Object{"object": data}}
+		h.Body = Object{
+			"id":       h.ID,
+			"object":   "event",
+			"type":     kind,
+			"created":  at.Unix(),
+			"livemode": true,
+			"data":     Object{"object": data},
+		}
 	case domain.ProviderShopify:
 		h.Body = data
 	case domain.ProviderPaddle:
@@ -45,14 +52,17 @@ func New(provider domain.Provider, kind string, at time.Time, data Object) Hook 
 	case domain.ProviderLemonSqueezy:
 		data["updated_at"] = at
 		family, _, _ := strings.Cut(kind, "_")
-		h.Body = Object{"meta": Object{"event_name": kind}, "data": Object{"type": family + "s", "id": data["id"], "attributes": data}}
+		h.Body = Object{
+			"meta": Object{"event_name": kind},
+			"data": Object{"type": family + "s", "id": data["id"], "attributes": data},
+		}
 	default:
 		h.Body = Object{"type": kind, "timestamp": at, "data": data}
 	}
 	return h
 }
 
-// Sign returns the request of a delivery made at now.
+// Sign returns the headers and body of the webhook, as sent at now.
 func (h Hook) Sign(secret string, now time.Time) (http.Header, []byte) {
 	body, err := json.Marshal(h.Body)
 	if err != nil {
@@ -61,7 +71,8 @@ func (h Hook) Sign(secret string, now time.Time) (http.Header, []byte) {
 	if text, ok := h.Body.(string); ok {
 		body = []byte(text)
 	}
-	key, unix := []byte(secret), fmt.Sprint(now.Unix())
+	key := []byte(secret)
+	unix := fmt.Sprint(now.Unix())
 	mac := func(prefix string) []byte {
 		sum := hmac.New(sha256.New, key)
 		sum.Write(append([]byte(prefix), body...))

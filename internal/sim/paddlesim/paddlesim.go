@@ -17,14 +17,15 @@ const Key = "pdl_live_apikey_sample"
 // Server is one Paddle account.
 type Server struct {
 	URL string
-	// Outage is the status that every call is answered with, unless it is 0.
+	// Outage is the status of every response, unless it is 0.
 	Outage atomic.Int32
 	emails sync.Map
 }
 
 // Start serves an empty account until the test ends.
 func Start(t testing.TB) *Server {
-	s, routes := &Server{}, http.NewServeMux()
+	s := &Server{}
+	routes := http.NewServeMux()
 	routes.HandleFunc("GET /customers/{id}", s.customer)
 	server := httptest.NewServer(routes)
 	t.Cleanup(server.Close)
@@ -36,7 +37,8 @@ func Start(t testing.TB) *Server {
 func (s *Server) AddCustomer(id, email string) { s.emails.Store(id, email) }
 
 func (s *Server) customer(w http.ResponseWriter, r *http.Request) {
-	switch email, known := s.emails.Load(r.PathValue("id")); {
+	email, known := s.emails.Load(r.PathValue("id"))
+	switch {
 	case s.Outage.Load() != 0:
 		w.WriteHeader(int(s.Outage.Load()))
 	case r.Header.Get("Authorization") != "Bearer "+Key:
@@ -44,6 +46,8 @@ func (s *Server) customer(w http.ResponseWriter, r *http.Request) {
 	case !known:
 		w.WriteHeader(http.StatusNotFound)
 	default:
-		_ = json.NewEncoder(w).Encode(map[string]any{"data": map[string]any{"id": r.PathValue("id"), "email": email, "name": nil}})
+		_ = json.NewEncoder(w).Encode(map[string]any{
+			"data": map[string]any{"id": r.PathValue("id"), "email": email, "name": nil},
+		})
 	}
 }

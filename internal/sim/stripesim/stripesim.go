@@ -51,7 +51,7 @@ func (s *Server) Add(path string, objects ...Object) {
 	}
 }
 
-// Fail answers every call with a status from now on, or properly again with 0.
+// Fail makes every later call fail with a status. 0 ends that.
 func (s *Server) Fail(status int) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
@@ -61,18 +61,18 @@ func (s *Server) Fail(status int) {
 func (s *Server) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	status, answer := s.answer(r)
+	status, response := s.response(r)
 	if status != http.StatusOK {
-		answer = Object{"error": Object{"message": http.StatusText(status)}}
+		response = Object{"error": Object{"message": http.StatusText(status)}}
 	}
 	w.Header().Set("Content-Type", "application/json")
 	w.WriteHeader(status)
-	_ = json.NewEncoder(w).Encode(answer)
+	_ = json.NewEncoder(w).Encode(response)
 }
 
 var alwaysListed = []string{"/v1/events", "/v1/subscriptions", "/v1/subscription_items", "/v1/invoice_payments"}
 
-func (s *Server) answer(r *http.Request) (int, Object) {
+func (s *Server) response(r *http.Request) (int, Object) {
 	customerID, isCustomer := strings.CutPrefix(r.URL.Path, "/v1/customers/")
 	switch {
 	case s.outage != 0:

@@ -19,7 +19,7 @@ import (
 // Lifetime is how long someone has on the consent screen.
 const Lifetime = 30 * time.Minute
 
-// The ways that a return from a consent screen can come to nothing.
+// The errors of an OAuth callback.
 var (
 	ErrUnknownState = errors.New("the state is not one of ours")
 	ErrOtherBrowser = errors.New("the flow began in another browser")
@@ -49,7 +49,7 @@ func (f *Flows) Begin(ctx context.Context, app App, browser string, consent doma
 	return app.AuthURL(state, f.verifier(state)), nil
 }
 
-// Peek says what a state was made for, and uses nothing up.
+// Peek returns the consent that a state belongs to, and does not mark it as used.
 func (f *Flows) Peek(ctx context.Context, kind domain.IntegrationType, state string) (domain.Consent, error) {
 	consent, err := f.DB.GetConsent(ctx, secrets.HashToken(state))
 	if store.IsMissing(err) || (err == nil && consent.Type != kind) {
@@ -58,15 +58,17 @@ func (f *Flows) Peek(ctx context.Context, kind domain.IntegrationType, state str
 	return consent, err
 }
 
-// Consume uses up a consent, whose callback had that query. Another browser uses nothing up.
+// Consume marks a consent as used, and checks the query of its callback. A call
+// from another browser is refused and leaves the consent unused.
 func (f *Flows) Consume(ctx context.Context, consent domain.Consent, browser string, query url.Values) error {
 	if !hmac.Equal(consent.BrowserHash, secrets.HashToken(browser)) {
 		return ErrOtherBrowser
 	}
-	switch claimed, err := f.DB.UseConsent(ctx, consent.StateHash); {
+	updated, err := f.DB.UseConsent(ctx, consent.StateHash)
+	switch {
 	case err != nil:
 		return fmt.Errorf("use the consent: %w", err)
-	case claimed == 0:
+	case updated == 0:
 		return ErrReplayed
 	case !f.Now().Before(consent.ExpiresAt):
 		return ErrExpired
@@ -76,7 +78,7 @@ func (f *Flows) Consume(ctx context.Context, consent domain.Consent, browser str
 	return nil
 }
 
-// Exchange trades the code of a claimed callback for a token.
+// Exchange trades the code of a callback for a token. Call [Flows.Consume] first.
 func (f *Flows) Exchange(ctx context.Context, app App, query url.Values) (Reply, error) {
 	return app.ExchangeCode(ctx, query.Get("code"), f.verifier(query.Get("state")))
 }

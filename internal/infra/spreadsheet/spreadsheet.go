@@ -34,7 +34,8 @@ func decode(file io.Reader) (io.Reader, error) {
 		return nil, err
 	}
 	var decoder transform.Transformer = transform.Nop
-	switch mark := string(start); {
+	mark := string(start)
+	switch {
 	case mark == "PK\x03\x04", mark == "\xd0\xcf\x11\xe0", strings.HasPrefix(mark, "\x1f\x8b"):
 		return nil, refuse("This is a workbook or an archive, not a CSV file. " + saveAsUTF8)
 	case mark == "\xff\xfe\x00\x00", mark == "\x00\x00\xfe\xff":
@@ -73,7 +74,8 @@ func (l *lineEnds) Read(p []byte) (int, error) {
 // otherCodePage matches what text in another legacy encoding looks like when it
 // is read as Windows-1252: unassigned bytes, long runs of accents, and symbols
 // or capitals inside words.
-var otherCodePage = regexp.MustCompile(`[\x{80}-\x{9f}\x{fffd}]|[^\x00-\x7f]{4}|\p{Ll}[ŽŠŒŸ]|[ƒˆ˜‡†‰¤¦¨¬¯±¸¼½¾¿¥£¹³‚„‹›]\pL|\pL[ƒˆ˜‡†‰¤¦¨¬¯±¸¼½¾¿¥¹³‚„]`)
+var otherCodePage = regexp.MustCompile(`[\x{80}-\x{9f}\x{fffd}]|[^\x00-\x7f]{4}|\p{Ll}[ŽŠŒŸ]|` +
+	`[ƒˆ˜‡†‰¤¦¨¬¯±¸¼½¾¿¥£¹³‚„‹›]\pL|\pL[ƒˆ˜‡†‰¤¦¨¬¯±¸¼½¾¿¥¹³‚„]`)
 
 // cleanCell returns what a cell says. Text that is not UTF-8 is Windows-1252.
 // It reports false for text that is neither.
@@ -88,18 +90,19 @@ func cleanCell(cell string) (text string, readable bool) {
 	cell = strings.TrimFunc(cell, func(r rune) bool {
 		return unicode.IsSpace(r) || r == '\ufeff' || r == '\u200b' || r == '\x1a' || r == 0
 	})
-	if inner, ok := strings.CutPrefix(cell, `="`); ok && strings.Count(inner, `"`) == 1 && strings.HasSuffix(inner, `"`) {
-		// How exports keep a spreadsheet from reading digits as a number.
+	inner, isQuotedFormula := strings.CutPrefix(cell, `="`)
+	if isQuotedFormula && strings.Count(inner, `"`) == 1 && strings.HasSuffix(inner, `"`) {
+		// Exports write ="123" to keep a spreadsheet from reading the digits as a number.
 		return strings.TrimSuffix(inner, `"`), readable
 	}
-	if strings.HasPrefix(cell, "'") && needsGuard(cell) {
+	if strings.HasPrefix(cell, "'") && needsEscape(cell) {
 		cell = cell[1:]
 	}
 	return cell, readable
 }
 
-// Fold is the form in which headings and other set words are compared: lower
-// case, and letters and digits alone.
+// Fold returns the form in which headings and other keywords are compared: only
+// the letters and digits, in lower case.
 func Fold(heading string) string {
 	return strings.Map(func(r rune) rune {
 		if unicode.IsLetter(r) || unicode.IsDigit(r) {

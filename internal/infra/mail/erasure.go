@@ -16,7 +16,7 @@ import (
 )
 
 // EraseCustomerData deletes the messages that a business wrote to an erased customer.
-func (o Outbox) EraseCustomerData(ctx context.Context, traces domain.ErasedIdentifiers) error {
+func (o Outbox) EraseCustomerData(ctx context.Context, erased domain.ErasedIdentifiers) error {
 	entries, err := os.ReadDir(o.Dir)
 	if errors.Is(err, fs.ErrNotExist) {
 		return nil
@@ -28,7 +28,7 @@ func (o Outbox) EraseCustomerData(ctx context.Context, traces domain.ErasedIdent
 		if filepath.Ext(path) != ".eml" || entry.IsDir() {
 			continue
 		}
-		theirs, err := isFor(path, traces)
+		theirs, err := isAddressedTo(path, erased)
 		if theirs {
 			err = os.Remove(path)
 		}
@@ -42,9 +42,9 @@ func (o Outbox) EraseCustomerData(ctx context.Context, traces domain.ErasedIdent
 	return nil
 }
 
-// isFor tells a message's business by the link to the portal, which every
-// message to a customer has. So the same person's mail from another stays.
-func isFor(path string, traces domain.ErasedIdentifiers) (bool, error) {
+// isAddressedTo recognises a message's business by the portal link, which every message
+// to a customer has. So the same person's mail from another business is kept.
+func isAddressedTo(path string, erased domain.ErasedIdentifiers) (bool, error) {
 	file, err := os.Open(path)
 	if err != nil {
 		return false, err
@@ -54,10 +54,10 @@ func isFor(path string, traces domain.ErasedIdentifiers) (bool, error) {
 	if err != nil {
 		return false, nil
 	}
-	if to, err := netmail.ParseAddress(message.Header.Get("To")); err != nil || !traces.HasAddress(to.Address) {
+	if to, err := netmail.ParseAddress(message.Header.Get("To")); err != nil || !erased.HasAddress(to.Address) {
 		return false, nil
 	}
 	body, err := io.ReadAll(message.Body)
 	unwrapped := bytes.ReplaceAll(body, []byte("=\r\n"), nil)
-	return bytes.Contains(unwrapped, []byte(traces.BusinessID)), err
+	return bytes.Contains(unwrapped, []byte(erased.BusinessID)), err
 }

@@ -13,10 +13,10 @@ NODE_DEPS := internal/test/node/node_modules/.package-lock.json
 TESTFLAGS ?=
 PKG ?= ./...
 
-.PHONY: help bench build dev release test soak generate verify lint
+.PHONY: help bench build dev release test test-slow soak generate verify lint
 
 help: ## List the targets
-	@awk -F ':.*## ' '/^[a-z]+:.*## / { printf "  make %-10s %s\n", $$1, $$2 }' $(MAKEFILE_LIST)
+	@awk -F ':.*## ' '/^[a-z-]+:.*## / { printf "  make %-10s %s\n", $$1, $$2 }' $(MAKEFILE_LIST)
 
 build: ## Build bin/grantline
 	go build -o bin/grantline ./cmd/grantline
@@ -27,15 +27,21 @@ dev: $(AIR) ## Run the service, and rebuild it on every change
 release: ## Build static archives for Linux and macOS into dist/
 	scripts/release
 
-test: $(VERSITYGW) $(NODE_DEPS) ## Run every test, starting the servers that they need
-	PATH="$(dir $(VERSITYGW)):$$PATH" go test -timeout 40m $(TESTFLAGS) $(PKG)
+# The tests mostly wait on timers, so more of them run at once than there are cores.
+GO_TEST = PATH="$(dir $(VERSITYGW)):$$PATH" go run ./internal/test/withpostgres go test -timeout 20m -p 4 -parallel 4 $(TESTFLAGS)
+
+test: $(VERSITYGW) $(NODE_DEPS) ## Run the tests, starting the servers that they need
+	$(GO_TEST) $(PKG)
+
+test-slow: $(VERSITYGW) $(NODE_DEPS) ## Run the audit of every page, the short soak and the real time-outs
+	$(GO_TEST) -tags slow ./internal/test/e2e ./internal/test/soak ./internal/test/timeouts
 
 EVENTS ?= 100000
 KILLS ?= 50
 SEED ?= 1
 
 soak: $(VERSITYGW) ## Run the long test under faults. EVENTS, KILLS and SEED size it
-	PATH="$(dir $(VERSITYGW)):$$PATH" go test ./internal/test/soak -v -count=1 -timeout 12h -events $(EVENTS) -kills $(KILLS) -seed $(SEED) -resume 2m
+	PATH="$(dir $(VERSITYGW)):$$PATH" go test -tags slow ./internal/test/soak -v -count=1 -timeout 12h -events $(EVENTS) -kills $(KILLS) -seed $(SEED) -resume 2m
 
 bench: build ## Measure speed and memory. BENCHFLAGS=-help lists the options
 	go run ./internal/test/bench $(BENCHFLAGS)
@@ -55,7 +61,7 @@ GENERATED_SUMS = find store views -type f | sort | xargs cksum
 
 lint: $(GOLANGCI) $(NODE_DEPS) ## Run golangci-lint, go vet and oxlint
 	$(GOLANGCI) run --allow-parallel-runners $(PKG)
-	go vet $(PKG)
+	go vet -tags slow $(PKG)
 	internal/test/node/node_modules/.bin/oxlint --deny-warnings static/app.js internal/test/node
 
 $(TEMPL):

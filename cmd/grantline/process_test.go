@@ -49,6 +49,8 @@ type process struct {
 	t      *testing.T
 	url    string
 	exited chan struct{}
+	// expected holds texts of the failed jobs and errors that it may log. Any other fails the test.
+	expected []string
 
 	mu     sync.Mutex
 	output bytes.Buffer
@@ -83,7 +85,12 @@ func (p *process) launch() *process {
 		defer close(p.exited)
 		_ = p.Wait()
 	}()
-	p.t.Cleanup(func() { p.stop(syscall.SIGTERM) })
+	p.t.Cleanup(func() {
+		for _, line := range apptest.UnexpectedFailures(p.printed(), p.expected) {
+			p.t.Errorf("the program logged a failure that the test did not expect:\n%s", line)
+		}
+		p.stop(syscall.SIGTERM)
+	})
 	return p
 }
 

@@ -22,7 +22,7 @@ func serve(ctx context.Context, args []string) error {
 		debug.SetGCPercent(250)
 	}
 	logger := newLogger(cfg)
-	service, err := app.Start(ctx, cfg, logger, domain.SystemClock)
+	service, err := app.Start(ctx, cfg, app.Options{Logger: logger, Now: domain.SystemClock})
 	if err != nil {
 		return err
 	}

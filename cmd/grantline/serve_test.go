@@ -15,6 +15,7 @@ import (
 	"syscall"
 	"testing"
 
+	"github.com/grantline/grantline/internal/test/apptest"
 	"github.com/grantline/grantline/internal/test/testdb"
 )
 
@@ -76,6 +77,7 @@ func TestPrivateDatabaseSurvivesKillsAndGuardsItsFolder(t *testing.T) {
 	p.want("POST", "/products", `{"name": "First"}`, "First")
 	command(t, settings, "serve").ends(1, "already running", dataDir)
 
+	p.expected = []string{apptest.AnyFailure}
 	killed := postgresPID(dataDir)
 	if err := syscall.Kill(killed, syscall.SIGKILL); err != nil {
 		t.Fatal(err)
@@ -97,6 +99,7 @@ func TestPrivateDatabaseSurvivesKillsAndGuardsItsFolder(t *testing.T) {
 	p.want("GET", "/products", "", "Second")
 
 	// As in a power cut: neither gets to tidy up.
+	p.expected = []string{apptest.AnyFailure}
 	if err := syscall.Kill(postgresPID(dataDir), syscall.SIGKILL); err != nil {
 		t.Fatal(err)
 	}

@@ -84,6 +84,7 @@ func TestSelectionReachesOnlyWhatWasCounted(t *testing.T) {
 func TestLongBulkActionsGoOnFromWhereTheyWere(t *testing.T) {
 	t.Parallel()
 	env, ctx := apptest.Start(t), t.Context()
+	env.ExpectFailure("violates check constraint")
 	product := env.Product("Pro")
 	cart := apptest.Payment("pay_0", product, 1)
 	const purchases = 505

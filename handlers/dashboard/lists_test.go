@@ -11,6 +11,7 @@ import (
 func TestEveryListHasItsEmptyNoMatchAndErrorState(t *testing.T) {
 	t.Parallel()
 	env := apptest.Start(t)
+	env.ExpectFailure("does not exist")
 	owner := env.Merchant()
 	owner.Post("/dashboard/mode", "mode", "test")
 	env.Exec("DELETE FROM audit_entries")

@@ -14,7 +14,6 @@ import (
 	"github.com/grantline/grantline/internal/domain"
 	"github.com/grantline/grantline/internal/test/apptest"
 	"github.com/grantline/grantline/internal/test/contract"
-	"github.com/grantline/grantline/internal/test/testdb"
 	"github.com/grantline/grantline/store"
 )
 
@@ -201,8 +200,8 @@ func TestAnOutageNeverReadsAsNoAccess(t *testing.T) {
 	t.Parallel()
 	s := openShop(apptest.Start(t))
 	s.give(nil)
-	testdb.SetReachable(t, s.Config.DatabaseURL, false)
-	defer testdb.SetReachable(t, s.Config.DatabaseURL, true)
+	s.SetDatabaseReachable(false)
+	defer s.SetDatabaseReachable(true)
 	s.Call("GET", "/v1/entitlements/check?customer_id="+s.customer+"&product_id="+s.product, nil).Want(503)
 }
 

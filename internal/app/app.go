@@ -19,6 +19,7 @@ import (
 	"github.com/grantline/grantline/internal/domain"
 	"github.com/grantline/grantline/internal/jobs"
 	"github.com/grantline/grantline/internal/service/accounts"
+	"github.com/grantline/grantline/store"
 )
 
 // drainTimeout is how long requests in flight get to finish at a stop.
@@ -36,8 +37,22 @@ type App struct {
 	undo []func()
 }
 
+// Options is what the caller of [Start] chooses, beside the settings.
+type Options struct {
+	Logger *slog.Logger
+	Now    domain.Clock
+
+	// DB, if set, is used in place of the settings' database. It is already
+	// migrated, and the caller closes it. Tests reuse connections this way.
+	DB *store.DB
+	// DelayPeriodicJobs runs each periodic job after its first interval, and not
+	// at the start, where it could make its calls in the middle of a test.
+	DelayPeriodicJobs bool
+}
+
 // Start returns once the service answers requests. ctx bounds only the start.
-func Start(ctx context.Context, cfg config.Config, logger *slog.Logger, now domain.Clock) (_ *App, err error) {
+func Start(ctx context.Context, cfg config.Config, options Options) (_ *App, err error) {
+	logger := options.Logger
 	a := &App{}
 	defer func() {
 		if err != nil {
@@ -52,7 +67,7 @@ func Start(ctx context.Context, cfg config.Config, logger *slog.Logger, now doma
 	a.onStop(func() { _ = listener.Close() })
 	cfg.BaseURL = cfg.BaseURLFor(listener.Addr())
 
-	parts, err := a.openParts(ctx, cfg, logger, now)
+	parts, err := a.openParts(ctx, cfg, options)
 	if err != nil {
 		return nil, err
 	}
@@ -62,7 +77,7 @@ func Start(ctx context.Context, cfg config.Config, logger *slog.Logger, now doma
 		return nil, err
 	}
 
-	runner, err := jobs.NewRunner(a.DB, workers, logger)
+	runner, err := jobs.NewRunner(workers, logger, options.DelayPeriodicJobs)
 	if err == nil {
 		err = runner.Start(context.WithoutCancel(ctx))
 	}
@@ -90,7 +105,8 @@ func listen(ctx context.Context, variable, addr string) (net.Listener, error) {
 	listener, err := new(net.ListenConfig).Listen(ctx, "tcp", addr)
 	switch {
 	case errors.Is(err, syscall.EADDRINUSE):
-		return nil, fmt.Errorf("%s: something else is listening on %s: stop it, or set this to another port", variable, addr)
+		const remedy = "stop it, or set this to another port"
+		return nil, fmt.Errorf("%s: something else is listening on %s: %s", variable, addr, remedy)
 	case err != nil:
 		return nil, fmt.Errorf("%s: %w", variable, err)
 	}

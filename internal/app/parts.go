@@ -31,25 +31,35 @@ type parts struct {
 	outboxDir string
 }
 
-func (a *App) openParts(ctx context.Context, cfg config.Config, logger *slog.Logger, now domain.Clock) (p parts, err error) {
-	p = parts{cfg: cfg, logger: logger, now: now}
+func (a *App) openParts(ctx context.Context, cfg config.Config, options Options) (p parts, err error) {
+	p = parts{cfg: cfg, logger: options.Logger, now: options.Now, db: options.DB}
 	if err := makeDataDir(cfg); err != nil {
 		return p, err
 	}
-	if p.db, err = a.openDatabase(ctx, cfg, logger); err != nil {
+	if p.db == nil {
+		p.db, err = a.openDatabase(ctx, cfg, p.logger)
+		if err != nil {
+			return p, err
+		}
+	}
+	p.keyring, err = openKeyring(ctx, cfg, p.db)
+	if err != nil {
 		return p, err
 	}
-	if p.keyring, err = openKeyring(ctx, cfg, p.db); err != nil {
+	p.links = &links.Builder{Base: cfg.BaseURL, Keyring: p.keyring, Now: p.now}
+	p.files, err = openFiles(ctx, cfg, p.links)
+	if err != nil {
 		return p, err
 	}
-	p.links = &links.Builder{Base: cfg.BaseURL, Keyring: p.keyring, Now: now}
 
-	if p.files, err = openFiles(ctx, cfg, p.links); err != nil {
-		return p, err
+	p.outbox = mail.Outbox{Dir: filepath.Join(cfg.DataDir, "outbox"), From: cfg.MailFrom}
+	if cfg.SMTPURL == "" {
+		p.sender = p.outbox
+		p.outboxDir = p.outbox.Dir
+		return p, nil
 	}
-	if p.outbox = (mail.Outbox{Dir: filepath.Join(cfg.DataDir, "outbox"), From: cfg.MailFrom}); cfg.SMTPURL == "" {
-		p.sender, p.outboxDir = p.outbox, p.outbox.Dir
-	} else if p.sender, err = mail.NewSMTP(cfg.SMTPURL, cfg.MailFrom); err != nil {
+	p.sender, err = mail.NewSMTP(cfg.SMTPURL, cfg.MailFrom)
+	if err != nil {
 		return p, fmt.Errorf("GRANTLINE_SMTP_URL: %w", err)
 	}
 	return p, nil

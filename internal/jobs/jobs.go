@@ -15,7 +15,6 @@ import (
 	"github.com/riverqueue/river/rivertype"
 
 	"github.com/grantline/grantline/internal/jobs/queue"
-	"github.com/grantline/grantline/store"
 )
 
 const (
@@ -31,14 +30,16 @@ type Runner struct {
 	*Reclaimer
 }
 
-// NewRunner prepares the workers.
-func NewRunner(db *store.DB, services Services, logger *slog.Logger) (*Runner, error) {
+// NewRunner prepares the workers. Periodic jobs first run at the start, or with
+// delayPeriodic after one interval.
+func NewRunner(services Services, logger *slog.Logger, delayPeriodic bool) (*Runner, error) {
+	db := services.DB
 	reclaimer := newReclaimer(db, logger)
 	client, err := river.NewClient(riverpgxv5.New(db.Pool), &river.Config{
 		ID:           reclaimer.runner,
 		Middleware:   []rivertype.Middleware{reclaimer},
 		Workers:      services.workers(),
-		PeriodicJobs: schedule(),
+		PeriodicJobs: periodicJobs(!delayPeriodic),
 		Queues: map[string]river.QueueConfig{
 			queue.Default:   {MaxWorkers: 6},
 			queue.Platforms: {MaxWorkers: 4},

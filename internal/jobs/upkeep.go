@@ -10,8 +10,13 @@ import (
 	"github.com/grantline/grantline/internal/jobs/queue"
 )
 
-// schedule is all the periodic work.
-func schedule() []*river.PeriodicJob {
+// periodicJobs lists all the periodic work. A run that fails is not retried, and waits for its next turn.
+func periodicJobs(runOnStart bool) []*river.PeriodicJob {
+	every := func(interval time.Duration, job river.JobArgs) *river.PeriodicJob {
+		return river.NewPeriodicJob(river.PeriodicInterval(interval),
+			func() (river.JobArgs, *river.InsertOpts) { return job, &river.InsertOpts{MaxAttempts: 1} },
+			&river.PeriodicJobOpts{RunOnStart: runOnStart})
+	}
 	return []*river.PeriodicJob{
 		every(30*time.Second, queue.UpdateTotals{}),
 		every(15*time.Minute, queue.SendDigests{}),
@@ -43,11 +48,4 @@ func (s Services) tidy(ctx context.Context, _ *river.Job[queue.CleanUp]) error {
 		s.Transfer.Prune(ctx),
 		s.Catalog.PurgeUnusedFiles(ctx),
 	)
-}
-
-// every runs a job at start and then at an interval. One that fails waits for its next turn.
-func every(interval time.Duration, job river.JobArgs) *river.PeriodicJob {
-	return river.NewPeriodicJob(river.PeriodicInterval(interval),
-		func() (river.JobArgs, *river.InsertOpts) { return job, &river.InsertOpts{MaxAttempts: 1} },
-		&river.PeriodicJobOpts{RunOnStart: true})
 }

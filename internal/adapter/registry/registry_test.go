@@ -22,14 +22,17 @@ func folders[Member any](members []Member) (names []string) {
 }
 
 func TestEveryFolderIsRegistered(t *testing.T) {
-	for parent, registered := range map[string][]string{"delivery": folders(registry.KnownIntegrations), "sources": folders(registry.KnownProviders)} {
+	for parent, registered := range map[string][]string{
+		"integration": folders(registry.KnownIntegrations),
+		"provider":    folders(registry.KnownProviders),
+	} {
 		entries, err := os.ReadDir(filepath.Join("..", parent))
 		if err != nil {
 			t.Fatal(err)
 		}
 		for _, entry := range entries {
 			if entry.IsDir() && entry.Name() != "testdata" && !slices.Contains(registered, entry.Name()) {
-				t.Errorf("internal/%s/%s has no line in this package", parent, entry.Name())
+				t.Errorf("internal/adapter/%s/%s has no line in this package", parent, entry.Name())
 			}
 		}
 	}

@@ -62,7 +62,8 @@ func Start(ctx context.Context, settings map[string]string, logger *slog.Logger)
 			cfg.ServiceURLs[name] = s.World.Site.URL
 		}
 	}
-	if s.App, err = app.Start(ctx, cfg, logger, domain.SystemClock); err != nil {
+	s.App, err = app.Start(ctx, cfg, app.Options{Logger: logger, Now: domain.SystemClock})
+	if err != nil {
 		return nil, err
 	}
 	if err := s.seed(ctx); err != nil {

@@ -1,7 +1,6 @@
 package demo_test
 
 import (
-	"log/slog"
 	"os"
 	"path/filepath"
 	"testing"
@@ -9,6 +8,7 @@ import (
 	"github.com/grantline/grantline/internal/adapter/registry"
 	"github.com/grantline/grantline/internal/app/demo"
 	"github.com/grantline/grantline/internal/domain"
+	"github.com/grantline/grantline/internal/test/apptest"
 	"github.com/grantline/grantline/internal/test/testdb"
 	"github.com/grantline/grantline/store"
 )
@@ -17,7 +17,8 @@ func TestMain(m *testing.M) { testdb.Main(m) }
 
 func TestDemoHasEveryTypeAndStateAndLeavesNothing(t *testing.T) {
 	t.Setenv("GRANTLINE_SMTP_URL", "a setting of a real store, which would stop the start")
-	s, err := demo.Start(t.Context(), map[string]string{"GRANTLINE_ADDR": "127.0.0.1:0", "DATABASE_URL": testdb.New(t)}, slog.New(slog.DiscardHandler))
+	settings := map[string]string{"GRANTLINE_ADDR": "127.0.0.1:0", "DATABASE_URL": testdb.New(t)}
+	s, err := demo.Start(t.Context(), settings, apptest.NewLog(t).Logger())
 	if err != nil {
 		t.Fatal(err)
 	}

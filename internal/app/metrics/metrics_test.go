@@ -33,8 +33,8 @@ func TestMetricsTellOfUndeliveredGrantsAndOutages(t *testing.T) {
 	e.Call("POST", "/grants/"+waiting.ID+"/license-key", apptest.JSON{"key": "SAMPLE-KEY"}).Want(200)
 	scrape().WantText(oldest+"0\n", `grantline_due_jobs{queue="mail"}`)
 
-	testdb.SetReachable(t, e.Config.DatabaseURL, false)
-	defer testdb.SetReachable(t, e.Config.DatabaseURL, true)
+	e.SetDatabaseReachable(false)
+	defer e.SetDatabaseReachable(true)
 	if answer := scrape().WantText("grantline_database_up 0\n"); regexp.MustCompile("undelivered").Match(answer.Body) {
 		t.Errorf("an outage reads as nothing undelivered:\n%s", answer.Body)
 	}

@@ -145,6 +145,7 @@ a@example.com,Pro,ODD,,perhaps`, 6, 0, 1)
 
 func TestAnImportCarriesOnWhereItBrokeOffAndKeepsNoKeyInTheClear(t *testing.T) {
 	s := open(t)
+	s.ExpectFailure("violates check constraint")
 	s.Exec("ALTER TABLE customers ADD CONSTRAINT fault CHECK (email <> 'buyer510@example.com')")
 	id := s.Call("POST", "/imports", manyRows(520)).Want(http.StatusAccepted).String("id")
 	s.Eventually("the second batch to fail", func() bool { return s.Count("river_job WHERE kind = 'run_import' AND errors IS NOT NULL") > 0 })
@@ -188,6 +189,7 @@ func TestOneFileSentThriceAtOnceIsImportedOnce(t *testing.T) {
 
 func TestRowsThatAreNeverImportedDoNotStay(t *testing.T) {
 	s := open(t)
+	s.ExpectFailure("violates check constraint")
 	receive := func() string {
 		job, err := s.Transfer.Receive(t.Context(), s.Business.ID, importexport.File{Content: strings.NewReader(manyRows(3))})
 		s.Must(err)

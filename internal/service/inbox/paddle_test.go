@@ -76,6 +76,7 @@ func TestPaddleSubscriptionEndsWithoutWhatWasBoughtOutright(t *testing.T) {
 func TestPaddleKeyFindsTheBuyer(t *testing.T) {
 	api := paddlesim.Start(t)
 	s := open(serve(t, apptest.Settings{"GRANTLINE_PADDLE_URL": api.URL}), domain.ProviderPaddle)
+	s.ExpectFailure("Paddle answered 500")
 	api.AddCustomer("ctm_1", buyer)
 	s.send(paddleSale(nil, paddleItem(idA, 1, nil)))
 	s.wantLast(domain.OutcomeWaiting, "e-mail address is not known")

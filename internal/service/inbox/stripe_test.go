@@ -102,6 +102,7 @@ func (s shop) setKey(key string) {
 
 func TestStripeCheckoutWaitsForAWorkingKeyAndFollowsPages(t *testing.T) {
 	s, api := serveWithStripe(t)
+	s.ExpectFailure("Stripe answered 429")
 	api.Add("/v1/checkout/sessions/cs_1/line_items", stripeItem(idA, 2), stripeItem("103", 1), stripeItem(idB, 1))
 	s.Link(s.b, domain.ProviderStripe, idB, "price_103")
 
@@ -159,6 +160,7 @@ func TestStripeKeyFindsBuyerItemsAndDisputedSubscription(t *testing.T) {
 
 func TestStripeCatchUpBringsInSubscriptionsAndMissedEvents(t *testing.T) {
 	s, api := serveWithStripe(t)
+	s.ExpectFailure("Stripe answered 502")
 	subscription := func(n, status string) obj {
 		return with(stripeSubscription(status, stripeItem(idA, 1)), obj{"id": "sub_" + n, "customer": "cus_" + n})
 	}

@@ -100,13 +100,13 @@ func TestEachBadKeyHasItsReasonAndAnOutageIsNone(t *testing.T) {
 	s.public("activate", apptest.JSON{"license_key": expired.Key.Text, "name": "Laptop"}).Want(http.StatusForbidden).WantText("expired")
 
 	s.Drain()
-	testdb.SetReachable(t, s.Config.DatabaseURL, false)
+	s.SetDatabaseReachable(false)
 	for range 20 {
 		s.public("validate", apptest.JSON{"license_key": good.Key.Text}).Want(http.StatusServiceUnavailable)
 	}
 	s.CallWith("", "GET", "/readyz", nil).Want(http.StatusServiceUnavailable)
 	s.CallWith("", "GET", "/healthz", nil).Want(http.StatusOK)
-	testdb.SetReachable(t, s.Config.DatabaseURL, true)
+	s.SetDatabaseReachable(true)
 	s.wantVerdict(good.Key.Text, "")
 }
 

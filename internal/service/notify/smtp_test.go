@@ -21,6 +21,7 @@ func start(t *testing.T) (env *apptest.Env, server *apptest.MailServer, product 
 
 func TestMailWaitsForTheServerAndLeavesOutWhatEndedMeanwhile(t *testing.T) {
 	env, server, product := start(t)
+	env.ExpectFailure("dial failed")
 	server.Down.Store(true)
 	key := env.Buy(apptest.Buyer, "pay_1", product)[0].Key.Text
 	env.Buy("refunded@example.com", "pay_2", product)

@@ -12,6 +12,7 @@ import (
 
 func TestResendAfterAnOutageCarriesTheSameKey(t *testing.T) {
 	env, server, product := start(t)
+	env.ExpectFailure("dial failed")
 	server.Down.Store(true)
 	grant, merchant := env.Buy(apptest.Buyer, "pay_1", product)[0], env.Merchant()
 	env.Eventually("the attempt to fail", func() bool { return env.Count("mails WHERE last_error <> ''") == 1 })

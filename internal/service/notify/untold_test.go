@@ -11,6 +11,7 @@ import (
 func TestAHoldBeforeTheEmailWentOutOnlyPutsItOff(t *testing.T) {
 	server := apptest.StartMailServer(t)
 	env := apptest.Start(t, server.Settings)
+	env.ExpectFailure("dial failed")
 	product := env.Product("Pro", env.Entitlement(domain.TypeLicenseKey, "Key", `{}`))
 	become := func(status string) {
 		env.Event("subscription."+status, apptest.Subscription("sub_1", product, status, 1))

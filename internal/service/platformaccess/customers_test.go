@@ -10,6 +10,7 @@ import (
 
 func TestErasureWaitsForThePlatformAndThenForgetsTheAccount(t *testing.T) {
 	s := openShop(t, domain.TypeDiscord)
+	s.ExpectFailure("discord answered 502")
 	sub := s.subscribe(s.usual()).accept(sim.Ada)
 	s.edge.Before(func(sim.Call) sim.Fault { return sim.Outage })
 	s.Must(s.Lifecycle.EraseCustomer(t.Context(), s.Caller, sub.grant().CustomerID))

@@ -51,6 +51,7 @@ func TestAFaultOnAnyCallLosesNothingAndIsNeverDrift(t *testing.T) {
 		for _, fault := range []sim.Fault{sim.Throttled, sim.Outage, sim.LostRequest, sim.LostReply} {
 			t.Run(string(kind)+" "+fault.String(), func(t *testing.T) {
 				s := openShop(t, kind)
+				s.ExpectFailure("no answer from", "answered 502")
 				failed := s.failEachCallOnce(fault)
 				sub := s.subscribe(s.usual())
 				s.settle()
@@ -118,6 +119,7 @@ func TestRevokeThatRacesADeliveryLeavesNobodyWithAccess(t *testing.T) {
 
 func TestUnansweredGrantThatLandsAfterTheRemovalIsRemovedToo(t *testing.T) {
 	s := openShop(t, domain.TypeDiscord)
+	s.ExpectFailure("no answer from")
 	s.edge.Before(func(call sim.Call) sim.Fault {
 		if call.Method == http.MethodPut && strings.Contains(call.Path, "/roles/") {
 			return sim.LostRequest
@@ -132,6 +134,7 @@ func TestUnansweredGrantThatLandsAfterTheRemovalIsRemovedToo(t *testing.T) {
 
 func TestRemovalOutlastsTheJobsAttempts(t *testing.T) {
 	s := openShop(t, domain.TypeDiscord)
+	s.ExpectFailure("discord answered 502")
 	sub := s.subscribe(s.usual()).accept(sim.Ada)
 	s.edge.Before(func(sim.Call) sim.Fault { return sim.Outage })
 	sub.become("cancelled")

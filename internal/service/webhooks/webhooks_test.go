@@ -267,6 +267,7 @@ func TestDelivery(t *testing.T) {
 			r.want(kind + " active")
 		},
 		"ASlowSenderKeepsItsEndpointAndStopsIfItLosesIt": func(t *testing.T, e *apptest.Env) {
+			e.ExpectFailure("another job has taken the endpoint over")
 			r, hungUp := listen(e, only(kind)), make(chan struct{})
 			r.Answer(func(_ http.ResponseWriter, request *http.Request) { <-request.Context().Done(); close(hungUp) })
 			sell(e, "pay_1")

@@ -5,7 +5,6 @@ package apptest
 
 import (
 	"context"
-	"log/slog"
 	"maps"
 	"strings"
 	"sync"
@@ -39,7 +38,7 @@ type Server struct {
 	Config config.Config
 
 	offset atomic.Int64
-	log    logBuffer
+	log    *Log
 }
 
 // Env is one business on a running service.
@@ -54,43 +53,36 @@ type Env struct {
 	Caller domain.Caller
 }
 
-// StartEmpty starts a service that has not been set up.
+// StartEmpty starts a service that has not been set up. Given a DATABASE_URL it
+// starts just as the command does. Otherwise it borrows an empty database, and
+// runs no periodic job at the start.
 func StartEmpty(t testing.TB, settings ...Settings) *Server {
 	t.Helper()
 	variables := Settings{"GRANTLINE_ADDR": "127.0.0.1:0", "GRANTLINE_DATA_DIR": t.TempDir()}
 	for _, more := range settings {
 		maps.Copy(variables, more)
 	}
-	fresh := variables["DATABASE_URL"] == ""
-	if fresh {
-		variables["DATABASE_URL"] = testdb.New(t)
+	var options app.Options
+	if variables["DATABASE_URL"] == "" {
+		borrowed := testdb.Borrow(t)
+		variables["DATABASE_URL"] = borrowed.URL
+		options = app.Options{DB: borrowed.DB, DelayPeriodicJobs: true}
 	}
 	cfg, err := app.ParseSettings(nil, func(name string) string { return variables[name] })
 	if err != nil {
 		t.Fatalf("read the settings: %v", err)
 	}
-	s := &Server{T: t, Config: cfg}
+	s := &Server{T: t, Config: cfg, log: NewLog(t)}
 	s.keepOffRealServices(variables)
 
-	now := func() time.Time { return domain.SystemClock().Add(time.Duration(s.offset.Load())) }
-	if s.App, err = app.Start(t.Context(), s.Config, slog.New(slog.NewTextHandler(&s.log, nil)), now); err != nil {
+	options.Logger = s.log.Logger()
+	options.Now = func() time.Time { return domain.SystemClock().Add(time.Duration(s.offset.Load())) }
+	s.App, err = app.Start(t.Context(), s.Config, options)
+	if err != nil {
 		t.Fatalf("start the service: %v", err)
 	}
 	s.URL = s.Links.Base
-	t.Cleanup(func() {
-		s.Stop()
-		for line := range strings.Lines(s.Log()) {
-			if t.Failed() && !strings.Contains(line, "level=INFO") {
-				t.Log(line)
-			}
-		}
-	})
-	if fresh {
-		// Otherwise the passes that follow a start could make their calls in the middle of a test.
-		s.Eventually("the first periodic passes", func() bool {
-			return s.Count("river_job WHERE kind IN ('reconcile_all', 'tend_sources') AND state = 'completed'") >= 2
-		})
-	}
+	t.Cleanup(s.Stop)
 	return s
 }
 
@@ -162,10 +154,14 @@ func (s *Server) Advance(d time.Duration) { s.offset.Add(int64(d)) }
 // Eventually waits until done reports true.
 func (s *Server) Eventually(what string, done func() bool) {
 	s.T.Helper()
-	for deadline := time.Now().Add(patience); !done(); time.Sleep(15 * time.Millisecond) {
-		if time.Now().After(deadline) {
+	began := time.Now()
+	for !done() {
+		waited := time.Since(began)
+		if waited > patience {
 			s.T.Fatalf("gave up waiting for %s", what)
 		}
+		// A long wait asks less often, which leaves the processor to the other tests.
+		time.Sleep(min(15*time.Millisecond+waited/8, 200*time.Millisecond))
 	}
 }
 
@@ -184,6 +180,8 @@ func (s *Server) RunJobsNow(kind string) {
 	s.T.Helper()
 	s.Exec(`UPDATE river_job SET state = 'available', scheduled_at = now()
 		WHERE kind = $1 AND state IN ('available', 'retryable', 'scheduled')`, kind)
+	// This is how River wakes its workers. Without it they find the jobs at their next poll.
+	s.Exec(`SELECT pg_notify('public.river_insert', json_build_object('queue', name)::text) FROM river_queue`)
 	s.Drain()
 }
 
@@ -203,19 +201,16 @@ func (s *Server) Exec(sql string, args ...any) {
 }
 
 // Log is all that the service has logged.
-func (s *Server) Log() string {
-	s.log.mu.Lock()
-	defer s.log.mu.Unlock()
-	return s.log.text.String()
-}
+func (s *Server) Log() string { return s.log.String() }
 
-type logBuffer struct {
-	mu   sync.Mutex
-	text strings.Builder
-}
+// ExpectFailure allows, from now on, the failed jobs and the logged errors whose
+// line has one of the texts. Any other fails the test.
+func (s *Server) ExpectFailure(texts ...string) { s.log.Expect(texts...) }
 
-func (l *logBuffer) Write(p []byte) (int, error) {
-	l.mu.Lock()
-	defer l.mu.Unlock()
-	return l.text.Write(p)
+// SetDatabaseReachable cuts the service off from its database, or lets it in
+// again. An outage can fail anything, so every later failure is expected.
+func (s *Server) SetDatabaseReachable(reachable bool) {
+	s.T.Helper()
+	s.ExpectFailure(AnyFailure)
+	testdb.SetReachable(s.T, s.Config.DatabaseURL, reachable)
 }

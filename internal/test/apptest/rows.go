@@ -1,5 +1,7 @@
 package apptest
 
+import "path/filepath"
+
 // Rows is every row of the business as text, to show that something changed
 // nothing. It leaves out the tables named, and the tallies, which a job moves at any time.
 func (e *Env) Rows(except ...string) string {
@@ -12,4 +14,10 @@ func (e *Env) Rows(except ...string) string {
 		append([]string{"grant_changes", "grant_totals", "grant_days"}, except...)).Scan(&query))
 	e.Must(e.DB.Pool.QueryRow(ctx, "SELECT string_agg(t, E'\\n' ORDER BY t) FROM ("+query+") found", e.Business.ID).Scan(&rows))
 	return rows
+}
+
+// StoredFiles lists the uploads in a data folder, finished or not.
+func StoredFiles(dataDir string) []string {
+	paths, _ := filepath.Glob(filepath.Join(dataDir, "files", "*", "*"))
+	return paths
 }

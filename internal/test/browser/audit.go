@@ -48,6 +48,9 @@ func violations(rules string) string {
 // holdStill keeps a page that updates itself from doing so, for as long as window.still is set.
 const holdStill = `(document.addEventListener("htmx:beforeSwap", (event) => window.still && event.preventDefault()), window.still = true)`
 
+// Auditing turns on [Browser.Audit], which takes seconds for each page. The slow tests set it.
+var Auditing bool
+
 var audited sync.Map
 
 // Audited lists the path of each page that any browser has audited.
@@ -61,11 +64,14 @@ func Audited() (paths []string) {
 // Audit checks the page as it stands, at a desktop's width and a phone's, light
 // and dark: axe-core finds nothing against WCAG 2.2 AA, it never scrolls
 // sideways, and Tab reaches every control. If GRANTLINE_TEST_SCREENSHOTS names a
-// folder, it also saves the four screenshots there.
+// folder, it also saves the four screenshots there. It does nothing unless [Auditing] is set.
 func (b *Browser) Audit(name string) {
 	b.t.Helper()
 	if !b.scripted {
 		b.t.Fatal("an audit needs JavaScript")
+	}
+	if !Auditing {
+		return
 	}
 	b.WaitFor("the page", holdStill)
 	audited.Store(Eval[string](b, "location.pathname"), true)

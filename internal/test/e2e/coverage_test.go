@@ -1,3 +1,5 @@
+//go:build slow
+
 package e2e_test
 
 import (
@@ -30,8 +32,13 @@ var notPages = []string{
 	"/portal/:business_id/logo",
 }
 
-// unaudited lists the pages that no test has audited, once the whole suite has run.
-func unaudited() []string {
+func init() {
+	browser.Auditing = true
+	unaudited = findUnaudited
+}
+
+// findUnaudited lists the pages that no test has audited, once the whole suite has run.
+func findUnaudited() []string {
 	audited := browser.Audited()
 	if len(audited) == 0 || flag.Lookup("test.run").Value.String() != "" || flag.Lookup("test.skip").Value.String() != "" {
 		return nil

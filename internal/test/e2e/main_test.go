@@ -12,6 +12,9 @@ import (
 	"github.com/grantline/grantline/internal/test/testdb"
 )
 
+// unaudited lists the pages that no test has audited. Only the slow tests visit them all, and they replace it.
+var unaudited = func() []string { return nil }
+
 func TestMain(m *testing.M) {
 	testdb.Main(m)
 	if missed := unaudited(); len(missed) > 0 {

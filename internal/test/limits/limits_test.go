@@ -114,7 +114,7 @@ func TestEveryLimitHoldsAtItsEdgeAndRefusesPastIt(t *testing.T) {
 		})
 	}
 	e.T = t
-	if stored := storedFiles(e.Config.DataDir); len(stored) != 1 {
+	if stored := apptest.StoredFiles(e.Config.DataDir); len(stored) != 1 {
 		t.Errorf("want only the file at the edge, got %q", stored)
 	}
 }
@@ -203,7 +203,7 @@ func TestAnOutageNeverReadsAsNoAccess(t *testing.T) {
 		e.Call("GET", "/v1/entitlements/check?customer_id="+held.CustomerID+"&product_id="+held.ProductID, nil).Want(status)
 	}
 	ask(200)
-	testdb.SetReachable(t, e.Config.DatabaseURL, false)
-	defer testdb.SetReachable(t, e.Config.DatabaseURL, true)
+	e.SetDatabaseReachable(false)
+	defer e.SetDatabaseReachable(true)
 	ask(503)
 }

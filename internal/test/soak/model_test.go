@@ -1,3 +1,5 @@
+//go:build slow
+
 package soak
 
 // The model is written from docs/lifecycle.md, and imports nothing of the product.

@@ -15,12 +15,13 @@ func runBackup(ctx context.Context, args []string) error {
 	if err != nil {
 		return err
 	}
-	made, err := app.Backup(ctx, cfg, newLogger(cfg), path)
+	manifest, err := app.Backup(ctx, cfg, newLogger(cfg), path)
 	if err != nil {
 		return err
 	}
-	fmt.Printf("Backed up to %s (%s).\nIt holds the secret key, so keep it as safe as the server.\n", path, contents(made))
-	return damage(made)
+	fmt.Printf("Backed up to %s (%s).\n", path, describeContents(manifest))
+	fmt.Println("It holds the secret key, so keep it as safe as the server.")
+	return damagedFilesError(manifest)
 }
 
 func runRestore(ctx context.Context, args []string) error {
@@ -37,21 +38,23 @@ func runRestore(ctx context.Context, args []string) error {
 	if err != nil {
 		return err
 	}
-	fmt.Printf("Restored the backup of %s (%s).\nStart it with \"grantline serve\" and the same settings.\n", archive.TakenAt.Format(time.RFC3339), contents(archive.Manifest))
+	takenAt := archive.TakenAt.Format(time.RFC3339)
+	fmt.Printf("Restored the backup of %s (%s).\n", takenAt, describeContents(archive.Manifest))
+	fmt.Println(`Start it with "grantline serve" and the same settings.`)
 	if len(foreign) > 0 {
 		fmt.Printf("These tables are not Grantline's, and stay in the archive: %s\n", strings.Join(foreign, ", "))
 	}
-	return damage(archive.Manifest)
+	return damagedFilesError(archive.Manifest)
 }
 
-func contents(m backup.Manifest) string {
+func describeContents(m backup.Manifest) string {
 	return fmt.Sprintf("customers: %d, grants: %d, files: %d", m.Rows["customers"], m.Rows["grants"], m.Files)
 }
 
-func damage(m backup.Manifest) error {
+func damagedFilesError(m backup.Manifest) error {
 	if len(m.Damaged) == 0 {
 		return nil
 	}
-	return fmt.Errorf("the backup is whole but for these files, which were missing or changed in the store. Check GRANTLINE_S3_BUCKET, or upload them again:\n  %s",
-		strings.Join(m.Damaged, "\n  "))
+	return fmt.Errorf("the backup is whole but for these files, which were missing or changed in the store. "+
+		"Check GRANTLINE_S3_BUCKET, or upload them again:\n  %s", strings.Join(m.Damaged, "\n  "))
 }

@@ -13,7 +13,7 @@ import (
 	"github.com/grantline/grantline/internal/app/demo"
 )
 
-const demoGreeting = `
+const demoMessage = `
 This is a DEMO. Every product and customer is sample data, the platforms are
 simulators on this machine, and it is all deleted when you press Ctrl-C.
 
@@ -47,7 +47,8 @@ func runDemo(ctx context.Context, args []string) error {
 		return err
 	}
 	defer store.Stop()
-	fmt.Printf(demoGreeting, store.App.Links.Dashboard(), demo.Owner, store.Password, store.PortalLink, demo.Visitor, store.APIKey, store.App.OutboxDir)
+	fmt.Printf(demoMessage, store.App.Links.Dashboard(), demo.Owner, store.Password,
+		store.PortalLink, demo.Visitor, store.APIKey, store.App.OutboxDir)
 	select {
 	case err := <-store.App.Failed:
 		return fmt.Errorf("serve: %w", err)

@@ -14,8 +14,8 @@ func runDoctor(ctx context.Context, args []string) error {
 		return err
 	}
 	app.Diagnose(ctx, cfg, newLogger(cfg), func(f app.Finding) {
-		fmt.Printf("%-4s  %-11s  %s\n", f.Grade, f.Subject, f.Text)
-		if f.Grade == app.Failed {
+		fmt.Printf("%-4s  %-11s  %s\n", f.Severity, f.Subject, f.Text)
+		if f.Severity == app.SeverityFailure {
 			err = errors.New("some checks failed")
 		}
 	})

@@ -45,11 +45,11 @@ func main() {
 	context.AfterFunc(ctx, stop)
 
 	err := run(ctx, os.Args[1:])
-	_, misused := errors.AsType[usageError](err)
+	_, isUsageError := errors.AsType[usageError](err)
 	switch {
 	case errors.Is(err, flag.ErrHelp):
 		fmt.Print(usage, app.SettingsHelp())
-	case misused:
+	case isUsageError:
 		fmt.Fprintf(os.Stderr, "grantline: %v\nRun \"grantline help\" for the commands and settings.\n", err)
 		os.Exit(2)
 	case err != nil:

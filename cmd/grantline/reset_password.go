@@ -14,8 +14,10 @@ func resetPassword(ctx context.Context, args []string) error {
 		return err
 	}
 	password, err := app.ReplacePassword(ctx, cfg, newLogger(cfg), email)
-	if err == nil {
-		fmt.Printf("The new password of %s is:\n\n  %s\n\nIt is signed out everywhere. Sign in, and choose your own under Your account.\n", email, password)
+	if err != nil {
+		return err
 	}
-	return err
+	fmt.Printf("The new password of %s is:\n\n  %s\n\n", email, password)
+	fmt.Println("It is signed out everywhere. Sign in, and choose your own under Your account.")
+	return nil
 }

@@ -28,7 +28,7 @@ func serve(ctx context.Context, args []string) error {
 	}
 	defer service.Stop()
 	logger.Info("started", "version", buildVersion(), "base_url", service.Links.Base, "data_dir", cfg.DataDir)
-	greet(service)
+	printStartMessage(service)
 
 	select {
 	case err := <-service.Failed:
@@ -39,7 +39,7 @@ func serve(ctx context.Context, args []string) error {
 	}
 }
 
-// newLogger writes to standard error, leaving standard output for [greet].
+// newLogger writes to standard error, leaving standard output for [printStartMessage].
 func newLogger(cfg config.Config) *slog.Logger {
 	options := &slog.HandlerOptions{Level: cfg.LogLevel}
 	if cfg.LogJSON {
@@ -48,9 +48,10 @@ func newLogger(cfg config.Config) *slog.Logger {
 	return slog.New(slog.NewTextHandler(os.Stderr, options))
 }
 
-func greet(service *app.App) {
+func printStartMessage(service *app.App) {
 	if service.NeedsSetup {
-		fmt.Printf("\nGrantline is running. Open this link to create your account. It works once:\n\n  %s\n\n", service.Links.Setup())
+		fmt.Printf("\nGrantline is running. Open this link to create your account. It works once:\n\n  %s\n\n",
+			service.Links.Setup())
 	} else {
 		fmt.Printf("\nGrantline is running:\n\n  %s\n\n", service.Links.Dashboard())
 	}

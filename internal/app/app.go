@@ -33,8 +33,8 @@ type App struct {
 	// NeedsSetup is true when there is no user yet.
 	NeedsSetup bool
 
-	// undo holds what Stop must do, in the order that things were started.
-	undo []func()
+	// cleanups holds what Stop must do, in the order that things were started.
+	cleanups []func()
 }
 
 // Options is what the caller of [Start] chooses, beside the settings.
@@ -67,12 +67,12 @@ func Start(ctx context.Context, cfg config.Config, options Options) (_ *App, err
 	a.onStop(func() { _ = listener.Close() })
 	cfg.BaseURL = cfg.BaseURLFor(listener.Addr())
 
-	parts, err := a.openParts(ctx, cfg, options)
+	opened, err := a.openResources(ctx, cfg, options)
 	if err != nil {
 		return nil, err
 	}
 	var workers jobs.Services
-	a.Services, workers = newServices(parts)
+	a.Services, workers = newServices(opened)
 	if err := a.bootstrap(ctx, cfg); err != nil {
 		return nil, err
 	}
@@ -157,14 +157,14 @@ func (a *App) inBackground(ctx context.Context, work func(context.Context)) {
 	})
 }
 
-func (a *App) onStop(undo func()) { a.undo = append(a.undo, undo) }
+func (a *App) onStop(cleanup func()) { a.cleanups = append(a.cleanups, cleanup) }
 
 // Stop lets requests and jobs in flight finish, then closes the database.
 func (a *App) Stop() {
-	for len(a.undo) > 0 {
-		last := len(a.undo) - 1
-		undo := a.undo[last]
-		a.undo = a.undo[:last]
-		undo()
+	for len(a.cleanups) > 0 {
+		last := len(a.cleanups) - 1
+		cleanup := a.cleanups[last]
+		a.cleanups = a.cleanups[:last]
+		cleanup()
 	}
 }

@@ -20,35 +20,40 @@ import (
 // Backup writes an installation to a new archive, whether or not the service is running.
 func Backup(ctx context.Context, cfg config.Config, logger *slog.Logger, path string) (m backup.Manifest, err error) {
 	err = withDatabase(ctx, cfg, logger, func(db *store.DB) error {
-		secret, err := provenKey(ctx, cfg, db)
+		secret, err := verifiedKey(ctx, cfg, db)
 		if err != nil {
 			return err
 		}
-		from := backup.Installation{DB: db}
-		if from.Files, err = openFiles(ctx, cfg, nil); err == nil {
-			m, err = from.Save(ctx, path, secret)
+		fileStore, err := openFiles(ctx, cfg, nil)
+		if err != nil {
+			return err
 		}
+		m, err = backup.Installation{DB: db, Files: fileStore}.Save(ctx, path, secret)
 		return err
 	})
 	return m, err
 }
 
 // Restore makes the installation that the settings describe from an archive. It
-// returns the tables that it left out for not being Grantline's.
-func Restore(ctx context.Context, cfg config.Config, logger *slog.Logger, archive *backup.Archive) (foreign []string, err error) {
-	secret, err := presentKey(cfg)
-	keyless := errors.Is(err, fs.ErrNotExist)
+// returns the archive's tables that are not Grantline's, which it does not restore.
+func Restore(
+	ctx context.Context, cfg config.Config, logger *slog.Logger, archive *backup.Archive,
+) (foreign []string, err error) {
+	secret, err := readKey(cfg)
+	hasNoKey := errors.Is(err, fs.ErrNotExist)
 	switch {
-	case keyless:
+	case hasNoKey:
 	case err != nil:
 		return nil, err
 	case secret != archive.Secret && cfg.SecretKey != "":
-		return nil, errors.New("GRANTLINE_SECRET_KEY is not the key of this backup: unset it, or set it to the secret.key in the archive")
+		return nil, errors.New("GRANTLINE_SECRET_KEY is not the key of this backup: " +
+			"unset it, or set it to the secret.key in the archive")
 	case secret != archive.Secret:
 		return nil, backup.ErrNotEmpty
 	}
 	var into backup.Installation
-	if into.Files, err = openFiles(ctx, cfg, nil); err != nil {
+	into.Files, err = openFiles(ctx, cfg, nil)
+	if err != nil {
 		return nil, err
 	}
 	if err := makeDataDir(cfg); err != nil {
@@ -57,7 +62,7 @@ func Restore(ctx context.Context, cfg config.Config, logger *slog.Logger, archiv
 	// Deferred first, so that it runs once PostgreSQL has stopped.
 	defer func() {
 		if err == nil {
-			err = handOver(cfg)
+			err = chownToDataDirOwner(cfg)
 		}
 	}()
 	if _, err := localpg.Find(ctx, cfg.DataDir); cfg.DatabaseURL == "" && errors.Is(err, fs.ErrNotExist) {
@@ -70,7 +75,7 @@ func Restore(ctx context.Context, cfg config.Config, logger *slog.Logger, archiv
 	err = withDatabase(ctx, cfg, logger, func(db *store.DB) (err error) {
 		into.DB = db
 		foreign, err = into.Restore(ctx, archive, func() error {
-			if !keyless {
+			if !hasNoKey {
 				return nil
 			}
 			return durable.Write(keyPath(cfg), strings.NewReader(archive.Secret+"\n"))
@@ -80,10 +85,10 @@ func Restore(ctx context.Context, cfg config.Config, logger *slog.Logger, archiv
 	return foreign, err
 }
 
-// handOver gives what root has restored to the owner of the data folder, who
+// chownToDataDirOwner gives what root has restored to the owner of the data folder, who
 // could not otherwise start the service on it.
-func handOver(cfg config.Config) error {
-	if os.Geteuid() != 0 || !keepsData(cfg) {
+func chownToDataDirOwner(cfg config.Config) error {
+	if os.Geteuid() != 0 || !usesDataDir(cfg) {
 		return nil
 	}
 	var owner syscall.Stat_t

@@ -13,14 +13,16 @@ import (
 )
 
 // withDatabase runs a command's work on an installation's database, whether or
-// not the service is running. A private PostgreSQL that is down is started for
-// the time being. Nothing is created or migrated.
+// not the service is running. A private PostgreSQL that is down is started, and
+// stopped again afterwards. Nothing is created or migrated.
 func withDatabase(ctx context.Context, cfg config.Config, logger *slog.Logger, work func(*store.DB) error) (err error) {
 	url, name := cfg.DatabaseURL, "DATABASE_URL"
 	if url == "" {
 		name = "the private PostgreSQL"
-		if url, err = localpg.Find(ctx, cfg.DataDir); err != nil {
-			return fmt.Errorf("found no database in %s: run this as the service's user, with its GRANTLINE_DATA_DIR or DATABASE_URL (%w)", cfg.DataDir, err)
+		url, err = localpg.Find(ctx, cfg.DataDir)
+		if err != nil {
+			const remedy = "run this as the service's user, with its GRANTLINE_DATA_DIR or DATABASE_URL"
+			return fmt.Errorf("found no database in %s: %s (%w)", cfg.DataDir, remedy, err)
 		}
 	}
 	if url == "" {
@@ -39,7 +41,8 @@ func withDatabase(ctx context.Context, cfg config.Config, logger *slog.Logger, w
 	return work(db)
 }
 
-var errNeverStarted = errors.New("the service has never run on this database: check DATABASE_URL and GRANTLINE_DATA_DIR")
+var errNeverStarted = errors.New(
+	"the service has never run on this database: check DATABASE_URL and GRANTLINE_DATA_DIR")
 
 func (a *App) openDatabase(ctx context.Context, cfg config.Config, logger *slog.Logger) (*store.DB, error) {
 	url, name := cfg.DatabaseURL, "DATABASE_URL"

@@ -22,27 +22,27 @@ import (
 	"github.com/grantline/grantline/store"
 )
 
-// Grade is how a check came out.
-type Grade string
+// Severity is how a check came out.
+type Severity string
 
-// The grades.
+// The severities.
 const (
-	Passed Grade = "ok"
-	Warned Grade = "warn"
-	Failed Grade = "FAIL"
+	SeverityOK      Severity = "ok"
+	SeverityWarning Severity = "warn"
+	SeverityFailure Severity = "FAIL"
 )
 
 // The doctor's thresholds.
 const (
 	checkTimeout = 30 * time.Second
-	littleSpace  = 1 << 30
-	clockSlack   = 30 * time.Second
+	lowDiskSpace = 1 << 30
+	maxClockSkew = 30 * time.Second
 	overdue      = 15 * time.Minute
 )
 
 // Finding is the result of one check. Its text names the remedy, and never a secret.
 type Finding struct {
-	Grade         Grade
+	Severity      Severity
 	Subject, Text string
 }
 
@@ -52,80 +52,94 @@ type doctor struct {
 }
 
 // Diagnose checks an installation, running or not. It sends no mail, and changes
-// nothing but for one small file that it stores and deletes.
+// nothing, except that it stores one small file and deletes it.
 func Diagnose(ctx context.Context, cfg config.Config, logger *slog.Logger, report func(Finding)) {
 	d := doctor{cfg, report}
-	if err := withDatabase(ctx, cfg, logger, func(db *store.DB) error { return d.database(ctx, db) }); err != nil {
-		d.say(Failed, "Database", "%v", err)
+	err := withDatabase(ctx, cfg, logger, func(db *store.DB) error { return d.checkDatabase(ctx, db) })
+	if err != nil {
+		d.fail("Database", "%v", err)
 	}
-	for _, check := range []func(context.Context){d.disk, d.files, d.mail, d.address} {
+	for _, check := range []func(context.Context){d.checkDisk, d.checkFiles, d.checkMail, d.checkAddress} {
 		ctx, cancel := context.WithTimeout(ctx, checkTimeout)
 		check(ctx)
 		cancel()
 	}
 }
 
-func (d doctor) say(grade Grade, subject, format string, args ...any) {
-	d.report(Finding{grade, subject, fmt.Sprintf(format, args...)})
+func (d doctor) ok(subject, format string, args ...any) {
+	d.report(Finding{SeverityOK, subject, fmt.Sprintf(format, args...)})
 }
 
-func (d doctor) judge(subject string, err error, format string, args ...any) {
+func (d doctor) warn(subject, format string, args ...any) {
+	d.report(Finding{SeverityWarning, subject, fmt.Sprintf(format, args...)})
+}
+
+func (d doctor) fail(subject, format string, args ...any) {
+	d.report(Finding{SeverityFailure, subject, fmt.Sprintf(format, args...)})
+}
+
+// okUnless reports err as a failure, or else the text as a success.
+func (d doctor) okUnless(subject string, err error, format string, args ...any) {
 	if err != nil {
-		d.say(Failed, subject, "%v", err)
+		d.fail(subject, "%v", err)
 	} else {
-		d.say(Passed, subject, format, args...)
+		d.ok(subject, format, args...)
 	}
 }
 
-func (d doctor) database(ctx context.Context, db *store.DB) error {
+func (d doctor) checkDatabase(ctx context.Context, db *store.DB) error {
 	server, err := db.DescribeServer(ctx)
 	if err != nil {
 		return err
 	}
 	if server.Durable {
-		d.say(Passed, "Database", "PostgreSQL %s, which syncs every commit", server.Version)
+		d.ok("Database", "PostgreSQL %s, which syncs every commit", server.Version)
 	} else {
-		d.say(Warned, "Database", "PostgreSQL %s could lose a sale in a crash: turn on fsync and synchronous_commit", server.Version)
+		d.warn("Database", "PostgreSQL %s could lose a sale in a crash: turn on fsync and synchronous_commit",
+			server.Version)
 	}
-	if apart := time.Since(server.Now).Abs(); apart > clockSlack {
-		d.say(Warned, "Clock", "this machine and PostgreSQL are %s apart: run NTP on both", apart.Round(time.Second))
+	if apart := time.Since(server.Now).Abs(); apart > maxClockSkew {
+		d.warn("Clock", "this machine and PostgreSQL are %s apart: run NTP on both", apart.Round(time.Second))
 	}
-	_, err = provenKey(ctx, d.cfg, db)
+	_, err = verifiedKey(ctx, d.cfg, db)
 	if errors.Is(err, errNeverStarted) {
 		return err
 	}
-	d.judge("Secret key", err, "matches the database")
+	d.okUnless("Secret key", err, "matches the database")
 
 	present, err := migrations.Present(ctx, db.Pool)
 	switch latest := migrations.Latest(); {
 	case err != nil:
 		return err
 	case present.After(latest):
-		d.say(Failed, "Schema", "version %d is newer than this build knows: run a newer Grantline", present.Schema)
+		d.fail("Schema", "version %d is newer than this build knows: run a newer Grantline", present.Schema)
 		return nil
 	case latest.After(present):
-		d.say(Warned, "Schema", "the next start upgrades it from version %d to %d: make a backup first", present.Schema, latest.Schema)
+		d.warn("Schema", "the next start upgrades it from version %d to %d: make a backup first",
+			present.Schema, latest.Schema)
 		return nil
 	}
-	d.say(Passed, "Schema", "version %d, up to date", present.Schema)
+	d.ok("Schema", "version %d, up to date", present.Schema)
 	health, err := db.ReadHealth(ctx)
 	if err == nil {
-		d.work(health)
+		d.checkWork(health)
 	}
 	return err
 }
 
-func (d doctor) work(health store.Health) {
+func (d doctor) checkWork(health store.Health) {
 	age := func(seconds float64) time.Duration { return time.Duration(seconds) * time.Second }
 	var late []string
 	for _, b := range health.Backlogs {
 		if age(b.OldestSeconds) > overdue {
-			late = append(late, fmt.Sprintf("jobs due in the %s queue: %d, the oldest for %s. Is the service running?", b.Queue, b.Jobs, age(b.OldestSeconds)))
+			late = append(late, fmt.Sprintf("jobs due in the %s queue: %d, the oldest for %s. Is the service running?",
+				b.Queue, b.Jobs, age(b.OldestSeconds)))
 		}
 	}
 	for _, u := range health.Undelivered {
 		if u.Awaiting != domain.PartyCustomer && age(u.OldestSeconds) > overdue {
-			late = append(late, fmt.Sprintf("grants waiting for the %s: %d, the oldest for %s. See the dashboard", u.Awaiting, u.Grants, age(u.OldestSeconds)))
+			late = append(late, fmt.Sprintf("grants waiting for the %s: %d, the oldest for %s. See the dashboard",
+				u.Awaiting, u.Grants, age(u.OldestSeconds)))
 		}
 	}
 	for _, t := range health.Troubles {
@@ -134,41 +148,42 @@ func (d doctor) work(health store.Health) {
 		}
 	}
 	for _, text := range late {
-		d.say(Warned, "Work", "%s", text)
+		d.warn("Work", "%s", text)
 	}
 	if len(late) == 0 {
-		d.say(Passed, "Work", "nothing is overdue or stuck")
+		d.ok("Work", "nothing is overdue or stuck")
 	}
 }
 
-func (d doctor) disk(context.Context) {
-	if !keepsData(d.cfg) {
+func (d doctor) checkDisk(context.Context) {
+	if !usesDataDir(d.cfg) {
 		return
 	}
 	var disk syscall.Statfs_t
 	err := syscall.Statfs(d.cfg.DataDir, &disk)
 	switch free := disk.Bavail * uint64(disk.Bsize); {
 	case err != nil:
-		d.say(Failed, "Data folder", "%s: %v: check GRANTLINE_DATA_DIR", d.cfg.DataDir, err)
-	case free < littleSpace:
-		d.say(Warned, "Data folder", "%s has only %d MiB free", d.cfg.DataDir, free>>20)
+		d.fail("Data folder", "%s: %v: check GRANTLINE_DATA_DIR", d.cfg.DataDir, err)
+	case free < lowDiskSpace:
+		d.warn("Data folder", "%s has only %d MiB free", d.cfg.DataDir, free>>20)
 	default:
-		d.say(Passed, "Data folder", "%s has %d GiB free", d.cfg.DataDir, free>>30)
+		d.ok("Data folder", "%s has %d GiB free", d.cfg.DataDir, free>>30)
 	}
 }
 
-func (d doctor) files(ctx context.Context) {
+func (d doctor) checkFiles(ctx context.Context) {
 	place := "the bucket " + d.cfg.S3Bucket
 	if d.cfg.S3Bucket == "" {
 		place = "the data folder"
 	}
-	d.judge("Files", d.probeFiles(ctx), "stored, read and deleted a file in %s", place)
+	d.okUnless("Files", d.probeFiles(ctx), "stored, read and deleted a file in %s", place)
 }
 
 func (d doctor) probeFiles(ctx context.Context) (err error) {
-	probe, text := domain.File{BusinessID: "doctor", ID: domain.NewID(domain.PrefixFile), ContentType: "text/plain"}, secrets.NewToken()
+	probe := domain.File{BusinessID: "doctor", ID: domain.NewID(domain.PrefixFile), ContentType: "text/plain"}
+	text := secrets.NewToken()
 	if d.cfg.S3Bucket == "" {
-		// Straight into the data folder: run by root, it must leave no folder that the service cannot write to.
+		// The file goes in the data folder itself. If root made a folder for it, the service could not write there.
 		if err := syscall.Access(d.cfg.DataDir, 0); err != nil {
 			return fmt.Errorf("%s: %w", d.cfg.DataDir, err)
 		}
@@ -187,15 +202,16 @@ func (d doctor) probeFiles(ctx context.Context) (err error) {
 		return err
 	}
 	read, err := io.ReadAll(content)
-	if err = errors.Join(err, content.Close()); err == nil && string(read) != text {
+	err = errors.Join(err, content.Close())
+	if err == nil && string(read) != text {
 		err = errors.New("a file came back changed")
 	}
 	return err
 }
 
-func (d doctor) mail(ctx context.Context) {
+func (d doctor) checkMail(ctx context.Context) {
 	if d.cfg.SMTPURL == "" {
-		d.say(Warned, "Mail", "customers get no e-mail, which is written to outbox/ instead: set GRANTLINE_SMTP_URL")
+		d.warn("Mail", "customers get no e-mail, which is written to outbox/ instead: set GRANTLINE_SMTP_URL")
 		return
 	}
 	server, err := mail.NewSMTP(d.cfg.SMTPURL, d.cfg.MailFrom)
@@ -205,10 +221,10 @@ func (d doctor) mail(ctx context.Context) {
 	if err != nil {
 		err = fmt.Errorf("GRANTLINE_SMTP_URL: %w", err)
 	}
-	d.judge("Mail", err, "connected to the mail server")
+	d.okUnless("Mail", err, "connected to the mail server")
 }
 
-func (d doctor) address(ctx context.Context) {
+func (d doctor) checkAddress(ctx context.Context) {
 	_, port, _ := net.SplitHostPort(d.cfg.Addr)
 	base := d.cfg.BaseURLFor(&net.UnixAddr{Name: ":" + port})
 	request, err := http.NewRequestWithContext(ctx, http.MethodGet, base+"/readyz", nil)
@@ -222,13 +238,13 @@ func (d doctor) address(ctx context.Context) {
 		err = errors.New(response.Status)
 	}
 	if err != nil {
-		d.say(Warned, "Address", "%s is not ready (%v): start the service, or check the proxy", base, err)
+		d.warn("Address", "%s is not ready (%v): start the service, or check the proxy", base, err)
 	} else {
-		d.say(Passed, "Address", "%s is ready", base)
+		d.ok("Address", "%s is ready", base)
 	}
 	if !strings.HasPrefix(base, "https:") {
-		d.say(Warned, "Address", "providers and customers need a public https address: set GRANTLINE_BASE_URL")
+		d.warn("Address", "providers and customers need a public https address: set GRANTLINE_BASE_URL")
 	} else if len(d.cfg.TrustedProxies) == 0 {
-		d.say(Warned, "Address", "all clients behind the proxy share one rate limit: set GRANTLINE_TRUSTED_PROXIES")
+		d.warn("Address", "all clients behind the proxy share one rate limit: set GRANTLINE_TRUSTED_PROXIES")
 	}
 }

@@ -8,7 +8,7 @@ import (
 	"github.com/grantline/grantline/internal/app/metrics"
 )
 
-// serveMetrics has server's requests measured, and serves the metrics on an address of their own.
+// serveMetrics measures server's requests, and serves the metrics on an address of their metricsServer.
 func (a *App) serveMetrics(ctx context.Context, addr string, server *http.Server) error {
 	if addr == "" {
 		return nil
@@ -17,9 +17,13 @@ func (a *App) serveMetrics(ctx context.Context, addr string, server *http.Server
 	if err != nil {
 		return err
 	}
-	own := &http.Server{ReadTimeout: 10 * time.Second, WriteTimeout: 30 * time.Second, IdleTimeout: 2 * time.Minute}
-	server.Handler, own.Handler = metrics.New(a.DB, a.Logger, server.Handler)
-	go func() { _ = own.Serve(listener) }()
-	a.onStop(func() { _ = own.Close() })
+	metricsServer := &http.Server{
+		ReadTimeout:  10 * time.Second,
+		WriteTimeout: 30 * time.Second,
+		IdleTimeout:  2 * time.Minute,
+	}
+	server.Handler, metricsServer.Handler = metrics.New(a.DB, a.Logger, server.Handler)
+	go func() { _ = metricsServer.Serve(listener) }()
+	a.onStop(func() { _ = metricsServer.Close() })
 	return nil
 }

@@ -19,8 +19,8 @@ import (
 
 func keyPath(cfg config.Config) string { return filepath.Join(cfg.DataDir, "secret.key") }
 
-// presentKey is the secret key of the settings or the data folder. It generates none.
-func presentKey(cfg config.Config) (string, error) {
+// readKey returns the secret key from the settings or the data folder. It never generates one.
+func readKey(cfg config.Config) (string, error) {
 	if cfg.SecretKey != "" {
 		return cfg.SecretKey, nil
 	}
@@ -28,8 +28,8 @@ func presentKey(cfg config.Config) (string, error) {
 	return strings.TrimSpace(string(text)), err
 }
 
-// provenKey is [presentKey], if that is the database's own.
-func provenKey(ctx context.Context, cfg config.Config, db *store.DB) (string, error) {
+// verifiedKey is [readKey], but fails if the database was set up with another key.
+func verifiedKey(ctx context.Context, cfg config.Config, db *store.DB) (string, error) {
 	version, err := migrations.Present(ctx, db.Pool)
 	if err != nil {
 		return "", err
@@ -40,7 +40,7 @@ func provenKey(ctx context.Context, cfg config.Config, db *store.DB) (string, er
 	} else if err != nil {
 		return "", fmt.Errorf("check the secret key: %w", err)
 	}
-	secret, err := presentKey(cfg)
+	secret, err := readKey(cfg)
 	if err != nil {
 		return "", fmt.Errorf("GRANTLINE_SECRET_KEY is not set, and its file cannot be read: %w", err)
 	}
@@ -56,7 +56,8 @@ func openKeyring(ctx context.Context, cfg config.Config, db *store.DB) (*secrets
 	path, secret := keyPath(cfg), cfg.SecretKey
 	if secret == "" {
 		var err error
-		if secret, err = keyFromFile(ctx, path, db); err != nil {
+		secret, err = keyFromFile(ctx, path, db)
+		if err != nil {
 			return nil, fmt.Errorf("GRANTLINE_SECRET_KEY: %w", err)
 		}
 	}
@@ -77,9 +78,11 @@ func openKeyring(ctx context.Context, cfg config.Config, db *store.DB) (*secrets
 
 func keyCheck(keyring *secrets.Keyring) []byte { return keyring.MAC("key check", "") }
 
-var errWrongKey = errors.New("GRANTLINE_SECRET_KEY does not match this database, whose secrets it could not read: " + useOriginalKey)
+var errWrongKey = errors.New(
+	"GRANTLINE_SECRET_KEY does not match this database, whose secrets it could not read: " + useOriginalKey)
 
-const useOriginalKey = "use the key that it was first started with, from that setting or from secret.key in that data folder"
+const useOriginalKey = "use the key that it was first started with, " +
+	"from that setting or from secret.key in that data folder"
 
 func keyFromFile(ctx context.Context, path string, db *store.DB) (string, error) {
 	text, err := os.ReadFile(path)
@@ -87,7 +90,8 @@ func keyFromFile(ctx context.Context, path string, db *store.DB) (string, error)
 		return strings.TrimSpace(string(text)), err
 	}
 	if used, err := db.HasKeyCheck(ctx); err != nil || used {
-		return "", errors.Join(err, fmt.Errorf("it is not set and %s is missing, but this database already has a key: %s", path, useOriginalKey))
+		const problem = "it is not set and %s is missing, but this database already has a key: %s"
+		return "", errors.Join(err, fmt.Errorf(problem, path, useOriginalKey))
 	}
 	secret := secrets.NewToken() + secrets.NewToken()
 	return secret, durable.Write(path, strings.NewReader(secret+"\n"))

@@ -11,7 +11,8 @@ import (
 
 func (s Services) addErasureWorkers(workers *river.Workers) {
 	add(workers, func(ctx context.Context, job *river.Job[queue.FinishErasure]) error {
-		done, err := s.Lifecycle.FinishErasure(ctx, job.Args.BusinessID, job.Args.CustomerID, s.Idempotency.EraseCustomerData, s.Transfer.EraseCustomerData, s.Outbox.EraseCustomerData)
+		done, err := s.Lifecycle.FinishErasure(ctx, job.Args.BusinessID, job.Args.CustomerID,
+			s.Idempotency.EraseCustomerData, s.Transfer.EraseCustomerData, s.Outbox.EraseCustomerData)
 		if err == nil && !done {
 			return river.JobSnooze(time.Minute)
 		}

@@ -10,11 +10,12 @@ import (
 	"github.com/grantline/grantline/store"
 )
 
-// importAttempts is how often an import may fail, outages and restarts aside, before it is stopped.
+// importAttempts is how many attempts an import gets before it is stopped. An
+// attempt that an outage or a restart ended never stops it.
 const importAttempts = 8
 
 func (s Services) addLifecycleWorkers(workers *river.Workers) {
-	add(workers, s.settlePurchase)
+	add(workers, s.applyDeadlines)
 	add(workers, func(ctx context.Context, job *river.Job[queue.ReplanHolds]) error {
 		return s.Lifecycle.ReplanHolds(ctx, job.Args.BusinessID, job.Args.AfterID)
 	})
@@ -33,7 +34,7 @@ func (s Services) addLifecycleWorkers(workers *river.Workers) {
 	})
 }
 
-func (s Services) settlePurchase(ctx context.Context, job *river.Job[queue.ApplyDeadlines]) error {
+func (s Services) applyDeadlines(ctx context.Context, job *river.Job[queue.ApplyDeadlines]) error {
 	next, err := s.Lifecycle.ApplyDeadlines(ctx, job.Args.BusinessID, job.Args.PurchaseID)
 	if tooEarly := next != nil && next.Equal(job.Args.DueAt); err == nil && tooEarly {
 		return river.JobSnooze(max(next.Sub(s.Now()), 0))

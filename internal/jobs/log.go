@@ -13,20 +13,24 @@ import (
 type failureLog struct{ logger *slog.Logger }
 
 func (f failureLog) HandleError(ctx context.Context, job *rivertype.JobRow, err error) *river.ErrorHandlerResult {
-	f.logger.WarnContext(ctx, "job failed", "kind", job.Kind, "job_id", job.ID, "attempt", job.Attempt, "error", err)
+	f.logger.WarnContext(ctx, "job failed",
+		"kind", job.Kind, "job_id", job.ID, "attempt", job.Attempt, "error", err)
 	return nil
 }
 
-func (f failureLog) HandlePanic(ctx context.Context, job *rivertype.JobRow, value any, trace string) *river.ErrorHandlerResult {
-	f.logger.ErrorContext(ctx, "job panicked", "kind", job.Kind, "job_id", job.ID, "panic", value, "stack", trace)
+func (f failureLog) HandlePanic(
+	ctx context.Context, job *rivertype.JobRow, value any, trace string,
+) *river.ErrorHandlerResult {
+	f.logger.ErrorContext(ctx, "job panicked",
+		"kind", job.Kind, "job_id", job.ID, "panic", value, "stack", trace)
 	return nil
 }
 
-// repeatAfter is how long a message of River's is not logged again. Without a
+// logRepeatInterval is how long a message of River's is not logged again. Without a
 // database it would repeat itself several times a second.
-const repeatAfter = 30 * time.Second
+const logRepeatInterval = 30 * time.Second
 
-// riverLog drops River's running commentary and its repeats.
+// riverLog drops River's messages below the warning level, and those that it has just logged.
 type riverLog struct {
 	slog.Handler
 	mu     sync.Mutex
@@ -40,8 +44,9 @@ func (l *riverLog) Enabled(ctx context.Context, level slog.Level) bool {
 
 func (l *riverLog) Handle(ctx context.Context, record slog.Record) error {
 	l.mu.Lock()
-	if l.recent == nil || record.Time.Sub(l.since) >= repeatAfter {
-		l.recent, l.since = map[string]bool{}, record.Time
+	if l.recent == nil || record.Time.Sub(l.since) >= logRepeatInterval {
+		l.recent = map[string]bool{}
+		l.since = record.Time
 	}
 	repeat := l.recent[record.Message]
 	l.recent[record.Message] = true

@@ -16,10 +16,10 @@ import (
 )
 
 const (
-	reclaimEvery = 2 * time.Second
-	// sightings is how many looks in a row must find a job unattended. It gives a
-	// living copy time to announce itself again after PostgreSQL restarts.
-	sightings = 4
+	reclaimInterval = 2 * time.Second
+	// checksBeforeRequeue is how many checks in a row must find a job with no worker. It
+	// gives a running copy time to announce itself again after PostgreSQL restarts.
+	checksBeforeRequeue = 4
 )
 
 // Reclaimer requeues, within seconds, the jobs that are marked as running but
@@ -32,7 +32,7 @@ type Reclaimer struct {
 	db     *store.DB
 	logger *slog.Logger
 	runner string
-	// working holds the ids of the jobs that this copy is at.
+	// working holds the ids of the jobs that this copy is working on.
 	working sync.Map
 }
 
@@ -52,43 +52,57 @@ func (r *Reclaimer) Work(ctx context.Context, job *rivertype.JobRow, work func(c
 func (r *Reclaimer) Watch(ctx context.Context) {
 	for {
 		if lock, err := r.db.AnnounceRunner(ctx, r.runner); err == nil && lock != nil {
-			for seen := map[store.JobRun]int{}; pause(ctx) && lock.Held(ctx); {
-				seen = r.look(ctx, seen)
-			}
+			r.checkWhileHeld(ctx, lock)
 			lock.Release(ctx)
 		}
-		if !pause(ctx) {
+		if !waitOneInterval(ctx) {
 			return
 		}
 	}
 }
 
-// look takes and returns how many times in a row each job was found unattended.
-func (r *Reclaimer) look(ctx context.Context, before map[store.JobRun]int) map[store.JobRun]int {
+func (r *Reclaimer) checkWhileHeld(ctx context.Context, lock *store.Lock) {
+	counts := map[store.JobRun]int{}
+	for waitOneInterval(ctx) && lock.Held(ctx) {
+		var err error
+		counts, err = r.check(ctx, counts)
+		if err != nil && ctx.Err() == nil {
+			r.logger.WarnContext(ctx, "cannot look for interrupted jobs", "error", err)
+		}
+	}
+}
+
+// check requeues the jobs that have had no worker for long enough. It takes and
+// returns, for each other such job, how many checks in a row have found it.
+func (r *Reclaimer) check(ctx context.Context, before map[store.JobRun]int) (map[store.JobRun]int, error) {
+	counts := map[store.JobRun]int{}
 	runs, err := r.db.ListUnattendedJobs(ctx, r.runner)
-	seen := map[store.JobRun]int{}
-	for i := 0; i < len(runs) && err == nil; i++ {
-		run := runs[i]
+	if err != nil {
+		return counts, err
+	}
+	for _, run := range runs {
 		if _, ours := r.working.Load(run.ID); ours && run.Runner == r.runner {
 			continue
 		}
-		if seen[run] = before[run] + 1; seen[run] >= sightings {
-			r.logger.InfoContext(ctx, "resuming an interrupted job", "job_id", run.ID, "runner", run.Runner)
-			err = r.db.RequeueJob(ctx, run)
-			delete(seen, run)
+		count := before[run] + 1
+		if count < checksBeforeRequeue {
+			counts[run] = count
+			continue
+		}
+		r.logger.InfoContext(ctx, "resuming an interrupted job", "job_id", run.ID, "runner", run.Runner)
+		if err := r.db.RequeueJob(ctx, run); err != nil {
+			return counts, err
 		}
 	}
-	if err != nil && ctx.Err() == nil {
-		r.logger.WarnContext(ctx, "cannot look for interrupted jobs", "error", err)
-	}
-	return seen
+	return counts, nil
 }
 
-func pause(ctx context.Context) bool {
+// waitOneInterval returns false if ctx ends first.
+func waitOneInterval(ctx context.Context) bool {
 	select {
 	case <-ctx.Done():
 		return false
-	case <-time.After(reclaimEvery):
+	case <-time.After(reclaimInterval):
 		return true
 	}
 }

@@ -15,8 +15,11 @@ const webhookWorkers = 500
 
 func (s Services) sendWebhooks(ctx context.Context, job *river.Job[queue.SendWebhooks]) error {
 	next, err := s.Webhooks.Send(ctx, job.Args.BusinessID, job.Args.EndpointID)
-	if err != nil || next == nil {
+	if err != nil {
 		return err
+	}
+	if next == nil {
+		return nil
 	}
 	wait := next.Sub(s.Now())
 	if wait <= 0 || next.Equal(job.Args.DueAt) {

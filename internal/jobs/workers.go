@@ -43,7 +43,7 @@ func (s Services) workers() *river.Workers {
 	s.addErasureWorkers(workers)
 	s.addPlatformWorkers(workers)
 	s.addMailWorkers(workers)
-	s.addUpkeepWorkers(workers)
+	s.addMaintenanceWorkers(workers)
 	add(workers, s.sendWebhooks)
 	return workers
 }

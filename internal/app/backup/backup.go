@@ -53,18 +53,19 @@ type Installation struct {
 	Files files.Store
 }
 
-// errOvertaken means that the running service removed something that the snapshot needs.
-var errOvertaken = errors.New("files were being deleted, or the schema upgraded, during each attempt: try again")
+// errChangedDuringBackup means that the running service removed something that the snapshot needs.
+var errChangedDuringBackup = errors.New(
+	"files were being deleted, or the schema upgraded, during each attempt: try again")
 
 const attempts = 3
 
-// Save writes a new archive at path, whole or not at all, of one instant in the
-// installation's life. The service may be running.
+// Save writes a new archive at path, whole or not at all, from one snapshot
+// of the database. The service may be running.
 func (in Installation) Save(ctx context.Context, path, secret string) (m Manifest, err error) {
 	if _, err := os.Lstat(path); err == nil {
 		return m, fmt.Errorf("%s exists already: name a new file", path)
 	}
-	// Making the folder would hide a slip, or a backup disk that is not mounted.
+	// Making the folder would hide a typo, or a backup disk that is not mounted.
 	if _, err := os.Stat(filepath.Dir(path)); errors.Is(err, fs.ErrNotExist) {
 		return m, fmt.Errorf("there is no folder %s, so no backup was made", filepath.Dir(path))
 	}
@@ -78,13 +79,15 @@ func (in Installation) Save(ctx context.Context, path, secret string) (m Manifes
 		if durable.IsDiskFull(err) {
 			return m, fmt.Errorf("the disk of %s is full, so no backup was made", path)
 		}
-		if !errors.Is(err, errOvertaken) || attempt == attempts {
+		if !errors.Is(err, errChangedDuringBackup) || attempt == attempts {
 			return m, err
 		}
 	}
 }
 
-func (in Installation) write(ctx context.Context, dump store.Dump, archive *zip.Writer, secret string) (m Manifest, err error) {
+func (in Installation) write(
+	ctx context.Context, dump store.Dump, archive *zip.Writer, secret string,
+) (m Manifest, err error) {
 	m = Manifest{Format: format, TakenAt: time.Now().UTC().Truncate(time.Second), Rows: map[string]int64{}}
 	add := func(name string, method uint16, write func(io.Writer) error) error {
 		header := &zip.FileHeader{Name: name, Method: method, Modified: m.TakenAt}
@@ -98,10 +101,12 @@ func (in Installation) write(ctx context.Context, dump store.Dump, archive *zip.
 		}
 		return nil
 	}
-	if m.Version, err = migrations.Present(ctx, in.DB.Pool); err != nil {
+	m.Version, err = migrations.Present(ctx, in.DB.Pool)
+	if err != nil {
 		return m, err
 	}
-	if m.Tables, err = dump.Tables(ctx); err != nil {
+	m.Tables, err = dump.Tables(ctx)
+	if err != nil {
 		return m, fmt.Errorf("list the tables: %w", err)
 	}
 
@@ -114,7 +119,7 @@ func (in Installation) write(ctx context.Context, dump store.Dump, archive *zip.
 		content, err := in.Files.Open(ctx, file)
 		sum := sha256.New()
 		if errors.Is(err, fs.ErrNotExist) {
-			err = in.stillExists(ctx, file)
+			err = in.checkNotDeleted(ctx, file)
 		} else if err == nil {
 			m.Files++
 			err = errors.Join(add(filesFolder+file.StorageKey(), zip.Store, func(entry io.Writer) error {
@@ -139,13 +144,14 @@ func (in Installation) write(ctx context.Context, dump store.Dump, archive *zip.
 			return m, err
 		}
 	}
-	if m.Sequences, err = dump.Sequences(ctx); err != nil {
+	m.Sequences, err = dump.Sequences(ctx)
+	if err != nil {
 		return m, fmt.Errorf("list the sequences: %w", err)
 	}
 	if now, err := migrations.Present(ctx, in.DB.Pool); err != nil {
 		return m, err
 	} else if now != m.Version {
-		return m, errOvertaken
+		return m, errChangedDuringBackup
 	}
 	return m, errors.Join(
 		add(keyName, zip.Store, func(entry io.Writer) error {
@@ -157,11 +163,12 @@ func (in Installation) write(ctx context.Context, dump store.Dump, archive *zip.
 	)
 }
 
-// stillExists tells a file that was lost from one that was deleted since the snapshot.
-func (in Installation) stillExists(ctx context.Context, file domain.File) error {
+// checkNotDeleted is for a file whose content is missing. It returns nil if the
+// content was lost, and an error if the merchant deleted the file after the snapshot.
+func (in Installation) checkNotDeleted(ctx context.Context, file domain.File) error {
 	_, err := in.DB.GetFile(ctx, file.BusinessID, file.ID)
 	if store.IsMissing(err) {
-		return errOvertaken
+		return errChangedDuringBackup
 	}
 	return err
 }

@@ -56,7 +56,8 @@ func (a *Archive) verify() error {
 	}
 	secret, err := fs.ReadFile(a.zip, keyName)
 	a.Secret = string(secret)
-	return errors.Join(err, a.read(manifestName, func(content io.Reader) error { return json.NewDecoder(content).Decode(&a.Manifest) }))
+	decodeManifest := func(content io.Reader) error { return json.NewDecoder(content).Decode(&a.Manifest) }
+	return errors.Join(err, a.read(manifestName, decodeManifest))
 }
 
 func (a *Archive) read(name string, use func(io.Reader) error) error {
@@ -75,12 +76,13 @@ func (a *Archive) Close() {
 }
 
 // ErrNotEmpty refuses a restore that would replace or mix with anything.
-var ErrNotEmpty = errors.New("the target is not empty, so nothing was restored: use a new GRANTLINE_DATA_DIR, or an empty database for DATABASE_URL")
+var ErrNotEmpty = errors.New("the target is not empty, so nothing was restored: " +
+	"use a new GRANTLINE_DATA_DIR, or an empty database for DATABASE_URL")
 
 // Restore fills an empty installation, and brings its schema up to date. The
-// database commits last, after keepKey, so a restore that is cut short can be
+// database commits last, after saveKey, so a restore that is cut short can be
 // run again. It returns the archive's tables that are not Grantline's, which it leaves out.
-func (in Installation) Restore(ctx context.Context, a *Archive, keepKey func() error) (foreign []string, err error) {
+func (in Installation) Restore(ctx context.Context, a *Archive, saveKey func() error) (foreign []string, err error) {
 	if err := in.checkEmpty(ctx, a); err != nil {
 		return nil, err
 	}
@@ -105,7 +107,7 @@ func (in Installation) Restore(ctx context.Context, a *Archive, keepKey func() e
 		if err := in.restoreFiles(ctx, a, dump); err != nil {
 			return err
 		}
-		return keepKey()
+		return saveKey()
 	})
 	if errors.Is(err, store.ErrInUse) {
 		err = ErrNotEmpty

@@ -65,10 +65,14 @@ func Parse(args []string, getenv func(string) string, declared []setting.Setting
 	flags := flag.NewFlagSet("grantline", flag.ContinueOnError)
 	flags.SetOutput(io.Discard)
 	for i, s := range all {
-		if values[i] = getenv(s.variable); values[i] == "" {
-			values[i] = s.preset
+		values[i] = getenv(s.variable)
+		if values[i] == "" {
+			values[i] = s.defaultValue
 		}
-		keep := func(value string) error { values[i] = value; return nil }
+		keep := func(value string) error {
+			values[i] = value
+			return nil
+		}
 		if s.isSwitch {
 			flags.BoolFunc(s.flagName(), s.help, keep)
 		} else {
@@ -77,10 +81,12 @@ func Parse(args []string, getenv func(string) string, declared []setting.Setting
 	}
 	for len(args) > 0 {
 		if err := flags.Parse(args); err != nil {
-			return c, plainly(err)
+			return c, rewordFlagError(err)
 		}
-		if args = flags.Args(); len(args) > 0 {
-			c.Operands, args = append(c.Operands, args[0]), args[1:]
+		args = flags.Args()
+		if len(args) > 0 {
+			c.Operands = append(c.Operands, args[0])
+			args = args[1:]
 		}
 	}
 
@@ -99,8 +105,8 @@ func Parse(args []string, getenv func(string) string, declared []setting.Setting
 	return c, c.complete(getenv)
 }
 
-// plainly rewords package flag's errors, which spell a flag with one dash.
-func plainly(err error) error {
+// rewordFlagError rewords package flag's errors, which spell a flag with one dash.
+func rewordFlagError(err error) error {
 	if name, ok := strings.CutPrefix(err.Error(), "flag provided but not defined: "); ok {
 		return fmt.Errorf("there is no setting -%s", name)
 	}
@@ -116,7 +122,8 @@ func (c *Config) complete(getenv func(string) string) (err error) {
 	case c.S3Endpoint != "" && c.S3Bucket == "":
 		return errors.New("GRANTLINE_S3_BUCKET: set it too, since GRANTLINE_S3_ENDPOINT is set")
 	case c.SMTPURL != "" && c.MailFrom.Address == "":
-		return errors.New("GRANTLINE_MAIL_FROM: set it to the address that mail is sent from, since GRANTLINE_SMTP_URL is set")
+		return errors.New("GRANTLINE_MAIL_FROM: set it to the address that mail is sent from, " +
+			"since GRANTLINE_SMTP_URL is set")
 	case c.AdminEmail != "" && c.AdminPassword == "":
 		return errors.New("GRANTLINE_ADMIN_PASSWORD: set it too, since GRANTLINE_ADMIN_EMAIL is set")
 	case c.AdminPassword != "" && c.AdminEmail == "":
@@ -149,8 +156,8 @@ func Usage(declared []setting.Setting) string {
 	var text strings.Builder
 	for _, s := range settings(&Config{}, declared) {
 		fmt.Fprintf(&text, "  --%s, %s\n        %s", s.flagName(), s.variable, s.help)
-		if s.preset != "" {
-			fmt.Fprintf(&text, " (default %s)", s.preset)
+		if s.defaultValue != "" {
+			fmt.Fprintf(&text, " (default %s)", s.defaultValue)
 		}
 		text.WriteString("\n")
 	}

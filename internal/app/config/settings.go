@@ -18,11 +18,11 @@ import (
 
 // option is one variable and its flag. set's errors never quote a secret.
 type option struct {
-	variable string
-	preset   string
-	help     string
-	isSwitch bool
-	set      func(value string) error
+	variable     string
+	defaultValue string
+	help         string
+	isSwitch     bool
+	set          func(value string) error
 }
 
 func (s option) flagName() string {
@@ -31,44 +31,106 @@ func (s option) flagName() string {
 
 func settings(c *Config, declared []setting.Setting) []option {
 	all := []option{
-		{variable: "GRANTLINE_ADDR", preset: "127.0.0.1:8080", help: "Address to listen on", set: checked(&c.Addr, checkAddr)},
-		{variable: "GRANTLINE_BASE_URL", help: "Public URL that every link is built from. Unset: from the address", set: c.setBaseURL},
-		{variable: "GRANTLINE_DATA_DIR", help: "Folder for data. Unset: your data folder, or /var/lib/grantline for root", set: c.setDataDir},
-		{variable: "DATABASE_URL", help: "PostgreSQL 15 or later. Unset: a private one in the data folder", set: checked(&c.DatabaseURL, nil)},
 		{
-			variable: "GRANTLINE_SECRET_KEY", help: "Encrypts stored secrets, signs cookies and links. Unset: generated into the data folder",
+			variable:     "GRANTLINE_ADDR",
+			defaultValue: "127.0.0.1:8080",
+			help:         "Address to listen on",
+			set:          checked(&c.Addr, checkAddr),
+		},
+		{
+			variable: "GRANTLINE_BASE_URL",
+			help:     "Public URL that every link is built from. Unset: from the address",
+			set:      c.setBaseURL,
+		},
+		{
+			variable: "GRANTLINE_DATA_DIR",
+			help:     "Folder for data. Unset: your data folder, or /var/lib/grantline for root",
+			set:      c.setDataDir,
+		},
+		{
+			variable: "DATABASE_URL",
+			help:     "PostgreSQL 15 or later. Unset: a private one in the data folder",
+			set:      checked(&c.DatabaseURL, nil),
+		},
+		{
+			variable: "GRANTLINE_SECRET_KEY",
+			help: "Encrypts stored secrets, signs cookies and links. " +
+				"Unset: generated into the data folder",
 			set: checked(&c.SecretKey, atLeast(secrets.MinKeyLength)),
 		},
-		{variable: "GRANTLINE_S3_BUCKET", help: "Bucket for files, reached with the usual AWS_* variables. Unset: files on disk", set: checked(&c.S3Bucket, nil)},
-		{variable: "GRANTLINE_S3_ENDPOINT", help: "URL of an S3-compatible store. Unset: Amazon S3", set: checked(&c.S3Endpoint, checkURL)},
 		{
-			variable: "GRANTLINE_SMTP_URL", help: "smtp://user:password@host:587 or smtps://…. Unset: mail is written to outbox/ in the data folder",
+			variable: "GRANTLINE_S3_BUCKET",
+			help:     "Bucket for files, reached with the usual AWS_* variables. Unset: files on disk",
+			set:      checked(&c.S3Bucket, nil),
+		},
+		{
+			variable: "GRANTLINE_S3_ENDPOINT",
+			help:     "URL of an S3-compatible store. Unset: Amazon S3",
+			set:      checked(&c.S3Endpoint, checkURL),
+		},
+		{
+			variable: "GRANTLINE_SMTP_URL",
+			help: "smtp://user:password@host:587 or smtps://…. " +
+				"Unset: mail is written to outbox/ in the data folder",
 			set: checked(&c.SMTPURL, checkSMTP),
 		},
-		{variable: "GRANTLINE_MAIL_FROM", help: "Address that mail is sent from", set: c.setMailFrom},
 		{
-			variable: "GRANTLINE_ADMIN_EMAIL", help: "The owner that the first start creates. Unset: it prints a set-up link",
-			set: checked(&c.AdminEmail, asProblem((*domain.Problems).Email)),
-		},
-		{variable: "GRANTLINE_ADMIN_PASSWORD", help: "That owner's password", set: checked(&c.AdminPassword, asProblem((*domain.Problems).Password))},
-		{
-			variable: "GRANTLINE_API_KEY", help: "A live API key with every scope that the first start creates",
-			set: checked(&c.APIKey, atLeast(domain.MinAPIKey)),
+			variable: "GRANTLINE_MAIL_FROM",
+			help:     "Address that mail is sent from",
+			set:      c.setMailFrom,
 		},
 		{
-			variable: "GRANTLINE_ALLOW_PRIVATE_WEBHOOKS", preset: "false", isSwitch: true,
-			help: "Let outgoing webhooks reach loopback and private addresses", set: truth(&c.AllowPrivateWebhooks),
+			variable: "GRANTLINE_ADMIN_EMAIL",
+			help:     "The owner that the first start creates. Unset: it prints a set-up link",
+			set:      checked(&c.AdminEmail, withDomainCheck((*domain.Problems).Email)),
 		},
 		{
-			variable: "GRANTLINE_TRUSTED_PROXIES", help: "Addresses or CIDR ranges, separated by commas, whose X-Forwarded-For is believed",
-			set: c.setTrustedProxies,
+			variable: "GRANTLINE_ADMIN_PASSWORD",
+			help:     "That owner's password",
+			set:      checked(&c.AdminPassword, withDomainCheck((*domain.Problems).Password)),
 		},
-		{variable: "GRANTLINE_METRICS_ADDR", help: "Private address that serves /metrics for Prometheus. Unset: none", set: checked(&c.MetricsAddr, checkAddr)},
-		{variable: "GRANTLINE_LOG_LEVEL", preset: "info", help: "debug, info, warn or error", set: c.setLogLevel},
-		{variable: "GRANTLINE_LOG_FORMAT", preset: "text", help: "text or json", set: c.setLogFormat},
+		{
+			variable: "GRANTLINE_API_KEY",
+			help:     "A live API key with every scope that the first start creates",
+			set:      checked(&c.APIKey, atLeast(domain.MinAPIKey)),
+		},
+		{
+			variable:     "GRANTLINE_ALLOW_PRIVATE_WEBHOOKS",
+			defaultValue: "false",
+			isSwitch:     true,
+			help:         "Let outgoing webhooks reach loopback and private addresses",
+			set:          boolean(&c.AllowPrivateWebhooks),
+		},
+		{
+			variable: "GRANTLINE_TRUSTED_PROXIES",
+			help:     "Addresses or CIDR ranges, separated by commas, whose X-Forwarded-For is believed",
+			set:      c.setTrustedProxies,
+		},
+		{
+			variable: "GRANTLINE_METRICS_ADDR",
+			help:     "Private address that serves /metrics for Prometheus. Unset: none",
+			set:      checked(&c.MetricsAddr, checkAddr),
+		},
+		{
+			variable:     "GRANTLINE_LOG_LEVEL",
+			defaultValue: "info",
+			help:         "debug, info, warn or error",
+			set:          c.setLogLevel,
+		},
+		{
+			variable:     "GRANTLINE_LOG_FORMAT",
+			defaultValue: "text",
+			help:         "text or json",
+			set:          c.setLogFormat,
+		},
 	}
 	for _, s := range declared {
-		all = append(all, option{variable: s.Variable, preset: s.Default, help: s.Help, set: func(value string) error { return c.setDeclared(s, value) }})
+		all = append(all, option{
+			variable:     s.Variable,
+			defaultValue: s.Default,
+			help:         s.Help,
+			set:          func(value string) error { return c.setDeclared(s, value) },
+		})
 	}
 	return all
 }
@@ -95,9 +157,10 @@ func checked(field *string, check func(string) error) func(string) error {
 	}
 }
 
-func truth(field *bool) func(string) error {
+func boolean(field *bool) func(string) error {
 	return func(value string) (err error) {
-		if *field, err = strconv.ParseBool(value); err != nil {
+		*field, err = strconv.ParseBool(value)
+		if err != nil {
 			return fmt.Errorf("%q is neither true nor false", value)
 		}
 		return nil
@@ -113,7 +176,7 @@ func atLeast(length int) func(string) error {
 	}
 }
 
-func asProblem(check func(problems *domain.Problems, field, value string)) func(string) error {
+func withDomainCheck(check func(problems *domain.Problems, field, value string)) func(string) error {
 	return func(value string) error {
 		var problems domain.Problems
 		check(&problems, "", value)
@@ -123,7 +186,8 @@ func asProblem(check func(problems *domain.Problems, field, value string)) func(
 
 func checkURL(value string) error {
 	var problems domain.Problems
-	if problems.WebURL("", value); len(problems) > 0 {
+	problems.WebURL("", value)
+	if len(problems) > 0 {
 		return errors.New("use a full URL that starts with http:// or https://")
 	}
 	return nil

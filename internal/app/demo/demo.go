@@ -35,7 +35,7 @@ type Store struct {
 
 // Start fills a new store in a temporary folder. It reads no variable of the
 // environment, so it cannot reach a real database, mail server or platform.
-// settings are those that it is given on purpose.
+// It uses only the settings that it is passed.
 func Start(ctx context.Context, settings map[string]string, logger *slog.Logger) (_ *Store, err error) {
 	s := &Store{Driver: Driver{World: sim.Start()}, Password: secrets.NewToken()[:14], APIKey: secrets.NewToken()}
 	defer func() {
@@ -43,7 +43,8 @@ func Start(ctx context.Context, settings map[string]string, logger *slog.Logger)
 			s.Stop()
 		}
 	}()
-	if s.dir, err = os.MkdirTemp("", "grantline-demo-"); err == nil {
+	s.dir, err = os.MkdirTemp("", "grantline-demo-")
+	if err == nil {
 		// PostgreSQL may run as another user, who must be able to pass through.
 		err = os.Chmod(s.dir, 0o711)
 	}

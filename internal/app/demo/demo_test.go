@@ -22,13 +22,13 @@ func TestDemoHasEveryTypeAndStateAndLeavesNothing(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	held, err := s.App.Holdings.List(t.Context(), s.Caller.BusinessID, store.GrantFilter{}, store.Page{})
+	grants, err := s.App.Holdings.List(t.Context(), s.Caller.BusinessID, store.GrantFilter{}, store.Page{})
 	s.Stop()
 	if err != nil {
 		t.Fatal(err)
 	}
 	delivered, statuses := map[domain.IntegrationType]bool{}, map[domain.GrantStatus]bool{}
-	for _, h := range held {
+	for _, h := range grants {
 		delivered[h.Type], statuses[h.Status] = delivered[h.Type] || h.Status == domain.GrantDelivered, true
 	}
 	for _, kind := range registry.KnownIntegrations.Types() {

@@ -33,7 +33,7 @@ func (d Driver) Connect(ctx context.Context, kind domain.IntegrationType) error 
 		return d.Install(ctx, kind, sim.Seller)
 	}
 	posted := false
-	return await(ctx, "the chat to be connected", func() (bool, error) {
+	return waitFor(ctx, "the chat to be connected", func() (bool, error) {
 		conn, err := platforms.Connection(ctx, d.Caller.BusinessID, kind)
 		if err == nil && !posted {
 			d.World.Telegram.Post(sim.Seller, "/connect "+conn.App.ProofCode)
@@ -56,12 +56,12 @@ func (d Driver) Install(ctx context.Context, kind domain.IntegrationType, who st
 	return d.App.Platforms.FinishInstall(ctx, d.Caller, kind, browser, back.Query())
 }
 
-// Accept has a signed-in customer take up a grant with someone's account.
+// Accept has a signed-in customer accept a grant with someone's account.
 func (d Driver) Accept(ctx context.Context, grant domain.Grant, who string) error {
 	if grant.Type == domain.TypeTelegram {
-		return await(ctx, "an invite link", func() (bool, error) {
-			holding, err := d.App.Holdings.Get(ctx, grant.BusinessID, grant.ID)
-			return d.World.Telegram.Ask(who, holding.Platform.URL), err
+		return waitFor(ctx, "an invite link", func() (bool, error) {
+			details, err := d.App.Holdings.Get(ctx, grant.BusinessID, grant.ID)
+			return d.World.Telegram.Ask(who, details.Platform.URL), err
 		})
 	}
 	screen, err := d.App.Platforms.BeginAccept(ctx, grant, browser, true)
@@ -75,7 +75,7 @@ func (d Driver) Accept(ctx context.Context, grant domain.Grant, who string) erro
 	return err
 }
 
-func await(ctx context.Context, what string, done func() (bool, error)) error {
+func waitFor(ctx context.Context, what string, done func() (bool, error)) error {
 	for deadline := time.Now().Add(time.Minute); ; time.Sleep(20 * time.Millisecond) {
 		if ok, err := done(); ok || err != nil {
 			return err

@@ -12,7 +12,7 @@ import (
 	"github.com/grantline/grantline/store"
 )
 
-// seeder stops at its first error, so that the story below reads straight through.
+// seeder stops at its first error, so that the steps below need no error checks.
 type seeder struct {
 	*Store
 	ctx context.Context
@@ -26,7 +26,9 @@ func (s *seeder) do(step func() error) {
 }
 
 func (s *Store) seed(ctx context.Context) error {
-	err := s.App.Accounts.SetUp(ctx, accounts.Setup{BusinessName: "Sample Studio (demo)", Email: Owner, Password: s.Password, APIKey: s.APIKey})
+	err := s.App.Accounts.SetUp(ctx, accounts.Setup{
+		BusinessName: "Sample Studio (demo)", Email: Owner, Password: s.Password, APIKey: s.APIKey,
+	})
 	if err != nil {
 		return err
 	}
@@ -35,20 +37,25 @@ func (s *Store) seed(ctx context.Context) error {
 		return err
 	}
 	s.Caller = domain.Caller{BusinessID: business.ID, Actor: domain.Actor{Kind: domain.ActorMerchant, Name: Owner}}
-	story := &seeder{Store: s, ctx: ctx}
-	story.tell()
-	return story.err
+	samples := &seeder{Store: s, ctx: ctx}
+	samples.run()
+	return samples.err
 }
 
-func (s *seeder) tell() {
-	for _, kind := range []domain.IntegrationType{domain.TypeDiscord, domain.TypeGitHub, domain.TypeTelegram, domain.TypeNotion} {
+func (s *seeder) run() {
+	platforms := []domain.IntegrationType{
+		domain.TypeDiscord, domain.TypeGitHub, domain.TypeTelegram, domain.TypeNotion,
+	}
+	for _, kind := range platforms {
 		s.do(func() error { return s.Connect(s.ctx, kind) })
 	}
-	files := s.entitlement(domain.TypeDigitalFiles, "Handbook", sim.JSON{"instructions": "Sample instructions: start with chapter one."})
+	files := s.entitlement(domain.TypeDigitalFiles, "Handbook",
+		sim.JSON{"instructions": "Sample instructions: start with chapter one."})
 	s.do(func() error {
 		_, err := s.App.Catalog.AddFile(s.ctx, s.Caller, files, func() (catalog.Upload, error) {
 			name := func() (string, error) { return "sample-handbook.txt", nil }
-			return catalog.Upload{Content: strings.NewReader("This is a sample file of the demo store.\n"), Name: name}, nil
+			content := strings.NewReader("This is a sample file of the demo store.\n")
+			return catalog.Upload{Content: content, Name: name}, nil
 		})
 		return err
 	})
@@ -56,17 +63,21 @@ func (s *seeder) tell() {
 		s.entitlement(domain.TypeLicenseKey, "Pro license", sim.JSON{"activations_limit": 3}),
 		s.entitlement(domain.TypeFeatureFlag, "Advanced reports", sim.JSON{"feature_id": "advanced_reports"}))
 	club := s.product("Sample Club",
-		s.entitlement(domain.TypeDiscord, "Patron role", sim.JSON{"guild_id": sim.DiscordGuild, "role_id": sim.RolePatron}),
+		s.entitlement(domain.TypeDiscord, "Patron role",
+			sim.JSON{"guild_id": sim.DiscordGuild, "role_id": sim.RolePatron}),
 		s.entitlement(domain.TypeTelegram, "Members’ lounge", sim.JSON{"chat_id": sim.TelegramChat}),
-		s.entitlement(domain.TypeGitHub, "Starter kit source", sim.JSON{"target_id": sim.GitHubRepo, "permission": "pull"}))
+		s.entitlement(domain.TypeGitHub, "Starter kit source",
+			sim.JSON{"target_id": sim.GitHubRepo, "permission": "pull"}))
 	templates := s.product("Sample Template Pack",
 		s.entitlement(domain.TypeNotion, "Planner", sim.JSON{"notion_template_id": s.World.Notion.Template}),
 		s.entitlement(domain.TypeFramer, "Landing page", sim.JSON{"framer_template_id": "sample-template"}),
 		s.entitlement(domain.TypeFigma, "Icon set", sim.JSON{"figma_file_id": "SampleFileKey"}))
-	studio := s.product("Sample Studio Edition", s.entitlement(domain.TypeLicenseKey, "Studio license", sim.JSON{"fulfillment_mode": "manual"}))
+	studio := s.product("Sample Studio Edition",
+		s.entitlement(domain.TypeLicenseKey, "Studio license", sim.JSON{"fulfillment_mode": "manual"}))
 	// The role is above the bot's, so this one fails and shows its remedy.
 	crew := s.product("Sample Crew Pass",
-		s.entitlement(domain.TypeDiscord, "Moderator role", sim.JSON{"guild_id": sim.DiscordGuild, "role_id": sim.RoleModerator}))
+		s.entitlement(domain.TypeDiscord, "Moderator role",
+			sim.JSON{"guild_id": sim.DiscordGuild, "role_id": sim.RoleModerator}))
 
 	for _, who := range []string{"ada", "ben"} {
 		s.buy(who, pro)
@@ -93,14 +104,15 @@ func (s *seeder) tell() {
 	}
 
 	s.do(func() error {
-		return await(s.ctx, "the sample deliveries", func() (bool, error) {
-			busy, err := s.App.Holdings.List(s.ctx, s.Caller.BusinessID, store.GrantFilter{Awaiting: domain.PartyPlatform}, store.Page{Limit: 1})
+		return waitFor(s.ctx, "the sample deliveries", func() (bool, error) {
+			pending := store.GrantFilter{Awaiting: domain.PartyPlatform}
+			busy, err := s.App.Holdings.List(s.ctx, s.Caller.BusinessID, pending, store.Page{Limit: 1})
 			return len(busy) == 0, err
 		})
 	})
 	s.World.GitHub.Accept(sim.Ada)
-	if held := s.grantsOf(Visitor); s.err == nil {
-		s.PortalLink, s.err = s.App.Customers.Invite(s.ctx, s.Caller, held[0].CustomerID, "", false)
+	if grants := s.grantsOf(Visitor); s.err == nil {
+		s.PortalLink, s.err = s.App.Customers.Invite(s.ctx, s.Caller, grants[0].CustomerID, "", false)
 	}
 }
 
@@ -119,7 +131,8 @@ func (s *seeder) entitlement(kind domain.IntegrationType, name string, config si
 
 func (s *seeder) product(name string, entitlementIDs ...string) (id string) {
 	s.do(func() error {
-		made, err := s.App.Catalog.CreateProduct(s.ctx, s.Caller, catalog.ProductPatch{Name: domain.Set(name), EntitlementIDs: &entitlementIDs})
+		fields := catalog.ProductPatch{Name: domain.Set(name), EntitlementIDs: &entitlementIDs}
+		made, err := s.App.Catalog.CreateProduct(s.ctx, s.Caller, fields)
 		id = made.ID
 		return err
 	})
@@ -151,14 +164,15 @@ func (s *seeder) buy(who, productID string) (paymentID string) {
 
 func (s *seeder) subscribe(who, productID, status string) {
 	s.event("subscription."+status, sim.JSON{
-		"subscription_id": "sample_" + who, "product_id": productID, "status": status, "quantity": 1, "customer": customer(who),
+		"subscription_id": "sample_" + who, "product_id": productID, "status": status, "quantity": 1,
+		"customer": customer(who),
 	})
 }
 
-func (s *seeder) grantsOf(email string) (held []domain.GrantDetails) {
+func (s *seeder) grantsOf(email string) (grants []domain.GrantDetails) {
 	s.do(func() (err error) {
-		held, err = s.App.Holdings.List(s.ctx, s.Caller.BusinessID, store.GrantFilter{Customer: email}, store.Page{})
+		grants, err = s.App.Holdings.List(s.ctx, s.Caller.BusinessID, store.GrantFilter{Customer: email}, store.Page{})
 		return err
 	})
-	return held
+	return grants
 }

@@ -24,7 +24,9 @@ func New(db *store.DB, logger *slog.Logger, service http.Handler) (measured, met
 		Buckets: []float64{.001, .005, .025, .1, .25, 1, 5, 25},
 	}, []string{"code"})
 	registry := prometheus.NewRegistry()
-	registry.MustRegister(requests, health{db, logger}, collectors.NewGoCollector(), collectors.NewProcessCollector(collectors.ProcessCollectorOpts{}))
+	registry.MustRegister(requests, health{db, logger})
+	registry.MustRegister(collectors.NewGoCollector())
+	registry.MustRegister(collectors.NewProcessCollector(collectors.ProcessCollectorOpts{}))
 	routes := http.NewServeMux()
 	routes.Handle("GET /metrics", promhttp.HandlerFor(registry, promhttp.HandlerOpts{MaxRequestsInFlight: 2}))
 	return promhttp.InstrumentHandlerDuration(requests, service), routes
@@ -37,11 +39,13 @@ func describe(name, help string, labels ...string) *prometheus.Desc {
 var (
 	databaseUp  = describe("database_up", "1 if the database answered this scrape.")
 	connections = describe("database_connections", "This copy's connections: in use, and the most allowed.", "state")
-	undelivered = describe("undelivered_grants", "Live-mode grants that are Pending or Failed, by who must act.", "awaiting")
-	oldestGrant = describe("oldest_undelivered_grant_age_seconds", "How long the oldest of those has waited, or 0.", "awaiting")
-	dueJobs     = describe("due_jobs", "Jobs that are due and have not started.", "queue")
-	oldestJob   = describe("oldest_due_job_age_seconds", "How long the oldest of those has been due, or 0.", "queue")
-	troubles    = describe("troubles", "Things in live mode that need a look, by kind.", "kind")
+	undelivered = describe("undelivered_grants",
+		"Live-mode grants that are Pending or Failed, by who must act.", "awaiting")
+	oldestGrant = describe("oldest_undelivered_grant_age_seconds",
+		"How long the oldest of those has waited, or 0.", "awaiting")
+	dueJobs   = describe("due_jobs", "Jobs that are due and have not started.", "queue")
+	oldestJob = describe("oldest_due_job_age_seconds", "How long the oldest of those has been due, or 0.", "queue")
+	alerts    = describe("troubles", "Things in live mode that need a look, by kind.", "kind")
 )
 
 // health reads the database at each scrape, so every copy reports the same.
@@ -51,7 +55,8 @@ type health struct {
 }
 
 func (health) Describe(out chan<- *prometheus.Desc) {
-	for _, desc := range []*prometheus.Desc{databaseUp, connections, undelivered, oldestGrant, dueJobs, oldestJob, troubles} {
+	all := []*prometheus.Desc{databaseUp, connections, undelivered, oldestGrant, dueJobs, oldestJob, alerts}
+	for _, desc := range all {
 		out <- desc
 	}
 }
@@ -83,6 +88,6 @@ func (h health) Collect(out chan<- prometheus.Metric) {
 		gauge(oldestJob, b.OldestSeconds, b.Queue)
 	}
 	for _, t := range now.Troubles {
-		gauge(troubles, float64(t.Count), t.Kind)
+		gauge(alerts, float64(t.Count), t.Kind)
 	}
 }

@@ -6,7 +6,7 @@ import (
 	"github.com/riverqueue/river"
 )
 
-// ApplyDeadlines writes down what the clock has changed for a purchase.
+// ApplyDeadlines records the expiries and other timed changes of a purchase that are now due.
 type ApplyDeadlines struct {
 	BusinessID string    `json:"business_id"`
 	PurchaseID string    `json:"purchase_id"`
@@ -16,7 +16,7 @@ type ApplyDeadlines struct {
 // Kind implements [river.JobArgs].
 func (ApplyDeadlines) Kind() string { return "settle_purchase" }
 
-// InsertOpts holds the job back until it is due.
+// InsertOpts schedules the job for DueAt.
 func (j ApplyDeadlines) InsertOpts() river.InsertOpts { return river.InsertOpts{ScheduledAt: j.DueAt} }
 
 // ReplanHolds applies a new grace period to the subscriptions on hold.

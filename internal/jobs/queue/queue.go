@@ -1,6 +1,7 @@
 // Package queue names the background jobs. A job carries ids only, and its
 // worker (in package jobs) acts on the present state, so running one twice or
 // late is harmless. Kinds and field names are stored: never rename them.
+// So a kind, such as "tidy", can differ from the name of its type.
 package queue
 
 import "github.com/riverqueue/river"

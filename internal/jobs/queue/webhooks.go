@@ -14,20 +14,21 @@ const Webhooks = "webhooks"
 type SendWebhooks struct {
 	BusinessID string `json:"business_id"`
 	EndpointID string `json:"endpoint_id"`
-	// DueAt is zero for at once.
+	// DueAt is zero to send at once.
 	DueAt time.Time `json:"due_at,omitzero"`
 }
 
 // Kind implements [river.JobArgs].
 func (SendWebhooks) Kind() string { return "send_webhooks" }
 
-// InsertOpts holds a job for later back until it is due, and keeps one for each
-// endpoint and time however many ask for it.
+// InsertOpts schedules the job for DueAt. Only one scheduled job is kept for each
+// endpoint and time.
 func (j SendWebhooks) InsertOpts() river.InsertOpts {
 	opts := river.InsertOpts{Queue: Webhooks, ScheduledAt: j.DueAt}
 	if !j.DueAt.IsZero() {
 		opts.UniqueOpts = river.UniqueOpts{ByArgs: true, ByState: []rivertype.JobState{
-			rivertype.JobStateAvailable, rivertype.JobStatePending, rivertype.JobStateRunning, rivertype.JobStateScheduled,
+			rivertype.JobStateAvailable, rivertype.JobStatePending,
+			rivertype.JobStateRunning, rivertype.JobStateScheduled,
 		}}
 	}
 	return opts

@@ -98,7 +98,8 @@ func (s *Server) NewBusiness(name string) *Env {
 	ctx := s.T.Context()
 	e := &Env{Server: s, Owner: "owner@" + strings.ToLower(strings.ReplaceAll(name, " ", "-")) + ".example"}
 	s.Must(s.DB.InTx(ctx, func(tx *store.Tx) (err error) {
-		if e.Business, err = s.Accounts.CreateBusiness(ctx, tx, name); err != nil {
+		e.Business, err = s.Accounts.CreateBusiness(ctx, tx, name)
+		if err != nil {
 			return err
 		}
 		user := store.InsertUserParams{

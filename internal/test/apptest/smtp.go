@@ -82,7 +82,8 @@ func (*smtpSession) Logout() error            { return nil }
 
 func (s *smtpSession) Auth(string) (sasl.Server, error) {
 	return sasl.NewPlainServer(func(_, user, password string) error {
-		if s.signedIn = user == smtpUser && password == smtpPassword; !s.signedIn {
+		s.signedIn = user == smtpUser && password == smtpPassword
+		if !s.signedIn {
 			return smtp.ErrAuthFailed
 		}
 		return nil

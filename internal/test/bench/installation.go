@@ -80,7 +80,8 @@ func (in *installation) start(ctx context.Context) error {
 	}
 	in.process = process
 	for deadline := time.Now().Add(2 * time.Minute); ; time.Sleep(100 * time.Millisecond) {
-		if _, err = in.call(ctx, http.MethodGet, "/readyz", ""); err == nil {
+		_, err = in.call(ctx, http.MethodGet, "/readyz", "")
+		if err == nil {
 			break
 		}
 		if time.Now().After(deadline) || ctx.Err() != nil {
@@ -92,7 +93,8 @@ func (in *installation) start(ctx context.Context) error {
 		return err
 	}
 	lines := strings.Split(string(pidFile), "\n")
-	if in.postmaster, err = strconv.Atoi(lines[0]); err != nil {
+	in.postmaster, err = strconv.Atoi(lines[0])
+	if err != nil {
 		return err
 	}
 	in.db, err = pgx.Connect(ctx, "user=grantline dbname=postgres host="+lines[4])

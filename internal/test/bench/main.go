@@ -45,7 +45,8 @@ func main() {
 func run(ctx context.Context) (err error) {
 	dir := *keep
 	if dir == "" {
-		if dir, err = os.MkdirTemp("", "grantline-bench-"); err != nil {
+		dir, err = os.MkdirTemp("", "grantline-bench-")
+		if err != nil {
 			return err
 		}
 		defer func() { _ = os.RemoveAll(dir) }()

@@ -118,7 +118,8 @@ func compareViews(ctx context.Context, large, small *installation, page string) 
 	var times [2][viewsPerRound]float64
 	for view := range viewsPerRound {
 		for i, in := range []*installation{large, small} {
-			if times[i][view], err = in.view(ctx, page); err != nil {
+			times[i][view], err = in.view(ctx, page)
+			if err != nil {
 				return 0, 0, err
 			}
 		}

@@ -40,7 +40,8 @@ func (b *Browser) TabTo(name string) {
 	b.t.Helper()
 	b.WaitFor("a control named "+quote(name), named(controls, name))
 	for range 200 {
-		if b.Press("\t"); strings.HasPrefix(b.Focus(), name) {
+		b.Press("\t")
+		if strings.HasPrefix(b.Focus(), name) {
 			return
 		}
 	}

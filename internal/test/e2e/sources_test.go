@@ -85,7 +85,8 @@ func TestMerchantConnectsStripeAndSettlesTheInbox(t *testing.T) {
 	b.See("The event was replayed.")
 	b.SeeNo("This is waiting")
 	b.Audit("event-applied")
-	if env.Drain(); len(env.Grants()) != 2 {
+	env.Drain()
+	if len(env.Grants()) != 2 {
 		t.Errorf("%d grants, want 2", len(env.Grants()))
 	}
 
@@ -124,12 +125,14 @@ func TestGracePeriodIsSetWithoutScript(t *testing.T) {
 	b.WithoutScript().Open(b.URL())
 	b.Fill("Days of grace", "91")
 	b.Click("Save grace period")
-	if b.See("Use at most 90."); b.Value("Days of grace") != "91" {
+	b.See("Use at most 90.")
+	if b.Value("Days of grace") != "91" {
 		t.Error("what was typed is lost")
 	}
 	b.Fill("Days of grace", "3")
 	b.Click("Save grace period")
-	if b.See("The grace period is saved."); b.Value("Days of grace") != "3" {
+	b.See("The grace period is saved.")
+	if b.Value("Days of grace") != "3" {
 		t.Error("the saved period is not shown")
 	}
 	env.Drain()

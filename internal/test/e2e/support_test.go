@@ -106,7 +106,8 @@ func TestMerchantAnswersATicket(t *testing.T) {
 	b.Audit("list-failure")
 	env.Exec("ALTER TABLE broken RENAME TO customer_terms")
 	b.Click("Try again")
-	if b.See("No customers match"); b.Value("Find a customer") != "other" {
+	b.See("No customers match")
+	if b.Value("Find a customer") != "other" {
 		t.Error("trying again lost the search")
 	}
 	b.Click("Add customer")

@@ -107,7 +107,8 @@ func TestMerchantActsInBulk(t *testing.T) {
 	b.See("1 of 2 purchases", "Running")
 	b.Audit("bulk-running")
 	b.TabTo("Stop here")
-	if b.AwaitUpdate(); b.Focus() != "Stop here" {
+	b.AwaitUpdate()
+	if b.Focus() != "Stop here" {
 		t.Fatalf("an update moved the focus to %q", b.Focus())
 	}
 	b.Follow()

@@ -104,7 +104,8 @@ func (c *crawler) submitForms() (fields int) {
 		for i, name := range typed {
 			one := maps.Clone(given)
 			one[name], all[name] = []string{hostile}, []string{hostileLines}
-			if c.submit(target, form, one); i == len(typed)-1 {
+			c.submit(target, form, one)
+			if i == len(typed)-1 {
 				c.submit(target, form, all)
 			}
 		}
@@ -171,7 +172,8 @@ func TestHostileTextStaysText(t *testing.T) {
 	for _, mail := range e.Mails() {
 		page, err := goquery.NewDocumentFromReader(strings.NewReader(mail.HTML))
 		e.Must(err)
-		if wantInert(t, "the e-mail "+mail.Subject, page); mail.Header.Get("X-Evil") != "" {
+		wantInert(t, "the e-mail "+mail.Subject, page)
+		if mail.Header.Get("X-Evil") != "" {
 			t.Errorf("text became a header: %v", mail.Header)
 		}
 		mailed = mailed || strings.Contains(page.Text(), hostile)

@@ -105,7 +105,8 @@ func TestEveryLimitHoldsAtItsEdgeAndRefusesPastIt(t *testing.T) {
 		t.Run(limit.name, func(t *testing.T) {
 			e.T = t
 			before := e.Count(limit.table)
-			if limit.send(limit.edge + 1).Want(limit.status).WantText(limit.words); e.Count(limit.table) != before {
+			limit.send(limit.edge + 1).Want(limit.status).WantText(limit.words)
+			if e.Count(limit.table) != before {
 				t.Errorf("the refused request left a row in %s", limit.table)
 			}
 			if answer := limit.send(limit.edge); answer.Status/100 != 2 || e.Count(limit.table) == before {
@@ -132,7 +133,8 @@ func TestADownloadLinkLastsFifteenMinutesAndAMailedOneSignsAtTheClick(t *testing
 	signer.Now = func() time.Time { return now }
 	token := strings.Split(signer.File(file), "/")[4]
 	for _, wantErr := range []bool{false, true} {
-		if now = now.Add(time.Second); !wantErr {
+		now = now.Add(time.Second)
+		if !wantErr {
 			now = now.Add(15*time.Minute - 2*time.Second)
 		}
 		if _, _, err := signer.ReadFile(token); (err != nil) != wantErr {

@@ -49,7 +49,8 @@ func (r *run) startInstance(program string, settings apptest.Settings) *instance
 			}
 			in.process.Store(cmd.Process)
 			// 1 is a start while PostgreSQL is down, -1 a kill, and 2 a panic.
-			if _ = cmd.Wait(); cmd.ProcessState.ExitCode() > 1 {
+			_ = cmd.Wait()
+			if cmd.ProcessState.ExitCode() > 1 {
 				r.t.Errorf("a copy crashed by itself: %v", cmd.ProcessState)
 			}
 		}
@@ -74,7 +75,8 @@ func (r *run) kill(in *instance) {
 		for ctx, most := r.t.Context(), 0; ctx.Err() == nil; time.Sleep(500 * time.Millisecond) {
 			var left int
 			err := r.db.QueryRow(ctx, query, fmt.Sprintf("%%/%d/%%", process.Pid)).Scan(&left)
-			if most = max(most, left); err == nil && left == 0 {
+			most = max(most, left)
+			if err == nil && left == 0 {
 				r.mu.Lock()
 				defer r.mu.Unlock()
 				r.interrupted, r.slowestResume = r.interrupted+most, max(r.slowestResume, time.Since(killed))

@@ -75,7 +75,8 @@ func (r *run) judgeGrants(v verdict, grants []grantRow) {
 	for _, p := range r.purchases {
 		live, ever := map[string]int{}, map[string]int{}
 		for _, g := range of[p.id] {
-			if ever[g.Entitlement]++; ever[g.Entitlement] > p.mostEver(g.Entitlement) {
+			ever[g.Entitlement]++
+			if ever[g.Entitlement] > p.mostEver(g.Entitlement) {
 				v.add("no grant or key is doubled", "%s has %d of %s", p.id, ever[g.Entitlement], g.Entitlement)
 			}
 			if g.Status != "Revoked" {

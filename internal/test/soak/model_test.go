@@ -60,7 +60,8 @@ func (p *purchase) owed() map[string]int {
 	} else {
 		refunded, dispute := 0, fact{status: "won"}
 		for _, f := range p.facts[1:] {
-			if refunded += f.amount; f.status != "" && f.second > dispute.second {
+			refunded += f.amount
+			if f.status != "" && f.second > dispute.second {
 				dispute = f
 			}
 		}

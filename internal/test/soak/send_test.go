@@ -91,7 +91,8 @@ func (r *run) act(s step) {
 		return
 	}
 	r.insist(http.MethodDelete, "/entitlements/"+entitlementID+"/grants/"+grantID, nil, r.withKey)
-	if s.withheld = s.action == withhold; !s.withheld {
+	s.withheld = s.action == withhold
+	if !s.withheld {
 		r.insist(http.MethodPost, "/grants/"+grantID+"/restore", nil, r.withKey, http.StatusConflict)
 	}
 }

@@ -179,7 +179,8 @@ func (r *run) settle() {
 		if err != nil {
 			continue
 		}
-		if last = left; len(left) == 0 && r.rejoined() {
+		last = left
+		if len(left) == 0 && r.rejoined() {
 			return
 		}
 		if fewest == 0 || queued < fewest {

@@ -13,7 +13,9 @@ import (
 )
 
 // ReplacePassword gives an account a new random password, whether or not the service is running.
-func ReplacePassword(ctx context.Context, cfg config.Config, logger *slog.Logger, email string) (password string, err error) {
+func ReplacePassword(
+	ctx context.Context, cfg config.Config, logger *slog.Logger, email string,
+) (password string, err error) {
 	err = withDatabase(ctx, cfg, logger, func(db *store.DB) error {
 		switch version, err := migrations.Present(ctx, db.Pool); {
 		case err != nil:

@@ -10,7 +10,7 @@ import (
 // holds up no event that needs no call.
 const Providers = "providers"
 
-// CompleteEvent fetches what a waiting event lacks, and applies it.
+// CompleteEvent fetches the details that an event lacks from the provider's API, and applies it.
 type CompleteEvent struct {
 	BusinessID string `json:"business_id"`
 	EventID    string `json:"event_id"`
@@ -28,7 +28,7 @@ type CatchUp struct {
 	SourceID   string `json:"source_id"`
 	// Import is set while existing subscriptions are read. Events follow.
 	Import bool `json:"import,omitempty"`
-	// Since and Until are the span of events that this run answers for.
+	// Since and Until are the period whose events this run reads.
 	Since  time.Time `json:"since"`
 	Until  time.Time `json:"until"`
 	Cursor string    `json:"cursor,omitempty"`
@@ -42,7 +42,7 @@ func (CatchUp) InsertOpts() river.InsertOpts {
 	return river.InsertOpts{Queue: Providers, Priority: 2, MaxAttempts: 9}
 }
 
-// MaintainSources starts a catch-up of every source that can, and prunes old payloads.
+// MaintainSources starts a catch-up of every source that supports it, and prunes old payloads.
 type MaintainSources struct{}
 
 // Kind implements [river.JobArgs].

@@ -11,7 +11,7 @@ import (
 // Platforms is the queue of calls to platforms, so a slow one holds up nothing else.
 const Platforms = "platforms"
 
-// PlaceGrants ties a customer's live grants of one type to their targets and
+// PlaceGrants binds a customer's live grants of one type to their targets and
 // account, and releases the rest. It makes no outside call.
 type PlaceGrants struct {
 	BusinessID string                 `json:"business_id"`
@@ -22,7 +22,7 @@ type PlaceGrants struct {
 // Kind implements [river.JobArgs].
 func (PlaceGrants) Kind() string { return "place_grants" }
 
-// Converge brings one account at one target to what its grants call for.
+// Converge makes one account's access to one target match its live grants.
 type Converge struct {
 	BusinessID  string `json:"business_id"`
 	PlacementID string `json:"placement_id"`
@@ -34,11 +34,12 @@ func (Converge) Kind() string { return "converge" }
 // InsertOpts implements [river.JobArgsWithInsertOpts].
 func (Converge) InsertOpts() river.InsertOpts { return river.InsertOpts{Queue: Platforms} }
 
-// ResumeConnection sends round again whatever waited for the merchant.
+// ResumeConnection retries the grants and removals that waited for the merchant to repair a connection.
 type ResumeConnection struct {
 	BusinessID string                 `json:"business_id"`
 	Type       domain.IntegrationType `json:"type"`
-	// Routine takes only Pending grants, since nothing says that a failure's cause has gone.
+	// Routine is set by the periodic check. It retries Pending grants but not
+	// Failed ones, since the cause of a failure is probably still there.
 	Routine bool `json:"routine,omitempty"`
 }
 

@@ -15,7 +15,7 @@ type CleanUp struct{}
 // Kind implements [river.JobArgs].
 func (CleanUp) Kind() string { return "tidy" }
 
-// UpdateTotals adds the latest changes to grants to the dashboard's totals.
+// UpdateTotals adds the latest changes of grants and access to the dashboard's totals.
 type UpdateTotals struct{}
 
 // Kind implements [river.JobArgs].

@@ -26,15 +26,15 @@ func periodicJobs(runOnStart bool) []*river.PeriodicJob {
 	}
 }
 
-func (s Services) addUpkeepWorkers(workers *river.Workers) {
+func (s Services) addMaintenanceWorkers(workers *river.Workers) {
 	add(workers, func(ctx context.Context, _ *river.Job[queue.UpdateTotals]) error { return s.DB.UpdateTotals(ctx) })
 	add(workers, func(ctx context.Context, job *river.Job[queue.PurgeFile]) error {
 		return s.Catalog.PurgeFile(ctx, job.Args.BusinessID, job.Args.FileID)
 	})
-	add(workers, s.tidy)
+	add(workers, s.cleanUp)
 }
 
-func (s Services) tidy(ctx context.Context, _ *river.Job[queue.CleanUp]) error {
+func (s Services) cleanUp(ctx context.Context, _ *river.Job[queue.CleanUp]) error {
 	now := s.Now()
 	return errors.Join(
 		s.DB.PruneLogins(ctx, now),

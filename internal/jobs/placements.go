@@ -21,7 +21,7 @@ func (s Services) addPlatformWorkers(workers *river.Workers) {
 			// However long the outage, a delivery or a removal is never given up.
 			return river.JobSnooze(longestBackoff)
 		}
-		return snoozing(err)
+		return snoozeIfAsked(err)
 	})
 	add(workers, func(ctx context.Context, job *river.Job[queue.ResumeConnection]) error {
 		return s.Platforms.Resume(ctx, job.Args.BusinessID, job.Args.Type, job.Args.Routine)
@@ -30,15 +30,15 @@ func (s Services) addPlatformWorkers(workers *river.Workers) {
 		return s.Platforms.ReconcileAll(ctx)
 	})
 	add(workers, func(ctx context.Context, job *river.Job[queue.Reconcile]) error {
-		return snoozing(s.Platforms.Reconcile(ctx, job.Args.BusinessID, job.Args.Type))
+		return snoozeIfAsked(s.Platforms.Reconcile(ctx, job.Args.BusinessID, job.Args.Type))
 	})
 	add(workers, func(ctx context.Context, job *river.Job[queue.VerifyTarget]) error {
-		return snoozing(s.Platforms.VerifyTarget(ctx, job.Args))
+		return snoozeIfAsked(s.Platforms.VerifyTarget(ctx, job.Args))
 	})
 }
 
-// snoozing turns a known wait into a snooze, which uses up no attempt.
-func snoozing(err error) error {
+// snoozeIfAsked turns a known wait into a snooze, which uses up no attempt.
+func snoozeIfAsked(err error) error {
 	if later, ok := errors.AsType[platformaccess.RetryAfter](err); ok {
 		return river.JobSnooze(later.Wait)
 	}

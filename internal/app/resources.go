@@ -16,8 +16,8 @@ import (
 	"github.com/grantline/grantline/store"
 )
 
-// parts is the things outside the process, as the settings chose them.
-type parts struct {
+// resources is the database, file store and mail sender that the settings name.
+type resources struct {
 	cfg     config.Config
 	logger  *slog.Logger
 	now     domain.Clock
@@ -31,57 +31,57 @@ type parts struct {
 	outboxDir string
 }
 
-func (a *App) openParts(ctx context.Context, cfg config.Config, options Options) (p parts, err error) {
-	p = parts{cfg: cfg, logger: options.Logger, now: options.Now, db: options.DB}
+func (a *App) openResources(ctx context.Context, cfg config.Config, options Options) (r resources, err error) {
+	r = resources{cfg: cfg, logger: options.Logger, now: options.Now, db: options.DB}
 	if err := makeDataDir(cfg); err != nil {
-		return p, err
+		return r, err
 	}
-	if p.db == nil {
-		p.db, err = a.openDatabase(ctx, cfg, p.logger)
+	if r.db == nil {
+		r.db, err = a.openDatabase(ctx, cfg, r.logger)
 		if err != nil {
-			return p, err
+			return r, err
 		}
 	}
-	p.keyring, err = openKeyring(ctx, cfg, p.db)
+	r.keyring, err = openKeyring(ctx, cfg, r.db)
 	if err != nil {
-		return p, err
+		return r, err
 	}
-	p.links = &links.Builder{Base: cfg.BaseURL, Keyring: p.keyring, Now: p.now}
-	p.files, err = openFiles(ctx, cfg, p.links)
+	r.links = &links.Builder{Base: cfg.BaseURL, Keyring: r.keyring, Now: r.now}
+	r.files, err = openFiles(ctx, cfg, r.links)
 	if err != nil {
-		return p, err
+		return r, err
 	}
 
-	p.outbox = mail.Outbox{Dir: filepath.Join(cfg.DataDir, "outbox"), From: cfg.MailFrom}
+	r.outbox = mail.Outbox{Dir: filepath.Join(cfg.DataDir, "outbox"), From: cfg.MailFrom}
 	if cfg.SMTPURL == "" {
-		p.sender = p.outbox
-		p.outboxDir = p.outbox.Dir
-		return p, nil
+		r.sender = r.outbox
+		r.outboxDir = r.outbox.Dir
+		return r, nil
 	}
-	p.sender, err = mail.NewSMTP(cfg.SMTPURL, cfg.MailFrom)
+	r.sender, err = mail.NewSMTP(cfg.SMTPURL, cfg.MailFrom)
 	if err != nil {
-		return p, fmt.Errorf("GRANTLINE_SMTP_URL: %w", err)
+		return r, fmt.Errorf("GRANTLINE_SMTP_URL: %w", err)
 	}
-	return p, nil
+	return r, nil
 }
 
-// keepsData reports whether the settings leave anything to the data folder.
-func keepsData(cfg config.Config) bool {
+// usesDataDir reports whether the database, the key, the files or the mail is kept in the data folder.
+func usesDataDir(cfg config.Config) bool {
 	return cfg.DatabaseURL == "" || cfg.SecretKey == "" || cfg.S3Bucket == "" || cfg.SMTPURL == ""
 }
 
 func makeDataDir(cfg config.Config) error {
-	if !keepsData(cfg) {
+	if !usesDataDir(cfg) {
 		return nil
 	}
-	// Others may pass through, for PostgreSQL's user, but all inside is private.
+	// PostgreSQL may run as another user, who must be able to enter. The contents stay private.
 	if err := os.MkdirAll(cfg.DataDir, 0o711); err != nil {
 		return fmt.Errorf("GRANTLINE_DATA_DIR: %w", err)
 	}
 	return nil
 }
 
-// openFiles takes no builder from a caller that makes no links.
+// openFiles opens the file store. builder may be nil if the caller makes no links.
 func openFiles(ctx context.Context, cfg config.Config, builder *links.Builder) (files.Store, error) {
 	if cfg.S3Bucket == "" {
 		return &files.Disk{Dir: filepath.Join(cfg.DataDir, "files"), Links: builder}, nil

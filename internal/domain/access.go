@@ -2,7 +2,7 @@ package domain
 
 import "time"
 
-// AccessStatus is where an access stands.
+// AccessStatus is the state of an access.
 type AccessStatus string
 
 // The statuses of an access. Revoked is final.
@@ -16,8 +16,8 @@ const (
 
 // Access is one customer's right to one product through a purchase.
 //
-// Ruling, the limits and RanOut are inputs to [Plan]. Status, Reason and the
-// lapse are its output, and nothing else sets them.
+// Ruling, the limits and RanOut are inputs to [Plan]. Status, Reason, LapsesAt, LapseStatus
+// and LapseReason are its outputs, and nothing else sets them.
 type Access struct {
 	ID         string
 	BusinessID string
@@ -32,11 +32,12 @@ type Access struct {
 	Origin Origin
 	Status AccessStatus
 	Reason Reason
-	// Ruling is the merchant's word, which outlasts every provider event:
-	// pending, suspended, revoked, or "" for none. Note is their reason.
+	// Ruling is the status that the merchant has set by hand: pending, suspended, revoked,
+	// or "" for none. No provider event overrides it. Note is the merchant's reason.
 	Ruling AccessStatus
 	Note   string
-	// EntitlementIDs is what it was issued with. Edits to the product do not change it.
+	// EntitlementIDs holds the entitlements that the access was issued with. Later edits to
+	// the product do not change it.
 	EntitlementIDs []string
 	Units          int32
 	ExpiresAt      *time.Time
@@ -44,11 +45,13 @@ type Access struct {
 	BundleExpiresAt *time.Time
 	UsageLimit      *int32
 	UsageCount      int32
-	// RanOut is set when a limit expired it. Only reactivating clears it.
+	// RanOut is set when its time or usage limit expired the access. Only reactivating or
+	// extending it clears the flag.
 	RanOut   bool
 	Metadata Metadata
-	// LapsesAt is when an active access stops being so unless news arrives, with
-	// what it then becomes. Reads apply it, so they never wait for a job.
+	// LapsesAt is when an active access stops being active, unless an event changes that
+	// first. LapseStatus and LapseReason are what it then becomes. Reads apply them, so
+	// they never wait for a job.
 	LapsesAt    *time.Time
 	LapseStatus AccessStatus
 	LapseReason Reason
@@ -58,10 +61,11 @@ type Access struct {
 	UpdatedAt   time.Time
 }
 
-// At returns the access as it stands at now, its lapse applied.
+// At returns the access at the time now, with its lapse applied if that is due.
 func (a Access) At(now time.Time) Access {
 	if reached(a.LapsesAt, now) {
-		a.Status, a.Reason = a.LapseStatus, a.LapseReason
+		a.Status = a.LapseStatus
+		a.Reason = a.LapseReason
 		if a.Status == AccessRevoked {
 			a.RevokedAt = a.LapsesAt
 		}
@@ -69,10 +73,10 @@ func (a Access) At(now time.Time) Access {
 	return a
 }
 
-// Expiry is when its own term or its bundle's ends, or nil for never.
+// Expiry returns the earlier of its own expiry and its bundle's, or nil if it never expires.
 func (a Access) Expiry() *time.Time { return earliest(a.ExpiresAt, a.BundleExpiresAt) }
 
-func (a Access) usesSpent() bool { return a.UsageLimit != nil && a.UsageCount >= *a.UsageLimit }
+func (a Access) usageLimitReached() bool { return a.UsageLimit != nil && a.UsageCount >= *a.UsageLimit }
 
 func (a Access) rulingStanding() Standing {
 	switch a.Ruling {
@@ -93,7 +97,7 @@ func (a Access) UsesLeft() *int32 {
 	return new(max(*a.UsageLimit-a.UsageCount, 0))
 }
 
-// Extendable reports whether the access has a limit of its own to move.
+// Extendable reports whether the access has a limit of its own that can be changed.
 func (a Access) Extendable() bool {
 	return a.Status != AccessRevoked && (a.ExpiresAt != nil || a.UsageLimit != nil || a.RanOut)
 }

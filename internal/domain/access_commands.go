@@ -5,73 +5,76 @@ import (
 	"time"
 )
 
-// The merchant's commands change only inputs of the plan. Each expects an
-// access whose status is up to date, and refuses what the state machine forbids:
+// These are the merchant's commands on an access. They change only inputs of the plan.
+// Each expects an up-to-date status, and allows only these transitions:
 //
 //	pending   -> active, revoked
 //	active    -> suspended, revoked, expired
 //	suspended -> active, revoked
 //	expired   -> active
 
-func (a *Access) cannotBe(verb string) error {
-	return Refuse(KindConflict, "This access is %s, so it cannot be %s.", a.Status, verb).WithCode("INVALID_STATUS_TRANSITION")
+func (a *Access) invalidTransition(verb string) error {
+	return Refuse(KindConflict, "This access is %s, so it cannot be %s.", a.Status, verb).
+		WithCode("INVALID_STATUS_TRANSITION")
 }
 
 // Suspend withholds an active access until the merchant reactivates it.
 func (a *Access) Suspend(note string) error {
 	if a.Status != AccessActive {
-		return a.cannotBe("suspended")
+		return a.invalidTransition("suspended")
 	}
 	a.Ruling, a.Note = AccessSuspended, note
 	return nil
 }
 
-// Revoke ends the access for good.
+// Revoke ends the access permanently.
 func (a *Access) Revoke(note string) error {
 	if a.Status == AccessRevoked || a.Status == AccessExpired {
-		return a.cannotBe("revoked")
+		return a.invalidTransition("revoked")
 	}
 	a.Ruling, a.Note = AccessRevoked, note
 	return nil
 }
 
-// Reactivate withdraws the merchant's ruling and clears whichever limit ran
-// out. Whether the purchase still pays for it is for the plan to say.
+// Reactivate removes the merchant's ruling and any limit that has run out. The plan then
+// decides whether the purchase still pays for the access.
 func (a *Access) Reactivate(now time.Time) error {
 	if a.Status == AccessActive || a.Status == AccessRevoked {
-		return a.cannotBe("reactivated")
+		return a.invalidTransition("reactivated")
 	}
-	a.Ruling, a.Note, a.RanOut = "", "", false
+	a.Ruling, a.Note = "", ""
+	a.RanOut = false
 	if reached(a.ExpiresAt, now) {
 		a.ExpiresAt = nil
 	}
-	if a.usesSpent() {
+	if a.usageLimitReached() {
 		a.UsageLimit = nil
 	}
 	return nil
 }
 
-// Spend records uses. It takes all of them or none.
+// Spend records uses. If they would exceed the usage limit, it records none.
 func (a *Access) Spend(uses int32) error {
 	if a.Status != AccessActive {
-		return a.cannotBe("used")
+		return a.invalidTransition("used")
 	}
 	limit := int32(math.MaxInt32)
 	if a.UsageLimit != nil {
 		limit = *a.UsageLimit
 	}
 	if left := limit - a.UsageCount; uses > left {
-		return Refuse(KindConflict, "Only %d of the usage limit of %d remain.", left, limit).WithCode("USAGE_LIMIT_EXCEEDED")
+		return Refuse(KindConflict, "Only %d of the usage limit of %d remain.", left, limit).
+			WithCode("USAGE_LIMIT_EXCEEDED")
 	}
 	a.UsageCount += uses
 	return nil
 }
 
-// Extend sets new limits, where nil is none, and ends an expiry that the old
-// ones caused. A suspension stays.
+// Extend sets new limits, where nil means no limit. It ends an expiry that the old limits
+// caused, but not a suspension.
 func (a *Access) Extend(now time.Time, until *time.Time, uses *int32) error {
 	if a.Status == AccessRevoked {
-		return a.cannotBe("extended")
+		return a.invalidTransition("extended")
 	}
 	var problems Problems
 	if reached(until, now) {
@@ -80,6 +83,8 @@ func (a *Access) Extend(now time.Time, until *time.Time, uses *int32) error {
 	if uses != nil && *uses <= a.UsageCount {
 		problems.Add("usage_limit", "Use a number above %d, which is how many are spent.", a.UsageCount)
 	}
-	a.ExpiresAt, a.UsageLimit, a.RanOut = until, uses, false
+	a.ExpiresAt = until
+	a.UsageLimit = uses
+	a.RanOut = false
 	return problems.Err()
 }

@@ -15,10 +15,10 @@ const (
 	BulkRevoke BulkKind = "revoke"
 )
 
-// BulkStatus is how far a bulk action has got. The values are stored.
+// BulkStatus is the progress of a bulk action. The values are stored.
 type BulkStatus string
 
-// The statuses, in order. Nothing changes before the merchant confirms one that is ready.
+// The statuses, in order. No purchase or grant changes until the merchant confirms a ready action.
 const (
 	BulkCounting BulkStatus = "counting"
 	BulkReady    BulkStatus = "ready"
@@ -27,8 +27,8 @@ const (
 	BulkStopped  BulkStatus = "stopped"
 )
 
-// BulkAction is one change to many purchases or grants. They are fixed when
-// they are counted, so it never reaches beyond the number that was confirmed.
+// BulkAction is one change to many purchases or grants. The items are chosen when they are
+// counted, so the action never affects more than the merchant confirmed.
 type BulkAction struct {
 	ID         string
 	BusinessID string
@@ -36,13 +36,14 @@ type BulkAction struct {
 	// ProductID is set for [BulkApply].
 	ProductID string
 	Status    BulkStatus
-	// CountedTo is the last access that counting has looked at.
+	// CountedTo is the id of the last access that has been counted.
 	CountedTo string
-	// Of Total items, Handled are behind it, and Changed of those still needed the change.
+	// Total counts the items, Handled those processed so far, and Changed those of the
+	// processed items that still needed the change.
 	Total   int64
 	Handled int64
 	Changed int64
-	// StartedBy is the address of whoever confirmed it.
+	// StartedBy is the e-mail address of the user who confirmed the action.
 	StartedBy string
 	CreatedAt time.Time
 }

@@ -2,13 +2,13 @@ package domain
 
 import "time"
 
-// Clock tells the time. It is read once per transaction.
+// Clock returns the current time. It is read once per transaction.
 type Clock func() time.Time
 
 // SystemClock is the real time.
 func SystemClock() time.Time { return Instant(time.Now()) }
 
-// Instant is t as the database keeps it: UTC, to the microsecond.
+// Instant returns t as the database stores it: in UTC, to the microsecond.
 func Instant(t time.Time) time.Time { return t.UTC().Truncate(time.Microsecond) }
 
 // Interval is a unit of the calendar.

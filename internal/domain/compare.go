@@ -11,16 +11,16 @@ type Changes struct {
 	// Access and Grants hold the rows that are new or differ, in ledger order.
 	Access []Access
 	Grants []Grant
-	// Keyed holds the grants whose license key must now be made.
+	// Keyed holds the grants that have just been given a KeyID. Their keys must be created.
 	Keyed []Grant
-	// Announce holds the ids of grants that the customer should be told about.
+	// Announce holds the ids of the grants that the delivery e-mail should include.
 	Announce []string
-	// History is what happened, still without its cause.
+	// History holds the entries to record. The caller adds their purchase, actor and time.
 	History []History
 }
 
-// Compare lists what must be written to get from before to after, where after
-// is before with rows changed or appended. It stamps the changed rows of after.
+// Compare lists what must be written to get from before to after. after must be before with
+// rows changed or appended. Compare sets UpdatedAt on the changed rows of after.
 func Compare(before, after Ledger, now time.Time) Changes {
 	var c Changes
 	for i := range after.Access {
@@ -31,7 +31,7 @@ func Compare(before, after Ledger, now time.Time) Changes {
 		if access := &after.Access[i]; !sameAccess(old, *access) {
 			access.UpdatedAt = now
 			c.Access = append(c.Access, *access)
-			c.noteAccess(old, *access)
+			c.addAccessHistory(old, *access)
 		}
 	}
 	for i := range after.Grants {
@@ -44,7 +44,7 @@ func Compare(before, after Ledger, now time.Time) Changes {
 				grant.UpdatedAt = now
 			}
 			c.Grants = append(c.Grants, *grant)
-			c.noteGrant(old, *grant)
+			c.addGrantChanges(old, *grant)
 		}
 	}
 	return c
@@ -73,24 +73,26 @@ var accessSteps = map[AccessStatus]Step{
 	AccessRevoked:   StepAccessRevoked,
 }
 
-func (c *Changes) noteAccess(old, a Access) {
-	note := func(step Step, detail string) {
+func (c *Changes) addAccessHistory(old, a Access) {
+	add := func(step Step, detail string) {
 		c.History = append(c.History, History{
 			AccessID: a.ID, Step: step, Reason: a.Reason, Detail: detail,
 			Snapshot: Snapshot{Status: string(a.Status), RevokedAt: a.RevokedAt, ExpiresAt: a.Expiry()},
 		})
 	}
 	if old.ID == "" {
-		note(StepAccessCreated, "")
+		add(StepAccessCreated, "")
 		return
 	}
 	if used := a.UsageCount - old.UsageCount; used > 0 {
-		note(StepAccessUsed, strconv.Itoa(int(used)))
+		add(StepAccessUsed, strconv.Itoa(int(used)))
 	}
-	if step, ok := accessSteps[a.Status]; ok && old.Status != a.Status {
-		note(step, a.Note)
-	} else if compareDeadlines(old.ExpiresAt, a.ExpiresAt) != 0 || old.Ruling != a.Ruling || !sameJSON(old.Metadata, a.Metadata) {
-		note(StepAccessUpdated, "")
+	step, hasStep := accessSteps[a.Status]
+	switch {
+	case hasStep && old.Status != a.Status:
+		add(step, a.Note)
+	case compareDeadlines(old.ExpiresAt, a.ExpiresAt) != 0, old.Ruling != a.Ruling, !sameJSON(old.Metadata, a.Metadata):
+		add(StepAccessUpdated, "")
 	}
 }
 
@@ -101,26 +103,28 @@ var grantSteps = map[GrantStatus]Step{
 	GrantRevoked:   StepGrantRevoked,
 }
 
-func (c *Changes) noteGrant(old, g Grant) {
-	isNew, keyed := old.ID == "", old.KeyID != g.KeyID
+func (c *Changes) addGrantChanges(old, g Grant) {
+	isNew := old.ID == ""
+	gotKey := old.KeyID != g.KeyID
 	if isNew {
-		born := g
+		created := g
 		if g.Type != TypeLicenseKey && g.Type != TypeFeatureFlag {
-			// Programs written for Dodo expect these to be born Pending.
-			born.Status, born.DeliveredAt = GrantPending, nil
+			// Programs written for Dodo expect these types to be created as Pending.
+			created.Status, created.DeliveredAt = GrantPending, nil
 		}
-		c.History = append(c.History, grantHistory(born, StepGrantCreated))
+		c.History = append(c.History, grantHistory(created, StepGrantCreated))
 	}
-	if keyed {
+	if gotKey {
 		c.Keyed = append(c.Keyed, g)
 		c.History = append(c.History, grantHistory(g, StepKeyCreated))
 	}
-	if isNew || keyed {
+	if isNew || gotKey {
 		c.Announce = append(c.Announce, g.ID)
 	}
 
 	switch {
 	case isNew && g.Status == GrantPending:
+		// The entry for its creation already says so.
 	case old.Status != g.Status:
 		c.History = append(c.History, grantHistory(g, grantSteps[g.Status]))
 	case g.Status == GrantRevoked && old.Reason != g.Reason:

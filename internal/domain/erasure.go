@@ -13,53 +13,55 @@ var ErrCustomerErased = Refuse(KindConflict, "This customer has been erased.").W
 // until every copy of the customer's data has been cleared.
 type ErasedIdentifiers struct {
 	BusinessID string
-	// IDs holds ours and the providers'.
+	// IDs holds the customer's ids here and at the providers.
 	IDs       []string
 	Addresses []string
 	Name      string
 }
 
-// namePrefix marks the name among stored traces. No id or address starts with it.
+// namePrefix marks the name's line in the stored form. No id or address starts with it.
 const namePrefix = "\t"
 
 // ParseErasedIdentifiers reads what [ErasedIdentifiers.String] wrote.
 func ParseErasedIdentifiers(businessID, stored string) ErasedIdentifiers {
-	t := ErasedIdentifiers{BusinessID: businessID}
+	e := ErasedIdentifiers{BusinessID: businessID}
 	for line := range strings.SplitSeq(stored, "\n") {
 		if name, isName := strings.CutPrefix(line, namePrefix); isName {
-			t.Name = name
+			e.Name = name
 		} else if strings.Contains(line, "@") {
-			t.Addresses = append(t.Addresses, line)
+			e.Addresses = append(e.Addresses, line)
 		} else {
-			t.IDs = append(t.IDs, line)
+			e.IDs = append(e.IDs, line)
 		}
 	}
-	return t
+	return e
 }
 
-// String is the form in which traces are stored.
-func (t ErasedIdentifiers) String() string {
-	return strings.Join(slices.Concat(t.IDs, t.Addresses, []string{namePrefix + t.Name}), "\n")
+// String returns the stored form: one identifier on each line.
+func (e ErasedIdentifiers) String() string {
+	return strings.Join(slices.Concat(e.IDs, e.Addresses, []string{namePrefix + e.Name}), "\n")
 }
 
-// HasAddress reports whether an address was theirs, in any letter case.
-func (t ErasedIdentifiers) HasAddress(address string) bool {
-	return slices.ContainsFunc(t.Addresses, func(own string) bool { return EmailKey(own) == EmailKey(address) })
+// HasAddress reports whether the customer had an address, in any letter case.
+func (e ErasedIdentifiers) HasAddress(address string) bool {
+	return slices.ContainsFunc(e.Addresses, func(own string) bool { return EmailKey(own) == EmailKey(address) })
 }
 
-// In reports whether a text has the words of an address or of the name.
-func (t ErasedIdentifiers) In(text string) bool {
+// In reports whether text contains the customer's name or one of their addresses. It
+// compares whole words, and ignores letter case and punctuation.
+func (e ErasedIdentifiers) In(text string) bool {
 	if text == "" {
 		return false
 	}
 	text = spacedWords(text)
-	return slices.ContainsFunc(append([]string{t.Name}, t.Addresses...), func(trace string) bool {
-		words := spacedWords(trace)
+	return slices.ContainsFunc(append([]string{e.Name}, e.Addresses...), func(identifier string) bool {
+		words := spacedWords(identifier)
 		return strings.TrimSpace(words) != "" && strings.Contains(text, words)
 	})
 }
 
 func spacedWords(text string) string {
-	words := strings.FieldsFunc(strings.ToLower(text), func(r rune) bool { return !unicode.IsLetter(r) && !unicode.IsDigit(r) })
+	isSeparator := func(r rune) bool { return !unicode.IsLetter(r) && !unicode.IsDigit(r) }
+	words := strings.FieldsFunc(strings.ToLower(text), isSeparator)
 	return " " + strings.Join(words, " ") + " "
 }

@@ -7,26 +7,27 @@ import "time"
 type Facts struct {
 	// Sale is set once a one-time payment has succeeded, and on a direct issue.
 	Sale *Sale `json:"sale,omitempty"`
-	// Subscriptions names the subscriptions that this payment paid for. Such a
-	// payment delivers nothing itself, and passes its disputes on to them.
+	// Subscriptions holds the ids of the subscriptions that this payment paid for. Such a
+	// payment delivers nothing itself, and its disputes are copied to those subscriptions.
 	Subscriptions []string `json:"subscriptions,omitempty"`
-	// Invoices names the invoices that this payment settled, where only they name
-	// the subscription. Each is kept as a payment, and is passed the disputes.
+	// Invoices holds the ids of the invoices that this payment paid, for providers where
+	// only the invoice names the subscription. Each invoice is stored as a payment, and
+	// this payment's disputes are copied to it.
 	Invoices []string `json:"invoices,omitempty"`
-	// Plan is what a subscription is for, by its newest event that said.
+	// Plan is the subscription's products, from the newest event that listed them.
 	Plan *SubscriptionPlan `json:"plan,omitempty"`
 	// States holds the subscription's states that still matter, oldest first.
 	States   []SubscriptionState `json:"states,omitempty"`
 	Refunds  []Refund            `json:"refunds,omitempty"`
 	Disputes []Dispute           `json:"disputes,omitempty"`
-	// Removals holds units taken off an order by an edit. The provider may report
-	// them as refunded too, so the greater of the two counts holds.
+	// Removals holds the units that an edit took off an order. The provider may also report
+	// them as refunded, so the greater of the two counts is used.
 	Removals []Refund `json:"removals,omitempty"`
-	// RefundTotals and FailedRefunds serve a provider that reports a running
-	// total, which falls again when a refund fails.
+	// RefundTotals and FailedRefunds are for providers that report a running total of
+	// refunds. That total falls again when a refund fails.
 	RefundTotals  []RefundTotal  `json:"refund_totals,omitempty"`
 	FailedRefunds []FailedRefund `json:"failed_refunds,omitempty"`
-	// Erased is set for good when the customer is, and then nothing is paid for.
+	// Erased is set permanently when the customer is erased. The purchase then pays for nothing.
 	Erased bool `json:"erased,omitempty"`
 }
 
@@ -37,10 +38,11 @@ type Sale struct {
 	// Total is in minor units, and zero when unknown.
 	Total    int64  `json:"total,omitempty"`
 	Currency string `json:"currency,omitempty"`
-	// LineTotals is what each line cost, by key, where refunds name amounts of lines.
+	// LineTotals is the price of each line, by key, for providers whose refunds name an
+	// amount per line.
 	LineTotals map[string]int64 `json:"line_totals,omitempty"`
-	// Outright says that the lines were bought for good, even if the same
-	// payment was also for a subscription.
+	// Outright means that the lines are one-time sales, even if the same payment also paid
+	// for a subscription.
 	Outright bool `json:"outright,omitempty"`
 }
 
@@ -55,14 +57,14 @@ type Line struct {
 	Terms *LineTerms `json:"terms,omitempty"`
 }
 
-// LineTerms is what a direct issue sets beyond, or in place of, the product's terms.
+// LineTerms is what a direct issue adds to the product's terms, or overrides in them.
 type LineTerms struct {
 	EntitlementIDs []string   `json:"entitlement_ids,omitempty"`
 	ExpiresAt      *time.Time `json:"expires_at,omitempty"`
 	UsageLimit     *int32     `json:"usage_limit,omitempty"`
 	Metadata       Metadata   `json:"metadata,omitempty"`
 	Pending        bool       `json:"pending,omitempty"`
-	// Quiet says that the merchant wanted no e-mail about it.
+	// Quiet means that the merchant chose to send no delivery e-mail.
 	Quiet bool `json:"quiet,omitempty"`
 }
 
@@ -72,7 +74,7 @@ type SubscriptionPlan struct {
 	Lines []Line    `json:"lines"`
 }
 
-// Phase is where a subscription stands.
+// Phase is the state of a subscription.
 type Phase string
 
 // The phases of a subscription.
@@ -93,12 +95,13 @@ type SubscriptionState struct {
 	EffectiveAt *time.Time `json:"effective_at,omitempty"`
 }
 
-// RefundExtent is how much of a payment a refund claims to cover.
+// RefundExtent is how much of a payment a refund covers, according to the provider.
 type RefundExtent string
 
 // The extents of a refund.
 const (
-	// ExtentUnstated is judged by its amount, and is full if the total is unknown.
+	// ExtentUnstated leaves it to the amount. The refund counts as full if the sale's total
+	// is unknown.
 	ExtentUnstated RefundExtent = ""
 	ExtentPartial  RefundExtent = "partial"
 	ExtentFull     RefundExtent = "full"
@@ -131,7 +134,7 @@ type FailedRefund struct {
 	FailedAt time.Time `json:"failed_at"`
 }
 
-// DisputeStatus is where a dispute stands.
+// DisputeStatus is the state of a dispute.
 type DisputeStatus string
 
 // The statuses of a dispute.

@@ -9,22 +9,22 @@ import (
 	"time"
 )
 
-// Merge returns the facts with news folded in. It is commutative, associative
-// and idempotent, which is why events may arrive in any order and any number
-// of times. Neither argument is changed.
-func (f Facts) Merge(news Facts) Facts {
+// Merge returns the combination of two sets of facts, and changes neither. It is
+// commutative, associative and idempotent, so events may arrive in any order and any number
+// of times.
+func (f Facts) Merge(other Facts) Facts {
 	return Facts{
-		Sale:          mergeOptional(f.Sale, news.Sale, mergeSales),
-		Subscriptions: union(f.Subscriptions, news.Subscriptions, itself, greater),
-		Invoices:      union(f.Invoices, news.Invoices, itself, greater),
-		Plan:          mergeOptional(f.Plan, news.Plan, newerPlan),
-		States:        mergeStates(f.States, news.States),
-		Refunds:       union(f.Refunds, news.Refunds, refundID, mergeRefunds),
-		Disputes:      union(f.Disputes, news.Disputes, func(d Dispute) string { return d.ID }, newerDispute),
-		Removals:      union(f.Removals, news.Removals, refundID, mergeRefunds),
-		RefundTotals:  union(f.RefundTotals, news.RefundTotals, refundTotalTime, mergeRefundTotals),
-		FailedRefunds: union(f.FailedRefunds, news.FailedRefunds, func(r FailedRefund) string { return r.ID }, mergeFailedRefunds),
-		Erased:        f.Erased || news.Erased,
+		Sale:          mergeOptional(f.Sale, other.Sale, mergeSales),
+		Subscriptions: union(f.Subscriptions, other.Subscriptions, identity, greater),
+		Invoices:      union(f.Invoices, other.Invoices, identity, greater),
+		Plan:          mergeOptional(f.Plan, other.Plan, newerPlan),
+		States:        mergeStates(f.States, other.States),
+		Refunds:       union(f.Refunds, other.Refunds, refundID, mergeRefunds),
+		Disputes:      union(f.Disputes, other.Disputes, disputeID, newerDispute),
+		Removals:      union(f.Removals, other.Removals, refundID, mergeRefunds),
+		RefundTotals:  union(f.RefundTotals, other.RefundTotals, refundTotalTime, mergeRefundTotals),
+		FailedRefunds: union(f.FailedRefunds, other.FailedRefunds, failedRefundID, mergeFailedRefunds),
+		Erased:        f.Erased || other.Erased,
 	}
 }
 
@@ -37,7 +37,7 @@ func sameJSON[T any](a, b T) bool {
 	return errA == nil && errB == nil && bytes.Equal(first, second)
 }
 
-func itself(id string) string { return id }
+func identity(id string) string { return id }
 
 // greaterOfEach joins two maps, keeping the greater value of each key.
 func greaterOfEach[N int | int64](a, b map[string]N) map[string]N {
@@ -96,8 +96,8 @@ func mergeSales(a, b Sale) Sale {
 	}
 }
 
-// newerPlan prefers, at equal times, the plan with more lines: that is the
-// same event applied again after more of its products were linked.
+// newerPlan returns the later plan. At equal times it returns the one with more lines,
+// which comes from the same event, applied again after more of its products were linked.
 func newerPlan(a, b SubscriptionPlan) SubscriptionPlan {
 	a.Lines = union(a.Lines, nil, lineKey, greaterLine)
 	b.Lines = union(b.Lines, nil, lineKey, greaterLine)
@@ -112,7 +112,7 @@ func newerPlan(a, b SubscriptionPlan) SubscriptionPlan {
 	return b
 }
 
-// phaseOrder settles events of the same instant: the later phase wins.
+// phaseOrder breaks ties between events with the same time: the phase listed later wins.
 var phaseOrder = []Phase{PhaseNotStarted, PhaseActive, PhaseOnHold, PhasePaused, PhaseExpired, PhaseCancelled}
 
 func compareStates(a, b SubscriptionState) int {
@@ -123,9 +123,10 @@ func compareStates(a, b SubscriptionState) int {
 	)
 }
 
-// mergeStates drops all that came before the newest state that stands by
-// itself. A hold does not, since grace counts from the first hold of a run, and
-// neither does a scheduled change, since the state before it lasts until then.
+// mergeStates joins two lists of states, and drops those that no longer matter: all before
+// the newest state that is neither a hold nor scheduled. A hold needs earlier states,
+// because the grace period starts at the first of consecutive holds. A scheduled change
+// needs the state before it, which lasts until the change takes effect.
 func mergeStates(a, b []SubscriptionState) []SubscriptionState {
 	states := slices.Concat(a, b)
 	slices.SortFunc(states, compareStates)
@@ -154,6 +155,10 @@ func mergeRefunds(a, b Refund) Refund {
 }
 
 func refundID(r Refund) string { return r.ID }
+
+func failedRefundID(r FailedRefund) string { return r.ID }
+
+func disputeID(d Dispute) string { return d.ID }
 
 func refundTotalTime(t RefundTotal) string { return t.At.UTC().Format(time.RFC3339Nano) }
 

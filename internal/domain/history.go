@@ -7,7 +7,7 @@ type Step string
 
 // The steps of history.
 const (
-	// StepReported is news about the money. Its detail is the event's type.
+	// StepReported is a provider's event about the purchase. Its detail is the event's type.
 	StepReported Step = "purchase.reported"
 
 	StepAccessCreated     Step = "access.created"
@@ -23,7 +23,7 @@ const (
 	StepGrantDelivered Step = "grant.delivered"
 	StepGrantFailed    Step = "grant.failed"
 	StepGrantRevoked   Step = "grant.revoked"
-	// StepGrantWithheld is a revoked grant that stays so for another reason.
+	// StepGrantWithheld is a revoked grant getting another reason to stay revoked.
 	StepGrantWithheld Step = "grant.withheld"
 	// StepGrantCarried is a live grant passing to a new plan without a gap.
 	StepGrantCarried Step = "grant.carried"
@@ -32,14 +32,15 @@ const (
 	StepKeyUpdated    Step = "key.updated"
 	StepDeviceAdded   Step = "device.activated"
 	StepDeviceRemoved Step = "device.deactivated"
-	// StepKeySwapped is two orders of a product exchanging keys, so that the elder key lasts longest.
+	// StepKeySwapped is two orders of a product exchanging keys, so that the older key
+	// lasts longest.
 	StepKeySwapped Step = "key.swapped"
 	StepMailSent   Step = "mail.sent"
 )
 
 // History is one thing that happened, and its cause. Entries are only added.
 type History struct {
-	// ID rises with every change to one purchase's rows, so it orders them.
+	// ID increases with each entry of a purchase, so it gives their order.
 	ID         int64
 	BusinessID string
 	CustomerID string
@@ -57,8 +58,8 @@ type History struct {
 	At        time.Time
 }
 
-// Snapshot is the changeable part of an access or a grant just after a step,
-// so that a webhook sent later still tells what happened then. Stored as JSON.
+// Snapshot holds the changeable fields of an access or a grant just after a step, so that a
+// webhook that is sent later still reports the state at that time. It is stored as JSON.
 type Snapshot struct {
 	Status       string     `json:"status,omitempty"`
 	DeliveredAt  *time.Time `json:"delivered_at,omitempty"`
@@ -68,7 +69,7 @@ type Snapshot struct {
 	ErrorMessage string     `json:"error_message,omitempty"`
 }
 
-// The steps of history that are about a customer and no one purchase.
+// The steps of history that are about a customer and not about a purchase.
 const (
 	// StepAddressChanged has the old and the new address as its detail.
 	StepAddressChanged Step = "customer.address_changed"

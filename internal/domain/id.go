@@ -7,27 +7,32 @@ import (
 	"time"
 )
 
-// Prefixes that tell ids of different kinds apart.
+// Prefixes that show what kind of row an id names.
 const (
-	PrefixAccess      = "acc_"
-	PrefixAPIKey      = "key_"
-	PrefixBrand       = "brd_"
-	PrefixBusiness    = "bus_"
-	PrefixCustomer    = "cus_"
-	PrefixDevice      = "lki_"
-	PrefixEntitlement = "ent_"
-	PrefixEvent       = "evt_"
-	PrefixFile        = "df_"
-	PrefixGrant       = "entg_"
-	PrefixLicenseKey  = "lic_"
-	PrefixLogin       = "log_"
-	PrefixMail        = "eml_"
-	PrefixProduct     = "pdt_"
-	PrefixPurchase    = "pur_"
-	PrefixRequest     = "req_"
-	PrefixSignIn      = "sgn_"
-	PrefixSource      = "src_"
-	PrefixUser        = "usr_"
+	PrefixAccess        = "acc_"
+	PrefixAPIKey        = "key_"
+	PrefixAuditEntry    = "aud_"
+	PrefixBinding       = "bnd_"
+	PrefixBrand         = "brd_"
+	PrefixBusiness      = "bus_"
+	PrefixCustomer      = "cus_"
+	PrefixDevice        = "lki_"
+	PrefixEntitlement   = "ent_"
+	PrefixEvent         = "evt_"
+	PrefixFile          = "df_"
+	PrefixGrant         = "entg_"
+	PrefixInvitation    = "inv_"
+	PrefixLicenseKey    = "lic_"
+	PrefixLogin         = "log_"
+	PrefixMail          = "eml_"
+	PrefixPasswordReset = "rst_"
+	PrefixPlacement     = "plc_"
+	PrefixProduct       = "pdt_"
+	PrefixPurchase      = "pur_"
+	PrefixRequest       = "req_"
+	PrefixSignIn        = "sgn_"
+	PrefixSource        = "src_"
+	PrefixUser          = "usr_"
 )
 
 const (
@@ -38,8 +43,8 @@ const (
 
 var lastIDTime atomic.Int64
 
-// NewID returns prefix and 21 alphanumerics. Ids sort by time of creation, so
-// they serve as a list's order and cursor. They are names, never secrets.
+// NewID returns prefix followed by 21 letters and digits. Ids sort by time of creation, so
+// lists use them for order and as cursors. Never use one as a secret.
 func NewID(prefix string) string {
 	var random [16]byte
 	rand.Read(random[:])
@@ -52,7 +57,7 @@ func NewID(prefix string) string {
 	return string(id)
 }
 
-// nextIDTime is the time in microseconds, moved on if it was already used.
+// nextIDTime returns the time in microseconds, increased if needed so that no value repeats.
 func nextIDTime() int64 {
 	for {
 		last := lastIDTime.Load()

@@ -7,8 +7,8 @@ import (
 	"time"
 )
 
-// DecodeJSON fills target from data and words any mismatch as a problem with
-// the field concerned. Unknown fields are ignored.
+// DecodeJSON fills target from data, and reports a value of the wrong type as a problem
+// with its field. Unknown fields are ignored.
 func DecodeJSON(data []byte, target any) Problems {
 	err := json.Unmarshal(data, target)
 	if err == nil {

@@ -7,14 +7,14 @@ import (
 	"time"
 )
 
-// MailStatus is how far a delivery e-mail has got.
+// MailStatus is the progress of a delivery e-mail.
 type MailStatus string
 
 // The statuses of a delivery e-mail.
 const (
 	MailQueued MailStatus = "queued"
 	MailSent   MailStatus = "sent"
-	// MailSkipped had nothing left to say, or nobody to say it to.
+	// MailSkipped was not sent: it had no live grant or no address, or it was withdrawn.
 	MailSkipped MailStatus = "skipped"
 	MailFailed  MailStatus = "failed"
 )

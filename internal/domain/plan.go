@@ -12,8 +12,8 @@ type Ledger struct {
 	Grants   []Grant
 }
 
-// Clone returns a ledger whose rows can be changed without affecting l. Rows
-// share their slices and maps, which are replaced and never written to.
+// Clone returns a ledger whose rows can be changed without affecting l. The rows still
+// share their slices and maps, so replace those and never modify them in place.
 func (l Ledger) Clone() Ledger {
 	return Ledger{Purchase: l.Purchase, Access: slices.Clone(l.Access), Grants: slices.Clone(l.Grants)}
 }
@@ -42,23 +42,23 @@ type Deliverable struct {
 	Metadata Metadata
 }
 
-// Terms is everything beside the ledger that a plan depends on.
+// Terms holds the inputs of [Plan] other than the ledger.
 type Terms struct {
 	Now   time.Time
 	Grace time.Duration
 	// Products holds the products of the purchase's lines, and all they bundle.
 	Products map[string]Product
-	// Entitlements holds those that the products attach or the access remembers.
+	// Entitlements holds those that the products attach or that any access was issued with.
 	Entitlements map[string]Deliverable
-	// IssueMissing adds what has been attached to the products since the purchase.
+	// IssueMissing also issues what has been attached to the products since the purchase.
 	IssueMissing bool
 	NewID        func(prefix string) string
 }
 
-// Plan returns the ledger as it should be. It compares state and never looks
-// at what happened last, so planning its own result changes nothing.
-func Plan(present Ledger, terms Terms) Ledger {
-	p := newPlanner(present, terms)
+// Plan returns the ledger as it should be. It depends only on the state and not on the last
+// event, so planning its own result changes nothing.
+func Plan(current Ledger, terms Terms) Ledger {
+	p := newPlanner(current, terms)
 	if p.Purchase.CustomerID == "" {
 		return p.Ledger
 	}
@@ -75,16 +75,18 @@ func Plan(present Ledger, terms Terms) Ledger {
 	return p.Ledger
 }
 
+// planner holds the state of one call of [Plan]. It changes its own copy of the ledger.
 type planner struct {
 	Ledger
 	Terms
+	// lines holds the purchase's current lines, by key.
 	lines map[string]Line
 	// accessIndex finds a row of Access by id.
 	accessIndex map[string]int
 }
 
-func newPlanner(present Ledger, terms Terms) *planner {
-	p := &planner{Ledger: present.Clone(), Terms: terms, lines: map[string]Line{}}
+func newPlanner(current Ledger, terms Terms) *planner {
+	p := &planner{Ledger: current.Clone(), Terms: terms, lines: map[string]Line{}}
 	for _, line := range p.Purchase.Facts.Lines() {
 		p.lines[line.Key] = line
 	}

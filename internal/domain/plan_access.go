@@ -5,24 +5,26 @@ import (
 	"time"
 )
 
+// planAccess updates the status of each existing access, and then issues access for the
+// lines that have none. A root is an access that did not come with a bundle.
 func (p *planner) planAccess() {
 	p.accessIndex = make(map[string]int, len(p.Access))
 	for i, access := range p.Access {
 		p.accessIndex[access.ID] = i
 	}
 	roots := map[string]string{}
-	// A bundle comes before its children, so each child sees its parent settled.
+	// A bundle comes before its children, so a parent is updated before its child.
 	for i := range p.Access {
 		access := &p.Access[i]
-		p.settle(access)
+		p.updateStatus(access)
 		if access.ParentID == "" && access.Status != AccessRevoked {
 			roots[access.Line] = access.ID
 		}
 	}
 	for _, line := range p.Purchase.Facts.Lines() {
-		rootID, open := roots[line.Key]
+		rootID, hasAccess := roots[line.Key]
 		switch {
-		case !open:
+		case !hasAccess:
 			p.issueLine(line)
 		case p.IssueMissing:
 			p.issueMissing(rootID)
@@ -30,7 +32,7 @@ func (p *planner) planAccess() {
 	}
 }
 
-// paidStanding is what the money allows for one line.
+// paidStanding returns the status that the payments alone allow for one line.
 func (p *planner) paidStanding(key string, at time.Time) Standing {
 	standing := p.Purchase.Facts.Standing(at, p.Grace)
 	line, listed := p.lines[key]
@@ -44,7 +46,8 @@ func (p *planner) paidStanding(key string, at time.Time) Standing {
 	}
 }
 
-// standing weighs the merchant's ruling, the money, the bundle and the limits.
+// standing returns the status of an access at a time. It is the most severe of what the
+// merchant's ruling, the payments, the parent bundle and the limits allow.
 func (p *planner) standing(a *Access, at time.Time) Standing {
 	expired := Standing{AccessExpired, ReasonAccessExpired}
 	switch {
@@ -53,22 +56,25 @@ func (p *planner) standing(a *Access, at time.Time) Standing {
 	case a.RanOut:
 		return expired
 	}
-	var above Standing
+	var inherited Standing
 	if a.ParentID != "" {
-		above = p.standing(p.accessByID(a.ParentID), at)
-	} else if above = p.paidStanding(a.Line, at); above.Status == AccessPending {
-		// Access that exists cannot go back to not started.
-		above.Status = AccessSuspended
+		inherited = p.standing(p.accessByID(a.ParentID), at)
+	} else {
+		inherited = p.paidStanding(a.Line, at)
+		if inherited.Status == AccessPending {
+			// An access that exists cannot go back to "not started".
+			inherited.Status = AccessSuspended
+		}
 	}
-	standing := worst(a.rulingStanding(), above)
-	if reached(a.ExpiresAt, at) || a.usesSpent() {
+	standing := worst(a.rulingStanding(), inherited)
+	if reached(a.ExpiresAt, at) || a.usageLimitReached() {
 		return worst(standing, expired)
 	}
 	return standing
 }
 
-// settle brings one access's status and lapse up to date.
-func (p *planner) settle(a *Access) {
+// updateStatus brings one access's status and lapse up to date.
+func (p *planner) updateStatus(a *Access) {
 	if a.Status == AccessRevoked {
 		return
 	}
@@ -78,18 +84,20 @@ func (p *planner) settle(a *Access) {
 	} else if line, listed := p.lines[a.Line]; listed {
 		a.Units = int32(p.Purchase.Facts.paidUnits(line))
 	}
-	if standing.Status == AccessExpired && (reached(a.ExpiresAt, p.Now) || a.usesSpent()) {
+	if standing.Status == AccessExpired && (reached(a.ExpiresAt, p.Now) || a.usageLimitReached()) {
 		a.RanOut = true
 	}
 	if a.ParentID != "" {
 		a.BundleExpiresAt = p.accessByID(a.ParentID).Expiry()
 	}
 	a.Status, a.Reason = standing.Status, standing.Reason
-	p.foreseeLapse(a)
+	p.setLapse(a)
 }
 
-func (p *planner) foreseeLapse(a *Access) {
-	a.LapsesAt, a.LapseStatus, a.LapseReason = nil, "", ""
+// setLapse finds the first deadline at which an active access stops being active.
+func (p *planner) setLapse(a *Access) {
+	a.LapsesAt = nil
+	a.LapseStatus, a.LapseReason = "", ""
 	if a.Status != AccessActive {
 		return
 	}
@@ -100,14 +108,15 @@ func (p *planner) foreseeLapse(a *Access) {
 	slices.SortFunc(deadlines, time.Time.Compare)
 	for _, deadline := range deadlines {
 		if then := p.standing(a, deadline); then.Status != AccessActive {
-			a.LapsesAt, a.LapseStatus, a.LapseReason = &deadline, then.Status, then.Reason
+			a.LapsesAt = &deadline
+			a.LapseStatus, a.LapseReason = then.Status, then.Reason
 			return
 		}
 	}
 }
 
-// issueLine opens access for a line that has none, unless the line was never
-// or is no longer paid, or the merchant revoked what it would replace.
+// issueLine creates access for a line that has none. It does nothing if the line is not
+// paid for, or if the merchant revoked the access that the new one would replace.
 func (p *planner) issueLine(line Line) {
 	if status := p.paidStanding(line.Key, p.Now).Status; status == AccessRevoked || status == AccessPending {
 		return
@@ -121,7 +130,7 @@ func (p *planner) issueLine(line Line) {
 		case replaced && earlier.Ruling == AccessRevoked:
 			return
 		case replaced && earlier.Ruling != "":
-			// The ruling moves on, so that lifting it there lifts it for good.
+			// The ruling moves to the new access, so that removing it there removes it permanently.
 			access.Ruling, access.Note = earlier.Ruling, earlier.Note
 			earlier.Ruling, earlier.Note = "", ""
 		}
@@ -139,12 +148,12 @@ func (p *planner) issueLine(line Line) {
 			access.Ruling = AccessPending
 		}
 	}
-	p.add(access)
+	p.addAccess(access)
 	p.issueMissing(access.ID)
 }
 
-// issueMissing gives an access and its bundle's children whatever their
-// products have now and they lack.
+// issueMissing adds to a root and its descendants the bundled products and entitlements
+// that their products have now and they lack.
 func (p *planner) issueMissing(rootID string) {
 	for _, id := range p.issueChildren(rootID, func(*Access, string) bool { return true }) {
 		if member := p.accessByID(id); member.Status != AccessRevoked {
@@ -153,18 +162,19 @@ func (p *planner) issueMissing(rootID string) {
 	}
 }
 
-// issueChildren opens access to the bundled products that a root's family lacks
-// and that are wanted, and returns the family. A product reached twice through
-// nested bundles is issued once.
+// issueChildren creates access to the bundled products that a root and its descendants
+// lack, where wanted returns true. It returns the ids of the root and all its descendants.
+// A product that nested bundles include twice is issued once.
 func (p *planner) issueChildren(rootID string, wanted func(parent *Access, productID string) bool) []string {
 	family := []string{rootID}
 	members := map[string]bool{rootID: true}
 	issued := map[string]bool{p.accessByID(rootID).ProductID: true}
 	for _, access := range p.Access[p.accessIndex[rootID]:] {
-		// One that was taken out of its bundle can be put back.
+		// A product that was removed from its bundle counts as missing, so it can be issued again.
 		if members[access.ParentID] && access.Reason != ReasonEntitlementRemoved {
 			family = append(family, access.ID)
-			members[access.ID], issued[access.ProductID] = true, true
+			members[access.ID] = true
+			issued[access.ProductID] = true
 		}
 	}
 	for i := 0; i < len(family); i++ {
@@ -178,17 +188,18 @@ func (p *planner) issueChildren(rootID string, wanted func(parent *Access, produ
 			}
 			issued[productID] = true
 			child := p.newAccess(member.Line, productID)
-			child.ParentID, child.Origin = member.ID, OriginBundle
+			child.ParentID = member.ID
+			child.Origin = OriginBundle
 			child.Ruling, child.Note = p.earlierChildRuling(member.Line, productID)
-			p.add(child)
+			p.addAccess(child)
 			family = append(family, child.ID)
 		}
 	}
 	return family
 }
 
-// earlierChildRuling is the merchant's word on the same part of the same
-// bundle before the subscription ended and was revived.
+// earlierChildRuling returns the merchant's ruling on the previous access to the same
+// bundled product of a line. There is one when a subscription has ended and started again.
 func (p *planner) earlierChildRuling(line, productID string) (ruling AccessStatus, note string) {
 	for _, earlier := range slices.Backward(p.Access) {
 		if earlier.ParentID != "" && earlier.Line == line && earlier.ProductID == productID {
@@ -222,13 +233,13 @@ func (p *planner) newAccess(line, productID string) Access {
 	return access
 }
 
-func (p *planner) add(access Access) {
+func (p *planner) addAccess(access Access) {
 	p.accessIndex[access.ID] = len(p.Access)
 	p.Access = append(p.Access, access)
-	p.settle(p.accessByID(access.ID))
+	p.updateStatus(p.accessByID(access.ID))
 }
 
-// withMissing returns ids followed by those of more that it lacks.
+// withMissing returns ids followed by the elements of more that are not in ids.
 func withMissing(ids, more []string) []string {
 	for _, id := range more {
 		if !slices.Contains(ids, id) {

@@ -5,58 +5,61 @@ import (
 	"slices"
 )
 
-// claim is an active access's call for grants of one entitlement.
-type claim struct {
+// demand is an active access's need for grants of one entitlement.
+type demand struct {
 	entitlementID string
 	access        *Access
-	// seated claims want one grant per unit of their line. Any other
+	// perSeat asks for one grant for each unit of the access's line. Otherwise the
 	// entitlement is granted once per purchase.
-	seated bool
+	perSeat bool
 }
 
+// planGrants assigns grants to each demand, and creates more where there are too few. It
+// then delivers the assigned grants as far as possible, and revokes all others. Grants are
+// referred to by their index in p.Grants.
 func (p *planner) planGrants() {
 	byEntitlement := map[string][]int{}
 	for i, grant := range p.Grants {
 		byEntitlement[grant.EntitlementID] = append(byEntitlement[grant.EntitlementID], i)
 	}
 
-	served := map[int]*Access{}
-	var passedOver []int
-	for _, c := range p.claims() {
+	assigned := map[int]*Access{}
+	var surplus []int
+	for _, d := range p.demands() {
 		seats := 1
-		if c.seated {
-			seats = int(c.access.Units)
+		if d.perSeat {
+			seats = int(d.access.Units)
 		}
-		candidates := p.candidates(c, byEntitlement[c.entitlementID], served)
+		candidates := p.candidates(d, byEntitlement[d.entitlementID], assigned)
 		for len(candidates) < seats {
 			candidates = append(candidates, len(p.Grants))
-			seat := len(byEntitlement[c.entitlementID])
-			byEntitlement[c.entitlementID] = append(byEntitlement[c.entitlementID], len(p.Grants))
-			p.Grants = append(p.Grants, p.newGrant(c.entitlementID, seat))
+			seat := len(byEntitlement[d.entitlementID])
+			byEntitlement[d.entitlementID] = append(byEntitlement[d.entitlementID], len(p.Grants))
+			p.Grants = append(p.Grants, p.newGrant(d.entitlementID, seat))
 		}
 		for _, i := range candidates[:seats] {
-			served[i] = c.access
+			assigned[i] = d.access
 		}
-		passedOver = append(passedOver, candidates[seats:]...)
+		surplus = append(surplus, candidates[seats:]...)
 	}
 
-	for _, i := range passedOver {
+	for _, i := range surplus {
 		p.Grants[i].Surplus = true
 	}
 	for i := range p.Grants {
-		if access, wanted := served[i]; wanted {
+		if access, wanted := assigned[i]; wanted {
 			p.serve(&p.Grants[i], access)
 		} else {
-			p.withdraw(&p.Grants[i])
+			p.revokeUnwanted(&p.Grants[i])
 		}
 	}
 }
 
-// claims lists what the active access calls for. Where several could serve one
-// claim, the one that lasts longest does.
-func (p *planner) claims() []claim {
+// demands lists the grants that the active access needs. If several accesses need the same
+// grant, the one that lasts longest gets it.
+func (p *planner) demands() []demand {
 	type key struct{ entitlementID, line string }
-	var claims []claim
+	var demands []demand
 	index := map[key]int{}
 	for i := range p.Access {
 		access := &p.Access[i]
@@ -64,42 +67,43 @@ func (p *planner) claims() []claim {
 			continue
 		}
 		for _, id := range access.EntitlementIDs {
-			k, seated := key{entitlementID: id}, p.Entitlements[id].Type == TypeLicenseKey
-			if seated {
+			k := key{entitlementID: id}
+			perSeat := p.Entitlements[id].Type == TypeLicenseKey
+			if perSeat {
 				k.line = access.Line
 			}
-			at, claimed := index[k]
+			at, exists := index[k]
 			switch {
-			case !claimed:
-				index[k] = len(claims)
-				claims = append(claims, claim{entitlementID: id, access: access, seated: seated})
-			case compareDeadlines(access.LapsesAt, claims[at].access.LapsesAt) > 0:
-				claims[at].access = access
+			case !exists:
+				index[k] = len(demands)
+				demands = append(demands, demand{entitlementID: id, access: access, perSeat: perSeat})
+			case compareDeadlines(access.LapsesAt, demands[at].access.LapsesAt) > 0:
+				demands[at].access = access
 			}
 		}
 	}
-	return claims
+	return demands
 }
 
-// candidates returns the grants that could serve a claim, best first. A seat
-// belongs to its line, and passes to another only when a plan change has
-// removed that line. Seats in use come before surplus ones and older before
-// newer, so a smaller quantity gives up the newest.
-func (p *planner) candidates(c claim, grants []int, served map[int]*Access) []int {
+// candidates returns the unassigned grants that could meet a demand, best first. A seat
+// belongs to its line, and moves to another line only when a plan change has removed its
+// own. Seats in use come before surplus seats, and older before newer, so lowering the
+// quantity revokes the newest.
+func (p *planner) candidates(d demand, grants []int, assigned map[int]*Access) []int {
 	lineOf := func(i int) string { return p.accessByID(p.Grants[i].AccessID).Line }
 	var candidates []int
 	for _, i := range grants {
-		if served[i] != nil {
+		if assigned[i] != nil {
 			continue
 		}
-		if _, listed := p.lines[lineOf(i)]; !c.seated || !listed || lineOf(i) == c.access.Line {
+		if _, listed := p.lines[lineOf(i)]; !d.perSeat || !listed || lineOf(i) == d.access.Line {
 			candidates = append(candidates, i)
 		}
 	}
 	slices.SortFunc(candidates, func(a, b int) int {
 		return cmp.Or(
 			compareBool(p.Grants[a].Surplus, p.Grants[b].Surplus),
-			compareBool(lineOf(a) != c.access.Line, lineOf(b) != c.access.Line),
+			compareBool(lineOf(a) != d.access.Line, lineOf(b) != d.access.Line),
 			cmp.Compare(p.Grants[a].Seat, p.Grants[b].Seat),
 		)
 	})
@@ -121,9 +125,10 @@ func (p *planner) newGrant(entitlementID string, seat int) Grant {
 	}
 }
 
-// serve moves a grant that its purchase wants as far toward Delivered as it can go.
+// serve assigns a wanted grant to an access, and delivers it if nothing else must happen first.
 func (p *planner) serve(g *Grant, access *Access) {
-	g.AccessID, g.ProductID, g.Surplus = access.ID, access.ProductID, false
+	g.AccessID, g.ProductID = access.ID, access.ProductID
+	g.Surplus = false
 	if len(g.Blocks) > 0 {
 		g.revoke(p.Now, blocksOf(g))
 		return
@@ -132,6 +137,7 @@ func (p *planner) serve(g *Grant, access *Access) {
 
 	switch handover := p.Entitlements[g.EntitlementID].Handover; {
 	case g.Status == GrantDelivered || g.Status == GrantFailed:
+		// A Failed grant waits for a retry.
 	case handover == HandoverByPlatform:
 		if g.Status != GrantPending {
 			g.await(PartyPlatform)
@@ -146,8 +152,8 @@ func (p *planner) serve(g *Grant, access *Access) {
 	}
 }
 
-// withdraw revokes a grant that its purchase does not want.
-func (p *planner) withdraw(g *Grant) {
+// revokeUnwanted revokes a grant that its purchase does not want.
+func (p *planner) revokeUnwanted(g *Grant) {
 	access := p.accessByID(g.AccessID)
 	var cause Reason
 	switch {
@@ -162,7 +168,7 @@ func (p *planner) withdraw(g *Grant) {
 	}
 	causes := append([]Reason{cause}, blocksOf(g)...)
 	if g.Surplus && (g.Reason == ReasonPlanChanged || g.Reason == ReasonRefund) {
-		// A seat given up earlier was not lost to whatever ends the others.
+		// A seat that was given up earlier keeps its own reason when the other seats end.
 		causes = append(causes, g.Reason)
 	}
 	g.revoke(p.Now, causes)

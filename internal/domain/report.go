@@ -1,16 +1,17 @@
 package domain
 
 const (
-	// MaxSeats is the largest quantity of one line that is delivered unasked.
+	// MaxSeats is the largest quantity of one line that is delivered without the merchant's
+	// approval.
 	MaxSeats = 1000
-	// MaxQuantity is the largest that the merchant can approve.
+	// MaxQuantity is the largest quantity that the merchant can approve.
 	MaxQuantity = 100_000
 	// MaxItems is the most lines that one event may have.
 	MaxItems = 1000
 )
 
-// Report is what one event says about one purchase, in the provider's ids.
-// Translating an event into reports is all that a source has to do.
+// Report is what one event says about one purchase, in the provider's ids. A provider's
+// adapter only has to translate its events into reports.
 type Report struct {
 	// Kind is empty when the event only says who a buyer is.
 	Kind       PurchaseKind
@@ -23,12 +24,12 @@ type Report struct {
 	// Starts marks the start or recovery of a subscription, which also issues
 	// whatever has been attached to its products since.
 	Starts bool
-	// FirstPayment is the payment that began a subscription, where that payment's
-	// own event cannot be told from a one-time sale. The subscription takes over
-	// whatever it delivered.
+	// FirstPayment is the id of the payment that started a subscription, for providers
+	// whose event for that payment looks like a one-time sale. The subscription takes over
+	// what the payment delivered.
 	FirstPayment string
-	// Extends says that time-limited access from this order runs on from the end
-	// of the buyer's earlier orders of the same product.
+	// Extends means that time-limited access from this order starts counting when the
+	// buyer's earlier orders of the same product end.
 	Extends bool
 }
 
@@ -61,12 +62,12 @@ type Item struct {
 // WaitKind is a reason for an event to wait.
 type WaitKind string
 
-// What an event can lack.
+// What an event can wait for.
 const (
 	WaitForProduct  WaitKind = "product"
 	WaitForCustomer WaitKind = "customer"
 	WaitForApproval WaitKind = "approval"
-	// WaitForDetails is what only the provider's API can tell.
+	// WaitForDetails waits for data that must be fetched from the provider's API.
 	WaitForDetails WaitKind = "details"
 )
 
@@ -84,9 +85,9 @@ type WaitReason struct {
 // WaitReasons is all that an event waits for.
 type WaitReasons []WaitReason
 
-// Has reports whether any is of that kind.
+// Has reports whether any of the reasons is of that kind.
 func (l WaitReasons) Has(kind WaitKind) bool {
-	return find(l, func(lack WaitReason) bool { return lack.Kind == kind }) != nil
+	return find(l, func(reason WaitReason) bool { return reason.Kind == kind }) != nil
 }
 
 // WaitKey names something that events may be waiting on.

@@ -22,9 +22,9 @@ const (
 // SearchResult is one thing that a search found.
 type SearchResult struct {
 	Kind MatchKind
-	// ID is the thing's own, or for a key its grant's.
+	// ID is the id of the match. For a license key it is the id of its grant.
 	ID string
-	// OwnerID is the customer that it belongs to, or a message's endpoint, or "".
+	// OwnerID is the id of the match's customer, or of a message's endpoint, or "".
 	OwnerID       string
 	Title, Detail string
 	// Exact is set when the text was the whole of an id, an address or a key.

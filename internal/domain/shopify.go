@@ -16,6 +16,7 @@ type ShopifyLink struct {
 	ProductID  string
 	ExternalID string
 	IsVariant  bool
-	// Known is false for a bare number that no order has had yet.
+	// Known is false for a plain number that has not appeared in an order yet. It may be a
+	// product or a variant.
 	Known bool
 }

@@ -44,7 +44,8 @@ func worst(standings ...Standing) Standing {
 	})
 }
 
-// Standing says what the money alone allows for the whole purchase at a time.
+// Standing returns the status that refunds, disputes and the subscription's phase allow for
+// the whole purchase at a time.
 func (f Facts) Standing(at time.Time, grace time.Duration) Standing {
 	if f.Erased {
 		return Standing{AccessRevoked, ReasonManual}
@@ -74,15 +75,19 @@ func unitsLeft(line Line, refunds []Refund) int {
 	return units
 }
 
-// runningRefund is the greatest running total, less the refunds in it that failed.
+// runningRefund returns the greatest running total of refunds, after subtracting the
+// refunds in it that later failed. full reports whether the provider said that everything
+// was refunded.
 func (f Facts) runningRefund() (amount int64, full bool) {
 	for _, total := range f.RefundTotals {
 		for _, failed := range f.FailedRefunds {
 			if !total.At.Before(failed.MadeAt) && !total.At.After(failed.FailedAt) {
-				total.Amount, total.Full = total.Amount-min(failed.Amount, total.Amount), false
+				total.Amount -= min(failed.Amount, total.Amount)
+				total.Full = false
 			}
 		}
-		amount, full = max(amount, total.Amount), full || total.Full
+		amount = max(amount, total.Amount)
+		full = full || total.Full
 	}
 	return amount, full
 }
@@ -98,8 +103,8 @@ func (f Facts) refundStanding() Standing {
 	}
 	left := f.Sale.Total - min(running, f.Sale.Total)
 	for _, refund := range f.Refunds {
-		unjudgeable := f.Sale.Total == 0 || refund.Amount == 0
-		if refund.Extent == ExtentFull || (refund.Extent == ExtentUnstated && len(refund.Units) == 0 && unjudgeable) {
+		amountUnknown := f.Sale.Total == 0 || refund.Amount == 0
+		if refund.Extent == ExtentFull || (refund.Extent == ExtentUnstated && len(refund.Units) == 0 && amountUnknown) {
 			return refunded
 		}
 		if refund.Currency == "" || f.Sale.Currency == "" || refund.Currency == f.Sale.Currency {
@@ -172,9 +177,12 @@ func (f Facts) deadlines(now time.Time, grace time.Duration) []time.Time {
 	return slices.DeleteFunc(times, func(t time.Time) bool { return !t.After(now) })
 }
 
-// TakenBack reports whether the money for a line of a sale has gone for good.
-// An access that had run out by then does not show it.
+// TakenBack reports whether the payment for a line of a sale was permanently reversed. The
+// access's status does not show that if it had already expired.
 func (f Facts) TakenBack(lineKey string) bool {
 	line := find(f.Lines(), func(l Line) bool { return l.Key == lineKey })
-	return line == nil || f.paidUnits(*line) == 0 || worst(f.refundStanding(), f.disputeStanding()).Status == AccessRevoked
+	if line == nil || f.paidUnits(*line) == 0 {
+		return true
+	}
+	return worst(f.refundStanding(), f.disputeStanding()).Status == AccessRevoked
 }

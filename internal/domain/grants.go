@@ -6,7 +6,7 @@ import (
 	"time"
 )
 
-// GrantStatus is where a grant stands.
+// GrantStatus is the state of a grant.
 type GrantStatus string
 
 // The statuses of a grant.
@@ -42,9 +42,8 @@ const (
 	PartyPlatform Party = "platform"
 )
 
-// Grant is one issuance of an entitlement. There is at most one per
-// entitlement, purchase and seat, and it is the same one that comes back after
-// a hold, with its key and devices.
+// Grant is one issuance of an entitlement. There is at most one for each entitlement,
+// purchase and seat. After a hold the same grant returns, with its key and devices.
 type Grant struct {
 	ID            string
 	BusinessID    string
@@ -61,18 +60,19 @@ type Grant struct {
 	Surplus bool
 	Status  GrantStatus
 	Reason  Reason
-	// Blocks keep it revoked although its purchase wants it. They are [Reason] values.
+	// Blocks keep the grant revoked although its purchase pays for it. They are [Reason] values.
 	Blocks []string
-	// Awaiting says whose move it is while the grant is Pending or Failed.
+	// Awaiting is the party that must act while the grant is Pending or Failed.
 	Awaiting     Party
 	ErrorCode    string
 	ErrorMessage string
 	Remedy       string
 	// KeyID is its license key, once it has one.
 	KeyID string
-	// Metadata is the entitlement's at the time of issue.
+	// Metadata is a copy of the entitlement's metadata at the time of issue.
 	Metadata Metadata
-	// LapsesAt is when it is revoked unless news arrives. See [Access.LapsesAt].
+	// LapsesAt is when the grant is revoked, unless an event changes that first. See
+	// [Access.LapsesAt].
 	LapsesAt    *time.Time
 	LapseReason Reason
 	DeliveredAt *time.Time
@@ -81,10 +81,13 @@ type Grant struct {
 	UpdatedAt   time.Time
 }
 
-// At returns the grant as it stands at now, its lapse applied.
+// At returns the grant at the time now, with its lapse applied if that is due.
 func (g Grant) At(now time.Time) Grant {
 	if reached(g.LapsesAt, now) {
-		g.Status, g.Reason, g.RevokedAt, g.Awaiting = GrantRevoked, g.LapseReason, g.LapsesAt, ""
+		g.Status = GrantRevoked
+		g.Reason = g.LapseReason
+		g.RevokedAt = g.LapsesAt
+		g.Awaiting = ""
 	}
 	return g
 }
@@ -109,7 +112,7 @@ func (g *Grant) Unblock(block Reason) {
 	g.Blocks = slices.DeleteFunc(slices.Clone(g.Blocks), func(b string) bool { return b == string(block) })
 }
 
-// Retry sends a Failed grant round again.
+// Retry sets a Failed grant back to Pending, so that its platform is tried again.
 func (g *Grant) Retry() error {
 	if g.Status != GrantFailed {
 		return Refuse(KindConflict, "This grant is %s. Only a Failed grant can be retried.", g.Status)
@@ -120,19 +123,24 @@ func (g *Grant) Retry() error {
 
 func (g *Grant) await(party Party) {
 	g.clearOutcome()
-	g.Status, g.Awaiting, g.DeliveredAt = GrantPending, party, nil
+	g.Status = GrantPending
+	g.Awaiting = party
+	g.DeliveredAt = nil
 }
 
 func (g *Grant) deliver(now time.Time) {
 	g.clearOutcome()
-	g.Status, g.DeliveredAt = GrantDelivered, &now
+	g.Status = GrantDelivered
+	g.DeliveredAt = &now
 }
 
-// revoke keeps the present reason for as long as it is among the causes.
+// revoke revokes the grant. It keeps the current reason if that is among the causes, and
+// otherwise takes the first cause.
 func (g *Grant) revoke(now time.Time, causes []Reason) {
 	if g.Status != GrantRevoked {
 		g.clearOutcome()
-		g.Status, g.RevokedAt = GrantRevoked, earliest(g.LapsesAt, &now)
+		g.Status = GrantRevoked
+		g.RevokedAt = earliest(g.LapsesAt, &now)
 	}
 	if !slices.Contains(causes, g.Reason) {
 		g.Reason = causes[0]
@@ -141,6 +149,8 @@ func (g *Grant) revoke(now time.Time, causes []Reason) {
 }
 
 func (g *Grant) clearOutcome() {
-	g.Reason, g.RevokedAt, g.Awaiting = "", nil, ""
+	g.Reason = ""
+	g.RevokedAt = nil
+	g.Awaiting = ""
 	g.ErrorCode, g.ErrorMessage, g.Remedy = "", "", ""
 }

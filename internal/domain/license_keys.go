@@ -29,7 +29,8 @@ type LicenseKey struct {
 	BusinessID string
 	Mode       Mode
 	GrantID    string
-	// Sealed is the encrypted text. The hashes find it as issued and as pasted.
+	// Sealed is the encrypted text. ExactHash finds the key as it was issued, and LooseHash
+	// finds it when letter case or spacing differ.
 	Sealed    []byte
 	ExactHash []byte
 	LooseHash []byte

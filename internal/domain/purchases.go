@@ -28,8 +28,8 @@ const (
 	OriginImport       Origin = "import"
 )
 
-// Purchase is one payment, subscription or direct issue, with all that is
-// known about it. Its row is the lock under which its access and grants change.
+// Purchase is one payment, subscription or direct issue, with all that is known about it.
+// Its row must be locked before its access or grants are changed.
 type Purchase struct {
 	ID         string
 	BusinessID string
@@ -37,11 +37,11 @@ type Purchase struct {
 	IDSpace    Provider
 	Kind       PurchaseKind
 	ExternalID string
-	// CustomerID is empty while only a refund or cancellation has been heard of.
+	// CustomerID is empty while only a refund or a cancellation has arrived.
 	CustomerID string
 	Origin     Origin
 	Facts      Facts
-	// DueAt is the next time at which the clock alone changes something.
+	// DueAt is the next deadline: the time at which something changes without any event.
 	DueAt     *time.Time
 	CreatedAt time.Time
 	UpdatedAt time.Time

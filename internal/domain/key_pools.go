@@ -9,7 +9,7 @@ const StepKeyRotated Step = "key.rotated"
 // lowPool is the number of keys below which a pool needs attention.
 const lowPool = 10
 
-// KeyPool is the merchant's own keys that an entitlement hands out.
+// KeyPool counts the keys that the merchant has supplied for an entitlement to hand out.
 type KeyPool struct {
 	EntitlementID string
 	Name          string

@@ -77,8 +77,8 @@ func (p *Problems) Range(field string, value *int32, low, high int32) {
 	}
 }
 
-// CleanLine makes text from a provider storable. A sale is never refused over
-// an odd character in a buyer's name.
+// CleanLine turns untrusted text into one valid line of at most limit characters. It is
+// used on providers' text, so that an odd character in a buyer's name never fails a sale.
 func CleanLine(value string, limit int) string {
 	value = strings.Map(func(r rune) rune {
 		if unicode.IsControl(r) {

@@ -34,35 +34,7 @@ func (c Customer) Check() Problems {
 	return p
 }
 
-// SignIn is one request to enter the portal, answered by a link and a code.
-// Both are derived from the id with the instance's secret key and never stored.
-type SignIn struct {
-	ID         string
-	BusinessID string
-	EmailKey   string
-	// CustomerID is empty when the address is nobody's. Such a request is kept
-	// too, so that both kinds behave alike.
-	CustomerID string
-	// ReturnURL is the merchant's page to lead back to, when they opened the session.
-	ReturnURL string
-	// Attempts counts the codes tried.
-	Attempts  int32
-	CreatedAt time.Time
-	ExpiresAt time.Time
-	UsedAt    *time.Time
-}
-
-// PortalLogin is one signed-in browser of a customer.
-type PortalLogin struct {
-	TokenHash  []byte
-	BusinessID string
-	CustomerID string
-	ReturnURL  string
-	CreatedAt  time.Time
-	ExpiresAt  time.Time
-}
-
-// The kinds of a merged customer's former names. The values are stored.
+// The kinds of alias that a merged customer leaves behind. The values are stored.
 const (
 	AliasID    = "id"
 	AliasEmail = "email"

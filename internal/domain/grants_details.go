@@ -2,7 +2,7 @@ package domain
 
 import "time"
 
-// GrantDetails is a grant as it stands now, with all that it takes to show it.
+// GrantDetails is a grant in its current state, with the related rows that are needed to show it.
 type GrantDetails struct {
 	Grant
 	Entitlement Entitlement
@@ -12,10 +12,12 @@ type GrantDetails struct {
 	Product Product
 	// Key is nil unless the grant has a license key.
 	Key *KeyDetails
-	// Files is the entitlement's current files, and empty unless the grant is
-	// Delivered. So whatever links only these never links a revoked grant.
+	// Files holds the entitlement's current files. It is empty unless the grant is
+	// Delivered, so code that links only to these files never links to those of a revoked
+	// grant.
 	Files []File
-	// OAuthURL leads the customer into connecting their account, until OAuthExpiresAt.
+	// OAuthURL is where the customer connects their platform account. It works until
+	// OAuthExpiresAt.
 	OAuthURL       string
 	OAuthExpiresAt *time.Time
 	// AccessURL is what a Framer, Figma or Telegram grant opens.
@@ -23,9 +25,9 @@ type GrantDetails struct {
 	Platform  PlatformView
 }
 
-// File returns one of the files that the holding gives access to.
-func (h GrantDetails) File(id string) (File, bool) {
-	if file := find(h.Files, func(f File) bool { return f.ID == id }); file != nil {
+// File returns one of the files that the grant gives access to.
+func (d GrantDetails) File(id string) (File, bool) {
+	if file := find(d.Files, func(f File) bool { return f.ID == id }); file != nil {
 		return *file, true
 	}
 	return File{}, false
@@ -44,4 +46,9 @@ type KeyDetails struct {
 // Full reports whether every activation is taken.
 func (k KeyDetails) Full() bool {
 	return k.ActivationsLimit != nil && k.Activations >= int64(*k.ActivationsLimit)
+}
+
+// NeedsConsent reports whether the grant waits for the customer to open its OAuthURL.
+func (d GrantDetails) NeedsConsent() bool {
+	return d.OAuthURL != "" && d.Status == GrantPending && (d.Platform.Account == "" || d.Awaiting == PartyCustomer)
 }

@@ -2,7 +2,7 @@ package domain
 
 import "time"
 
-// Mode separates real sales from rehearsals.
+// Mode separates real sales from test data.
 type Mode string
 
 // The two modes. Every live business has a twin in test mode.
@@ -15,15 +15,15 @@ const (
 type Business struct {
 	ID   string
 	Mode Mode
-	// LiveID is the live business of the pair, so its own id in live mode.
+	// LiveID is the id of the live business of the pair. In live mode it equals ID.
 	LiveID       string
 	BrandID      string
 	Name         string
 	SupportEmail string
-	// GraceDays is how long access outlasts a failed renewal.
+	// GraceDays is how long access continues after a failed renewal.
 	GraceDays int32
 	CreatedAt time.Time
-	// BrandColour is "#rrggbb", or "" for our own.
+	// BrandColour is "#rrggbb", or "" for Grantline's default.
 	BrandColour string
 	// LogoVersion changes with the logo, and is "" without one.
 	LogoVersion string
@@ -45,15 +45,15 @@ const (
 	ActorPlatform ActorKind = "platform"
 )
 
-// Actor is the cause of a change, as history names it.
+// Actor is the cause of a change, as recorded in history.
 type Actor struct {
 	Kind ActorKind
 	// Name is a provider, an API key's name or a team member's address.
 	Name string
 }
 
-// Caller is someone acting within one business. Use cases take it first, and
-// reach nothing outside that business.
+// Caller is someone acting within one business. Use cases take it as an argument, and read
+// and write only that business's rows.
 type Caller struct {
 	BusinessID string
 	Actor      Actor

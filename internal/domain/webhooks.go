@@ -15,7 +15,7 @@ const (
 // WebhookType is a type of event that is sent to merchants.
 type WebhookType struct {
 	Name string
-	// Step is the entry of history that it tells of.
+	// Step is the step of history that triggers the webhook.
 	Step    Step
 	Summary string
 }
@@ -36,7 +36,7 @@ var webhookTypes = []WebhookType{
 // WebhookTypes lists the types, family by family.
 func WebhookTypes() []WebhookType { return slices.Clone(webhookTypes) }
 
-// WebhookTypeOf returns the type that tells of a step, or nil if none does.
+// WebhookTypeOf returns the type that a step triggers, or nil if it triggers none.
 func WebhookTypeOf(step Step) *WebhookType {
 	return find(webhookTypes, func(t WebhookType) bool { return t.Step == step })
 }
@@ -49,7 +49,7 @@ func WebhookTypeNamed(name string) *WebhookType {
 // AboutAccess reports whether the type is of the access API's family.
 func (t WebhookType) AboutAccess() bool { return strings.HasPrefix(t.Name, "entitlement.") }
 
-// WebhookEndpoint is a merchant's URL that is told of changes.
+// WebhookEndpoint is a merchant's URL that receives webhooks.
 type WebhookEndpoint struct {
 	ID          string
 	BusinessID  string
@@ -66,7 +66,7 @@ type WebhookEndpoint struct {
 	Secret         []byte
 	OldSecret      []byte
 	OldSecretUntil *time.Time
-	// BusyUntil is set while a job is sending to it.
+	// BusyUntil is the end of the lease that a job holds while it sends to the endpoint.
 	BusyUntil *time.Time
 	CreatedAt time.Time
 	UpdatedAt time.Time
@@ -77,7 +77,7 @@ func (e WebhookEndpoint) Rotating(now time.Time) bool {
 	return e.OldSecretUntil != nil && !reached(e.OldSecretUntil, now)
 }
 
-// MessageStatus is how far a webhook has got.
+// MessageStatus is the progress of a webhook.
 type MessageStatus string
 
 // The statuses of a webhook.
@@ -94,14 +94,16 @@ type WebhookMessage struct {
 	BusinessID string
 	EndpointID string
 	Type       string
-	// SubjectID is the grant or access. It and the entry of history are zero for a test.
+	// SubjectID is the id of the grant or access. SubjectID and HistoryID are zero for a
+	// test message.
 	SubjectID  string
 	PurchaseID string
 	HistoryID  int64
 	Status     MessageStatus
-	// Attempts counts those since it was queued or last replayed.
+	// Attempts counts the attempts since the message was queued or last replayed.
 	Attempts int32
-	// DueAt is the time of the next attempt while it is pending, and then of the last.
+	// DueAt is the time of the next attempt while the message is pending, and of the last
+	// attempt afterwards.
 	DueAt     time.Time
 	CreatedAt time.Time
 }
@@ -114,7 +116,7 @@ type WebhookAttempt struct {
 	ID         string
 	BusinessID string
 	MessageID  string
-	// StatusCode is 0 when no answer came. Response is the start of its body.
+	// StatusCode is 0 when there was no response. Response is the start of the response's body.
 	StatusCode int32
 	Response   string
 	// Error says in words what went wrong, and is empty for a success.
@@ -123,7 +125,7 @@ type WebhookAttempt struct {
 	At         time.Time
 }
 
-// WebhookEvent is all that the body of a message is written from.
+// WebhookEvent holds the data from which a message's body is rendered.
 type WebhookEvent struct {
 	Business Business
 	Message  WebhookMessage

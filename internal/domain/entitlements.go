@@ -8,7 +8,7 @@ import (
 // IntegrationType is the way an entitlement is delivered.
 type IntegrationType string
 
-// The types that code outside their own folder names. Package registry lists them all.
+// The types that are referred to outside their adapter's folder. Package registry lists all types.
 const (
 	TypeLicenseKey   IntegrationType = "license_key"
 	TypeDigitalFiles IntegrationType = "digital_files"
@@ -46,7 +46,7 @@ func (e Entitlement) Check() Problems {
 	return p
 }
 
-// Handover is how a wanted grant gets to Delivered.
+// Handover is what must happen before a wanted grant becomes Delivered.
 type Handover int
 
 const (
@@ -57,23 +57,3 @@ const (
 	// HandoverByPlatform waits for a job to make an outside call.
 	HandoverByPlatform
 )
-
-// MaxFileSize is the largest file that can be uploaded.
-const MaxFileSize = 500 << 20
-
-// File is an uploaded file. Entitlements attach it.
-type File struct {
-	ID          string
-	BusinessID  string
-	Name        string
-	ContentType string
-	Size        int64
-	// SHA256 is in hex, and empty until the upload is whole.
-	SHA256    string
-	CreatedAt time.Time
-	// UnusedSince is set while no entitlement attaches it. It is then purged in time.
-	UnusedSince *time.Time
-}
-
-// StorageKey is where the content is kept. It holds nothing that a user typed.
-func (f File) StorageKey() string { return f.BusinessID + "/" + f.ID }

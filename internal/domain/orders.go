@@ -1,10 +1,10 @@
 package domain
 
-// Order is a purchase with what it gave, as all of it stands now.
+// Order is a purchase with the current state of its access and grants.
 type Order struct {
 	Purchase
 	Access []Access
-	// Holdings is its newest grants, oldest first, and MoreGrants whether there are others.
+	// Holdings holds some of its grants, oldest first. MoreGrants is set if there are others.
 	Holdings   []GrantDetails
 	MoreGrants bool
 	// Products names the products of its lines and access, by id.
@@ -13,7 +13,7 @@ type Order struct {
 	Mail *Mail
 }
 
-// Refunded is how much of a payment has been given back, where the provider said.
+// Refunded returns the amount that has been refunded, as far as the provider reported amounts.
 func (f Facts) Refunded() int64 {
 	amount, _ := f.runningRefund()
 	for _, refund := range f.Refunds {

@@ -12,12 +12,12 @@ const (
 	MaxImportErrors = 1000
 )
 
-// ImportStatus is how far an import has got.
+// ImportStatus is the progress of an import.
 type ImportStatus string
 
 // The statuses of an import.
 const (
-	// ImportPreview waits for the merchant's word. Its counts are a forecast.
+	// ImportPreview waits for the merchant to confirm. Its counts are a forecast.
 	ImportPreview ImportStatus = "preview"
 	ImportRunning ImportStatus = "running"
 	ImportDone    ImportStatus = "done"
@@ -25,7 +25,7 @@ const (
 	ImportFailed ImportStatus = "failed"
 )
 
-// Import is one CSV file on its way in.
+// Import is the import of one CSV file.
 type Import struct {
 	ID         string
 	BusinessID string
@@ -45,7 +45,7 @@ type Import struct {
 type ImportTally struct {
 	Total    int32
 	Imported int32
-	// Skipped rows were here already.
+	// Skipped counts the rows that already existed.
 	Skipped int32
 	Failed  int32
 	Errors  []LineError
@@ -60,12 +60,13 @@ type LineError struct {
 // Processed is how many rows have been dealt with.
 func (t ImportTally) Processed() int32 { return t.Imported + t.Skipped + t.Failed }
 
-// Count adds rows that have been judged.
+// Count adds checked rows to the tally.
 func (t *ImportTally) Count(rows []ImportRow) {
 	for _, row := range rows {
 		switch {
 		case row.Problem != "":
-			if t.Failed++; len(t.Errors) < MaxImportErrors {
+			t.Failed++
+			if len(t.Errors) < MaxImportErrors {
 				t.Errors = append(t.Errors, LineError{Line: row.Line, Message: row.Problem})
 			}
 		case row.Present:
@@ -82,13 +83,13 @@ const RowOfErased = "email: This person was erased. To bring them back, add them
 // RowDisabled is a row's status for an active access whose key is disabled.
 const RowDisabled AccessStatus = "disabled"
 
-// ImportRow is a row that has been read: a customer, and perhaps something that
-// they hold. It is stored as JSON until it is imported.
+// ImportRow is a parsed row: a customer, and optionally a product or entitlement that they
+// have. It is stored as JSON until it is imported.
 type ImportRow struct {
 	Line  int    `json:"line"`
 	Email string `json:"email,omitempty"`
 	Name  string `json:"name,omitempty"`
-	// Title names the product, or else the entitlement.
+	// Title is the name of the product, or of the entitlement if there is no product.
 	Title     string `json:"title,omitempty"`
 	ProductID string `json:"product_id,omitempty"`
 	// EntitlementID is the one that Key is for, or the one given without a product.
@@ -105,12 +106,13 @@ type ImportRow struct {
 
 	// Nth counts this customer's rows of this product in the file, from 1.
 	Nth int32 `json:"nth,omitempty"`
-	// Present is set on a row that is here already, or repeats an earlier one.
+	// Present is set on a row that already exists, or that repeats an earlier row of the file.
 	Present bool   `json:"present,omitempty"`
 	Problem string `json:"problem,omitempty"`
 }
 
-// Term is a limit that a row sets, lifts (Given without a Value), or leaves to the catalogue.
+// Term is a limit in an import row. With a Value it sets the limit, and Given without a
+// Value it removes the limit. When it is not Given, the catalog's limit applies.
 type Term[T any] struct {
 	Given bool `json:"given,omitempty"`
 	Value *T   `json:"value,omitempty"`
@@ -124,7 +126,8 @@ func (t Term[T]) Or(preset *T) *T {
 	return preset
 }
 
-// SubjectID is the product, or else the entitlement, or "" for a customer alone.
+// SubjectID returns the product's id, or else the entitlement's. It is "" for a row with
+// only a customer.
 func (r ImportRow) SubjectID() string {
 	if r.ProductID != "" {
 		return r.ProductID

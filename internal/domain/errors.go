@@ -24,10 +24,10 @@ const (
 	KindUnavailable
 )
 
-// Error is a refusal whose message is fit to show to whoever asked.
+// Error is a refusal. Its message is safe to show to the user or API client.
 type Error struct {
 	Kind ErrorKind
-	// Code is set where an API promises a particular one.
+	// Code is set where an API documents a specific error code.
 	Code    string
 	Message string
 	// Fields holds the problem with each input field, when input is the cause.
@@ -53,7 +53,7 @@ func Refuse(kind ErrorKind, format string, args ...any) *Error {
 	return &Error{Kind: kind, Message: fmt.Sprintf(format, args...)}
 }
 
-// NotFound says that no such thing exists for whoever asked.
+// NotFound reports that the thing does not exist, or that the caller may not see it.
 func NotFound(thing string) *Error {
 	return Refuse(KindNotFound, "No such %s was found.", thing)
 }

@@ -2,10 +2,10 @@ package domain
 
 import "time"
 
-// TestEventType is something that test mode can make happen to a purchase, by the type of its event.
+// TestEventType is the type of an event that test mode can send for a purchase.
 type TestEventType string
 
-// The scenes.
+// The types of test event.
 const (
 	TestEventHold         TestEventType = "subscription.on_hold"
 	TestEventRecovery     TestEventType = "subscription.active"
@@ -14,7 +14,8 @@ const (
 	TestEventRefund       TestEventType = "refund.succeeded"
 )
 
-// NextTestEvents lists what can happen next to a purchase that came as our own events.
+// NextTestEvents lists the test events that can follow for a purchase that came through
+// POST /events.
 func (p Purchase) NextTestEvents(now time.Time) []TestEventType {
 	switch status := p.Facts.Standing(now, 0).Status; {
 	case p.Provider != ProviderAPI || p.Kind == KindDirect || status == AccessRevoked:

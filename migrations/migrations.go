@@ -25,13 +25,13 @@ const (
 	oldestSupported = 150000
 )
 
-// Apply brings the schema and the job tables up to date. Copies that start
-// together take turns. It refuses a schema newer than this build knows.
+// Apply brings the schema and the job tables up to date. Copies of the service that start
+// together run it one at a time. It refuses a schema newer than this build knows.
 func Apply(ctx context.Context, pool *pgxpool.Pool) error { return ApplyUpTo(ctx, pool, Latest()) }
 
-// ApplyUpTo is [Apply] as an earlier release would have done it.
+// ApplyUpTo is [Apply], but stops at target, as an earlier release would.
 func ApplyUpTo(ctx context.Context, pool *pgxpool.Pool, target Version) (err error) {
-	// The lock lives as long as this connection, so closing it is the unlock.
+	// Closing this connection releases the lock.
 	lock, err := pgx.ConnectConfig(ctx, pool.Config().ConnConfig)
 	if err != nil {
 		return fmt.Errorf("connect: %w", err)
@@ -48,8 +48,11 @@ func ApplyUpTo(ctx context.Context, pool *pgxpool.Pool, target Version) (err err
 		return err
 	}
 	present, err := Present(ctx, pool)
-	if err != nil || present.Jobs >= target.Jobs {
+	if err != nil {
 		return err
+	}
+	if present.Jobs >= target.Jobs {
+		return nil
 	}
 	jobs, err := rivermigrate.New(riverpgxv5.New(pool), nil)
 	if err == nil {
@@ -89,7 +92,8 @@ func applySchema(ctx context.Context, pool *pgxpool.Pool, target int64) (err err
 		return fmt.Errorf("read the schema's version: %w", err)
 	}
 	if present > known {
-		return fmt.Errorf("the database has schema version %d, and this build knows only %d: run a newer Grantline", present, known)
+		return fmt.Errorf("the database has schema version %d, and this build knows only %d: run a newer Grantline",
+			present, known)
 	}
 	if _, err := provider.UpTo(ctx, target); err != nil {
 		return fmt.Errorf("migrate the schema: %w", err)

@@ -30,14 +30,16 @@ func Latest() (v Version) {
 	return v
 }
 
-// Present is a database's version, which is zero before the first start. It changes nothing.
+// Present returns a database's current version, which is zero before the first start. It
+// changes nothing.
 func Present(ctx context.Context, pool *pgxpool.Pool) (v Version, err error) {
-	var ours, rivers bool
-	err = pool.QueryRow(ctx, "SELECT to_regclass('schema_versions') IS NOT NULL, to_regclass('river_migration') IS NOT NULL").Scan(&ours, &rivers)
-	if err == nil && ours {
+	var hasSchema, hasJobs bool
+	const tablesExist = "SELECT to_regclass('schema_versions') IS NOT NULL, to_regclass('river_migration') IS NOT NULL"
+	err = pool.QueryRow(ctx, tablesExist).Scan(&hasSchema, &hasJobs)
+	if err == nil && hasSchema {
 		err = pool.QueryRow(ctx, "SELECT coalesce(max(version_id), 0) FROM schema_versions").Scan(&v.Schema)
 	}
-	if err == nil && rivers {
+	if err == nil && hasJobs {
 		err = pool.QueryRow(ctx, "SELECT coalesce(max(version), 0) FROM river_migration").Scan(&v.Jobs)
 	}
 	if err != nil {

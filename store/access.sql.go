@@ -7,17 +7,6 @@ import (
 	"context"
 )
 
-const countProductsByArchived = `-- name: CountProductsByArchived :one
-SELECT count(*) FROM products WHERE business_id = $1 AND (archived_at IS NOT NULL) = $2::boolean
-`
-
-func (q *Queries) CountProductsByArchived(ctx context.Context, businessID string, archived bool) (int64, error) {
-	row := q.db.QueryRow(ctx, countProductsByArchived, businessID, archived)
-	var count int64
-	err := row.Scan(&count)
-	return count, err
-}
-
 const getAccessUse = `-- name: GetAccessUse :one
 SELECT quantity FROM access_uses WHERE business_id = $1 AND access_id = $2 AND idempotency_key = $3
 `
@@ -62,7 +51,7 @@ type ListShopifyRefsRow struct {
 	OrderID    string
 }
 
-// What Shopify calls the customer and the order of each access, or ”.
+// Returns Shopify's ids of the customer and the order of each access, or ”.
 func (q *Queries) ListShopifyRefs(ctx context.Context, businessID string, ids []string) ([]ListShopifyRefsRow, error) {
 	rows, err := q.db.Query(ctx, listShopifyRefs, businessID, ids)
 	if err != nil {

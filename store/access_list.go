@@ -17,8 +17,8 @@ type AccessFilter struct {
 	GrantedAfter, GrantedBefore *time.Time
 }
 
-// query judges status at now, so an access that has lapsed counts as what it
-// has become before any job has said so.
+// query compares the status at the time now, so a lapse that is due counts even before a
+// job has saved it.
 func (f AccessFilter) query(businessID string, now time.Time) *listQuery {
 	l := listFrom("access t", businessID).where("t.product_id <> ''")
 	const linked = " WHERE business_id = $1 AND provider = 'shopify' AND external_id = ?)"
@@ -36,21 +36,30 @@ func (f AccessFilter) query(businessID string, now time.Time) *listQuery {
 }
 
 // ListAccess lists access as stored. Apply [domain.Access.At] before showing one.
-func (q *Queries) ListAccess(ctx context.Context, businessID string, f AccessFilter, now time.Time, page Page) ([]domain.Access, error) {
+func (q *Queries) ListAccess(
+	ctx context.Context, businessID string, f AccessFilter, now time.Time, page Page,
+) ([]domain.Access, error) {
 	return listPage[domain.Access](ctx, q, f.query(businessID, now), page)
 }
 
-// CountAccess counts the access that matches. Unless the filter has a customer
-// or a time, it reads the tallies, and only the access that has lapsed before a job has said so.
-func (q *Queries) CountAccess(ctx context.Context, businessID string, f AccessFilter, now time.Time) (count int64, err error) {
-	l, amount := f.query(businessID, now), "count(*)"
-	if f == (AccessFilter{ProductID: f.ProductID, ShopifyProductID: f.ShopifyProductID, Status: f.Status, Origin: f.Origin}) {
-		amount, l.from = "coalesce(sum(t.amount), 0)::bigint", `(
+// CountAccess counts the access that matches. If the filter has no customer and no time, it
+// reads the stored totals, and corrects them for lapses that no job has saved yet.
+func (q *Queries) CountAccess(
+	ctx context.Context, businessID string, f AccessFilter, now time.Time,
+) (count int64, err error) {
+	l := f.query(businessID, now)
+	amount := "count(*)"
+	coveredByTotals := AccessFilter{
+		ProductID: f.ProductID, ShopifyProductID: f.ShopifyProductID, Status: f.Status, Origin: f.Origin,
+	}
+	if f == coveredByTotals {
+		amount = "coalesce(sum(t.amount), 0)::bigint"
+		l.from = `(
 			SELECT *, NULL::timestamptz AS lapses_at, '' AS lapse_status FROM (
 				TABLE access_totals UNION ALL TABLE access_changes
 				UNION ALL SELECT a.business_id, a.product_id, a.origin, moved.status, moved.amount
 				FROM access a, LATERAL (VALUES (a.status, -1::bigint), (a.lapse_status, 1)) AS moved (status, amount)
-				WHERE a.lapses_at <= `+l.bind(now)+`
+				WHERE a.lapses_at <= ` + l.bind(now) + `
 			) tallies) t`
 	}
 	err = q.db.QueryRow(ctx, l.sql(amount), l.args...).Scan(&count)

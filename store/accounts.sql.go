@@ -6,8 +6,6 @@ package store
 import (
 	"context"
 	"time"
-
-	"github.com/grantline/grantline/internal/domain"
 )
 
 const anyUser = `-- name: AnyUser :one
@@ -21,157 +19,13 @@ func (q *Queries) AnyUser(ctx context.Context) (bool, error) {
 	return exists, err
 }
 
-const deleteLogin = `-- name: DeleteLogin :one
-DELETE FROM logins WHERE user_id = $1 AND id = $2 RETURNING id
+const deleteUserWithoutBusiness = `-- name: DeleteUserWithoutBusiness :exec
+DELETE FROM users WHERE id = $1 AND NOT EXISTS (SELECT FROM memberships WHERE user_id = $1)
 `
 
-func (q *Queries) DeleteLogin(ctx context.Context, userID string, iD string) (string, error) {
-	row := q.db.QueryRow(ctx, deleteLogin, userID, iD)
-	var id string
-	err := row.Scan(&id)
-	return id, err
-}
-
-const getAPIKeyByToken = `-- name: GetAPIKeyByToken :one
-SELECT api_keys.id, api_keys.business_id, api_keys.name, api_keys.hint, api_keys.token_hash, api_keys.scopes, api_keys.created_at, api_keys.last_used_at, api_keys.revoked_at, businesses.id, businesses.mode, businesses.live_id, businesses.brand_id, businesses.name, businesses.support_email, businesses.grace_days, businesses.created_at, businesses.brand_colour, businesses.logo_version
-FROM api_keys JOIN businesses ON businesses.id = api_keys.business_id
-WHERE token_hash = $1 AND revoked_at IS NULL
-`
-
-type GetAPIKeyByTokenRow struct {
-	APIKey   APIKey
-	Business Business
-}
-
-func (q *Queries) GetAPIKeyByToken(ctx context.Context, tokenHash []byte) (GetAPIKeyByTokenRow, error) {
-	row := q.db.QueryRow(ctx, getAPIKeyByToken, tokenHash)
-	var i GetAPIKeyByTokenRow
-	err := row.Scan(
-		&i.APIKey.ID,
-		&i.APIKey.BusinessID,
-		&i.APIKey.Name,
-		&i.APIKey.Hint,
-		&i.APIKey.TokenHash,
-		&i.APIKey.Scopes,
-		&i.APIKey.CreatedAt,
-		&i.APIKey.LastUsedAt,
-		&i.APIKey.RevokedAt,
-		&i.Business.ID,
-		&i.Business.Mode,
-		&i.Business.LiveID,
-		&i.Business.BrandID,
-		&i.Business.Name,
-		&i.Business.SupportEmail,
-		&i.Business.GraceDays,
-		&i.Business.CreatedAt,
-		&i.Business.BrandColour,
-		&i.Business.LogoVersion,
-	)
-	return i, err
-}
-
-const getBusiness = `-- name: GetBusiness :one
-SELECT id, mode, live_id, brand_id, name, support_email, grace_days, created_at, brand_colour, logo_version FROM businesses WHERE id = $1
-`
-
-func (q *Queries) GetBusiness(ctx context.Context, id string) (Business, error) {
-	row := q.db.QueryRow(ctx, getBusiness, id)
-	var i Business
-	err := row.Scan(
-		&i.ID,
-		&i.Mode,
-		&i.LiveID,
-		&i.BrandID,
-		&i.Name,
-		&i.SupportEmail,
-		&i.GraceDays,
-		&i.CreatedAt,
-		&i.BrandColour,
-		&i.LogoVersion,
-	)
-	return i, err
-}
-
-const getFirstBusiness = `-- name: GetFirstBusiness :one
-SELECT id, mode, live_id, brand_id, name, support_email, grace_days, created_at, brand_colour, logo_version FROM businesses WHERE mode = 'live' ORDER BY id LIMIT 1
-`
-
-func (q *Queries) GetFirstBusiness(ctx context.Context) (Business, error) {
-	row := q.db.QueryRow(ctx, getFirstBusiness)
-	var i Business
-	err := row.Scan(
-		&i.ID,
-		&i.Mode,
-		&i.LiveID,
-		&i.BrandID,
-		&i.Name,
-		&i.SupportEmail,
-		&i.GraceDays,
-		&i.CreatedAt,
-		&i.BrandColour,
-		&i.LogoVersion,
-	)
-	return i, err
-}
-
-const getFirstMembership = `-- name: GetFirstMembership :one
-SELECT business_id FROM memberships WHERE user_id = $1 ORDER BY business_id LIMIT 1
-`
-
-func (q *Queries) GetFirstMembership(ctx context.Context, userID string) (string, error) {
-	row := q.db.QueryRow(ctx, getFirstMembership, userID)
-	var business_id string
-	err := row.Scan(&business_id)
-	return business_id, err
-}
-
-const getLogin = `-- name: GetLogin :one
-SELECT logins.id, logins.user_id, logins.business_id, logins.token_hash, logins.user_agent, logins.address, logins.created_at, logins.seen_at, logins.expires_at, users.id, users.email, users.email_key, users.password_hash, users.created_at, businesses.id, businesses.mode, businesses.live_id, businesses.brand_id, businesses.name, businesses.support_email, businesses.grace_days, businesses.created_at, businesses.brand_colour, businesses.logo_version, memberships.role
-FROM logins
-JOIN users ON users.id = logins.user_id
-JOIN businesses ON businesses.id = logins.business_id
-JOIN memberships ON memberships.user_id = users.id AND memberships.business_id = businesses.live_id
-WHERE logins.token_hash = $1 AND logins.expires_at > $2
-`
-
-type GetLoginRow struct {
-	Login    Login
-	User     User
-	Business Business
-	Role     domain.Role
-}
-
-func (q *Queries) GetLogin(ctx context.Context, tokenHash []byte, now time.Time) (GetLoginRow, error) {
-	row := q.db.QueryRow(ctx, getLogin, tokenHash, now)
-	var i GetLoginRow
-	err := row.Scan(
-		&i.Login.ID,
-		&i.Login.UserID,
-		&i.Login.BusinessID,
-		&i.Login.TokenHash,
-		&i.Login.UserAgent,
-		&i.Login.Address,
-		&i.Login.CreatedAt,
-		&i.Login.SeenAt,
-		&i.Login.ExpiresAt,
-		&i.User.ID,
-		&i.User.Email,
-		&i.User.EmailKey,
-		&i.User.PasswordHash,
-		&i.User.CreatedAt,
-		&i.Business.ID,
-		&i.Business.Mode,
-		&i.Business.LiveID,
-		&i.Business.BrandID,
-		&i.Business.Name,
-		&i.Business.SupportEmail,
-		&i.Business.GraceDays,
-		&i.Business.CreatedAt,
-		&i.Business.BrandColour,
-		&i.Business.LogoVersion,
-		&i.Role,
-	)
-	return i, err
+func (q *Queries) DeleteUserWithoutBusiness(ctx context.Context, id string) error {
+	_, err := q.db.Exec(ctx, deleteUserWithoutBusiness, id)
+	return err
 }
 
 const getOrSetKeyCheck = `-- name: GetOrSetKeyCheck :one
@@ -180,34 +34,13 @@ ON CONFLICT (only_row) DO UPDATE SET key_check = instance.key_check
 RETURNING key_check
 `
 
-// Returns the check value of the secret key that this database was first used with.
+// Returns the check value of the secret key that this database was first used with. The
+// first call saves it.
 func (q *Queries) GetOrSetKeyCheck(ctx context.Context, keyCheck []byte) ([]byte, error) {
 	row := q.db.QueryRow(ctx, getOrSetKeyCheck, keyCheck)
 	var key_check []byte
 	err := row.Scan(&key_check)
 	return key_check, err
-}
-
-const getTwin = `-- name: GetTwin :one
-SELECT id, mode, live_id, brand_id, name, support_email, grace_days, created_at, brand_colour, logo_version FROM businesses WHERE live_id = $1 AND mode = $2
-`
-
-func (q *Queries) GetTwin(ctx context.Context, liveID string, mode domain.Mode) (Business, error) {
-	row := q.db.QueryRow(ctx, getTwin, liveID, mode)
-	var i Business
-	err := row.Scan(
-		&i.ID,
-		&i.Mode,
-		&i.LiveID,
-		&i.BrandID,
-		&i.Name,
-		&i.SupportEmail,
-		&i.GraceDays,
-		&i.CreatedAt,
-		&i.BrandColour,
-		&i.LogoVersion,
-	)
-	return i, err
 }
 
 const getUserByEmail = `-- name: GetUserByEmail :one
@@ -238,99 +71,6 @@ func (q *Queries) HasKeyCheck(ctx context.Context) (bool, error) {
 	return exists, err
 }
 
-const insertAPIKey = `-- name: InsertAPIKey :exec
-INSERT INTO api_keys (id, business_id, name, hint, token_hash, scopes, created_at) VALUES ($1, $2, $3, $4, $5, $6, $7)
-`
-
-type InsertAPIKeyParams struct {
-	ID         string
-	BusinessID string
-	Name       string
-	Hint       string
-	TokenHash  []byte
-	Scopes     []string
-	CreatedAt  time.Time
-}
-
-func (q *Queries) InsertAPIKey(ctx context.Context, arg InsertAPIKeyParams) error {
-	_, err := q.db.Exec(ctx, insertAPIKey,
-		arg.ID,
-		arg.BusinessID,
-		arg.Name,
-		arg.Hint,
-		arg.TokenHash,
-		arg.Scopes,
-		arg.CreatedAt,
-	)
-	return err
-}
-
-const insertBusiness = `-- name: InsertBusiness :exec
-INSERT INTO businesses (id, mode, live_id, brand_id, name, created_at) VALUES ($1, $2, $3, $4, $5, $6)
-`
-
-type InsertBusinessParams struct {
-	ID        string
-	Mode      domain.Mode
-	LiveID    string
-	BrandID   string
-	Name      string
-	CreatedAt time.Time
-}
-
-func (q *Queries) InsertBusiness(ctx context.Context, arg InsertBusinessParams) error {
-	_, err := q.db.Exec(ctx, insertBusiness,
-		arg.ID,
-		arg.Mode,
-		arg.LiveID,
-		arg.BrandID,
-		arg.Name,
-		arg.CreatedAt,
-	)
-	return err
-}
-
-const insertLogin = `-- name: InsertLogin :exec
-INSERT INTO logins (id, user_id, business_id, token_hash, user_agent, address, created_at, seen_at, expires_at)
-VALUES ($1, $2, $3, $4, $5, $6, $7, $8, $9)
-`
-
-type InsertLoginParams struct {
-	ID         string
-	UserID     string
-	BusinessID string
-	TokenHash  []byte
-	UserAgent  string
-	Address    string
-	CreatedAt  time.Time
-	SeenAt     time.Time
-	ExpiresAt  time.Time
-}
-
-func (q *Queries) InsertLogin(ctx context.Context, arg InsertLoginParams) error {
-	_, err := q.db.Exec(ctx, insertLogin,
-		arg.ID,
-		arg.UserID,
-		arg.BusinessID,
-		arg.TokenHash,
-		arg.UserAgent,
-		arg.Address,
-		arg.CreatedAt,
-		arg.SeenAt,
-		arg.ExpiresAt,
-	)
-	return err
-}
-
-const insertMembership = `-- name: InsertMembership :exec
-INSERT INTO memberships (user_id, business_id, role) VALUES ($1, $2, $3)
-`
-
-func (q *Queries) InsertMembership(ctx context.Context, userID string, businessID string, role domain.Role) error {
-	_, err := q.db.Exec(ctx, insertMembership, userID, businessID, role)
-	return err
-}
-
 const insertUser = `-- name: InsertUser :exec
 INSERT INTO users (id, email, email_key, password_hash, created_at) VALUES ($1, $2, $3, $4, $5)
 `
@@ -354,84 +94,6 @@ func (q *Queries) InsertUser(ctx context.Context, arg InsertUserParams) error {
 	return err
 }
 
-const listAPIKeys = `-- name: ListAPIKeys :many
-SELECT api_keys.id, api_keys.business_id, api_keys.name, api_keys.hint, api_keys.token_hash, api_keys.scopes, api_keys.created_at, api_keys.last_used_at, api_keys.revoked_at, businesses.mode
-FROM api_keys JOIN businesses ON businesses.id = api_keys.business_id
-WHERE businesses.live_id = $1 AND revoked_at IS NULL
-ORDER BY api_keys.id DESC
-`
-
-type ListAPIKeysRow struct {
-	APIKey APIKey
-	Mode   domain.Mode
-}
-
-// Lists the keys of a live business and of its twin.
-func (q *Queries) ListAPIKeys(ctx context.Context, liveID string) ([]ListAPIKeysRow, error) {
-	rows, err := q.db.Query(ctx, listAPIKeys, liveID)
-	if err != nil {
-		return nil, err
-	}
-	defer rows.Close()
-	var items []ListAPIKeysRow
-	for rows.Next() {
-		var i ListAPIKeysRow
-		if err := rows.Scan(
-			&i.APIKey.ID,
-			&i.APIKey.BusinessID,
-			&i.APIKey.Name,
-			&i.APIKey.Hint,
-			&i.APIKey.TokenHash,
-			&i.APIKey.Scopes,
-			&i.APIKey.CreatedAt,
-			&i.APIKey.LastUsedAt,
-			&i.APIKey.RevokedAt,
-			&i.Mode,
-		); err != nil {
-			return nil, err
-		}
-		items = append(items, i)
-	}
-	if err := rows.Err(); err != nil {
-		return nil, err
-	}
-	return items, nil
-}
-
-const listLogins = `-- name: ListLogins :many
-SELECT id, user_id, business_id, token_hash, user_agent, address, created_at, seen_at, expires_at FROM logins WHERE user_id = $1 AND expires_at > $2 ORDER BY seen_at DESC
-`
-
-func (q *Queries) ListLogins(ctx context.Context, userID string, now time.Time) ([]Login, error) {
-	rows, err := q.db.Query(ctx, listLogins, userID, now)
-	if err != nil {
-		return nil, err
-	}
-	defer rows.Close()
-	var items []Login
-	for rows.Next() {
-		var i Login
-		if err := rows.Scan(
-			&i.ID,
-			&i.UserID,
-			&i.BusinessID,
-			&i.TokenHash,
-			&i.UserAgent,
-			&i.Address,
-			&i.CreatedAt,
-			&i.SeenAt,
-			&i.ExpiresAt,
-		); err != nil {
-			return nil, err
-		}
-		items = append(items, i)
-	}
-	if err := rows.Err(); err != nil {
-		return nil, err
-	}
-	return items, nil
-}
-
 const lockInstance = `-- name: LockInstance :exec
 SELECT 1 FROM instance FOR UPDATE
 `
@@ -441,62 +103,28 @@ func (q *Queries) LockInstance(ctx context.Context) error {
 	return err
 }
 
-const pruneLogins = `-- name: PruneLogins :exec
-DELETE FROM logins WHERE expires_at < $1
+const lockUser = `-- name: LockUser :one
+SELECT id, email, email_key, password_hash, created_at FROM users WHERE email_key = $1 FOR UPDATE
 `
 
-func (q *Queries) PruneLogins(ctx context.Context, before time.Time) error {
-	_, err := q.db.Exec(ctx, pruneLogins, before)
-	return err
-}
-
-const renameBusiness = `-- name: RenameBusiness :exec
-UPDATE businesses SET name = $2 WHERE live_id = $1
-`
-
-func (q *Queries) RenameBusiness(ctx context.Context, liveID string, name string) error {
-	_, err := q.db.Exec(ctx, renameBusiness, liveID, name)
-	return err
-}
-
-const revokeAPIKey = `-- name: RevokeAPIKey :one
-UPDATE api_keys SET revoked_at = $1::timestamptz
-WHERE api_keys.business_id IN (SELECT b.id FROM businesses b WHERE b.live_id = $2)
-  AND api_keys.id = $3 AND revoked_at IS NULL
-RETURNING id, business_id, name, hint, token_hash, scopes, created_at, last_used_at, revoked_at
-`
-
-func (q *Queries) RevokeAPIKey(ctx context.Context, now time.Time, liveID string, iD string) (APIKey, error) {
-	row := q.db.QueryRow(ctx, revokeAPIKey, now, liveID, iD)
-	var i APIKey
+func (q *Queries) LockUser(ctx context.Context, emailKey string) (User, error) {
+	row := q.db.QueryRow(ctx, lockUser, emailKey)
+	var i User
 	err := row.Scan(
 		&i.ID,
-		&i.BusinessID,
-		&i.Name,
-		&i.Hint,
-		&i.TokenHash,
-		&i.Scopes,
+		&i.Email,
+		&i.EmailKey,
+		&i.PasswordHash,
 		&i.CreatedAt,
-		&i.LastUsedAt,
-		&i.RevokedAt,
 	)
 	return i, err
 }
 
-const touchAPIKey = `-- name: TouchAPIKey :exec
-UPDATE api_keys SET last_used_at = $1::timestamptz WHERE business_id = $2 AND id = $3
+const setPassword = `-- name: SetPassword :exec
+UPDATE users SET password_hash = $2 WHERE id = $1
 `
 
-func (q *Queries) TouchAPIKey(ctx context.Context, now time.Time, businessID string, iD string) error {
-	_, err := q.db.Exec(ctx, touchAPIKey, now, businessID, iD)
-	return err
-}
-
-const touchLogin = `-- name: TouchLogin :exec
-UPDATE logins SET seen_at = $1 WHERE id = $2
-`
-
-func (q *Queries) TouchLogin(ctx context.Context, now time.Time, iD string) error {
-	_, err := q.db.Exec(ctx, touchLogin, now, iD)
+func (q *Queries) SetPassword(ctx context.Context, iD string, passwordHash string) error {
+	_, err := q.db.Exec(ctx, setPassword, iD, passwordHash)
 	return err
 }

@@ -163,7 +163,8 @@ func (b *InsertLicenseKeysBatchResults) Close() error {
 }
 
 const insertMessages = `-- name: InsertMessages :batchexec
-INSERT INTO webhook_messages (id, business_id, endpoint_id, type, subject_id, purchase_id, history_id, status, attempts, due_at, created_at)
+INSERT INTO webhook_messages (id, business_id, endpoint_id, type, subject_id, purchase_id, history_id, status, attempts,
+    due_at, created_at)
 VALUES ($1, $2, $3, $4, $5, $6, $7, $8, $9, $10, $11)
 `
 
@@ -308,7 +309,8 @@ INSERT INTO access (
     entitlement_ids, units, expires_at, bundle_expires_at, usage_limit, usage_count, ran_out, metadata,
     lapses_at, lapse_status, lapse_reason, granted_at, revoked_at, created_at, updated_at
 ) VALUES (
-    $1, $2, $3, $4, $5, $6, $7, $8, $9, $10, $11, $12, $13, $14, $15, $16, $17, $18, $19, $20, $21, $22, $23, $24, $25, $26, $27
+    $1, $2, $3, $4, $5, $6, $7, $8, $9, $10, $11, $12, $13, $14, $15, $16, $17, $18, $19, $20, $21, $22, $23, $24, $25,
+    $26, $27
 )
 ON CONFLICT (business_id, id) DO UPDATE SET
     customer_id = excluded.customer_id, status = excluded.status, reason = excluded.reason, ruling = excluded.ruling,

@@ -7,8 +7,10 @@ import (
 	"github.com/grantline/grantline/internal/domain"
 )
 
-// ListBulkActions lists the actions of some kinds that were confirmed.
-func (q *Queries) ListBulkActions(ctx context.Context, businessID string, kinds []domain.BulkKind, page Page) ([]domain.BulkAction, error) {
+// ListBulkActions lists the confirmed actions of the given kinds.
+func (q *Queries) ListBulkActions(
+	ctx context.Context, businessID string, kinds []domain.BulkKind, page Page,
+) ([]domain.BulkAction, error) {
 	l := listFrom("bulk_actions t", businessID).where("t.started_by <> ''").where("t.kind = ANY(?::text[])", kinds)
 	return listPage[domain.BulkAction](ctx, q, l, page)
 }
@@ -20,9 +22,12 @@ type GrantSelection struct {
 	IDs []string
 }
 
-// SelectBulkGrants gives an action the selected grants that it can act on, and counts them.
-func (q *Queries) SelectBulkGrants(ctx context.Context, action domain.BulkAction, selection GrantSelection, now time.Time) (int64, error) {
-	l := selection.query(action.BusinessID, now).where("t.status <> 'Revoked' AND (t.lapses_at IS NULL OR t.lapses_at > ?)", now)
+// SelectBulkGrants adds to an action the selected grants that it can change, and counts them.
+func (q *Queries) SelectBulkGrants(
+	ctx context.Context, action domain.BulkAction, selection GrantSelection, now time.Time,
+) (int64, error) {
+	l := selection.query(action.BusinessID, now)
+	l.where("t.status <> 'Revoked' AND (t.lapses_at IS NULL OR t.lapses_at > ?)", now)
 	if selection.IDs != nil {
 		l.where("t.id = ANY(?)", selection.IDs)
 	}

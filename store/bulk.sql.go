@@ -233,7 +233,8 @@ func (q *Queries) LockBulkAction(ctx context.Context, businessID string, iD stri
 
 const pruneBulkActions = `-- name: PruneBulkActions :exec
 DELETE FROM bulk_actions
-WHERE (status IN ('counting', 'ready') AND created_at < $1) OR (status <> 'running' AND created_at < $2)
+WHERE (status IN ('counting', 'ready') AND created_at < $1)
+    OR (status <> 'running' AND created_at < $2)
 `
 
 func (q *Queries) PruneBulkActions(ctx context.Context, unconfirmedBefore time.Time, endedBefore time.Time) error {

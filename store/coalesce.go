@@ -12,16 +12,16 @@ const (
 	coalescedTimeout = 20 * time.Second
 )
 
-// coalescer answers all the questions that are waiting with one query. Nobody
-// waits for a batch to fill, and nothing is cached: a question's query starts
-// after it was asked, so it sees every commit acknowledged before then.
+// coalescer answers all waiting questions with one query. It never waits for a batch to
+// fill, and it caches nothing. A question's query starts after the question was asked, so
+// it sees every commit that was acknowledged before then.
 type coalescer[Question, Answer any] struct {
 	// query returns one answer for each question, in order.
 	query func(context.Context, []Question) ([]Answer, error)
 
 	mu      sync.Mutex
 	waiting []*batch[Question, Answer]
-	// running is set while a query is under way. The next gathers its questions meanwhile.
+	// running is set while a query is in progress. New questions collect in waiting meanwhile.
 	running bool
 }
 
@@ -38,7 +38,7 @@ func (c *coalescer[Question, Answer]) ask(ctx context.Context, question Question
 		c.waiting = append(c.waiting, &batch[Question, Answer]{done: make(chan struct{})})
 	}
 	b := c.waiting[len(c.waiting)-1]
-	place := len(b.questions)
+	index := len(b.questions)
 	b.questions = append(b.questions, question)
 	if !c.running {
 		c.running = true
@@ -53,18 +53,20 @@ func (c *coalescer[Question, Answer]) ask(ctx context.Context, question Question
 	}
 	if IsBadText(b.err) && len(b.questions) > 1 {
 		// One caller's bad text must not fail the others.
-		b, place = &batch[Question, Answer]{}, 0
+		b = &batch[Question, Answer]{}
+		index = 0
 		b.answers, b.err = c.query(ctx, []Question{question})
 	}
 	if b.err != nil {
 		return answer, b.err
 	}
-	return b.answers[place], nil
+	return b.answers[index], nil
 }
 
 func (c *coalescer[Question, Answer]) work() {
 	for {
-		// Requests that are ready to run join the batch first. When there are none, this takes no time.
+		// Yield, so that requests that are ready to run can join the batch. With none, this
+		// returns at once.
 		runtime.Gosched()
 		c.mu.Lock()
 		if len(c.waiting) == 0 {
@@ -76,7 +78,7 @@ func (c *coalescer[Question, Answer]) work() {
 		c.waiting = c.waiting[1:]
 		c.mu.Unlock()
 
-		// The query serves many requests, so no one of them may cancel it.
+		// The query serves many requests, so it must not use the context of any one of them.
 		ctx, cancel := context.WithTimeout(context.Background(), coalescedTimeout)
 		b.answers, b.err = c.query(ctx, b.questions)
 		cancel()
@@ -84,9 +86,9 @@ func (c *coalescer[Question, Answer]) work() {
 	}
 }
 
-// column picks one value from each question, to be sent as an array. The queries
-// read each array through a sub-select, which hides its length from the planner,
-// so that PostgreSQL keeps one plan and does not plan every batch anew.
+// column picks one value from each question, to be sent as an array. The queries read each
+// array through a sub-select, which hides its length from the planner. PostgreSQL then
+// reuses one plan, and does not plan every batch again.
 func column[Question, Value any](questions []Question, pick func(*Question) Value) []Value {
 	values := make([]Value, len(questions))
 	for i := range questions {

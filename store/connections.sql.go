@@ -15,20 +15,22 @@ UPDATE connections c SET halted = false,
     trouble = coalesce(p.trouble, ''), remedy = CASE WHEN c.halted OR p.trouble IS NULL THEN '' ELSE c.remedy END,
     trouble_since = CASE WHEN p.trouble IS NOT NULL THEN c.trouble_since END
 FROM (SELECT max(trouble) AS trouble FROM places WHERE business_id = $1 AND type = $2 AND trouble <> '') p
-WHERE c.business_id = $1 AND c.type = $2 AND c.trouble_since IS NOT NULL AND ($3::boolean OR NOT c.halted)
+WHERE c.business_id = $1 AND c.type = $2 AND c.trouble_since IS NOT NULL
+    AND ($3::boolean OR NOT c.halted)
 `
 
-// Ends a halt if resume is set, and the alert unless a place still has trouble.
+// Ends a halt if resume is set. Clears the alert, unless a place still has one.
 func (q *Queries) ClearConnectionAlert(ctx context.Context, businessID string, type_ domain.IntegrationType, resume bool) error {
 	_, err := q.db.Exec(ctx, clearConnectionAlert, businessID, type_, resume)
 	return err
 }
 
 const clearIdlePlaces = `-- name: ClearIdlePlaces :exec
-UPDATE places SET trouble = '' WHERE business_id = $1 AND type = $2 AND trouble <> '' AND id <> ALL($3::text[])
+UPDATE places SET trouble = ''
+WHERE business_id = $1 AND type = $2 AND trouble <> '' AND id <> ALL($3::text[])
 `
 
-// Trouble at a place where nobody has access any more is no trouble.
+// Clears the alerts of places where nobody has access any more.
 func (q *Queries) ClearIdlePlaces(ctx context.Context, businessID string, type_ domain.IntegrationType, busy []string) error {
 	_, err := q.db.Exec(ctx, clearIdlePlaces, businessID, type_, busy)
 	return err
@@ -74,54 +76,6 @@ func (q *Queries) GetConnection(ctx context.Context, businessID string, type_ do
 		&i.CheckedAt,
 	)
 	return i, err
-}
-
-const getConsent = `-- name: GetConsent :one
-SELECT state_hash, browser_hash, business_id, type, grant_id, may_switch, used, expires_at FROM consents WHERE state_hash = $1
-`
-
-func (q *Queries) GetConsent(ctx context.Context, stateHash []byte) (Consent, error) {
-	row := q.db.QueryRow(ctx, getConsent, stateHash)
-	var i Consent
-	err := row.Scan(
-		&i.StateHash,
-		&i.BrowserHash,
-		&i.BusinessID,
-		&i.Type,
-		&i.GrantID,
-		&i.MaySwitch,
-		&i.Used,
-		&i.ExpiresAt,
-	)
-	return i, err
-}
-
-const insertConsent = `-- name: InsertConsent :exec
-INSERT INTO consents (state_hash, browser_hash, business_id, type, grant_id, may_switch, expires_at)
-VALUES ($1, $2, $3, $4, $5, $6, $7)
-`
-
-type InsertConsentParams struct {
-	StateHash   []byte
-	BrowserHash []byte
-	BusinessID  string
-	Type        domain.IntegrationType
-	GrantID     string
-	MaySwitch   bool
-	ExpiresAt   time.Time
-}
-
-func (q *Queries) InsertConsent(ctx context.Context, arg InsertConsentParams) error {
-	_, err := q.db.Exec(ctx, insertConsent,
-		arg.StateHash,
-		arg.BrowserHash,
-		arg.BusinessID,
-		arg.Type,
-		arg.GrantID,
-		arg.MaySwitch,
-		arg.ExpiresAt,
-	)
-	return err
 }
 
 const insertQuotaUse = `-- name: InsertQuotaUse :exec
@@ -208,30 +162,6 @@ func (q *Queries) ListEveryConnection(ctx context.Context, types []string) ([]Co
 	return items, nil
 }
 
-const listOwnerEmails = `-- name: ListOwnerEmails :many
-SELECT u.email FROM users u JOIN memberships m ON m.user_id = u.id WHERE m.business_id = $1 AND m.role = 'owner' ORDER BY u.id
-`
-
-func (q *Queries) ListOwnerEmails(ctx context.Context, businessID string) ([]string, error) {
-	rows, err := q.db.Query(ctx, listOwnerEmails, businessID)
-	if err != nil {
-		return nil, err
-	}
-	defer rows.Close()
-	var items []string
-	for rows.Next() {
-		var email string
-		if err := rows.Scan(&email); err != nil {
-			return nil, err
-		}
-		items = append(items, email)
-	}
-	if err := rows.Err(); err != nil {
-		return nil, err
-	}
-	return items, nil
-}
-
 const listPlaces = `-- name: ListPlaces :many
 SELECT business_id, type, id, name, kind, ref, sealed, trouble FROM places WHERE business_id = $1 AND type = $2 ORDER BY lower(name), id
 `
@@ -304,20 +234,12 @@ func (q *Queries) MarkConnectionChecked(ctx context.Context, businessID string, 
 }
 
 const pauseConnection = `-- name: PauseConnection :exec
-UPDATE connections SET paused_until = greatest(paused_until, $1::timestamptz) WHERE business_id = $2 AND type = $3
+UPDATE connections SET paused_until = greatest(paused_until, $1::timestamptz)
+WHERE business_id = $2 AND type = $3
 `
 
 func (q *Queries) PauseConnection(ctx context.Context, until time.Time, businessID string, type_ domain.IntegrationType) error {
 	_, err := q.db.Exec(ctx, pauseConnection, until, businessID, type_)
-	return err
-}
-
-const pruneConsents = `-- name: PruneConsents :exec
-DELETE FROM consents WHERE expires_at < $1
-`
-
-func (q *Queries) PruneConsents(ctx context.Context, expiresAt time.Time) error {
-	_, err := q.db.Exec(ctx, pruneConsents, expiresAt)
 	return err
 }
 
@@ -348,7 +270,8 @@ type RaiseConnectionAlertParams struct {
 	Type       domain.IntegrationType
 }
 
-// Reports whether this is the start of the trouble. What halts a connection outranks what does not.
+// Reports whether the alert is new. An alert that halts the connection is not replaced by
+// one that does not.
 func (q *Queries) RaiseConnectionAlert(ctx context.Context, arg RaiseConnectionAlertParams) (bool, error) {
 	row := q.db.QueryRow(ctx, raiseConnectionAlert,
 		arg.Halted,
@@ -379,7 +302,7 @@ type SaveConnectionParams struct {
 	CheckedAt  time.Time
 }
 
-// A cursor belongs to one app, so another app starts afresh.
+// The update cursor belongs to one app, so saving another app resets it.
 func (q *Queries) SaveConnection(ctx context.Context, arg SaveConnectionParams) error {
 	_, err := q.db.Exec(ctx, saveConnection,
 		arg.BusinessID,
@@ -442,16 +365,4 @@ func (q *Queries) SetPlaceAlert(ctx context.Context, businessID string, type_ do
 		trouble,
 	)
 	return err
-}
-
-const useConsent = `-- name: UseConsent :execrows
-UPDATE consents SET used = true WHERE state_hash = $1 AND NOT used
-`
-
-func (q *Queries) UseConsent(ctx context.Context, stateHash []byte) (int64, error) {
-	result, err := q.db.Exec(ctx, useConsent, stateHash)
-	if err != nil {
-		return 0, err
-	}
-	return result.RowsAffected(), nil
 }

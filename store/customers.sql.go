@@ -10,13 +10,23 @@ import (
 	"github.com/grantline/grantline/internal/domain"
 )
 
+const deleteCustomer = `-- name: DeleteCustomer :exec
+DELETE FROM customers WHERE business_id = $1 AND id = $2
+`
+
+func (q *Queries) DeleteCustomer(ctx context.Context, businessID string, iD string) error {
+	_, err := q.db.Exec(ctx, deleteCustomer, businessID, iD)
+	return err
+}
+
 const getCustomer = `-- name: GetCustomer :one
 SELECT c.id, c.business_id, c.email, c.email_key, c.name, c.phone, c.metadata, c.created_at, c.updated_at FROM customers c WHERE c.business_id = $1 AND c.id = coalesce((
-    SELECT a.customer_id FROM customer_aliases a WHERE a.business_id = $1 AND a.kind = 'id' AND a.alias = $2::text
+    SELECT a.customer_id FROM customer_aliases a
+    WHERE a.business_id = $1 AND a.kind = 'id' AND a.alias = $2::text
 ), $2::text)
 `
 
-// The id of a customer who was merged away gives the one who was kept.
+// For the id of a merged customer, it returns the customer who was kept.
 func (q *Queries) GetCustomer(ctx context.Context, businessID string, iD string) (Customer, error) {
 	row := q.db.QueryRow(ctx, getCustomer, businessID, iD)
 	var i Customer
@@ -186,6 +196,63 @@ func (q *Queries) LockCustomer(ctx context.Context, businessID string, iD string
 		&i.UpdatedAt,
 	)
 	return i, err
+}
+
+const lockCustomerShared = `-- name: LockCustomerShared :one
+SELECT id, business_id, email, email_key, name, phone, metadata, created_at, updated_at FROM customers WHERE business_id = $1 AND id = $2 FOR KEY SHARE
+`
+
+// Keeps a customer from being merged or erased until the transaction ends.
+func (q *Queries) LockCustomerShared(ctx context.Context, businessID string, iD string) (Customer, error) {
+	row := q.db.QueryRow(ctx, lockCustomerShared, businessID, iD)
+	var i Customer
+	err := row.Scan(
+		&i.ID,
+		&i.BusinessID,
+		&i.Email,
+		&i.EmailKey,
+		&i.Name,
+		&i.Phone,
+		&i.Metadata,
+		&i.CreatedAt,
+		&i.UpdatedAt,
+	)
+	return i, err
+}
+
+const lockCustomers = `-- name: LockCustomers :many
+SELECT id, business_id, email, email_key, name, phone, metadata, created_at, updated_at FROM customers WHERE business_id = $1 AND id = ANY($2::text[]) ORDER BY id FOR UPDATE
+`
+
+// Locks customers exclusively. It waits for the transactions that called LockCustomerShared.
+func (q *Queries) LockCustomers(ctx context.Context, businessID string, ids []string) ([]Customer, error) {
+	rows, err := q.db.Query(ctx, lockCustomers, businessID, ids)
+	if err != nil {
+		return nil, err
+	}
+	defer rows.Close()
+	var items []Customer
+	for rows.Next() {
+		var i Customer
+		if err := rows.Scan(
+			&i.ID,
+			&i.BusinessID,
+			&i.Email,
+			&i.EmailKey,
+			&i.Name,
+			&i.Phone,
+			&i.Metadata,
+			&i.CreatedAt,
+			&i.UpdatedAt,
+		); err != nil {
+			return nil, err
+		}
+		items = append(items, i)
+	}
+	if err := rows.Err(); err != nil {
+		return nil, err
+	}
+	return items, nil
 }
 
 const updateCustomer = `-- name: UpdateCustomer :exec

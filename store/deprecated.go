@@ -197,3 +197,43 @@ func (tx *Tx) MailUntoldGrants(ctx context.Context, businessID, purchaseID strin
 	}
 	return tx.Flush(ctx)
 }
+
+// SeizeCustomers is the former name of LockCustomers.
+//
+// Deprecated: Use [Queries.LockCustomers].
+func (q *Queries) SeizeCustomers(ctx context.Context, businessID string, ids []string) ([]Customer, error) {
+	return q.LockCustomers(ctx, businessID, ids)
+}
+
+// PinCustomer is the former name of LockCustomerShared.
+//
+// Deprecated: Use [Queries.LockCustomerShared].
+func (q *Queries) PinCustomer(ctx context.Context, businessID, id string) (Customer, error) {
+	return q.LockCustomerShared(ctx, businessID, id)
+}
+
+// PointLogin is the former name of SetLoginBusiness.
+//
+// Deprecated: Use [Queries.SetLoginBusiness].
+func (q *Queries) PointLogin(ctx context.Context, id, liveID string, mode domain.Mode) (string, error) {
+	return q.SetLoginBusiness(ctx, id, liveID, mode)
+}
+
+// ListAnswers is the former name of ListStoredResponses.
+//
+// Deprecated: Use [Queries.ListStoredResponses].
+func (q *Queries) ListAnswers(ctx context.Context, keyHash []byte) ([]ListStoredResponsesRow, error) {
+	return q.ListStoredResponses(ctx, keyHash)
+}
+
+// ListAnswersRow is the former name of ListStoredResponsesRow.
+//
+// Deprecated: Use [ListStoredResponsesRow].
+type ListAnswersRow = ListStoredResponsesRow
+
+// DropAnswer is the former name of DeleteStoredResponse.
+//
+// Deprecated: Use [Queries.DeleteStoredResponse].
+func (q *Queries) DropAnswer(ctx context.Context, keyHash []byte) error {
+	return q.DeleteStoredResponse(ctx, keyHash)
+}

@@ -29,11 +29,11 @@ func (t Table) withColumns() string {
 	return t.quoted() + " (" + strings.Join(columns, ", ") + ")"
 }
 
-// Dump is the whole database in one transaction, across businesses. It names no
-// table but the oldest, so it serves every version of the schema.
+// Dump is the whole database in one transaction, across businesses. Its SQL names only
+// tables of the first schema, so it works with every version.
 type Dump struct{ tx pgx.Tx }
 
-// ReadDump gives fn the database as it is at one instant, and holds up no writer.
+// ReadDump gives fn a snapshot of the database. It blocks no writer.
 func (db *DB) ReadDump(ctx context.Context, fn func(Dump) error) error {
 	return db.dump(ctx, pgx.TxOptions{IsoLevel: pgx.RepeatableRead, AccessMode: pgx.ReadOnly}, fn)
 }
@@ -62,12 +62,14 @@ func collect[Row any](ctx context.Context, db DBTX, query string) ([]Row, error)
 	return pgx.CollectRows(rows, pgx.RowToStructByPos[Row])
 }
 
-// Tables lists all but those of extensions and those that record the migrations.
+// Tables lists all tables, except those of extensions and those that record the migrations.
 func (d Dump) Tables(ctx context.Context) ([]Table, error) {
 	return collect[Table](ctx, d.tx, `
-		SELECT relname::text, array_agg(attname::text ORDER BY attnum) FROM pg_class c JOIN pg_attribute ON attrelid = c.oid
+		SELECT relname::text, array_agg(attname::text ORDER BY attnum)
+		FROM pg_class c JOIN pg_attribute ON attrelid = c.oid
 		WHERE relnamespace = to_regnamespace(quote_ident(current_schema())) AND relkind = 'r'
-			AND relname NOT IN ('schema_versions', 'river_migration') AND attnum > 0 AND NOT attisdropped AND attgenerated = ''
+			AND relname NOT IN ('schema_versions', 'river_migration') AND attnum > 0 AND NOT attisdropped
+			AND attgenerated = ''
 			AND NOT EXISTS (SELECT FROM pg_depend WHERE objid = c.oid AND deptype = 'e')
 		GROUP BY relname ORDER BY relname`)
 }
@@ -78,16 +80,17 @@ type Sequence struct {
 	Last int64  `json:"last"`
 }
 
-// Sequences lists those that have been used.
+// Sequences lists the sequences that have been used.
 func (d Dump) Sequences(ctx context.Context) ([]Sequence, error) {
 	return collect[Sequence](ctx, d.tx, `
 		SELECT sequencename::text, last_value FROM pg_sequences
 		WHERE schemaname = current_schema() AND last_value IS NOT NULL AND sequencename NOT LIKE 'schema_versions%'`)
 }
 
-// Files lists those whose content was stored whole.
+// Files lists the files whose upload is complete.
 func (d Dump) Files(ctx context.Context) ([]domain.File, error) {
-	rows, err := d.tx.Query(ctx, "SELECT id, business_id, name, content_type, size, sha256 FROM files WHERE sha256 <> '' ORDER BY id")
+	const sql = "SELECT id, business_id, name, content_type, size, sha256 FROM files WHERE sha256 <> '' ORDER BY id"
+	rows, err := d.tx.Query(ctx, sql)
 	if err != nil {
 		return nil, err
 	}
@@ -106,16 +109,20 @@ func (d Dump) Read(ctx context.Context, table Table, to io.Writer) (int64, error
 // ErrInUse refuses to load into a database on which the service has ever started.
 var ErrInUse = errors.New("the database is not empty")
 
-// Load replaces the content of the tables with what fill writes. Triggers are
-// off meanwhile, since their work is among the rows, and references are checked
-// at the end. It takes the tables' owner, and no superuser.
-func (d Dump) Load(ctx context.Context, tables []Table, sequences []Sequence, fill func(Table, func(io.Reader) (int64, error)) error) error {
+// Load replaces the content of the tables with what fill writes. Triggers are disabled
+// meanwhile, because the dump already contains the rows that they wrote. Foreign keys are
+// checked at the end. The database user must own the tables, and need not be a superuser.
+func (d Dump) Load(
+	ctx context.Context, tables []Table, sequences []Sequence, fill func(Table, func(io.Reader) (int64, error)) error,
+) error {
 	if _, err := d.tx.Exec(ctx, "LOCK TABLE instance"); err != nil {
 		return err
 	}
-	if used, err := New(d.tx).HasKeyCheck(ctx); err != nil {
+	used, err := New(d.tx).HasKeyCheck(ctx)
+	if err != nil {
 		return err
-	} else if used {
+	}
+	if used {
 		return ErrInUse
 	}
 	references, err := collect[struct{ Drop, Add string }](ctx, d.tx, `
@@ -127,7 +134,8 @@ func (d Dump) Load(ctx context.Context, tables []Table, sequences []Sequence, fi
 	}
 	var before, after []string
 	for _, reference := range references {
-		before, after = append(before, reference.Drop), append(after, reference.Add)
+		before = append(before, reference.Drop)
+		after = append(after, reference.Add)
 	}
 	for _, table := range tables {
 		before = append(before, "TRUNCATE "+table.quoted(), "ALTER TABLE "+table.quoted()+" DISABLE TRIGGER USER")
@@ -147,7 +155,8 @@ func (d Dump) Load(ctx context.Context, tables []Table, sequences []Sequence, fi
 		}
 	}
 	for _, sequence := range sequences {
-		if _, err := d.tx.Exec(ctx, "SELECT setval(to_regclass(quote_ident($1)), $2)", sequence.Name, sequence.Last); err != nil {
+		const sql = "SELECT setval(to_regclass(quote_ident($1)), $2)"
+		if _, err := d.tx.Exec(ctx, sql, sequence.Name, sequence.Last); err != nil {
 			return fmt.Errorf("set %s: %w", sequence.Name, err)
 		}
 	}

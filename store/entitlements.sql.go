@@ -15,7 +15,7 @@ const entitlementExisted = `-- name: EntitlementExisted :one
 SELECT EXISTS (SELECT FROM entitlements WHERE business_id = $1 AND id = $2)
 `
 
-// Also true for a deleted one, whose grants live on.
+// Also true for a deleted entitlement, whose grants still exist.
 func (q *Queries) EntitlementExisted(ctx context.Context, businessID string, iD string) (bool, error) {
 	row := q.db.QueryRow(ctx, entitlementExisted, businessID, iD)
 	var exists bool
@@ -104,7 +104,8 @@ func (q *Queries) LockEntitlement(ctx context.Context, businessID string, iD str
 }
 
 const saveEntitlement = `-- name: SaveEntitlement :exec
-INSERT INTO entitlements (id, business_id, name, description, type, config, metadata, created_at, updated_at, deleted_at)
+INSERT INTO entitlements (id, business_id, name, description, type, config, metadata, created_at, updated_at,
+    deleted_at)
 VALUES ($1, $2, $3, $4, $5, $6, $7, $8, $9, $10)
 ON CONFLICT (business_id, id) DO UPDATE SET
     name = excluded.name, description = excluded.description, config = excluded.config,

@@ -5,7 +5,6 @@ import (
 	"errors"
 	"io"
 	"net"
-	"strings"
 
 	"github.com/jackc/pgx/v5"
 	"github.com/jackc/pgx/v5/pgconn"
@@ -16,7 +15,7 @@ import (
 // IsMissing reports whether a query for one row found none.
 func IsMissing(err error) bool { return errors.Is(err, pgx.ErrNoRows) }
 
-// Found tells whether a query for one row found it, and returns any other error.
+// Found reports whether a query for one row found it, and returns any other error.
 func Found(err error) (bool, error) {
 	if IsMissing(err) {
 		return false, nil
@@ -24,8 +23,8 @@ func Found(err error) (bool, error) {
 	return err == nil, err
 }
 
-// OrNotFound turns a missing row into a refusal that names the thing. Any
-// other error stays what it is, so an outage never reads as "not found".
+// OrNotFound turns a missing row into [domain.NotFound]. It returns any other error
+// unchanged, so an outage is never reported as "not found".
 func OrNotFound(err error, thing string) error {
 	if IsMissing(err) {
 		return domain.NotFound(thing)
@@ -46,7 +45,8 @@ func sqlState(err error) string {
 	return ""
 }
 
-func worthRetrying(err error) bool {
+// isRetryable reports a lost race or a deadlock.
+func isRetryable(err error) bool {
 	return errors.Is(err, ErrLostRace) || sqlState(err) == "40P01"
 }
 
@@ -66,8 +66,10 @@ func IsUnavailable(err error) bool {
 		return true
 	}
 	if state := sqlState(err); state != "" {
-		// Connection exceptions, insufficient resources, operator intervention, a standby.
-		return strings.HasPrefix(state, "08") || strings.HasPrefix(state, "53") || strings.HasPrefix(state, "57") || state == "25006"
+		// In order: a connection exception, insufficient resources, operator intervention,
+		// a read-only standby.
+		class := state[:min(len(state), 2)]
+		return class == "08" || class == "53" || class == "57" || state == "25006"
 	}
 	_, network := errors.AsType[*net.OpError](err)
 	return network || pgconn.SafeToRetry(err) || errors.Is(err, pgconn.ErrConnClosed) ||

@@ -145,7 +145,8 @@ WHERE business_id = $1 AND outcome IN ('received', 'waiting')
 ORDER BY id LIMIT 1000
 `
 
-// With also_new, so are all those that have not been looked at yet.
+// Lists the events that wait for one of the keys. With also_new, it also lists those not
+// processed yet.
 func (q *Queries) ListEventsToWake(ctx context.Context, businessID string, alsoNew bool, keys []string, afterID string) ([]string, error) {
 	rows, err := q.db.Query(ctx, listEventsToWake,
 		businessID,
@@ -244,7 +245,8 @@ func (q *Queries) PruneEventPayloads(ctx context.Context, now time.Time, before 
 }
 
 const receiveEvent = `-- name: ReceiveEvent :one
-INSERT INTO events (id, business_id, source_id, provider, external_id, type, payload, sent_at, outcome, cause, received_at, test)
+INSERT INTO events (id, business_id, source_id, provider, external_id, type, payload, sent_at, outcome, cause,
+    received_at, test)
 VALUES ($1, $2, $3, $4, $5, $6, $7, $8, $9, $10, $11, $12)
 ON CONFLICT (business_id, source_id, external_id) DO UPDATE SET repeats = events.repeats + 1
 RETURNING id
@@ -265,7 +267,7 @@ type ReceiveEventParams struct {
 	Test       bool
 }
 
-// A repeat is counted, and returns the id of the first copy.
+// For a repeat, it increases the count and returns the id of the first copy.
 func (q *Queries) ReceiveEvent(ctx context.Context, arg ReceiveEventParams) (string, error) {
 	row := q.db.QueryRow(ctx, receiveEvent,
 		arg.ID,

@@ -41,7 +41,8 @@ const disownUnusedFile = `-- name: DisownUnusedFile :one
 UPDATE files SET sha256 = '' WHERE business_id = $1 AND id = $2 AND unused_since IS NOT NULL RETURNING id, business_id, name, content_type, size, sha256, created_at, unused_since
 `
 
-// Without its checksum a file can no longer be attached, so its content may go.
+// Clears the checksum of an unused file. It can then no longer be attached, so its content
+// is safe to delete.
 func (q *Queries) DisownUnusedFile(ctx context.Context, businessID string, iD string) (File, error) {
 	row := q.db.QueryRow(ctx, disownUnusedFile, businessID, iD)
 	var i File
@@ -190,7 +191,8 @@ func (q *Queries) LockFiles(ctx context.Context, businessID string, ids []string
 
 const markUnusedFiles = `-- name: MarkUnusedFiles :exec
 UPDATE files SET unused_since = CASE
-    WHEN EXISTS (SELECT FROM entitlement_files e WHERE e.business_id = files.business_id AND e.file_id = files.id) THEN NULL
+    WHEN EXISTS (SELECT FROM entitlement_files e
+        WHERE e.business_id = files.business_id AND e.file_id = files.id) THEN NULL
     ELSE coalesce(unused_since, $1::timestamptz) END
 WHERE files.business_id = $2 AND files.id = ANY($3::text[])
 `

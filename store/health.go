@@ -8,8 +8,8 @@ import (
 	"github.com/grantline/grantline/internal/domain"
 )
 
-// Undelivered is the Pending and Failed grants that wait for one party. A Failed
-// grant that names nobody is the merchant's to look at.
+// Undelivered counts the Pending and Failed grants that wait for one party. A Failed grant
+// that names no party counts for the merchant.
 type Undelivered struct {
 	Awaiting domain.Party
 	Grants   int64
@@ -24,7 +24,7 @@ type Backlog struct {
 	OldestSeconds float64
 }
 
-// AlertCount is how many things of one kind need a look.
+// AlertCount is the number of problems of one kind.
 type AlertCount struct {
 	Kind  string
 	Count int64
@@ -37,16 +37,19 @@ type Health struct {
 	Troubles    []AlertCount
 }
 
-// ReadHealth reads only rows that are unsettled, so its cost does not grow with the sales.
+// ReadHealth reads only rows that are waiting or have failed, so its cost does not grow
+// with the sales.
 func (db *DB) ReadHealth(ctx context.Context) (h Health, err error) {
 	const live = "business_id IN (SELECT id FROM businesses WHERE mode = 'live')"
 	h.Undelivered, err = collect[Undelivered](ctx, db.Pool, `
 		SELECT party, count(since), coalesce(greatest(extract(epoch FROM now() - min(since)), 0), 0)::float8
 		FROM unnest(ARRAY['customer', 'merchant', 'platform']) AS party LEFT JOIN (
-			SELECT coalesce(nullif(awaiting, ''), CASE status WHEN 'Failed' THEN 'merchant' ELSE 'platform' END) AS party,
+			SELECT
+				coalesce(nullif(awaiting, ''), CASE status WHEN 'Failed' THEN 'merchant' ELSE 'platform' END) AS party,
 				CASE awaiting WHEN 'customer' THEN updated_at ELSE coalesce((
 					SELECT max(at) FROM history h
-					WHERE (h.business_id, h.purchase_id, h.grant_id) = (g.business_id, g.purchase_id, g.id) AND step LIKE 'grant.%'
+					WHERE (h.business_id, h.purchase_id, h.grant_id) = (g.business_id, g.purchase_id, g.id)
+						AND step LIKE 'grant.%'
 				), created_at) END AS since
 			FROM grants g WHERE status IN ('Pending', 'Failed') AND `+live+`
 		) AS waiting USING (party) GROUP BY party ORDER BY party`)
@@ -54,7 +57,8 @@ func (db *DB) ReadHealth(ctx context.Context) (h Health, err error) {
 		h.Backlogs, err = collect[Backlog](ctx, db.Pool, `
 			SELECT queue, count(id), coalesce(extract(epoch FROM now() - min(scheduled_at)), 0)::float8
 			FROM (SELECT name AS queue FROM river_queue) AS queues FULL JOIN (
-				SELECT queue, id, scheduled_at FROM river_job WHERE state IN ('available', 'retryable', 'scheduled') AND scheduled_at <= now()
+				SELECT queue, id, scheduled_at FROM river_job
+				WHERE state IN ('available', 'retryable', 'scheduled') AND scheduled_at <= now()
 			) AS due USING (queue) GROUP BY queue ORDER BY queue`)
 	}
 	if err == nil {
@@ -63,7 +67,8 @@ func (db *DB) ReadHealth(ctx context.Context) (h Health, err error) {
 			UNION ALL SELECT 'failed_events', count(*) FROM events WHERE outcome = 'failed' AND `+live+`
 			UNION ALL SELECT 'stuck_removals', count(*) FROM bindings WHERE trouble <> '' AND `+live+`
 			UNION ALL SELECT 'broken_connections', count(*) FROM connections WHERE trouble <> '' AND `+live+`
-			UNION ALL SELECT 'unsent_emails', count(*) FROM mails WHERE status IN ('queued', 'failed') AND last_error <> '' AND `+live+`
+			UNION ALL SELECT 'unsent_emails', count(*) FROM mails
+				WHERE status IN ('queued', 'failed') AND last_error <> '' AND `+live+`
 			UNION ALL SELECT 'failed_webhooks', count(*) FROM webhook_messages WHERE status = 'failed' AND `+live)
 	}
 	if err != nil {
@@ -80,14 +85,16 @@ type Server struct {
 	Now     time.Time
 }
 
-// DescribeServer needs no schema.
+// DescribeServer reads the server's version, settings and time. It works on an empty database.
 func (db *DB) DescribeServer(ctx context.Context) (s Server, err error) {
-	err = db.Pool.QueryRow(ctx, `SELECT split_part(current_setting('server_version'), ' ', 1),
-		current_setting('fsync') = 'on' AND current_setting('synchronous_commit') <> 'off', clock_timestamp()`).Scan(&s.Version, &s.Durable, &s.Now)
+	const sql = `SELECT split_part(current_setting('server_version'), ' ', 1),
+		current_setting('fsync') = 'on' AND current_setting('synchronous_commit') <> 'off', clock_timestamp()`
+	err = db.Pool.QueryRow(ctx, sql).Scan(&s.Version, &s.Durable, &s.Now)
 	return s, err
 }
 
-// KeyCheck is the check value of the database's secret key. Unlike ClaimKeyCheck it never sets one.
+// KeyCheck returns the check value of the database's secret key. Unlike
+// [Queries.GetOrSetKeyCheck], it never sets one.
 func (db *DB) KeyCheck(ctx context.Context) (check []byte, err error) {
 	err = db.Pool.QueryRow(ctx, "SELECT key_check FROM instance").Scan(&check)
 	return check, err

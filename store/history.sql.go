@@ -2,3 +2,33 @@
 // source: history.sql
 
 package store
+
+import (
+	"context"
+)
+
+const getHistoryEntry = `-- name: GetHistoryEntry :one
+SELECT id, business_id, customer_id, purchase_id, access_id, grant_id, event_id, step, reason, detail, actor_kind, actor_name, snapshot, at FROM history WHERE business_id = $1 AND purchase_id = $2 AND id = $3
+`
+
+func (q *Queries) GetHistoryEntry(ctx context.Context, businessID string, purchaseID string, iD int64) (History, error) {
+	row := q.db.QueryRow(ctx, getHistoryEntry, businessID, purchaseID, iD)
+	var i History
+	err := row.Scan(
+		&i.ID,
+		&i.BusinessID,
+		&i.CustomerID,
+		&i.PurchaseID,
+		&i.AccessID,
+		&i.GrantID,
+		&i.EventID,
+		&i.Step,
+		&i.Reason,
+		&i.Detail,
+		&i.ActorKind,
+		&i.ActorName,
+		&i.Snapshot,
+		&i.At,
+	)
+	return i, err
+}

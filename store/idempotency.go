@@ -14,8 +14,9 @@ type RequestClaim struct {
 
 type claimKey struct{}
 
-// WithClaim has [DB.InTx] mark the claim as applied in the same commit as its
-// work, and refuse to commit if a repeat has taken the claim over.
+// WithClaim makes [DB.InTx] mark the claim as applied, in the same commit as the work. If a
+// repeat has taken the claim over, InTx commits nothing and returns
+// [domain.ErrIdempotencyKeyTakenOver].
 func WithClaim(ctx context.Context, claim RequestClaim) context.Context {
 	return context.WithValue(ctx, claimKey{}, claim)
 }

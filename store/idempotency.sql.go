@@ -26,7 +26,7 @@ type ClaimRequestParams struct {
 	Now         time.Time
 }
 
-// Takes a key that is new or has expired, or whose holder went without changing anything.
+// Claims a key that is new or has expired, or whose holder stopped before it changed anything.
 func (q *Queries) ClaimRequest(ctx context.Context, arg ClaimRequestParams) (int64, error) {
 	result, err := q.db.Exec(ctx, claimRequest,
 		arg.KeyHash,
@@ -52,6 +52,16 @@ func (q *Queries) DeleteRequest(ctx context.Context, keyHash []byte, holder stri
 		return 0, err
 	}
 	return result.RowsAffected(), nil
+}
+
+const deleteStoredResponse = `-- name: DeleteStoredResponse :exec
+UPDATE idempotent_requests SET status = 0, response = NULL, held_until = 'epoch' WHERE key_hash = $1
+`
+
+// The key stays used, so a repeat is refused and not carried out again.
+func (q *Queries) DeleteStoredResponse(ctx context.Context, keyHash []byte) error {
+	_, err := q.db.Exec(ctx, deleteStoredResponse, keyHash)
+	return err
 }
 
 const finishRequest = `-- name: FinishRequest :exec
@@ -89,6 +99,37 @@ func (q *Queries) GetRequest(ctx context.Context, keyHash []byte) (GetRequestRow
 		&i.Response,
 	)
 	return i, err
+}
+
+const listStoredResponses = `-- name: ListStoredResponses :many
+SELECT key_hash, response FROM idempotent_requests
+WHERE key_hash > $1 AND response IS NOT NULL ORDER BY key_hash LIMIT 500
+`
+
+type ListStoredResponsesRow struct {
+	KeyHash  []byte
+	Response []byte
+}
+
+// Reads across businesses, because a row's owner is known only through the hash of its key.
+func (q *Queries) ListStoredResponses(ctx context.Context, keyHash []byte) ([]ListStoredResponsesRow, error) {
+	rows, err := q.db.Query(ctx, listStoredResponses, keyHash)
+	if err != nil {
+		return nil, err
+	}
+	defer rows.Close()
+	var items []ListStoredResponsesRow
+	for rows.Next() {
+		var i ListStoredResponsesRow
+		if err := rows.Scan(&i.KeyHash, &i.Response); err != nil {
+			return nil, err
+		}
+		items = append(items, i)
+	}
+	if err := rows.Err(); err != nil {
+		return nil, err
+	}
+	return items, nil
 }
 
 const markRequestApplied = `-- name: MarkRequestApplied :execrows

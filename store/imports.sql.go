@@ -35,8 +35,10 @@ const findCustomersByEmail = `-- name: FindCustomersByEmail :many
 
 SELECT found.id, wanted.email_key::text AS email_key FROM unnest($1::text[]) AS wanted (email_key), LATERAL (
     SELECT c.id FROM customers c WHERE c.business_id = $2 AND c.id = coalesce(
-        (SELECT o.id FROM customers o WHERE o.business_id = $2 AND o.email_key = wanted.email_key AND o.email_key <> ''),
-        (SELECT a.customer_id FROM customer_aliases a WHERE a.business_id = $2 AND a.kind = 'email' AND a.alias = wanted.email_key)
+        (SELECT o.id FROM customers o
+            WHERE o.business_id = $2 AND o.email_key = wanted.email_key AND o.email_key <> ''),
+        (SELECT a.customer_id FROM customer_aliases a
+            WHERE a.business_id = $2 AND a.kind = 'email' AND a.alias = wanted.email_key)
     ) OFFSET 0 FOR KEY SHARE
 ) found
 `
@@ -46,9 +48,10 @@ type FindCustomersByEmailRow struct {
 	EmailKey string
 }
 
-// The lookups below go row by row through an index (OFFSET 0 keeps them so),
-// because an import outruns the statistics that would otherwise choose the plan.
-// Also by the address of one who was merged away. It pins them, as PinCustomer does.
+// The look-ups below read one row at a time through an index, which OFFSET 0 enforces. An
+// import adds rows faster than PostgreSQL updates the statistics that would choose the
+// plan.
+// Also matches the address of a merged customer. It locks the customers as LockCustomerShared does.
 func (q *Queries) FindCustomersByEmail(ctx context.Context, emailKeys []string, businessID string) ([]FindCustomersByEmailRow, error) {
 	rows, err := q.db.Query(ctx, findCustomersByEmail, emailKeys, businessID)
 	if err != nil {
@@ -72,7 +75,8 @@ func (q *Queries) FindCustomersByEmail(ctx context.Context, emailKeys []string, 
 const findDirectPurchases = `-- name: FindDirectPurchases :many
 SELECT found.external_id FROM unnest($1::text[]) AS wanted (external_id), LATERAL (
     SELECT p.external_id FROM purchases p
-    WHERE p.business_id = $2 AND p.external_id = wanted.external_id AND p.id_space = '' AND p.kind = 'direct' OFFSET 0
+    WHERE p.business_id = $2 AND p.external_id = wanted.external_id AND p.id_space = ''
+        AND p.kind = 'direct' OFFSET 0
 ) found
 `
 
@@ -101,7 +105,8 @@ SELECT found.exact_hash, coalesce((
     SELECT g.customer_id FROM grants g WHERE g.business_id = $1 AND g.id = found.grant_id
 ), '')::text AS customer_id
 FROM unnest($2::bytea[]) AS wanted (loose_hash), LATERAL (
-    SELECT k.exact_hash, k.grant_id FROM license_keys k WHERE k.loose_hash = wanted.loose_hash AND k.mode = $3 OFFSET 0
+    SELECT k.exact_hash, k.grant_id FROM license_keys k
+    WHERE k.loose_hash = wanted.loose_hash AND k.mode = $3 OFFSET 0
 ) found
 `
 
@@ -160,7 +165,8 @@ func (q *Queries) GetImport(ctx context.Context, businessID string, iD string) (
 }
 
 const getImportBatchAfter = `-- name: GetImportBatchAfter :one
-SELECT position, sealed FROM import_batches WHERE business_id = $1 AND import_id = $2 AND position > $3 ORDER BY position LIMIT 1
+SELECT position, sealed FROM import_batches
+WHERE business_id = $1 AND import_id = $2 AND position > $3 ORDER BY position LIMIT 1
 `
 
 type GetImportBatchAfterRow struct {
@@ -193,7 +199,8 @@ func (q *Queries) GetNextImportBatch(ctx context.Context, businessID string, imp
 
 const insertCustomers = `-- name: InsertCustomers :execrows
 INSERT INTO customers (id, business_id, email, email_key, name, phone, metadata, created_at, updated_at)
-SELECT unnest($1::text[]), $2, unnest($3::text[]), unnest($4::text[]), unnest($5::text[]), '', '{}', $6, $6
+SELECT unnest($1::text[]), $2, unnest($3::text[]), unnest($4::text[]), unnest($5::text[]),
+    '', '{}', $6, $6
 ON CONFLICT DO NOTHING
 `
 
@@ -223,7 +230,8 @@ func (q *Queries) InsertCustomers(ctx context.Context, arg InsertCustomersParams
 
 const insertImport = `-- name: InsertImport :exec
 INSERT INTO imports (
-    id, business_id, file_name, status, send_email, actor_kind, actor_name, total, imported, skipped, failed, errors, ignored_columns, created_at
+    id, business_id, file_name, status, send_email, actor_kind, actor_name, total, imported, skipped, failed, errors,
+    ignored_columns, created_at
 ) VALUES ($1, $2, $3, 'receiving', false, '', '', 0, 0, 0, 0, '[]', '{}', $4)
 `
 
@@ -251,111 +259,12 @@ func (q *Queries) InsertImportBatch(ctx context.Context, businessID string, impo
 	return err
 }
 
-const listAccessAfter = `-- name: ListAccessAfter :many
-SELECT access.id, access.business_id, access.customer_id, access.purchase_id, access.product_id, access.parent_id, access.line, access.origin, access.status, access.reason, access.ruling, access.note, access.entitlement_ids, access.units, access.expires_at, access.bundle_expires_at, access.usage_limit, access.usage_count, access.ran_out, access.metadata, access.lapses_at, access.lapse_status, access.lapse_reason, access.granted_at, access.revoked_at, access.created_at, access.updated_at, c.email, c.name
-FROM access JOIN customers c ON c.business_id = access.business_id AND c.id = access.customer_id
-WHERE access.business_id = $1 AND access.id > $2 AND access.parent_id = ''
-  AND NOT EXISTS (SELECT FROM erasures e WHERE e.business_id = c.business_id AND e.customer_id = c.id)
-ORDER BY access.id LIMIT 500
-`
-
-type ListAccessAfterRow struct {
-	Access Access
-	Email  string
-	Name   string
-}
-
-// A bundle stands for its parts.
-func (q *Queries) ListAccessAfter(ctx context.Context, businessID string, afterID string) ([]ListAccessAfterRow, error) {
-	rows, err := q.db.Query(ctx, listAccessAfter, businessID, afterID)
-	if err != nil {
-		return nil, err
-	}
-	defer rows.Close()
-	var items []ListAccessAfterRow
-	for rows.Next() {
-		var i ListAccessAfterRow
-		if err := rows.Scan(
-			&i.Access.ID,
-			&i.Access.BusinessID,
-			&i.Access.CustomerID,
-			&i.Access.PurchaseID,
-			&i.Access.ProductID,
-			&i.Access.ParentID,
-			&i.Access.Line,
-			&i.Access.Origin,
-			&i.Access.Status,
-			&i.Access.Reason,
-			&i.Access.Ruling,
-			&i.Access.Note,
-			&i.Access.EntitlementIDs,
-			&i.Access.Units,
-			&i.Access.ExpiresAt,
-			&i.Access.BundleExpiresAt,
-			&i.Access.UsageLimit,
-			&i.Access.UsageCount,
-			&i.Access.RanOut,
-			&i.Access.Metadata,
-			&i.Access.LapsesAt,
-			&i.Access.LapseStatus,
-			&i.Access.LapseReason,
-			&i.Access.GrantedAt,
-			&i.Access.RevokedAt,
-			&i.Access.CreatedAt,
-			&i.Access.UpdatedAt,
-			&i.Email,
-			&i.Name,
-		); err != nil {
-			return nil, err
-		}
-		items = append(items, i)
-	}
-	if err := rows.Err(); err != nil {
-		return nil, err
-	}
-	return items, nil
-}
-
-const listCustomersAfter = `-- name: ListCustomersAfter :many
-SELECT c.id, c.business_id, c.email, c.email_key, c.name, c.phone, c.metadata, c.created_at, c.updated_at FROM customers c WHERE c.business_id = $1 AND c.id > $2
-  AND NOT EXISTS (SELECT FROM erasures e WHERE e.business_id = c.business_id AND e.customer_id = c.id)
-ORDER BY c.id LIMIT 1000
-`
-
-func (q *Queries) ListCustomersAfter(ctx context.Context, businessID string, afterID string) ([]Customer, error) {
-	rows, err := q.db.Query(ctx, listCustomersAfter, businessID, afterID)
-	if err != nil {
-		return nil, err
-	}
-	defer rows.Close()
-	var items []Customer
-	for rows.Next() {
-		var i Customer
-		if err := rows.Scan(
-			&i.ID,
-			&i.BusinessID,
-			&i.Email,
-			&i.EmailKey,
-			&i.Name,
-			&i.Phone,
-			&i.Metadata,
-			&i.CreatedAt,
-			&i.UpdatedAt,
-		); err != nil {
-			return nil, err
-		}
-		items = append(items, i)
-	}
-	if err := rows.Err(); err != nil {
-		return nil, err
-	}
-	return items, nil
-}
-
 const listEarlierAccess = `-- name: ListEarlierAccess :many
-SELECT found.customer_id, found.subject_id::text AS subject_id FROM unnest($1::text[]) AS wanted (id), LATERAL (
+SELECT found.customer_id, found.subject_id::text AS subject_id
+FROM unnest($1::text[]) AS wanted (id), LATERAL (
     SELECT a.customer_id, coalesce(nullif(a.product_id, ''), a.entitlement_ids[1], '') AS subject_id FROM access a
-    WHERE a.business_id = $2 AND a.customer_id = wanted.id AND a.parent_id = '' AND a.created_at < $3 OFFSET 0
+    WHERE a.business_id = $2 AND a.customer_id = wanted.id AND a.parent_id = ''
+        AND a.created_at < $3 OFFSET 0
 ) found
 `
 
@@ -364,7 +273,7 @@ type ListEarlierAccessRow struct {
 	SubjectID  string
 }
 
-// What customers were given before a time: a product, or else an entitlement.
+// Lists what the customers were given before a time: the product, or else the entitlement.
 func (q *Queries) ListEarlierAccess(ctx context.Context, customerIds []string, businessID string, before time.Time) ([]ListEarlierAccessRow, error) {
 	rows, err := q.db.Query(ctx, listEarlierAccess, customerIds, businessID, before)
 	if err != nil {
@@ -375,85 +284,6 @@ func (q *Queries) ListEarlierAccess(ctx context.Context, customerIds []string, b
 	for rows.Next() {
 		var i ListEarlierAccessRow
 		if err := rows.Scan(&i.CustomerID, &i.SubjectID); err != nil {
-			return nil, err
-		}
-		items = append(items, i)
-	}
-	if err := rows.Err(); err != nil {
-		return nil, err
-	}
-	return items, nil
-}
-
-const listKeysOfAccess = `-- name: ListKeysOfAccess :many
-SELECT root.id AS root_id, grants.id, grants.business_id, grants.customer_id, grants.purchase_id, grants.entitlement_id, grants.access_id, grants.product_id, grants.type, grants.seat, grants.surplus, grants.status, grants.reason, grants.blocks, grants.awaiting, grants.error_code, grants.error_message, grants.remedy, grants.key_id, grants.metadata, grants.lapses_at, grants.lapse_reason, grants.delivered_at, grants.revoked_at, grants.created_at, grants.updated_at, license_keys.id, license_keys.business_id, license_keys.mode, license_keys.grant_id, license_keys.sealed, license_keys.exact_hash, license_keys.loose_hash, license_keys.origin, license_keys.activations_limit, license_keys.expires_at, license_keys.created_at
-FROM access root
-JOIN grants ON grants.business_id = root.business_id AND grants.purchase_id = root.purchase_id AND grants.key_id <> ''
-JOIN license_keys ON license_keys.business_id = grants.business_id AND license_keys.id = grants.key_id
-JOIN access served ON served.business_id = grants.business_id AND served.id = grants.access_id
-WHERE root.business_id = $1 AND root.id = ANY($2::text[]) AND root.id = (
-    SELECT max(a.id) FROM access a
-    WHERE a.business_id = served.business_id AND a.purchase_id = served.purchase_id AND a.line = served.line
-      AND a.parent_id = '' AND a.id <= served.id
-)
-ORDER BY grants.id
-`
-
-type ListKeysOfAccessRow struct {
-	RootID     string
-	Grant      Grant
-	LicenseKey LicenseKey
-}
-
-// The keys of each access and of its bundle's parts.
-func (q *Queries) ListKeysOfAccess(ctx context.Context, businessID string, ids []string) ([]ListKeysOfAccessRow, error) {
-	rows, err := q.db.Query(ctx, listKeysOfAccess, businessID, ids)
-	if err != nil {
-		return nil, err
-	}
-	defer rows.Close()
-	var items []ListKeysOfAccessRow
-	for rows.Next() {
-		var i ListKeysOfAccessRow
-		if err := rows.Scan(
-			&i.RootID,
-			&i.Grant.ID,
-			&i.Grant.BusinessID,
-			&i.Grant.CustomerID,
-			&i.Grant.PurchaseID,
-			&i.Grant.EntitlementID,
-			&i.Grant.AccessID,
-			&i.Grant.ProductID,
-			&i.Grant.Type,
-			&i.Grant.Seat,
-			&i.Grant.Surplus,
-			&i.Grant.Status,
-			&i.Grant.Reason,
-			&i.Grant.Blocks,
-			&i.Grant.Awaiting,
-			&i.Grant.ErrorCode,
-			&i.Grant.ErrorMessage,
-			&i.Grant.Remedy,
-			&i.Grant.KeyID,
-			&i.Grant.Metadata,
-			&i.Grant.LapsesAt,
-			&i.Grant.LapseReason,
-			&i.Grant.DeliveredAt,
-			&i.Grant.RevokedAt,
-			&i.Grant.CreatedAt,
-			&i.Grant.UpdatedAt,
-			&i.LicenseKey.ID,
-			&i.LicenseKey.BusinessID,
-			&i.LicenseKey.Mode,
-			&i.LicenseKey.GrantID,
-			&i.LicenseKey.Sealed,
-			&i.LicenseKey.ExactHash,
-			&i.LicenseKey.LooseHash,
-			&i.LicenseKey.Origin,
-			&i.LicenseKey.ActivationsLimit,
-			&i.LicenseKey.ExpiresAt,
-			&i.LicenseKey.CreatedAt,
-		); err != nil {
 			return nil, err
 		}
 		items = append(items, i)
@@ -496,7 +326,8 @@ const lockImporting = `-- name: LockImporting :exec
 SELECT pg_advisory_xact_lock(hashtextextended('import ' || $1::text, 0))
 `
 
-// One batch of a business at a time, so that two imports of one file see each other's rows.
+// Lets a business import one batch at a time, so that two imports of one file see each
+// other's rows.
 func (q *Queries) LockImporting(ctx context.Context, businessID string) error {
 	_, err := q.db.Exec(ctx, lockImporting, businessID)
 	return err
@@ -504,7 +335,8 @@ func (q *Queries) LockImporting(ctx context.Context, businessID string) error {
 
 const pruneImports = `-- name: PruneImports :exec
 DELETE FROM imports
-WHERE (started_at IS NULL AND created_at < $1::timestamptz) OR finished_at < $2::timestamptz
+WHERE (started_at IS NULL AND created_at < $1::timestamptz)
+    OR finished_at < $2::timestamptz
 `
 
 func (q *Queries) PruneImports(ctx context.Context, unstartedBefore time.Time, finishedBefore time.Time) error {
@@ -522,8 +354,8 @@ func (q *Queries) RenameImport(ctx context.Context, businessID string, iD string
 }
 
 const updateImport = `-- name: UpdateImport :exec
-UPDATE imports SET status = $3, send_email = $4, actor_kind = $5, actor_name = $6, total = $7, imported = $8, skipped = $9,
-    failed = $10, errors = $11, ignored_columns = $12, started_at = $13, finished_at = $14
+UPDATE imports SET status = $3, send_email = $4, actor_kind = $5, actor_name = $6, total = $7, imported = $8,
+    skipped = $9, failed = $10, errors = $11, ignored_columns = $12, started_at = $13, finished_at = $14
 WHERE business_id = $1 AND id = $2
 `
 

@@ -6,7 +6,7 @@ import (
 	"github.com/grantline/grantline/internal/domain"
 )
 
-// GetKeyPool returns an entitlement's pool, or nil if it does not draw on one.
+// GetKeyPool returns an entitlement's pool, or nil if it does not use one.
 func (q *Queries) GetKeyPool(ctx context.Context, businessID, entitlementID string) (*domain.KeyPool, error) {
 	rows, err := q.CountKeyPools(ctx, businessID, entitlementID)
 	if len(rows) == 0 {

@@ -17,7 +17,8 @@ SELECT e.id AS entitlement_id, e.name,
         SELECT FROM license_keys k WHERE k.loose_hash = p.loose_hash AND k.exact_hash = p.exact_hash AND k.mode = p.mode
     )) AS available,
     (SELECT count(*) FROM grants g
-     WHERE g.business_id = e.business_id AND g.entitlement_id = e.id AND g.status = 'Pending' AND g.type = 'license_key' AND g.key_id = ''
+     WHERE g.business_id = e.business_id AND g.entitlement_id = e.id AND g.status = 'Pending' AND g.type = 'license_key'
+         AND g.key_id = ''
     ) AS waiting
 FROM entitlements e
 WHERE e.business_id = $1 AND e.type = 'license_key' AND e.config->>'fulfillment_mode' = 'pool'
@@ -118,7 +119,8 @@ FROM (
     SELECT unnest($5::text[]) AS id, unnest($6::bytea[]) AS sealed,
         unnest($7::bytea[]) AS exact_hash, unnest($8::bytea[]) AS loose_hash
 ) n
-WHERE NOT EXISTS (SELECT FROM license_keys k WHERE k.loose_hash = n.loose_hash AND k.exact_hash = n.exact_hash AND k.mode = $2)
+WHERE NOT EXISTS (SELECT FROM license_keys k
+    WHERE k.loose_hash = n.loose_hash AND k.exact_hash = n.exact_hash AND k.mode = $2)
 ON CONFLICT DO NOTHING
 RETURNING id
 `
@@ -134,8 +136,8 @@ type InsertPoolKeysParams struct {
 	LooseHashes   [][]byte
 }
 
-// A pool's key that has since been supplied or imported for someone is passed over.
-// Returns the ids of those that are neither in a pool nor in use.
+// These queries skip a pool's key that has since been supplied or imported for a customer.
+// Inserts the keys that are neither in a pool nor in use, and returns their ids.
 func (q *Queries) InsertPoolKeys(ctx context.Context, arg InsertPoolKeysParams) ([]string, error) {
 	rows, err := q.db.Query(ctx, insertPoolKeys,
 		arg.BusinessID,
@@ -169,7 +171,8 @@ const takePoolKeys = `-- name: TakePoolKeys :many
 WITH taken AS MATERIALIZED (
     SELECT p.id, p.sealed FROM pool_keys p
     WHERE p.business_id = $1 AND p.entitlement_id = $2 AND p.used_at IS NULL
-      AND NOT EXISTS (SELECT FROM license_keys k WHERE k.loose_hash = p.loose_hash AND k.exact_hash = p.exact_hash AND k.mode = p.mode)
+      AND NOT EXISTS (SELECT FROM license_keys k
+          WHERE k.loose_hash = p.loose_hash AND k.exact_hash = p.exact_hash AND k.mode = p.mode)
     ORDER BY p.id LIMIT $3 FOR UPDATE
 ), spent AS (
     UPDATE pool_keys SET sealed = '', used_at = $4::timestamptz

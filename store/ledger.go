@@ -35,7 +35,7 @@ func (tx *Tx) WriteLedger(ctx context.Context, changes domain.Changes, keys []do
 	return tx.Flush(ctx)
 }
 
-// WriteLedgerLater is [Tx.WriteLedger] by way of [Tx.Later].
+// WriteLedgerLater is [Tx.WriteLedger], deferred with [Tx.Later].
 func (tx *Tx) WriteLedgerLater(ctx context.Context, changes domain.Changes, keys []domain.LicenseKey) {
 	tx.Later("save access", func(q *Queries) error {
 		return runBatch(ctx, q.SaveAccess, changes.Access, func(a domain.Access) SaveAccessParams {
@@ -53,33 +53,6 @@ func (tx *Tx) WriteLedgerLater(ctx context.Context, changes domain.Changes, keys
 		return runBatch(ctx, q.InsertLicenseKeys, keys, func(k domain.LicenseKey) InsertLicenseKeysParams {
 			return InsertLicenseKeysParams(k)
 		})
-	})
-}
-
-// AppendHistory adds entries in order, and gives each its id.
-func (tx *Tx) AppendHistory(ctx context.Context, entries ...*domain.History) error {
-	tx.AppendHistoryLater(ctx, entries...)
-	return tx.Flush(ctx)
-}
-
-// AppendHistoryLater is [Tx.AppendHistory] by way of [Tx.Later]. The entries have their ids after the next query.
-func (tx *Tx) AppendHistoryLater(ctx context.Context, entries ...*domain.History) {
-	if len(entries) == 0 {
-		return
-	}
-	params := make([]InsertHistoryParams, len(entries))
-	for i, e := range entries {
-		params[i] = InsertHistoryParams{
-			BusinessID: e.BusinessID, CustomerID: e.CustomerID, PurchaseID: e.PurchaseID, AccessID: e.AccessID,
-			GrantID: e.GrantID, EventID: e.EventID, Step: e.Step, Reason: e.Reason, Detail: e.Detail,
-			ActorKind: e.ActorKind, ActorName: e.ActorName, Snapshot: e.Snapshot, At: e.At,
-		}
-	}
-	tx.Later("append history", func(q *Queries) (first error) {
-		q.InsertHistory(ctx, params).QueryRow(func(i int, id int64, err error) {
-			entries[i].ID, first = id, cmp.Or(first, err)
-		})
-		return first
 	})
 }
 

@@ -10,6 +10,18 @@ import (
 	"github.com/grantline/grantline/internal/domain"
 )
 
+const clearKeyExpiries = `-- name: ClearKeyExpiries :exec
+UPDATE license_keys k SET expires_at = NULL
+WHERE k.business_id = $1 AND k.id IN (
+    SELECT g.key_id FROM grants g WHERE g.business_id = $1 AND g.purchase_id = $2
+)
+`
+
+func (q *Queries) ClearKeyExpiries(ctx context.Context, businessID string, purchaseID string) error {
+	_, err := q.db.Exec(ctx, clearKeyExpiries, businessID, purchaseID)
+	return err
+}
+
 const getAccess = `-- name: GetAccess :one
 SELECT id, business_id, customer_id, purchase_id, product_id, parent_id, line, origin, status, reason, ruling, note, entitlement_ids, units, expires_at, bundle_expires_at, usage_limit, usage_count, ran_out, metadata, lapses_at, lapse_status, lapse_reason, granted_at, revoked_at, created_at, updated_at FROM access WHERE business_id = $1 AND id = $2
 `
@@ -275,6 +287,33 @@ func (q *Queries) ListPurchaseGrants(ctx context.Context, businessID string, pur
 	return items, nil
 }
 
+const listSubscriptionsOnHold = `-- name: ListSubscriptionsOnHold :many
+SELECT id FROM purchases
+WHERE business_id = $1 AND id > $2 AND kind = 'subscription'
+  AND (facts::jsonb -> 'states') @> '[{"phase": "on_hold"}]'
+ORDER BY id LIMIT 100
+`
+
+func (q *Queries) ListSubscriptionsOnHold(ctx context.Context, businessID string, afterID string) ([]string, error) {
+	rows, err := q.db.Query(ctx, listSubscriptionsOnHold, businessID, afterID)
+	if err != nil {
+		return nil, err
+	}
+	defer rows.Close()
+	var items []string
+	for rows.Next() {
+		var id string
+		if err := rows.Scan(&id); err != nil {
+			return nil, err
+		}
+		items = append(items, id)
+	}
+	if err := rows.Err(); err != nil {
+		return nil, err
+	}
+	return items, nil
+}
+
 const lockOrCreatePurchase = `-- name: LockOrCreatePurchase :one
 
 INSERT INTO purchases (
@@ -356,6 +395,24 @@ func (q *Queries) LockPurchase(ctx context.Context, businessID string, iD string
 		&i.UpdatedAt,
 	)
 	return i, err
+}
+
+const turnIntoSubscription = `-- name: TurnIntoSubscription :execrows
+UPDATE purchases p SET kind = 'subscription', origin = 'subscription', external_id = $1, facts = '{}'
+WHERE p.business_id = $2 AND p.id = $3 AND NOT EXISTS (
+    SELECT FROM purchases known
+    WHERE known.business_id = p.business_id AND known.external_id = $1
+      AND known.id_space = p.id_space AND known.kind = 'subscription'
+)
+`
+
+// Does nothing if that subscription is already known.
+func (q *Queries) TurnIntoSubscription(ctx context.Context, subscriptionID string, businessID string, iD string) (int64, error) {
+	result, err := q.db.Exec(ctx, turnIntoSubscription, subscriptionID, businessID, iD)
+	if err != nil {
+		return 0, err
+	}
+	return result.RowsAffected(), nil
 }
 
 const updatePurchase = `-- name: UpdatePurchase :exec

@@ -6,6 +6,8 @@ package store
 import (
 	"context"
 	"time"
+
+	"github.com/grantline/grantline/internal/domain"
 )
 
 const deleteDevice = `-- name: DeleteDevice :one
@@ -111,8 +113,10 @@ func (q *Queries) GetLicenseKey(ctx context.Context, businessID string, iD strin
 
 const getLicenseKeys = `-- name: GetLicenseKeys :many
 SELECT license_keys.id, license_keys.business_id, license_keys.mode, license_keys.grant_id, license_keys.sealed, license_keys.exact_hash, license_keys.loose_hash, license_keys.origin, license_keys.activations_limit, license_keys.expires_at, license_keys.created_at,
-    (SELECT count(*) FROM devices d WHERE d.business_id = license_keys.business_id AND d.key_id = license_keys.id) AS devices
-FROM license_keys WHERE license_keys.business_id = $1 AND license_keys.id = ANY((SELECT $2::text[])::text[])
+    (SELECT count(*) FROM devices d
+        WHERE d.business_id = license_keys.business_id AND d.key_id = license_keys.id) AS devices
+FROM license_keys WHERE license_keys.business_id = $1
+    AND license_keys.id = ANY((SELECT $2::text[])::text[])
 `
 
 type GetLicenseKeysRow struct {
@@ -178,11 +182,43 @@ func (q *Queries) InsertDevice(ctx context.Context, arg InsertDeviceParams) erro
 	return err
 }
 
+const listKeyRotations = `-- name: ListKeyRotations :many
+SELECT grant_id, max(at)::timestamptz AS rotated_at FROM history
+WHERE business_id = $1 AND purchase_id = $2 AND step = $3
+GROUP BY grant_id
+`
+
+type ListKeyRotationsRow struct {
+	GrantID   string
+	RotatedAt time.Time
+}
+
+func (q *Queries) ListKeyRotations(ctx context.Context, businessID string, purchaseID string, step domain.Step) ([]ListKeyRotationsRow, error) {
+	rows, err := q.db.Query(ctx, listKeyRotations, businessID, purchaseID, step)
+	if err != nil {
+		return nil, err
+	}
+	defer rows.Close()
+	var items []ListKeyRotationsRow
+	for rows.Next() {
+		var i ListKeyRotationsRow
+		if err := rows.Scan(&i.GrantID, &i.RotatedAt); err != nil {
+			return nil, err
+		}
+		items = append(items, i)
+	}
+	if err := rows.Err(); err != nil {
+		return nil, err
+	}
+	return items, nil
+}
+
 const listNewestDevices = `-- name: ListNewestDevices :many
 SELECT devices.id, devices.business_id, devices.key_id, devices.name, devices.fingerprint, devices.created_at FROM devices
 WHERE devices.business_id = $1 AND devices.id IN (
     SELECT newest.id FROM unnest($2::text[]) AS wanted (id), LATERAL (
-        SELECT d.id FROM devices d WHERE d.business_id = $1 AND d.key_id = wanted.id ORDER BY d.id DESC LIMIT 100
+        SELECT d.id FROM devices d
+        WHERE d.business_id = $1 AND d.key_id = wanted.id ORDER BY d.id DESC LIMIT 100
     ) newest
 )
 ORDER BY devices.id DESC

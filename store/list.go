@@ -13,8 +13,8 @@ type Page struct {
 	// Limit is the most rows to return. Zero returns them all.
 	Limit  int
 	Offset int64
-	// Before keeps only rows older than this id. Unlike Offset it costs nothing
-	// deep in a list, and is not shifted by new rows.
+	// Before keeps only the rows older than this id. Unlike Offset, it stays fast deep in a
+	// list, and new rows do not shift it.
 	Before string
 }
 
@@ -72,7 +72,7 @@ func listPage[T any](ctx context.Context, q *Queries, l *listQuery, page Page) (
 	return pgx.CollectRows(rows, pgx.RowToStructByName[T])
 }
 
-// containing is an ILIKE pattern for text anywhere, or "" for no text.
+// containing returns an ILIKE pattern that matches text anywhere, or "" if text is empty.
 func containing(text string) string {
 	if text == "" {
 		return ""

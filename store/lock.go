@@ -11,17 +11,17 @@ import (
 // maxLocks is more than the workers of one copy can hold at once.
 const maxLocks = 20
 
-// Lock is a name held against every copy of the service, outside any
-// transaction, so network calls may be made under it. PostgreSQL frees it if
-// the process dies.
+// Lock is a named lock that is shared by every copy of the service. It is held outside any
+// transaction, so network calls may be made under it. PostgreSQL releases it if the process
+// dies.
 type Lock struct{ conn *pgxpool.Conn }
 
-// Lock waits for a name.
+// Lock waits for the lock with that name, and takes it.
 func (db *DB) Lock(ctx context.Context, name string) (*Lock, error) {
 	return db.lock(ctx, "SELECT true FROM pg_advisory_lock(hashtextextended($1, 0))", name)
 }
 
-// TryLock returns nil if someone else holds the name.
+// TryLock takes the lock with that name, or returns nil if another session holds it.
 func (db *DB) TryLock(ctx context.Context, name string) (*Lock, error) {
 	return db.lock(ctx, "SELECT pg_try_advisory_lock(hashtextextended($1, 0))", name)
 }
@@ -31,7 +31,8 @@ func (db *DB) lock(ctx context.Context, query, name string) (*Lock, error) {
 	if err != nil {
 		return nil, fmt.Errorf("take a lock: %w", err)
 	}
-	lock, taken := &Lock{conn}, false
+	lock := &Lock{conn}
+	var taken bool
 	if err := conn.QueryRow(ctx, query, name).Scan(&taken); err != nil {
 		lock.Release(ctx)
 		return nil, fmt.Errorf("take a lock: %w", err)
@@ -46,7 +47,7 @@ func (db *DB) lock(ctx context.Context, query, name string) (*Lock, error) {
 // Held reports whether the session that holds the lock is still alive.
 func (l *Lock) Held(ctx context.Context) bool { return l.conn.Ping(ctx) == nil }
 
-// Release frees the name, also when ctx is over.
+// Release releases the lock, even if ctx is cancelled.
 func (l *Lock) Release(ctx context.Context) {
 	ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), 5*time.Second)
 	defer cancel()

@@ -5,20 +5,7 @@ package store
 
 import (
 	"context"
-	"time"
 )
-
-const dismissFailedMails = `-- name: DismissFailedMails :execrows
-UPDATE mails SET status = 'skipped' WHERE business_id = $1 AND status = 'failed'
-`
-
-func (q *Queries) DismissFailedMails(ctx context.Context, businessID string) (int64, error) {
-	result, err := q.db.Exec(ctx, dismissFailedMails, businessID)
-	if err != nil {
-		return 0, err
-	}
-	return result.RowsAffected(), nil
-}
 
 const getAccessRows = `-- name: GetAccessRows :many
 SELECT id, business_id, customer_id, purchase_id, product_id, parent_id, line, origin, status, reason, ruling, note, entitlement_ids, units, expires_at, bundle_expires_at, usage_limit, usage_count, ran_out, metadata, lapses_at, lapse_status, lapse_reason, granted_at, revoked_at, created_at, updated_at FROM access WHERE business_id = $1 AND id = ANY($2::text[])
@@ -124,67 +111,6 @@ func (q *Queries) ListAccessOfPurchases(ctx context.Context, businessID string, 
 	return items, nil
 }
 
-const listBusinessesDueADigest = `-- name: ListBusinessesDueADigest :many
-SELECT b.id FROM businesses b LEFT JOIN digests d ON d.business_id = b.id
-WHERE b.mode = 'live' AND (d.sent_at IS NULL OR d.sent_at <= $1::timestamptz) ORDER BY b.id
-`
-
-// Across businesses, for the periodic work.
-func (q *Queries) ListBusinessesDueADigest(ctx context.Context, before time.Time) ([]string, error) {
-	rows, err := q.db.Query(ctx, listBusinessesDueADigest, before)
-	if err != nil {
-		return nil, err
-	}
-	defer rows.Close()
-	var items []string
-	for rows.Next() {
-		var id string
-		if err := rows.Scan(&id); err != nil {
-			return nil, err
-		}
-		items = append(items, id)
-	}
-	if err := rows.Err(); err != nil {
-		return nil, err
-	}
-	return items, nil
-}
-
-const listLatestMails = `-- name: ListLatestMails :many
-SELECT DISTINCT ON (purchase_id) id, business_id, purchase_id, grant_ids, status, attempts, last_error, created_at, sent_at FROM mails
-WHERE business_id = $1 AND purchase_id = ANY($2::text[]) ORDER BY purchase_id, id DESC
-`
-
-func (q *Queries) ListLatestMails(ctx context.Context, businessID string, purchaseIds []string) ([]Mail, error) {
-	rows, err := q.db.Query(ctx, listLatestMails, businessID, purchaseIds)
-	if err != nil {
-		return nil, err
-	}
-	defer rows.Close()
-	var items []Mail
-	for rows.Next() {
-		var i Mail
-		if err := rows.Scan(
-			&i.ID,
-			&i.BusinessID,
-			&i.PurchaseID,
-			&i.GrantIDs,
-			&i.Status,
-			&i.Attempts,
-			&i.LastError,
-			&i.CreatedAt,
-			&i.SentAt,
-		); err != nil {
-			return nil, err
-		}
-		items = append(items, i)
-	}
-	if err := rows.Err(); err != nil {
-		return nil, err
-	}
-	return items, nil
-}
-
 const listLeadingGrantIDs = `-- name: ListLeadingGrantIDs :many
 SELECT leading_grants.id::text FROM unnest($1::text[]) AS wanted (id), LATERAL (
     SELECT g.id FROM grants g WHERE g.business_id = $2 AND g.purchase_id = wanted.id
@@ -192,7 +118,7 @@ SELECT leading_grants.id::text FROM unnest($1::text[]) AS wanted (id), LATERAL (
 ) leading_grants
 `
 
-// Of each purchase, the grants that most need to be seen: not those that are revoked or further seats.
+// Lists the first grants to show for each purchase: live before revoked, and lower seats first.
 func (q *Queries) ListLeadingGrantIDs(ctx context.Context, purchaseIds []string, businessID string, most int32) ([]string, error) {
 	rows, err := q.db.Query(ctx, listLeadingGrantIDs, purchaseIds, businessID, most)
 	if err != nil {
@@ -211,22 +137,4 @@ func (q *Queries) ListLeadingGrantIDs(ctx context.Context, purchaseIds []string,
 		return nil, err
 	}
 	return items, nil
-}
-
-const recordDigest = `-- name: RecordDigest :exec
-INSERT INTO digests (business_id, sent_at) VALUES ($1, $2) ON CONFLICT (business_id) DO UPDATE SET sent_at = excluded.sent_at
-`
-
-func (q *Queries) RecordDigest(ctx context.Context, businessID string, sentAt time.Time) error {
-	_, err := q.db.Exec(ctx, recordDigest, businessID, sentAt)
-	return err
-}
-
-const supersedeMails = `-- name: SupersedeMails :exec
-UPDATE mails SET status = 'skipped' WHERE business_id = $1 AND purchase_id = $2 AND status IN ('queued', 'failed')
-`
-
-func (q *Queries) SupersedeMails(ctx context.Context, businessID string, purchaseID string) error {
-	_, err := q.db.Exec(ctx, supersedeMails, businessID, purchaseID)
-	return err
 }

@@ -10,12 +10,13 @@ import (
 	"github.com/jackc/pgx/v5/pgconn"
 )
 
-// A round trip costs more than most of our statements do. This file lets
-// ordinary queries share one. PostgreSQL still runs them one after another, in
-// the order in which they were given.
+// A round trip costs more than most of our statements. This file lets ordinary queries
+// share one. Each query function runs as a coroutine: it is paused when it sends its
+// statement, the statements go out as one batch, and it resumes to read its result.
+// PostgreSQL still runs the statements one after another, in the order given.
 
-// Together makes the queries in one round trip, and returns the first error.
-// Each may make one call on the [Queries] that it is given, or none.
+// Together runs the queries in one round trip, and returns the first error. Each may make
+// at most one call on the [Queries] that it is given.
 func (q *Queries) Together(ctx context.Context, queries ...func(*Queries) error) error {
 	var p pipeline
 	for _, query := range queries {
@@ -25,49 +26,50 @@ func (q *Queries) Together(ctx context.Context, queries ...func(*Queries) error)
 		return p.err
 	}
 	results := q.db.SendBatch(ctx, &p.batch)
-	p.deliver(results)
+	p.resumeAll(results)
 	return cmp.Or(p.err, results.Close())
 }
 
-// pipeline holds queries that have been stopped at their statement, until its result is there.
+// pipeline holds coroutines that are paused until the batch returns.
 type pipeline struct {
-	batch   pgx.Batch
-	stopped []*stoppedQuery
+	batch  pgx.Batch
+	paused []*pausedQuery
 	// err is the first error that any of them returned.
 	err error
 }
 
-// add runs query up to its statement, which joins the batch.
+// add runs query until it sends its statement, and adds that statement to the batch.
 func (p *pipeline) add(query func(*Queries) error) {
-	s := &stoppedQuery{batch: &p.batch}
+	s := &pausedQuery{batch: &p.batch}
 	s.resume, s.stop = iter.Pull(func(pause func(struct{}) bool) {
 		s.pause = pause
 		err := query(New(batchedDB(s.await)))
 		p.err = cmp.Or(p.err, err)
 	})
-	if _, paused := s.resume(); paused {
-		p.stopped = append(p.stopped, s)
+	_, isPaused := s.resume()
+	if isPaused {
+		p.paused = append(p.paused, s)
 	}
 }
 
-// deliver lets each query read its result and finish.
-func (p *pipeline) deliver(results pgx.BatchResults) {
-	for _, s := range p.stopped {
+// resumeAll lets each query read its result and finish.
+func (p *pipeline) resumeAll(results pgx.BatchResults) {
+	for _, s := range p.paused {
 		s.results = sharedResults{results}
 		s.resume()
 	}
-	p.abandon()
+	p.stopAll()
 }
 
-// abandon ends the queries that are still stopped.
-func (p *pipeline) abandon() {
-	for _, s := range p.stopped {
+// stopAll ends the queries that are still paused.
+func (p *pipeline) stopAll() {
+	for _, s := range p.paused {
 		s.stop()
 	}
-	p.stopped = nil
+	p.paused = nil
 }
 
-type stoppedQuery struct {
+type pausedQuery struct {
 	batch   *pgx.Batch
 	pause   func(struct{}) bool
 	resume  func() (struct{}, bool)
@@ -80,7 +82,7 @@ var (
 	errAbandoned  = errors.New("the query was never sent")
 )
 
-func (s *stoppedQuery) await(_ context.Context, own *pgx.Batch) pgx.BatchResults {
+func (s *pausedQuery) await(_ context.Context, own *pgx.Batch) pgx.BatchResults {
 	if s.results != nil {
 		return pgx.FailedBatchResults(own, errSecondCall)
 	}
@@ -91,12 +93,12 @@ func (s *stoppedQuery) await(_ context.Context, own *pgx.Batch) pgx.BatchResults
 	return s.results
 }
 
-// sharedResults stay open for the queries that follow.
+// sharedResults ignores Close, so the results stay open for the queries that follow.
 type sharedResults struct{ pgx.BatchResults }
 
 func (sharedResults) Close() error { return nil }
 
-// batchedDB is a [DBTX] that makes every statement a batch, and has the function send it.
+// batchedDB is a [DBTX] that wraps every statement in a batch, and calls itself to send it.
 type batchedDB func(context.Context, *pgx.Batch) pgx.BatchResults
 
 func (send batchedDB) SendBatch(ctx context.Context, batch *pgx.Batch) pgx.BatchResults {
@@ -137,7 +139,7 @@ func (r batchedRow) Scan(into ...any) error {
 	return err
 }
 
-// batchedRows close their batch when they end.
+// batchedRows closes its batch after the last row.
 type batchedRows struct {
 	pgx.Rows
 	results  pgx.BatchResults

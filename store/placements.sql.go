@@ -159,7 +159,8 @@ func (q *Queries) InsertBinding(ctx context.Context, arg InsertBindingParams) er
 
 const listBindingsToVerify = `-- name: ListBindingsToVerify :many
 SELECT b.id, b.business_id, b.placement_id, b.grant_id, b.config, b.account_name, b.asked, b.applied, b.released_at, b.trouble, b.remedy, p.id, p.business_id, p.type, p.target, p.account_id, p.scope, p.receipt, p.presence, p.url, p.doubt_until FROM placements p
-JOIN bindings b ON b.business_id = p.business_id AND b.placement_id = p.id AND b.released_at IS NULL AND b.applied = b.asked
+JOIN bindings b ON b.business_id = p.business_id AND b.placement_id = p.id AND b.released_at IS NULL
+    AND b.applied = b.asked
 WHERE p.business_id = $1 AND p.type = $2 AND p.target = $3 AND p.account_id <> '' AND b.id > $4
 ORDER BY b.id LIMIT 5000
 `
@@ -298,7 +299,8 @@ func (q *Queries) ListCustomerGrantsOfType(ctx context.Context, businessID strin
 }
 
 const listGrantBindings = `-- name: ListGrantBindings :many
-SELECT b.id, b.business_id, b.placement_id, b.grant_id, b.config, b.account_name, b.asked, b.applied, b.released_at, b.trouble, b.remedy, p.id, p.business_id, p.type, p.target, p.account_id, p.scope, p.receipt, p.presence, p.url, p.doubt_until FROM bindings b JOIN placements p ON p.business_id = b.business_id AND p.id = b.placement_id
+SELECT b.id, b.business_id, b.placement_id, b.grant_id, b.config, b.account_name, b.asked, b.applied, b.released_at, b.trouble, b.remedy, p.id, p.business_id, p.type, p.target, p.account_id, p.scope, p.receipt, p.presence, p.url, p.doubt_until
+FROM bindings b JOIN placements p ON p.business_id = b.business_id AND p.id = b.placement_id
 WHERE b.business_id = $1 AND b.grant_id = ANY($2::text[]) ORDER BY b.id
 `
 
@@ -350,7 +352,8 @@ func (q *Queries) ListGrantBindings(ctx context.Context, businessID string, gran
 }
 
 const listGrantsAwaitingMerchant = `-- name: ListGrantsAwaitingMerchant :many
-SELECT id, business_id, customer_id, purchase_id, entitlement_id, access_id, product_id, type, seat, surplus, status, reason, blocks, awaiting, error_code, error_message, remedy, key_id, metadata, lapses_at, lapse_reason, delivered_at, revoked_at, created_at, updated_at FROM grants WHERE business_id = $1 AND type = $2 AND status <> 'Delivered' AND awaiting = 'merchant' AND id > $3
+SELECT id, business_id, customer_id, purchase_id, entitlement_id, access_id, product_id, type, seat, surplus, status, reason, blocks, awaiting, error_code, error_message, remedy, key_id, metadata, lapses_at, lapse_reason, delivered_at, revoked_at, created_at, updated_at FROM grants WHERE business_id = $1 AND type = $2 AND status <> 'Delivered' AND awaiting = 'merchant'
+    AND id > $3
 ORDER BY id LIMIT 100
 `
 
@@ -422,7 +425,8 @@ type ListGrantsForJoinRequestRow struct {
 	AccountID string
 }
 
-// The live grants that could let an account into a target: its own, and the one whose invitation it used.
+// Lists the live grants that could admit an account to a target: the account's own, and the
+// grant whose invitation it used.
 func (q *Queries) ListGrantsForJoinRequest(ctx context.Context, arg ListGrantsForJoinRequestParams) ([]ListGrantsForJoinRequestRow, error) {
 	rows, err := q.db.Query(ctx, listGrantsForJoinRequest,
 		arg.BusinessID,
@@ -545,7 +549,8 @@ func (q *Queries) ListPlacementBindings(ctx context.Context, businessID string, 
 
 const listPlacementsToClear = `-- name: ListPlacementsToClear :many
 SELECT DISTINCT p.id FROM placements p
-JOIN bindings b ON b.business_id = p.business_id AND b.placement_id = p.id AND (b.released_at IS NOT NULL OR b.applied <> b.asked)
+JOIN bindings b ON b.business_id = p.business_id AND b.placement_id = p.id
+    AND (b.released_at IS NOT NULL OR b.applied <> b.asked)
 WHERE p.business_id = $1 AND p.type = $2
 `
 
@@ -584,7 +589,7 @@ type ListStuckRemovalsRow struct {
 	Remedy      string
 }
 
-// Access that should be gone and that the platform has not let go of, oldest first.
+// Lists the removals that keep failing on their platform, oldest first.
 func (q *Queries) ListStuckRemovals(ctx context.Context, businessID string, limit int32) ([]ListStuckRemovalsRow, error) {
 	rows, err := q.db.Query(ctx, listStuckRemovals, businessID, limit)
 	if err != nil {
@@ -646,7 +651,8 @@ func (q *Queries) ReleaseBinding(ctx context.Context, businessID string, iD stri
 }
 
 const requestRedelivery = `-- name: RequestRedelivery :many
-UPDATE bindings SET asked = asked + 1 WHERE business_id = $1 AND grant_id = ANY($2::text[]) AND released_at IS NULL
+UPDATE bindings SET asked = asked + 1
+WHERE business_id = $1 AND grant_id = ANY($2::text[]) AND released_at IS NULL
 RETURNING placement_id
 `
 
@@ -682,7 +688,7 @@ type SaveAccountTokenParams struct {
 	Sealed     []byte
 }
 
-// Does nothing if the customer has consented anew meanwhile.
+// Does nothing if the customer has given a new consent meanwhile.
 func (q *Queries) SaveAccountToken(ctx context.Context, arg SaveAccountTokenParams) error {
 	_, err := q.db.Exec(ctx, saveAccountToken,
 		arg.BusinessID,
@@ -695,7 +701,8 @@ func (q *Queries) SaveAccountToken(ctx context.Context, arg SaveAccountTokenPara
 }
 
 const saveLinkedAccount = `-- name: SaveLinkedAccount :exec
-INSERT INTO linked_accounts (business_id, owner_id, type, account_id, name, sealed, linked_at) VALUES ($1, $2, $3, $4, $5, $6, $7)
+INSERT INTO linked_accounts (business_id, owner_id, type, account_id, name, sealed, linked_at)
+VALUES ($1, $2, $3, $4, $5, $6, $7)
 ON CONFLICT (business_id, owner_id, type) DO UPDATE SET
     account_id = excluded.account_id, name = excluded.name, sealed = excluded.sealed, linked_at = excluded.linked_at
 `

@@ -11,6 +11,17 @@ import (
 	"github.com/grantline/grantline/internal/domain"
 )
 
+const countProductsByArchived = `-- name: CountProductsByArchived :one
+SELECT count(*) FROM products WHERE business_id = $1 AND (archived_at IS NOT NULL) = $2::boolean
+`
+
+func (q *Queries) CountProductsByArchived(ctx context.Context, businessID string, archived bool) (int64, error) {
+	row := q.db.QueryRow(ctx, countProductsByArchived, businessID, archived)
+	var count int64
+	err := row.Scan(&count)
+	return count, err
+}
+
 const deleteProductLinks = `-- name: DeleteProductLinks :exec
 DELETE FROM product_links WHERE business_id = $1 AND product_id = $2
 `
@@ -132,7 +143,7 @@ SET product_id = CASE WHEN product_links.product_id = '' THEN excluded.product_i
 RETURNING product_id
 `
 
-// Takes an id that is free or ignored, and returns the product that has it afterwards.
+// Links an id that is free or ignored, and returns the product that the id is linked to afterwards.
 func (q *Queries) LinkProductIfFree(ctx context.Context, businessID string, provider domain.Provider, externalID string, productID string) (string, error) {
 	row := q.db.QueryRow(ctx, linkProductIfFree,
 		businessID,
@@ -218,7 +229,8 @@ func (q *Queries) ListProductsAttaching(ctx context.Context, businessID string, 
 }
 
 const listShopifyIDs = `-- name: ListShopifyIDs :many
-SELECT l.product_id, l.external_id, coalesce(s.is_variant, false)::boolean AS is_variant, (s.external_id IS NOT NULL)::boolean AS known
+SELECT l.product_id, l.external_id, coalesce(s.is_variant, false)::boolean AS is_variant,
+    (s.external_id IS NOT NULL)::boolean AS known
 FROM product_links l LEFT JOIN shopify_ids s ON s.business_id = l.business_id AND s.external_id = l.external_id
 WHERE l.business_id = $1 AND l.provider = 'shopify' AND l.product_id = ANY($2::text[])
 `
@@ -333,11 +345,12 @@ func (q *Queries) SaveProduct(ctx context.Context, arg SaveProductParams) error 
 
 const saveShopifyIDs = `-- name: SaveShopifyIDs :exec
 INSERT INTO shopify_ids (business_id, external_id, is_variant)
-SELECT $1, id, coalesce(id = ANY($2::text[]), false) FROM unnest($2::text[] || $3::text[]) AS id ORDER BY 2
+SELECT $1, id, coalesce(id = ANY($2::text[]), false)
+FROM unnest($2::text[] || $3::text[]) AS id ORDER BY 2
 ON CONFLICT DO NOTHING
 `
 
-// In one order, so that two orders with the same new ids cannot deadlock.
+// Inserts in a fixed order, so that two sales with the same new ids cannot deadlock.
 func (q *Queries) SaveShopifyIDs(ctx context.Context, businessID string, variantIds []string, productIds []string) error {
 	_, err := q.db.Exec(ctx, saveShopifyIDs, businessID, variantIds, productIds)
 	return err

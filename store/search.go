@@ -10,31 +10,36 @@ import (
 	"github.com/grantline/grantline/internal/domain"
 )
 
-// MaxMatches is the most words of customers' names and addresses that one
-// search reads, so that a common word costs no more than a rare one.
+// MaxMatches is the most rows of customer_terms that one search reads, so a common word
+// costs no more than a rare one.
 const MaxMatches = 100
 
-// matchingTerms selects the customers of business $1 with a word that starts with the text at a placeholder.
-func matchingTerms(text string, limit int) string {
-	term := "search_text(" + text + "::text)"
-	return "SELECT customer_id FROM customer_terms WHERE business_id = $1 AND " + term + " <> '' AND term >= " + term +
-		" AND term < " + term + " || chr(1114111) ORDER BY term LIMIT " + strconv.Itoa(limit)
+// matchingTerms returns a query for the customers of business $1 who have a word that
+// starts with a text. placeholder is the parameter that holds the text, such as "$2".
+func matchingTerms(placeholder string, limit int) string {
+	term := "search_text(" + placeholder + "::text)"
+	return "SELECT customer_id FROM customer_terms WHERE business_id = $1 AND " + term + " <> ''" +
+		" AND term >= " + term + " AND term < " + term + " || chr(1114111)" +
+		" ORDER BY term LIMIT " + strconv.Itoa(limit)
 }
 
-func matchingCustomers(text string) string {
-	return "ANY(ARRAY(" + matchingTerms(text, MaxMatches) + "))"
+func matchingCustomers(placeholder string) string {
+	return "ANY(ARRAY(" + matchingTerms(placeholder, MaxMatches) + "))"
 }
 
 // whereCustomer keeps the rows of a customer, who may since have been merged into another.
 func (l *listQuery) whereCustomer(id string) {
 	if id != "" {
-		l.where("t.customer_id = coalesce((SELECT customer_id FROM customer_aliases WHERE business_id = $1 AND kind = 'id' AND alias = ?), ?)", id, id)
+		l.where(`t.customer_id = coalesce(
+			(SELECT customer_id FROM customer_aliases WHERE business_id = $1 AND kind = 'id' AND alias = ?), ?)`,
+			id, id)
 	}
 }
 
 // MatchesTooMany reports whether a search for customers is cut at [MaxMatches].
 func (q *Queries) MatchesTooMany(ctx context.Context, businessID, text string) (cut bool, err error) {
-	err = q.db.QueryRow(ctx, "SELECT count(*) > $3 FROM ("+matchingTerms("$2", MaxMatches+1)+") t", businessID, text, MaxMatches).Scan(&cut)
+	sql := "SELECT count(*) > $3 FROM (" + matchingTerms("$2", MaxMatches+1) + ") t"
+	err = q.db.QueryRow(ctx, sql, businessID, text, MaxMatches).Scan(&cut)
 	return cut, err
 }
 
@@ -47,61 +52,73 @@ func (q *Queries) FindCustomers(ctx context.Context, businessID, text string, pa
 	return listPage[domain.Customer](ctx, q, l, page)
 }
 
-// Search is one text in the forms that things are found by.
+// Search is a search text, with its hashes as a license key and the providers whose ids it may be.
 type Search struct {
 	Text                 string
 	ExactHash, LooseHash []byte
 	Providers            []domain.Provider
 }
 
-// findExact reads an index in every branch. Only the catalogue, which sales do not grow, is scanned.
+// findExact uses an index in every branch. It scans only products and entitlements, which
+// do not grow with sales.
 const findExact = `
 WITH found (kind, id, owner_id, title, exact) AS (
 	SELECT 'customer', id, id, '', true FROM customers WHERE business_id = $1 AND id = $2
-	UNION ALL SELECT 'customer', id, id, '', true FROM customers WHERE business_id = $1 AND email_key = $3 AND email_key <> ''
-	UNION ALL SELECT 'customer', customer_id, customer_id, '', true FROM customer_aliases WHERE business_id = $1 AND alias IN ($2, $3)
+	UNION ALL SELECT 'customer', id, id, '', true FROM customers
+		WHERE business_id = $1 AND email_key = $3 AND email_key <> ''
+	UNION ALL SELECT 'customer', customer_id, customer_id, '', true FROM customer_aliases
+		WHERE business_id = $1 AND alias IN ($2, $3)
 	UNION ALL SELECT 'customer', customer_id, customer_id, '', true FROM customer_links
 		WHERE business_id = $1 AND provider = ANY($4) AND external_id = $2
-	UNION ALL SELECT held.kind, g.id, g.customer_id, (SELECT name FROM entitlements WHERE business_id = $1 AND id = g.entitlement_id), true
+	UNION ALL SELECT hit.kind, g.id, g.customer_id,
+		(SELECT name FROM entitlements WHERE business_id = $1 AND id = g.entitlement_id), true
 		FROM (
 			SELECT 'grant', $2::text
 			UNION ALL SELECT 'key', grant_id FROM license_keys WHERE business_id = $1 AND id = $2
 			UNION ALL SELECT 'key', grant_id FROM license_keys k WHERE business_id || '' = $1 AND loose_hash = $6
-				AND (exact_hash = $5 OR NOT EXISTS (SELECT FROM license_keys WHERE business_id || '' = $1 AND loose_hash = $6 AND exact_hash = $5))
+				AND (exact_hash = $5 OR NOT EXISTS (SELECT FROM license_keys
+					WHERE business_id || '' = $1 AND loose_hash = $6 AND exact_hash = $5))
 			UNION ALL SELECT 'key', grant_id FROM license_keys
 				WHERE business_id = $1 AND id = (SELECT key_id FROM devices WHERE business_id = $1 AND id = $2)
 			UNION ALL SELECT 'grant', grant_ids[1] FROM mails WHERE business_id = $1 AND id = $2
-		) AS held (kind, id), LATERAL (SELECT * FROM grants WHERE business_id = $1 AND id = held.id LIMIT 1) g
-	UNION ALL SELECT 'access', id, customer_id, coalesce((SELECT name FROM products WHERE business_id = $1 AND id = product_id), id), true
+		) AS hit (kind, id), LATERAL (SELECT * FROM grants WHERE business_id = $1 AND id = hit.id LIMIT 1) g
+	UNION ALL SELECT 'access', id, customer_id,
+		coalesce((SELECT name FROM products WHERE business_id = $1 AND id = product_id), id), true
 		FROM access WHERE business_id = $1 AND id = $2
 	UNION ALL SELECT 'purchase', id, customer_id, external_id, true FROM purchases WHERE business_id = $1 AND id = $2
-	UNION ALL SELECT 'purchase', id, customer_id, external_id, true FROM purchases WHERE business_id = $1 AND external_id = $2
+	UNION ALL SELECT 'purchase', id, customer_id, external_id, true FROM purchases
+		WHERE business_id = $1 AND external_id = $2
 	UNION ALL SELECT 'event', id, '', type, true FROM events WHERE business_id = $1 AND id = $2
 	UNION ALL SELECT 'event', id, '', type, true FROM events
-		WHERE business_id = $1 AND source_id = ANY(ARRAY(SELECT id FROM sources WHERE business_id = $1) || ''::text) AND external_id = $2
-	UNION ALL SELECT 'source', id, '', provider, true FROM sources WHERE business_id = $1 AND id = $2 AND deleted_at IS NULL
+		WHERE business_id = $1 AND source_id = ANY(ARRAY(SELECT id FROM sources WHERE business_id = $1) || ''::text)
+			AND external_id = $2
+	UNION ALL SELECT 'source', id, '', provider, true FROM sources
+		WHERE business_id = $1 AND id = $2 AND deleted_at IS NULL
 	UNION ALL SELECT 'endpoint', id, '', url, true FROM webhook_endpoints WHERE business_id = $1 AND id = $2
 	UNION ALL SELECT 'message', id, endpoint_id, type, true FROM webhook_messages WHERE business_id = $1 AND id = $2
 	UNION ALL SELECT 'api_key', id, '', name, true FROM api_keys WHERE business_id = $1 AND id = $2
 	UNION ALL (
 		SELECT 'product', id, '', name, exact FROM products,
-			LATERAL (SELECT id = $2 OR id IN (SELECT product_id FROM product_links WHERE business_id = $1 AND provider = ANY($4) AND external_id = $2)) AS m (exact)
+			LATERAL (SELECT id = $2 OR id IN (SELECT product_id FROM product_links
+				WHERE business_id = $1 AND provider = ANY($4) AND external_id = $2)) AS m (exact)
 		WHERE business_id = $1 AND (exact OR name ILIKE $7) ORDER BY exact DESC, id DESC LIMIT 5)
 	UNION ALL (
 		SELECT 'entitlement', id, '', name, exact FROM entitlements,
-			LATERAL (SELECT id = $2 OR id IN (SELECT entitlement_id FROM entitlement_files WHERE business_id = $1 AND file_id = $2)) AS m (exact)
+			LATERAL (SELECT id = $2 OR id IN (SELECT entitlement_id FROM entitlement_files
+				WHERE business_id = $1 AND file_id = $2)) AS m (exact)
 		WHERE business_id = $1 AND deleted_at IS NULL AND (exact OR name ILIKE $7) ORDER BY exact DESC, id DESC LIMIT 5)
 )
 SELECT DISTINCT kind, id, owner_id, title,
-	coalesce((SELECT coalesce(nullif(email, ''), nullif(name, ''), id) FROM customers WHERE business_id = $1 AND id = owner_id), '') AS detail, exact
+	coalesce((SELECT coalesce(nullif(email, ''), nullif(name, ''), id) FROM customers
+		WHERE business_id = $1 AND id = owner_id), '') AS detail, exact
 FROM found ORDER BY exact DESC, kind, id DESC`
 
-// Find returns what is named by an id of ours or a provider's, an address or a
-// key, and the products and entitlements whose name has the text.
+// Find returns the rows that have the text as their id, a provider's id, an address or a
+// key. It also returns the products and entitlements whose name contains the text.
 func (q *Queries) Find(ctx context.Context, businessID string, s Search) ([]domain.SearchResult, error) {
+	providers := slices.Concat(s.Providers, []domain.Provider{domain.ProviderAPI})
 	rows, err := q.db.Query(ctx, findExact,
-		businessID, s.Text, domain.EmailKey(s.Text), slices.Concat(s.Providers, []domain.Provider{domain.ProviderAPI}),
-		s.ExactHash, s.LooseHash, containing(s.Text))
+		businessID, s.Text, domain.EmailKey(s.Text), providers, s.ExactHash, s.LooseHash, containing(s.Text))
 	if err != nil {
 		return nil, err
 	}

@@ -11,7 +11,8 @@ import (
 )
 
 const countRejection = `-- name: CountRejection :exec
-UPDATE sources SET rejected = rejected + 1, rejected_at = $1::timestamptz WHERE business_id = $2 AND id = $3
+UPDATE sources SET rejected = rejected + 1, rejected_at = $1::timestamptz
+WHERE business_id = $2 AND id = $3
 `
 
 func (q *Queries) CountRejection(ctx context.Context, now time.Time, businessID string, iD string) error {
@@ -88,7 +89,7 @@ const getSourceForHook = `-- name: GetSourceForHook :one
 SELECT id, business_id, provider, secret, api_key, rejected, rejected_at, created_at, deleted_at, old_secret, old_secret_until, imported_at, caught_up_at, catch_up_error FROM sources WHERE id = $1 AND deleted_at IS NULL
 `
 
-// The id in a webhook's URL is what names the business.
+// Takes no business id, because the source's id in the webhook's URL determines the business.
 func (q *Queries) GetSourceForHook(ctx context.Context, id string) (Source, error) {
 	row := q.db.QueryRow(ctx, getSourceForHook, id)
 	var i Source
@@ -116,7 +117,7 @@ SELECT id, business_id, provider, secret, api_key, rejected, rejected_at, create
 ORDER BY id = $3 DESC, id DESC LIMIT 1
 `
 
-// The newest source of the same provider stands in for one that was deleted.
+// Returns the source, or the newest source of the same provider if it was deleted.
 func (q *Queries) GetSourceOrSuccessor(ctx context.Context, businessID string, provider domain.Provider, iD string) (Source, error) {
 	row := q.db.QueryRow(ctx, getSourceOrSuccessor, businessID, provider, iD)
 	var i Source
@@ -299,7 +300,8 @@ func (q *Queries) UpdateSourceAPIKey(ctx context.Context, businessID string, iD 
 }
 
 const updateSourceSecret = `-- name: UpdateSourceSecret :one
-UPDATE sources SET old_secret = secret, old_secret_until = $1::timestamptz, secret = $2, rejected = 0, rejected_at = NULL
+UPDATE sources SET old_secret = secret, old_secret_until = $1::timestamptz, secret = $2, rejected = 0,
+    rejected_at = NULL
 WHERE business_id = $3 AND id = $4 AND deleted_at IS NULL RETURNING id, business_id, provider, secret, api_key, rejected, rejected_at, created_at, deleted_at, old_secret, old_secret_until, imported_at, caught_up_at, catch_up_error
 `
 

@@ -5,77 +5,9 @@ package store
 
 import (
 	"context"
-	"time"
 
 	"github.com/grantline/grantline/internal/domain"
 )
-
-const closePasswordResets = `-- name: ClosePasswordResets :exec
-UPDATE password_resets SET closed = true WHERE email_key = $1
-`
-
-func (q *Queries) ClosePasswordResets(ctx context.Context, emailKey string) error {
-	_, err := q.db.Exec(ctx, closePasswordResets, emailKey)
-	return err
-}
-
-const countPasswordResets = `-- name: CountPasswordResets :one
-SELECT count(*) FROM password_resets WHERE email_key = $1 AND expires_at > $2
-`
-
-func (q *Queries) CountPasswordResets(ctx context.Context, emailKey string, expiresAt time.Time) (int64, error) {
-	row := q.db.QueryRow(ctx, countPasswordResets, emailKey, expiresAt)
-	var count int64
-	err := row.Scan(&count)
-	return count, err
-}
-
-const deleteBusinessLogins = `-- name: DeleteBusinessLogins :exec
-DELETE FROM logins WHERE user_id = $1 AND business_id IN (SELECT b.id FROM businesses b WHERE b.live_id = $2)
-`
-
-func (q *Queries) DeleteBusinessLogins(ctx context.Context, userID string, liveID string) error {
-	_, err := q.db.Exec(ctx, deleteBusinessLogins, userID, liveID)
-	return err
-}
-
-const deleteInvitation = `-- name: DeleteInvitation :one
-DELETE FROM invitations WHERE business_id = $1 AND id = $2 RETURNING id, business_id, email, email_key, role, invited_by, created_at, expires_at
-`
-
-func (q *Queries) DeleteInvitation(ctx context.Context, businessID string, iD string) (Invitation, error) {
-	row := q.db.QueryRow(ctx, deleteInvitation, businessID, iD)
-	var i Invitation
-	err := row.Scan(
-		&i.ID,
-		&i.BusinessID,
-		&i.Email,
-		&i.EmailKey,
-		&i.Role,
-		&i.InvitedBy,
-		&i.CreatedAt,
-		&i.ExpiresAt,
-	)
-	return i, err
-}
-
-const deleteInvitationsBy = `-- name: DeleteInvitationsBy :exec
-DELETE FROM invitations WHERE business_id = $1 AND invited_by = $2
-`
-
-func (q *Queries) DeleteInvitationsBy(ctx context.Context, businessID string, invitedBy string) error {
-	_, err := q.db.Exec(ctx, deleteInvitationsBy, businessID, invitedBy)
-	return err
-}
-
-const deleteLogo = `-- name: DeleteLogo :exec
-DELETE FROM logos WHERE business_id = $1
-`
-
-func (q *Queries) DeleteLogo(ctx context.Context, businessID string) error {
-	_, err := q.db.Exec(ctx, deleteLogo, businessID)
-	return err
-}
 
 const deleteMembership = `-- name: DeleteMembership :exec
 DELETE FROM memberships WHERE business_id = $1 AND user_id = $2
@@ -86,170 +18,44 @@ func (q *Queries) DeleteMembership(ctx context.Context, businessID string, userI
 	return err
 }
 
-const deleteOtherLogins = `-- name: DeleteOtherLogins :exec
-DELETE FROM logins WHERE user_id = $1 AND id <> $2
+const getFirstMembership = `-- name: GetFirstMembership :one
+SELECT business_id FROM memberships WHERE user_id = $1 ORDER BY business_id LIMIT 1
 `
 
-func (q *Queries) DeleteOtherLogins(ctx context.Context, userID string, iD string) error {
-	_, err := q.db.Exec(ctx, deleteOtherLogins, userID, iD)
+func (q *Queries) GetFirstMembership(ctx context.Context, userID string) (string, error) {
+	row := q.db.QueryRow(ctx, getFirstMembership, userID)
+	var business_id string
+	err := row.Scan(&business_id)
+	return business_id, err
+}
+
+const insertMembership = `-- name: InsertMembership :exec
+INSERT INTO memberships (user_id, business_id, role) VALUES ($1, $2, $3)
+`
+
+func (q *Queries) InsertMembership(ctx context.Context, userID string, businessID string, role domain.Role) error {
+	_, err := q.db.Exec(ctx, insertMembership, userID, businessID, role)
 	return err
 }
 
-const deleteUserWithoutBusiness = `-- name: DeleteUserWithoutBusiness :exec
-DELETE FROM users WHERE id = $1 AND NOT EXISTS (SELECT FROM memberships WHERE user_id = $1)
+const listOwnerEmails = `-- name: ListOwnerEmails :many
+SELECT u.email FROM users u JOIN memberships m ON m.user_id = u.id
+WHERE m.business_id = $1 AND m.role = 'owner' ORDER BY u.id
 `
 
-func (q *Queries) DeleteUserWithoutBusiness(ctx context.Context, id string) error {
-	_, err := q.db.Exec(ctx, deleteUserWithoutBusiness, id)
-	return err
-}
-
-const getInvitation = `-- name: GetInvitation :one
-SELECT id, business_id, email, email_key, role, invited_by, created_at, expires_at FROM invitations WHERE id = $1 AND expires_at > $2
-`
-
-func (q *Queries) GetInvitation(ctx context.Context, iD string, expiresAt time.Time) (Invitation, error) {
-	row := q.db.QueryRow(ctx, getInvitation, iD, expiresAt)
-	var i Invitation
-	err := row.Scan(
-		&i.ID,
-		&i.BusinessID,
-		&i.Email,
-		&i.EmailKey,
-		&i.Role,
-		&i.InvitedBy,
-		&i.CreatedAt,
-		&i.ExpiresAt,
-	)
-	return i, err
-}
-
-const getLogo = `-- name: GetLogo :one
-SELECT content_type, content FROM logos WHERE business_id = $1
-`
-
-type GetLogoRow struct {
-	ContentType string
-	Content     []byte
-}
-
-func (q *Queries) GetLogo(ctx context.Context, businessID string) (GetLogoRow, error) {
-	row := q.db.QueryRow(ctx, getLogo, businessID)
-	var i GetLogoRow
-	err := row.Scan(&i.ContentType, &i.Content)
-	return i, err
-}
-
-const getPasswordReset = `-- name: GetPasswordReset :one
-SELECT users.id, users.email, users.email_key, users.password_hash, users.created_at, password_resets.expires_at
-FROM password_resets JOIN users ON users.email_key = password_resets.email_key
-WHERE password_resets.id = $1 AND NOT closed AND password_resets.expires_at > $2
-`
-
-type GetPasswordResetRow struct {
-	User      User
-	ExpiresAt time.Time
-}
-
-func (q *Queries) GetPasswordReset(ctx context.Context, iD string, expiresAt time.Time) (GetPasswordResetRow, error) {
-	row := q.db.QueryRow(ctx, getPasswordReset, iD, expiresAt)
-	var i GetPasswordResetRow
-	err := row.Scan(
-		&i.User.ID,
-		&i.User.Email,
-		&i.User.EmailKey,
-		&i.User.PasswordHash,
-		&i.User.CreatedAt,
-		&i.ExpiresAt,
-	)
-	return i, err
-}
-
-const insertAuditEntry = `-- name: InsertAuditEntry :exec
-INSERT INTO audit_entries (id, business_id, mode, actor_kind, actor_id, actor_name, action, subjects, address, request_id, at)
-VALUES ($1, $2, $3, $4, $5, $6, $7, $8, $9, $10, $11)
-`
-
-type InsertAuditEntryParams struct {
-	ID         string
-	BusinessID string
-	Mode       domain.Mode
-	ActorKind  domain.ActorKind
-	ActorID    string
-	ActorName  string
-	Action     string
-	Subjects   []string
-	Address    string
-	RequestID  string
-	At         time.Time
-}
-
-func (q *Queries) InsertAuditEntry(ctx context.Context, arg InsertAuditEntryParams) error {
-	_, err := q.db.Exec(ctx, insertAuditEntry,
-		arg.ID,
-		arg.BusinessID,
-		arg.Mode,
-		arg.ActorKind,
-		arg.ActorID,
-		arg.ActorName,
-		arg.Action,
-		arg.Subjects,
-		arg.Address,
-		arg.RequestID,
-		arg.At,
-	)
-	return err
-}
-
-const insertPasswordReset = `-- name: InsertPasswordReset :exec
-INSERT INTO password_resets (id, email_key, closed, created_at, expires_at) VALUES ($1, $2, $3, $4, $5)
-`
-
-type InsertPasswordResetParams struct {
-	ID        string
-	EmailKey  string
-	Closed    bool
-	CreatedAt time.Time
-	ExpiresAt time.Time
-}
-
-func (q *Queries) InsertPasswordReset(ctx context.Context, arg InsertPasswordResetParams) error {
-	_, err := q.db.Exec(ctx, insertPasswordReset,
-		arg.ID,
-		arg.EmailKey,
-		arg.Closed,
-		arg.CreatedAt,
-		arg.ExpiresAt,
-	)
-	return err
-}
-
-const listInvitations = `-- name: ListInvitations :many
-SELECT id, business_id, email, email_key, role, invited_by, created_at, expires_at FROM invitations WHERE business_id = $1 AND expires_at > $2 ORDER BY id
-`
-
-func (q *Queries) ListInvitations(ctx context.Context, businessID string, expiresAt time.Time) ([]Invitation, error) {
-	rows, err := q.db.Query(ctx, listInvitations, businessID, expiresAt)
+func (q *Queries) ListOwnerEmails(ctx context.Context, businessID string) ([]string, error) {
+	rows, err := q.db.Query(ctx, listOwnerEmails, businessID)
 	if err != nil {
 		return nil, err
 	}
 	defer rows.Close()
-	var items []Invitation
+	var items []string
 	for rows.Next() {
-		var i Invitation
-		if err := rows.Scan(
-			&i.ID,
-			&i.BusinessID,
-			&i.Email,
-			&i.EmailKey,
-			&i.Role,
-			&i.InvitedBy,
-			&i.CreatedAt,
-			&i.ExpiresAt,
-		); err != nil {
+		var email string
+		if err := rows.Scan(&email); err != nil {
 			return nil, err
 		}
-		items = append(items, i)
+		items = append(items, email)
 	}
 	if err := rows.Err(); err != nil {
 		return nil, err
@@ -287,193 +93,6 @@ func (q *Queries) ListTeam(ctx context.Context, businessID string) ([]ListTeamRo
 		return nil, err
 	}
 	return items, nil
-}
-
-const listUserBusinesses = `-- name: ListUserBusinesses :many
-SELECT businesses.id, businesses.mode, businesses.live_id, businesses.brand_id, businesses.name, businesses.support_email, businesses.grace_days, businesses.created_at, businesses.brand_colour, businesses.logo_version, memberships.role
-FROM memberships JOIN businesses ON businesses.id = memberships.business_id
-WHERE memberships.user_id = $1 ORDER BY businesses.id
-`
-
-type ListUserBusinessesRow struct {
-	Business Business
-	Role     domain.Role
-}
-
-func (q *Queries) ListUserBusinesses(ctx context.Context, userID string) ([]ListUserBusinessesRow, error) {
-	rows, err := q.db.Query(ctx, listUserBusinesses, userID)
-	if err != nil {
-		return nil, err
-	}
-	defer rows.Close()
-	var items []ListUserBusinessesRow
-	for rows.Next() {
-		var i ListUserBusinessesRow
-		if err := rows.Scan(
-			&i.Business.ID,
-			&i.Business.Mode,
-			&i.Business.LiveID,
-			&i.Business.BrandID,
-			&i.Business.Name,
-			&i.Business.SupportEmail,
-			&i.Business.GraceDays,
-			&i.Business.CreatedAt,
-			&i.Business.BrandColour,
-			&i.Business.LogoVersion,
-			&i.Role,
-		); err != nil {
-			return nil, err
-		}
-		items = append(items, i)
-	}
-	if err := rows.Err(); err != nil {
-		return nil, err
-	}
-	return items, nil
-}
-
-const lockBusiness = `-- name: LockBusiness :exec
-SELECT 1 FROM businesses WHERE id = $1 FOR NO KEY UPDATE
-`
-
-func (q *Queries) LockBusiness(ctx context.Context, id string) error {
-	_, err := q.db.Exec(ctx, lockBusiness, id)
-	return err
-}
-
-const lockUser = `-- name: LockUser :one
-SELECT id, email, email_key, password_hash, created_at FROM users WHERE email_key = $1 FOR UPDATE
-`
-
-func (q *Queries) LockUser(ctx context.Context, emailKey string) (User, error) {
-	row := q.db.QueryRow(ctx, lockUser, emailKey)
-	var i User
-	err := row.Scan(
-		&i.ID,
-		&i.Email,
-		&i.EmailKey,
-		&i.PasswordHash,
-		&i.CreatedAt,
-	)
-	return i, err
-}
-
-const pointLogin = `-- name: PointLogin :one
-UPDATE logins SET business_id = b.id
-FROM businesses b JOIN memberships m ON m.business_id = b.live_id
-WHERE logins.id = $1 AND b.live_id = $2 AND b.mode = $3 AND m.user_id = logins.user_id
-RETURNING logins.id
-`
-
-// Finds nothing unless the login's user belongs to the business.
-func (q *Queries) PointLogin(ctx context.Context, iD string, liveID string, mode domain.Mode) (string, error) {
-	row := q.db.QueryRow(ctx, pointLogin, iD, liveID, mode)
-	var id string
-	err := row.Scan(&id)
-	return id, err
-}
-
-const pruneAuditEntries = `-- name: PruneAuditEntries :exec
-DELETE FROM audit_entries WHERE at < $1
-`
-
-func (q *Queries) PruneAuditEntries(ctx context.Context, at time.Time) error {
-	_, err := q.db.Exec(ctx, pruneAuditEntries, at)
-	return err
-}
-
-const pruneInvitations = `-- name: PruneInvitations :exec
-DELETE FROM invitations WHERE expires_at < $1
-`
-
-func (q *Queries) PruneInvitations(ctx context.Context, expiresAt time.Time) error {
-	_, err := q.db.Exec(ctx, pruneInvitations, expiresAt)
-	return err
-}
-
-const prunePasswordResets = `-- name: PrunePasswordResets :exec
-DELETE FROM password_resets WHERE expires_at < $1
-`
-
-func (q *Queries) PrunePasswordResets(ctx context.Context, expiresAt time.Time) error {
-	_, err := q.db.Exec(ctx, prunePasswordResets, expiresAt)
-	return err
-}
-
-const saveInvitation = `-- name: SaveInvitation :exec
-INSERT INTO invitations (id, business_id, email, email_key, role, invited_by, created_at, expires_at)
-VALUES ($1, $2, $3, $4, $5, $6, $7, $8)
-ON CONFLICT (business_id, email_key) DO UPDATE SET
-    id = excluded.id, email = excluded.email, role = excluded.role, invited_by = excluded.invited_by,
-    created_at = excluded.created_at, expires_at = excluded.expires_at
-`
-
-type SaveInvitationParams struct {
-	ID         string
-	BusinessID string
-	Email      string
-	EmailKey   string
-	Role       domain.Role
-	InvitedBy  string
-	CreatedAt  time.Time
-	ExpiresAt  time.Time
-}
-
-// Inviting an address again ends its earlier link.
-func (q *Queries) SaveInvitation(ctx context.Context, arg SaveInvitationParams) error {
-	_, err := q.db.Exec(ctx, saveInvitation,
-		arg.ID,
-		arg.BusinessID,
-		arg.Email,
-		arg.EmailKey,
-		arg.Role,
-		arg.InvitedBy,
-		arg.CreatedAt,
-		arg.ExpiresAt,
-	)
-	return err
-}
-
-const saveLogo = `-- name: SaveLogo :exec
-INSERT INTO logos (business_id, content_type, content) VALUES ($1, $2, $3)
-ON CONFLICT (business_id) DO UPDATE SET content_type = excluded.content_type, content = excluded.content
-`
-
-func (q *Queries) SaveLogo(ctx context.Context, businessID string, contentType string, content []byte) error {
-	_, err := q.db.Exec(ctx, saveLogo, businessID, contentType, content)
-	return err
-}
-
-const setBrand = `-- name: SetBrand :exec
-UPDATE businesses SET name = $2, support_email = $3, brand_colour = $4 WHERE live_id = $1
-`
-
-func (q *Queries) SetBrand(ctx context.Context, liveID string, name string, supportEmail string, brandColour string) error {
-	_, err := q.db.Exec(ctx, setBrand,
-		liveID,
-		name,
-		supportEmail,
-		brandColour,
-	)
-	return err
-}
-
-const setLogoVersion = `-- name: SetLogoVersion :exec
-UPDATE businesses SET logo_version = $2 WHERE live_id = $1
-`
-
-func (q *Queries) SetLogoVersion(ctx context.Context, liveID string, logoVersion string) error {
-	_, err := q.db.Exec(ctx, setLogoVersion, liveID, logoVersion)
-	return err
-}
-
-const setPassword = `-- name: SetPassword :exec
-UPDATE users SET password_hash = $2 WHERE id = $1
-`
-
-func (q *Queries) SetPassword(ctx context.Context, iD string, passwordHash string) error {
-	_, err := q.db.Exec(ctx, setPassword, iD, passwordHash)
-	return err
 }
 
 const setRole = `-- name: SetRole :exec

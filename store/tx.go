@@ -14,7 +14,7 @@ import (
 type Tx struct {
 	*Queries
 	conn *pgx.Conn
-	// begun is nil until the first round trip, which takes BEGIN along.
+	// begun is nil until the first round trip, which also sends BEGIN.
 	begun pgx.Tx
 	later pipeline
 	jobs  []river.InsertManyParams
@@ -27,10 +27,9 @@ func (tx *Tx) Enqueue(jobs ...river.JobArgs) {
 	}
 }
 
-// Later keeps a write for the transaction's next round trip, where it goes
-// first. It may make one call on the [Queries] that it is given, with values
-// that do not change afterwards. If it fails, so does all that follows it, with
-// its error under the given name.
+// Later defers a write to the start of the transaction's next round trip. write may make
+// one call on the [Queries] that it is given, with values that do not change afterwards. If
+// it fails, every later query and the commit return its error, prefixed with name.
 func (tx *Tx) Later(name string, write func(*Queries) error) {
 	tx.later.add(func(q *Queries) error {
 		if err := write(q); err != nil {
@@ -40,15 +39,16 @@ func (tx *Tx) Later(name string, write func(*Queries) error) {
 	})
 }
 
-// Flush sends the writes that were kept for later, for a caller who needs their outcome.
+// Flush sends the deferred writes now, for a caller that needs their result.
 func (tx *Tx) Flush(ctx context.Context) error {
-	if len(tx.later.stopped) == 0 {
+	if len(tx.later.paused) == 0 {
 		return tx.later.err
 	}
 	return tx.send(ctx, &pgx.Batch{}).Close()
 }
 
-// send makes a round trip, and returns the results from those of own on.
+// send makes one round trip: BEGIN if it is the first, the deferred writes, and then own.
+// It returns the results of own.
 func (tx *Tx) send(ctx context.Context, own *pgx.Batch) pgx.BatchResults {
 	if tx.later.err != nil {
 		return pgx.FailedBatchResults(own, tx.later.err)
@@ -57,22 +57,24 @@ func (tx *Tx) send(ctx context.Context, own *pgx.Batch) pgx.BatchResults {
 	if tx.begun == nil {
 		batch.BeginTx(pgx.TxOptions{})
 	}
-	batch.QueuedQueries = append(append(batch.QueuedQueries, tx.later.batch.QueuedQueries...), own.QueuedQueries...)
+	batch.QueuedQueries = append(batch.QueuedQueries, tx.later.batch.QueuedQueries...)
+	batch.QueuedQueries = append(batch.QueuedQueries, own.QueuedQueries...)
 	tx.later.batch.QueuedQueries = nil
 	results := tx.conn.SendBatch(ctx, &batch)
 	if tx.begun == nil {
 		tx.begun = results.Tx()
 		_, tx.later.err = results.Exec()
 	}
-	if tx.later.deliver(results); tx.later.err != nil {
+	tx.later.resumeAll(results)
+	if tx.later.err != nil {
 		_ = results.Close()
 		return pgx.FailedBatchResults(own, tx.later.err)
 	}
 	return results
 }
 
-// ErrLostRace tells [DB.InTx] that another transaction got in first, and that
-// starting again will see its work.
+// ErrLostRace tells [DB.InTx] that another transaction changed the same rows first, and
+// that a new attempt will see its work.
 var ErrLostRace = errors.New("lost a race with another transaction")
 
 const txAttempts = 5
@@ -81,7 +83,8 @@ const txAttempts = 5
 // runs again, so it must not keep anything from an earlier run.
 func (db *DB) InTx(ctx context.Context, fn func(*Tx) error) error {
 	for attempt := 1; ; attempt++ {
-		if err := db.attempt(ctx, fn); attempt == txAttempts || !worthRetrying(err) {
+		err := db.attempt(ctx, fn)
+		if attempt == txAttempts || !isRetryable(err) {
 			return err
 		}
 	}
@@ -97,7 +100,8 @@ func (db *DB) attempt(ctx context.Context, fn func(*Tx) error) error {
 	tx := &Tx{conn: conn.Conn()}
 	tx.Queries = New(batchedDB(tx.send))
 	defer func() {
-		if tx.later.abandon(); tx.begun != nil {
+		tx.later.stopAll()
+		if tx.begun != nil {
 			_ = tx.begun.Rollback(ctx)
 		}
 	}()
@@ -111,8 +115,11 @@ func (db *DB) attempt(ctx context.Context, fn func(*Tx) error) error {
 	if err := db.insertJobs(ctx, tx); err != nil {
 		return fmt.Errorf("queue jobs: %w", err)
 	}
-	if err := tx.Flush(ctx); err != nil || tx.begun == nil {
+	if err := tx.Flush(ctx); err != nil {
 		return err
+	}
+	if tx.begun == nil {
+		return nil
 	}
 	return tx.begun.Commit(ctx)
 }
@@ -130,7 +137,7 @@ func (db *DB) insertJobs(ctx context.Context, tx *Tx) error {
 	return err
 }
 
-// jobsTx is the transaction as River takes it. Its statements carry ours along.
+// jobsTx is the transaction that River gets. Its statements also send our deferred writes.
 type jobsTx struct {
 	pgx.Tx
 	db DBTX

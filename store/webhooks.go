@@ -11,13 +11,15 @@ import (
 
 // QueueMessages saves new webhooks, with one job for each of their endpoints.
 func (tx *Tx) QueueMessages(ctx context.Context, messages ...domain.WebhookMessage) error {
-	woken := map[string]bool{}
+	hasJob := map[string]bool{}
 	err := runBatch(ctx, tx.InsertMessages, messages, func(m domain.WebhookMessage) InsertMessagesParams {
-		if !woken[m.EndpointID] {
-			woken[m.EndpointID] = true
+		if !hasJob[m.EndpointID] {
+			hasJob[m.EndpointID] = true
 			tx.Enqueue(queue.SendWebhooks{BusinessID: m.BusinessID, EndpointID: m.EndpointID})
 		}
-		m.ID, m.Status, m.DueAt = cmp.Or(m.ID, domain.NewID(domain.PrefixEvent)), domain.MessagePending, m.CreatedAt
+		m.ID = cmp.Or(m.ID, domain.NewID(domain.PrefixEvent))
+		m.Status = domain.MessagePending
+		m.DueAt = m.CreatedAt
 		return InsertMessagesParams(m)
 	})
 	if err != nil {

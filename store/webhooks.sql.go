@@ -23,9 +23,11 @@ func (q *Queries) CountEndpoints(ctx context.Context, businessID string) (int64,
 
 const countUndeliveredMessages = `-- name: CountUndeliveredMessages :many
 SELECT e.id AS endpoint_id,
-    (SELECT count(*) FROM webhook_messages m WHERE m.business_id = e.business_id AND m.endpoint_id = e.id AND m.status = 'failed') AS failed,
     (SELECT count(*) FROM webhook_messages m
-     WHERE m.business_id = e.business_id AND m.endpoint_id = e.id AND m.status = 'pending' AND m.attempts > 0) AS retrying
+        WHERE m.business_id = e.business_id AND m.endpoint_id = e.id AND m.status = 'failed') AS failed,
+    (SELECT count(*) FROM webhook_messages m
+     WHERE m.business_id = e.business_id AND m.endpoint_id = e.id AND m.status = 'pending'
+         AND m.attempts > 0) AS retrying
 FROM webhook_endpoints e WHERE e.business_id = $1
 `
 
@@ -76,9 +78,11 @@ func (q *Queries) DeleteMessages(ctx context.Context, businessID string, endpoin
 }
 
 const freeEndpoint = `-- name: FreeEndpoint :exec
-UPDATE webhook_endpoints SET busy_until = NULL WHERE business_id = $1 AND id = $2 AND busy_until = $3::timestamptz
+UPDATE webhook_endpoints SET busy_until = NULL
+WHERE business_id = $1 AND id = $2 AND busy_until = $3::timestamptz
 `
 
+// Releases the lease on an endpoint, if the caller still holds it.
 func (q *Queries) FreeEndpoint(ctx context.Context, businessID string, iD string, until time.Time) error {
 	_, err := q.db.Exec(ctx, freeEndpoint, businessID, iD, until)
 	return err
@@ -107,32 +111,6 @@ func (q *Queries) GetEndpoint(ctx context.Context, businessID string, iD string)
 		&i.BusyUntil,
 		&i.CreatedAt,
 		&i.UpdatedAt,
-	)
-	return i, err
-}
-
-const getHistoryEntry = `-- name: GetHistoryEntry :one
-SELECT id, business_id, customer_id, purchase_id, access_id, grant_id, event_id, step, reason, detail, actor_kind, actor_name, snapshot, at FROM history WHERE business_id = $1 AND purchase_id = $2 AND id = $3
-`
-
-func (q *Queries) GetHistoryEntry(ctx context.Context, businessID string, purchaseID string, iD int64) (History, error) {
-	row := q.db.QueryRow(ctx, getHistoryEntry, businessID, purchaseID, iD)
-	var i History
-	err := row.Scan(
-		&i.ID,
-		&i.BusinessID,
-		&i.CustomerID,
-		&i.PurchaseID,
-		&i.AccessID,
-		&i.GrantID,
-		&i.EventID,
-		&i.Step,
-		&i.Reason,
-		&i.Detail,
-		&i.ActorKind,
-		&i.ActorName,
-		&i.Snapshot,
-		&i.At,
 	)
 	return i, err
 }
@@ -196,6 +174,7 @@ UPDATE webhook_endpoints SET busy_until = $1::timestamptz
 WHERE business_id = $2 AND id = $3 AND busy_until = $4::timestamptz
 `
 
+// Renews the lease on an endpoint, if the caller still holds it.
 func (q *Queries) KeepEndpoint(ctx context.Context, until time.Time, businessID string, iD string, wasUntil time.Time) (int64, error) {
 	result, err := q.db.Exec(ctx, keepEndpoint,
 		until,
@@ -210,7 +189,8 @@ func (q *Queries) KeepEndpoint(ctx context.Context, until time.Time, businessID 
 }
 
 const listAttempts = `-- name: ListAttempts :many
-SELECT id, business_id, message_id, status_code, response, error, took_millis, at FROM webhook_attempts WHERE business_id = $1 AND message_id = ANY($2::text[]) ORDER BY id DESC
+SELECT id, business_id, message_id, status_code, response, error, took_millis, at FROM webhook_attempts
+WHERE business_id = $1 AND message_id = ANY($2::text[]) ORDER BY id DESC
 `
 
 func (q *Queries) ListAttempts(ctx context.Context, businessID string, messageIds []string) ([]WebhookAttempt, error) {
@@ -272,7 +252,8 @@ func (q *Queries) ListListeningEndpoints(ctx context.Context, businessID string)
 }
 
 const listNextMessages = `-- name: ListNextMessages :many
-SELECT id, business_id, endpoint_id, type, subject_id, purchase_id, history_id, status, attempts, due_at, created_at FROM webhook_messages WHERE business_id = $1 AND endpoint_id = $2 AND status = 'pending' ORDER BY due_at, id LIMIT $3
+SELECT id, business_id, endpoint_id, type, subject_id, purchase_id, history_id, status, attempts, due_at, created_at FROM webhook_messages
+WHERE business_id = $1 AND endpoint_id = $2 AND status = 'pending' ORDER BY due_at, id LIMIT $3
 `
 
 // Includes those that are not due yet, after those that are.
@@ -340,6 +321,7 @@ UPDATE webhook_endpoints SET busy_until = $1::timestamptz
 WHERE business_id = $2 AND id = $3 AND (busy_until IS NULL OR busy_until <= $4::timestamptz)
 `
 
+// Takes the lease on an endpoint, unless another job holds it.
 func (q *Queries) OccupyEndpoint(ctx context.Context, until time.Time, businessID string, iD string, now time.Time) (int64, error) {
 	result, err := q.db.Exec(ctx, occupyEndpoint,
 		until,
@@ -368,7 +350,8 @@ func (q *Queries) PruneMessages(ctx context.Context, before time.Time) (int64, e
 }
 
 const replayFailedMessages = `-- name: ReplayFailedMessages :execrows
-UPDATE webhook_messages SET status = 'pending', attempts = 0, due_at = $3 WHERE business_id = $1 AND endpoint_id = $2 AND status = 'failed'
+UPDATE webhook_messages SET status = 'pending', attempts = 0, due_at = $3
+WHERE business_id = $1 AND endpoint_id = $2 AND status = 'failed'
 `
 
 func (q *Queries) ReplayFailedMessages(ctx context.Context, businessID string, endpointID string, dueAt time.Time) (int64, error) {
@@ -380,7 +363,8 @@ func (q *Queries) ReplayFailedMessages(ctx context.Context, businessID string, e
 }
 
 const replayMessage = `-- name: ReplayMessage :execrows
-UPDATE webhook_messages SET status = 'pending', attempts = 0, due_at = $4 WHERE business_id = $1 AND endpoint_id = $2 AND id = $3
+UPDATE webhook_messages SET status = 'pending', attempts = 0, due_at = $4
+WHERE business_id = $1 AND endpoint_id = $2 AND id = $3
 `
 
 func (q *Queries) ReplayMessage(ctx context.Context, businessID string, endpointID string, iD string, dueAt time.Time) (int64, error) {
@@ -402,8 +386,9 @@ INSERT INTO webhook_endpoints (
     headers, secret, old_secret, old_secret_until, busy_until, created_at, updated_at
 ) VALUES ($1, $2, $3, $4, $5, $6, $7, $8, $9, $10, $11, $12, $13, $14, $15)
 ON CONFLICT (business_id, id) DO UPDATE SET
-    url = excluded.url, description = excluded.description, disabled = excluded.disabled, filter_types = excluded.filter_types,
-    rate_limit = excluded.rate_limit, metadata = excluded.metadata, headers = excluded.headers, secret = excluded.secret,
+    url = excluded.url, description = excluded.description, disabled = excluded.disabled,
+    filter_types = excluded.filter_types, rate_limit = excluded.rate_limit, metadata = excluded.metadata,
+    headers = excluded.headers, secret = excluded.secret,
     old_secret = excluded.old_secret, old_secret_until = excluded.old_secret_until, updated_at = excluded.updated_at
 `
 
@@ -448,7 +433,8 @@ func (q *Queries) SaveEndpoint(ctx context.Context, arg SaveEndpointParams) erro
 
 const saveMessageResult = `-- name: SaveMessageResult :exec
 UPDATE webhook_messages SET status = $1, attempts = attempts + 1, due_at = $2
-WHERE business_id = $3 AND id = $4 AND (status = 'pending' OR $1 = 'delivered') AND due_at = $5
+WHERE business_id = $3 AND id = $4 AND (status = 'pending' OR $1 = 'delivered')
+    AND due_at = $5
 `
 
 type SaveMessageResultParams struct {
@@ -459,7 +445,8 @@ type SaveMessageResultParams struct {
 	WasDueAt   time.Time
 }
 
-// Changes nothing if the message was replayed or stopped during the attempt, unless it got through.
+// Changes nothing if the message was replayed during the attempt, or if it was stopped and
+// the attempt failed.
 func (q *Queries) SaveMessageResult(ctx context.Context, arg SaveMessageResultParams) error {
 	_, err := q.db.Exec(ctx, saveMessageResult,
 		arg.Status,

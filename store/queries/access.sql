@@ -1,5 +1,5 @@
 -- name: ListShopifyRefs :many
--- What Shopify calls the customer and the order of each access, or ''.
+-- Returns Shopify's ids of the customer and the order of each access, or ''.
 SELECT a.id AS access_id,
     coalesce((
         SELECT min(c.external_id) FROM customer_links c
@@ -16,6 +16,3 @@ SELECT quantity FROM access_uses WHERE business_id = $1 AND access_id = $2 AND i
 
 -- name: InsertAccessUse :exec
 INSERT INTO access_uses (business_id, access_id, idempotency_key, quantity) VALUES ($1, $2, $3, $4);
-
--- name: CountProductsByArchived :one
-SELECT count(*) FROM products WHERE business_id = @business_id AND (archived_at IS NOT NULL) = @archived::boolean;

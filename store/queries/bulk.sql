@@ -45,4 +45,5 @@ SELECT * FROM customers WHERE customers.business_id = $1 AND customers.id IN (
 
 -- name: PruneBulkActions :exec
 DELETE FROM bulk_actions
-WHERE (status IN ('counting', 'ready') AND created_at < @unconfirmed_before) OR (status <> 'running' AND created_at < @ended_before);
+WHERE (status IN ('counting', 'ready') AND created_at < @unconfirmed_before)
+    OR (status <> 'running' AND created_at < @ended_before);

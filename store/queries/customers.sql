@@ -9,9 +9,10 @@ UPDATE customers SET email = $3, email_key = $4, name = $5, phone = $6, metadata
 WHERE id = $1 AND business_id = $2;
 
 -- name: GetCustomer :one
--- The id of a customer who was merged away gives the one who was kept.
+-- For the id of a merged customer, it returns the customer who was kept.
 SELECT c.* FROM customers c WHERE c.business_id = @business_id AND c.id = coalesce((
-    SELECT a.customer_id FROM customer_aliases a WHERE a.business_id = @business_id AND a.kind = 'id' AND a.alias = @id::text
+    SELECT a.customer_id FROM customer_aliases a
+    WHERE a.business_id = @business_id AND a.kind = 'id' AND a.alias = @id::text
 ), @id::text);
 
 -- name: LockCustomer :one
@@ -31,3 +32,14 @@ WHERE customer_links.business_id = $1 AND provider = $2 AND external_id = $3;
 -- name: LinkCustomer :execrows
 INSERT INTO customer_links (business_id, provider, external_id, customer_id) VALUES ($1, $2, $3, $4)
 ON CONFLICT DO NOTHING;
+
+-- name: LockCustomerShared :one
+-- Keeps a customer from being merged or erased until the transaction ends.
+SELECT * FROM customers WHERE business_id = $1 AND id = $2 FOR KEY SHARE;
+
+-- name: LockCustomers :many
+-- Locks customers exclusively. It waits for the transactions that called LockCustomerShared.
+SELECT * FROM customers WHERE business_id = @business_id AND id = ANY(@ids::text[]) ORDER BY id FOR UPDATE;
+
+-- name: DeleteCustomer :exec
+DELETE FROM customers WHERE business_id = $1 AND id = $2;

@@ -1,5 +1,6 @@
 -- name: SaveEntitlement :exec
-INSERT INTO entitlements (id, business_id, name, description, type, config, metadata, created_at, updated_at, deleted_at)
+INSERT INTO entitlements (id, business_id, name, description, type, config, metadata, created_at, updated_at,
+    deleted_at)
 VALUES ($1, $2, $3, $4, $5, $6, $7, $8, $9, $10)
 ON CONFLICT (business_id, id) DO UPDATE SET
     name = excluded.name, description = excluded.description, config = excluded.config,
@@ -12,7 +13,7 @@ SELECT * FROM entitlements WHERE business_id = $1 AND id = $2 AND deleted_at IS 
 SELECT * FROM entitlements WHERE business_id = $1 AND id = $2 AND deleted_at IS NULL FOR NO KEY UPDATE;
 
 -- name: EntitlementExisted :one
--- Also true for a deleted one, whose grants live on.
+-- Also true for a deleted entitlement, whose grants still exist.
 SELECT EXISTS (SELECT FROM entitlements WHERE business_id = $1 AND id = $2);
 
 -- name: GetEntitlements :many

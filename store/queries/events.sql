@@ -1,6 +1,7 @@
 -- name: ReceiveEvent :one
--- A repeat is counted, and returns the id of the first copy.
-INSERT INTO events (id, business_id, source_id, provider, external_id, type, payload, sent_at, outcome, cause, received_at, test)
+-- For a repeat, it increases the count and returns the id of the first copy.
+INSERT INTO events (id, business_id, source_id, provider, external_id, type, payload, sent_at, outcome, cause,
+    received_at, test)
 VALUES ($1, $2, $3, $4, $5, $6, $7, $8, $9, $10, $11, $12)
 ON CONFLICT (business_id, source_id, external_id) DO UPDATE SET repeats = events.repeats + 1
 RETURNING id;
@@ -15,7 +16,8 @@ UPDATE events SET outcome = $3, cause = $4, waiting_on = $5, lacks = $6 WHERE bu
 UPDATE events SET approved = true WHERE business_id = $1 AND id = $2 AND outcome = 'waiting' RETURNING source_id;
 
 -- name: ListEventsToWake :many
--- With also_new, so are all those that have not been looked at yet.
+-- Lists the events that wait for one of the keys. With also_new, it also lists those not
+-- processed yet.
 SELECT id FROM events
 WHERE business_id = @business_id AND outcome IN ('received', 'waiting')
   AND ((@also_new::boolean AND outcome = 'received') OR waiting_on && @keys::text[]) AND id > @after_id

@@ -27,7 +27,8 @@ FROM unnest(@file_ids::text[]) WITH ORDINALITY AS ids (id, position);
 
 -- name: MarkUnusedFiles :exec
 UPDATE files SET unused_since = CASE
-    WHEN EXISTS (SELECT FROM entitlement_files e WHERE e.business_id = files.business_id AND e.file_id = files.id) THEN NULL
+    WHEN EXISTS (SELECT FROM entitlement_files e
+        WHERE e.business_id = files.business_id AND e.file_id = files.id) THEN NULL
     ELSE coalesce(unused_since, @now::timestamptz) END
 WHERE files.business_id = @business_id AND files.id = ANY(@ids::text[]);
 
@@ -36,7 +37,8 @@ WHERE files.business_id = @business_id AND files.id = ANY(@ids::text[]);
 SELECT * FROM files WHERE unused_since < @before::timestamptz LIMIT 1000;
 
 -- name: DisownUnusedFile :one
--- Without its checksum a file can no longer be attached, so its content may go.
+-- Clears the checksum of an unused file. It can then no longer be attached, so its content
+-- is safe to delete.
 UPDATE files SET sha256 = '' WHERE business_id = $1 AND id = $2 AND unused_since IS NOT NULL RETURNING *;
 
 -- name: DeleteFile :exec

@@ -1,5 +1,5 @@
 -- name: ClaimRequest :execrows
--- Takes a key that is new or has expired, or whose holder went without changing anything.
+-- Claims a key that is new or has expired, or whose holder stopped before it changed anything.
 INSERT INTO idempotent_requests AS r (key_hash, request_hash, holder, held_until, expires_at)
 VALUES (@key_hash, @request_hash, @holder, @held_until, @expires_at)
 ON CONFLICT (key_hash) DO UPDATE SET
@@ -24,3 +24,12 @@ DELETE FROM idempotent_requests WHERE key_hash = $1 AND holder = $2 AND NOT appl
 
 -- name: PruneRequests :exec
 DELETE FROM idempotent_requests WHERE expires_at < @before;
+
+-- name: ListStoredResponses :many
+-- Reads across businesses, because a row's owner is known only through the hash of its key.
+SELECT key_hash, response FROM idempotent_requests
+WHERE key_hash > $1 AND response IS NOT NULL ORDER BY key_hash LIMIT 500;
+
+-- name: DeleteStoredResponse :exec
+-- The key stays used, so a repeat is refused and not carried out again.
+UPDATE idempotent_requests SET status = 0, response = NULL, held_until = 'epoch' WHERE key_hash = $1;

@@ -1,11 +1,12 @@
 -- name: InsertImport :exec
 INSERT INTO imports (
-    id, business_id, file_name, status, send_email, actor_kind, actor_name, total, imported, skipped, failed, errors, ignored_columns, created_at
+    id, business_id, file_name, status, send_email, actor_kind, actor_name, total, imported, skipped, failed, errors,
+    ignored_columns, created_at
 ) VALUES ($1, $2, $3, 'receiving', false, '', '', 0, 0, 0, 0, '[]', '{}', $4);
 
 -- name: UpdateImport :exec
-UPDATE imports SET status = $3, send_email = $4, actor_kind = $5, actor_name = $6, total = $7, imported = $8, skipped = $9,
-    failed = $10, errors = $11, ignored_columns = $12, started_at = $13, finished_at = $14
+UPDATE imports SET status = $3, send_email = $4, actor_kind = $5, actor_name = $6, total = $7, imported = $8,
+    skipped = $9, failed = $10, errors = $11, ignored_columns = $12, started_at = $13, finished_at = $14
 WHERE business_id = $1 AND id = $2;
 
 -- name: GetImport :one
@@ -15,7 +16,8 @@ SELECT * FROM imports WHERE business_id = $1 AND id = $2 AND status <> 'receivin
 SELECT * FROM imports WHERE business_id = $1 AND id = $2 FOR NO KEY UPDATE;
 
 -- name: LockImporting :exec
--- One batch of a business at a time, so that two imports of one file see each other's rows.
+-- Lets a business import one batch at a time, so that two imports of one file see each
+-- other's rows.
 SELECT pg_advisory_xact_lock(hashtextextended('import ' || @business_id::text, 0));
 
 -- name: DeleteUnstartedImport :execrows
@@ -23,7 +25,8 @@ DELETE FROM imports WHERE business_id = $1 AND id = $2 AND started_at IS NULL;
 
 -- name: PruneImports :exec
 DELETE FROM imports
-WHERE (started_at IS NULL AND created_at < @unstarted_before::timestamptz) OR finished_at < @finished_before::timestamptz;
+WHERE (started_at IS NULL AND created_at < @unstarted_before::timestamptz)
+    OR finished_at < @finished_before::timestamptz;
 
 -- name: InsertImportBatch :exec
 INSERT INTO import_batches (business_id, import_id, position, sealed) VALUES ($1, $2, $3, $4);
@@ -32,7 +35,8 @@ INSERT INTO import_batches (business_id, import_id, position, sealed) VALUES ($1
 SELECT position, sealed FROM import_batches WHERE business_id = $1 AND import_id = $2 ORDER BY position LIMIT 1;
 
 -- name: GetImportBatchAfter :one
-SELECT position, sealed FROM import_batches WHERE business_id = $1 AND import_id = $2 AND position > $3 ORDER BY position LIMIT 1;
+SELECT position, sealed FROM import_batches
+WHERE business_id = $1 AND import_id = $2 AND position > $3 ORDER BY position LIMIT 1;
 
 -- name: UpdateImportBatch :exec
 UPDATE import_batches SET sealed = $4 WHERE business_id = $1 AND import_id = $2 AND position = $3;
@@ -43,22 +47,26 @@ UPDATE imports SET file_name = $3 WHERE business_id = $1 AND id = $2;
 -- name: DeleteImportBatches :exec
 DELETE FROM import_batches WHERE business_id = @business_id AND import_id = @import_id AND position <= @up_to;
 
--- The lookups below go row by row through an index (OFFSET 0 keeps them so),
--- because an import outruns the statistics that would otherwise choose the plan.
+-- The look-ups below read one row at a time through an index, which OFFSET 0 enforces. An
+-- import adds rows faster than PostgreSQL updates the statistics that would choose the
+-- plan.
 
 -- name: FindCustomersByEmail :many
--- Also by the address of one who was merged away. It pins them, as PinCustomer does.
+-- Also matches the address of a merged customer. It locks the customers as LockCustomerShared does.
 SELECT found.id, wanted.email_key::text AS email_key FROM unnest(@email_keys::text[]) AS wanted (email_key), LATERAL (
     SELECT c.id FROM customers c WHERE c.business_id = @business_id AND c.id = coalesce(
-        (SELECT o.id FROM customers o WHERE o.business_id = @business_id AND o.email_key = wanted.email_key AND o.email_key <> ''),
-        (SELECT a.customer_id FROM customer_aliases a WHERE a.business_id = @business_id AND a.kind = 'email' AND a.alias = wanted.email_key)
+        (SELECT o.id FROM customers o
+            WHERE o.business_id = @business_id AND o.email_key = wanted.email_key AND o.email_key <> ''),
+        (SELECT a.customer_id FROM customer_aliases a
+            WHERE a.business_id = @business_id AND a.kind = 'email' AND a.alias = wanted.email_key)
     ) OFFSET 0 FOR KEY SHARE
 ) found;
 
 -- name: FindDirectPurchases :many
 SELECT found.external_id FROM unnest(@external_ids::text[]) AS wanted (external_id), LATERAL (
     SELECT p.external_id FROM purchases p
-    WHERE p.business_id = @business_id AND p.external_id = wanted.external_id AND p.id_space = '' AND p.kind = 'direct' OFFSET 0
+    WHERE p.business_id = @business_id AND p.external_id = wanted.external_id AND p.id_space = ''
+        AND p.kind = 'direct' OFFSET 0
 ) found;
 
 -- name: FindKeyHolders :many
@@ -67,19 +75,23 @@ SELECT found.exact_hash, coalesce((
     SELECT g.customer_id FROM grants g WHERE g.business_id = @business_id AND g.id = found.grant_id
 ), '')::text AS customer_id
 FROM unnest(@loose_hashes::bytea[]) AS wanted (loose_hash), LATERAL (
-    SELECT k.exact_hash, k.grant_id FROM license_keys k WHERE k.loose_hash = wanted.loose_hash AND k.mode = @mode OFFSET 0
+    SELECT k.exact_hash, k.grant_id FROM license_keys k
+    WHERE k.loose_hash = wanted.loose_hash AND k.mode = @mode OFFSET 0
 ) found;
 
 -- name: ListEarlierAccess :many
--- What customers were given before a time: a product, or else an entitlement.
-SELECT found.customer_id, found.subject_id::text AS subject_id FROM unnest(@customer_ids::text[]) AS wanted (id), LATERAL (
+-- Lists what the customers were given before a time: the product, or else the entitlement.
+SELECT found.customer_id, found.subject_id::text AS subject_id
+FROM unnest(@customer_ids::text[]) AS wanted (id), LATERAL (
     SELECT a.customer_id, coalesce(nullif(a.product_id, ''), a.entitlement_ids[1], '') AS subject_id FROM access a
-    WHERE a.business_id = @business_id AND a.customer_id = wanted.id AND a.parent_id = '' AND a.created_at < @before OFFSET 0
+    WHERE a.business_id = @business_id AND a.customer_id = wanted.id AND a.parent_id = ''
+        AND a.created_at < @before OFFSET 0
 ) found;
 
 -- name: InsertCustomers :execrows
 INSERT INTO customers (id, business_id, email, email_key, name, phone, metadata, created_at, updated_at)
-SELECT unnest(@ids::text[]), @business_id, unnest(@emails::text[]), unnest(@email_keys::text[]), unnest(@names::text[]), '', '{}', @now, @now
+SELECT unnest(@ids::text[]), @business_id, unnest(@emails::text[]), unnest(@email_keys::text[]), unnest(@names::text[]),
+    '', '{}', @now, @now
 ON CONFLICT DO NOTHING;
 
 -- name: InsertPurchases :batchexec
@@ -87,30 +99,3 @@ ON CONFLICT DO NOTHING;
 INSERT INTO purchases (
     id, business_id, provider, id_space, kind, external_id, customer_id, origin, facts, due_at, created_at, updated_at
 ) VALUES ($1, $2, $3, $4, $5, $6, $7, $8, $9, $10, $11, $12);
-
--- name: ListCustomersAfter :many
-SELECT c.* FROM customers c WHERE c.business_id = @business_id AND c.id > @after_id
-  AND NOT EXISTS (SELECT FROM erasures e WHERE e.business_id = c.business_id AND e.customer_id = c.id)
-ORDER BY c.id LIMIT 1000;
-
--- name: ListAccessAfter :many
--- A bundle stands for its parts.
-SELECT sqlc.embed(access), c.email, c.name
-FROM access JOIN customers c ON c.business_id = access.business_id AND c.id = access.customer_id
-WHERE access.business_id = @business_id AND access.id > @after_id AND access.parent_id = ''
-  AND NOT EXISTS (SELECT FROM erasures e WHERE e.business_id = c.business_id AND e.customer_id = c.id)
-ORDER BY access.id LIMIT 500;
-
--- name: ListKeysOfAccess :many
--- The keys of each access and of its bundle's parts.
-SELECT root.id AS root_id, sqlc.embed(grants), sqlc.embed(license_keys)
-FROM access root
-JOIN grants ON grants.business_id = root.business_id AND grants.purchase_id = root.purchase_id AND grants.key_id <> ''
-JOIN license_keys ON license_keys.business_id = grants.business_id AND license_keys.id = grants.key_id
-JOIN access served ON served.business_id = grants.business_id AND served.id = grants.access_id
-WHERE root.business_id = @business_id AND root.id = ANY(@ids::text[]) AND root.id = (
-    SELECT max(a.id) FROM access a
-    WHERE a.business_id = served.business_id AND a.purchase_id = served.purchase_id AND a.line = served.line
-      AND a.parent_id = '' AND a.id <= served.id
-)
-ORDER BY grants.id;

@@ -1,14 +1,15 @@
--- A pool's key that has since been supplied or imported for someone is passed over.
+-- These queries skip a pool's key that has since been supplied or imported for a customer.
 
 -- name: InsertPoolKeys :many
--- Returns the ids of those that are neither in a pool nor in use.
+-- Inserts the keys that are neither in a pool nor in use, and returns their ids.
 INSERT INTO pool_keys (id, business_id, mode, entitlement_id, sealed, exact_hash, loose_hash, created_at)
 SELECT n.id, @business_id, @mode, @entitlement_id, n.sealed, n.exact_hash, n.loose_hash, @created_at
 FROM (
     SELECT unnest(@ids::text[]) AS id, unnest(@sealed::bytea[]) AS sealed,
         unnest(@exact_hashes::bytea[]) AS exact_hash, unnest(@loose_hashes::bytea[]) AS loose_hash
 ) n
-WHERE NOT EXISTS (SELECT FROM license_keys k WHERE k.loose_hash = n.loose_hash AND k.exact_hash = n.exact_hash AND k.mode = @mode)
+WHERE NOT EXISTS (SELECT FROM license_keys k
+    WHERE k.loose_hash = n.loose_hash AND k.exact_hash = n.exact_hash AND k.mode = @mode)
 ON CONFLICT DO NOTHING
 RETURNING id;
 
@@ -17,7 +18,8 @@ RETURNING id;
 WITH taken AS MATERIALIZED (
     SELECT p.id, p.sealed FROM pool_keys p
     WHERE p.business_id = @business_id AND p.entitlement_id = @entitlement_id AND p.used_at IS NULL
-      AND NOT EXISTS (SELECT FROM license_keys k WHERE k.loose_hash = p.loose_hash AND k.exact_hash = p.exact_hash AND k.mode = p.mode)
+      AND NOT EXISTS (SELECT FROM license_keys k
+          WHERE k.loose_hash = p.loose_hash AND k.exact_hash = p.exact_hash AND k.mode = p.mode)
     ORDER BY p.id LIMIT @wanted FOR UPDATE
 ), spent AS (
     UPDATE pool_keys SET sealed = '', used_at = @now::timestamptz
@@ -42,7 +44,8 @@ SELECT e.id AS entitlement_id, e.name,
         SELECT FROM license_keys k WHERE k.loose_hash = p.loose_hash AND k.exact_hash = p.exact_hash AND k.mode = p.mode
     )) AS available,
     (SELECT count(*) FROM grants g
-     WHERE g.business_id = e.business_id AND g.entitlement_id = e.id AND g.status = 'Pending' AND g.type = 'license_key' AND g.key_id = ''
+     WHERE g.business_id = e.business_id AND g.entitlement_id = e.id AND g.status = 'Pending' AND g.type = 'license_key'
+         AND g.key_id = ''
     ) AS waiting
 FROM entitlements e
 WHERE e.business_id = @business_id AND e.type = 'license_key' AND e.config->>'fulfillment_mode' = 'pool'

@@ -29,7 +29,8 @@ INSERT INTO access (
     entitlement_ids, units, expires_at, bundle_expires_at, usage_limit, usage_count, ran_out, metadata,
     lapses_at, lapse_status, lapse_reason, granted_at, revoked_at, created_at, updated_at
 ) VALUES (
-    $1, $2, $3, $4, $5, $6, $7, $8, $9, $10, $11, $12, $13, $14, $15, $16, $17, $18, $19, $20, $21, $22, $23, $24, $25, $26, $27
+    $1, $2, $3, $4, $5, $6, $7, $8, $9, $10, $11, $12, $13, $14, $15, $16, $17, $18, $19, $20, $21, $22, $23, $24, $25,
+    $26, $27
 )
 ON CONFLICT (business_id, id) DO UPDATE SET
     customer_id = excluded.customer_id, status = excluded.status, reason = excluded.reason, ruling = excluded.ruling,
@@ -63,3 +64,24 @@ ON CONFLICT (business_id, id) DO UPDATE SET
     remedy = excluded.remedy, key_id = excluded.key_id, lapses_at = excluded.lapses_at,
     lapse_reason = excluded.lapse_reason, delivered_at = excluded.delivered_at, revoked_at = excluded.revoked_at,
     updated_at = excluded.updated_at;
+
+-- name: TurnIntoSubscription :execrows
+-- Does nothing if that subscription is already known.
+UPDATE purchases p SET kind = 'subscription', origin = 'subscription', external_id = @subscription_id, facts = '{}'
+WHERE p.business_id = @business_id AND p.id = @id AND NOT EXISTS (
+    SELECT FROM purchases known
+    WHERE known.business_id = p.business_id AND known.external_id = @subscription_id
+      AND known.id_space = p.id_space AND known.kind = 'subscription'
+);
+
+-- name: ClearKeyExpiries :exec
+UPDATE license_keys k SET expires_at = NULL
+WHERE k.business_id = @business_id AND k.id IN (
+    SELECT g.key_id FROM grants g WHERE g.business_id = @business_id AND g.purchase_id = @purchase_id
+);
+
+-- name: ListSubscriptionsOnHold :many
+SELECT id FROM purchases
+WHERE business_id = @business_id AND id > @after_id AND kind = 'subscription'
+  AND (facts::jsonb -> 'states') @> '[{"phase": "on_hold"}]'
+ORDER BY id LIMIT 100;

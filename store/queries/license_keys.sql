@@ -11,8 +11,10 @@ SELECT * FROM license_keys WHERE business_id = $1 AND id = $2;
 
 -- name: GetLicenseKeys :many
 SELECT sqlc.embed(license_keys),
-    (SELECT count(*) FROM devices d WHERE d.business_id = license_keys.business_id AND d.key_id = license_keys.id) AS devices
-FROM license_keys WHERE license_keys.business_id = @business_id AND license_keys.id = ANY((SELECT @ids::text[])::text[]);
+    (SELECT count(*) FROM devices d
+        WHERE d.business_id = license_keys.business_id AND d.key_id = license_keys.id) AS devices
+FROM license_keys WHERE license_keys.business_id = @business_id
+    AND license_keys.id = ANY((SELECT @ids::text[])::text[]);
 
 -- name: InsertDevice :exec
 INSERT INTO devices (id, business_id, key_id, name, fingerprint, created_at) VALUES ($1, $2, $3, $4, $5, $6);
@@ -28,7 +30,8 @@ SELECT * FROM devices WHERE business_id = $1 AND key_id = $2 AND fingerprint = $
 SELECT devices.* FROM devices
 WHERE devices.business_id = @business_id AND devices.id IN (
     SELECT newest.id FROM unnest(@key_ids::text[]) AS wanted (id), LATERAL (
-        SELECT d.id FROM devices d WHERE d.business_id = @business_id AND d.key_id = wanted.id ORDER BY d.id DESC LIMIT 100
+        SELECT d.id FROM devices d
+        WHERE d.business_id = @business_id AND d.key_id = wanted.id ORDER BY d.id DESC LIMIT 100
     ) newest
 )
 ORDER BY devices.id DESC;
@@ -44,3 +47,8 @@ DELETE FROM devices WHERE business_id = $1 AND key_id = $2 RETURNING name;
 
 -- name: ReplaceLicenseKeyText :exec
 UPDATE license_keys SET sealed = $3, exact_hash = $4, loose_hash = $5 WHERE business_id = $1 AND id = $2;
+
+-- name: ListKeyRotations :many
+SELECT grant_id, max(at)::timestamptz AS rotated_at FROM history
+WHERE business_id = $1 AND purchase_id = $2 AND step = $3
+GROUP BY grant_id;

@@ -2,12 +2,13 @@
 SELECT * FROM linked_accounts WHERE business_id = @business_id AND owner_id = ANY(@owner_ids::text[]);
 
 -- name: SaveLinkedAccount :exec
-INSERT INTO linked_accounts (business_id, owner_id, type, account_id, name, sealed, linked_at) VALUES ($1, $2, $3, $4, $5, $6, $7)
+INSERT INTO linked_accounts (business_id, owner_id, type, account_id, name, sealed, linked_at)
+VALUES ($1, $2, $3, $4, $5, $6, $7)
 ON CONFLICT (business_id, owner_id, type) DO UPDATE SET
     account_id = excluded.account_id, name = excluded.name, sealed = excluded.sealed, linked_at = excluded.linked_at;
 
 -- name: SaveAccountToken :exec
--- Does nothing if the customer has consented anew meanwhile.
+-- Does nothing if the customer has given a new consent meanwhile.
 UPDATE linked_accounts SET sealed = $5 WHERE business_id = $1 AND owner_id = $2 AND type = $3 AND linked_at = $4;
 
 -- name: DeleteLinkedAccount :exec
@@ -21,7 +22,8 @@ SELECT pg_advisory_xact_lock(hashtextextended(@name::text, 0));
 SELECT * FROM grants WHERE business_id = $1 AND customer_id = $2 AND type = $3 ORDER BY id;
 
 -- name: ListGrantsAwaitingMerchant :many
-SELECT * FROM grants WHERE business_id = $1 AND type = $2 AND status <> 'Delivered' AND awaiting = 'merchant' AND id > $3
+SELECT * FROM grants WHERE business_id = $1 AND type = $2 AND status <> 'Delivered' AND awaiting = 'merchant'
+    AND id > $3
 ORDER BY id LIMIT 100;
 
 -- name: GetOrCreatePlacement :one
@@ -51,7 +53,8 @@ INSERT INTO bindings (id, business_id, placement_id, grant_id, config, account_n
 UPDATE bindings SET released_at = $3 WHERE business_id = $1 AND id = $2;
 
 -- name: RequestRedelivery :many
-UPDATE bindings SET asked = asked + 1 WHERE business_id = @business_id AND grant_id = ANY(@grant_ids::text[]) AND released_at IS NULL
+UPDATE bindings SET asked = asked + 1
+WHERE business_id = @business_id AND grant_id = ANY(@grant_ids::text[]) AND released_at IS NULL
 RETURNING placement_id;
 
 -- name: SetApplied :exec
@@ -71,11 +74,13 @@ SELECT sqlc.embed(b), sqlc.embed(g) FROM bindings b JOIN grants g ON g.business_
 WHERE b.business_id = $1 AND b.placement_id = $2 ORDER BY b.id;
 
 -- name: ListGrantBindings :many
-SELECT sqlc.embed(b), sqlc.embed(p) FROM bindings b JOIN placements p ON p.business_id = b.business_id AND p.id = b.placement_id
+SELECT sqlc.embed(b), sqlc.embed(p)
+FROM bindings b JOIN placements p ON p.business_id = b.business_id AND p.id = b.placement_id
 WHERE b.business_id = @business_id AND b.grant_id = ANY(@grant_ids::text[]) ORDER BY b.id;
 
 -- name: ListGrantsForJoinRequest :many
--- The live grants that could let an account into a target: its own, and the one whose invitation it used.
+-- Lists the live grants that could admit an account to a target: the account's own, and the
+-- grant whose invitation it used.
 SELECT sqlc.embed(g), p.account_id FROM placements p
 JOIN bindings b ON b.business_id = p.business_id AND b.placement_id = p.id AND b.released_at IS NULL
 JOIN grants g ON g.business_id = b.business_id AND g.id = b.grant_id AND g.status <> 'Revoked'
@@ -90,17 +95,19 @@ WHERE p.business_id = $1 AND p.type = $2 GROUP BY p.target;
 
 -- name: ListBindingsToVerify :many
 SELECT sqlc.embed(b), sqlc.embed(p) FROM placements p
-JOIN bindings b ON b.business_id = p.business_id AND b.placement_id = p.id AND b.released_at IS NULL AND b.applied = b.asked
+JOIN bindings b ON b.business_id = p.business_id AND b.placement_id = p.id AND b.released_at IS NULL
+    AND b.applied = b.asked
 WHERE p.business_id = @business_id AND p.type = @type AND p.target = @target AND p.account_id <> '' AND b.id > @after
 ORDER BY b.id LIMIT 5000;
 
 -- name: ListPlacementsToClear :many
 SELECT DISTINCT p.id FROM placements p
-JOIN bindings b ON b.business_id = p.business_id AND b.placement_id = p.id AND (b.released_at IS NOT NULL OR b.applied <> b.asked)
+JOIN bindings b ON b.business_id = p.business_id AND b.placement_id = p.id
+    AND (b.released_at IS NOT NULL OR b.applied <> b.asked)
 WHERE p.business_id = $1 AND p.type = $2;
 
 -- name: ListStuckRemovals :many
--- Access that should be gone and that the platform has not let go of, oldest first.
+-- Lists the removals that keep failing on their platform, oldest first.
 SELECT b.grant_id, p.type, b.account_name, b.released_at, b.trouble, b.remedy
 FROM bindings b JOIN placements p ON p.business_id = b.business_id AND p.id = b.placement_id
 WHERE b.business_id = $1 AND b.trouble <> '' ORDER BY b.id LIMIT $2;

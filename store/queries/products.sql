@@ -41,19 +41,24 @@ ORDER BY provider, external_id;
 DELETE FROM product_links WHERE business_id = $1 AND product_id = $2;
 
 -- name: LinkProductIfFree :one
--- Takes an id that is free or ignored, and returns the product that has it afterwards.
+-- Links an id that is free or ignored, and returns the product that the id is linked to afterwards.
 INSERT INTO product_links (business_id, provider, external_id, product_id) VALUES ($1, $2, $3, $4)
 ON CONFLICT (business_id, provider, external_id) DO UPDATE
 SET product_id = CASE WHEN product_links.product_id = '' THEN excluded.product_id ELSE product_links.product_id END
 RETURNING product_id;
 
 -- name: SaveShopifyIDs :exec
--- In one order, so that two orders with the same new ids cannot deadlock.
+-- Inserts in a fixed order, so that two sales with the same new ids cannot deadlock.
 INSERT INTO shopify_ids (business_id, external_id, is_variant)
-SELECT @business_id, id, coalesce(id = ANY(@variant_ids::text[]), false) FROM unnest(@variant_ids::text[] || @product_ids::text[]) AS id ORDER BY 2
+SELECT @business_id, id, coalesce(id = ANY(@variant_ids::text[]), false)
+FROM unnest(@variant_ids::text[] || @product_ids::text[]) AS id ORDER BY 2
 ON CONFLICT DO NOTHING;
 
 -- name: ListShopifyIDs :many
-SELECT l.product_id, l.external_id, coalesce(s.is_variant, false)::boolean AS is_variant, (s.external_id IS NOT NULL)::boolean AS known
+SELECT l.product_id, l.external_id, coalesce(s.is_variant, false)::boolean AS is_variant,
+    (s.external_id IS NOT NULL)::boolean AS known
 FROM product_links l LEFT JOIN shopify_ids s ON s.business_id = l.business_id AND s.external_id = l.external_id
 WHERE l.business_id = @business_id AND l.provider = 'shopify' AND l.product_id = ANY(@product_ids::text[]);
+
+-- name: CountProductsByArchived :one
+SELECT count(*) FROM products WHERE business_id = @business_id AND (archived_at IS NOT NULL) = @archived::boolean;

@@ -2,7 +2,7 @@
 INSERT INTO sources (id, business_id, provider, secret, api_key, created_at) VALUES ($1, $2, $3, $4, $5, $6);
 
 -- name: GetSourceForHook :one
--- The id in a webhook's URL is what names the business.
+-- Takes no business id, because the source's id in the webhook's URL determines the business.
 SELECT * FROM sources WHERE id = $1 AND deleted_at IS NULL;
 
 -- name: GetSource :one
@@ -12,7 +12,8 @@ SELECT * FROM sources WHERE business_id = $1 AND id = $2 AND deleted_at IS NULL;
 SELECT * FROM sources WHERE business_id = $1 AND deleted_at IS NULL ORDER BY id DESC;
 
 -- name: UpdateSourceSecret :one
-UPDATE sources SET old_secret = secret, old_secret_until = @old_until::timestamptz, secret = @secret, rejected = 0, rejected_at = NULL
+UPDATE sources SET old_secret = secret, old_secret_until = @old_until::timestamptz, secret = @secret, rejected = 0,
+    rejected_at = NULL
 WHERE business_id = @business_id AND id = @id AND deleted_at IS NULL RETURNING *;
 
 -- name: DropOldSecret :one
@@ -24,7 +25,7 @@ UPDATE sources SET api_key = $3, catch_up_error = ''
 WHERE business_id = $1 AND id = $2 AND deleted_at IS NULL RETURNING *;
 
 -- name: GetSourceOrSuccessor :one
--- The newest source of the same provider stands in for one that was deleted.
+-- Returns the source, or the newest source of the same provider if it was deleted.
 SELECT * FROM sources WHERE business_id = @business_id AND provider = @provider AND deleted_at IS NULL
 ORDER BY id = @id DESC, id DESC LIMIT 1;
 
@@ -43,7 +44,8 @@ WHERE business_id = @business_id AND id = @id;
 UPDATE sources SET catch_up_error = $3 WHERE business_id = $1 AND id = $2;
 
 -- name: CountRejection :exec
-UPDATE sources SET rejected = rejected + 1, rejected_at = @now::timestamptz WHERE business_id = @business_id AND id = @id;
+UPDATE sources SET rejected = rejected + 1, rejected_at = @now::timestamptz
+WHERE business_id = @business_id AND id = @id;
 
 -- name: DeleteSource :one
 UPDATE sources SET deleted_at = @now::timestamptz, secret = '', old_secret = NULL, api_key = NULL

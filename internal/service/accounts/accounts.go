@@ -37,7 +37,8 @@ var ErrAlreadySetUp = domain.Refuse(domain.KindGone, "Grantline is already set u
 
 // SetUp creates the first owner and business. It works until there is a user.
 func (s *Service) SetUp(ctx context.Context, in Setup) error {
-	in.BusinessName, in.Email = strings.TrimSpace(in.BusinessName), strings.TrimSpace(in.Email)
+	in.BusinessName = strings.TrimSpace(in.BusinessName)
+	in.Email = strings.TrimSpace(in.Email)
 	var problems domain.Problems
 	problems.Required("business_name", in.BusinessName, domain.MaxProductName)
 	withOwner := in.APIKey == "" || in.Email != ""
@@ -48,9 +49,10 @@ func (s *Service) SetUp(ctx context.Context, in Setup) error {
 	if len(problems) > 0 {
 		return problems.Err()
 	}
-	// Checked early as well, to spare every later start the cost of a hash.
-	if done, err := s.DB.AnyUser(ctx); err != nil || done {
-		return orAlreadySetUp(err)
+	// This is checked before the transaction too, so that later starts of the service do
+	// not hash a password.
+	if err := refuseIfSetUp(ctx, s.DB.Queries); err != nil {
+		return err
 	}
 	user := domain.User{
 		ID: domain.NewID(domain.PrefixUser), Email: in.Email, EmailKey: domain.EmailKey(in.Email),
@@ -61,12 +63,15 @@ func (s *Service) SetUp(ctx context.Context, in Setup) error {
 		if err := tx.LockInstance(ctx); err != nil {
 			return fmt.Errorf("lock the instance: %w", err)
 		}
-		if done, err := tx.AnyUser(ctx); err != nil || done {
-			return orAlreadySetUp(err)
+		if err := refuseIfSetUp(ctx, tx.Queries); err != nil {
+			return err
 		}
 		business, err := s.firstBusiness(ctx, tx, in)
-		if err != nil || !withOwner {
+		if err != nil {
 			return err
+		}
+		if !withOwner {
+			return nil
 		}
 		if err := tx.RenameBusiness(ctx, business.ID, in.BusinessName); err != nil {
 			return fmt.Errorf("name the business: %w", err)
@@ -78,38 +83,33 @@ func (s *Service) SetUp(ctx context.Context, in Setup) error {
 	})
 }
 
-// firstBusiness creates the business and its key, unless a start without an owner already has.
+// firstBusiness creates the first business and its API key. If an earlier set-up without an
+// owner created it, it returns that business.
 func (s *Service) firstBusiness(ctx context.Context, tx *store.Tx, in Setup) (domain.Business, error) {
 	business, err := tx.GetFirstBusiness(ctx)
 	if !store.IsMissing(err) {
 		return business, err
 	}
-	if business, err = s.CreateBusiness(ctx, tx, in.BusinessName); err != nil || in.APIKey == "" {
+	business, err = s.CreateBusiness(ctx, tx, in.BusinessName)
+	if err != nil {
 		return business, err
 	}
-	_, err = s.saveAPIKey(ctx, tx.Queries, business.ID, "From GRANTLINE_API_KEY", in.APIKey, []string{string(domain.ScopeAll)})
+	if in.APIKey == "" {
+		return business, nil
+	}
+	scopes := []string{string(domain.ScopeAll)}
+	_, err = s.saveAPIKey(ctx, tx.Queries, business.ID, "From GRANTLINE_API_KEY", in.APIKey, scopes)
 	return business, err
 }
 
-// CreateBusiness adds a live business and its test twin, and returns the live one.
-func (s *Service) CreateBusiness(ctx context.Context, tx *store.Tx, name string) (domain.Business, error) {
-	liveID := domain.NewID(domain.PrefixBusiness)
-	business := store.InsertBusinessParams{
-		ID: liveID, Mode: domain.ModeLive, LiveID: liveID, BrandID: domain.NewID(domain.PrefixBrand), Name: name, CreatedAt: s.Now(),
-	}
-	twin := business
-	twin.ID, twin.Mode = domain.NewID(domain.PrefixBusiness), domain.ModeTest
-	for _, row := range []store.InsertBusinessParams{business, twin} {
-		if err := tx.InsertBusiness(ctx, row); err != nil {
-			return domain.Business{}, fmt.Errorf("save the business: %w", err)
-		}
-	}
-	return tx.GetBusiness(ctx, liveID)
-}
-
-func orAlreadySetUp(err error) error {
+// refuseIfSetUp returns [ErrAlreadySetUp] if there is a user.
+func refuseIfSetUp(ctx context.Context, q *store.Queries) error {
+	exists, err := q.AnyUser(ctx)
 	if err != nil {
 		return fmt.Errorf("look for a user: %w", err)
 	}
-	return ErrAlreadySetUp
+	if exists {
+		return ErrAlreadySetUp
+	}
+	return nil
 }

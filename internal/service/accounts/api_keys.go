@@ -25,14 +25,16 @@ type Program struct {
 	Business domain.Business
 }
 
-// Caller is the program as the cause of a change.
+// Caller returns the program as the cause of a change.
 func (p Program) Caller() domain.Caller {
 	return domain.Caller{BusinessID: p.Business.ID, Actor: domain.Actor{Kind: domain.ActorAPI, Name: p.Key.Name}}
 }
 
 // CreateAPIKey makes a key for a live business or its twin. The token is
 // returned this once, and only its hash is kept.
-func (s *Service) CreateAPIKey(ctx context.Context, liveID string, in APIKeyInput) (token string, key domain.APIKey, err error) {
+func (s *Service) CreateAPIKey(
+	ctx context.Context, liveID string, in APIKeyInput,
+) (token string, key domain.APIKey, err error) {
 	var problems domain.Problems
 	problems.Required("name", in.Name, domain.MaxProductName)
 	if in.Mode != domain.ModeLive && in.Mode != domain.ModeTest {
@@ -58,13 +60,21 @@ func (s *Service) CreateAPIKey(ctx context.Context, liveID string, in APIKeyInpu
 	return token, key, err
 }
 
-func (s *Service) saveAPIKey(ctx context.Context, q *store.Queries, businessID, name, token string, scopes []string) (domain.APIKey, error) {
+func (s *Service) saveAPIKey(
+	ctx context.Context, q *store.Queries, businessID, name, token string, scopes []string,
+) (domain.APIKey, error) {
 	key := domain.APIKey{
 		ID: domain.NewID(domain.PrefixAPIKey), BusinessID: businessID, Name: name, Hint: token[len(token)-4:],
 		TokenHash: secrets.HashToken(token), Scopes: scopes, CreatedAt: s.Now(),
 	}
 	err := q.InsertAPIKey(ctx, store.InsertAPIKeyParams{
-		ID: key.ID, BusinessID: businessID, Name: name, Hint: key.Hint, TokenHash: key.TokenHash, Scopes: scopes, CreatedAt: key.CreatedAt,
+		ID:         key.ID,
+		BusinessID: businessID,
+		Name:       name,
+		Hint:       key.Hint,
+		TokenHash:  key.TokenHash,
+		Scopes:     scopes,
+		CreatedAt:  key.CreatedAt,
 	})
 	if err != nil {
 		return key, fmt.Errorf("save the API key: %w", err)
@@ -72,18 +82,19 @@ func (s *Service) saveAPIKey(ctx context.Context, q *store.Queries, businessID, 
 	return key, nil
 }
 
-// CachedAPIKey returns what [Service.Authenticate] last said of a token, without asking
-// the database. Only a fresh answer may be acted on.
+// CachedAPIKey returns the last result of [Service.Authenticate] for a token, without a
+// query. Act on it only if fresh is true.
 func (s *Service) CachedAPIKey(token string) (program *Program, fresh bool) {
 	return s.keys.get(string(secrets.HashToken(token)))
 }
 
 // Authenticate returns the program that a token belongs to, or nil if none.
 func (s *Service) Authenticate(ctx context.Context, token string) (*Program, error) {
-	hash, asked := secrets.HashToken(token), time.Now()
+	hash := secrets.HashToken(token)
+	startedAt := time.Now()
 	program, err := s.findProgram(ctx, hash)
 	if err == nil {
-		s.keys.put(string(hash), cachedKey{program: program, asked: asked})
+		s.keys.put(string(hash), cachedKey{program: program, startedAt: startedAt})
 	}
 	return program, err
 }
@@ -93,7 +104,9 @@ func (s *Service) findProgram(ctx context.Context, tokenHash []byte) (*Program, 
 	if store.IsMissing(err) {
 		return nil, nil
 	}
-	if now, used := s.Now(), row.APIKey.LastUsedAt; err == nil && (used == nil || now.Sub(*used) > touchEvery) {
+	now := s.Now()
+	lastUsed := row.APIKey.LastUsedAt
+	if err == nil && (lastUsed == nil || now.Sub(*lastUsed) > touchEvery) {
 		err = s.DB.TouchAPIKey(ctx, now, row.Business.ID, row.APIKey.ID)
 	}
 	if err != nil {
@@ -106,6 +119,6 @@ func (s *Service) findProgram(ctx context.Context, tokenHash []byte) (*Program, 
 // of the service, and within [keyFreshness] on the others.
 func (s *Service) RevokeAPIKey(ctx context.Context, liveID, keyID string) (domain.APIKey, error) {
 	key, err := s.DB.RevokeAPIKey(ctx, s.Now(), liveID, keyID)
-	s.keys.void()
+	s.keys.invalidate()
 	return key, store.OrNotFound(err, "API key")
 }

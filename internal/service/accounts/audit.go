@@ -12,9 +12,12 @@ import (
 // AuditDays is how long the audit log keeps an entry.
 const AuditDays = 365
 
-// Audit adds an entry to a business's log, with its id, mode and time.
+// Audit adds an entry to a business's log. It sets the entry's id, business, mode and time.
 func (s *Service) Audit(ctx context.Context, business domain.Business, entry domain.AuditEntry) error {
-	entry.ID, entry.BusinessID, entry.Mode, entry.At = domain.NewID(domain.PrefixAuditEntry), business.LiveID, business.Mode, s.Now()
+	entry.ID = domain.NewID(domain.PrefixAuditEntry)
+	entry.BusinessID = business.LiveID
+	entry.Mode = business.Mode
+	entry.At = s.Now()
 	entry.Subjects = store.NotNil(entry.Subjects)
 	if err := s.DB.InsertAuditEntry(ctx, store.InsertAuditEntryParams(entry)); err != nil {
 		return fmt.Errorf("write the audit log: %w", err)
@@ -22,10 +25,12 @@ func (s *Service) Audit(ctx context.Context, business domain.Business, entry dom
 	return nil
 }
 
-// Prune deletes the invitations, resets and audit entries whose time is up.
+// Prune deletes expired invitations and password resets, and audit entries older than [AuditDays].
 func (s *Service) Prune(ctx context.Context) error {
 	now := s.Now()
 	return errors.Join(
-		s.DB.PruneInvitations(ctx, now), s.DB.PrunePasswordResets(ctx, now), s.DB.PruneAuditEntries(ctx, now.AddDate(0, 0, -AuditDays)),
+		s.DB.PruneInvitations(ctx, now),
+		s.DB.PrunePasswordResets(ctx, now),
+		s.DB.PruneAuditEntries(ctx, now.AddDate(0, 0, -AuditDays)),
 	)
 }

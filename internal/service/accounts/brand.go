@@ -28,7 +28,8 @@ const (
 type Brand struct {
 	Name         string
 	SupportEmail string
-	// Colour is three or six hexadecimal digits, with or without "#", or empty for our own.
+	// Colour is three or six hexadecimal digits, with or without "#". Empty means the
+	// default colour.
 	Colour string
 }
 
@@ -58,7 +59,7 @@ func (s *Service) SetBrand(ctx context.Context, liveID string, brand Brand) erro
 
 // SetLogo saves the logo of a live business and its twin.
 func (s *Service) SetLogo(ctx context.Context, liveID string, upload io.Reader) error {
-	contentType, content, err := redraw(upload)
+	contentType, content, err := reencodeImage(upload)
 	if err != nil {
 		return err
 	}
@@ -81,8 +82,9 @@ func (s *Service) RemoveLogo(ctx context.Context, liveID string) error {
 	})
 }
 
-// redraw decodes an image and encodes its pixels afresh, so nothing else that the file held is served.
-func redraw(upload io.Reader) (contentType string, content []byte, err error) {
+// reencodeImage decodes an image and encodes its pixels again, so that nothing else in the
+// file is ever served.
+func reencodeImage(upload io.Reader) (contentType string, content []byte, err error) {
 	sent, err := io.ReadAll(io.LimitReader(upload, MaxLogoSize+1))
 	if err != nil {
 		return "", nil, domain.Invalid("file", "The upload was cut short. Try again.")
@@ -94,17 +96,18 @@ func redraw(upload io.Reader) (contentType string, content []byte, err error) {
 	case err != nil:
 		return "", nil, domain.Invalid("file", "This is not a PNG, JPEG or GIF image.")
 	case max(size.Width, size.Height) > MaxLogoSide:
-		return "", nil, domain.Invalid("file", "This image is %d × %d pixels. Use at most %d a side.", size.Width, size.Height, MaxLogoSide)
+		return "", nil, domain.Invalid("file",
+			"This image is %d × %d pixels. Use at most %d a side.", size.Width, size.Height, MaxLogoSide)
 	}
 	pixels, _, err := image.Decode(bytes.NewReader(sent))
 	if err != nil || pixels.Bounds().Empty() {
 		return "", nil, domain.Invalid("file", "This image is damaged. Save it again and upload that.")
 	}
-	var drawn bytes.Buffer
+	var encoded bytes.Buffer
 	if format == "jpeg" {
-		err = jpeg.Encode(&drawn, pixels, &jpeg.Options{Quality: 92})
-		return "image/jpeg", drawn.Bytes(), err
+		err = jpeg.Encode(&encoded, pixels, &jpeg.Options{Quality: 92})
+		return "image/jpeg", encoded.Bytes(), err
 	}
-	err = png.Encode(&drawn, pixels)
-	return "image/png", drawn.Bytes(), err
+	err = png.Encode(&encoded, pixels)
+	return "image/png", encoded.Bytes(), err
 }

@@ -18,27 +18,36 @@ const (
 )
 
 // ErrInvitationOver refuses an invitation that has expired, or was used or withdrawn.
-var ErrInvitationOver = domain.Refuse(domain.KindGone, "That invitation has expired, or was used or withdrawn. Ask an owner of the business for a new one.")
+var ErrInvitationOver = domain.Refuse(domain.KindGone,
+	"That invitation has expired, or was used or withdrawn. Ask an owner of the business for a new one.")
 
-// Invite mails an address a link to join the member's business. It does not
-// look at whether the address has an account.
+// Invite e-mails a link to join the member's business. It does not check whether the
+// address has an account.
 func (s *Service) Invite(ctx context.Context, m Member, email string, role domain.Role) error {
 	var problems domain.Problems
 	problems.Email("email", email)
-	if checkRole(&problems, role); len(problems) > 0 {
+	checkRole(&problems, role)
+	if len(problems) > 0 {
 		return problems.Err()
 	}
 	now := s.Now()
 	invitation := store.SaveInvitationParams{
-		ID: domain.NewID(domain.PrefixInvitation), BusinessID: m.Business.LiveID, Email: email, EmailKey: domain.EmailKey(email),
-		Role: role, InvitedBy: m.User.Email, CreatedAt: now, ExpiresAt: now.Add(invitationLifetime),
+		ID:         domain.NewID(domain.PrefixInvitation),
+		BusinessID: m.Business.LiveID,
+		Email:      email,
+		EmailKey:   domain.EmailKey(email),
+		Role:       role,
+		InvitedBy:  m.User.Email,
+		CreatedAt:  now,
+		ExpiresAt:  now.Add(invitationLifetime),
 	}
 	return s.DB.InTx(ctx, func(tx *store.Tx) error {
-		mates, err := lockTeam(ctx, tx, invitation.BusinessID)
+		teammates, err := lockTeam(ctx, tx, invitation.BusinessID)
 		if err != nil {
 			return err
 		}
-		if slices.ContainsFunc(mates, func(mate domain.Teammate) bool { return domain.EmailKey(mate.Email) == invitation.EmailKey }) {
+		isInvitee := func(t domain.Teammate) bool { return domain.EmailKey(t.Email) == invitation.EmailKey }
+		if slices.ContainsFunc(teammates, isInvitee) {
 			return domain.Invalid("email", "This address is on the team already.")
 		}
 		open, err := tx.ListInvitations(ctx, invitation.BusinessID, now)
@@ -66,15 +75,16 @@ func (s *Service) PeekInvitation(ctx context.Context, token string) (domain.Invi
 		return domain.Invitation{}, ErrInvitationOver
 	}
 	invitation, err := s.DB.GetInvitation(ctx, id, s.Now())
-	return invitation, orOver(err, ErrInvitationOver)
+	return invitation, ifMissing(err, ErrInvitationOver)
 }
 
-// Join uses up an invitation that [Service.PeekInvitation] returned. The
-// password is that of the address's account, or else becomes that of a new one:
-// an invitation never opens an account that exists.
+// Join accepts an invitation that [Service.PeekInvitation] returned. If the address has an
+// account, password must be its password, so an invitation alone never gives access to an
+// existing account. Otherwise Join creates an account with that password.
 func (s *Service) Join(ctx context.Context, invitation domain.Invitation, password string) error {
 	var problems domain.Problems
-	if problems.Password("password", password); len(problems) > 0 {
+	problems.Password("password", password)
+	if len(problems) > 0 {
 		return problems.Err()
 	}
 	user, err := s.DB.GetUserByEmail(ctx, invitation.EmailKey)
@@ -94,13 +104,17 @@ func (s *Service) Join(ctx context.Context, invitation domain.Invitation, passwo
 		if err := tx.LockBusiness(ctx, invitation.BusinessID); err != nil {
 			return fmt.Errorf("lock the business: %w", err)
 		}
-		if _, err = tx.DeleteInvitation(ctx, invitation.BusinessID, invitation.ID); err != nil {
-			return orOver(err, ErrInvitationOver)
+		_, err = tx.DeleteInvitation(ctx, invitation.BusinessID, invitation.ID)
+		if err != nil {
+			return ifMissing(err, ErrInvitationOver)
 		}
-		if !isNew {
+		if isNew {
+			err = tx.InsertUser(ctx, store.InsertUserParams(user))
+		} else {
 			err = lockUnchanged(ctx, tx, user)
-		} else if err = tx.InsertUser(ctx, store.InsertUserParams(user)); store.IsDuplicate(err, "users_email_key_key") {
-			err = errAccountChanged
+		}
+		if store.IsDuplicate(err, "users_email_key_key") {
+			return errAccountChanged
 		}
 		if err != nil {
 			return err
@@ -109,9 +123,10 @@ func (s *Service) Join(ctx context.Context, invitation domain.Invitation, passwo
 	})
 }
 
-func orOver(err, over error) error {
+// ifMissing returns replacement if err means that a row was not found, and otherwise err.
+func ifMissing(err, replacement error) error {
 	if store.IsMissing(err) {
-		return over
+		return replacement
 	}
 	return err
 }

@@ -13,7 +13,8 @@ import (
 const (
 	// LoginLifetime is how long a browser stays signed in.
 	LoginLifetime = 30 * 24 * time.Hour
-	// touchEvery spares a write on each request that uses a login or a key.
+	// touchEvery is how often the last use of a login or an API key is saved, to avoid a
+	// write on every request.
 	touchEvery = time.Minute
 )
 
@@ -23,7 +24,7 @@ type Browser struct {
 	Address   string
 }
 
-// Member is a signed-in user, and the business that they are looking at.
+// Member is a signed-in user, and the business that they have selected.
 type Member struct {
 	Login    domain.Login
 	User     domain.User
@@ -31,13 +32,13 @@ type Member struct {
 	Role     domain.Role
 }
 
-// Caller is the member as the cause of a change.
+// Caller returns the member as the cause of a change.
 func (m Member) Caller() domain.Caller {
 	return domain.Caller{BusinessID: m.Business.ID, Actor: domain.Actor{Kind: domain.ActorMerchant, Name: m.User.Email}}
 }
 
-// SignIn checks a password and returns the token of a new login. A wrong
-// address and a wrong password get the same answer in the same time.
+// SignIn checks a password and returns the token of a new login. A wrong address and a
+// wrong password give the same error and take the same time.
 func (s *Service) SignIn(ctx context.Context, email, password string, browser Browser) (string, error) {
 	user, err := s.DB.GetUserByEmail(ctx, domain.EmailKey(domain.CleanLine(email, domain.MaxName)))
 	if err != nil && !store.IsMissing(err) {
@@ -50,15 +51,22 @@ func (s *Service) SignIn(ctx context.Context, email, password string, browser Br
 	if err != nil {
 		return "", store.OrNotFound(err, "business")
 	}
-	token, now := secrets.NewToken(), s.Now()
+	token := secrets.NewToken()
+	now := s.Now()
 	err = s.DB.InTx(ctx, func(tx *store.Tx) error {
 		if err := lockUnchanged(ctx, tx, user); err != nil {
 			return err
 		}
 		return tx.InsertLogin(ctx, store.InsertLoginParams{
-			ID: domain.NewID(domain.PrefixLogin), UserID: user.ID, BusinessID: businessID, TokenHash: secrets.HashToken(token),
-			UserAgent: domain.CleanLine(browser.UserAgent, domain.MaxName), Address: browser.Address,
-			CreatedAt: now, SeenAt: now, ExpiresAt: now.Add(LoginLifetime),
+			ID:         domain.NewID(domain.PrefixLogin),
+			UserID:     user.ID,
+			BusinessID: businessID,
+			TokenHash:  secrets.HashToken(token),
+			UserAgent:  domain.CleanLine(browser.UserAgent, domain.MaxName),
+			Address:    browser.Address,
+			CreatedAt:  now,
+			SeenAt:     now,
+			ExpiresAt:  now.Add(LoginLifetime),
 		})
 	})
 	if err != nil {

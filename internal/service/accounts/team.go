@@ -19,14 +19,14 @@ func team(ctx context.Context, q *store.Queries, liveID string) ([]domain.Teamma
 	if err != nil {
 		return nil, fmt.Errorf("list the team: %w", err)
 	}
-	mates := make([]domain.Teammate, len(rows))
+	teammates := make([]domain.Teammate, len(rows))
 	for i, row := range rows {
-		mates[i] = domain.Teammate(row)
+		teammates[i] = domain.Teammate(row)
 	}
-	return mates, nil
+	return teammates, nil
 }
 
-// lockTeam lists a team that nobody else can change until the transaction ends.
+// lockTeam locks a business's team until the transaction ends, and lists it.
 func lockTeam(ctx context.Context, tx *store.Tx, liveID string) ([]domain.Teammate, error) {
 	if err := tx.LockBusiness(ctx, liveID); err != nil {
 		return nil, fmt.Errorf("lock the business: %w", err)
@@ -42,9 +42,11 @@ func checkRole(problems *domain.Problems, role domain.Role) {
 
 // SetRole changes what a user may do, from their next request on, and returns their address.
 func (s *Service) SetRole(ctx context.Context, liveID, userID string, role domain.Role) (string, error) {
-	return s.changeTeammate(ctx, liveID, userID, role == domain.RoleOwner, func(tx *store.Tx, _ domain.Teammate) error {
+	endsAsOwner := role == domain.RoleOwner
+	return s.changeTeammate(ctx, liveID, userID, endsAsOwner, func(tx *store.Tx, _ domain.Teammate) error {
 		var problems domain.Problems
-		if checkRole(&problems, role); len(problems) > 0 {
+		checkRole(&problems, role)
+		if len(problems) > 0 {
 			return problems.Err()
 		}
 		return tx.SetRole(ctx, liveID, userID, role)
@@ -54,9 +56,9 @@ func (s *Service) SetRole(ctx context.Context, liveID, userID string, role domai
 // RemoveTeammate takes a user off a team, and returns their address. An account
 // that is left without a business is deleted.
 func (s *Service) RemoveTeammate(ctx context.Context, liveID, userID string) (string, error) {
-	return s.changeTeammate(ctx, liveID, userID, false, func(tx *store.Tx, mate domain.Teammate) error {
+	return s.changeTeammate(ctx, liveID, userID, false, func(tx *store.Tx, teammate domain.Teammate) error {
 		// The lock keeps them from joining another team while we see whether they have one.
-		if _, err := tx.LockUser(ctx, domain.EmailKey(mate.Email)); err != nil {
+		if _, err := tx.LockUser(ctx, domain.EmailKey(teammate.Email)); err != nil {
 			return fmt.Errorf("lock the user: %w", err)
 		}
 		if err := tx.DeleteMembership(ctx, liveID, userID); err != nil {
@@ -69,29 +71,33 @@ func (s *Service) RemoveTeammate(ctx context.Context, liveID, userID string) (st
 	})
 }
 
-// changeTeammate sees to it that a business keeps an owner, and that whoever
-// stops being one leaves no invitation behind to come back by.
+// changeTeammate runs change on a locked team. It makes sure that the business keeps an
+// owner. It also withdraws the invitations of a user who will not be an owner, so that they
+// cannot use one to come back.
 func (s *Service) changeTeammate(
 	ctx context.Context, liveID, userID string, endsAsOwner bool, change func(*store.Tx, domain.Teammate) error,
 ) (email string, err error) {
 	err = s.DB.InTx(ctx, func(tx *store.Tx) error {
-		mates, err := lockTeam(ctx, tx, liveID)
+		teammates, err := lockTeam(ctx, tx, liveID)
 		if err != nil {
 			return err
 		}
-		at := slices.IndexFunc(mates, func(m domain.Teammate) bool { return m.UserID == userID })
+		at := slices.IndexFunc(teammates, func(m domain.Teammate) bool { return m.UserID == userID })
 		if at < 0 {
 			return domain.NotFound("team member")
 		}
-		if email = mates[at].Email; !endsAsOwner {
-			if !slices.ContainsFunc(mates, func(m domain.Teammate) bool { return m.UserID != userID && m.Role == domain.RoleOwner }) {
-				return domain.Refuse(domain.KindConflict, "%s is the only owner. Make someone else an owner first.", email)
+		email = teammates[at].Email
+		if !endsAsOwner {
+			isOtherOwner := func(m domain.Teammate) bool { return m.UserID != userID && m.Role == domain.RoleOwner }
+			if !slices.ContainsFunc(teammates, isOtherOwner) {
+				return domain.Refuse(domain.KindConflict,
+					"%s is the only owner. Make someone else an owner first.", email)
 			}
 			if err := tx.DeleteInvitationsBy(ctx, liveID, email); err != nil {
 				return fmt.Errorf("withdraw their invitations: %w", err)
 			}
 		}
-		return change(tx, mates[at])
+		return change(tx, teammates[at])
 	})
 	return email, err
 }

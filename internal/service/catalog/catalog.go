@@ -20,11 +20,12 @@ type Service struct {
 	Integrations integration.Registry
 	// Providers are those whose ids a product can be linked to.
 	Providers []domain.Provider
-	// ParseProductID brings a typed id into the form that the provider's events use.
+	// ParseProductID converts an id that the merchant typed to the form that the provider's
+	// events use.
 	ParseProductID func(domain.Provider, string) domain.ExternalProductID
-	// Vet judges an entitlement's new settings against the business's connections.
+	// Vet validates an entitlement's new settings against the business's stored connections.
 	Vet func(context.Context, *store.Tx, domain.Entitlement) error
-	// Probe asks the platform about them, before the transaction.
+	// Probe asks the platform whether new settings can work. It is called before the transaction.
 	Probe func(context.Context, domain.Entitlement) error
 	Now   domain.Clock
 }

@@ -48,14 +48,16 @@ func (s *Service) CreateEntitlement(
 func (s *Service) UpdateEntitlement(
 	ctx context.Context, caller domain.Caller, id string, patch EntitlementPatch,
 ) (entitlement domain.Entitlement, err error) {
-	if entitlement, err = s.DB.GetEntitlement(ctx, caller.BusinessID, id); err != nil {
+	entitlement, err = s.DB.GetEntitlement(ctx, caller.BusinessID, id)
+	if err != nil {
 		return entitlement, store.OrNotFound(err, "entitlement")
 	}
 	if err := s.probe(ctx, entitlement, patch); err != nil {
 		return entitlement, err
 	}
 	err = s.DB.InTx(ctx, func(tx *store.Tx) error {
-		if entitlement, err = tx.LockEntitlement(ctx, caller.BusinessID, id); err != nil {
+		entitlement, err = tx.LockEntitlement(ctx, caller.BusinessID, id)
+		if err != nil {
 			return store.OrNotFound(err, "entitlement")
 		}
 		return s.saveEntitlement(ctx, tx, &entitlement, patch)
@@ -72,7 +74,8 @@ func (s *Service) DeleteEntitlement(ctx context.Context, caller domain.Caller, i
 			return store.OrNotFound(err, "entitlement")
 		}
 		now := s.Now()
-		entitlement.UpdatedAt, entitlement.DeletedAt = now, &now
+		entitlement.UpdatedAt = now
+		entitlement.DeletedAt = &now
 		if err := tx.SaveEntitlement(ctx, store.SaveEntitlementParams(entitlement)); err != nil {
 			return fmt.Errorf("delete the entitlement: %w", err)
 		}
@@ -80,11 +83,14 @@ func (s *Service) DeleteEntitlement(ctx context.Context, caller domain.Caller, i
 	})
 }
 
-func (s *Service) saveEntitlement(ctx context.Context, tx *store.Tx, e *domain.Entitlement, patch EntitlementPatch) error {
+func (s *Service) saveEntitlement(
+	ctx context.Context, tx *store.Tx, e *domain.Entitlement, patch EntitlementPatch,
+) error {
 	patch.Name.ApplyValue(&e.Name)
 	patch.Description.Apply(&e.Description)
 	patch.Metadata.Apply(&e.Metadata)
-	e.Name, e.UpdatedAt = strings.TrimSpace(e.Name), s.Now()
+	e.Name = strings.TrimSpace(e.Name)
+	e.UpdatedAt = s.Now()
 	problems := e.Check()
 
 	integration, ok := s.Integrations.Find(e.Type)
@@ -121,19 +127,25 @@ func (s *Service) saveEntitlement(ctx context.Context, tx *store.Tx, e *domain.E
 	if chosen.FileIDs == nil {
 		return nil
 	}
-	return s.editFiles(ctx, tx, *e, "integration_config.digital_file_ids", func([]string) []string { return *chosen.FileIDs })
+	replace := func([]string) []string { return *chosen.FileIDs }
+	return s.editFiles(ctx, tx, *e, "integration_config.digital_file_ids", replace)
 }
 
-// probe has the platform judge settings that are well formed and about to change.
+// probe asks the platform about the patched settings, if they are valid and differ from the
+// stored ones.
 func (s *Service) probe(ctx context.Context, e domain.Entitlement, patch EntitlementPatch) error {
 	integration, known := s.Integrations.Find(e.Type)
 	merged, err := mergeConfig(e.Config, patch.Config)
-	if err != nil || !known {
+	if err != nil {
 		return err
+	}
+	if !known {
+		return nil
 	}
 	before, _ := integration.Configure(e.Config)
 	var problems domain.Problems
-	if e.Config, problems = integration.Configure(merged); len(problems) > 0 || bytes.Equal(before, e.Config) {
+	e.Config, problems = integration.Configure(merged)
+	if len(problems) > 0 || bytes.Equal(before, e.Config) {
 		return nil
 	}
 	return s.Probe(ctx, e)

@@ -14,8 +14,8 @@ import (
 const (
 	// MaxFiles is the most files that one entitlement may have.
 	MaxFiles = 100
-	// unusedFileLifetime outlasts any upload in progress, and leaves a day to
-	// attach again a file that an update left out by mistake.
+	// unusedFileLifetime is longer than any upload. It also gives the merchant a day to
+	// attach a file again that an update left out by mistake.
 	unusedFileLifetime = 24 * time.Hour
 )
 
@@ -23,7 +23,7 @@ const (
 // it too. Removing one that is not there changes nothing.
 func (s *Service) RemoveFile(ctx context.Context, caller domain.Caller, entitlementID, fileID string) error {
 	return s.DB.InTx(ctx, func(tx *store.Tx) error {
-		entitlement, err := holdsFiles(tx.LockEntitlement(ctx, caller.BusinessID, entitlementID))
+		entitlement, err := requireFilesType(tx.LockEntitlement(ctx, caller.BusinessID, entitlementID))
 		if err != nil {
 			return err
 		}
@@ -65,31 +65,34 @@ func (s *Service) PurgeUnusedFiles(ctx context.Context) error {
 	return nil
 }
 
-// holdsFiles passes on an entitlement that was looked up, if it is one with files.
-func holdsFiles(entitlement domain.Entitlement, err error) (domain.Entitlement, error) {
+// requireFilesType wraps the look-up of an entitlement, and refuses one whose type has no files.
+func requireFilesType(entitlement domain.Entitlement, err error) (domain.Entitlement, error) {
 	if err == nil && entitlement.Type != domain.TypeDigitalFiles {
-		err = domain.Refuse(domain.KindInvalid, "Only a digital_files entitlement has files. This one is %s.", entitlement.Type)
+		err = domain.Refuse(domain.KindInvalid,
+			"Only a digital_files entitlement has files. This one is %s.", entitlement.Type)
 	}
 	return entitlement, store.OrNotFound(err, "entitlement")
 }
 
-// editFiles replaces the files of a locked entitlement with what edit makes of
-// their ids. Problems are reported on field.
-func (s *Service) editFiles(ctx context.Context, tx *store.Tx, e domain.Entitlement, field string, edit func([]string) []string) error {
+// editFiles passes the file ids of a locked entitlement to edit, and attaches the files
+// that it returns. Problems are reported on field.
+func (s *Service) editFiles(
+	ctx context.Context, tx *store.Tx, e domain.Entitlement, field string, edit func([]string) []string,
+) error {
 	attached, err := tx.ListAttachedFiles(ctx, e.BusinessID, []string{e.ID})
 	if err != nil {
 		return fmt.Errorf("list the files: %w", err)
 	}
-	var present []string
+	var current []string
 	for _, row := range attached {
-		present = append(present, row.File.ID)
+		current = append(current, row.File.ID)
 	}
-	wanted := distinct(edit(slices.Clone(present)))
+	wanted := distinct(edit(slices.Clone(current)))
 	if len(wanted) > MaxFiles {
 		return domain.Invalid(field, "An entitlement can have at most %d files.", MaxFiles)
 	}
 
-	touched := slices.Concat(present, wanted)
+	touched := slices.Concat(current, wanted)
 	files, err := tx.LockFiles(ctx, e.BusinessID, touched)
 	if err != nil {
 		return fmt.Errorf("lock the files: %w", err)

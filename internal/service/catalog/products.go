@@ -12,8 +12,8 @@ import (
 	"github.com/grantline/grantline/store"
 )
 
-// ProductPatch is the fields of a product to set. A nil list keeps the present
-// one, and any other replaces it.
+// ProductPatch is the fields of a product to set. A nil list keeps the current list, and
+// any other replaces it.
 type ProductPatch struct {
 	Name              domain.Patch[string]
 	Description       domain.Patch[string]
@@ -34,18 +34,27 @@ type Link struct {
 }
 
 // CreateProduct defines something to sell. Sales that waited for one of its links are then delivered.
-func (s *Service) CreateProduct(ctx context.Context, caller domain.Caller, fields ProductPatch) (product domain.Product, err error) {
+func (s *Service) CreateProduct(
+	ctx context.Context, caller domain.Caller, fields ProductPatch,
+) (product domain.Product, err error) {
 	err = s.DB.InTx(ctx, func(tx *store.Tx) error {
-		product = domain.Product{ID: domain.NewID(domain.PrefixProduct), BusinessID: caller.BusinessID, CreatedAt: s.Now()}
+		product = domain.Product{
+			ID:         domain.NewID(domain.PrefixProduct),
+			BusinessID: caller.BusinessID,
+			CreatedAt:  s.Now(),
+		}
 		return s.saveProduct(ctx, tx, &product, fields)
 	})
 	return product, err
 }
 
 // UpdateProduct changes what later purchases of a product get.
-func (s *Service) UpdateProduct(ctx context.Context, caller domain.Caller, id string, patch ProductPatch) (product domain.Product, err error) {
+func (s *Service) UpdateProduct(
+	ctx context.Context, caller domain.Caller, id string, patch ProductPatch,
+) (product domain.Product, err error) {
 	err = s.DB.InTx(ctx, func(tx *store.Tx) error {
-		if product, err = tx.LockProduct(ctx, caller.BusinessID, id); err != nil {
+		product, err = tx.LockProduct(ctx, caller.BusinessID, id)
+		if err != nil {
 			return store.OrNotFound(err, "product")
 		}
 		return s.saveProduct(ctx, tx, &product, patch)
@@ -63,7 +72,8 @@ func (s *Service) ArchiveProduct(ctx context.Context, caller domain.Caller, id s
 		if archived && product.ArchivedAt != nil {
 			return domain.Refuse(domain.KindGone, "This product is already archived.").WithCode("PRODUCT_IS_DELETED")
 		}
-		product.UpdatedAt, product.ArchivedAt = s.Now(), nil
+		product.UpdatedAt = s.Now()
+		product.ArchivedAt = nil
 		if archived {
 			product.ArchivedAt = &product.UpdatedAt
 		}
@@ -85,8 +95,10 @@ func (s *Service) saveProduct(ctx context.Context, tx *store.Tx, p *domain.Produ
 	if patch.BundledProductIDs != nil {
 		p.BundledProductIDs = *patch.BundledProductIDs
 	}
-	p.EntitlementIDs, p.BundledProductIDs = distinct(p.EntitlementIDs), distinct(p.BundledProductIDs)
-	p.Name, p.UpdatedAt = strings.TrimSpace(p.Name), s.Now()
+	p.EntitlementIDs = distinct(p.EntitlementIDs)
+	p.BundledProductIDs = distinct(p.BundledProductIDs)
+	p.Name = strings.TrimSpace(p.Name)
+	p.UpdatedAt = s.Now()
 
 	problems := p.Check()
 	if patch.EntitlementIDs != nil && problems.On("entitlements") == "" {
@@ -143,7 +155,9 @@ func checkBundle(ctx context.Context, tx *store.Tx, p domain.Product, problems *
 	return nil
 }
 
-func (s *Service) replaceLinks(ctx context.Context, tx *store.Tx, p domain.Product, links []Link, problems *domain.Problems) error {
+func (s *Service) replaceLinks(
+	ctx context.Context, tx *store.Tx, p domain.Product, links []Link, problems *domain.Problems,
+) error {
 	const field = "external_ids"
 	if len(links) > domain.MaxProductLinks {
 		problems.Add(field, "Link at most %d ids.", domain.MaxProductLinks)
@@ -157,9 +171,11 @@ func (s *Service) replaceLinks(ctx context.Context, tx *store.Tx, p domain.Produ
 		parsed := s.ParseProductID(link.Provider, link.ID)
 		id := parsed.ID
 		if !slices.Contains(s.Providers, link.Provider) {
-			problems.Add(field, "%q is not a provider. Use one of %v.", domain.CleanLine(string(link.Provider), 60), s.Providers)
+			name := domain.CleanLine(string(link.Provider), 60)
+			problems.Add(field, "%q is not a provider. Use one of %v.", name, s.Providers)
 		}
-		if problems.Required(field, id, domain.MaxExternalID); problems.On(field) != "" {
+		problems.Required(field, id, domain.MaxExternalID)
+		if problems.On(field) != "" {
 			return nil
 		}
 		owner, err := tx.LinkProductIfFree(ctx, p.BusinessID, link.Provider, id, p.ID)

@@ -1,4 +1,4 @@
-// Package customers manages customers' records and their way into the portal.
+// Package customers manages customers' records and their sign-in to the portal.
 package customers
 
 import (
@@ -33,7 +33,9 @@ func (p Patch) apply(c *domain.Customer, needsEmail bool) error {
 	p.Name.ApplyValue(&c.Name)
 	p.Phone.Apply(&c.Phone)
 	p.Metadata.Apply(&c.Metadata)
-	c.Email, c.EmailKey, c.Name = strings.TrimSpace(c.Email), domain.EmailKey(c.Email), strings.TrimSpace(c.Name)
+	c.Email = strings.TrimSpace(c.Email)
+	c.EmailKey = domain.EmailKey(c.Email)
+	c.Name = strings.TrimSpace(c.Name)
 	problems := c.Check()
 	if needsEmail {
 		problems.Email("email", c.Email)
@@ -49,11 +51,16 @@ func addressTaken() error {
 // Create adds a customer. Addresses are unique in a business, in any letter case.
 func (s *Service) Create(ctx context.Context, caller domain.Caller, fields Patch) (domain.Customer, error) {
 	now := s.Now()
-	customer := domain.Customer{ID: domain.NewID(domain.PrefixCustomer), BusinessID: caller.BusinessID, CreatedAt: now, UpdatedAt: now}
+	customer := domain.Customer{
+		ID:         domain.NewID(domain.PrefixCustomer),
+		BusinessID: caller.BusinessID,
+		CreatedAt:  now,
+		UpdatedAt:  now,
+	}
 	if err := fields.apply(&customer, true); err != nil {
 		return domain.Customer{}, err
 	}
-	// A transaction, so that an idempotency key is marked in the same commit.
+	// This uses a transaction so that the request's idempotency key is marked in the same commit.
 	return customer, s.DB.InTx(ctx, func(tx *store.Tx) error {
 		inserted, err := tx.InsertCustomer(ctx, store.InsertCustomerParams(customer))
 		if err != nil {
@@ -66,11 +73,14 @@ func (s *Service) Create(ctx context.Context, caller domain.Caller, fields Patch
 	})
 }
 
-// Update changes a customer. A new address signs them out of the portal and
-// voids the links sent to the old one.
-func (s *Service) Update(ctx context.Context, caller domain.Caller, id string, patch Patch) (customer domain.Customer, err error) {
+// Update changes a customer. A new address signs them out of the portal, and invalidates
+// the sign-in links that were sent to the old one.
+func (s *Service) Update(
+	ctx context.Context, caller domain.Caller, id string, patch Patch,
+) (customer domain.Customer, err error) {
 	err = s.DB.InTx(ctx, func(tx *store.Tx) error {
-		if customer, err = tx.LockCustomer(ctx, caller.BusinessID, id); err != nil {
+		customer, err = tx.LockCustomer(ctx, caller.BusinessID, id)
+		if err != nil {
 			return store.OrNotFound(err, "customer")
 		}
 		if err := refuseErased(ctx, tx, customer); err != nil {
@@ -85,8 +95,11 @@ func (s *Service) Update(ctx context.Context, caller domain.Caller, id string, p
 		if store.IsDuplicate(err, "customers_by_email") {
 			return addressTaken()
 		}
-		if err != nil || customer.EmailKey == old.EmailKey {
+		if err != nil {
 			return err
+		}
+		if customer.EmailKey == old.EmailKey {
+			return nil
 		}
 		detail := "to " + customer.Email
 		if old.Email != "" {

@@ -17,10 +17,10 @@ import (
 	"github.com/grantline/grantline/store"
 )
 
-// Lifetimes of the way into the portal.
+// How long sign-in links and portal logins work.
 const (
 	SignInLifetime = 30 * time.Minute
-	// InvitationLifetime is that of a link that the merchant asked for.
+	// InvitationLifetime applies to a link that the merchant created.
 	InvitationLifetime = 24 * time.Hour
 	LoginLifetime      = 24 * time.Hour
 )
@@ -34,14 +34,16 @@ const (
 )
 
 // ErrSignInOver refuses a link or code that has expired or was used.
-var ErrSignInOver = domain.Refuse(domain.KindGone, "That link or code has expired or was already used. Ask for a new one.")
+var ErrSignInOver = domain.Refuse(domain.KindGone,
+	"That link or code has expired or was already used. Ask for a new one.")
 
-// RequestSignIn mails a link and a code to a customer, and returns the id that
-// the code must be entered with. For an unknown address it does the same work
-// and gives the same answer, and the job then sends nothing.
+// RequestSignIn e-mails a link and a code to a customer, and returns the id that the code
+// must be entered with. For an unknown address it does the same work and returns the same
+// result, and the job then sends nothing.
 func (s *Service) RequestSignIn(ctx context.Context, businessID, email string) (string, error) {
 	var problems domain.Problems
-	if problems.Email("email", strings.TrimSpace(email)); len(problems) > 0 {
+	problems.Email("email", strings.TrimSpace(email))
+	if len(problems) > 0 {
 		return "", problems.Err()
 	}
 	now := s.Now()
@@ -53,17 +55,20 @@ func (s *Service) RequestSignIn(ctx context.Context, businessID, email string) (
 		if err := tx.LockSignInAddress(ctx, businessID+signIn.EmailKey); err != nil {
 			return fmt.Errorf("lock the address: %w", err)
 		}
-		asked, err := tx.CountSignIns(ctx, now.Add(-recentWindow), businessID, signIn.EmailKey, now.Add(-24*time.Hour))
+		dayAgo := now.Add(-24 * time.Hour)
+		requests, err := tx.CountSignIns(ctx, now.Add(-recentWindow), businessID, signIn.EmailKey, dayAgo)
 		if err != nil {
 			return fmt.Errorf("count sign-ins: %w", err)
 		}
-		if asked.Recent >= maxRecentSignIns || asked.AllDay >= maxDailySignIns {
-			return domain.Refuse(domain.KindThrottled, "Too many links were asked for with this address. Use the newest one, or try again later.").
+		if requests.Recent >= maxRecentSignIns || requests.AllDay >= maxDailySignIns {
+			return domain.Refuse(domain.KindThrottled,
+				"Too many links were asked for with this address. Use the newest one, or try again later.").
 				OnField("email")
 		}
 		customer, err := tx.GetCustomerByEmail(ctx, businessID, signIn.EmailKey)
 		if store.IsMissing(err) {
-			// The link still goes only to the address that was kept.
+			// A merged customer's address also works. The link goes only to the kept
+			// customer's address.
 			customer, err = tx.GetCustomerByFormerEmail(ctx, businessID, signIn.EmailKey)
 		}
 		if err != nil && !store.IsMissing(err) {
@@ -75,15 +80,22 @@ func (s *Service) RequestSignIn(ctx context.Context, businessID, email string) (
 	})
 }
 
-// Invite returns a sign-in link for a customer whom the merchant has identified,
-// and mails it too if asked. returnURL, if any, is offered as the way back.
-func (s *Service) Invite(ctx context.Context, caller domain.Caller, customerID, returnURL string, mail bool) (string, error) {
+// Invite returns a sign-in link for a customer whom the merchant has identified, and also
+// e-mails it if mail is set. The portal links back to returnURL, if there is one.
+func (s *Service) Invite(
+	ctx context.Context, caller domain.Caller, customerID, returnURL string, mail bool,
+) (string, error) {
 	var problems domain.Problems
-	if problems.WebURL("return_url", returnURL); len(problems) > 0 {
+	problems.WebURL("return_url", returnURL)
+	if len(problems) > 0 {
 		return "", problems.Err()
 	}
 	now := s.Now()
-	signIn := domain.SignIn{ID: domain.NewID(domain.PrefixSignIn), BusinessID: caller.BusinessID, ExpiresAt: now.Add(InvitationLifetime)}
+	signIn := domain.SignIn{
+		ID:         domain.NewID(domain.PrefixSignIn),
+		BusinessID: caller.BusinessID,
+		ExpiresAt:  now.Add(InvitationLifetime),
+	}
 	err := s.DB.InTx(ctx, func(tx *store.Tx) error {
 		customer, err := tx.GetCustomer(ctx, caller.BusinessID, customerID)
 		if err != nil {
@@ -106,7 +118,7 @@ func (s *Service) Invite(ctx context.Context, caller domain.Caller, customerID, 
 	return s.Links.SignIn(signIn), nil
 }
 
-// Code is the six digits that stand for a sign-in.
+// Code returns the six-digit code of a sign-in.
 func Code(keyring *secrets.Keyring, signInID string) string {
 	return fmt.Sprintf("%06d", binary.BigEndian.Uint64(keyring.MAC("sign-in code", signInID))%1_000_000)
 }
@@ -131,7 +143,7 @@ func (s *Service) EnterWithLink(ctx context.Context, businessID, token string) (
 	if err != nil {
 		return "", ErrSignInOver
 	}
-	return s.enter(ctx, businessID, id)
+	return s.createLogin(ctx, businessID, id)
 }
 
 // EnterWithCode uses up a sign-in, and returns the token of a new login.
@@ -141,17 +153,20 @@ func (s *Service) EnterWithCode(ctx context.Context, businessID, signInID, code 
 		return "", orSignInOver(err)
 	}
 	if signIn.Attempts > maxCodeAttempts {
-		return "", domain.Invalid("code", "That was too many tries. Open the link in the e-mail, or ask for a new code.")
+		return "", domain.Invalid("code",
+			"That was too many tries. Open the link in the e-mail, or ask for a new code.")
 	}
-	digits := strings.Join(strings.FieldsFunc(norm.NFKC.String(code), func(r rune) bool { return !unicode.IsDigit(r) }), "")
+	notDigit := func(r rune) bool { return !unicode.IsDigit(r) }
+	digits := strings.Join(strings.FieldsFunc(norm.NFKC.String(code), notDigit), "")
 	if subtle.ConstantTimeCompare([]byte(digits), []byte(Code(s.Keyring, signInID))) != 1 || signIn.CustomerID == "" {
 		return "", domain.Invalid("code", "That code is not right. Check the newest e-mail.")
 	}
-	return s.enter(ctx, businessID, signInID)
+	return s.createLogin(ctx, businessID, signInID)
 }
 
-func (s *Service) enter(ctx context.Context, businessID, signInID string) (string, error) {
-	token, now := secrets.NewToken(), s.Now()
+func (s *Service) createLogin(ctx context.Context, businessID, signInID string) (string, error) {
+	token := secrets.NewToken()
+	now := s.Now()
 	return token, s.DB.InTx(ctx, func(tx *store.Tx) error {
 		signIn, err := tx.UseSignIn(ctx, now, businessID, signInID)
 		if err != nil {

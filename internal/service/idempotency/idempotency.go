@@ -1,6 +1,6 @@
-// Package idempotency lets a program repeat a request without repeating its
-// effect. The first request with a key is carried out and its answer kept;
-// repeats get that answer. A request that was refused leaves its key free.
+// Package idempotency lets a client repeat a request without repeating its effect. The
+// first request with a key claims the key, runs, and has its response stored. Repeats get
+// that response. A request that was refused leaves its key free.
 package idempotency
 
 import (
@@ -17,10 +17,11 @@ import (
 const (
 	// Lifetime is how long a key is remembered.
 	Lifetime = 24 * time.Hour
-	// hold is how long a request keeps its key before it is taken for dead.
-	hold = 30 * time.Second
-	// A repeat waits this long for the first request, looking at this interval.
-	patience, interval = 10 * time.Second, 50 * time.Millisecond
+	// claimLifetime is how long a request holds its key. After that it is assumed to have crashed.
+	claimLifetime = 30 * time.Second
+	// maxWait is how long a repeat waits for the first request, checking every pollInterval.
+	maxWait      = 10 * time.Second
+	pollInterval = 50 * time.Millisecond
 )
 
 // Service keeps the keys.
@@ -36,36 +37,56 @@ type Response struct {
 	Body   []byte
 }
 
-// Do calls work unless owner has used key before, and otherwise returns the
-// first answer. request is whatever must be the same for it to be a repeat.
-func (s *Service) Do(ctx context.Context, owner, key, request string, work func(context.Context) (Response, error)) (earlier *Response, err error) {
-	claim := store.RequestClaim{KeyHash: s.Keyring.MAC("idempotency key", owner+"\x00"+key), Holder: domain.NewID(domain.PrefixRequest)}
-	if earlier, err := s.claim(ctx, claim, s.Keyring.MAC("idempotent request", request)); earlier != nil || err != nil {
+// Do calls work if owner has not used key before, and otherwise returns the first response.
+// request holds everything that must be equal for a call to count as a repeat.
+func (s *Service) Do(
+	ctx context.Context, owner, key, request string, work func(context.Context) (Response, error),
+) (earlier *Response, err error) {
+	claim := store.RequestClaim{
+		KeyHash: s.Keyring.MAC("idempotency key", owner+"\x00"+key),
+		Holder:  domain.NewID(domain.PrefixRequest),
+	}
+	earlier, err = s.claim(ctx, claim, s.Keyring.MAC("idempotent request", request))
+	if err != nil {
 		return earlier, err
 	}
-	answer, err := work(store.WithClaim(ctx, claim))
+	if earlier != nil {
+		return earlier, nil
+	}
+	response, err := work(store.WithClaim(ctx, claim))
 
-	ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), patience)
+	ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), maxWait)
 	defer cancel()
 	if err == nil {
-		return nil, s.DB.FinishRequest(ctx, claim.KeyHash, claim.Holder, int32(answer.Status), s.Keyring.Seal(sealOwner(claim), string(answer.Body)))
+		sealed := s.Keyring.Seal(sealOwner(claim), string(response.Body))
+		return nil, s.DB.FinishRequest(ctx, claim.KeyHash, claim.Holder, int32(response.Status), sealed)
 	}
-	// Should these fail too, the hold runs out by itself.
-	if forgotten, _ := s.DB.DeleteRequest(ctx, claim.KeyHash, claim.Holder); forgotten == 0 {
+	// If these also fail, the claim expires by itself.
+	deleted, _ := s.DB.DeleteRequest(ctx, claim.KeyHash, claim.Holder)
+	if deleted == 0 {
 		_ = s.DB.ReleaseRequest(ctx, claim.KeyHash, claim.Holder)
 	}
 	return nil, err
 }
 
-// claim takes the key, or returns the answer of whoever had it first.
+// claim claims the key and returns nil, or returns the response of the request that claimed
+// it first.
 func (s *Service) claim(ctx context.Context, claim store.RequestClaim, requestHash []byte) (*Response, error) {
-	for giveUp := time.Now().Add(patience); time.Now().Before(giveUp); {
+	for deadline := time.Now().Add(maxWait); time.Now().Before(deadline); {
 		now := s.Now()
 		taken, err := s.DB.ClaimRequest(ctx, store.ClaimRequestParams{
-			KeyHash: claim.KeyHash, Holder: claim.Holder, RequestHash: requestHash, HeldUntil: now.Add(hold), ExpiresAt: now.Add(Lifetime), Now: now,
+			KeyHash:     claim.KeyHash,
+			Holder:      claim.Holder,
+			RequestHash: requestHash,
+			HeldUntil:   now.Add(claimLifetime),
+			ExpiresAt:   now.Add(Lifetime),
+			Now:         now,
 		})
-		if err != nil || taken > 0 {
+		if err != nil {
 			return nil, err
+		}
+		if taken > 0 {
+			return nil, nil
 		}
 		first, err := s.DB.GetRequest(ctx, claim.KeyHash)
 		switch {
@@ -79,16 +100,18 @@ func (s *Service) claim(ctx context.Context, claim store.RequestClaim, requestHa
 			return &Response{Status: int(first.Status), Body: []byte(body)}, err
 		case !first.HeldUntil.After(now):
 			return nil, domain.Refuse(domain.KindConflict,
-				"The first request with this idempotency key was carried out, but its answer was lost. List to find what it created.").
+				"The first request with this idempotency key was carried out, but its answer was lost. "+
+					"List to find what it created.").
 				WithCode("IDEMPOTENT_ANSWER_LOST")
 		}
 		select {
 		case <-ctx.Done():
 			return nil, ctx.Err()
-		case <-time.After(interval):
+		case <-time.After(pollInterval):
 		}
 	}
-	return nil, domain.Refuse(domain.KindConflict, "The first request with this idempotency key is still running. Repeat it in a moment.").
+	return nil, domain.Refuse(domain.KindConflict,
+		"The first request with this idempotency key is still running. Repeat it in a moment.").
 		WithCode("IDEMPOTENCY_KEY_IN_USE")
 }
 

@@ -9,6 +9,6 @@ import (
 // Forget is the former name of EraseCustomerData.
 //
 // Deprecated: Use [Service.EraseCustomerData].
-func (s *Service) Forget(ctx context.Context, traces domain.ErasedIdentifiers) error {
-	return s.EraseCustomerData(ctx, traces)
+func (s *Service) Forget(ctx context.Context, identifiers domain.ErasedIdentifiers) error {
+	return s.EraseCustomerData(ctx, identifiers)
 }

@@ -1,8 +1,8 @@
 // Package importexport moves customers, access and keys in and out as CSV.
 //
-// A file is read once, as it arrives, and is never stored. Its rows wait in the
-// database, in encrypted batches, and each batch is imported and deleted by one
-// transaction. So any copy of the service can carry on after a crash.
+// A file is parsed once, as it arrives, and is never stored. Its rows wait in the
+// database in encrypted batches. One transaction imports and deletes each batch,
+// so any copy of the service can continue after a crash.
 package importexport
 
 import (
@@ -21,7 +21,7 @@ import (
 )
 
 const (
-	// batchSize counts the units of a batch's rows, since each may be a key.
+	// batchSize is the total quantity of a batch's rows, since each unit may become a key.
 	batchSize  = 500
 	sampleSize = 10
 )
@@ -44,7 +44,7 @@ type File struct {
 // Preview is what importing a file would do.
 type Preview struct {
 	domain.Import
-	// Sample is its first rows without errors, as they were understood.
+	// Sample holds the first rows without errors, as they were parsed.
 	Sample []domain.ImportRow
 }
 
@@ -54,10 +54,12 @@ func (s *Service) DryRun(ctx context.Context, businessID string, file File) (pre
 	return preview, err
 }
 
-// Receive keeps a file's rows until [Service.Start] or [Service.Discard], or for a day.
+// Receive stores a file's rows until [Service.Start] or [Service.Discard] is called, or for a day.
 func (s *Service) Receive(ctx context.Context, businessID string, file File) (domain.Import, error) {
-	preview := Preview{Import: domain.Import{ID: domain.NewID(domain.PrefixImport), BusinessID: businessID, Status: domain.ImportPreview}}
-	if err := s.DB.InsertImport(ctx, preview.ID, businessID, domain.CleanLine(file.Name, domain.MaxName), s.Now()); err != nil {
+	id := domain.NewID(domain.PrefixImport)
+	preview := Preview{Import: domain.Import{ID: id, BusinessID: businessID, Status: domain.ImportPreview}}
+	fileName := domain.CleanLine(file.Name, domain.MaxName)
+	if err := s.DB.InsertImport(ctx, id, businessID, fileName, s.Now()); err != nil {
 		return domain.Import{}, fmt.Errorf("save the import: %w", err)
 	}
 	var position int32
@@ -73,14 +75,17 @@ func (s *Service) Receive(ctx context.Context, businessID string, file File) (do
 		err = s.DB.SaveImport(ctx, preview.Import)
 	}
 	if err != nil {
-		// If this fails too, Prune finishes it.
+		// If this also fails, Prune deletes the import later.
 		_, _ = s.DB.DeleteUnstartedImport(context.WithoutCancel(ctx), businessID, preview.ID)
 	}
 	return preview.Import, err
 }
 
-// forecast hands each batch to keep before it is judged, since the import judges it again.
-func (s *Service) forecast(ctx context.Context, businessID string, file File, preview *Preview, keep func([]domain.ImportRow) error) error {
+// forecast parses a file and fills in the preview. It passes each batch to keep before
+// checking it against the database, because the import checks it again.
+func (s *Service) forecast(
+	ctx context.Context, businessID string, file File, preview *Preview, keep func([]domain.ImportRow) error,
+) error {
 	business, err := s.DB.GetBusiness(ctx, businessID)
 	if err != nil {
 		return store.OrNotFound(err, "business")
@@ -97,10 +102,14 @@ func (s *Service) forecast(ctx context.Context, businessID string, file File, pr
 		preview.IgnoredColumns = append(preview.IgnoredColumns, domain.CleanLine(heading, 50))
 	}
 	p := parser{names: names, order: file.DateOrder, seen: map[digest]int32{}}
-	for since := s.Now(); ; {
+	since := s.Now()
+	for {
 		rows, err := p.nextBatch(table)
-		if err != nil || len(rows) == 0 {
+		if err != nil {
 			return err
+		}
+		if len(rows) == 0 {
+			return nil
 		}
 		if err := keep(rows); err != nil {
 			return fmt.Errorf("keep the rows: %w", err)
@@ -119,11 +128,13 @@ func (p *parser) nextBatch(table *spreadsheet.Reader) (rows []domain.ImportRow, 
 		cells, err := table.Next()
 		if errors.Is(err, io.EOF) {
 			break
-		} else if err != nil {
+		}
+		if err != nil {
 			return nil, err
 		}
 		row := p.parse(cells)
-		rows, units = append(rows, row), units+max(int(row.Quantity), 1)
+		rows = append(rows, row)
+		units += max(int(row.Quantity), 1)
 	}
 	return rows, nil
 }
@@ -138,8 +149,12 @@ func (p *Preview) sample(rows []domain.ImportRow) {
 
 // Get returns an import, with a sample while it waits to be started.
 func (s *Service) Get(ctx context.Context, businessID, id string) (preview Preview, err error) {
-	if preview.Import, err = s.DB.GetImport(ctx, businessID, id); err != nil || preview.Status != domain.ImportPreview {
+	preview.Import, err = s.DB.GetImport(ctx, businessID, id)
+	if err != nil {
 		return preview, store.OrNotFound(err, "import")
+	}
+	if preview.Status != domain.ImportPreview {
+		return preview, nil
 	}
 	_, rows, err := s.firstBatch(ctx, s.DB.Queries, preview.Import)
 	preview.sample(rows)
@@ -160,11 +175,14 @@ func (s *Service) open(importID string, sealed []byte) (rows []domain.ImportRow,
 }
 
 // firstBatch returns no rows when none are left.
-func (s *Service) firstBatch(ctx context.Context, q *store.Queries, job domain.Import) (position int32, rows []domain.ImportRow, err error) {
+func (s *Service) firstBatch(
+	ctx context.Context, q *store.Queries, job domain.Import,
+) (position int32, rows []domain.ImportRow, err error) {
 	batch, err := q.GetNextImportBatch(ctx, job.BusinessID, job.ID)
 	if store.IsMissing(err) {
 		return 0, nil, nil
-	} else if err != nil {
+	}
+	if err != nil {
 		return 0, nil, fmt.Errorf("load the rows: %w", err)
 	}
 	rows, err = s.open(job.ID, batch.Sealed)

@@ -12,7 +12,7 @@ import (
 	"github.com/grantline/grantline/store"
 )
 
-// names is a business's catalogue, as a file refers to it.
+// names finds a business's products and entitlements by the ids or names that a file uses.
 type names struct {
 	products, entitlements index
 	productByID            map[string]domain.Product
@@ -30,20 +30,23 @@ func newIndex(thing, prefix string) index {
 	return index{thing: thing, prefix: prefix, nameOf: map[string]string{}, idsOf: map[string][]string{}}
 }
 
-func foldName(name string) string {
+func normalizeName(name string) string {
 	return strings.ToLower(strings.Join(strings.Fields(norm.NFKC.String(name)), " "))
 }
 
 func (x index) add(id, name string) {
-	x.nameOf[id], x.idsOf[foldName(name)] = name, append(x.idsOf[foldName(name)], id)
+	key := normalizeName(name)
+	x.nameOf[id] = name
+	x.idsOf[key] = append(x.idsOf[key], id)
 }
 
-// find returns "" for no text, and for text that it notes a problem with.
+// find returns the id that text refers to. It returns "" for empty text, and also when it
+// adds a problem.
 func (x index) find(text string, problems *domain.Problems) string {
 	if _, isID := x.nameOf[text]; isID || text == "" {
 		return text
 	}
-	switch ids := x.idsOf[foldName(text)]; {
+	switch ids := x.idsOf[normalizeName(text)]; {
 	case len(ids) == 1:
 		return ids[0]
 	case len(ids) == 0 && strings.HasPrefix(text, x.prefix):
@@ -56,9 +59,10 @@ func (x index) find(text string, problems *domain.Problems) string {
 	return ""
 }
 
-// label is the name, which another installation can match, unless that would not find it here.
+// label returns what an export calls a row. That is its name, which another installation
+// can match, or its id if the name does not identify it here.
 func (x index) label(id string) string {
-	if name := x.nameOf[id]; slices.Equal(x.idsOf[foldName(name)], []string{id}) {
+	if name := x.nameOf[id]; slices.Equal(x.idsOf[normalizeName(name)], []string{id}) {
 		return name
 	}
 	return id
@@ -66,8 +70,10 @@ func (x index) label(id string) string {
 
 func (s *Service) loadNames(ctx context.Context, businessID string) (*names, error) {
 	n := &names{
-		products: newIndex("product", domain.PrefixProduct), entitlements: newIndex("entitlement", domain.PrefixEntitlement),
-		productByID: map[string]domain.Product{}, isKey: map[string]bool{},
+		products:     newIndex("product", domain.PrefixProduct),
+		entitlements: newIndex("entitlement", domain.PrefixEntitlement),
+		productByID:  map[string]domain.Product{},
+		isKey:        map[string]bool{},
 	}
 	for _, archived := range []bool{false, true} {
 		products, err := s.DB.ListProducts(ctx, businessID, store.ProductFilter{Archived: archived}, store.Page{})
@@ -75,9 +81,11 @@ func (s *Service) loadNames(ctx context.Context, businessID string) (*names, err
 			return nil, fmt.Errorf("list the products: %w", err)
 		}
 		for _, product := range products {
-			n.productByID[product.ID], n.products.nameOf[product.ID] = product, product.Name
-			// An archived product does not take its name from the one that replaced it.
-			if namesakes := n.products.idsOf[foldName(product.Name)]; !archived || len(namesakes) == 0 || n.productByID[namesakes[0]].ArchivedAt != nil {
+			n.productByID[product.ID] = product
+			n.products.nameOf[product.ID] = product.Name
+			// An archived product is not found by a name that a current product also has.
+			sameName := n.products.idsOf[normalizeName(product.Name)]
+			if !archived || len(sameName) == 0 || n.productByID[sameName[0]].ArchivedAt != nil {
 				n.products.add(product.ID, product.Name)
 			}
 		}
@@ -95,7 +103,8 @@ func (s *Service) loadNames(ctx context.Context, businessID string) (*names, err
 
 // keysOf lists the license-key entitlements of a product and of all that it bundles.
 func (n *names) keysOf(productID string) (ids []string) {
-	for family, i := []string{productID}, 0; i < len(family); i++ {
+	family := []string{productID}
+	for i := 0; i < len(family); i++ {
 		product := n.productByID[family[i]]
 		for _, id := range product.EntitlementIDs {
 			if n.isKey[id] && !slices.Contains(ids, id) {

@@ -16,7 +16,7 @@ func (s *Service) SuspendAccess(ctx context.Context, caller domain.Caller, id, n
 	})
 }
 
-// RevokeAccess ends an access for good.
+// RevokeAccess ends an access permanently.
 func (s *Service) RevokeAccess(ctx context.Context, caller domain.Caller, id, note string) (domain.Access, error) {
 	return s.editAccess(ctx, caller, id, func(a *domain.Access, _ time.Time) error {
 		return withNote(note, a.Revoke)
@@ -25,26 +25,31 @@ func (s *Service) RevokeAccess(ctx context.Context, caller domain.Caller, id, no
 
 func withNote(note string, command func(note string) error) error {
 	var problems domain.Problems
-	if problems.Text("reason", note, domain.MaxDescription); len(problems) > 0 {
+	problems.Text("reason", note, domain.MaxDescription)
+	if len(problems) > 0 {
 		return problems.Err()
 	}
 	return command(note)
 }
 
-// ReactivateAccess withdraws the merchant's own suspension, starts a pending
-// access, or clears the limit that expired one. It cannot overrule the money or
-// a bundle: with nothing of the merchant's to withdraw, that is a conflict.
-func (s *Service) ReactivateAccess(ctx context.Context, caller domain.Caller, id string) (access domain.Access, err error) {
-	err = s.onAccess(ctx, caller, id, func(c *change) error {
+// ReactivateAccess ends the merchant's own suspension, starts a pending access, or removes
+// the limit that expired one. It cannot override the payments or a bundle: if only those
+// keep the access inactive, it returns a conflict.
+func (s *Service) ReactivateAccess(
+	ctx context.Context, caller domain.Caller, id string,
+) (access domain.Access, err error) {
+	err = s.withAccess(ctx, caller, id, func(c *change) error {
 		hadRuling := c.ledger.FindAccess(id).Ruling != ""
-		if access, err = c.editAccess(ctx, id, (*domain.Access).Reactivate); err != nil {
+		access, err = c.editAccess(ctx, id, (*domain.Access).Reactivate)
+		if err != nil {
 			return err
 		}
 		if access.Status == domain.AccessActive || (hadRuling && access.Status != domain.AccessRevoked) {
 			return nil
 		}
 		return domain.Refuse(domain.KindConflict,
-			"This access follows its purchase or bundle, which leaves it %s (%s). Create a new access to give the product anyway.",
+			"This access follows its purchase or bundle, which leaves it %s (%s). "+
+				"Create a new access to give the product anyway.",
 			access.Status, access.Reason).WithCode("INVALID_STATUS_TRANSITION")
 	})
 	return access, err
@@ -56,9 +61,11 @@ type AccessPatch struct {
 	Metadata  domain.Patch[domain.Metadata]
 }
 
-// UpdateAccess changes an access's term or metadata. A term that has passed
-// expires it at once; one that has expired stays so until it is reactivated.
-func (s *Service) UpdateAccess(ctx context.Context, caller domain.Caller, id string, patch AccessPatch) (domain.Access, error) {
+// UpdateAccess changes an access's expiry or metadata. An expiry in the past expires it at
+// once. An access that has expired stays expired until it is reactivated.
+func (s *Service) UpdateAccess(
+	ctx context.Context, caller domain.Caller, id string, patch AccessPatch,
+) (domain.Access, error) {
 	return s.editAccess(ctx, caller, id, func(a *domain.Access, _ time.Time) error {
 		patch.ExpiresAt.ApplyNullable(&a.ExpiresAt)
 		patch.Metadata.Apply(&a.Metadata)
@@ -70,16 +77,23 @@ func (s *Service) UpdateAccess(ctx context.Context, caller domain.Caller, id str
 
 // SpendAccess records uses of an access. Spending the last one expires it. A
 // repeat of an idempotency key spends nothing, and returns the access as it is.
-func (s *Service) SpendAccess(ctx context.Context, caller domain.Caller, id string, uses int32, idempotencyKey string) (access domain.Access, repeat bool, err error) {
+func (s *Service) SpendAccess(
+	ctx context.Context, caller domain.Caller, id string, uses int32, idempotencyKey string,
+) (access domain.Access, repeat bool, err error) {
 	var problems domain.Problems
 	problems.Line("idempotency_key", idempotencyKey, domain.MaxExternalID)
-	if problems.Range("quantity", &uses, 1, math.MaxInt32); len(problems) > 0 {
+	problems.Range("quantity", &uses, 1, math.MaxInt32)
+	if len(problems) > 0 {
 		return domain.Access{}, false, problems.Err()
 	}
-	err = s.onAccess(ctx, caller, id, func(c *change) error {
+	err = s.withAccess(ctx, caller, id, func(c *change) error {
 		access = *c.ledger.FindAccess(id)
-		if repeat, err = c.claimUse(ctx, id, idempotencyKey, uses); err != nil || repeat {
+		repeat, err = c.recordUseKey(ctx, id, idempotencyKey, uses)
+		if err != nil {
 			return err
+		}
+		if repeat {
+			return nil
 		}
 		access, err = c.editAccess(ctx, id, func(a *domain.Access, _ time.Time) error { return a.Spend(uses) })
 		return err
@@ -87,8 +101,8 @@ func (s *Service) SpendAccess(ctx context.Context, caller domain.Caller, id stri
 	return access, repeat, err
 }
 
-// claimUse notes the key of a use, and reports whether it was noted before.
-func (c *change) claimUse(ctx context.Context, accessID, key string, uses int32) (repeat bool, err error) {
+// recordUseKey saves the idempotency key of a use, and reports whether it was already saved.
+func (c *change) recordUseKey(ctx context.Context, accessID, key string, uses int32) (repeat bool, err error) {
 	if key == "" {
 		return false, nil
 	}
@@ -105,21 +119,23 @@ func (c *change) claimUse(ctx context.Context, accessID, key string, uses int32)
 
 type accessCommand func(access *domain.Access, now time.Time) error
 
-func (s *Service) editAccess(ctx context.Context, caller domain.Caller, id string, command accessCommand) (access domain.Access, err error) {
-	err = s.onAccess(ctx, caller, id, func(c *change) error {
+func (s *Service) editAccess(
+	ctx context.Context, caller domain.Caller, id string, command accessCommand,
+) (access domain.Access, err error) {
+	err = s.withAccess(ctx, caller, id, func(c *change) error {
 		access, err = c.editAccess(ctx, id, command)
 		return err
 	})
 	return access, err
 }
 
-// onAccess runs fn under the lock of the access's purchase.
-func (s *Service) onAccess(ctx context.Context, caller domain.Caller, id string, fn func(*change) error) error {
+// withAccess runs fn under the lock of the access's purchase.
+func (s *Service) withAccess(ctx context.Context, caller domain.Caller, id string, fn func(*change) error) error {
 	access, err := s.DB.GetAccess(ctx, caller.BusinessID, id)
 	if err != nil {
 		return store.OrNotFound(err, "access")
 	}
-	return s.onPurchase(ctx, caller, access.PurchaseID, fn)
+	return s.withPurchase(ctx, caller, access.PurchaseID, fn)
 }
 
 func (c *change) editAccess(ctx context.Context, id string, command accessCommand) (domain.Access, error) {
@@ -127,13 +143,18 @@ func (c *change) editAccess(ctx context.Context, id string, command accessComman
 	return *c.ledger.FindAccess(id), err
 }
 
-// ExtendAccess gives an access a new end and usage limit, where nil is none.
-// One that had run out comes back in the same commit, with the same grants.
-func (s *Service) ExtendAccess(ctx context.Context, caller domain.Caller, id string, until *time.Time, uses *int32) (access domain.Access, err error) {
-	err = s.onAccess(ctx, caller, id, func(c *change) error {
-		access, err = c.editAccess(ctx, id, func(a *domain.Access, now time.Time) error { return a.Extend(now, until, uses) })
+// ExtendAccess gives an access a new expiry and usage limit, where nil means no limit. An
+// access that had expired becomes active in the same commit, with the same grants.
+func (s *Service) ExtendAccess(
+	ctx context.Context, caller domain.Caller, id string, until *time.Time, uses *int32,
+) (access domain.Access, err error) {
+	err = s.withAccess(ctx, caller, id, func(c *change) error {
+		access, err = c.editAccess(ctx, id, func(a *domain.Access, now time.Time) error {
+			return a.Extend(now, until, uses)
+		})
 		if err == nil && access.Status == domain.AccessExpired {
-			return domain.Refuse(domain.KindConflict, "This came with a bundle that has run out. Extend the bundle instead.")
+			return domain.Refuse(domain.KindConflict,
+				"This came with a bundle that has run out. Extend the bundle instead.")
 		}
 		return err
 	})

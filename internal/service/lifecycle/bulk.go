@@ -12,9 +12,9 @@ import (
 )
 
 const (
-	// countFreshness is how long a count can be confirmed for.
-	countFreshness = time.Hour
-	bulkRetention  = 90 * 24 * time.Hour
+	// countLifetime is how long after the count an action can be confirmed.
+	countLifetime = time.Hour
+	bulkRetention = 90 * 24 * time.Hour
 )
 
 type bulkEdit func(*store.Tx, *domain.BulkAction) error
@@ -34,21 +34,22 @@ func editBulk(ctx context.Context, tx *store.Tx, businessID, id string, change b
 	})
 }
 
-func (s *Service) onBulk(ctx context.Context, businessID, id string, change bulkEdit) error {
+func (s *Service) withBulk(ctx context.Context, businessID, id string, change bulkEdit) error {
 	return s.DB.InTx(ctx, func(tx *store.Tx) error { return editBulk(ctx, tx, businessID, id, change) })
 }
 
-// StartBulk confirms an action that has been counted, unless the count may no
-// longer be true. Repeating it changes nothing.
+// StartBulk confirms a counted action, unless the count may be out of date. Repeating it
+// changes nothing.
 func (s *Service) StartBulk(ctx context.Context, caller domain.Caller, id string) error {
-	return s.onBulk(ctx, caller.BusinessID, id, func(tx *store.Tx, action *domain.BulkAction) error {
+	return s.withBulk(ctx, caller.BusinessID, id, func(tx *store.Tx, action *domain.BulkAction) error {
 		switch {
 		case action.Status == domain.BulkRunning || action.Status == domain.BulkDone:
 			return nil
 		case action.Status != domain.BulkReady || action.Total == 0:
 			return domain.Refuse(domain.KindConflict, "There is nothing to start.")
-		case s.Now().Sub(action.CreatedAt) > countFreshness:
-			return domain.Refuse(domain.KindConflict, "This count is more than an hour old, so nothing was done. Go back and count again.")
+		case s.Now().Sub(action.CreatedAt) > countLifetime:
+			return domain.Refuse(domain.KindConflict,
+				"This count is more than an hour old, so nothing was done. Go back and count again.")
 		}
 		products, err := tx.ProductsWithBundled(ctx, caller.BusinessID, []string{action.ProductID})
 		if err != nil {
@@ -56,7 +57,8 @@ func (s *Service) StartBulk(ctx context.Context, caller domain.Caller, id string
 		}
 		for _, product := range products {
 			if product.UpdatedAt.After(action.CreatedAt) {
-				return domain.Refuse(domain.KindConflict, "“%s” was edited after this count, so nothing was done. Go back and count again.", product.Name)
+				return domain.Refuse(domain.KindConflict,
+					"“%s” was edited after this count, so nothing was done. Go back and count again.", product.Name)
 			}
 		}
 		action.Status, action.StartedBy = domain.BulkRunning, caller.Actor.Name
@@ -65,9 +67,9 @@ func (s *Service) StartBulk(ctx context.Context, caller domain.Caller, id string
 	})
 }
 
-// StopBulk ends an action where it is. What it has done stays done.
+// StopBulk stops a running action. The items that it has processed stay changed.
 func (s *Service) StopBulk(ctx context.Context, caller domain.Caller, id string) error {
-	return s.onBulk(ctx, caller.BusinessID, id, func(_ *store.Tx, action *domain.BulkAction) error {
+	return s.withBulk(ctx, caller.BusinessID, id, func(_ *store.Tx, action *domain.BulkAction) error {
 		if action.Status != domain.BulkRunning {
 			return domain.Refuse(domain.KindConflict, "This is not running, so there is nothing to stop.")
 		}
@@ -76,9 +78,9 @@ func (s *Service) StopBulk(ctx context.Context, caller domain.Caller, id string)
 	})
 }
 
-// AdvanceBulk counts or carries out the next batch of an action, and queues the
-// one after. Each item commits with its progress, so it is done exactly once
-// wherever the work is cut short.
+// AdvanceBulk counts or processes the next batch of an action, and queues a job for the
+// batch after that. Each item commits together with the action's progress, so it is
+// processed exactly once even if the job is interrupted.
 func (s *Service) AdvanceBulk(ctx context.Context, businessID, id string) error {
 	action, err := s.DB.GetBulkAction(ctx, businessID, id)
 	if err != nil {
@@ -87,18 +89,21 @@ func (s *Service) AdvanceBulk(ctx context.Context, businessID, id string) error 
 	var items []store.ListBulkItemsRow
 	running := action.Status == domain.BulkRunning
 	if running {
-		if items, err = s.DB.ListBulkItems(ctx, businessID, id); err != nil {
+		items, err = s.DB.ListBulkItems(ctx, businessID, id)
+		if err != nil {
 			return fmt.Errorf("list what is left: %w", err)
 		}
 	}
 	for _, item := range items {
-		if err := s.doBulkItem(ctx, action, item); errors.Is(err, errOvertaken) {
+		err := s.processBulkItem(ctx, action, item)
+		if errors.Is(err, errItemObsolete) {
 			break
-		} else if err != nil {
+		}
+		if err != nil {
 			return fmt.Errorf("change %s: %w", item.SubjectID, err)
 		}
 	}
-	return s.onBulk(ctx, businessID, id, func(tx *store.Tx, action *domain.BulkAction) error {
+	return s.withBulk(ctx, businessID, id, func(tx *store.Tx, action *domain.BulkAction) error {
 		switch {
 		case action.Status == domain.BulkCounting:
 			return s.countHolders(ctx, tx, action)
@@ -112,20 +117,22 @@ func (s *Service) AdvanceBulk(ctx context.Context, businessID, id string) error 
 	})
 }
 
-// errOvertaken undoes an item whose action was stopped, or that another worker has done.
-var errOvertaken = errors.New("the item is no longer to be done")
+// errItemObsolete rolls an item back, because its action was stopped or another worker has
+// processed it.
+var errItemObsolete = errors.New("the item is no longer to be done")
 
-func (s *Service) doBulkItem(ctx context.Context, action domain.BulkAction, item store.ListBulkItemsRow) error {
-	tick := func(changed bool) bulkEdit {
+func (s *Service) processBulkItem(ctx context.Context, action domain.BulkAction, item store.ListBulkItemsRow) error {
+	markHandled := func(changed bool) bulkEdit {
 		return func(tx *store.Tx, action *domain.BulkAction) error {
 			deleted, err := tx.DeleteBulkItem(ctx, action.BusinessID, action.ID, item.SubjectID)
 			if err != nil {
 				return err
 			}
 			if deleted == 0 || action.Status != domain.BulkRunning {
-				return errOvertaken
+				return errItemObsolete
 			}
-			if action.Handled++; changed {
+			action.Handled++
+			if changed {
 				action.Changed++
 			}
 			if action.Handled == action.Total {
@@ -134,17 +141,22 @@ func (s *Service) doBulkItem(ctx context.Context, action domain.BulkAction, item
 			return nil
 		}
 	}
-	caller := domain.Caller{BusinessID: action.BusinessID, Actor: domain.Actor{Kind: domain.ActorMerchant, Name: action.StartedBy}}
-	err := s.onPurchase(ctx, caller, item.PurchaseID, func(c *change) error {
-		changed, err := c.apply(ctx, edit{change: func(l *domain.Ledger) error { return c.bulkChange(ctx, l, action, item.SubjectID) }})
+	caller := domain.Caller{
+		BusinessID: action.BusinessID,
+		Actor:      domain.Actor{Kind: domain.ActorMerchant, Name: action.StartedBy},
+	}
+	err := s.withPurchase(ctx, caller, item.PurchaseID, func(c *change) error {
+		changed, err := c.apply(ctx, edit{change: func(l *domain.Ledger) error {
+			return c.bulkChange(ctx, l, action, item.SubjectID)
+		}})
 		if err != nil {
 			return err
 		}
-		return editBulk(ctx, c.tx, action.BusinessID, action.ID, tick(changed))
+		return editBulk(ctx, c.tx, action.BusinessID, action.ID, markHandled(changed))
 	})
 	if domain.KindOf(err) != domain.KindInternal {
-		// It has moved on since the count, and must not hold up the rest.
-		return s.onBulk(ctx, action.BusinessID, action.ID, tick(false))
+		// The item has changed since the count and was refused. It must not block the other items.
+		return s.withBulk(ctx, action.BusinessID, action.ID, markHandled(false))
 	}
 	return err
 }
@@ -169,7 +181,7 @@ func (c *change) bulkChange(ctx context.Context, l *domain.Ledger, action domain
 	}
 }
 
-// PruneBulk forgets counts that nobody confirmed, and actions that ended long ago.
+// PruneBulk deletes the counts that nobody confirmed, and the actions that ended long ago.
 func (s *Service) PruneBulk(ctx context.Context) error {
 	return s.DB.PruneBulkActions(ctx, s.Now().Add(-24*time.Hour), s.Now().Add(-bulkRetention))
 }

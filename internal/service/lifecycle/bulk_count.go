@@ -13,7 +13,9 @@ import (
 
 // CountGrants prepares to retry or revoke a selection, and returns the id of
 // the action. Grants that it cannot apply to are left out.
-func (s *Service) CountGrants(ctx context.Context, caller domain.Caller, kind domain.BulkKind, selection store.GrantSelection) (string, error) {
+func (s *Service) CountGrants(
+	ctx context.Context, caller domain.Caller, kind domain.BulkKind, selection store.GrantSelection,
+) (string, error) {
 	switch {
 	case kind != domain.BulkRetry && kind != domain.BulkRevoke:
 		return "", domain.Invalid("kind", "Choose whether to retry or to revoke.")
@@ -27,22 +29,30 @@ func (s *Service) CountGrants(ctx context.Context, caller domain.Caller, kind do
 	})
 }
 
-// CountProductHolders prepares to apply a product, as it is now, to those who
+// CountProductHolders prepares to apply a product's current definition to the customers who
 // have it, and returns the id of the action. Jobs finish a long count.
 func (s *Service) CountProductHolders(ctx context.Context, caller domain.Caller, productID string) (string, error) {
-	return s.prepareBulk(ctx, caller, domain.BulkApply, productID, func(tx *store.Tx, action *domain.BulkAction) error {
+	count := func(tx *store.Tx, action *domain.BulkAction) error {
 		if _, err := tx.GetProduct(ctx, caller.BusinessID, productID); err != nil {
 			return store.OrNotFound(err, "product")
 		}
 		return s.countHolders(ctx, tx, action)
-	})
+	}
+	return s.prepareBulk(ctx, caller, domain.BulkApply, productID, count)
 }
 
-func (s *Service) prepareBulk(ctx context.Context, caller domain.Caller, kind domain.BulkKind, productID string, count bulkEdit) (string, error) {
+func (s *Service) prepareBulk(
+	ctx context.Context, caller domain.Caller, kind domain.BulkKind, productID string, count bulkEdit,
+) (string, error) {
 	id := domain.NewID(domain.PrefixBulkAction)
 	return id, s.DB.InTx(ctx, func(tx *store.Tx) error {
 		err := tx.InsertBulkAction(ctx, store.InsertBulkActionParams{
-			ID: id, BusinessID: caller.BusinessID, Kind: kind, ProductID: productID, Status: domain.BulkCounting, CreatedAt: s.Now(),
+			ID:         id,
+			BusinessID: caller.BusinessID,
+			Kind:       kind,
+			ProductID:  productID,
+			Status:     domain.BulkCounting,
+			CreatedAt:  s.Now(),
 		})
 		if err != nil {
 			return fmt.Errorf("save the bulk action: %w", err)
@@ -54,7 +64,8 @@ func (s *Service) prepareBulk(ctx context.Context, caller domain.Caller, kind do
 // holdersBatch is the limit of the query ListProductHolders.
 const holdersBatch = 500
 
-// countHolders plans a batch of purchases without writing, and keeps those that would change.
+// countHolders plans the next batch of purchases without changing them, and adds those that
+// would change to the action.
 func (s *Service) countHolders(ctx context.Context, tx *store.Tx, action *domain.BulkAction) error {
 	holders, err := tx.ListProductHolders(ctx, action.BusinessID, action.ProductID, action.CountedTo)
 	if err != nil {
@@ -62,7 +73,8 @@ func (s *Service) countHolders(ctx context.Context, tx *store.Tx, action *domain
 	}
 	var ids []string
 	for _, holder := range holders {
-		ids, action.CountedTo = append(ids, holder.PurchaseID), holder.ID
+		ids = append(ids, holder.PurchaseID)
+		action.CountedTo = holder.ID
 	}
 	business, businessErr := tx.GetBusiness(ctx, action.BusinessID)
 	purchases, purchasesErr := tx.GetPurchases(ctx, action.BusinessID, ids)
@@ -79,7 +91,8 @@ func (s *Service) countHolders(ctx context.Context, tx *store.Tx, action *domain
 		byPurchase[a.PurchaseID] = append(byPurchase[a.PurchaseID], a)
 	}
 	for _, purchase := range purchases {
-		gains, losses, changes := domain.PreviewFollowProduct(domain.Ledger{Purchase: purchase, Access: byPurchase[purchase.ID]}, terms, action.ProductID)
+		ledger := domain.Ledger{Purchase: purchase, Access: byPurchase[purchase.ID]}
+		gains, losses, changes := domain.PreviewFollowProduct(ledger, terms, action.ProductID)
 		if !changes {
 			continue
 		}
@@ -100,8 +113,10 @@ func (s *Service) countHolders(ctx context.Context, tx *store.Tx, action *domain
 	return nil
 }
 
-// followingTerms is what [domain.FollowProduct] needs to know for some access.
-func (s *Service) followingTerms(ctx context.Context, tx *store.Tx, business domain.Business, access []domain.Access) (domain.Terms, error) {
+// followingTerms loads the terms that [domain.FollowProduct] needs for the given access.
+func (s *Service) followingTerms(
+	ctx context.Context, tx *store.Tx, business domain.Business, access []domain.Access,
+) (domain.Terms, error) {
 	ids := make([]string, len(access))
 	for i, a := range access {
 		ids[i] = a.ProductID

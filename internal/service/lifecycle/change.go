@@ -10,7 +10,7 @@ import (
 	"github.com/grantline/grantline/store"
 )
 
-// change is work on one purchase, inside the transaction that has locked it.
+// change is the work on one purchase, inside the transaction that holds its lock.
 type change struct {
 	*Service
 	tx       *store.Tx
@@ -21,30 +21,33 @@ type change struct {
 	eventID string
 	// ledger is the purchase's rows as last written.
 	ledger domain.Ledger
-	// products holds those that were read along with the lock, which spares the plan a query.
+	// products holds products that were read together with the lock, so the plan need not
+	// read them again.
 	products []domain.Product
-	// entitlements holds those that the last plan could refer to.
+	// entitlements holds the entitlements that were loaded for the last plan.
 	entitlements map[string]domain.Entitlement
-	// drawn holds the keys just taken from pools, by grant.
-	drawn map[string]string
+	// poolKeys holds the texts of the keys just taken from pools, by grant id.
+	poolKeys map[string]string
 }
 
 // edit is one step of a use case.
 type edit struct {
-	// change alters inputs of the plan on a copy of the ledger, or refuses.
+	// change alters the plan's inputs on a copy of the ledger. An error cancels the edit.
 	change func(*domain.Ledger) error
-	// note goes into history ahead of the consequences, when its Step is set.
-	note         domain.History
+	// note, if its Step is set, is added to history before the entries for the edit's effects.
+	note domain.History
+	// issueMissing sets [domain.Terms.IssueMissing].
 	issueMissing bool
 	// key is used in place of a generated one.
 	key *suppliedKey
-	// quiet sends no delivery e-mail.
-	quiet bool
+	// skipEmail sends no delivery e-mail.
+	skipEmail bool
 }
 
-// begin loads a locked purchase. If a deadline has passed it writes that down
-// first, so that commands judge, and history tells, what really held.
-func (s *Service) begin(
+// beginChange loads the ledger of a locked purchase. If a deadline has passed, it first
+// saves the effects of that. So commands see the true current status, and history names the
+// clock as the cause.
+func (s *Service) beginChange(
 	ctx context.Context, tx *store.Tx, business domain.Business, purchase domain.Purchase, actor domain.Actor,
 ) (*change, error) {
 	ledger, err := tx.LoadLedger(ctx, purchase)
@@ -62,64 +65,78 @@ func (s *Service) begin(
 	return c, nil
 }
 
-// apply makes an edit, plans, and writes the difference. It reports whether
-// there was one.
+// apply makes an edit, plans, and writes the difference with its history and jobs. It
+// reports whether anything changed.
 func (c *change) apply(ctx context.Context, e edit) (changed bool, err error) {
-	before, edited := c.ledger, c.ledger.Clone()
-	if e.change != nil {
-		if err := e.change(&edited); err != nil {
-			return false, err
-		}
-	}
-	terms, err := c.loadTerms(ctx, edited, e)
-	if err != nil {
-		return false, err
-	}
-	c.ledger = domain.Plan(edited, terms)
-	if err := c.drawKeys(ctx, before, terms); err != nil {
+	before := c.ledger
+	if err := c.plan(ctx, e); err != nil {
 		return false, err
 	}
 	changes := domain.Compare(before, c.ledger, c.now)
 
-	if learned := c.savePurchase(ctx, before.Purchase); !learned && len(changes.Access) == 0 && len(changes.Grants) == 0 {
+	factsChanged := c.savePurchase(ctx, before.Purchase)
+	if !factsChanged && len(changes.Access) == 0 && len(changes.Grants) == 0 {
 		return false, nil
 	}
 	c.tx.WriteLedgerLater(ctx, changes, c.makeKeys(changes.Keyed, e.key))
-	// Any other failure comes back from the next query too.
-	if e.key != nil && isKeyTaken(c.tx.Flush(ctx)) {
-		return false, keyInUse()
+	if e.key != nil {
+		// A supplied key may be in use already. The next query returns any other error.
+		if err := c.tx.Flush(ctx); isKeyTaken(err) {
+			return false, keyInUse()
+		}
 	}
 	if e.note.Step != "" {
 		changes.History = append([]domain.History{e.note}, changes.History...)
 	}
-	if err := c.record(ctx, changes.History...); err != nil {
+	if err := c.appendHistory(ctx, changes.History...); err != nil {
 		return false, err
 	}
 	c.queuePlatformWork(before)
-	if e.quiet {
+	if e.skipEmail {
 		return true, nil
 	}
-	if c.announce(ctx, changes.Announce); !revives(before, changes.Grants) {
-		return true, nil
+	c.queueDeliveryEmail(ctx, changes.Announce)
+	if restoresGrant(before, changes.Grants) {
+		return true, QueueSkippedGrantsEmail(ctx, c.tx, c.business.ID, c.ledger.Purchase.ID, c.now)
 	}
-	return true, QueueSkippedGrantsEmail(ctx, c.tx, c.business.ID, c.ledger.Purchase.ID, c.now)
+	return true, nil
 }
 
-// revives reports whether any of the changed grants was revoked before, and is no longer.
-func revives(before domain.Ledger, changed []domain.Grant) bool {
+// plan makes an edit, and replaces c.ledger with the ledger as it should then be.
+func (c *change) plan(ctx context.Context, e edit) error {
+	before := c.ledger
+	edited := before.Clone()
+	if e.change != nil {
+		if err := e.change(&edited); err != nil {
+			return err
+		}
+	}
+	terms, err := c.loadTerms(ctx, edited, e)
+	if err != nil {
+		return err
+	}
+	c.ledger = domain.Plan(edited, terms)
+	return c.assignPoolKeys(ctx, before, terms)
+}
+
+// restoresGrant reports whether any of the changed grants was revoked before and is not now.
+func restoresGrant(before domain.Ledger, changed []domain.Grant) bool {
 	revoked := map[string]bool{}
 	for _, grant := range before.Grants {
 		revoked[grant.ID] = grant.Status == domain.GrantRevoked
 	}
-	return slices.ContainsFunc(changed, func(g domain.Grant) bool { return revoked[g.ID] && g.Status != domain.GrantRevoked })
+	return slices.ContainsFunc(changed, func(g domain.Grant) bool {
+		return revoked[g.ID] && g.Status != domain.GrantRevoked
+	})
 }
 
-// savePurchase writes the purchase if it differs, and reports whether its facts did.
-func (c *change) savePurchase(ctx context.Context, before domain.Purchase) (learned bool) {
+// savePurchase writes the purchase if it has changed, and queues a job for a new deadline.
+// It reports whether the facts or the customer changed.
+func (c *change) savePurchase(ctx context.Context, before domain.Purchase) (factsChanged bool) {
 	p := c.ledger.Purchase
-	learned = p.CustomerID != before.CustomerID || !p.Facts.Equal(before.Facts)
+	factsChanged = p.CustomerID != before.CustomerID || !p.Facts.Equal(before.Facts)
 	rescheduled := (p.DueAt == nil) != (before.DueAt == nil) || (p.DueAt != nil && !p.DueAt.Equal(*before.DueAt))
-	if !learned && !rescheduled {
+	if !factsChanged && !rescheduled {
 		return false
 	}
 	if rescheduled && p.DueAt != nil {
@@ -127,43 +144,36 @@ func (c *change) savePurchase(ctx context.Context, before domain.Purchase) (lear
 	}
 	c.tx.Later("save the purchase", func(q *store.Queries) error {
 		return q.UpdatePurchase(ctx, store.UpdatePurchaseParams{
-			BusinessID: p.BusinessID, ID: p.ID, CustomerID: p.CustomerID, Facts: p.Facts, DueAt: p.DueAt, UpdatedAt: c.now,
+			BusinessID: p.BusinessID,
+			ID:         p.ID,
+			CustomerID: p.CustomerID,
+			Facts:      p.Facts,
+			DueAt:      p.DueAt,
+			UpdatedAt:  c.now,
 		})
 	})
-	return learned
+	return factsChanged
 }
 
-// record appends entries to the purchase's history, with their cause, and
-// queues the webhooks that tell of them.
-func (c *change) record(ctx context.Context, entries ...domain.History) error {
-	c.tx.AppendHistoryLater(ctx, c.stamp(entries)...)
+// appendHistory adds entries to the purchase's history, and queues their webhooks.
+func (c *change) appendHistory(ctx context.Context, entries ...domain.History) error {
+	c.tx.AppendHistoryLater(ctx, c.fillHistory(entries)...)
 	return c.queueWebhooks(ctx, entries)
 }
 
-// stamp gives entries their purchase and their cause.
-func (c *change) stamp(entries []domain.History) []*domain.History {
-	stamped := make([]*domain.History, len(entries))
+// fillHistory sets the purchase, the cause and the time of each entry, and returns pointers
+// to them.
+func (c *change) fillHistory(entries []domain.History) []*domain.History {
+	filled := make([]*domain.History, len(entries))
 	for i := range entries {
 		entry := &entries[i]
-		entry.BusinessID, entry.CustomerID, entry.PurchaseID = c.business.ID, c.ledger.Purchase.CustomerID, c.ledger.Purchase.ID
-		entry.ActorKind, entry.ActorName, entry.EventID, entry.At = c.actor.Kind, c.actor.Name, c.eventID, c.now
-		stamped[i] = entry
+		entry.BusinessID = c.business.ID
+		entry.CustomerID = c.ledger.Purchase.CustomerID
+		entry.PurchaseID = c.ledger.Purchase.ID
+		entry.ActorKind, entry.ActorName = c.actor.Kind, c.actor.Name
+		entry.EventID = c.eventID
+		entry.At = c.now
+		filled[i] = entry
 	}
-	return stamped
-}
-
-// announce queues one e-mail about the given grants. A key that the merchant
-// has yet to supply is not worth one by itself: its own follows.
-func (c *change) announce(ctx context.Context, grantIDs []string) {
-	announced := make(map[string]bool, len(grantIDs))
-	for _, id := range grantIDs {
-		announced[id] = true
-	}
-	worthSending := false
-	for _, grant := range c.ledger.Grants {
-		worthSending = worthSending || (announced[grant.ID] && !grant.AwaitsKey())
-	}
-	if worthSending {
-		c.tx.QueueMail(ctx, c.business.ID, c.ledger.Purchase.ID, grantIDs, c.now)
-	}
+	return filled
 }

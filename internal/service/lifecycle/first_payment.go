@@ -8,15 +8,18 @@ import (
 	"github.com/grantline/grantline/internal/domain"
 )
 
-// takeOverPayment marks a subscription's first payment as delivering nothing
-// itself. If that payment came first and was delivered as a one-time sale, its
-// purchase becomes the subscription's, so the buyer keeps the key that they
-// were sent and loses it when the subscription ends.
+// takeOverPayment marks a subscription's first payment as delivering nothing itself. If
+// that payment arrived first and was delivered as a one-time sale, its purchase becomes the
+// subscription. The buyer then keeps the key that they were sent, and loses it when the
+// subscription ends.
 func (r *recorder) takeOverPayment(ctx context.Context, subscription domain.Report) error {
 	report := domain.Report{Kind: domain.KindPayment, ExternalID: subscription.FirstPayment}
-	payment, err := r.claim(ctx, r.tx.Queries, report)
-	if err != nil || slices.Contains(payment.Facts.Subscriptions, subscription.ExternalID) {
+	payment, err := r.lockPurchase(ctx, r.tx.Queries, report)
+	if err != nil {
 		return err
+	}
+	if slices.Contains(payment.Facts.Subscriptions, subscription.ExternalID) {
+		return nil
 	}
 	if len(payment.Facts.Lines()) > 0 {
 		turned, err := r.tx.TurnIntoSubscription(ctx, subscription.ExternalID, r.business.ID, payment.ID)
@@ -29,5 +32,5 @@ func (r *recorder) takeOverPayment(ctx context.Context, subscription domain.Repo
 		}
 	}
 	report.Facts = payment.Facts.Merge(domain.Facts{Subscriptions: []string{subscription.ExternalID}})
-	return r.record(ctx, report)
+	return r.recordReport(ctx, report)
 }

@@ -13,15 +13,17 @@ import (
 // MaxGraceDays is the longest grace period.
 const MaxGraceDays = 90
 
-// SetGrace sets how long access outlasts a failed renewal, also for the
-// subscriptions that are on hold already.
+// SetGrace sets how long access continues after a failed renewal. It also applies to the
+// subscriptions that are already on hold.
 func (s *Service) SetGrace(ctx context.Context, caller domain.Caller, days int32) error {
 	var problems domain.Problems
-	if problems.Range("grace_days", &days, 0, MaxGraceDays); len(problems) > 0 {
+	problems.Range("grace_days", &days, 0, MaxGraceDays)
+	if len(problems) > 0 {
 		return problems.Err()
 	}
 	return s.DB.InTx(ctx, func(tx *store.Tx) error {
-		// The second pass is for a hold that is being recorded now, under the old period.
+		// The second job catches a hold that another transaction is recording now, with the
+		// old period.
 		tx.Enqueue(
 			queue.ReplanHolds{BusinessID: caller.BusinessID},
 			queue.ReplanHolds{BusinessID: caller.BusinessID, NotBefore: time.Now().Add(time.Minute)},
@@ -30,16 +32,22 @@ func (s *Service) SetGrace(ctx context.Context, caller domain.Caller, days int32
 	})
 }
 
-// ReplanHolds brings a batch of the subscriptions on hold into line with the
-// grace period, and queues the next batch.
+// ReplanHolds applies the current grace period to a batch of subscriptions on hold, and
+// queues the next batch.
 func (s *Service) ReplanHolds(ctx context.Context, businessID, afterID string) error {
 	ids, err := s.DB.ListSubscriptionsOnHold(ctx, businessID, afterID)
-	if err != nil || len(ids) == 0 {
+	if err != nil {
 		return err
 	}
-	caller := domain.Caller{BusinessID: businessID, Actor: domain.Actor{Kind: domain.ActorMerchant, Name: "Grace period"}}
+	if len(ids) == 0 {
+		return nil
+	}
+	caller := domain.Caller{
+		BusinessID: businessID,
+		Actor:      domain.Actor{Kind: domain.ActorMerchant, Name: "Grace period"},
+	}
 	for _, id := range ids {
-		err := s.onPurchase(ctx, caller, id, func(c *change) error {
+		err := s.withPurchase(ctx, caller, id, func(c *change) error {
 			_, err := c.apply(ctx, edit{})
 			return err
 		})

@@ -7,10 +7,10 @@ import (
 	"github.com/grantline/grantline/store"
 )
 
-// RevokeGrant withdraws a grant until the merchant restores it, whatever the
-// provider reports meanwhile. Repeating it changes nothing.
+// RevokeGrant revokes a grant until the merchant restores it. No provider event restores
+// it. Repeating the call changes nothing.
 func (s *Service) RevokeGrant(ctx context.Context, caller domain.Caller, grantID string) error {
-	return s.onGrant(ctx, caller, grantID, func(c *change) error {
+	return s.withGrant(ctx, caller, grantID, func(c *change) error {
 		return c.editGrant(ctx, grantID, func(g *domain.Grant) error {
 			g.Block(domain.ReasonManual)
 			return nil
@@ -18,15 +18,15 @@ func (s *Service) RevokeGrant(ctx context.Context, caller domain.Caller, grantID
 	})
 }
 
-// RestoreGrant lifts every block on a grant. If there is none to lift and its
-// purchase no longer pays for it, that is a conflict; a grant that is live
-// already is left alone.
+// RestoreGrant removes every block from a grant. It returns a conflict if the grant has no
+// block and its purchase no longer pays for it. A live grant is not changed.
 func (s *Service) RestoreGrant(ctx context.Context, caller domain.Caller, grantID string) error {
-	return s.onGrant(ctx, caller, grantID, func(c *change) error {
+	return s.withGrant(ctx, caller, grantID, func(c *change) error {
 		return c.editGrant(ctx, grantID, func(g *domain.Grant) error {
 			if g.Status == domain.GrantRevoked && len(g.Blocks) == 0 {
 				return domain.Refuse(domain.KindConflict,
-					"This grant was revoked by its purchase (%s), so it cannot be restored. Issue a new one instead.", g.Reason)
+					"This grant was revoked by its purchase (%s), so it cannot be restored. Issue a new one instead.",
+					g.Reason)
 			}
 			g.Blocks = nil
 			return nil
@@ -36,18 +36,18 @@ func (s *Service) RestoreGrant(ctx context.Context, caller domain.Caller, grantI
 
 // RetryGrant tries again to deliver a Failed grant.
 func (s *Service) RetryGrant(ctx context.Context, caller domain.Caller, grantID string) error {
-	return s.onGrant(ctx, caller, grantID, func(c *change) error {
+	return s.withGrant(ctx, caller, grantID, func(c *change) error {
 		return c.editGrant(ctx, grantID, (*domain.Grant).Retry)
 	})
 }
 
-// onGrant runs fn under the lock of the grant's purchase.
-func (s *Service) onGrant(ctx context.Context, caller domain.Caller, grantID string, fn func(*change) error) error {
+// withGrant runs fn under the lock of the grant's purchase.
+func (s *Service) withGrant(ctx context.Context, caller domain.Caller, grantID string, fn func(*change) error) error {
 	grant, err := s.DB.GetGrant(ctx, caller.BusinessID, grantID)
 	if err != nil {
 		return store.OrNotFound(err, "grant")
 	}
-	return s.onPurchase(ctx, caller, grant.PurchaseID, fn)
+	return s.withPurchase(ctx, caller, grant.PurchaseID, fn)
 }
 
 func (c *change) editGrant(ctx context.Context, grantID string, command func(*domain.Grant) error) error {

@@ -14,7 +14,7 @@ import (
 // Issue is access given without a payment.
 type Issue struct {
 	CustomerID string
-	// ExternalCustomer stands in for an empty CustomerID. An unknown one creates the customer.
+	// ExternalCustomer is used when CustomerID is empty. If it is unknown, a customer is created.
 	ExternalCustomer ExternalCustomer
 	// ProductID may be empty when Terms names entitlements.
 	ProductID string
@@ -37,9 +37,11 @@ type ExternalCustomer struct {
 	ID       string
 }
 
-// IssueAccess gives a customer a product, and delivers its entitlements as a
-// purchase would. The ledger's first access is the one asked for.
-func (s *Service) IssueAccess(ctx context.Context, caller domain.Caller, issue Issue) (ledger domain.Ledger, err error) {
+// IssueAccess gives a customer a product, and delivers its entitlements as a purchase
+// would. The first access of the returned ledger is the requested one.
+func (s *Service) IssueAccess(
+	ctx context.Context, caller domain.Caller, issue Issue,
+) (ledger domain.Ledger, err error) {
 	err = s.DB.InTx(ctx, func(tx *store.Tx) error {
 		ledger, err = s.issue(ctx, tx, caller, issue, nil)
 		return err
@@ -48,7 +50,9 @@ func (s *Service) IssueAccess(ctx context.Context, caller domain.Caller, issue I
 }
 
 // IssueGrant gives a customer one entitlement, and returns the grant's id.
-func (s *Service) IssueGrant(ctx context.Context, caller domain.Caller, entitlementID, customerID string) (string, error) {
+func (s *Service) IssueGrant(
+	ctx context.Context, caller domain.Caller, entitlementID, customerID string,
+) (string, error) {
 	if _, err := s.DB.GetEntitlement(ctx, caller.BusinessID, entitlementID); err != nil {
 		return "", store.OrNotFound(err, "entitlement")
 	}
@@ -65,7 +69,9 @@ func (s *Service) IssueGrant(ctx context.Context, caller domain.Caller, entitlem
 	return ledger.Grants[0].ID, nil
 }
 
-func (s *Service) issue(ctx context.Context, tx *store.Tx, caller domain.Caller, issue Issue, key *suppliedKey) (domain.Ledger, error) {
+func (s *Service) issue(
+	ctx context.Context, tx *store.Tx, caller domain.Caller, issue Issue, key *suppliedKey,
+) (domain.Ledger, error) {
 	issue = issue.withDeprecatedFields()
 	if issue.CustomerID == "" && issue.ExternalCustomer.ID != "" {
 		var err error
@@ -81,7 +87,8 @@ func (s *Service) issue(ctx context.Context, tx *store.Tx, caller domain.Caller,
 	if err != nil {
 		return domain.Ledger{}, store.OrNotFound(err, "business")
 	}
-	id, now := domain.NewID(domain.PrefixPurchase), s.Now()
+	id := domain.NewID(domain.PrefixPurchase)
+	now := s.Now()
 	purchase, err := tx.LockOrCreatePurchase(ctx, store.LockOrCreatePurchaseParams{
 		ID: id, BusinessID: business.ID, Kind: domain.KindDirect, ExternalID: cmp.Or(issue.IdempotencyKey, id),
 		Origin: issue.Origin, CreatedAt: now, UpdatedAt: now,
@@ -89,7 +96,7 @@ func (s *Service) issue(ctx context.Context, tx *store.Tx, caller domain.Caller,
 	if err != nil {
 		return domain.Ledger{}, fmt.Errorf("lock the purchase: %w", err)
 	}
-	c, err := s.begin(ctx, tx, business, purchase, caller.Actor)
+	c, err := s.beginChange(ctx, tx, business, purchase, caller.Actor)
 	if err != nil {
 		return domain.Ledger{}, err
 	}
@@ -97,7 +104,8 @@ func (s *Service) issue(ctx context.Context, tx *store.Tx, caller domain.Caller,
 	issue.Terms.Quiet = issue.Quiet
 	line := domain.Line{Key: issue.ProductID, ProductID: issue.ProductID, Quantity: 1, Terms: &issue.Terms}
 	facts := domain.Facts{Sale: &domain.Sale{At: purchase.BoughtAt(), Lines: []domain.Line{line}}}
-	if isRepeat := purchase.ID != id; isRepeat {
+	isRepeat := purchase.ID != id
+	if isRepeat {
 		if purchase.CustomerID != issue.CustomerID || purchase.Origin != issue.Origin || !purchase.Facts.Equal(facts) {
 			return domain.Ledger{}, domain.KeyReused()
 		}
@@ -106,8 +114,9 @@ func (s *Service) issue(ctx context.Context, tx *store.Tx, caller domain.Caller,
 		}
 		return c.ledger, nil
 	}
-	_, err = c.apply(ctx, edit{key: key, quiet: issue.Quiet, change: func(l *domain.Ledger) error {
-		l.Purchase.Facts, l.Purchase.CustomerID = facts, issue.CustomerID
+	_, err = c.apply(ctx, edit{key: key, skipEmail: issue.Quiet, change: func(l *domain.Ledger) error {
+		l.Purchase.Facts = facts
+		l.Purchase.CustomerID = issue.CustomerID
 		return nil
 	}})
 	return c.ledger, err
@@ -123,7 +132,12 @@ func (s *Service) findOrCreateCustomer(
 		return customer.ID, err
 	}
 	now := s.Now()
-	customer = domain.Customer{ID: domain.NewID(domain.PrefixCustomer), BusinessID: businessID, CreatedAt: now, UpdatedAt: now}
+	customer = domain.Customer{
+		ID:         domain.NewID(domain.PrefixCustomer),
+		BusinessID: businessID,
+		CreatedAt:  now,
+		UpdatedAt:  now,
+	}
 	if _, err := tx.InsertCustomer(ctx, store.InsertCustomerParams(customer)); err != nil {
 		return "", fmt.Errorf("create the customer: %w", err)
 	}
@@ -131,11 +145,13 @@ func (s *Service) findOrCreateCustomer(
 	if err == nil && linked == 0 {
 		err = store.ErrLostRace
 	}
-	tx.Enqueue(queue.WakeEvents{BusinessID: businessID, Keys: []string{domain.WaitKey(domain.WaitForCustomer, external.Provider, external.ID)}})
+	key := domain.WaitKey(domain.WaitForCustomer, external.Provider, external.ID)
+	tx.Enqueue(queue.WakeEvents{BusinessID: businessID, Keys: []string{key}})
 	return customer.ID, err
 }
 
-// checkIssue also puts the kept customer in the place of one who was merged away.
+// checkIssue validates an issue and takes a shared lock on its customer. If that customer
+// was merged into another, it sets issue.CustomerID to the one that was kept.
 func checkIssue(ctx context.Context, tx *store.Tx, businessID string, issue *Issue) error {
 	var problems domain.Problems
 	problems.Line("idempotency_key", issue.IdempotencyKey, domain.MaxExternalID)
@@ -149,7 +165,8 @@ func checkIssue(ctx context.Context, tx *store.Tx, businessID string, issue *Iss
 		err = refuseErasedCustomer(ctx, tx, customer)
 	}
 	if err == nil {
-		issue.CustomerID, err = customer.ID, pin(ctx, tx, businessID, customer.ID)
+		issue.CustomerID = customer.ID
+		err = lockCustomerShared(ctx, tx, businessID, customer.ID)
 	}
 	if err != nil {
 		return store.OrNotFound(err, "customer")

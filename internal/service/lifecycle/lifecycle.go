@@ -1,7 +1,12 @@
-// Package lifecycle is the only writer of access and grants. Every use case
-// goes the same way: lock the purchase, record the fact or the merchant's word,
-// let [domain.Plan] say what should exist, and commit the rows, their history
-// and their jobs together.
+// Package lifecycle is the only writer of purchases, access and grants. Every
+// use case takes the same steps in one transaction:
+//
+//  1. Lock the purchase and load its ledger.
+//  2. Edit the inputs of the plan: add a provider's facts, or apply the merchant's command.
+//  3. Call [domain.Plan] for the rows that should exist.
+//  4. Write the changed rows, their history and their jobs.
+//
+// change.go holds these steps, and record.go applies a provider's event with them.
 package lifecycle
 
 import (
@@ -22,19 +27,21 @@ type Service struct {
 	Now          domain.Clock
 }
 
-// ApplyDeadlines writes down what the clock has changed for a purchase, and returns
-// when it will next change something, if ever.
+// ApplyDeadlines saves the changes that a purchase's passed deadlines cause. It returns the
+// next deadline, or nil if there is none.
 func (s *Service) ApplyDeadlines(ctx context.Context, businessID, purchaseID string) (next *time.Time, err error) {
 	caller := domain.Caller{BusinessID: businessID, Actor: domain.Actor{Kind: domain.ActorClock}}
-	err = s.onPurchase(ctx, caller, purchaseID, func(c *change) error {
+	err = s.withPurchase(ctx, caller, purchaseID, func(c *change) error {
 		next = c.ledger.Purchase.DueAt
 		return nil
 	})
 	return next, err
 }
 
-// onPurchase runs fn in a transaction of its own that holds the purchase's lock.
-func (s *Service) onPurchase(ctx context.Context, caller domain.Caller, purchaseID string, fn func(*change) error) error {
+// withPurchase runs fn in a new transaction that holds the purchase's lock.
+func (s *Service) withPurchase(
+	ctx context.Context, caller domain.Caller, purchaseID string, fn func(*change) error,
+) error {
 	return s.DB.InTx(ctx, func(tx *store.Tx) error {
 		business, err := tx.GetBusiness(ctx, caller.BusinessID)
 		if err != nil {
@@ -44,7 +51,7 @@ func (s *Service) onPurchase(ctx context.Context, caller domain.Caller, purchase
 		if err != nil {
 			return store.OrNotFound(err, "purchase")
 		}
-		c, err := s.begin(ctx, tx, business, purchase, caller.Actor)
+		c, err := s.beginChange(ctx, tx, business, purchase, caller.Actor)
 		if err != nil {
 			return err
 		}

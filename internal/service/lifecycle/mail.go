@@ -3,17 +3,18 @@ package lifecycle
 import (
 	"context"
 	"fmt"
+	"slices"
 	"time"
 
 	"github.com/grantline/grantline/internal/domain"
 	"github.com/grantline/grantline/store"
 )
 
-// ResendMail sends the delivery e-mail of a grant's purchase again, about all
-// of it that is live and to the customer's present address, which it returns.
-// It takes the place of any that could not be sent.
+// ResendMail queues a delivery e-mail about all live grants of a grant's purchase. It
+// replaces the purchase's unsent e-mails, and returns the customer's current address, to
+// which it goes.
 func (s *Service) ResendMail(ctx context.Context, caller domain.Caller, grantID string) (address string, err error) {
-	err = s.onGrant(ctx, caller, grantID, func(c *change) error {
+	err = s.withGrant(ctx, caller, grantID, func(c *change) error {
 		customer, err := c.tx.GetCustomer(ctx, c.business.ID, c.ledger.Purchase.CustomerID)
 		if err != nil {
 			return fmt.Errorf("load the customer: %w", err)
@@ -22,30 +23,64 @@ func (s *Service) ResendMail(ctx context.Context, caller domain.Caller, grantID 
 		worthSending := false
 		for _, grant := range c.ledger.Grants {
 			if grant.Status != domain.GrantRevoked {
-				live, worthSending = append(live, grant.ID), worthSending || !grant.AwaitsKey()
+				live = append(live, grant.ID)
+				worthSending = worthSending || !grant.AwaitsKey()
 			}
 		}
-		switch address = customer.Email; {
+		address = customer.Email
+		switch {
 		case !worthSending:
-			return domain.Refuse(domain.KindConflict, "There is nothing to send: all of this purchase is revoked or waits for a key.")
+			return domain.Refuse(domain.KindConflict,
+				"There is nothing to send: all of this purchase is revoked or waits for a key.")
 		case address == "":
 			return domain.Refuse(domain.KindConflict, "This customer has no e-mail address. Add one first.")
 		}
 		if err := c.tx.SupersedeMails(ctx, c.business.ID, c.ledger.Purchase.ID); err != nil {
 			return fmt.Errorf("withdraw the unsent e-mails: %w", err)
 		}
-		if err := c.record(ctx, domain.History{Step: domain.StepMailAsked}); err != nil {
+		if err := c.appendHistory(ctx, domain.History{Step: domain.StepMailAsked}); err != nil {
 			return err
 		}
-		c.announce(ctx, live)
+		c.queueDeliveryEmail(ctx, live)
 		return nil
 	})
 	return address, err
 }
 
-// DismissFailedMails gives up on the delivery e-mails that are no longer being tried.
+// DismissFailedMails marks the delivery e-mails that have finally failed as skipped, and
+// counts them.
 func (s *Service) DismissFailedMails(ctx context.Context, caller domain.Caller) (int64, error) {
 	return s.DB.DismissFailedMails(ctx, caller.BusinessID)
+}
+
+// queueDeliveryEmail queues one e-mail about the given grants. It queues none if they all
+// wait for a key, because another e-mail follows when a key is supplied.
+func (c *change) queueDeliveryEmail(ctx context.Context, grantIDs []string) {
+	included := make(map[string]bool, len(grantIDs))
+	for _, id := range grantIDs {
+		included[id] = true
+	}
+	worthSending := slices.ContainsFunc(c.ledger.Grants, func(g domain.Grant) bool {
+		return included[g.ID] && !g.AwaitsKey()
+	})
+	if worthSending {
+		c.tx.QueueMail(ctx, c.business.ID, c.ledger.Purchase.ID, grantIDs, c.now)
+	}
+}
+
+// skipsEmail reports whether the merchant issued the purchase without an e-mail, and the
+// customer does not know of the grant yet. A delivery that a platform or an empty pool
+// has delayed then sends no e-mail either.
+func (c *change) skipsEmail(ctx context.Context, grantID string) (bool, error) {
+	sale := c.ledger.Purchase.Facts.Sale
+	if sale == nil || len(sale.Lines) == 0 || sale.Lines[0].Terms == nil || !sale.Lines[0].Terms.Quiet {
+		return false, nil
+	}
+	known, err := c.tx.IsGrantKnownToCustomer(ctx, c.business.ID, c.ledger.Purchase.ID, grantID)
+	if err != nil {
+		return false, fmt.Errorf("read the history: %w", err)
+	}
+	return !known, nil
 }
 
 // QueueSkippedGrantsEmail queues an e-mail about the [domain.MailCoverage.SkippedGrants] of

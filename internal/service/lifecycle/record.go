@@ -11,21 +11,24 @@ import (
 	"github.com/grantline/grantline/store"
 )
 
-// Result is what came of recording an event.
+// Result is the result of recording an event.
 type Result struct {
-	// Changed is false when the event told us nothing new.
+	// Changed is false when the event contained nothing new.
 	Changed bool
-	// Lacks is what kept part of it from being applied. The rest was.
+	// Lacks holds the reasons why part of the event must wait. The rest of it was applied.
 	Lacks []domain.WaitReason
-	// Purchases holds the purchases that it was about, as they are now.
+	// Purchases holds the current state of the purchases that the event was about.
 	Purchases []domain.Purchase
-	// Erased is set when it was only about an erased customer. Its payload must then go.
+	// Erased is set when the event was only about an erased customer. The caller must then
+	// remove its payload.
 	Erased bool
 }
 
-// Record applies what an event reports, within the caller's transaction.
-// Recording an event again, or events in another order, ends in the same state.
-func (s *Service) Record(ctx context.Context, tx *store.Tx, event domain.Event, actor domain.Actor, reports []domain.Report) (Result, error) {
+// Record applies an event's reports, in the caller's transaction. Recording an event again,
+// or recording events in another order, ends in the same state.
+func (s *Service) Record(
+	ctx context.Context, tx *store.Tx, event domain.Event, actor domain.Actor, reports []domain.Report,
+) (Result, error) {
 	business, err := tx.GetBusiness(ctx, event.BusinessID)
 	if err != nil {
 		return Result{}, store.OrNotFound(err, "business")
@@ -34,26 +37,29 @@ func (s *Service) Record(ctx context.Context, tx *store.Tx, event domain.Event, 
 	for _, report := range reports {
 		if report.Kind == "" {
 			_, _, err = r.findCustomer(ctx, report.Buyer, time.Time{})
-			r.ofOthers = r.ofOthers || err == nil
+			r.aboutOthers = r.aboutOthers || err == nil
 		} else {
-			err = r.record(ctx, report)
+			err = r.recordReport(ctx, report)
 		}
 		if errors.Is(err, errErased) {
-			r.ofErased, err = true, nil
+			r.aboutErased = true
+			err = nil
 		} else if err != nil {
 			return Result{}, err
 		}
 	}
-	if !r.ofErased && !r.ofOthers {
-		// A renewal or a refund can carry the buyer without its report naming them.
-		r.ofErased, err = s.mentionsErased(ctx, tx, event)
+	if !r.aboutErased && !r.aboutOthers {
+		// The payload of a renewal or a refund can contain the buyer, although its report does not.
+		r.aboutErased, err = s.mentionsErased(ctx, tx, event)
 	}
-	if r.ofErased && !r.ofOthers {
-		r.result.Erased, r.result.Lacks = true, nil
+	if r.aboutErased && !r.aboutOthers {
+		r.result.Erased = true
+		r.result.Lacks = nil
 	}
 	return r.result, err
 }
 
+// recorder holds the state of one call of [Service.Record].
 type recorder struct {
 	*Service
 	tx       *store.Tx
@@ -61,66 +67,50 @@ type recorder struct {
 	event    domain.Event
 	actor    domain.Actor
 	result   Result
-	// passing holds the payments whose disputes are being passed on, so that
-	// invoices that name one another cannot make it go round for ever.
-	passing []string
-	// ofErased and ofOthers say whose purchases the event has been about.
-	ofErased, ofOthers bool
+	// copyingDisputes holds the ids of the payments whose disputes are being copied. It
+	// stops an endless loop when invoices refer to each other.
+	copyingDisputes []string
+	// aboutErased is set when a report was about an erased customer, and aboutOthers when
+	// one was about anyone else.
+	aboutErased, aboutOthers bool
 }
 
-func (r *recorder) record(ctx context.Context, report domain.Report) error {
+// recordReport applies one report to its purchase.
+func (r *recorder) recordReport(ctx context.Context, report domain.Report) error {
 	if report.FirstPayment != "" {
 		if err := r.takeOverPayment(ctx, report); err != nil {
 			return err
 		}
 	}
 	var purchase domain.Purchase
-	named := r.namedBy(report.Items)
+	lookup := r.newProductLookup(report.Items)
 	err := r.tx.Together(ctx,
-		func(q *store.Queries) (err error) { purchase, err = r.claim(ctx, q, report); return err },
-		func(q *store.Queries) error { return named.readProducts(ctx, q) },
-		func(q *store.Queries) error { return named.readLinks(ctx, q) })
-	if err == nil {
-		err = r.saveProductIDKinds(ctx, report.Items)
-	}
-	if err != nil {
-		return err
-	}
-	c, err := r.open(ctx, purchase)
-	if err != nil {
-		return err
-	}
-	c.products = named.products
-
-	news, lacks := r.matchProducts(report, named.byRef())
-	if known, told := purchase.Facts.Plan, report.Facts.Plan; known != nil && told != nil && told.At.Before(known.At) && r.event.Provider != domain.ProviderAPI {
-		// The products of a plan that has been replaced no longer matter.
-		lacks = nil
-	}
-	facts := purchase.Facts.Merge(news)
-	customerID := purchase.CustomerID
-	erased := facts.Erased
-	if customerID == "" && !erased {
-		var lack *domain.WaitReason
-		customerID, lack, err = r.findCustomer(ctx, report.Buyer, r.boughtAt(report, facts))
-		if erased = errors.Is(err, errErased); erased {
-			facts.Erased = len(report.Items) > 0 && !facts.OnlyForSubscriptions()
-		} else if err != nil {
+		func(q *store.Queries) (err error) {
+			purchase, err = r.lockPurchase(ctx, q, report)
 			return err
-		}
-		if lack != nil && len(report.Items) > 0 {
-			lacks = append(lacks, *lack)
-		}
+		},
+		func(q *store.Queries) error { return lookup.readProducts(ctx, q) },
+		func(q *store.Queries) error { return lookup.readLinks(ctx, q) })
+	if err != nil {
+		return err
 	}
-	r.ofErased, r.ofOthers = r.ofErased || erased, r.ofOthers || (!erased && (customerID != "" || len(report.Items) > 0))
-	// Nobody is kept waiting by a purchase that has ended or has nothing to deliver.
-	if r.event.Provider == domain.ProviderAPI || (facts.Standing(c.now, 0).Status != domain.AccessRevoked && !facts.OnlyForSubscriptions()) {
-		r.result.Lacks = append(r.result.Lacks, lacks...)
+	if err := r.saveProductIDKinds(ctx, report.Items); err != nil {
+		return err
 	}
+	c, err := r.beginEventChange(ctx, purchase)
+	if err != nil {
+		return err
+	}
+	c.products = lookup.products
 
+	facts, customerID, err := r.mergeReport(ctx, purchase, report, lookup.byRef(), c.now)
+	if err != nil {
+		return err
+	}
 	changed, err := c.apply(ctx, edit{
 		change: func(l *domain.Ledger) error {
-			l.Purchase.Facts, l.Purchase.CustomerID = facts, customerID
+			l.Purchase.Facts = facts
+			l.Purchase.CustomerID = customerID
 			return nil
 		},
 		note:         domain.History{Step: domain.StepReported, Detail: r.event.Type},
@@ -136,28 +126,80 @@ func (r *recorder) record(ctx context.Context, report domain.Report) error {
 			return err
 		}
 	}
-	return r.passOnDisputes(ctx, c.ledger.Purchase)
+	return r.copyDisputes(ctx, c.ledger.Purchase)
 }
 
-// open begins work on a locked purchase, with the event as its cause.
-func (r *recorder) open(ctx context.Context, purchase domain.Purchase) (*change, error) {
-	c, err := r.begin(ctx, r.tx, r.business, purchase, r.actor)
+// mergeReport returns the facts and the customer that a purchase has after a report. It
+// adds to the result what the report must wait for.
+func (r *recorder) mergeReport(
+	ctx context.Context, purchase domain.Purchase, report domain.Report, products map[string]string, now time.Time,
+) (facts domain.Facts, customerID string, err error) {
+	fromAPI := r.event.Provider == domain.ProviderAPI
+	hasItems := len(report.Items) > 0
+
+	reported, waits := r.matchProducts(report, products)
+	storedPlan, reportedPlan := purchase.Facts.Plan, report.Facts.Plan
+	if !fromAPI && storedPlan != nil && reportedPlan != nil && reportedPlan.At.Before(storedPlan.At) {
+		// The products of a plan that has been replaced no longer matter.
+		waits = nil
+	}
+	facts = purchase.Facts.Merge(reported)
+
+	customerID = purchase.CustomerID
+	erased := facts.Erased
+	if customerID == "" && !erased {
+		var wait *domain.WaitReason
+		customerID, wait, err = r.findCustomer(ctx, report.Buyer, r.boughtAt(report, facts))
+		erased = errors.Is(err, errErased)
+		switch {
+		case erased:
+			facts.Erased = hasItems && !facts.OnlyForSubscriptions()
+		case err != nil:
+			return facts, "", err
+		case wait != nil && hasItems:
+			waits = append(waits, *wait)
+		}
+	}
+	if erased {
+		r.aboutErased = true
+	} else if customerID != "" || hasItems {
+		r.aboutOthers = true
+	}
+
+	// A provider's event does not wait if its purchase has ended or has nothing to deliver.
+	delivers := facts.Standing(now, 0).Status != domain.AccessRevoked && !facts.OnlyForSubscriptions()
+	if fromAPI || delivers {
+		r.result.Lacks = append(r.result.Lacks, waits...)
+	}
+	return facts, customerID, nil
+}
+
+// beginEventChange is [Service.beginChange] with the event as the cause.
+func (r *recorder) beginEventChange(ctx context.Context, purchase domain.Purchase) (*change, error) {
+	c, err := r.beginChange(ctx, r.tx, r.business, purchase, r.actor)
 	if err == nil {
 		c.eventID = r.event.ID
 	}
 	return c, err
 }
 
-// claim locks the report's purchase, creating it if this is the first news.
-func (r *recorder) claim(ctx context.Context, q *store.Queries, report domain.Report) (domain.Purchase, error) {
-	origin, now := domain.OriginOrder, r.Now()
+// lockPurchase locks the report's purchase, and creates it if this is the first report about it.
+func (r *recorder) lockPurchase(ctx context.Context, q *store.Queries, report domain.Report) (domain.Purchase, error) {
+	now := r.Now()
+	origin := domain.OriginOrder
 	if report.Kind == domain.KindSubscription {
 		origin = domain.OriginSubscription
 	}
 	purchase, err := q.LockOrCreatePurchase(ctx, store.LockOrCreatePurchaseParams{
-		ID: domain.NewID(domain.PrefixPurchase), BusinessID: r.business.ID,
-		Provider: r.event.Provider, IDSpace: r.event.Provider.IDSpace(), Kind: report.Kind, ExternalID: report.ExternalID,
-		Origin: origin, CreatedAt: now, UpdatedAt: now,
+		ID:         domain.NewID(domain.PrefixPurchase),
+		BusinessID: r.business.ID,
+		Provider:   r.event.Provider,
+		IDSpace:    r.event.Provider.IDSpace(),
+		Kind:       report.Kind,
+		ExternalID: report.ExternalID,
+		Origin:     origin,
+		CreatedAt:  now,
+		UpdatedAt:  now,
 	})
 	if err != nil {
 		return purchase, fmt.Errorf("lock the purchase: %w", err)
@@ -165,21 +207,25 @@ func (r *recorder) claim(ctx context.Context, q *store.Queries, report domain.Re
 	return purchase, nil
 }
 
-// passOnDisputes gives a subscription the disputes of a payment made for it.
-// A dispute names only the payment, and either may be heard of first.
-func (r *recorder) passOnDisputes(ctx context.Context, payment domain.Purchase) error {
-	if len(payment.Facts.Disputes) == 0 || slices.Contains(r.passing, payment.ID) {
+// copyDisputes copies a payment's disputes to the invoices and subscriptions that it paid
+// for. A dispute names only the payment, and the two can arrive in either order.
+func (r *recorder) copyDisputes(ctx context.Context, payment domain.Purchase) error {
+	if len(payment.Facts.Disputes) == 0 || slices.Contains(r.copyingDisputes, payment.ID) {
 		return nil
 	}
-	r.passing = append(r.passing, payment.ID)
-	defer func() { r.passing = r.passing[:len(r.passing)-1] }()
+	r.copyingDisputes = append(r.copyingDisputes, payment.ID)
+	defer func() { r.copyingDisputes = r.copyingDisputes[:len(r.copyingDisputes)-1] }()
 
 	for i, id := range slices.Concat(payment.Facts.Invoices, payment.Facts.Subscriptions) {
-		report := domain.Report{Kind: domain.KindSubscription, ExternalID: id, Facts: domain.Facts{Disputes: payment.Facts.Disputes}}
+		report := domain.Report{
+			Kind:       domain.KindSubscription,
+			ExternalID: id,
+			Facts:      domain.Facts{Disputes: payment.Facts.Disputes},
+		}
 		if i < len(payment.Facts.Invoices) {
 			report.Kind = domain.KindPayment
 		}
-		if err := r.record(ctx, report); err != nil {
+		if err := r.recordReport(ctx, report); err != nil {
 			return err
 		}
 	}

@@ -25,7 +25,8 @@ func (c *change) loadTerms(ctx context.Context, ledger domain.Ledger, e edit) (d
 		}
 	}
 	var err error
-	if terms.Products, err = c.loadProducts(ctx, productIDs); err != nil {
+	terms.Products, err = c.loadProducts(ctx, productIDs)
+	if err != nil {
 		return terms, err
 	}
 	for _, product := range terms.Products {
@@ -41,7 +42,8 @@ func (c *change) loadTerms(ctx context.Context, ledger domain.Ledger, e edit) (d
 	for id, entitlement := range c.entitlements {
 		integration, ok := c.Integrations.Find(entitlement.Type)
 		if !ok {
-			return terms, fmt.Errorf("entitlement %s has the type %q, which this build cannot deliver", id, entitlement.Type)
+			return terms, fmt.Errorf("entitlement %s has the type %q, which this build cannot deliver",
+				id, entitlement.Type)
 		}
 		deliverable := domain.Deliverable{
 			Type: entitlement.Type, Handover: integration.Handover(entitlement.Config), Metadata: entitlement.Metadata,
@@ -56,18 +58,19 @@ func (c *change) loadTerms(ctx context.Context, ledger domain.Ledger, e edit) (d
 
 // loadProducts returns the products and all that they bundle.
 func (c *change) loadProducts(ctx context.Context, ids []string) (map[string]domain.Product, error) {
-	atHand := map[string]domain.Product{}
+	loaded := map[string]domain.Product{}
 	var unread []string
 	for _, id := range ids {
 		if i := slices.IndexFunc(c.products, func(p domain.Product) bool { return p.ID == id }); i >= 0 {
-			atHand[id], unread = c.products[i], append(unread, c.products[i].BundledProductIDs...)
+			loaded[id] = c.products[i]
+			unread = append(unread, c.products[i].BundledProductIDs...)
 		} else {
 			unread = append(unread, id)
 		}
 	}
 	products, err := c.tx.ProductsWithBundled(ctx, c.business.ID, unread)
 	if err == nil {
-		maps.Copy(products, atHand)
+		maps.Copy(products, loaded)
 	}
 	return products, err
 }

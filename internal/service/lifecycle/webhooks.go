@@ -9,13 +9,13 @@ import (
 	"github.com/grantline/grantline/internal/domain"
 )
 
-// queueWebhooks tells the endpoints that listen of entries just added to
-// history. The messages commit with the change, or not at all.
+// queueWebhooks queues a message to each subscribed endpoint for entries that were just
+// added to history. The messages commit together with the change.
 func (c *change) queueWebhooks(ctx context.Context, entries []domain.History) error {
 	if !slices.ContainsFunc(entries, func(entry domain.History) bool { return c.webhookType(entry) != "" }) {
 		return nil
 	}
-	// After this query the entries have their ids.
+	// This query also sends the deferred history writes, which give the entries their ids.
 	endpoints, err := c.tx.ListListeningEndpoints(ctx, c.business.ID)
 	if err != nil {
 		return fmt.Errorf("list the webhook endpoints: %w", err)
@@ -23,10 +23,16 @@ func (c *change) queueWebhooks(ctx context.Context, entries []domain.History) er
 	var messages []domain.WebhookMessage
 	for _, endpoint := range endpoints {
 		for _, entry := range entries {
-			if name := c.webhookType(entry); name != "" && (len(endpoint.FilterTypes) == 0 || slices.Contains(endpoint.FilterTypes, name)) {
+			name := c.webhookType(entry)
+			if name != "" && (len(endpoint.FilterTypes) == 0 || slices.Contains(endpoint.FilterTypes, name)) {
 				messages = append(messages, domain.WebhookMessage{
-					BusinessID: entry.BusinessID, EndpointID: endpoint.ID, Type: name, SubjectID: cmp.Or(entry.GrantID, entry.AccessID),
-					PurchaseID: entry.PurchaseID, HistoryID: entry.ID, CreatedAt: entry.At,
+					BusinessID: entry.BusinessID,
+					EndpointID: endpoint.ID,
+					Type:       name,
+					SubjectID:  cmp.Or(entry.GrantID, entry.AccessID),
+					PurchaseID: entry.PurchaseID,
+					HistoryID:  entry.ID,
+					CreatedAt:  entry.At,
 				})
 			}
 		}
@@ -34,10 +40,10 @@ func (c *change) queueWebhooks(ctx context.Context, entries []domain.History) er
 	return c.tx.QueueMessages(ctx, messages...)
 }
 
-// webhookType names the webhook that tells of an entry, or is "" if none does.
+// webhookType returns the name of the webhook that an entry triggers, or "" if it triggers none.
 func (c *change) webhookType(entry domain.History) string {
 	kind := domain.WebhookTypeOf(entry.Step)
-	// An access that only carries a grant without a product is no part of the access API.
+	// The access API does not show an access that has no product.
 	if kind == nil || (kind.AboutAccess() && c.ledger.FindAccess(entry.AccessID).ProductID == "") {
 		return ""
 	}

@@ -10,7 +10,8 @@ import (
 //
 // Deprecated: Use [Service.SendEvent].
 func (s *Service) Play(
-	ctx context.Context, caller domain.Caller, purchase domain.Purchase, scene domain.TestEventType, productID string,
+	ctx context.Context, caller domain.Caller, purchase domain.Purchase,
+	eventType domain.TestEventType, productID string,
 ) error {
-	return s.SendEvent(ctx, caller, purchase, scene, productID)
+	return s.SendEvent(ctx, caller, purchase, eventType, productID)
 }

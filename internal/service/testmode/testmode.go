@@ -1,5 +1,5 @@
-// Package testmode plays sales as a merchant's backend would report them, so
-// that they go through the same core as real ones. It never touches live data.
+// Package testmode simulates sales. It submits the events that a merchant's backend would
+// send, so they take the same path as real ones. It never touches live data.
 package testmode
 
 import (
@@ -21,8 +21,9 @@ type Service struct {
 	Inbox   *inbox.Service
 }
 
-// ErrLive refuses to play anything in live mode.
-var ErrLive = domain.Refuse(domain.KindForbidden, "Test purchases work only in test mode, and you are looking at live data. Nothing was done.")
+// ErrLive refuses a test action in live mode.
+var ErrLive = domain.Refuse(domain.KindForbidden,
+	"Test purchases work only in test mode, and you are looking at live data. Nothing was done.")
 
 // event is the body of POST /events.
 type event struct {
@@ -43,15 +44,19 @@ type customer struct {
 	Email string `json:"email"`
 }
 
-// Buy plays a payment or the start of a subscription, and returns the purchase's id.
-func (s *Service) Buy(ctx context.Context, caller domain.Caller, kind domain.PurchaseKind, productID, email string) (string, error) {
+// Buy simulates a payment or the start of a subscription, and returns the purchase's id.
+func (s *Service) Buy(
+	ctx context.Context, caller domain.Caller, kind domain.PurchaseKind, productID, email string,
+) (string, error) {
 	if err := s.refuseLive(ctx, caller); err != nil {
 		return "", err
 	}
 	var problems domain.Problems
 	problems.Email("email", email)
-	id, buyer := domain.NewID("test_"), &customer{Email: email}
-	sale := event{"payment.succeeded", data{PaymentID: id, Customer: buyer, Cart: []data{{ProductID: productID, Quantity: 1}}}}
+	id := domain.NewID("test_")
+	buyer := &customer{Email: email}
+	cart := []data{{ProductID: productID, Quantity: 1}}
+	sale := event{"payment.succeeded", data{PaymentID: id, Customer: buyer, Cart: cart}}
 	if kind == domain.KindSubscription {
 		sale = event{"subscription.active", data{SubscriptionID: id, Customer: buyer, ProductID: productID}}
 	}
@@ -64,22 +69,25 @@ func (s *Service) Buy(ctx context.Context, caller domain.Caller, kind domain.Pur
 	return s.DB.FindSubmittedPurchase(ctx, caller.BusinessID, id)
 }
 
-// SendEvent plays the next thing that happens to a purchase. productID is the new plan of a plan change.
-func (s *Service) SendEvent(ctx context.Context, caller domain.Caller, purchase domain.Purchase, scene domain.TestEventType, productID string) error {
+// SendEvent simulates a later event of a purchase. For a plan change, productID is the new plan.
+func (s *Service) SendEvent(
+	ctx context.Context, caller domain.Caller, purchase domain.Purchase,
+	eventType domain.TestEventType, productID string,
+) error {
 	if err := s.refuseLive(ctx, caller); err != nil {
 		return err
 	}
-	if !slices.Contains(purchase.NextTestEvents(s.Inbox.Now()), scene) {
+	if !slices.Contains(purchase.NextTestEvents(s.Inbox.Now()), eventType) {
 		return domain.Refuse(domain.KindConflict, "That cannot happen to this purchase as it stands.")
 	}
-	news := event{string(scene), data{PaymentID: purchase.PaymentID(), SubscriptionID: purchase.SubscriptionID()}}
-	if scene == domain.TestEventPlanChange {
+	next := event{string(eventType), data{PaymentID: purchase.PaymentID(), SubscriptionID: purchase.SubscriptionID()}}
+	if eventType == domain.TestEventPlanChange {
 		if err := s.checkProduct(ctx, caller, productID, nil); err != nil {
 			return err
 		}
-		news.Data.ProductID = productID
+		next.Data.ProductID = productID
 	}
-	return s.submit(ctx, caller, news)
+	return s.submit(ctx, caller, next)
 }
 
 // AddSamples creates two products that share a key, which is enough to see a plan change.
@@ -87,8 +95,12 @@ func (s *Service) AddSamples(ctx context.Context, caller domain.Caller) error {
 	if err := s.refuseLive(ctx, caller); err != nil {
 		return err
 	}
-	if products, err := s.DB.ListProducts(ctx, caller.BusinessID, store.ProductFilter{}, store.Page{Limit: 1}); err != nil || len(products) > 0 {
+	products, err := s.DB.ListProducts(ctx, caller.BusinessID, store.ProductFilter{}, store.Page{Limit: 1})
+	if err != nil {
 		return err
+	}
+	if len(products) > 0 {
+		return nil
 	}
 	var ids []string
 	for _, sample := range []struct {
@@ -107,7 +119,8 @@ func (s *Service) AddSamples(ctx context.Context, caller domain.Caller) error {
 			return err
 		}
 		ids = append(ids, entitlement.ID)
-		if _, err := s.Catalog.CreateProduct(ctx, caller, catalog.ProductPatch{Name: domain.Set(sample.product), EntitlementIDs: &ids}); err != nil {
+		product := catalog.ProductPatch{Name: domain.Set(sample.product), EntitlementIDs: &ids}
+		if _, err := s.Catalog.CreateProduct(ctx, caller, product); err != nil {
 			return err
 		}
 	}

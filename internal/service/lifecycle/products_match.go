@@ -1,0 +1,116 @@
+package lifecycle
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/grantline/grantline/internal/domain"
+	"github.com/grantline/grantline/store"
+)
+
+// matchProducts returns the report's facts with its items converted to lines of our
+// products. An item that cannot be delivered yet is left out, and gives a wait reason.
+// products comes from [productLookup.byRef].
+func (r *recorder) matchProducts(report domain.Report, products map[string]string) (domain.Facts, []domain.WaitReason) {
+	var lines []domain.Line
+	var waits []domain.WaitReason
+	lineAt := map[string]int{}
+	for _, item := range report.Items {
+		refs := slices.Concat(item.Refs, item.Fallbacks)
+		at := slices.IndexFunc(refs, func(ref string) bool {
+			_, known := products[ref]
+			return known
+		})
+		if at < 0 {
+			waits = append(waits, domain.WaitReason{
+				Kind: domain.WaitForProduct, Refs: item.Refs, Fallbacks: item.Fallbacks, Name: item.Name,
+				Message: fmt.Sprintf("No product is linked to %s.", item.Refs[len(item.Refs)-1]),
+			})
+			continue
+		}
+		productID := products[refs[at]]
+		if productID == "" {
+			continue
+		}
+		key := cmp.Or(item.Key, productID)
+		if _, seen := lineAt[key]; !seen {
+			lineAt[key] = len(lines)
+			lines = append(lines, domain.Line{Key: key, ProductID: productID})
+		}
+		lines[lineAt[key]].Quantity += item.Quantity
+	}
+	lines = slices.DeleteFunc(lines, func(line domain.Line) bool {
+		tooMany := line.Quantity > domain.MaxSeats && !r.event.Approved
+		if tooMany {
+			waits = append(waits, domain.WaitReason{
+				Kind: domain.WaitForApproval,
+				Message: fmt.Sprintf("A quantity of %d is over the limit of %d a line.",
+					line.Quantity, domain.MaxSeats),
+			})
+		}
+		return tooMany
+	})
+
+	facts := report.Facts
+	switch {
+	case facts.Sale != nil:
+		sale := *facts.Sale
+		sale.Lines = lines
+		facts.Sale = &sale
+	case facts.Plan != nil && len(lines) == 0 && len(waits) > 0:
+		// The old plan stays until the new one can be delivered.
+		facts.Plan = nil
+	case facts.Plan != nil:
+		facts.Plan = &domain.SubscriptionPlan{At: facts.Plan.At, Lines: lines}
+	}
+	return facts, waits
+}
+
+// productLookup finds our products for the ids in a report's items.
+type productLookup struct {
+	businessID string
+	provider   domain.Provider
+	refs       []string
+	products   []domain.Product
+	links      []store.ProductLink
+}
+
+func (r *recorder) newProductLookup(items []domain.Item) *productLookup {
+	lookup := &productLookup{businessID: r.business.ID, provider: r.event.Provider}
+	for _, item := range items {
+		lookup.refs = append(lookup.refs, item.Refs...)
+		lookup.refs = append(lookup.refs, item.Fallbacks...)
+	}
+	return lookup
+}
+
+// readProducts finds the ids that are our own product ids. They need no link, and a
+// checkout's metadata may carry one.
+func (l *productLookup) readProducts(ctx context.Context, q *store.Queries) (err error) {
+	if slices.ContainsFunc(l.refs, func(ref string) bool { return strings.HasPrefix(ref, domain.PrefixProduct) }) {
+		l.products, err = q.GetProducts(ctx, l.businessID, l.refs)
+	}
+	return err
+}
+
+func (l *productLookup) readLinks(ctx context.Context, q *store.Queries) (err error) {
+	if len(l.refs) > 0 && l.provider != domain.ProviderAPI {
+		l.links, err = q.FindProductLinks(ctx, l.businessID, l.provider, l.refs)
+	}
+	return err
+}
+
+// byRef maps each known id to our product's id, or to "" if the merchant chose to ignore it.
+func (l *productLookup) byRef() map[string]string {
+	found := map[string]string{}
+	for _, product := range l.products {
+		found[product.ID] = product.ID
+	}
+	for _, link := range l.links {
+		found[link.ExternalID] = link.ProductID
+	}
+	return found
+}

@@ -1,0 +1,8 @@
+-- name: ListBusinessesDueADigest :many
+-- Across businesses, for the periodic work.
+SELECT b.id FROM businesses b LEFT JOIN digests d ON d.business_id = b.id
+WHERE b.mode = 'live' AND (d.sent_at IS NULL OR d.sent_at <= @before::timestamptz) ORDER BY b.id;
+
+-- name: RecordDigest :exec
+INSERT INTO digests (business_id, sent_at)
+VALUES ($1, $2) ON CONFLICT (business_id) DO UPDATE SET sent_at = excluded.sent_at;

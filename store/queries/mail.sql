@@ -1,0 +1,41 @@
+-- name: InsertMail :exec
+INSERT INTO mails (id, business_id, purchase_id, grant_ids, status, created_at) VALUES ($1, $2, $3, $4, 'queued', $5);
+
+-- name: GetMail :one
+SELECT * FROM mails WHERE business_id = $1 AND id = $2;
+
+-- name: RecordMailAttempt :exec
+-- A failed attempt does not requeue an e-mail that was withdrawn during the attempt.
+UPDATE mails SET status = $3, last_error = $4, sent_at = $5, attempts = attempts + 1
+WHERE business_id = $1 AND id = $2 AND (status = 'queued' OR $3 = 'sent');
+
+-- name: IsGrantKnownToCustomer :one
+-- Reports whether an e-mail was sent for the grant's purchase, or the grant was delivered before.
+SELECT (EXISTS (SELECT FROM history h WHERE h.business_id = $1 AND h.purchase_id = $2
+    AND (h.step = 'mail.sent' OR (h.step = 'grant.delivered' AND h.grant_id = $3))))::boolean;
+
+-- name: GetMailCoverage :one
+-- Returns the fields of domain.MailCoverage for one purchase.
+SELECT
+    ARRAY(
+        SELECT g.id FROM grants g
+        WHERE g.business_id = $1 AND g.purchase_id = $2 AND g.status <> 'Revoked' ORDER BY g.id
+    )::text[] AS live,
+    ARRAY(SELECT unnest(m.grant_ids) FROM mails m WHERE m.business_id = $1 AND m.purchase_id = $2)::text[] AS queued,
+    ARRAY(
+        SELECT unnest(m.grant_ids) FROM mails m
+        WHERE m.business_id = $1 AND m.purchase_id = $2 AND m.status IN ('queued', 'failed')
+    )::text[] AS unsent,
+    ARRAY(
+        SELECT h.grant_id FROM history h WHERE h.business_id = $1 AND h.purchase_id = $2 AND h.step = 'mail.sent'
+    )::text[] AS sent;
+
+-- name: ListLatestMails :many
+SELECT DISTINCT ON (purchase_id) * FROM mails
+WHERE business_id = @business_id AND purchase_id = ANY(@purchase_ids::text[]) ORDER BY purchase_id, id DESC;
+
+-- name: SupersedeMails :exec
+UPDATE mails SET status = 'skipped' WHERE business_id = $1 AND purchase_id = $2 AND status IN ('queued', 'failed');
+
+-- name: DismissFailedMails :execrows
+UPDATE mails SET status = 'skipped' WHERE business_id = $1 AND status = 'failed';

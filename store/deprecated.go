@@ -89,9 +89,9 @@ type ListGrantsAtDoorRow = ListGrantsForJoinRequestRow
 //
 // Deprecated: Use [Queries.SaveUpdateCursor].
 func (q *Queries) SaveNewsCursor(
-	ctx context.Context, type_ domain.IntegrationType, appID, newsCursor string,
+	ctx context.Context, kind domain.IntegrationType, appID, newsCursor string,
 ) error {
-	return q.SaveUpdateCursor(ctx, type_, appID, newsCursor)
+	return q.SaveUpdateCursor(ctx, kind, appID, newsCursor)
 }
 
 // RaiseTrouble is the former name of RaiseConnectionAlert.
@@ -110,18 +110,18 @@ type RaiseTroubleParams = RaiseConnectionAlertParams
 //
 // Deprecated: Use [Queries.ClearConnectionAlert].
 func (q *Queries) ClearTrouble(
-	ctx context.Context, businessID string, type_ domain.IntegrationType, resume bool,
+	ctx context.Context, businessID string, kind domain.IntegrationType, resume bool,
 ) error {
-	return q.ClearConnectionAlert(ctx, businessID, type_, resume)
+	return q.ClearConnectionAlert(ctx, businessID, kind, resume)
 }
 
 // SetPlaceTrouble is the former name of SetPlaceAlert.
 //
 // Deprecated: Use [Queries.SetPlaceAlert].
 func (q *Queries) SetPlaceTrouble(
-	ctx context.Context, businessID string, type_ domain.IntegrationType, iD, trouble string,
+	ctx context.Context, businessID string, kind domain.IntegrationType, id, trouble string,
 ) error {
-	return q.SetPlaceAlert(ctx, businessID, type_, iD, trouble)
+	return q.SetPlaceAlert(ctx, businessID, kind, id, trouble)
 }
 
 // SetRemovalTrouble is the former name of SetRemovalAlert.
@@ -160,8 +160,8 @@ func (q *Queries) ForgetRequest(ctx context.Context, keyHash []byte, holder stri
 // NoteShopifyIDs is the former name of SaveShopifyIDs.
 //
 // Deprecated: Use [Queries.SaveShopifyIDs].
-func (q *Queries) NoteShopifyIDs(ctx context.Context, businessID string, variantIds, productIds []string) error {
-	return q.SaveShopifyIDs(ctx, businessID, variantIds, productIds)
+func (q *Queries) NoteShopifyIDs(ctx context.Context, businessID string, variantIDs, productIDs []string) error {
+	return q.SaveShopifyIDs(ctx, businessID, variantIDs, productIDs)
 }
 
 // RefuseErased returns a conflict if the customer has been erased.

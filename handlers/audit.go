@@ -61,29 +61,40 @@ func auditLogPage(h dashboard.Handler) echo.HandlerFunc {
 	return func(c echo.Context) error { return h.ShowAuditLog(c, labeler()) }
 }
 
-// withAudit is the one place where the audit log is written from a request: once
-// the route has succeeded, and never from the request's body or query.
+// withAudit writes an audit entry after the route has succeeded. No other request code writes
+// one. The entry never takes anything from the request's body or query.
 func withAudit(s *web.Services, r Route) Route {
 	if !r.audited() {
 		return r
 	}
 	handle := r.Handle
 	r.Handle = func(c echo.Context) error {
-		answer := &answerStart{ResponseWriter: c.Response().Writer}
+		recorder := &responseRecorder{ResponseWriter: c.Response().Writer}
 		if r.Guard == Program && r.Method == post {
-			c.Response().Writer = answer
+			c.Response().Writer = recorder
 		}
 		err := handle(c)
-		response, note := c.Response(), web.Audit(c)
-		if err != nil || response.Status >= http.StatusBadRequest || note.Refused || response.Header().Get("Idempotent-Replayed") != "" {
+		if err != nil {
 			return err
+		}
+		response := c.Response()
+		note := web.Audit(c)
+		replayed := response.Header().Get("Idempotent-Replayed") != ""
+		if response.Status >= http.StatusBadRequest || note.Refused || replayed {
+			return nil
 		}
 		entry := domain.AuditEntry{Action: r.pattern(), Address: c.RealIP(), RequestID: web.RequestID(c)}
 		var business domain.Business
 		if m := web.Member(c); m != nil {
-			business, entry.ActorKind, entry.ActorID, entry.ActorName = m.Business, domain.ActorMerchant, m.User.ID, m.User.Email
+			business = m.Business
+			entry.ActorKind = domain.ActorMerchant
+			entry.ActorID = m.User.ID
+			entry.ActorName = m.User.Email
 		} else if p := web.Program(c); p != nil {
-			business, entry.ActorKind, entry.ActorID, entry.ActorName = p.Business, domain.ActorAPI, p.Key.ID, p.Key.Name
+			business = p.Business
+			entry.ActorKind = domain.ActorAPI
+			entry.ActorID = p.Key.ID
+			entry.ActorName = p.Key.Name
 		} else {
 			return nil
 		}
@@ -93,39 +104,45 @@ func withAudit(s *web.Services, r Route) Route {
 			}
 		}
 		entry.Subjects = append(entry.Subjects, note.Subjects...)
-		if id := answer.createdID(response.Header()); len(entry.Subjects) == 0 && id != "" {
+		if id := recorder.createdID(response.Header()); len(entry.Subjects) == 0 && id != "" {
 			entry.Subjects = []string{id}
 		}
 
-		// The change is made, so it is written down even if its client has left.
+		// The change is committed, so it is recorded even if the client has disconnected.
 		ctx, cancel := context.WithTimeout(context.WithoutCancel(c.Request().Context()), 5*time.Second)
 		defer cancel()
 		if err := s.Accounts.Audit(ctx, business, entry); err != nil {
-			s.Logger.Error("a change is missing from the audit log", "request_id", entry.RequestID, "action", entry.Action, "actor_id", entry.ActorID, "error", err)
+			s.Logger.Error(
+				"a change is missing from the audit log",
+				"request_id", entry.RequestID,
+				"action", entry.Action,
+				"actor_id", entry.ActorID,
+				"error", err,
+			)
 		}
 		return nil
 	}
 	return r
 }
 
-// answerStart keeps enough of an answer to find what the request created.
-type answerStart struct {
+// responseRecorder keeps the start of a response body, to find the id of what was created.
+type responseRecorder struct {
 	http.ResponseWriter
-	kept []byte
+	start []byte
 }
 
-func (a *answerStart) Write(p []byte) (int, error) {
+func (w *responseRecorder) Write(p []byte) (int, error) {
 	const enough = 64 << 10
-	a.kept = append(a.kept, p[:min(len(p), enough-len(a.kept))]...)
-	return a.ResponseWriter.Write(p)
+	w.start = append(w.start, p[:min(len(p), enough-len(w.start))]...)
+	return w.ResponseWriter.Write(p)
 }
 
-func (a *answerStart) Unwrap() http.ResponseWriter { return a.ResponseWriter }
+func (w *responseRecorder) Unwrap() http.ResponseWriter { return w.ResponseWriter }
 
-var ourID = regexp.MustCompile(`^[a-z]{2,5}_[0-9A-Za-z]{21}$`)
+var idPattern = regexp.MustCompile(`^[a-z]{2,5}_[0-9A-Za-z]{21}$`)
 
-// createdID is the id that an API answered with, or that a page leads on to, or "".
-func (a *answerStart) createdID(header http.Header) string {
+// createdID returns the id in an API's response body or in a page's redirect, or "".
+func (w *responseRecorder) createdID(header http.Header) string {
 	var body struct {
 		ID         string `json:"id"`
 		ProductID  string `json:"product_id"`
@@ -134,7 +151,9 @@ func (a *answerStart) createdID(header http.Header) string {
 			ID string `json:"id"`
 		} `json:"data"`
 	}
-	// An answer of another shape names nothing.
-	_ = json.Unmarshal(a.kept, &body)
-	return ourID.FindString(cmp.Or(body.ID, body.Data.ID, body.ProductID, body.CustomerID, path.Base(header.Get(echo.HeaderLocation))))
+	// A body of any other form has no id, so the error is ignored.
+	_ = json.Unmarshal(w.start, &body)
+	return idPattern.FindString(
+		cmp.Or(body.ID, body.Data.ID, body.ProductID, body.CustomerID, path.Base(header.Get(echo.HeaderLocation))),
+	)
 }

@@ -14,13 +14,13 @@ import (
 	"github.com/grantline/grantline/views/ui"
 )
 
-// isPage reports whether a person, and not a program, is on the other end.
+// isPage reports whether the path belongs to the HTML pages and not to an API.
 func isPage(c echo.Context) bool {
 	first, _, _ := strings.Cut(strings.TrimPrefix(c.Request().URL.Path, "/"), "/")
 	return first == "dashboard" || first == "portal" || first == "files" || first == "oauth"
 }
 
-var headings = map[int]string{
+var errorHeadings = map[int]string{
 	http.StatusForbidden:           "That is not allowed",
 	http.StatusNotFound:            "Not found",
 	http.StatusMethodNotAllowed:    "Not found",
@@ -30,15 +30,16 @@ var headings = map[int]string{
 	http.StatusServiceUnavailable:  "Back in a moment",
 }
 
-// writeErrorPage says what went wrong and offers a way on. The page's script
-// gets just the words, which it shows as a toast.
+// writeErrorPage renders the error with a link to continue. A request from the page's script
+// gets only the message, which the script shows as a toast.
 func writeErrorPage(c echo.Context, status int, refusal *domain.Error) error {
 	if web.FromScript(c) {
 		return c.String(status, web.InWords(refusal))
 	}
 	request := c.Request()
 	next, requestID := ui.Link{Label: "Go to your purchases", URL: "/portal"}, ""
-	switch id := c.Param("business_id"); {
+	id := c.Param("business_id")
+	switch {
 	case status >= http.StatusInternalServerError && request.Method == http.MethodGet:
 		next = ui.Link{Label: "Try again", URL: request.URL.RequestURI()}
 	case strings.HasPrefix(request.URL.Path, "/dashboard"):
@@ -49,7 +50,7 @@ func writeErrorPage(c echo.Context, status int, refusal *domain.Error) error {
 	if status == http.StatusInternalServerError {
 		requestID = web.RequestID(c)
 	}
-	heading, known := headings[status]
+	heading, known := errorHeadings[status]
 	if !known {
 		heading = "That did not work"
 	}

@@ -10,7 +10,7 @@ import (
 	"github.com/grantline/grantline/handlers/web"
 )
 
-// writeError answers in the form of whichever surface was asked.
+// writeError sends the error in the format of the API or the pages that the path belongs to.
 func writeError(err error, c echo.Context) {
 	if c.Response().Committed {
 		return

@@ -12,13 +12,13 @@ import (
 	"github.com/grantline/grantline/internal/domain"
 )
 
-func pageGuards(s *web.Services) map[Guard]check {
+func pageGuards(s *web.Services) map[Guard]guardFunc {
 	origins := http.NewCrossOriginProtection()
 	// A proxy may rewrite Host. The base URL was checked at the start, so this cannot fail.
 	_ = origins.AddTrustedOrigin(s.Links.Base)
 
-	// page refuses a post from another site, and counts those of someone not signed in.
-	page := func(anonymousPosts *web.Limiter, admit echo.HandlerFunc) check {
+	// page refuses a form from another site, and rate-limits posts if it is given a limiter.
+	page := func(anonymousPosts *web.Limiter, admit echo.HandlerFunc) guardFunc {
 		return func(c echo.Context, r Route) error {
 			if origins.Check(c.Request()) != nil {
 				return domain.Refuse(domain.KindForbidden, "This form was sent from another site, so nothing was done.")
@@ -33,11 +33,16 @@ func pageGuards(s *web.Services) map[Guard]check {
 	}
 	merchants, customers := dashboard.Handler{Services: s}, portal.Handler{Services: s}
 	signedIn := page(nil, merchants.RequireMember)
-	return map[Guard]check{
-		Stranger: page(web.NewLimiter(20, time.Minute, "20 attempts to sign in a minute"), func(echo.Context) error { return nil }),
+	return map[Guard]guardFunc{
+		Stranger: page(web.NewLimiter(20, time.Minute, "20 attempts to sign in a minute"), func(echo.Context) error {
+			return nil
+		}),
 		Member: func(c echo.Context, r Route) error {
-			if err := signedIn(c, r); err != nil || c.Response().Committed {
+			if err := signedIn(c, r); err != nil {
 				return err
+			}
+			if c.Response().Committed {
+				return nil
 			}
 			return requireRole(c, r)
 		},

@@ -28,12 +28,15 @@ func (r Route) Admits(role domain.Role) bool {
 	return role == domain.RoleOwner || (role == domain.RoleSupport && supportPatterns()[r.pattern()])
 }
 
-// requireRole refuses a member whose role lacks the route, and has the pages of
-// the others leave out what would be refused.
+// requireRole refuses a member whose role may not use the route. For a role other than owner,
+// it puts a permit in the context, which templates use to leave out forms and links that would
+// be refused.
 func requireRole(c echo.Context, r Route) error {
 	role := web.Member(c).Role
 	if !r.Admits(role) {
-		return domain.Refuse(domain.KindForbidden, "Only an owner of this business can do that, and your role is %s.", role)
+		return domain.Refuse(
+			domain.KindForbidden, "Only an owner of this business can do that, and your role is %s.", role,
+		)
 	}
 	if role == domain.RoleOwner {
 		return nil

@@ -1,5 +1,3 @@
-// Package handlers is the HTTP surface. [Routes] lists every route, each with
-// the guard that decides who may use it; the handlers are in the folders below.
 package handlers
 
 import (
@@ -23,13 +21,13 @@ type Guard int
 // The guards. The zero value admits nobody, so a route cannot be left open by omission.
 const (
 	_ Guard = iota
-	// Anyone needs no credential, or carries its own in a signature.
+	// Anyone needs no credential, or the handler checks a signature itself.
 	Anyone
 	// Program needs an API key with the route's scope.
 	Program
 	// KeyHolder is a public license route: any origin, limited per address.
 	KeyHolder
-	// Stranger is a dashboard page for someone not signed in.
+	// Stranger is a dashboard page for someone who is not signed in.
 	Stranger
 	// Member needs a dashboard login. It is for owners only, unless [Route.Admits] says otherwise.
 	Member
@@ -45,9 +43,9 @@ type Route struct {
 	Path   string
 	Guard  Guard
 	Handle echo.HandlerFunc
-	// Scope is what a Program route asks of the key.
+	// Scope is the scope that a Program route requires of the API key.
 	Scope domain.Scope
-	// Streams frees an upload or download from the usual time limit.
+	// Streams exempts an upload or a download from the request timeout.
 	Streams bool
 
 	// allowsSupport opens a Member route to the support role.
@@ -111,10 +109,12 @@ func Routes(s *web.Services) []Route {
 }
 
 func serviceRoutes(s *web.Services) []Route {
-	manual := reference.Page(s.Links.Base)
+	referencePage := reference.Page(s.Links.Base)
 	return []Route{
 		route(get, "/", Anyone, func(c echo.Context) error { return web.Redirect(c, "/dashboard") }),
-		route(get, "/reference", Anyone, func(c echo.Context) error { return web.Render(c, http.StatusOK, manual) }),
+		route(get, "/reference", Anyone, func(c echo.Context) error {
+			return web.Render(c, http.StatusOK, referencePage)
+		}),
 		route(get, "/static/*", Anyone, func(c echo.Context) error {
 			if !static.Serve(c.Response(), c.Request(), c.Param("*")) {
 				return echo.ErrNotFound

@@ -106,7 +106,9 @@ func licenseRoutes(s *web.Services) (routes []Route) {
 	h := api.Handler{Services: s}
 	public := func(path string, handle echo.HandlerFunc) {
 		for _, path := range []string{path, api.TestPrefix + path} {
-			routes = append(routes, route(post, path, KeyHolder, handle), route(http.MethodOptions, path, Anyone, api.Preflight))
+			routes = append(
+				routes, route(post, path, KeyHolder, handle), route(http.MethodOptions, path, Anyone, api.Preflight),
+			)
 		}
 	}
 	public("/licenses/activate", s.Once(h.Activate))

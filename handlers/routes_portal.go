@@ -17,7 +17,9 @@ func portalRoutes(h portal.Handler) []Route {
 		route(post, "/portal/:business_id/enter", Visitor, h.EnterWithLink),
 		route(post, "/portal/:business_id/sign-out", Customer, h.SignOut),
 
-		route(post, "/portal/:business_id/grants/:grant_id/devices/:device_id/deactivate", Customer, h.DeactivateDevice),
+		route(
+			post, "/portal/:business_id/grants/:grant_id/devices/:device_id/deactivate", Customer, h.DeactivateDevice,
+		),
 		route(get, "/portal/:business_id/grants/:grant_id/files/:file_id", Customer, h.Download),
 		route(get, "/portal/:business_id/grants/:grant_id/connect", Customer, h.Accept),
 		route(post, "/portal/:business_id/grants/:grant_id/renew", Customer, h.Renew),

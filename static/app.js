@@ -1,5 +1,5 @@
-// Everything here is an improvement on a page that works without it. Listeners
-// are delegated, so they also serve what htmx swaps in.
+// Every page works without this script. Listeners are delegated, so they also apply to
+// elements that htmx swaps in.
 "use strict";
 
 function on(type, selector, handle) {
@@ -36,7 +36,7 @@ function showFailure(message) {
   dismissLater(toast, 12);
 }
 
-// The server words its refusals as plain text. Anything else came from a proxy.
+// The server sends its error messages as plain text. Any other response came from a proxy.
 function describeFailure(request) {
   if (request.status === 0) return "The server could not be reached. Check your connection and try again.";
   const isOurs = request.getResponseHeader("Content-Type")?.startsWith("text/plain");
@@ -47,12 +47,12 @@ on("click", ".toast", (toast) => toast.remove());
 document.addEventListener("keydown", (event) => {
   if (event.key === "Escape") document.getElementById("toasts")?.replaceChildren();
 });
-// Why an action was refused stays until it is dismissed.
+// An error toast stays until it is dismissed.
 for (const toast of document.querySelectorAll(".toast:not(.bad)")) dismissLater(toast, 6);
 
 // Lists and cards that load in place
 
-// Rows that stayed would pass for the answer to the new filter.
+// Remove the old rows, which would look like the result of the new filter.
 function showListFailure(list, message, url) {
   const failure = fromTemplate("list-failure");
   failure.querySelector("p").textContent = message;
@@ -69,21 +69,24 @@ for (const type of ["htmx:responseError", "htmx:sendError"]) {
   });
 }
 
-// What updates by itself waits for an open dialog or selected text, and keeps
-// the focus on the same control. htmx does that only for one with an id.
+// A polling element is not replaced while it has an open dialog or selected text. After a swap
+// the focus returns to the same control, which htmx does only for a control with an id.
 let focused;
-const identify = (control) => [control.tagName, control.getAttribute("href"), control.ariaLabel, control.textContent].join();
+const identify = (control) =>
+  [control.tagName, control.getAttribute("href"), control.ariaLabel, control.textContent].join();
 
 document.addEventListener("htmx:beforeSwap", ({ detail }) => {
   const { target, requestConfig } = detail;
   const isSelected = !getSelection().isCollapsed && target.contains(getSelection().anchorNode);
-  if (requestConfig.elt.matches("[hx-trigger^=every]") && (isSelected || target.querySelector("dialog[open]"))) detail.shouldSwap = false;
+  const isPolling = requestConfig.elt.matches("[hx-trigger^=every]");
+  if (isPolling && (isSelected || target.querySelector("dialog[open]"))) detail.shouldSwap = false;
   focused = target.contains(document.activeElement) ? identify(document.activeElement) : undefined;
 });
 
 document.addEventListener("htmx:afterSwap", ({ target }) => {
   if (!focused || document.activeElement !== document.body) return;
-  [...target.querySelectorAll("a, button, summary")].find((control) => identify(control) === focused)?.focus({ preventScroll: true });
+  const controls = [...target.querySelectorAll("a, button, summary")];
+  controls.find((control) => identify(control) === focused)?.focus({ preventScroll: true });
 });
 
 // Copying
@@ -118,7 +121,9 @@ on("click", "[data-copy]", async (button) => {
 // Dialogs and forms
 
 if (!("command" in HTMLButtonElement.prototype)) {
-  on("click", "[command=show-modal]", (button) => document.getElementById(button.getAttribute("commandfor")).showModal());
+  on("click", "[command=show-modal]", (button) => {
+    document.getElementById(button.getAttribute("commandfor")).showModal();
+  });
   on("click", "[command=close]", (button) => button.closest("dialog").close());
 }
 

@@ -45,14 +45,16 @@ func load(name string) (*asset, bool) {
 	loaded := &asset{content: content, version: hex.EncodeToString(sum[:6])}
 	var packed bytes.Buffer
 	packer := gzip.NewWriter(&packed)
-	if _, err := packer.Write(content); err == nil && packer.Close() == nil && packed.Len() < len(content)*9/10 {
+	_, writeErr := packer.Write(content)
+	closeErr := packer.Close()
+	if writeErr == nil && closeErr == nil && packed.Len() < len(content)*9/10 {
 		loaded.gzipped = packed.Bytes()
 	}
 	assets.Store(name, loaded)
 	return loaded, true
 }
 
-// URL is the path of an asset. It changes with the content, so browsers may keep it for good.
+// URL returns the path of an asset. It changes with the content, so browsers may cache it forever.
 func URL(name string) string {
 	if found, ok := load(name); ok {
 		return "/static/" + name + "?v=" + found.version
@@ -60,7 +62,7 @@ func URL(name string) string {
 	return "/static/" + name
 }
 
-// Serve answers with an asset, and reports false if there is none of that name.
+// Serve sends an asset, and reports false if there is none of that name.
 func Serve(w http.ResponseWriter, r *http.Request, name string) bool {
 	found, ok := load(name)
 	if !ok {

@@ -1,3 +1,4 @@
+// Package api is the root JSON API, in the shapes of Dodo Payments.
 package api
 
 import (
@@ -20,13 +21,15 @@ const (
 // Handler serves the root API.
 type Handler struct{ *web.Services }
 
-func (h Handler) shaper(c echo.Context) wire.Shaper {
+func (h Handler) converter(c echo.Context) wire.Shaper {
 	ctx := c.Request().Context()
-	return wire.Shaper{Business: web.Program(c).Business, Link: func(f domain.File) (string, error) { return h.Files.Link(ctx, f) }}
+	return wire.Shaper{Business: web.Program(c).Business, Link: func(f domain.File) (string, error) {
+		return h.Files.Link(ctx, f)
+	}}
 }
 
-// readPage reads the paging of a list, where pages count from 0. It comes after
-// the filters, and reports what was wrong with any of them.
+// readPage reads a list's paging, where pages count from 0. Call it after reading the filters,
+// because it returns their errors too.
 func readPage(q *web.Query) (store.Page, error) {
 	size := q.Int("page_size", defaultPageSize, 0, maxPageSize)
 	if size == 0 {
@@ -36,16 +39,17 @@ func readPage(q *web.Query) (store.Page, error) {
 	return store.Page{Limit: size, Offset: int64(number) * int64(size)}, q.Err()
 }
 
-// answer sends body with 200, unless making it failed.
-func answer(c echo.Context, body any, err error) error {
+// respond sends body with 200. If err is not nil, it returns err instead.
+func respond(c echo.Context, body any, err error) error {
 	if err != nil {
 		return err
 	}
 	return c.JSON(http.StatusOK, body)
 }
 
-// done sends an empty 200, as Dodo does after most changes, unless the change failed.
-func done(c echo.Context, err error) error {
+// respondEmpty sends an empty 200, as Dodo does after most changes. If err is not nil, it
+// returns err instead.
+func respondEmpty(c echo.Context, err error) error {
 	if err != nil {
 		return err
 	}

@@ -17,37 +17,41 @@ func (h Handler) CreateCustomer(c echo.Context) error {
 		return err
 	}
 	customer, err := h.Customers.Create(c.Request().Context(), web.ProgramCaller(c), customers.Patch(body))
-	return answer(c, wire.CustomerOf(customer), err)
+	return respond(c, wire.CustomerOf(customer), err)
 }
 
 // ListCustomers serves GET /customers.
 func (h Handler) ListCustomers(c echo.Context) error {
 	q := web.ReadQuery(c)
 	filter := store.CustomerFilter{
-		Email: q.String("email"), Name: q.String("name"), CreatedFrom: q.Time("created_at_gte"), CreatedTo: q.Time("created_at_lte"),
+		Email:       q.String("email"),
+		Name:        q.String("name"),
+		CreatedFrom: q.Time("created_at_gte"),
+		CreatedTo:   q.Time("created_at_lte"),
 	}
 	page, err := readPage(q)
 	if err != nil {
 		return err
 	}
 	found, err := h.DB.ListCustomers(c.Request().Context(), web.BusinessID(c), filter, page)
-	return answer(c, wire.ItemsOf(found, wire.CustomerOf), err)
+	return respond(c, wire.ItemsOf(found, wire.CustomerOf), err)
 }
 
 // GetCustomer serves GET /customers/{id}.
 func (h Handler) GetCustomer(c echo.Context) error {
 	customer, err := h.customer(c)
-	return answer(c, wire.CustomerOf(customer), err)
+	return respond(c, wire.CustomerOf(customer), err)
 }
 
 // UpdateCustomer serves PATCH /customers/{id}.
 func (h Handler) UpdateCustomer(c echo.Context) error {
+	ctx := c.Request().Context()
 	var body wire.CustomerFields
 	if err := web.ReadJSON(c, &body); err != nil {
 		return err
 	}
-	customer, err := h.Customers.Update(c.Request().Context(), web.ProgramCaller(c), c.Param("id"), customers.Patch(body))
-	return answer(c, wire.CustomerOf(customer), err)
+	customer, err := h.Customers.Update(ctx, web.ProgramCaller(c), c.Param("id"), customers.Patch(body))
+	return respond(c, wire.CustomerOf(customer), err)
 }
 
 // ListCustomerGrants serves GET /customers/{id}/entitlement-grants.
@@ -57,28 +61,34 @@ func (h Handler) ListCustomerGrants(c echo.Context) error {
 		return err
 	}
 	q := web.ReadQuery(c)
-	return h.answerGrants(c, q, store.GrantFilter{CustomerID: customer.ID, Type: web.OneOf(q, "integration_type", h.Integrations.Types()...)})
+	return h.respondWithGrants(c, q, store.GrantFilter{
+		CustomerID: customer.ID,
+		Type:       web.OneOf(q, "integration_type", h.Integrations.Types()...),
+	})
 }
 
 // ListCustomerEntitlements serves GET /customers/{id}/entitlements, which is not paged.
 func (h Handler) ListCustomerEntitlements(c echo.Context) error {
+	ctx := c.Request().Context()
 	customer, err := h.customer(c)
 	if err != nil {
 		return err
 	}
-	held, err := h.Holdings.List(c.Request().Context(), web.BusinessID(c), store.GrantFilter{CustomerID: customer.ID}, store.Page{})
-	return answer(c, wire.ItemsOf(held, wire.CustomerEntitlementOf), err)
+	grants, err := h.Holdings.List(ctx, web.BusinessID(c), store.GrantFilter{CustomerID: customer.ID}, store.Page{})
+	return respond(c, wire.ItemsOf(grants, wire.CustomerEntitlementOf), err)
 }
 
 // CreatePortalSession serves POST /customers/{id}/customer-portal/session.
 func (h Handler) CreatePortalSession(c echo.Context) error {
+	ctx := c.Request().Context()
 	q := web.ReadQuery(c)
-	returnURL, mail := q.String("return_url"), q.Bool("send_email")
+	returnURL := q.String("return_url")
+	mail := q.Bool("send_email")
 	if err := q.Err(); err != nil {
 		return err
 	}
-	link, err := h.Customers.Invite(c.Request().Context(), web.ProgramCaller(c), c.Param("id"), returnURL, mail != nil && *mail)
-	return answer(c, wire.PortalSession{Link: link}, err)
+	link, err := h.Customers.Invite(ctx, web.ProgramCaller(c), c.Param("id"), returnURL, mail != nil && *mail)
+	return respond(c, wire.PortalSession{Link: link}, err)
 }
 
 func (h Handler) customer(c echo.Context) (domain.Customer, error) {

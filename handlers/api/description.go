@@ -13,7 +13,9 @@ import (
 
 // Description serves GET /openapi.json, to a tool on any origin.
 func Description(baseURL string) echo.HandlerFunc {
-	encoded := sync.OnceValues(func() ([]byte, error) { return json.MarshalIndent(openapi.Describe(baseURL), "", "  ") })
+	encoded := sync.OnceValues(func() ([]byte, error) {
+		return json.MarshalIndent(openapi.Describe(baseURL), "", "  ")
+	})
 	return func(c echo.Context) error {
 		body, err := encoded()
 		if err != nil {

@@ -15,6 +15,7 @@ import (
 
 // CreateEntitlement serves POST /entitlements.
 func (h Handler) CreateEntitlement(c echo.Context) error {
+	ctx := c.Request().Context()
 	var body wire.NewEntitlement
 	if err := web.ReadJSON(c, &body); err != nil {
 		return err
@@ -22,10 +23,10 @@ func (h Handler) CreateEntitlement(c echo.Context) error {
 	if body.Config == nil && body.Type != "" {
 		return domain.Invalid("integration_config", "This is required. Send {} to take the defaults.")
 	}
-	entitlement, err := h.Catalog.CreateEntitlement(c.Request().Context(), web.ProgramCaller(c), body.Type, catalog.EntitlementPatch{
+	entitlement, err := h.Catalog.CreateEntitlement(ctx, web.ProgramCaller(c), body.Type, catalog.EntitlementPatch{
 		Name: body.Name, Description: body.Description, Metadata: body.Metadata, Config: body.Config,
 	})
-	return h.answerEntitlement(c, entitlement, err)
+	return h.respondWithEntitlement(c, entitlement, err)
 }
 
 // ListEntitlements serves GET /entitlements.
@@ -40,61 +41,48 @@ func (h Handler) ListEntitlements(c echo.Context) error {
 	if err != nil {
 		return err
 	}
-	list, err := h.shapeEntitlements(c, entitlements...)
-	return answer(c, list, err)
+	list, err := h.convertEntitlements(c, entitlements...)
+	return respond(c, list, err)
 }
 
 // GetEntitlement serves GET /entitlements/{id}.
 func (h Handler) GetEntitlement(c echo.Context) error {
 	entitlement, err := h.DB.GetEntitlement(c.Request().Context(), web.BusinessID(c), c.Param("id"))
-	return h.answerEntitlement(c, entitlement, store.OrNotFound(err, "entitlement"))
+	return h.respondWithEntitlement(c, entitlement, store.OrNotFound(err, "entitlement"))
 }
 
 // UpdateEntitlement serves PATCH /entitlements/{id}.
 func (h Handler) UpdateEntitlement(c echo.Context) error {
+	ctx := c.Request().Context()
 	var body wire.EntitlementPatch
 	if err := web.ReadJSON(c, &body); err != nil {
 		return err
 	}
-	entitlement, err := h.Catalog.UpdateEntitlement(c.Request().Context(), web.ProgramCaller(c), c.Param("id"), catalog.EntitlementPatch(body))
-	return h.answerEntitlement(c, entitlement, err)
+	entitlement, err := h.Catalog.UpdateEntitlement(
+		ctx, web.ProgramCaller(c), c.Param("id"), catalog.EntitlementPatch(body),
+	)
+	return h.respondWithEntitlement(c, entitlement, err)
 }
 
 // DeleteEntitlement serves DELETE /entitlements/{id}.
 func (h Handler) DeleteEntitlement(c echo.Context) error {
-	return done(c, h.Catalog.DeleteEntitlement(c.Request().Context(), web.ProgramCaller(c), c.Param("id")))
+	return respondEmpty(c, h.Catalog.DeleteEntitlement(c.Request().Context(), web.ProgramCaller(c), c.Param("id")))
 }
 
-// UploadFile serves POST /entitlements/{id}/files.
-func (h Handler) UploadFile(c echo.Context) error {
-	open := func() (catalog.Upload, error) { return web.OpenUpload(c) }
-	file, err := h.Catalog.AddFile(c.Request().Context(), web.ProgramCaller(c), c.Param("id"), open)
+func (h Handler) respondWithEntitlement(c echo.Context, entitlement domain.Entitlement, err error) error {
 	if err != nil {
 		return err
 	}
-	return c.JSON(http.StatusCreated, wire.UploadedFile{ID: file.ID})
-}
-
-// DeleteFile serves DELETE /entitlements/{id}/files/{file_id}.
-func (h Handler) DeleteFile(c echo.Context) error {
-	if err := h.Catalog.RemoveFile(c.Request().Context(), web.ProgramCaller(c), c.Param("id"), c.Param("file_id")); err != nil {
-		return err
-	}
-	return c.NoContent(http.StatusNoContent)
-}
-
-func (h Handler) answerEntitlement(c echo.Context, entitlement domain.Entitlement, err error) error {
-	if err != nil {
-		return err
-	}
-	list, err := h.shapeEntitlements(c, entitlement)
+	list, err := h.convertEntitlements(c, entitlement)
 	if err != nil {
 		return err
 	}
 	return c.JSON(http.StatusOK, list.Items[0])
 }
 
-func (h Handler) shapeEntitlements(c echo.Context, entitlements ...domain.Entitlement) (wire.Items[wire.Entitlement], error) {
+func (h Handler) convertEntitlements(
+	c echo.Context, entitlements ...domain.Entitlement,
+) (wire.Items[wire.Entitlement], error) {
 	var withFiles []string
 	for _, entitlement := range entitlements {
 		if entitlement.Type == domain.TypeDigitalFiles {
@@ -105,6 +93,8 @@ func (h Handler) shapeEntitlements(c echo.Context, entitlements ...domain.Entitl
 	if err != nil {
 		return wire.Items[wire.Entitlement]{}, fmt.Errorf("load files: %w", err)
 	}
-	shaper := h.shaper(c)
-	return wire.TryItemsOf(entitlements, func(e domain.Entitlement) (wire.Entitlement, error) { return shaper.Entitlement(e, attached[e.ID]) })
+	converter := h.converter(c)
+	return wire.TryItemsOf(entitlements, func(e domain.Entitlement) (wire.Entitlement, error) {
+		return converter.Entitlement(e, attached[e.ID])
+	})
 }

@@ -1,4 +1,3 @@
-// Package api is the root JSON API, in the shapes of Dodo Payments.
 package api
 
 import (
@@ -11,7 +10,7 @@ import (
 	"github.com/grantline/grantline/views/wire"
 )
 
-var codes = map[domain.ErrorKind]string{
+var errorCodes = map[domain.ErrorKind]string{
 	domain.KindInternal:     "INTERNAL_SERVER_ERROR",
 	domain.KindMalformed:    "BAD_REQUEST",
 	domain.KindInvalid:      "INVALID_REQUEST_BODY",
@@ -25,11 +24,11 @@ var codes = map[domain.ErrorKind]string{
 	domain.KindUnavailable:  "SERVICE_UNAVAILABLE",
 }
 
-// WriteError answers with the root API's error body.
+// WriteError sends the root API's error body.
 func WriteError(c echo.Context, status int, refusal *domain.Error) error {
 	if status == http.StatusConflict {
 		// Dodo's SDKs would otherwise repeat the request twice.
 		c.Response().Header().Set("X-Should-Retry", "false")
 	}
-	return c.JSON(status, wire.Error{Code: cmp.Or(refusal.Code, codes[refusal.Kind]), Message: refusal.Message})
+	return c.JSON(status, wire.Error{Code: cmp.Or(refusal.Code, errorCodes[refusal.Kind]), Message: refusal.Message})
 }

@@ -10,8 +10,8 @@ import (
 	"github.com/grantline/grantline/views/wire"
 )
 
-// ListGrants serves GET /entitlements/{id}/grants. The grants of a deleted
-// entitlement live on, so they can still be listed and revoked.
+// ListGrants serves GET /entitlements/{id}/grants. The grants of a deleted entitlement remain,
+// so they can still be listed and revoked.
 func (h Handler) ListGrants(c echo.Context) error {
 	existed, err := h.DB.EntitlementExisted(c.Request().Context(), web.BusinessID(c), c.Param("id"))
 	if err != nil {
@@ -21,7 +21,10 @@ func (h Handler) ListGrants(c echo.Context) error {
 		return domain.NotFound("entitlement")
 	}
 	q := web.ReadQuery(c)
-	return h.answerGrants(c, q, store.GrantFilter{EntitlementID: c.Param("id"), CustomerID: q.String("customer_id")})
+	return h.respondWithGrants(c, q, store.GrantFilter{
+		EntitlementID: c.Param("id"),
+		CustomerID:    q.String("customer_id"),
+	})
 }
 
 // RevokeGrant serves DELETE /entitlements/{id}/grants/{grant_id}.
@@ -34,11 +37,13 @@ func (h Handler) RevokeGrant(c echo.Context) error {
 	if grant.EntitlementID != c.Param("id") {
 		return domain.NotFound("grant")
 	}
-	return h.answerGrant(c, grant.ID, h.Lifecycle.RevokeGrant(ctx, web.ProgramCaller(c), grant.ID))
+	return h.respondWithGrant(c, grant.ID, h.Lifecycle.RevokeGrant(ctx, web.ProgramCaller(c), grant.ID))
 }
 
 // GetGrant serves GET /grants/{grant_id}.
-func (h Handler) GetGrant(c echo.Context) error { return h.answerGrant(c, c.Param("grant_id"), nil) }
+func (h Handler) GetGrant(c echo.Context) error {
+	return h.respondWithGrant(c, c.Param("grant_id"), nil)
+}
 
 // CreateGrant serves POST /grants.
 func (h Handler) CreateGrant(c echo.Context) error {
@@ -53,19 +58,19 @@ func (h Handler) CreateGrant(c echo.Context) error {
 		return problems.Err()
 	}
 	id, err := h.Lifecycle.IssueGrant(c.Request().Context(), web.ProgramCaller(c), body.EntitlementID, body.CustomerID)
-	return h.answerGrant(c, id, err)
+	return h.respondWithGrant(c, id, err)
 }
 
 // RetryGrant serves POST /grants/{grant_id}/retry.
 func (h Handler) RetryGrant(c echo.Context) error {
 	id := c.Param("grant_id")
-	return h.answerGrant(c, id, h.Lifecycle.RetryGrant(c.Request().Context(), web.ProgramCaller(c), id))
+	return h.respondWithGrant(c, id, h.Lifecycle.RetryGrant(c.Request().Context(), web.ProgramCaller(c), id))
 }
 
 // RestoreGrant serves POST /grants/{grant_id}/restore.
 func (h Handler) RestoreGrant(c echo.Context) error {
 	id := c.Param("grant_id")
-	return h.answerGrant(c, id, h.Lifecycle.RestoreGrant(c.Request().Context(), web.ProgramCaller(c), id))
+	return h.respondWithGrant(c, id, h.Lifecycle.RestoreGrant(c.Request().Context(), web.ProgramCaller(c), id))
 }
 
 // FulfilGrant serves POST /grants/{grant_id}/license-key.
@@ -77,34 +82,39 @@ func (h Handler) FulfilGrant(c echo.Context) error {
 	if body.Key == nil {
 		return domain.Invalid("key", "This is required.")
 	}
-	id, key := c.Param("grant_id"), lifecycle.KeyInput{Text: *body.Key, ActivationsLimit: body.ActivationsLimit, ExpiresAt: body.ExpiresAt.Time()}
-	return h.answerGrant(c, id, h.Lifecycle.FulfilKey(c.Request().Context(), web.ProgramCaller(c), id, key))
+	id := c.Param("grant_id")
+	key := lifecycle.KeyInput{
+		Text:             *body.Key,
+		ActivationsLimit: body.ActivationsLimit,
+		ExpiresAt:        body.ExpiresAt.Time(),
+	}
+	return h.respondWithGrant(c, id, h.Lifecycle.FulfilKey(c.Request().Context(), web.ProgramCaller(c), id, key))
 }
 
-// answerGrant sends a grant as it is now, unless the change before it failed.
-func (h Handler) answerGrant(c echo.Context, id string, err error) error {
+// respondWithGrant sends a grant's current state. If err is not nil, it returns err instead.
+func (h Handler) respondWithGrant(c echo.Context, id string, err error) error {
 	if err != nil {
 		return err
 	}
-	holding, err := h.Holdings.Get(c.Request().Context(), web.BusinessID(c), id)
+	details, err := h.Holdings.Get(c.Request().Context(), web.BusinessID(c), id)
 	if err != nil {
 		return err
 	}
-	grant, err := h.shaper(c).Grant(holding)
-	return answer(c, grant, err)
+	grant, err := h.converter(c).Grant(details)
+	return respond(c, grant, err)
 }
 
-// answerGrants sends a page of the grants that match filter and the query's status.
-func (h Handler) answerGrants(c echo.Context, q *web.Query, filter store.GrantFilter) error {
+// respondWithGrants sends a page of the grants that match filter and the query's status.
+func (h Handler) respondWithGrants(c echo.Context, q *web.Query, filter store.GrantFilter) error {
 	filter.Status = web.OneOf(q, "status", domain.GrantStatuses()...)
 	page, err := readPage(q)
 	if err != nil {
 		return err
 	}
-	held, err := h.Holdings.List(c.Request().Context(), web.BusinessID(c), filter, page)
+	grants, err := h.Holdings.List(c.Request().Context(), web.BusinessID(c), filter, page)
 	if err != nil {
 		return err
 	}
-	list, err := wire.TryItemsOf(held, h.shaper(c).Grant)
-	return answer(c, list, err)
+	list, err := wire.TryItemsOf(grants, h.converter(c).Grant)
+	return respond(c, list, err)
 }

@@ -15,20 +15,23 @@ import (
 
 // CreateImport serves POST /imports.
 func (h Handler) CreateImport(c echo.Context) (err error) {
-	ctx, q := c.Request().Context(), web.ReadQuery(c)
-	dryRun, sendEmail := q.Bool("dry_run"), q.Bool("send_email")
+	ctx := c.Request().Context()
+	q := web.ReadQuery(c)
+	dryRun := q.Bool("dry_run")
+	sendEmail := q.Bool("send_email")
 	file := importexport.File{DateOrder: web.OneOf(q, "date_order", spreadsheet.DayFirst, spreadsheet.MonthFirst)}
 	if err := q.Err(); err != nil {
 		return err
 	}
-	if file.Content, err = web.LimitedStream(c, domain.MaxImportSize); err != nil {
+	file.Content, err = web.LimitedStream(c, domain.MaxImportSize)
+	if err != nil {
 		return err
 	}
 	if dryRun != nil && *dryRun {
 		// It changes nothing, so the audit log has no entry for it.
 		web.Audit(c).Refused = true
 		preview, err := h.Transfer.DryRun(ctx, web.BusinessID(c), file)
-		return answer(c, wire.DryRunOf(preview.Import, preview.Sample), err)
+		return respond(c, wire.DryRunOf(preview.Import, preview.Sample), err)
 	}
 	job, err := h.Transfer.Receive(ctx, web.BusinessID(c), file)
 	if err == nil {
@@ -37,15 +40,15 @@ func (h Handler) CreateImport(c echo.Context) (err error) {
 	if err != nil {
 		return err
 	}
-	return h.answerImport(c, http.StatusAccepted, job.ID)
+	return h.respondWithImport(c, http.StatusAccepted, job.ID)
 }
 
 // GetImport serves GET /imports/{id}.
 func (h Handler) GetImport(c echo.Context) error {
-	return h.answerImport(c, http.StatusOK, c.Param("id"))
+	return h.respondWithImport(c, http.StatusOK, c.Param("id"))
 }
 
-func (h Handler) answerImport(c echo.Context, status int, id string) error {
+func (h Handler) respondWithImport(c echo.Context, status int, id string) error {
 	job, err := h.DB.GetImport(c.Request().Context(), web.BusinessID(c), id)
 	switch {
 	case err != nil:
@@ -54,14 +57,4 @@ func (h Handler) answerImport(c echo.Context, status int, id string) error {
 		return domain.NotFound("import")
 	}
 	return c.JSON(status, wire.ImportOf(job))
-}
-
-// ExportCustomers serves GET /exports/customers.csv.
-func (h Handler) ExportCustomers(c echo.Context) error {
-	return h.SendCSV(c, web.BusinessID(c), "customers", h.Transfer.ExportCustomers)
-}
-
-// ExportAccess serves GET /exports/access.csv.
-func (h Handler) ExportAccess(c echo.Context) error {
-	return h.SendCSV(c, web.BusinessID(c), "access", h.Transfer.ExportAccess)
 }

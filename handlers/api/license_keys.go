@@ -31,12 +31,13 @@ func (h Handler) ImportKey(c echo.Context) error {
 	if err != nil {
 		return err
 	}
-	return h.answerKey(c, http.StatusCreated, id)
+	return h.respondWithKey(c, http.StatusCreated, id)
 }
 
 // ListKeys serves GET /license_keys.
 func (h Handler) ListKeys(c echo.Context) error {
-	ctx, q := c.Request().Context(), web.ReadQuery(c)
+	ctx := c.Request().Context()
+	q := web.ReadQuery(c)
 	filter := store.LicenseKeyFilter{
 		CustomerID: q.String("customer_id"), ProductID: q.String("product_id"),
 		Status:      web.OneOf(q, "status", wire.KeyStatuses()...),
@@ -51,13 +52,17 @@ func (h Handler) ListKeys(c echo.Context) error {
 	if err != nil {
 		return err
 	}
-	held, err := h.Holdings.GetAll(ctx, web.BusinessID(c), wire.ItemsOf(keys, func(k domain.LicenseKey) string { return k.GrantID }).Items)
-	slices.SortFunc(held, func(a, b domain.GrantDetails) int { return cmp.Compare(b.KeyID, a.KeyID) })
-	return answer(c, wire.ItemsOf(held, h.shaper(c).LicenseKey), err)
+	grants, err := h.Holdings.GetAll(ctx, web.BusinessID(c), wire.ItemsOf(keys, func(k domain.LicenseKey) string {
+		return k.GrantID
+	}).Items)
+	slices.SortFunc(grants, func(a, b domain.GrantDetails) int { return cmp.Compare(b.KeyID, a.KeyID) })
+	return respond(c, wire.ItemsOf(grants, h.converter(c).LicenseKey), err)
 }
 
 // GetKey serves GET /license_keys/{id}.
-func (h Handler) GetKey(c echo.Context) error { return h.answerKey(c, http.StatusOK, c.Param("id")) }
+func (h Handler) GetKey(c echo.Context) error {
+	return h.respondWithKey(c, http.StatusOK, c.Param("id"))
+}
 
 // UpdateKey serves PATCH /license_keys/{id}.
 func (h Handler) UpdateKey(c echo.Context) error {
@@ -65,19 +70,23 @@ func (h Handler) UpdateKey(c echo.Context) error {
 	if err := web.ReadJSON(c, &body); err != nil {
 		return err
 	}
-	patch := lifecycle.KeyPatch{Disabled: body.Disabled, ActivationsLimit: body.ActivationsLimit, ExpiresAt: wire.TimePatch(body.ExpiresAt)}
+	patch := lifecycle.KeyPatch{
+		Disabled:         body.Disabled,
+		ActivationsLimit: body.ActivationsLimit,
+		ExpiresAt:        wire.TimePatch(body.ExpiresAt),
+	}
 	if err := h.Lifecycle.UpdateKey(c.Request().Context(), web.ProgramCaller(c), c.Param("id"), patch); err != nil {
 		return err
 	}
-	return h.answerKey(c, http.StatusOK, c.Param("id"))
+	return h.respondWithKey(c, http.StatusOK, c.Param("id"))
 }
 
-func (h Handler) answerKey(c echo.Context, status int, id string) error {
-	holding, err := h.Holdings.GetByKey(c.Request().Context(), web.BusinessID(c), id)
+func (h Handler) respondWithKey(c echo.Context, status int, id string) error {
+	details, err := h.Holdings.GetByKey(c.Request().Context(), web.BusinessID(c), id)
 	if err != nil {
 		return err
 	}
-	return c.JSON(status, h.shaper(c).LicenseKey(holding))
+	return c.JSON(status, h.converter(c).LicenseKey(details))
 }
 
 // ListInstances serves GET /license_key_instances.
@@ -89,13 +98,13 @@ func (h Handler) ListInstances(c echo.Context) error {
 		return err
 	}
 	devices, err := h.DB.ListDevices(c.Request().Context(), web.BusinessID(c), filter, page)
-	return answer(c, wire.ItemsOf(devices, wire.InstanceOf), err)
+	return respond(c, wire.ItemsOf(devices, wire.InstanceOf), err)
 }
 
 // GetInstance serves GET /license_key_instances/{id}.
 func (h Handler) GetInstance(c echo.Context) error {
 	device, err := h.DB.GetDevice(c.Request().Context(), web.BusinessID(c), c.Param("id"))
-	return answer(c, wire.InstanceOf(device), store.OrNotFound(err, "license key instance"))
+	return respond(c, wire.InstanceOf(device), store.OrNotFound(err, "license key instance"))
 }
 
 // UpdateInstance serves PATCH /license_key_instances/{id}.
@@ -105,5 +114,5 @@ func (h Handler) UpdateInstance(c echo.Context) error {
 		return err
 	}
 	device, err := h.Licensing.RenameDevice(c.Request().Context(), web.ProgramCaller(c), c.Param("id"), body.Name)
-	return answer(c, wire.InstanceOf(device), err)
+	return respond(c, wire.InstanceOf(device), err)
 }

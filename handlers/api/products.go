@@ -22,13 +22,14 @@ func (h Handler) CreateProduct(c echo.Context) error {
 		return err
 	}
 	product, err := h.Catalog.CreateProduct(c.Request().Context(), web.ProgramCaller(c), fields)
-	return h.answerProduct(c, product, err)
+	return h.respondWithProduct(c, product, err)
 }
 
 // ListProducts serves GET /products.
 func (h Handler) ListProducts(c echo.Context) error {
 	q := web.ReadQuery(c)
-	archived, brand := q.Bool("archived"), q.String("brand_id")
+	archived := q.Bool("archived")
+	brand := q.String("brand_id")
 	filter := store.ProductFilter{Archived: archived != nil && *archived, Recurring: q.Bool("recurring")}
 	page, err := readPage(q)
 	var products []domain.Product
@@ -38,14 +39,14 @@ func (h Handler) ListProducts(c echo.Context) error {
 	if err != nil {
 		return err
 	}
-	shaped, err := h.shapeProducts(c, products...)
-	return answer(c, wire.ItemsOf(shaped, wire.Product.Listed), err)
+	converted, err := h.convertProducts(c, products...)
+	return respond(c, wire.ItemsOf(converted, wire.Product.Listed), err)
 }
 
 // GetProduct serves GET /products/{id}.
 func (h Handler) GetProduct(c echo.Context) error {
 	product, err := h.DB.GetProduct(c.Request().Context(), web.BusinessID(c), c.Param("id"))
-	return h.answerProduct(c, product, store.OrNotFound(err, "product"))
+	return h.respondWithProduct(c, product, store.OrNotFound(err, "product"))
 }
 
 // UpdateProduct serves PATCH /products/{id}.
@@ -54,17 +55,17 @@ func (h Handler) UpdateProduct(c echo.Context) error {
 	if err == nil {
 		_, err = h.Catalog.UpdateProduct(c.Request().Context(), web.ProgramCaller(c), c.Param("id"), patch)
 	}
-	return done(c, err)
+	return respondEmpty(c, err)
 }
 
 // ArchiveProduct serves DELETE /products/{id}.
 func (h Handler) ArchiveProduct(c echo.Context) error {
-	return done(c, h.Catalog.ArchiveProduct(c.Request().Context(), web.ProgramCaller(c), c.Param("id"), true))
+	return respondEmpty(c, h.Catalog.ArchiveProduct(c.Request().Context(), web.ProgramCaller(c), c.Param("id"), true))
 }
 
 // UnarchiveProduct serves POST /products/{id}/unarchive.
 func (h Handler) UnarchiveProduct(c echo.Context) error {
-	return done(c, h.Catalog.ArchiveProduct(c.Request().Context(), web.ProgramCaller(c), c.Param("id"), false))
+	return respondEmpty(c, h.Catalog.ArchiveProduct(c.Request().Context(), web.ProgramCaller(c), c.Param("id"), false))
 }
 
 func readProduct(c echo.Context) (patch catalog.ProductPatch, err error) {
@@ -77,16 +78,20 @@ func readProduct(c echo.Context) (patch catalog.ProductPatch, err error) {
 		AccessDays: body.AccessDays, UsageLimit: body.UsageLimit, BundledProductIDs: body.Bundled,
 	}
 	if body.Entitlements != nil {
-		patch.EntitlementIDs = new(wire.ItemsOf(*body.Entitlements, func(a wire.Attachment) string { return a.EntitlementID }).Items)
+		patch.EntitlementIDs = new(wire.ItemsOf(*body.Entitlements, func(a wire.Attachment) string {
+			return a.EntitlementID
+		}).Items)
 	}
 	if body.ExternalIDs != nil {
-		patch.Links = new(wire.ItemsOf(*body.ExternalIDs, func(id wire.ExternalID) catalog.Link { return catalog.Link(id) }).Items)
+		patch.Links = new(wire.ItemsOf(*body.ExternalIDs, func(id wire.ExternalID) catalog.Link {
+			return catalog.Link(id)
+		}).Items)
 	}
 	var problems domain.Problems
 	if body.Price.Value != nil {
-		price, wrong := checkPrice(*body.Price.Value)
+		price, priceProblems := checkPrice(*body.Price.Value)
 		patch.Price = domain.Set(price)
-		problems.Nest("price", wrong)
+		problems.Nest("price", priceProblems)
 	}
 	return patch, problems.Err()
 }
@@ -111,8 +116,8 @@ func checkPrice(raw json.RawMessage) (json.RawMessage, domain.Problems) {
 	}
 	problems.Required("currency", price.Currency, 10)
 
-	// The database looks inside a price, and refuses escapes that are not text.
-	// Encoding it afresh mends all of them but NUL.
+	// The database parses a price, and refuses escapes that are not valid text. Encoding the price
+	// again repairs all of them except NUL.
 	var whole any
 	decoder := json.NewDecoder(bytes.NewReader(raw))
 	decoder.UseNumber()
@@ -124,28 +129,29 @@ func checkPrice(raw json.RawMessage) (json.RawMessage, domain.Problems) {
 	return stored, problems
 }
 
-func (h Handler) answerProduct(c echo.Context, product domain.Product, err error) error {
+func (h Handler) respondWithProduct(c echo.Context, product domain.Product, err error) error {
 	if err != nil {
 		return err
 	}
-	shaped, err := h.shapeProducts(c, product)
+	converted, err := h.convertProducts(c, product)
 	if err != nil {
 		return err
 	}
-	return c.JSON(http.StatusOK, shaped[0])
+	return c.JSON(http.StatusOK, converted[0])
 }
 
-func (h Handler) shapeProducts(c echo.Context, products ...domain.Product) ([]wire.Product, error) {
+func (h Handler) convertProducts(c echo.Context, products ...domain.Product) ([]wire.Product, error) {
 	ctx := c.Request().Context()
 	var ids, entitlementIDs []string
 	for _, product := range products {
-		ids, entitlementIDs = append(ids, product.ID), append(entitlementIDs, product.EntitlementIDs...)
+		ids = append(ids, product.ID)
+		entitlementIDs = append(entitlementIDs, product.EntitlementIDs...)
 	}
 	entitlements, err := h.DB.GetEntitlements(ctx, web.BusinessID(c), entitlementIDs)
 	if err != nil {
 		return nil, fmt.Errorf("load entitlements: %w", err)
 	}
-	attached, err := h.shapeEntitlements(c, entitlements...)
+	attached, err := h.convertEntitlements(c, entitlements...)
 	if err != nil {
 		return nil, err
 	}
@@ -161,6 +167,8 @@ func (h Handler) shapeProducts(c echo.Context, products ...domain.Product) ([]wi
 	for _, link := range linked {
 		byProduct[link.ProductID] = append(byProduct[link.ProductID], link)
 	}
-	shaper := h.shaper(c)
-	return wire.ItemsOf(products, func(p domain.Product) wire.Product { return shaper.Product(p, byID, byProduct[p.ID]) }).Items, nil
+	converter := h.converter(c)
+	return wire.ItemsOf(products, func(p domain.Product) wire.Product {
+		return converter.Product(p, byID, byProduct[p.ID])
+	}).Items, nil
 }

@@ -9,16 +9,6 @@ import (
 	"github.com/grantline/grantline/views/wire"
 )
 
-// SubmitEvent serves POST /events.
-func (h Handler) SubmitEvent(c echo.Context) error {
-	body, err := web.ReadJSONText(c)
-	if err != nil {
-		return err
-	}
-	event, err := h.Inbox.Submit(c.Request().Context(), web.ProgramCaller(c), body)
-	return answer(c, wire.EventReceipt{ID: event.ID, Outcome: event.Outcome}, err)
-}
-
 // CreateSource serves POST /sources.
 func (h Handler) CreateSource(c echo.Context) error {
 	var body wire.NewSource
@@ -31,20 +21,20 @@ func (h Handler) CreateSource(c echo.Context) error {
 	}
 	in := inbox.SourceInput{Provider: body.Provider, Secret: body.Secret, APIKey: body.APIKey}
 	source, err := h.Inbox.CreateSource(c.Request().Context(), web.ProgramCaller(c), in)
-	return answer(c, h.shapeSource(source), err)
+	return respond(c, h.convertSource(source), err)
 }
 
 // ListSources serves GET /sources, which is not paged.
 func (h Handler) ListSources(c echo.Context) error {
 	found, err := h.DB.ListSources(c.Request().Context(), web.BusinessID(c))
-	return answer(c, wire.ItemsOf(found, h.shapeSource), err)
+	return respond(c, wire.ItemsOf(found, h.convertSource), err)
 }
 
 // DeleteSource serves DELETE /sources/{id}.
 func (h Handler) DeleteSource(c echo.Context) error {
-	return done(c, h.Inbox.DeleteSource(c.Request().Context(), web.ProgramCaller(c), c.Param("id")))
+	return respondEmpty(c, h.Inbox.DeleteSource(c.Request().Context(), web.ProgramCaller(c), c.Param("id")))
 }
 
-func (h Handler) shapeSource(s domain.Source) wire.Source {
+func (h Handler) convertSource(s domain.Source) wire.Source {
 	return wire.Source{ID: s.ID, Provider: s.Provider, URL: h.Links.Hook(s.ID), CreatedAt: s.CreatedAt}
 }

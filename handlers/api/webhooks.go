@@ -19,31 +19,33 @@ func (h Handler) CreateWebhook(c echo.Context) error {
 		return err
 	}
 	endpoint, err := h.Webhooks.Create(c.Request().Context(), web.ProgramCaller(c), webhooks.Patch(body))
-	return answer(c, wire.WebhookOf(endpoint), err)
+	return respond(c, wire.WebhookOf(endpoint), err)
 }
 
 // ListWebhooks serves GET /webhooks, the one list of this API with a cursor.
 func (h Handler) ListWebhooks(c echo.Context) error {
+	ctx := c.Request().Context()
 	q := web.ReadQuery(c)
-	limit, iterator := q.Int("limit", webhooks.MaxEndpoints, 1, 250), q.String("iterator")
+	limit := q.Int("limit", webhooks.MaxEndpoints, 1, 250)
+	iterator := q.String("iterator")
 	if iterator != "" && !strings.HasPrefix(iterator, domain.PrefixEndpoint) {
 		q.Add("iterator", "Use the iterator of an earlier page.")
 	}
 	if err := q.Err(); err != nil {
 		return err
 	}
-	endpoints, err := h.DB.ListEndpoints(c.Request().Context(), web.BusinessID(c), store.Page{Limit: limit + 1, Before: iterator})
+	endpoints, err := h.DB.ListEndpoints(ctx, web.BusinessID(c), store.Page{Limit: limit + 1, Before: iterator})
 	list := wire.WebhookList{Data: wire.ItemsOf(endpoints, wire.WebhookOf).Items, Done: len(endpoints) <= limit}
 	if !list.Done {
 		list.Data, list.Iterator = list.Data[:limit], list.Data[limit-1].ID
 	}
-	return answer(c, list, err)
+	return respond(c, list, err)
 }
 
 // GetWebhook serves GET /webhooks/{id}.
 func (h Handler) GetWebhook(c echo.Context) error {
 	endpoint, err := h.endpoint(c)
-	return answer(c, wire.WebhookOf(endpoint), err)
+	return respond(c, wire.WebhookOf(endpoint), err)
 }
 
 // UpdateWebhook serves PATCH /webhooks/{id}.
@@ -53,24 +55,24 @@ func (h Handler) UpdateWebhook(c echo.Context) error {
 		return err
 	}
 	endpoint, err := h.Webhooks.Update(c.Request().Context(), web.ProgramCaller(c), c.Param("id"), webhooks.Patch(body))
-	return answer(c, wire.WebhookOf(endpoint), err)
+	return respond(c, wire.WebhookOf(endpoint), err)
 }
 
 // DeleteWebhook serves DELETE /webhooks/{id}.
 func (h Handler) DeleteWebhook(c echo.Context) error {
-	return done(c, h.Webhooks.Delete(c.Request().Context(), web.ProgramCaller(c), c.Param("id")))
+	return respondEmpty(c, h.Webhooks.Delete(c.Request().Context(), web.ProgramCaller(c), c.Param("id")))
 }
 
 // GetWebhookSecret serves GET /webhooks/{id}/secret.
 func (h Handler) GetWebhookSecret(c echo.Context) error {
 	endpoint, err := h.endpoint(c)
-	return h.answerSecret(c, endpoint, err)
+	return h.respondWithSecret(c, endpoint, err)
 }
 
 // RotateWebhookSecret serves POST /webhooks/{id}/secret/rotate.
 func (h Handler) RotateWebhookSecret(c echo.Context) error {
 	endpoint, err := h.Webhooks.Rotate(c.Request().Context(), web.ProgramCaller(c), c.Param("id"))
-	return h.answerSecret(c, endpoint, err)
+	return h.respondWithSecret(c, endpoint, err)
 }
 
 // GetWebhookHeaders serves GET /webhooks/{id}/headers.
@@ -80,11 +82,12 @@ func (h Handler) GetWebhookHeaders(c echo.Context) error {
 		return err
 	}
 	headers, err := h.Webhooks.Headers(endpoint)
-	return answer(c, headers, err)
+	return respond(c, headers, err)
 }
 
 // UpdateWebhookHeaders serves PATCH /webhooks/{id}/headers.
 func (h Handler) UpdateWebhookHeaders(c echo.Context) error {
+	ctx := c.Request().Context()
 	var body wire.HeadersPatch
 	if err := web.ReadJSON(c, &body); err != nil {
 		return err
@@ -92,18 +95,18 @@ func (h Handler) UpdateWebhookHeaders(c echo.Context) error {
 	if body.Headers == nil {
 		return domain.Invalid("headers", "This is required.")
 	}
-	_, err := h.Webhooks.Update(c.Request().Context(), web.ProgramCaller(c), c.Param("id"), webhooks.Patch{Headers: body.Headers})
-	return done(c, err)
+	_, err := h.Webhooks.Update(ctx, web.ProgramCaller(c), c.Param("id"), webhooks.Patch{Headers: body.Headers})
+	return respondEmpty(c, err)
 }
 
 func (h Handler) endpoint(c echo.Context) (domain.WebhookEndpoint, error) {
 	return h.Webhooks.Get(c.Request().Context(), web.BusinessID(c), c.Param("id"))
 }
 
-func (h Handler) answerSecret(c echo.Context, endpoint domain.WebhookEndpoint, err error) error {
+func (h Handler) respondWithSecret(c echo.Context, endpoint domain.WebhookEndpoint, err error) error {
 	if err != nil {
 		return err
 	}
 	secret, err := h.Webhooks.Secret(endpoint)
-	return answer(c, wire.WebhookSecret{Secret: secret}, err)
+	return respond(c, wire.WebhookSecret{Secret: secret}, err)
 }

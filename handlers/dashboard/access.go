@@ -17,7 +17,7 @@ import (
 	"github.com/grantline/grantline/views/words"
 )
 
-// GivePage asks what to give a customer without a payment.
+// GivePage shows the form that grants access without a payment.
 func (h Handler) GivePage(c echo.Context) error {
 	customer, err := h.customer(c)
 	if err != nil {
@@ -27,28 +27,33 @@ func (h Handler) GivePage(c echo.Context) error {
 }
 
 func (h Handler) renderGive(c echo.Context, customer domain.Customer, form *ui.Form) error {
-	products, productsErr := h.DB.ListProducts(c.Request().Context(), businessID(c), store.ProductFilter{}, store.Page{})
-	entitlements, entitlementsErr := h.DB.ListEntitlements(c.Request().Context(), businessID(c), store.EntitlementFilter{}, store.Page{})
+	ctx := c.Request().Context()
+	products, productsErr := h.DB.ListProducts(ctx, businessID(c), store.ProductFilter{}, store.Page{})
+	entitlements, entitlementsErr := h.DB.ListEntitlements(ctx, businessID(c), store.EntitlementFilter{}, store.Page{})
 	if err := cmp.Or(productsErr, entitlementsErr); err != nil {
 		return err
 	}
 	return h.render(c, web.StatusOf(form), "Grant access", views.Give(customer, products, entitlements, form))
 }
 
-// Give issues a product or one entitlement. A form that is sent twice gives it once.
+// Give issues a product or one entitlement. If the form is sent twice, it is issued only once.
 func (h Handler) Give(c echo.Context) error {
 	customer, form, err := h.customerForm(c)
 	if err != nil {
 		return err
 	}
 	issue := lifecycle.Issue{
-		CustomerID: customer.ID, Origin: domain.OriginManual, IdempotencyKey: form.Get("once"), Quiet: form.Get("notify") == "",
-		Terms: domain.LineTerms{ExpiresAt: form.EndOfDay("expires_at")},
+		CustomerID:     customer.ID,
+		Origin:         domain.OriginManual,
+		IdempotencyKey: form.Get("once"),
+		Quiet:          form.Get("notify") == "",
+		Terms:          domain.LineTerms{ExpiresAt: form.EndOfDay("expires_at")},
 	}
 	if until := issue.Terms.ExpiresAt; until != nil && !until.After(h.Now()) {
 		form.Problems.Add("expires_at", "Choose a day that has not passed.")
 	}
-	switch item := domain.CleanLine(form.Get("item"), domain.MaxExternalID); {
+	item := domain.CleanLine(form.Get("item"), domain.MaxExternalID)
+	switch {
 	case strings.HasPrefix(item, domain.PrefixProduct):
 		issue.ProductID = item
 	case item == "":
@@ -59,7 +64,8 @@ func (h Handler) Give(c echo.Context) error {
 		}
 		issue.Terms.EntitlementIDs = []string{item}
 	}
-	if err = form.Err(); err == nil {
+	err = form.Err()
+	if err == nil {
 		_, err = h.Lifecycle.IssueAccess(c.Request().Context(), caller(c), issue)
 	}
 	if form.Rejects(err) {
@@ -69,16 +75,16 @@ func (h Handler) Give(c echo.Context) error {
 	return h.finish(c, err, customerPath(customer.ID), "Access is granted.")
 }
 
-// access is the one that the path names, as it stands now.
+// access returns the current state of the access that the path names.
 func (h Handler) access(c echo.Context) (domain.Access, error) {
 	access, err := h.DB.GetAccess(c.Request().Context(), businessID(c), c.Param("access_id"))
 	return access.At(h.Now()), store.OrNotFound(err, "access")
 }
 
-type ruling func(ctx context.Context, caller domain.Caller, id, note string) (domain.Access, error)
+type accessCommand func(ctx context.Context, caller domain.Caller, id, note string) (domain.Access, error)
 
-// rule carries out the merchant's word on an access, and says where that leaves it.
-func (h Handler) rule(c echo.Context, command ruling) error {
+// changeAccess runs a command on the access that the path names, and reports its new status.
+func (h Handler) changeAccess(c echo.Context, command accessCommand) error {
 	access, err := h.access(c)
 	if err != nil {
 		return err
@@ -100,14 +106,18 @@ func accessOutcome(access domain.Access) string {
 }
 
 // SuspendAccess withholds an access until it is restored.
-func (h Handler) SuspendAccess(c echo.Context) error { return h.rule(c, h.Lifecycle.SuspendAccess) }
+func (h Handler) SuspendAccess(c echo.Context) error {
+	return h.changeAccess(c, h.Lifecycle.SuspendAccess)
+}
 
-// RevokeAccess ends an access for good.
-func (h Handler) RevokeAccess(c echo.Context) error { return h.rule(c, h.Lifecycle.RevokeAccess) }
+// RevokeAccess ends an access permanently.
+func (h Handler) RevokeAccess(c echo.Context) error {
+	return h.changeAccess(c, h.Lifecycle.RevokeAccess)
+}
 
 // RestoreAccess withdraws the merchant's suspension, or starts a pending access.
 func (h Handler) RestoreAccess(c echo.Context) error {
-	return h.rule(c, func(ctx context.Context, caller domain.Caller, id, _ string) (domain.Access, error) {
+	return h.changeAccess(c, func(ctx context.Context, caller domain.Caller, id, _ string) (domain.Access, error) {
 		return h.Lifecycle.ReactivateAccess(ctx, caller, id)
 	})
 }
@@ -119,7 +129,8 @@ func (h Handler) ExtendPage(c echo.Context) error {
 		return err
 	}
 	form := ui.NewForm()
-	if form.SetNumber("usage_limit", access.UsageLimit); access.ExpiresAt != nil {
+	form.SetNumber("usage_limit", access.UsageLimit)
+	if access.ExpiresAt != nil {
 		form.Set("expires_at", access.ExpiresAt.UTC().Format(time.DateOnly))
 	}
 	return h.renderExtend(c, access, form)
@@ -160,8 +171,10 @@ func (h Handler) ExtendAccess(c echo.Context) error {
 		return err
 	}
 	var after domain.Access
-	until, uses := form.EndOfDay("expires_at"), form.Number("usage_limit")
-	if err = form.Err(); err == nil {
+	until := form.EndOfDay("expires_at")
+	uses := form.Number("usage_limit")
+	err = form.Err()
+	if err == nil {
 		after, err = h.Lifecycle.ExtendAccess(c.Request().Context(), caller(c), access.ID, until, uses)
 	}
 	if form.Rejects(err) {

@@ -29,7 +29,8 @@ func (h Handler) APIKeys(c echo.Context) error {
 	for _, row := range rows {
 		page.Rows = append(page.Rows, views.APIKeyRow(row))
 	}
-	if page.Token, err = h.session(c).Take(newAPIKey); err != nil {
+	page.Token, err = h.session(c).Take(newAPIKey)
+	if err != nil {
 		return err
 	}
 	return h.render(c, http.StatusOK, "API keys", views.APIKeys(page))
@@ -37,7 +38,9 @@ func (h Handler) APIKeys(c echo.Context) error {
 
 // NewAPIKey asks for a key's name, mode and scopes.
 func (h Handler) NewAPIKey(c echo.Context) error {
-	return h.render(c, http.StatusOK, "New API key", views.NewAPIKey(ui.NewForm("mode", string(member(c).Business.Mode))))
+	return h.render(
+		c, http.StatusOK, "New API key", views.NewAPIKey(ui.NewForm("mode", string(member(c).Business.Mode))),
+	)
 }
 
 // CreateAPIKey makes a key.
@@ -78,7 +81,7 @@ func chosenScopes(form *ui.Form) []string {
 	}
 }
 
-// RevokeAPIKey ends a key.
+// RevokeAPIKey revokes a key.
 func (h Handler) RevokeAPIKey(c echo.Context) error {
 	key, err := h.Accounts.RevokeAPIKey(c.Request().Context(), member(c).Business.LiveID, c.Param("api_key_id"))
 	return h.finish(c, err, apiKeysPath, "“"+key.Name+"” is revoked.")

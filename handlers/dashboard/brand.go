@@ -14,11 +14,15 @@ import (
 
 func (Handler) brandSection(c echo.Context, rejected *ui.Form) (templ.Component, error) {
 	b := member(c).Business
-	return views.BrandSettings(b, cmp.Or(rejected, ui.NewForm("name", b.Name, "support_email", b.SupportEmail, "colour", b.BrandColour))), nil
+	return views.BrandSettings(
+		b, cmp.Or(rejected, ui.NewForm("name", b.Name, "support_email", b.SupportEmail, "colour", b.BrandColour)),
+	), nil
 }
 
 func (Handler) logoSection(c echo.Context, rejected *ui.Form) (templ.Component, error) {
-	return views.LogoSettings(member(c).Business, cmp.Or(rejected, ui.NewForm()), accounts.MaxLogoSize, accounts.MaxLogoSide), nil
+	return views.LogoSettings(
+		member(c).Business, cmp.Or(rejected, ui.NewForm()), accounts.MaxLogoSize, accounts.MaxLogoSide,
+	), nil
 }
 
 // SetBrand saves the name, the support address and the colour.

@@ -15,7 +15,8 @@ import (
 
 const bulkPath = root + "/bulk"
 
-// bulkKinds is the kinds that the member may see. Applying a product is part of the catalogue.
+// bulkKinds returns the kinds that the member may see. Applying a product belongs to the
+// catalogue, which is for owners only.
 func bulkKinds(c echo.Context) []domain.BulkKind {
 	if member(c).Role == domain.RoleOwner {
 		return []domain.BulkKind{domain.BulkRetry, domain.BulkRevoke, domain.BulkApply}
@@ -37,7 +38,9 @@ func (h Handler) CountSelection(c echo.Context) error {
 	}
 	selection := store.GrantSelection{IDs: store.NotNil(form.Values["grant_ids"])}
 	if form.Get("scope") == "all" {
-		selection = store.GrantSelection{GrantFilter: store.GrantFilter{EntitlementID: form.Text("entitlement_id"), Customer: form.Text("q")}}
+		selection = store.GrantSelection{
+			GrantFilter: store.GrantFilter{EntitlementID: form.Text("entitlement_id"), Customer: form.Text("q")},
+		}
 		selection.Status, _ = domain.ParseGrantStatus(form.Text("status"))
 	}
 	id, err := h.Lifecycle.CountGrants(c.Request().Context(), caller(c), domain.BulkKind(form.Get("kind")), selection)
@@ -52,7 +55,7 @@ func (h Handler) showCount(c echo.Context, id string, err error) error {
 	return web.Redirect(c, bulkPath+"/"+id)
 }
 
-// BulkActions lists those that were confirmed.
+// BulkActions lists the bulk actions that were confirmed.
 func (h Handler) BulkActions(c echo.Context) error {
 	ctx := c.Request().Context()
 	actions, paging, err := web.ListPage(c.Request().URL, pageSize,
@@ -77,19 +80,24 @@ func (h Handler) BulkActions(c echo.Context) error {
 func (h Handler) bulkAction(c echo.Context) (domain.BulkAction, error) {
 	action, err := h.DB.GetBulkAction(c.Request().Context(), businessID(c), c.Param("bulk_id"))
 	if err == nil && !slices.Contains(bulkKinds(c), action.Kind) {
-		err = domain.Refuse(domain.KindForbidden, "Only an owner of this business can apply a product to its customers.")
+		err = domain.Refuse(
+			domain.KindForbidden, "Only an owner of this business can apply a product to its customers.",
+		)
 	}
 	return action, store.OrNotFound(err, "bulk action")
 }
 
 // BulkAction shows an action's count, and once it is confirmed its progress.
 func (h Handler) BulkAction(c echo.Context) (err error) {
-	ctx, page := c.Request().Context(), views.BulkPage{}
-	if page.BulkAction, err = h.bulkAction(c); err != nil {
+	ctx := c.Request().Context()
+	page := views.BulkPage{}
+	page.BulkAction, err = h.bulkAction(c)
+	if err != nil {
 		return err
 	}
 	if page.Kind == domain.BulkApply {
-		if page.Product, err = h.DB.GetProduct(ctx, businessID(c), page.ProductID); err != nil {
+		page.Product, err = h.DB.GetProduct(ctx, businessID(c), page.ProductID)
+		if err != nil {
 			return err
 		}
 	}
@@ -118,7 +126,7 @@ func (h Handler) StartBulk(c echo.Context) error {
 	return h.finish(c, err, bulkPath+"/"+action.ID, "The bulk action has started.")
 }
 
-// StopBulk ends an action where it is.
+// StopBulk stops a running action. It does not undo what is done.
 func (h Handler) StopBulk(c echo.Context) error {
 	action, err := h.bulkAction(c)
 	if err == nil {

@@ -9,7 +9,7 @@ import (
 	"github.com/grantline/grantline/views/ui"
 )
 
-// Businesses lists those that the user belongs to.
+// Businesses lists the businesses that the user belongs to.
 func (h Handler) Businesses(c echo.Context) error { return h.renderBusinesses(c, ui.NewForm()) }
 
 func (h Handler) renderBusinesses(c echo.Context, form *ui.Form) error {
@@ -38,7 +38,7 @@ func (h Handler) AddBusiness(c echo.Context) error {
 	return h.finish(c, err, root, "“"+business.Name+"” is created, and you are looking at it.")
 }
 
-// OpenBusiness has this browser look at another business, in live mode.
+// OpenBusiness switches this login to another business, in live mode.
 func (h Handler) OpenBusiness(c echo.Context) error {
 	err := h.Accounts.Switch(c.Request().Context(), *member(c), c.Param("live_id"), domain.ModeLive)
 	if err == nil {
@@ -48,16 +48,18 @@ func (h Handler) OpenBusiness(c echo.Context) error {
 	return h.finish(c, err, root, "You are looking at “"+member(c).Business.Name+"”.")
 }
 
-// SwitchMode has this browser look at the live business or at its twin.
+// SwitchMode switches this login between live mode and test mode.
 func (h Handler) SwitchMode(c echo.Context) error {
+	ctx := c.Request().Context()
 	form, err := web.ReadForm(c)
 	if err != nil {
 		return err
 	}
-	mode, target := domain.Mode(form.Get("mode")), root
+	mode := domain.Mode(form.Get("mode"))
+	target := root
 	if mode == domain.ModeTest {
 		target = testPath
 	}
 	web.Audit(c).About(string(mode))
-	return h.finish(c, h.Accounts.Switch(c.Request().Context(), *member(c), liveID(c), mode), target, "You are in "+string(mode)+" mode.")
+	return h.finish(c, h.Accounts.Switch(ctx, *member(c), liveID(c), mode), target, "You are in "+string(mode)+" mode.")
 }

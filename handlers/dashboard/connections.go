@@ -21,7 +21,12 @@ func platformOf(c echo.Context) domain.IntegrationType {
 }
 
 func connectionView(conn *platformaccess.ConnectionDetails) views.ConnectionView {
-	view := views.ConnectionView{Connection: conn.Connection, Kind: conn.Platform.Describe(), Tested: conn.Tested, InSettings: conn.InSettings}
+	view := views.ConnectionView{
+		Connection: conn.Connection,
+		Kind:       conn.Platform.Describe(),
+		Tested:     conn.Tested,
+		InSettings: conn.InSettings,
+	}
 	for _, place := range conn.App.Places {
 		view.Places = append(view.Places, domain.Place{ID: place.ID, Name: place.Name, Kind: place.Kind})
 	}
@@ -39,7 +44,8 @@ func (h Handler) Connections(c echo.Context) error {
 	for _, conn := range connections {
 		page.Connections = append(page.Connections, connectionView(conn))
 	}
-	if page.StuckCount, err = h.DB.CountStuckRemovals(ctx, businessID(c)); err != nil {
+	page.StuckCount, err = h.DB.CountStuckRemovals(ctx, businessID(c))
+	if err != nil {
 		return err
 	}
 	stuck, err := h.DB.ListStuckRemovals(ctx, businessID(c), pageSize)
@@ -85,8 +91,9 @@ func (h Handler) renderConnection(c echo.Context, form *ui.Form) error {
 	return h.render(c, web.StatusOf(page.Form), page.Kind.Label, views.Connection(page))
 }
 
-// forMerchant lets a platform's silence be told like any other refusal.
-func forMerchant(err error) error {
+// unavailableAsConflict turns "the platform is unavailable" into a conflict error, so that the
+// page shows its message like that of any other refusal.
+func unavailableAsConflict(err error) error {
 	if domain.KindOf(err) == domain.KindUnavailable {
 		return domain.Refuse(domain.KindConflict, "%s", err.Error())
 	}
@@ -106,7 +113,7 @@ func (h Handler) Connect(c echo.Context) error {
 			given[name] = form.Text(name)
 		}
 	}
-	err = forMerchant(h.Platforms.Connect(c.Request().Context(), caller(c), platformOf(c), given))
+	err = unavailableAsConflict(h.Platforms.Connect(c.Request().Context(), caller(c), platformOf(c), given))
 	if form.Rejects(err) {
 		return h.renderConnection(c, form)
 	}
@@ -115,13 +122,19 @@ func (h Handler) Connect(c echo.Context) error {
 
 // TestConnection checks a connection and reconciles it now.
 func (h Handler) TestConnection(c echo.Context) error {
-	err := forMerchant(h.Platforms.Test(c.Request().Context(), caller(c), platformOf(c)))
-	return h.finish(c, err, links.ConnectionPath(platformOf(c)), "The credentials work. Everyone’s access is being checked, and whatever waited is being tried again.")
+	err := unavailableAsConflict(h.Platforms.Test(c.Request().Context(), caller(c), platformOf(c)))
+	return h.finish(
+		c,
+		err,
+		links.ConnectionPath(platformOf(c)),
+		"The credentials work. Everyone’s access is being checked, and whatever waited is being tried again.",
+	)
 }
 
-// Disconnect forgets a connection.
+// Disconnect deletes a connection.
 func (h Handler) Disconnect(c echo.Context) error {
-	return h.finish(c, h.Platforms.Disconnect(c.Request().Context(), caller(c), platformOf(c)), root+"/connections", h.Integrations.Describe(platformOf(c)).Label+" is disconnected.")
+	err := h.Platforms.Disconnect(c.Request().Context(), caller(c), platformOf(c))
+	return h.finish(c, err, root+"/connections", h.Integrations.Describe(platformOf(c)).Label+" is disconnected.")
 }
 
 // BeginInstall sends the merchant to the platform's consent screen.
@@ -135,7 +148,7 @@ func (h Handler) BeginInstall(c echo.Context) error {
 	return nil
 }
 
-var installEndings = map[error]string{
+var installFailures = map[error]string{
 	oauth.ErrDenied:       "You did not give permission, so nothing was connected.",
 	oauth.ErrExpired:      "That took too long, so nothing was connected. Try again.",
 	oauth.ErrReplayed:     "That authorisation was already used. What it connected is below.",
@@ -143,15 +156,21 @@ var installEndings = map[error]string{
 	oauth.ErrUnknownState: web.ErrUnknownConsent.Message,
 }
 
-// FinishInstall takes the merchant's return from the consent screen.
+// FinishInstall handles the merchant's return from the consent screen.
 func (h Handler) FinishInstall(c echo.Context) error {
-	err := h.Platforms.FinishInstall(c.Request().Context(), caller(c), platformOf(c), h.ConsentSession(c).Browser(), c.QueryParams())
-	for ending, message := range installEndings {
-		if errors.Is(err, ending) {
+	ctx := c.Request().Context()
+	err := h.Platforms.FinishInstall(ctx, caller(c), platformOf(c), h.ConsentSession(c).Browser(), c.QueryParams())
+	for cause, message := range installFailures {
+		if errors.Is(err, cause) {
 			err = domain.Refuse(domain.KindConflict, "%s", message)
 		}
 	}
-	return h.finish(c, forMerchant(err), links.ConnectionPath(platformOf(c)), h.Integrations.Describe(platformOf(c)).Label+" is connected.")
+	return h.finish(
+		c,
+		unavailableAsConflict(err),
+		links.ConnectionPath(platformOf(c)),
+		h.Integrations.Describe(platformOf(c)).Label+" is connected.",
+	)
 }
 
 // RetryRemoval tries a stuck removal now.

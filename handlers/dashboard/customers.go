@@ -3,7 +3,6 @@ package dashboard
 import (
 	"errors"
 	"net/http"
-	"strconv"
 
 	"github.com/labstack/echo/v4"
 
@@ -22,7 +21,7 @@ const (
 
 func customerPath(id string) string { return root + "/customers/" + id }
 
-// customer is the one that the path names, or that they were merged into.
+// customer returns the customer that the path names, or the one that they were merged into.
 func (h Handler) customer(c echo.Context) (domain.Customer, error) {
 	customer, err := h.DB.GetCustomer(c.Request().Context(), businessID(c), c.Param("customer_id"))
 	return customer, store.OrNotFound(err, "customer")
@@ -31,7 +30,8 @@ func (h Handler) customer(c echo.Context) (domain.Customer, error) {
 // CustomerList lists the customers.
 func (h Handler) CustomerList(c echo.Context) (err error) {
 	list := views.CustomerList{Search: web.Param(c.Request().URL, "q")}
-	if list.SearchCut, err = h.searchCut(c, list.Search); err != nil {
+	list.SearchCut, err = h.searchLimit(c, list.Search)
+	if err != nil {
 		return err
 	}
 	list.Rows, list.Paging, err = web.ListPage(c.Request().URL, pageSize,
@@ -60,38 +60,27 @@ func (h Handler) Customer(c echo.Context) error {
 		func(p store.Page) ([]domain.Purchase, error) { return h.DB.ListPurchases(ctx, customer, false, p) },
 		func(purchase domain.Purchase) string { return purchase.ID })
 	orders, ordersErr := h.Holdings.Orders(ctx, customer.BusinessID, purchases, grantsPerOrder)
-	timeline, timelineErr := readTimeline(c, customerPath(customer.ID), func(p store.Page) ([]domain.TimelineEntry, error) {
-		return h.DB.CustomerTimeline(ctx, customer, p)
-	})
+	listHistory := func(p store.Page) ([]domain.TimelineEntry, error) { return h.DB.CustomerTimeline(ctx, customer, p) }
+	timeline, timelineErr := readTimeline(c, customerPath(customer.ID), listHistory)
 	names, namesErr := h.DB.ListOtherNames(ctx, customer.BusinessID, customer.ID)
 	accounts, accountsErr := h.DB.GetLinkedAccounts(ctx, customer.BusinessID, []string{customer.ID})
 	erasure, erasureErr := h.DB.GetErasure(ctx, customer.BusinessID, customer.ID)
-	if page.Erased, page.Erasing = erasureErr == nil, erasureErr == nil && erasure.FinishedAt == nil; store.IsMissing(erasureErr) {
+	page.Erased = erasureErr == nil
+	page.Erasing = page.Erased && erasure.FinishedAt == nil
+	if store.IsMissing(erasureErr) {
 		erasureErr = nil
 	}
 	if err := errors.Join(purchasesErr, ordersErr, timelineErr, namesErr, accountsErr, erasureErr); err != nil {
 		return err
 	}
-	page.Orders, page.Paging, page.Timeline, page.Accounts = orders, paging, timeline, accounts
+	page.Orders = orders
+	page.Paging = paging
+	page.Timeline = timeline
+	page.Accounts = accounts
 	for _, name := range names {
 		page.OtherNames = append(page.OtherNames, views.OtherName(name))
 	}
 	return h.render(c, http.StatusOK, customer.Label(), views.Customer(page))
-}
-
-// readTimeline reads the part of a timeline that the URL's "until" selects. It
-// has a parameter of its own, since the page may have another list.
-func readTimeline(c echo.Context, path string, read func(store.Page) ([]domain.TimelineEntry, error)) (timeline views.Timeline, err error) {
-	until := web.Param(c.Request().URL, "until")
-	timeline.Entries, err = read(store.Page{Limit: timelineSize + 1, Before: until})
-	if until != "" {
-		timeline.Paging.NewestURL = path + "#timeline"
-	}
-	if len(timeline.Entries) > timelineSize {
-		timeline.Entries = timeline.Entries[:timelineSize]
-		timeline.Paging.OlderURL = path + "?until=" + strconv.FormatInt(timeline.Entries[timelineSize-1].ID, 10) + "#timeline"
-	}
-	return timeline, err
 }
 
 func customerPatch(form *ui.Form) customers.Patch {
@@ -135,7 +124,8 @@ func (h Handler) UpdateCustomer(c echo.Context) error {
 	if customer.Email+form.Text("email") == "" {
 		patch.Email = domain.Patch[string]{}
 	}
-	if _, err = h.Customers.Update(c.Request().Context(), caller(c), customer.ID, patch); form.Rejects(err) {
+	_, err = h.Customers.Update(c.Request().Context(), caller(c), customer.ID, patch)
+	if form.Rejects(err) {
 		return h.renderCustomerForm(c, customer, form)
 	}
 	return h.finish(c, err, customerPath(customer.ID), "The customer is saved.")
@@ -150,13 +140,15 @@ func (h Handler) customerForm(c echo.Context) (domain.Customer, *ui.Form, error)
 	return customer, form, err
 }
 
-// renderCustomerForm offers a way to whoever has the address that was refused.
+// renderCustomerForm renders the form. If the address is taken, it links to the customer who has it.
 func (h Handler) renderCustomerForm(c echo.Context, customer domain.Customer, form *ui.Form) error {
+	ctx := c.Request().Context()
 	var holder domain.Customer
 	if form.Problems.On("email") != "" {
 		var err error
 		address := domain.EmailKey(domain.CleanLine(form.Text("email"), domain.MaxDescription))
-		if holder, err = h.DB.GetCustomerByEmail(c.Request().Context(), businessID(c), address); err != nil && !store.IsMissing(err) {
+		holder, err = h.DB.GetCustomerByEmail(ctx, businessID(c), address)
+		if err != nil && !store.IsMissing(err) {
 			return err
 		}
 	}
@@ -173,10 +165,4 @@ func (h Handler) SendSignIn(c echo.Context) error {
 		_, err = h.Customers.Invite(c.Request().Context(), caller(c), customer.ID, "", true)
 	}
 	return h.finish(c, err, customerPath(customer.ID), "A sign-in link is on its way to "+customer.Email+".")
-}
-
-// ResendMail sends the delivery e-mail of a grant's purchase again.
-func (h Handler) ResendMail(c echo.Context) error {
-	address, err := h.Lifecycle.ResendMail(c.Request().Context(), caller(c), c.Param("grant_id"))
-	return h.finish(c, err, grantPath(c), "The e-mail is on its way to "+address+".")
 }

@@ -35,9 +35,12 @@ func (h Handler) session(c echo.Context) web.Session {
 func (h Handler) RequireMember(c echo.Context) error {
 	if token := h.session(c).Get(web.LoginToken); token != "" {
 		found, err := h.Accounts.FindLogin(c.Request().Context(), token)
-		if err != nil || found != nil {
-			web.SetMember(c, found)
+		if err != nil {
 			return err
+		}
+		if found != nil {
+			web.SetMember(c, found)
+			return nil
 		}
 	}
 	target := root + "/sign-in"
@@ -47,14 +50,14 @@ func (h Handler) RequireMember(c echo.Context) error {
 	return web.Redirect(c, target)
 }
 
-// member is who is signed in, behind [Handler.RequireMember].
+// member returns the signed-in member. It is never nil after [Handler.RequireMember].
 func member(c echo.Context) *accounts.Member { return web.Member(c) }
 
 func caller(c echo.Context) domain.Caller { return member(c).Caller() }
 func businessID(c echo.Context) string    { return member(c).Business.ID }
 func liveID(c echo.Context) string        { return member(c).Business.LiveID }
 
-// render answers with a page inside the dashboard's frame.
+// render sends a page inside the dashboard's frame.
 func (h Handler) render(c echo.Context, status int, title string, content templ.Component) error {
 	m := member(c)
 	if m.Business.Mode == domain.ModeTest {
@@ -64,20 +67,32 @@ func (h Handler) render(c echo.Context, status int, title string, content templ.
 	if err != nil {
 		return err
 	}
-	return web.Render(c, status, views.Frame(views.Shell{Page: page, Business: m.Business, User: m.User, Path: c.Request().URL.Path}, content))
+	return web.Render(c, status, views.Frame(views.Shell{
+		Page:     page,
+		Business: m.Business,
+		User:     m.User,
+		Path:     c.Request().URL.Path,
+	}, content))
 }
 
-// finish ends an action: it returns to the form's "back" page, or to fallback,
-// and says there that it worked or why it could not.
+// finish redirects to the form's "back" page, or to fallback, and shows success or the
+// refusal's message there. Any other error is returned.
 func (h Handler) finish(c echo.Context, err error, fallback, success string) error {
 	tone, message := ui.Good, success
 	if err != nil {
 		refusal, ok := errors.AsType[*domain.Error](err)
-		tellable := []domain.ErrorKind{domain.KindInvalid, domain.KindMalformed, domain.KindConflict, domain.KindGone, domain.KindTooLarge}
-		if !ok || !slices.Contains(tellable, refusal.Kind) {
+		shownKinds := []domain.ErrorKind{
+			domain.KindInvalid,
+			domain.KindMalformed,
+			domain.KindConflict,
+			domain.KindGone,
+			domain.KindTooLarge,
+		}
+		if !ok || !slices.Contains(shownKinds, refusal.Kind) {
 			return err
 		}
-		tone, message = ui.Bad, web.InWords(refusal)
+		tone = ui.Bad
+		message = web.InWords(refusal)
 		web.Audit(c).Refused = true
 	}
 	form, err := web.ReadForm(c)

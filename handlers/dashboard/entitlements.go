@@ -21,12 +21,13 @@ func entitlementPath(c echo.Context) string {
 	return entitlementsPath + "/" + c.Param("entitlement_id")
 }
 
-// Entitlements shows the list, beside the newest where there is room.
+// Entitlements shows the list and, on a wide screen, the newest entitlement beside it.
 func (h Handler) Entitlements(c echo.Context) error {
+	ctx := c.Request().Context()
 	page := views.EntitlementsPage{Integrations: h.Integrations, Search: web.Param(c.Request().URL, "q")}
 	list, paging, err := web.ListPage(c.Request().URL, entitlementsSize,
 		func(p store.Page) ([]domain.Entitlement, error) {
-			return h.DB.ListEntitlements(c.Request().Context(), businessID(c), store.EntitlementFilter{Name: page.Search}, p)
+			return h.DB.ListEntitlements(ctx, businessID(c), store.EntitlementFilter{Name: page.Search}, p)
 		},
 		func(e domain.Entitlement) string { return e.ID })
 	if err != nil {
@@ -34,7 +35,8 @@ func (h Handler) Entitlements(c echo.Context) error {
 	}
 	page.List, page.OlderURL = list, paging.OlderURL
 	if len(list) > 0 {
-		if page.Open, err = h.openEntitlement(c, &url.URL{Path: entitlementsPath + "/" + list[0].ID}, list[0]); err != nil {
+		page.Open, err = h.openEntitlement(c, &url.URL{Path: entitlementsPath + "/" + list[0].ID}, list[0])
+		if err != nil {
 			return err
 		}
 	}
@@ -43,18 +45,23 @@ func (h Handler) Entitlements(c echo.Context) error {
 
 // Entitlement shows one entitlement with its files and grants.
 func (h Handler) Entitlement(c echo.Context) error {
+	ctx := c.Request().Context()
 	entitlement, err := h.entitlement(c)
 	if err != nil {
 		return err
 	}
 	page := views.EntitlementsPage{Integrations: h.Integrations, Chosen: true}
-	if page.List, err = h.DB.ListEntitlements(c.Request().Context(), businessID(c), store.EntitlementFilter{}, store.Page{Limit: entitlementsSize}); err != nil {
+	page.List, err = h.DB.ListEntitlements(
+		ctx, businessID(c), store.EntitlementFilter{}, store.Page{Limit: entitlementsSize},
+	)
+	if err != nil {
 		return err
 	}
 	if len(page.List) == entitlementsSize {
 		page.OlderURL = entitlementsPath + "?before=" + page.List[entitlementsSize-1].ID
 	}
-	if page.Open, err = h.openEntitlement(c, c.Request().URL, entitlement); err != nil {
+	page.Open, err = h.openEntitlement(c, c.Request().URL, entitlement)
+	if err != nil {
 		return err
 	}
 	return h.render(c, http.StatusOK, entitlement.Name, views.Entitlements(page))
@@ -65,25 +72,31 @@ func (h Handler) entitlement(c echo.Context) (domain.Entitlement, error) {
 	return entitlement, store.OrNotFound(err, "entitlement")
 }
 
-func (h Handler) openEntitlement(c echo.Context, at *url.URL, e domain.Entitlement) (_ *views.OpenEntitlement, err error) {
+func (h Handler) openEntitlement(
+	c echo.Context, pageURL *url.URL, e domain.Entitlement,
+) (_ *views.OpenEntitlement, err error) {
 	ctx := c.Request().Context()
 	open := &views.OpenEntitlement{Entitlement: e, Kind: h.Integrations.Describe(e.Type)}
 	open.Settings = settingsInWords(e, open.Kind)
-	if err := h.nameIDs(c, e, open.Settings); err != nil {
+	if err := h.replaceIDsWithNames(c, e, open.Settings); err != nil {
 		return nil, err
 	}
-	if open.Products, err = h.DB.ListProductsAttaching(ctx, e.BusinessID, e.ID); err != nil {
+	open.Products, err = h.DB.ListProductsAttaching(ctx, e.BusinessID, e.ID)
+	if err != nil {
 		return nil, err
 	}
-	if open.Grants, err = h.grantList(c, at, e.ID); err != nil {
+	open.Grants, err = h.grantList(c, pageURL, e.ID)
+	if err != nil {
 		return nil, err
 	}
-	if open.Pool, err = h.DB.GetKeyPool(ctx, e.BusinessID, e.ID); err != nil {
+	open.Pool, err = h.DB.GetKeyPool(ctx, e.BusinessID, e.ID)
+	if err != nil {
 		return nil, err
 	}
 	totals := open.Grants.Totals
 	if open.Grants.Search != "" {
-		if totals, err = h.DB.CountGrants(ctx, e.BusinessID, store.GrantFilter{EntitlementID: e.ID}, h.Now()); err != nil {
+		totals, err = h.DB.CountGrants(ctx, e.BusinessID, store.GrantFilter{EntitlementID: e.ID}, h.Now())
+		if err != nil {
 			return nil, err
 		}
 	}

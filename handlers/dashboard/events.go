@@ -19,16 +19,28 @@ import (
 
 func eventPath(c echo.Context) string { return root + "/events/" + c.Param("event_id") }
 
-// Events lists every event with what became of it.
+// Events lists every event with its outcome.
 func (h Handler) Events(c echo.Context) error {
-	ctx, at := c.Request().Context(), c.Request().URL
-	filter := store.EventFilter{SourceID: web.Param(at, "source"), Outcome: domain.Outcome(web.Param(at, "outcome")), Search: web.Param(at, "q")}
+	ctx := c.Request().Context()
+	pageURL := c.Request().URL
+	filter := store.EventFilter{
+		SourceID: web.Param(pageURL, "source"),
+		Outcome:  domain.Outcome(web.Param(pageURL, "outcome")),
+		Search:   web.Param(pageURL, "q"),
+	}
 	totals, complete, err := h.DB.CountEvents(ctx, businessID(c), filter)
 	if err != nil {
 		return err
 	}
-	list := views.EventList{SourceID: filter.SourceID, Outcome: filter.Outcome, Search: filter.Search, Totals: totals, Counted: complete, Providers: h.Providers}
-	list.Rows, list.Paging, err = web.ListPage(at, pageSize,
+	list := views.EventList{
+		SourceID:  filter.SourceID,
+		Outcome:   filter.Outcome,
+		Search:    filter.Search,
+		Totals:    totals,
+		Counted:   complete,
+		Providers: h.Providers,
+	}
+	list.Rows, list.Paging, err = web.ListPage(pageURL, pageSize,
 		func(page store.Page) ([]domain.EventSummary, error) {
 			return h.DB.ListEvents(ctx, businessID(c), filter, page)
 		},
@@ -48,7 +60,8 @@ func (h Handler) event(c echo.Context) (domain.Event, error) {
 func (h Handler) Event(c echo.Context) error { return h.renderEvent(c, ui.NewForm()) }
 
 func (h Handler) renderEvent(c echo.Context, emailForm *ui.Form) error {
-	ctx, id := c.Request().Context(), businessID(c)
+	ctx := c.Request().Context()
+	id := businessID(c)
 	event, err := h.event(c)
 	if err != nil {
 		return err
@@ -65,10 +78,11 @@ func (h Handler) renderEvent(c echo.Context, emailForm *ui.Form) error {
 		return err
 	}
 	for _, row := range history {
-		// An event that waited is recorded anew with each part that is applied.
-		if row.History.Step != domain.StepReported || !slices.ContainsFunc(page.Changes, func(earlier views.EventChange) bool {
+		// An event that waited is recorded again for each part that is applied. Show it once.
+		samePurchase := func(earlier views.EventChange) bool {
 			return earlier.History.PurchaseID == row.History.PurchaseID
-		}) {
+		}
+		if row.History.Step != domain.StepReported || !slices.ContainsFunc(page.Changes, samePurchase) {
 			page.Changes = append(page.Changes, views.EventChange(row))
 		}
 	}
@@ -80,7 +94,9 @@ func (h Handler) renderEvent(c echo.Context, emailForm *ui.Form) error {
 		for _, product := range products {
 			page.Products = append(page.Products, ui.Option{Value: product.ID, Label: product.Name})
 		}
-		slices.SortFunc(page.Products, func(a, b ui.Option) int { return cmp.Compare(strings.ToLower(a.Label), strings.ToLower(b.Label)) })
+		slices.SortFunc(page.Products, func(a, b ui.Option) int {
+			return cmp.Compare(strings.ToLower(a.Label), strings.ToLower(b.Label))
+		})
 	}
 	return h.render(c, web.StatusOf(emailForm), cmp.Or(event.Type, "Event"), views.Event(page))
 }
@@ -101,7 +117,8 @@ func (h Handler) EventPayload(c echo.Context) error {
 
 // ReplayEvent applies an event again.
 func (h Handler) ReplayEvent(c echo.Context) error {
-	return h.finish(c, h.Inbox.Replay(c.Request().Context(), caller(c), c.Param("event_id")), eventPath(c), "The event was replayed.")
+	err := h.Inbox.Replay(c.Request().Context(), caller(c), c.Param("event_id"))
+	return h.finish(c, err, eventPath(c), "The event was replayed.")
 }
 
 // ApproveEvent delivers an order that waits because of its size.
@@ -110,14 +127,15 @@ func (h Handler) ApproveEvent(c echo.Context) error {
 	return h.finish(c, err, eventPath(c), "The order is being delivered.")
 }
 
-// LinkEventProduct links an id that an event waits for to a product. The page
-// has a form for each such id, whose controls end in its number.
+// LinkEventProduct links a provider's unknown product id to one of our products. The page has
+// a form for each such id, and the names of its controls end in the form's "line" number.
 func (h Handler) LinkEventProduct(c echo.Context) error {
 	form, err := web.ReadForm(c)
 	if err != nil {
 		return err
 	}
-	ref, productID := form.Get("ref."+form.Get("line")), form.Get("product."+form.Get("line"))
+	ref := form.Get("ref." + form.Get("line"))
+	productID := form.Get("product." + form.Get("line"))
 	if productID == "" {
 		return h.finish(c, domain.Invalid("", "Choose the product to link it to."), eventPath(c), "")
 	}
@@ -125,9 +143,10 @@ func (h Handler) LinkEventProduct(c echo.Context) error {
 	return h.finish(c, err, eventPath(c), "The product is linked, and its waiting sales are being delivered.")
 }
 
-// IgnoreEventProduct ignores from now on an id that an event waits for.
+// IgnoreEventProduct marks a provider's unknown product id as ignored from now on.
 func (h Handler) IgnoreEventProduct(c echo.Context) error {
-	err := h.Inbox.LinkProduct(c.Request().Context(), caller(c), c.Param("event_id"), web.Param(c.Request().URL, "ref"), "")
+	ctx := c.Request().Context()
+	err := h.Inbox.LinkProduct(ctx, caller(c), c.Param("event_id"), web.Param(c.Request().URL, "ref"), "")
 	return h.finish(c, err, eventPath(c), "Its sales are ignored from now on.")
 }
 

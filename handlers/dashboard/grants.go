@@ -27,21 +27,23 @@ func (h Handler) Grants(c echo.Context) error {
 
 // grantList reads the page of grants that the URL's filters select, of one
 // entitlement or of all.
-func (h Handler) grantList(c echo.Context, at *url.URL, entitlementID string) (list views.GrantList, err error) {
+func (h Handler) grantList(c echo.Context, pageURL *url.URL, entitlementID string) (list views.GrantList, err error) {
 	ctx := c.Request().Context()
-	filter := store.GrantFilter{EntitlementID: entitlementID, Customer: web.Param(at, "q")}
-	filter.Status, _ = domain.ParseGrantStatus(web.Param(at, "status"))
+	filter := store.GrantFilter{EntitlementID: entitlementID, Customer: web.Param(pageURL, "q")}
+	filter.Status, _ = domain.ParseGrantStatus(web.Param(pageURL, "status"))
 	list = views.GrantList{
-		Path: at.Path, Here: at.RequestURI(), Status: filter.Status, Search: filter.Customer,
+		Path: pageURL.Path, Here: pageURL.RequestURI(), Status: filter.Status, Search: filter.Customer,
 		OfOneEntitlement: entitlementID != "", Integrations: h.Integrations,
 	}
-	if list.Totals, err = h.DB.CountGrants(ctx, businessID(c), filter, h.Now()); err != nil {
+	list.Totals, err = h.DB.CountGrants(ctx, businessID(c), filter, h.Now())
+	if err != nil {
 		return list, err
 	}
-	if list.SearchCut, err = h.searchCut(c, list.Search); err != nil {
+	list.SearchCut, err = h.searchLimit(c, list.Search)
+	if err != nil {
 		return list, err
 	}
-	list.Rows, list.Paging, err = web.ListPage(at, pageSize,
+	list.Rows, list.Paging, err = web.ListPage(pageURL, pageSize,
 		func(page store.Page) ([]domain.GrantDetails, error) {
 			return h.Holdings.List(ctx, businessID(c), filter, page)
 		},
@@ -72,11 +74,17 @@ func (h Handler) renderGrant(c echo.Context, keyForm *ui.Form) error {
 		return err
 	}
 	if len(keyForm.Problems) > 0 && !grant.AwaitsKey() && (grant.Key == nil || keyForm.Get("key") != "") {
-		// The form is no longer on the page to show its problem.
+		// The page no longer has the form, so its problem is shown as a message.
 		return h.finish(c, keyForm.Err(), grantPath(c), "")
 	}
-	return h.render(c, web.StatusOf(keyForm), grant.Entitlement.Name+" for "+grant.Customer.Label(), views.Grant(views.GrantPage{
-		Holding: grant, Kind: h.Integrations.Describe(grant.Type), Order: order, Timeline: timeline, Now: h.Now(), KeyForm: keyForm,
+	title := grant.Entitlement.Name + " for " + grant.Customer.Label()
+	return h.render(c, web.StatusOf(keyForm), title, views.Grant(views.GrantPage{
+		Holding:  grant,
+		Kind:     h.Integrations.Describe(grant.Type),
+		Order:    order,
+		Timeline: timeline,
+		Now:      h.Now(),
+		KeyForm:  keyForm,
 	}))
 }
 
@@ -88,15 +96,22 @@ func (h Handler) RevokeGrant(c echo.Context) error {
 
 // RestoreGrant lifts the merchant's blocks on a grant.
 func (h Handler) RestoreGrant(c echo.Context) error {
-	return h.finishUnblocking(c, h.Lifecycle.RestoreGrant(c.Request().Context(), caller(c), c.Param("grant_id")), "The grant is restored.")
+	err := h.Lifecycle.RestoreGrant(c.Request().Context(), caller(c), c.Param("grant_id"))
+	return h.finishUnblocking(c, err, "The grant is restored.")
 }
 
-// finishUnblocking says so when lifting a block has not brought the grant back.
+// finishUnblocking is [Handler.finish] for lifting a block. It reports it if the grant stays revoked.
 func (h Handler) finishUnblocking(c echo.Context, err error, success string) error {
+	ctx := c.Request().Context()
 	if err == nil {
 		var grant domain.Grant
-		if grant, err = h.DB.GetGrant(c.Request().Context(), businessID(c), c.Param("grant_id")); grant.Status == domain.GrantRevoked {
-			err = domain.Refuse(domain.KindConflict, "That block is lifted, but the grant stays revoked: %s.", words.Reason(grant.Reason))
+		grant, err = h.DB.GetGrant(ctx, businessID(c), c.Param("grant_id"))
+		if grant.Status == domain.GrantRevoked {
+			err = domain.Refuse(
+				domain.KindConflict,
+				"That block is lifted, but the grant stays revoked: %s.",
+				words.Reason(grant.Reason),
+			)
 		}
 	}
 	return h.finish(c, err, grantPath(c), success)

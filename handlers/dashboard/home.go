@@ -8,22 +8,28 @@ import (
 
 	"github.com/grantline/grantline/store"
 	views "github.com/grantline/grantline/views/dashboard"
-	"github.com/grantline/grantline/views/words"
 )
 
 const chartDays = 30
 
 // Home shows what needs attention, and a new business's next step.
 func (h Handler) Home(c echo.Context) error {
-	ctx, id, now := c.Request().Context(), businessID(c), h.Now()
-	troubles, troublesErr := h.DB.ListAlerts(ctx, id, now)
+	ctx := c.Request().Context()
+	id := businessID(c)
+	now := h.Now()
+	alerts, alertsErr := h.DB.ListAlerts(ctx, id, now)
 	totals, totalsErr := h.DB.CountGrants(ctx, id, store.GrantFilter{}, now)
 	days, daysErr := h.DB.GrantDays(ctx, id, now, chartDays)
-	if err := errors.Join(troublesErr, totalsErr, daysErr); err != nil {
+	if err := errors.Join(alertsErr, totalsErr, daysErr); err != nil {
 		return err
 	}
 	page := views.HomePage{
-		Troubles: troubles, Totals: totals, Days: days, Integrations: h.Integrations, OutboxDir: h.OutboxDir, PortalURL: h.Links.Portal(id),
+		Troubles:     alerts,
+		Totals:       totals,
+		Days:         days,
+		Integrations: h.Integrations,
+		OutboxDir:    h.OutboxDir,
+		PortalURL:    h.Links.Portal(id),
 	}
 	if totals.All() == 0 {
 		entitlements, entitlementsErr := h.DB.ListEntitlements(ctx, id, store.EntitlementFilter{}, store.Page{Limit: 1})
@@ -32,13 +38,9 @@ func (h Handler) Home(c echo.Context) error {
 		if err := errors.Join(entitlementsErr, productsErr, sourcesErr); err != nil {
 			return err
 		}
-		page.HasEntitlement, page.HasProduct, page.HasSource = len(entitlements) > 0, len(products) > 0, len(sources) > 0
+		page.HasEntitlement = len(entitlements) > 0
+		page.HasProduct = len(products) > 0
+		page.HasSource = len(sources) > 0
 	}
 	return h.render(c, http.StatusOK, "Home", views.Home(page))
-}
-
-// DismissMails gives up on the delivery e-mails that are no longer being tried.
-func (h Handler) DismissMails(c echo.Context) error {
-	dismissed, err := h.Lifecycle.DismissFailedMails(c.Request().Context(), caller(c))
-	return h.finish(c, err, root, "Gave up on "+words.Count(dismissed, "e-mail")+".")
 }

@@ -37,11 +37,21 @@ func (h Handler) renderImports(c echo.Context, form *ui.Form) error {
 
 // ReceiveImport reads a file, and leads to its preview.
 func (h Handler) ReceiveImport(c echo.Context) error {
+	ctx := c.Request().Context()
 	var job domain.Import
-	form, err := web.ReadFileForm(c, domain.MaxImportSize, func(form *ui.Form, name string, content io.Reader) (err error) {
-		order := web.Choose(&form.Problems, "date_order", form.Get("date_order"), spreadsheet.DayFirst, spreadsheet.MonthFirst)
-		if err = form.Err(); err == nil {
-			job, err = h.Transfer.Receive(c.Request().Context(), businessID(c), importexport.File{Name: name, Content: content, DateOrder: order})
+	form, err := web.ReadFileForm(c, domain.MaxImportSize, func(
+		form *ui.Form, name string, content io.Reader,
+	) (err error) {
+		order := web.Choose(
+			&form.Problems, "date_order", form.Get("date_order"), spreadsheet.DayFirst, spreadsheet.MonthFirst,
+		)
+		err = form.Err()
+		if err == nil {
+			job, err = h.Transfer.Receive(ctx, businessID(c), importexport.File{
+				Name:      name,
+				Content:   content,
+				DateOrder: order,
+			})
 		}
 		return err
 	})
@@ -68,32 +78,25 @@ func (h Handler) Import(c echo.Context) error {
 
 // StartImport imports a file that has been previewed.
 func (h Handler) StartImport(c echo.Context) error {
+	ctx := c.Request().Context()
 	form, err := web.ReadForm(c)
 	if err != nil {
 		return err
 	}
-	if err := h.Transfer.Start(c.Request().Context(), caller(c), c.Param("import_id"), form.Has("send_email")); err != nil {
+	if err := h.Transfer.Start(ctx, caller(c), c.Param("import_id"), form.Has("send_email")); err != nil {
 		return err
 	}
 	return web.Redirect(c, importPath(c))
 }
 
-// StopImport ends a running import where it is.
+// StopImport stops a running import. The rows imported so far stay.
 func (h Handler) StopImport(c echo.Context) error {
-	return h.finish(c, h.Transfer.Stop(c.Request().Context(), businessID(c), c.Param("import_id")), importPath(c), "The import is no longer running.")
+	err := h.Transfer.Stop(c.Request().Context(), businessID(c), c.Param("import_id"))
+	return h.finish(c, err, importPath(c), "The import is no longer running.")
 }
 
 // DiscardImport deletes a file that has been previewed.
 func (h Handler) DiscardImport(c echo.Context) error {
-	return h.finish(c, h.Transfer.Discard(c.Request().Context(), caller(c), c.Param("import_id")), importsPath, "The file is discarded.")
-}
-
-// ExportCustomers downloads the customers.
-func (h Handler) ExportCustomers(c echo.Context) error {
-	return h.SendCSV(c, businessID(c), "customers", h.Transfer.ExportCustomers)
-}
-
-// ExportAccess downloads all access, with its keys.
-func (h Handler) ExportAccess(c echo.Context) error {
-	return h.SendCSV(c, businessID(c), "access", h.Transfer.ExportAccess)
+	err := h.Transfer.Discard(c.Request().Context(), caller(c), c.Param("import_id"))
+	return h.finish(c, err, importsPath, "The file is discarded.")
 }

@@ -18,8 +18,13 @@ func (h Handler) SupplyKey(c echo.Context) error {
 	if err != nil {
 		return err
 	}
-	key := lifecycle.KeyInput{Text: form.Get("key"), ActivationsLimit: form.Number("activations_limit"), ExpiresAt: form.EndOfDay("expires_at")}
-	if err = form.Err(); err == nil {
+	key := lifecycle.KeyInput{
+		Text:             form.Get("key"),
+		ActivationsLimit: form.Number("activations_limit"),
+		ExpiresAt:        form.EndOfDay("expires_at"),
+	}
+	err = form.Err()
+	if err == nil {
 		err = h.Lifecycle.FulfilKey(c.Request().Context(), caller(c), c.Param("grant_id"), key)
 	}
 	if form.Rejects(err) {
@@ -66,11 +71,12 @@ func (h Handler) SetKeyTerms(c echo.Context) error {
 		return err
 	}
 	patch := lifecycle.KeyPatch{ActivationsLimit: domain.SetOrClear(form.Number("activations_limit"))}
-	// A day that was left alone keeps its time of day.
+	// If the date was not changed, the expiry keeps its time of day.
 	if form.Text("expires_at") != views.KeyTerms(key).Get("expires_at") {
 		patch.ExpiresAt = domain.SetOrClear(form.EndOfDay("expires_at"))
 	}
-	if err = form.Err(); err == nil {
+	err = form.Err()
+	if err == nil {
 		err = h.Lifecycle.UpdateKey(c.Request().Context(), caller(c), key.ID, patch)
 	}
 	if form.Rejects(err) {

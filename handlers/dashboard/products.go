@@ -20,7 +20,10 @@ func (h Handler) Products(c echo.Context) error {
 	page := views.ProductsPage{Archived: c.QueryParam("archived") == "true", Search: web.Param(c.Request().URL, "q")}
 	products, paging, err := web.ListPage(c.Request().URL, pageSize,
 		func(p store.Page) ([]domain.Product, error) {
-			return h.DB.ListProducts(ctx, businessID(c), store.ProductFilter{Archived: page.Archived, Name: page.Search}, p)
+			return h.DB.ListProducts(ctx, businessID(c), store.ProductFilter{
+				Archived: page.Archived,
+				Name:     page.Search,
+			}, p)
 		},
 		func(product domain.Product) string { return product.ID })
 	if err != nil {
@@ -28,7 +31,8 @@ func (h Handler) Products(c echo.Context) error {
 	}
 	var productIDs, entitlementIDs []string
 	for _, product := range products {
-		productIDs, entitlementIDs = append(productIDs, product.ID), append(entitlementIDs, product.EntitlementIDs...)
+		productIDs = append(productIDs, product.ID)
+		entitlementIDs = append(entitlementIDs, product.EntitlementIDs...)
 	}
 	entitlements, entitlementsErr := h.DB.GetEntitlements(ctx, businessID(c), entitlementIDs)
 	links, linksErr := h.DB.ListProductLinks(ctx, businessID(c), productIDs)
@@ -41,7 +45,10 @@ func (h Handler) Products(c echo.Context) error {
 		delivered[e.ID] = views.Chip{Icon: h.Integrations.Describe(e.Type).Icon, Label: e.Name}
 	}
 	for _, link := range links {
-		linked[link.ProductID] = append(linked[link.ProductID], views.Chip{Caption: h.Providers.Describe(link.Provider).Label, Label: link.ExternalID})
+		linked[link.ProductID] = append(linked[link.ProductID], views.Chip{
+			Caption: h.Providers.Describe(link.Provider).Label,
+			Label:   link.ExternalID,
+		})
 	}
 	for _, product := range products {
 		row := views.ProductRow{Product: product, Links: linked[product.ID]}

@@ -23,9 +23,9 @@ func (h Handler) SearchPage(c echo.Context) error {
 	return h.render(c, http.StatusOK, "Search", views.Search(page))
 }
 
-// Search answers the search box, and goes straight to the one thing that the
-// text names. The box is posted because the text may be a license key: it gets
-// into a URL only once it is known to be part of a customer's name or address.
+// Search handles the search box, and redirects to the result if there is one exact match. The
+// box uses POST because the text may be a license key. The text is put in a URL only when it
+// is known to be part of a customer's name or address.
 func (h Handler) Search(c echo.Context) error {
 	form, err := web.ReadForm(c)
 	if err != nil {
@@ -47,28 +47,36 @@ func (h Handler) Search(c echo.Context) error {
 }
 
 func (h Handler) search(c echo.Context, text string) (page views.SearchPage, err error) {
-	if page.Text = text; text == "" {
+	page.Text = text
+	if text == "" {
 		return page, nil
 	}
-	ctx, search := c.Request().Context(), store.Search{Text: text, Providers: h.Providers.Names()}
+	ctx := c.Request().Context()
+	search := store.Search{Text: text, Providers: h.Providers.Names()}
 	search.ExactHash, search.LooseHash = licensekey.Hashes(h.Keyring, text)
-	if page.Matches, err = h.DB.Find(ctx, businessID(c), search); err != nil {
+	page.Matches, err = h.DB.Find(ctx, businessID(c), search)
+	if err != nil {
 		return page, err
 	}
 	page.Customers, err = h.DB.FindCustomers(ctx, businessID(c), text, store.Page{Limit: pageSize + 1})
-	if page.More = len(page.Customers) > pageSize; page.More {
+	page.More = len(page.Customers) > pageSize
+	if page.More {
 		page.Customers = page.Customers[:pageSize]
 	}
 	return page, err
 }
 
-// searchCut is the number of matches that a search for customers is cut to, or 0.
-func (h Handler) searchCut(c echo.Context, text string) (int, error) {
+// searchLimit returns the limit on matches if a search for customers exceeds it, and otherwise 0.
+func (h Handler) searchLimit(c echo.Context, text string) (int, error) {
 	if text == "" {
 		return 0, nil
 	}
-	if cut, err := h.DB.MatchesTooMany(c.Request().Context(), businessID(c), text); err != nil || !cut {
+	tooMany, err := h.DB.MatchesTooMany(c.Request().Context(), businessID(c), text)
+	if err != nil {
 		return 0, err
+	}
+	if !tooMany {
+		return 0, nil
 	}
 	return store.MaxMatches, nil
 }

@@ -14,11 +14,11 @@ import (
 
 const settingsPath = root + "/settings"
 
-// settingsSections lists the cards of the page. A section draws the form that
-// was rejected, if it is given one, and otherwise what is saved.
+// settingsSections lists the cards of the page. A section renders the rejected form if it is
+// given one, and otherwise the saved values.
 var settingsSections = []struct {
 	id, title string
-	draw      func(h Handler, c echo.Context, rejected *ui.Form) (templ.Component, error)
+	render    func(h Handler, c echo.Context, rejected *ui.Form) (templ.Component, error)
 }{
 	{"brand", "Brand", Handler.brandSection},
 	{"logo", "Logo", Handler.logoSection},
@@ -35,7 +35,7 @@ func (h Handler) renderSettings(c echo.Context, rejectedID string, rejected *ui.
 		if section.id == rejectedID {
 			form = rejected
 		}
-		content, err := section.draw(h, c, form)
+		content, err := section.render(h, c, form)
 		if err != nil {
 			return err
 		}
@@ -59,7 +59,8 @@ func (h Handler) SetGrace(c echo.Context) error {
 		return err
 	}
 	days := cmp.Or(form.Number("grace_days"), new(int32))
-	if err = form.Err(); err == nil {
+	err = form.Err()
+	if err == nil {
 		web.Audit(c).About(words.Count(*days, "day"))
 		err = h.Lifecycle.SetGrace(c.Request().Context(), caller(c), *days)
 	}

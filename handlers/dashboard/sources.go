@@ -26,7 +26,8 @@ func (h Handler) Sources(c echo.Context) error {
 	}
 	rows := make([]views.SourceRow, len(sources))
 	for i, source := range sources {
-		if rows[i], err = h.sourceRow(c, source, 1); err != nil {
+		rows[i], err = h.sourceRow(c, source, 1)
+		if err != nil {
 			return err
 		}
 	}
@@ -34,7 +35,10 @@ func (h Handler) Sources(c echo.Context) error {
 }
 
 func (h Handler) sourceRow(c echo.Context, source domain.Source, newest int) (views.SourceRow, error) {
-	events, err := h.DB.ListEvents(c.Request().Context(), businessID(c), store.EventFilter{SourceID: source.ID}, store.Page{Limit: newest})
+	ctx := c.Request().Context()
+	events, err := h.DB.ListEvents(
+		ctx, businessID(c), store.EventFilter{SourceID: source.ID}, store.Page{Limit: newest},
+	)
 	return views.SourceRow{Source: source, Kind: h.Providers.Describe(source.Provider), Events: events}, err
 }
 
@@ -51,11 +55,14 @@ func (h Handler) renderNewSource(c echo.Context, form *ui.Form) error {
 
 // CreateSource opens an endpoint, whose secret is asked for next.
 func (h Handler) CreateSource(c echo.Context) error {
+	ctx := c.Request().Context()
 	form, err := web.ReadForm(c)
 	if err != nil {
 		return err
 	}
-	source, err := h.Inbox.CreateSource(c.Request().Context(), caller(c), inbox.SourceInput{Provider: domain.Provider(form.Get("provider"))})
+	source, err := h.Inbox.CreateSource(ctx, caller(c), inbox.SourceInput{
+		Provider: domain.Provider(form.Get("provider")),
+	})
 	if form.Rejects(err) {
 		return h.renderNewSource(c, form)
 	}
@@ -65,41 +72,51 @@ func (h Handler) CreateSource(c echo.Context) error {
 // Source shows how to connect a source, and its newest events.
 func (h Handler) Source(c echo.Context) error { return h.renderSource(c, "", ui.NewForm()) }
 
-// renderSource shows a rejected form again in the place of the form for that field.
+// renderSource renders the page, with form in place of the form that holds the named field.
 func (h Handler) renderSource(c echo.Context, field string, form *ui.Form) error {
 	source, err := h.DB.GetSource(c.Request().Context(), businessID(c), c.Param("source_id"))
 	if err != nil {
 		return store.OrNotFound(err, "source")
 	}
 	page := views.SourcePage{
-		URL: h.Links.Hook(source.ID), SecretForm: form, KeyForm: ui.NewForm(), Providers: h.Providers,
-		Overlapping: source.AcceptsOldSecret(h.Now()), Overlap: inbox.SecretOverlap, CatchesUp: h.Inbox.CanCatchUp(source),
+		URL:         h.Links.Hook(source.ID),
+		SecretForm:  form,
+		KeyForm:     ui.NewForm(),
+		Providers:   h.Providers,
+		Overlapping: source.AcceptsOldSecret(h.Now()),
+		Overlap:     inbox.SecretOverlap,
+		CatchesUp:   h.Inbox.CanCatchUp(source),
 	}
 	if field == "api_key" {
 		page.SecretForm, page.KeyForm = page.KeyForm, form
 	}
-	if page.SourceRow, err = h.sourceRow(c, source, 5); err != nil {
+	page.SourceRow, err = h.sourceRow(c, source, 5)
+	if err != nil {
 		return err
 	}
 	return h.render(c, web.StatusOf(form), page.Kind.Label, views.Source(page))
 }
 
-// SetSourceSecret saves the secret that a source's deliveries are signed with.
+// SetSourceSecret saves the secret that a source's webhooks are signed with.
 func (h Handler) SetSourceSecret(c echo.Context) error {
 	return h.saveCredential(c, "secret", h.Inbox.SetSecret, "The secret is saved.")
 }
 
-// SetSourceAPIKey saves the key with which the provider is asked for what its webhooks lack.
+// SetSourceAPIKey saves the key for fetching details that the provider's webhooks leave out.
 func (h Handler) SetSourceAPIKey(c echo.Context) error {
 	return h.saveCredential(c, "api_key", h.Inbox.SetAPIKey, "The API key is saved.")
 }
 
-func (h Handler) saveCredential(c echo.Context, field string, save func(context.Context, domain.Caller, string, string) error, success string) error {
+func (h Handler) saveCredential(
+	c echo.Context, field string, save func(context.Context, domain.Caller, string, string) error, success string,
+) error {
 	form, err := web.ReadForm(c)
 	if err != nil {
 		return err
 	}
-	if err = domain.Invalid(field, "This is required."); form.Text(field) != "" {
+	if form.Text(field) == "" {
+		err = domain.Invalid(field, "This is required.")
+	} else {
 		err = save(c.Request().Context(), caller(c), c.Param("source_id"), form.Text(field))
 	}
 	if form.Rejects(err) {
@@ -110,20 +127,24 @@ func (h Handler) saveCredential(c echo.Context, field string, save func(context.
 
 // DropOldSourceSecret stops accepting the secret that was replaced.
 func (h Handler) DropOldSourceSecret(c echo.Context) error {
-	return h.finish(c, h.Inbox.DropOldSecret(c.Request().Context(), caller(c), c.Param("source_id")), sourcePath(c), "Only the new secret is accepted now.")
+	err := h.Inbox.DropOldSecret(c.Request().Context(), caller(c), c.Param("source_id"))
+	return h.finish(c, err, sourcePath(c), "Only the new secret is accepted now.")
 }
 
 // RemoveSourceAPIKey forgets a source's API key.
 func (h Handler) RemoveSourceAPIKey(c echo.Context) error {
-	return h.finish(c, h.Inbox.SetAPIKey(c.Request().Context(), caller(c), c.Param("source_id"), ""), sourcePath(c), "The API key is removed.")
+	err := h.Inbox.SetAPIKey(c.Request().Context(), caller(c), c.Param("source_id"), "")
+	return h.finish(c, err, sourcePath(c), "The API key is removed.")
 }
 
 // CatchUpSource reads a provider's subscriptions and events again.
 func (h Handler) CatchUpSource(c echo.Context) error {
-	return h.finish(c, h.Inbox.CatchUp(c.Request().Context(), caller(c), c.Param("source_id")), sourcePath(c), "Catching up. What is found appears among the events.")
+	err := h.Inbox.CatchUp(c.Request().Context(), caller(c), c.Param("source_id"))
+	return h.finish(c, err, sourcePath(c), "Catching up. What is found appears among the events.")
 }
 
 // DeleteSource closes a source's endpoint.
 func (h Handler) DeleteSource(c echo.Context) error {
-	return h.finish(c, h.Inbox.DeleteSource(c.Request().Context(), caller(c), c.Param("source_id")), sourcesPath, "The source is deleted.")
+	err := h.Inbox.DeleteSource(c.Request().Context(), caller(c), c.Param("source_id"))
+	return h.finish(c, err, sourcesPath, "The source is deleted.")
 }

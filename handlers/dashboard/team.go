@@ -17,13 +17,20 @@ const teamPath = root + "/team"
 func (h Handler) Team(c echo.Context) error { return h.renderTeam(c, ui.NewForm()) }
 
 func (h Handler) renderTeam(c echo.Context, form *ui.Form) error {
-	ctx, m := c.Request().Context(), member(c)
-	mates, matesErr := h.Accounts.Team(ctx, liveID(c))
+	ctx := c.Request().Context()
+	m := member(c)
+	members, membersErr := h.Accounts.Team(ctx, liveID(c))
 	invitations, invitationsErr := h.DB.ListInvitations(ctx, liveID(c), h.Now())
-	if err := errors.Join(matesErr, invitationsErr); err != nil {
+	if err := errors.Join(membersErr, invitationsErr); err != nil {
 		return err
 	}
-	page := views.TeamPage{Business: m.Business, UserID: m.User.ID, Mates: mates, Invitations: invitations, Form: form}
+	page := views.TeamPage{
+		Business:    m.Business,
+		UserID:      m.User.ID,
+		Mates:       members,
+		Invitations: invitations,
+		Form:        form,
+	}
 	if h.OutboxDir != "" {
 		page.LinkOf = h.Links.Invitation
 	}
@@ -57,7 +64,8 @@ func (h Handler) SetRole(c echo.Context) error {
 	if err != nil {
 		return err
 	}
-	role, target := domain.Role(form.Get("role")), teamPath
+	role := domain.Role(form.Get("role"))
+	target := teamPath
 	email, err := h.Accounts.SetRole(c.Request().Context(), liveID(c), c.Param("user_id"), role)
 	if err == nil && c.Param("user_id") == member(c).User.ID {
 		target = root

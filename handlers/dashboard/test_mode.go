@@ -19,7 +19,7 @@ import (
 
 const testPath = root + "/test"
 
-// TestPanel offers to play a purchase, and lists those played so far.
+// TestPanel shows the form that simulates a purchase, and lists earlier test purchases.
 func (h Handler) TestPanel(c echo.Context) error {
 	if member(c).Business.Mode != domain.ModeTest {
 		return h.render(c, http.StatusOK, "Test purchases", views.TestPanelWhenLive())
@@ -69,25 +69,30 @@ func (h Handler) describeSales(c echo.Context, purchases ...domain.Purchase) ([]
 		for _, line := range purchase.Facts.Lines() {
 			sales[i].Products = append(sales[i].Products, products[line.ProductID].Name)
 		}
-		if at := slices.IndexFunc(customers, func(customer domain.Customer) bool { return customer.ID == purchase.CustomerID }); at >= 0 {
+		isBuyer := func(customer domain.Customer) bool { return customer.ID == purchase.CustomerID }
+		if at := slices.IndexFunc(customers, isBuyer); at >= 0 {
 			sales[i].Customer = customers[at]
 		}
 	}
 	return sales, errors.Join(productsErr, customersErr)
 }
 
-// AddSamples gives an empty test business something to sell.
+// AddSamples creates sample products in an empty test business.
 func (h Handler) AddSamples(c echo.Context) error {
-	return h.finish(c, h.TestMode.AddSamples(c.Request().Context(), caller(c)), testPath, "The sample products are ready to buy.")
+	err := h.TestMode.AddSamples(c.Request().Context(), caller(c))
+	return h.finish(c, err, testPath, "The sample products are ready to buy.")
 }
 
-// PlayPurchase plays a sale.
+// PlayPurchase simulates a purchase in test mode.
 func (h Handler) PlayPurchase(c echo.Context) error {
+	ctx := c.Request().Context()
 	form, err := web.ReadForm(c)
 	if err != nil {
 		return err
 	}
-	id, err := h.TestMode.Buy(c.Request().Context(), caller(c), domain.PurchaseKind(form.Get("kind")), form.Text("product_id"), form.Text("email"))
+	id, err := h.TestMode.Buy(
+		ctx, caller(c), domain.PurchaseKind(form.Get("kind")), form.Text("product_id"), form.Text("email"),
+	)
 	if form.Rejects(err) {
 		return h.renderTestPanel(c, form)
 	}
@@ -124,22 +129,29 @@ func (h Handler) TestPurchase(c echo.Context) error {
 		return err
 	}
 	page := views.TestPurchasePage{
-		TestSale: sales[0], Scenes: purchase.NextTestEvents(h.Now()), Mails: mails, OutboxDir: h.OutboxDir, GraceDays: member(c).Business.GraceDays,
+		TestSale:  sales[0],
+		Scenes:    purchase.NextTestEvents(h.Now()),
+		Mails:     mails,
+		OutboxDir: h.OutboxDir,
+		GraceDays: member(c).Business.GraceDays,
 		OtherPlans: slices.DeleteFunc(products, func(o ui.Option) bool {
-			return slices.ContainsFunc(purchase.Facts.Lines(), func(line domain.Line) bool { return line.ProductID == o.Value })
+			return slices.ContainsFunc(purchase.Facts.Lines(), func(line domain.Line) bool {
+				return line.ProductID == o.Value
+			})
 		}),
 	}
 	ids := make([]string, len(grants))
 	for i, grant := range grants {
 		ids[i] = grant.ID
 	}
-	if page.Holdings, err = h.Holdings.GetAll(ctx, businessID(c), ids); err != nil {
+	page.Holdings, err = h.Holdings.GetAll(ctx, businessID(c), ids)
+	if err != nil {
 		return err
 	}
 	return h.render(c, http.StatusOK, "Test purchase", views.TestPurchase(page))
 }
 
-// SendTestEvent plays the next thing that happens to a purchase.
+// SendTestEvent simulates an event of a test purchase, such as a refund.
 func (h Handler) SendTestEvent(c echo.Context) error {
 	purchase, err := h.testPurchase(c)
 	if err != nil {
@@ -149,14 +161,15 @@ func (h Handler) SendTestEvent(c echo.Context) error {
 	if err != nil {
 		return err
 	}
-	scene := domain.TestEventType(form.Get("scene"))
-	web.Audit(c).About(string(scene))
-	err = h.TestMode.SendEvent(c.Request().Context(), caller(c), purchase, scene, form.Text("product_id"))
-	return h.finish(c, err, testPath+"/"+purchase.ID, views.Played(scene))
+	eventType := domain.TestEventType(form.Get("scene"))
+	web.Audit(c).About(string(eventType))
+	err = h.TestMode.SendEvent(c.Request().Context(), caller(c), purchase, eventType, form.Text("product_id"))
+	return h.finish(c, err, testPath+"/"+purchase.ID, views.Played(eventType))
 }
 
 // mailPolicy lets an e-mail have the inline styles that mail programs need, and still no script.
-const mailPolicy = "default-src 'none'; style-src 'unsafe-inline'; img-src 'self'; form-action 'none'; base-uri 'none'; frame-ancestors 'none'"
+const mailPolicy = "default-src 'none'; style-src 'unsafe-inline'; img-src 'self'; " +
+	"form-action 'none'; base-uri 'none'; frame-ancestors 'none'"
 
 // TestMail shows one of a purchase's delivery e-mails, written from its grants as they are now.
 func (h Handler) TestMail(c echo.Context) error {
@@ -164,14 +177,18 @@ func (h Handler) TestMail(c echo.Context) error {
 	if err != nil {
 		return err
 	}
-	ctx, business := c.Request().Context(), member(c).Business
+	ctx := c.Request().Context()
+	business := member(c).Business
 	mail, err := h.DB.GetMail(ctx, business.ID, web.Param(c.Request().URL, "id"))
 	if err != nil {
 		return store.OrNotFound(err, "e-mail")
 	}
-	held, err := h.Holdings.GetAll(ctx, business.ID, mail.GrantIDs)
-	if held = slices.DeleteFunc(held, func(g domain.GrantDetails) bool { return g.Status == domain.GrantRevoked }); err == nil && len(held) == 0 {
-		err = domain.Refuse(domain.KindGone, "All that this e-mail delivered has been revoked, and its text is not kept.")
+	grants, err := h.Holdings.GetAll(ctx, business.ID, mail.GrantIDs)
+	grants = slices.DeleteFunc(grants, func(g domain.GrantDetails) bool { return g.Status == domain.GrantRevoked })
+	if err == nil && len(grants) == 0 {
+		err = domain.Refuse(
+			domain.KindGone, "All that this e-mail delivered has been revoked, and its text is not kept.",
+		)
 	}
 	if err != nil {
 		return h.finish(c, err, testPath+"/"+purchase.ID, "")
@@ -182,7 +199,7 @@ func (h Handler) TestMail(c echo.Context) error {
 	}
 	var html strings.Builder
 	templates := email.Templates{Links: h.Links, Integrations: h.Integrations}
-	if err := templates.Delivery(business, held, rotated).WriteHTML(ctx, &html); err != nil {
+	if err := templates.Delivery(business, grants, rotated).WriteHTML(ctx, &html); err != nil {
 		return err
 	}
 	c.Response().Header().Set(echo.HeaderContentSecurityPolicy, mailPolicy)
@@ -192,11 +209,12 @@ func (h Handler) TestMail(c echo.Context) error {
 
 // OpenTestPortal leads into the portal as the buyer of a test purchase.
 func (h Handler) OpenTestPortal(c echo.Context) error {
+	ctx := c.Request().Context()
 	purchase, err := h.testPurchase(c)
 	if err != nil {
 		return err
 	}
-	link, err := h.Customers.Invite(c.Request().Context(), caller(c), purchase.CustomerID, h.Links.Base+testPath+"/"+purchase.ID, false)
+	link, err := h.Customers.Invite(ctx, caller(c), purchase.CustomerID, h.Links.Base+testPath+"/"+purchase.ID, false)
 	if err != nil {
 		return err
 	}

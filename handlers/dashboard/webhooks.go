@@ -20,7 +20,7 @@ const webhooksPath = root + "/webhooks"
 
 func endpointPath(c echo.Context) string { return views.EndpointURL(c.Param("webhook_id")) }
 
-// Endpoints lists the webhook endpoints, each with how it is doing.
+// Endpoints lists the webhook endpoints, each with its delivery status.
 func (h Handler) Endpoints(c echo.Context) error {
 	rows, err := h.endpointRows(c)
 	if err != nil {
@@ -42,19 +42,28 @@ func (h Handler) endpointRows(c echo.Context) ([]views.EndpointRow, error) {
 	}
 	rows := make([]views.EndpointRow, len(endpoints))
 	for i, endpoint := range endpoints {
-		rows[i] = views.EndpointRow{WebhookEndpoint: endpoint, Failed: byEndpoint[endpoint.ID].Failed, Retrying: byEndpoint[endpoint.ID].Retrying}
+		rows[i] = views.EndpointRow{
+			WebhookEndpoint: endpoint,
+			Failed:          byEndpoint[endpoint.ID].Failed,
+			Retrying:        byEndpoint[endpoint.ID].Retrying,
+		}
 	}
 	return rows, err
 }
 
 // Endpoint shows an endpoint's secret and its messages.
 func (h Handler) Endpoint(c echo.Context) error {
-	ctx, at := c.Request().Context(), c.Request().URL
+	ctx := c.Request().Context()
+	pageURL := c.Request().URL
 	rows, err := h.endpointRows(c)
 	if err != nil {
 		return err
 	}
-	page := views.EndpointPage{Status: domain.MessageStatus(web.Param(at, "status")), Now: h.Now(), Last: map[string]domain.WebhookAttempt{}}
+	page := views.EndpointPage{
+		Status: domain.MessageStatus(web.Param(pageURL, "status")),
+		Now:    h.Now(),
+		Last:   map[string]domain.WebhookAttempt{},
+	}
 	for _, row := range rows {
 		if row.ID == c.Param("webhook_id") {
 			page.EndpointRow = row
@@ -63,10 +72,11 @@ func (h Handler) Endpoint(c echo.Context) error {
 	if page.ID == "" {
 		return domain.NotFound("webhook endpoint")
 	}
-	if page.SigningSecret, err = h.Webhooks.Secret(page.WebhookEndpoint); err != nil {
+	page.SigningSecret, err = h.Webhooks.Secret(page.WebhookEndpoint)
+	if err != nil {
 		return err
 	}
-	page.Messages, page.Paging, err = web.ListPage(at, pageSize,
+	page.Messages, page.Paging, err = web.ListPage(pageURL, pageSize,
 		func(p store.Page) ([]domain.WebhookMessage, error) {
 			return h.DB.ListMessages(ctx, businessID(c), page.ID, page.Status, p)
 		},
@@ -92,13 +102,16 @@ func (h Handler) Endpoint(c echo.Context) error {
 func (h Handler) Message(c echo.Context) (err error) {
 	ctx := c.Request().Context()
 	var page views.MessagePage
-	if page.Endpoint, err = h.Webhooks.Get(ctx, businessID(c), c.Param("webhook_id")); err != nil {
+	page.Endpoint, err = h.Webhooks.Get(ctx, businessID(c), c.Param("webhook_id"))
+	if err != nil {
 		return err
 	}
-	if page.WebhookMessage, err = h.DB.GetMessage(ctx, businessID(c), page.Endpoint.ID, c.Param("message_id")); err != nil {
+	page.WebhookMessage, err = h.DB.GetMessage(ctx, businessID(c), page.Endpoint.ID, c.Param("message_id"))
+	if err != nil {
 		return store.OrNotFound(err, "message")
 	}
-	if page.Tries, err = h.DB.ListAttempts(ctx, businessID(c), []string{page.ID}); err != nil {
+	page.Tries, err = h.DB.ListAttempts(ctx, businessID(c), []string{page.ID})
+	if err != nil {
 		return err
 	}
 	body, err := h.Webhooks.Body(ctx, member(c).Business, page.WebhookMessage)
@@ -155,11 +168,13 @@ func (h Handler) EnableEndpoint(c echo.Context) error {
 }
 
 func (h Handler) setDisabled(c echo.Context, disabled bool, success string) error {
-	_, err := h.Webhooks.Update(c.Request().Context(), caller(c), c.Param("webhook_id"), webhooks.Patch{Disabled: domain.Set(disabled)})
+	ctx := c.Request().Context()
+	_, err := h.Webhooks.Update(ctx, caller(c), c.Param("webhook_id"), webhooks.Patch{Disabled: domain.Set(disabled)})
 	return h.finish(c, err, endpointPath(c), success)
 }
 
 // DeleteEndpoint removes an endpoint.
 func (h Handler) DeleteEndpoint(c echo.Context) error {
-	return h.finish(c, h.Webhooks.Delete(c.Request().Context(), caller(c), c.Param("webhook_id")), webhooksPath, "The endpoint is deleted.")
+	err := h.Webhooks.Delete(c.Request().Context(), caller(c), c.Param("webhook_id"))
+	return h.finish(c, err, webhooksPath, "The endpoint is deleted.")
 }

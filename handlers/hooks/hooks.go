@@ -14,14 +14,14 @@ import (
 // Handler serves the hook route.
 type Handler struct{ *web.Services }
 
-// Receive answers exactly 200, which some providers insist on, once the event is stored.
+// Receive stores the event, and then responds with exactly 200, which some providers require.
 func (h Handler) Receive(c echo.Context) error {
 	body, err := web.ReadBody(c, inbox.MaxWebhookSize)
 	if err != nil {
 		return err
 	}
-	delivery := provider.Webhook{Header: c.Request().Header, Body: body, ReceivedAt: h.Now()}
-	if err := h.Inbox.Receive(c.Request().Context(), c.Param("source_id"), delivery); err != nil {
+	webhook := provider.Webhook{Header: c.Request().Header, Body: body, ReceivedAt: h.Now()}
+	if err := h.Inbox.Receive(c.Request().Context(), c.Param("source_id"), webhook); err != nil {
 		return err
 	}
 	return c.JSONBlob(http.StatusOK, []byte(`{"received":true}`))

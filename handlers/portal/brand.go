@@ -29,7 +29,9 @@ func (h Handler) Logo(c echo.Context) error {
 	})
 }
 
-func (h Handler) serveBrand(c echo.Context, path func(domain.Business) string, load func(domain.Business) (string, []byte, error)) error {
+func (h Handler) serveBrand(
+	c echo.Context, path func(domain.Business) string, load func(domain.Business) (string, []byte, error),
+) error {
 	b, err := h.DB.GetBusiness(c.Request().Context(), c.Param("business_id"))
 	if err != nil {
 		return store.OrNotFound(err, "business")

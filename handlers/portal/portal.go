@@ -41,8 +41,11 @@ func (h Handler) Admit(c echo.Context) error {
 
 // RequireCustomer admits a signed-in customer, and sends anyone else to sign in.
 func (h Handler) RequireCustomer(c echo.Context) error {
-	if err := h.Admit(c); err != nil || visitor(c) != nil {
+	if err := h.Admit(c); err != nil {
 		return err
+	}
+	if visitor(c) != nil {
+		return nil
 	}
 	return h.session(c).RedirectWith(home(c), ui.Info, "Sign in to continue.")
 }
@@ -82,8 +85,12 @@ func (h Handler) render(c echo.Context, status int, title string, content func(v
 	return web.Render(c, status, content(views.Shell{Page: page, Business: business(c)}))
 }
 
-// ErrorShell dresses an error page in the merchant's brand, if the request got as far as finding the business.
+// ErrorShell returns the branded frame for an error page. found is false if the request failed
+// before its business was loaded.
 func ErrorShell(c echo.Context, title string) (shell views.Shell, found bool) {
 	b := business(c)
-	return views.Shell{Page: ui.Page{Title: title + " · " + b.Name, Styles: links.BrandStylesPath(b)}, Business: b}, b.ID != ""
+	return views.Shell{
+		Page:     ui.Page{Title: title + " · " + b.Name, Styles: links.BrandStylesPath(b)},
+		Business: b,
+	}, b.ID != ""
 }

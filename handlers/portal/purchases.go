@@ -25,14 +25,19 @@ func (h Handler) Home(c echo.Context) (err error) {
 		return h.renderSignIn(c, http.StatusOK, ui.NewForm(), "")
 	}
 	ctx := c.Request().Context()
-	page := views.PurchasesPage{Customer: visitor(c).Customer, ReturnURL: visitor(c).ReturnURL, Integrations: h.Integrations, Now: h.Now()}
+	page := views.PurchasesPage{
+		Customer:     visitor(c).Customer,
+		ReturnURL:    visitor(c).ReturnURL,
+		Integrations: h.Integrations,
+		Now:          h.Now(),
+	}
 	page.Holdings, page.Paging, err = web.ListPage(c.Request().URL, pageSize,
 		func(p store.Page) ([]domain.GrantDetails, error) {
 			return h.Holdings.List(ctx, business(c).ID, store.GrantFilter{CustomerID: page.Customer.ID}, p)
 		},
-		func(holding domain.GrantDetails) string { return holding.ID })
+		func(grant domain.GrantDetails) string { return grant.ID })
 	if err == nil && page.Paging.NewestURL == "" && page.Paging.OlderURL != "" {
-		page.Holdings, err = h.withOlderTasks(c, page.Holdings)
+		page.Holdings, err = h.withOlderWaitingGrants(c, page.Holdings)
 	}
 	if err == nil {
 		err = h.Holdings.LoadDevices(ctx, business(c).ID, page.Holdings...)
@@ -43,35 +48,43 @@ func (h Handler) Home(c echo.Context) (err error) {
 	if err != nil {
 		return err
 	}
-	return h.render(c, http.StatusOK, "Your purchases", func(shell views.Shell) templ.Component { return views.Purchases(shell, page) })
+	return h.render(c, http.StatusOK, "Your purchases", func(shell views.Shell) templ.Component {
+		return views.Purchases(shell, page)
+	})
 }
 
-// withOlderTasks adds to the first page the grants of later ones that wait for the customer.
-func (h Handler) withOlderTasks(c echo.Context, newest []domain.GrantDetails) ([]domain.GrantDetails, error) {
+// withOlderWaitingGrants adds to the first page the older grants that wait for the customer.
+func (h Handler) withOlderWaitingGrants(c echo.Context, newest []domain.GrantDetails) ([]domain.GrantDetails, error) {
+	ctx := c.Request().Context()
 	filter := store.GrantFilter{CustomerID: visitor(c).Customer.ID, Awaiting: domain.PartyCustomer}
-	older, err := h.Holdings.List(c.Request().Context(), business(c).ID, filter, store.Page{Limit: pageSize, Before: newest[len(newest)-1].ID})
+	older, err := h.Holdings.List(ctx, business(c).ID, filter, store.Page{
+		Limit:  pageSize,
+		Before: newest[len(newest)-1].ID,
+	})
 	return append(newest, older...), err
 }
 
 // ownGrant returns the grant that the path names, if it is the signed-in customer's.
 func (h Handler) ownGrant(c echo.Context) (domain.GrantDetails, error) {
-	holding, err := h.Holdings.Get(c.Request().Context(), business(c).ID, c.Param("grant_id"))
-	if err == nil && holding.CustomerID != visitor(c).Customer.ID {
+	grant, err := h.Holdings.Get(c.Request().Context(), business(c).ID, c.Param("grant_id"))
+	if err == nil && grant.CustomerID != visitor(c).Customer.ID {
 		return domain.GrantDetails{}, domain.NotFound("grant")
 	}
-	return holding, err
+	return grant, err
 }
 
 // DeactivateDevice frees a slot of one of the customer's keys.
 func (h Handler) DeactivateDevice(c echo.Context) error {
-	holding, err := h.ownGrant(c)
+	grant, err := h.ownGrant(c)
 	if err != nil {
 		return err
 	}
 	caller := domain.Caller{BusinessID: business(c).ID, Actor: domain.Actor{Kind: domain.ActorCustomer}}
-	device, err := h.Licensing.RemoveDevice(c.Request().Context(), caller, holding.ID, c.Param("device_id"))
+	device, err := h.Licensing.RemoveDevice(c.Request().Context(), caller, grant.ID, c.Param("device_id"))
 	if err != nil {
 		return err
 	}
-	return h.session(c).RedirectWith(home(c)+"#"+holding.ID, ui.Good, "“"+device.Name+"” is deactivated, and its slot is free.")
+	return h.session(c).RedirectWith(
+		home(c)+"#"+grant.ID, ui.Good, "“"+device.Name+"” is deactivated, and its slot is free.",
+	)
 }

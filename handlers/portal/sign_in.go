@@ -13,17 +13,19 @@ import (
 	"github.com/grantline/grantline/views/ui"
 )
 
-// The sign-in that this browser asked for. A code works only together with it.
+// These cookie keys hold the sign-in that this browser requested. A code works only with that sign-in.
 const (
 	pendingSignIn = "sign-in"
 	pendingEmail  = "sign-in address"
 )
 
 func (h Handler) renderSignIn(c echo.Context, status int, form *ui.Form, notice string) error {
-	return h.render(c, status, "Sign in", func(shell views.Shell) templ.Component { return views.SignIn(shell, form, notice) })
+	return h.render(c, status, "Sign in", func(shell views.Shell) templ.Component {
+		return views.SignIn(shell, form, notice)
+	})
 }
 
-// RequestSignIn mails a link and a code. It answers alike for every address.
+// RequestSignIn mails a link and a code. The response is the same for every address.
 func (h Handler) RequestSignIn(c echo.Context) error {
 	form, err := web.ReadForm(c)
 	if err != nil {
@@ -58,25 +60,28 @@ func (h Handler) renderCode(c echo.Context, form *ui.Form) error {
 
 // EnterWithCode signs in with the mailed code.
 func (h Handler) EnterWithCode(c echo.Context) error {
+	ctx := c.Request().Context()
 	form, err := web.ReadForm(c)
 	if err != nil {
 		return err
 	}
-	token, err := h.Customers.EnterWithCode(c.Request().Context(), business(c).ID, h.session(c).Get(pendingSignIn), form.Get("code"))
+	token, err := h.Customers.EnterWithCode(ctx, business(c).ID, h.session(c).Get(pendingSignIn), form.Get("code"))
 	if form.Rejects(err) {
 		return h.renderCode(c, form)
 	}
-	return h.enter(c, token, err)
+	return h.finishSignIn(c, token, err)
 }
 
-// EnterPage is where the mailed link leads. Opening it uses nothing up.
+// EnterPage is the page of the mailed link. Opening it does not use up the link.
 func (h Handler) EnterPage(c echo.Context) error {
 	token := c.QueryParam("token")
 	customer, err := h.Customers.PeekLink(c.Request().Context(), business(c).ID, token)
 	if err != nil {
-		return h.enter(c, "", err)
+		return h.finishSignIn(c, "", err)
 	}
-	return h.render(c, http.StatusOK, "Sign in", func(shell views.Shell) templ.Component { return views.Enter(shell, token, customer.Label()) })
+	return h.render(c, http.StatusOK, "Sign in", func(shell views.Shell) templ.Component {
+		return views.Enter(shell, token, customer.Label())
+	})
 }
 
 // EnterWithLink signs in with the mailed link's token.
@@ -86,16 +91,21 @@ func (h Handler) EnterWithLink(c echo.Context) error {
 		return err
 	}
 	token, err := h.Customers.EnterWithLink(c.Request().Context(), business(c).ID, form.Get("token"))
-	return h.enter(c, token, err)
+	return h.finishSignIn(c, token, err)
 }
 
-// enter ends an attempt to sign in. One that came too late gets the form to ask again.
-func (h Handler) enter(c echo.Context, token string, err error) error {
+// finishSignIn stores the login token and redirects. If the link or code no longer works, it
+// shows the sign-in form again.
+func (h Handler) finishSignIn(c echo.Context, token string, err error) error {
 	switch {
 	case errors.Is(err, customers.ErrSignInOver) && visitor(c) != nil:
-		return h.session(c).RedirectWith(home(c), ui.Info, "That link is used up. You are signed in as "+visitor(c).Customer.Label()+".")
+		return h.session(c).RedirectWith(
+			home(c), ui.Info, "That link is used up. You are signed in as "+visitor(c).Customer.Label()+".",
+		)
 	case errors.Is(err, customers.ErrSignInOver):
-		return h.renderSignIn(c, http.StatusGone, ui.NewForm("email", h.session(c).Get(pendingEmail)), customers.ErrSignInOver.Message)
+		return h.renderSignIn(
+			c, http.StatusGone, ui.NewForm("email", h.session(c).Get(pendingEmail)), customers.ErrSignInOver.Message,
+		)
 	case err == nil:
 		err = h.session(c).Set(web.LoginToken, token, pendingSignIn, "", pendingEmail, "")
 	}

@@ -13,44 +13,50 @@ import (
 
 // ListOfCustomer serves GET /v1/customers/{id}/entitlements.
 func (h Handler) ListOfCustomer(c echo.Context) error {
-	if err := h.needCustomer(c); err != nil {
+	if err := h.requireCustomer(c); err != nil {
 		return err
 	}
-	return h.listInBrief(c, store.AccessFilter{CustomerID: c.Param("id")})
+	return h.listCustomerAccess(c, store.AccessFilter{CustomerID: c.Param("id")})
 }
 
 // ListOfShopifyCustomer serves GET /v1/customers/shopify/{shopify_customer_id}/entitlements.
-// A shop's customer who has bought nothing of ours is no error, and has an empty list.
+// An unknown Shopify customer gets an empty list, not an error.
 func (h Handler) ListOfShopifyCustomer(c echo.Context) error {
 	id := c.Param("shopify_customer_id")
 	if id == "" {
 		return domain.NotFound("customer")
 	}
-	return h.listInBrief(c, store.AccessFilter{ShopifyCustomerID: id})
+	return h.listCustomerAccess(c, store.AccessFilter{ShopifyCustomerID: id})
 }
 
-func (h Handler) listInBrief(c echo.Context, filter store.AccessFilter) error {
+func (h Handler) listCustomerAccess(c echo.Context, filter store.AccessFilter) error {
 	q := web.ReadQuery(c)
 	filter.Status = web.OneOf(q, "status", wire.AccessStatuses()...)
-	rows, pagination, err := h.page(c, q, filter)
+	rows, pagination, err := h.listPage(c, q, filter)
 	if err != nil {
 		return err
 	}
-	return answerPage(h, c, wire.ItemsOf(rows, wire.CustomerAccessOf).Items, pagination)
+	return respondWithPage(h, c, wire.ItemsOf(rows, wire.CustomerAccessOf).Items, pagination)
 }
 
 // ListDownloads serves GET /v1/customers/{id}/downloads. Files come from the
 // grants, so one that the merchant has revoked gets no link.
 func (h Handler) ListDownloads(c echo.Context) error {
-	if err := h.needCustomer(c); err != nil {
+	if err := h.requireCustomer(c); err != nil {
 		return err
 	}
-	ctx, customerID := c.Request().Context(), c.Param("id")
-	rows, pagination, err := h.page(c, web.ReadQuery(c), store.AccessFilter{CustomerID: customerID, Status: domain.AccessActive})
+	ctx := c.Request().Context()
+	customerID := c.Param("id")
+	rows, pagination, err := h.listPage(c, web.ReadQuery(c), store.AccessFilter{
+		CustomerID: customerID,
+		Status:     domain.AccessActive,
+	})
 	if err != nil {
 		return err
 	}
-	products, err := h.DB.GetProducts(ctx, web.BusinessID(c), wire.ItemsOf(rows, func(a domain.Access) string { return a.ProductID }).Items)
+	products, err := h.DB.GetProducts(ctx, web.BusinessID(c), wire.ItemsOf(rows, func(a domain.Access) string {
+		return a.ProductID
+	}).Items)
 	if err != nil {
 		return fmt.Errorf("load products: %w", err)
 	}
@@ -58,13 +64,16 @@ func (h Handler) ListDownloads(c echo.Context) error {
 	for _, product := range products {
 		names[product.ID] = product.Name
 	}
-	held, err := h.Holdings.List(ctx, web.BusinessID(c), store.GrantFilter{CustomerID: customerID, Type: domain.TypeDigitalFiles}, store.Page{})
+	grants, err := h.Holdings.List(ctx, web.BusinessID(c), store.GrantFilter{
+		CustomerID: customerID,
+		Type:       domain.TypeDigitalFiles,
+	}, store.Page{})
 	if err != nil {
 		return err
 	}
 	granted := map[[2]string][]domain.File{}
-	for _, holding := range held {
-		granted[[2]string{holding.PurchaseID, holding.EntitlementID}] = holding.Files
+	for _, grant := range grants {
+		granted[[2]string{grant.PurchaseID, grant.EntitlementID}] = grant.Files
 	}
 
 	list, err := wire.TryItemsOf(rows, func(a domain.Access) (wire.AccessDownloads, error) {
@@ -74,17 +83,28 @@ func (h Handler) ListDownloads(c echo.Context) error {
 		}
 		linked, err := wire.TryItemsOf(given, func(f domain.File) (wire.AccessFile, error) {
 			link, err := h.Files.Link(ctx, f)
-			return wire.AccessFile{ID: f.ID, Name: f.Name, Size: f.Size, ContentType: f.ContentType, DownloadURL: link}, err
+			return wire.AccessFile{
+				ID:          f.ID,
+				Name:        f.Name,
+				Size:        f.Size,
+				ContentType: f.ContentType,
+				DownloadURL: link,
+			}, err
 		})
-		return wire.AccessDownloads{AccessID: a.ID, ProductID: a.ProductID, ProductName: names[a.ProductID], Files: linked.Items}, err
+		return wire.AccessDownloads{
+			AccessID:    a.ID,
+			ProductID:   a.ProductID,
+			ProductName: names[a.ProductID],
+			Files:       linked.Items,
+		}, err
 	})
 	if err != nil {
 		return err
 	}
-	return answerPage(h, c, list.Items, pagination)
+	return respondWithPage(h, c, list.Items, pagination)
 }
 
-func (h Handler) needCustomer(c echo.Context) error {
+func (h Handler) requireCustomer(c echo.Context) error {
 	_, err := h.DB.GetCustomer(c.Request().Context(), web.BusinessID(c), c.Param("id"))
 	return store.OrNotFound(err, "customer")
 }

@@ -15,7 +15,7 @@ import (
 // Serves reports whether a path belongs to the access API.
 func Serves(path string) bool { return path == "/v1" || strings.HasPrefix(path, "/v1/") }
 
-var errorNames = map[domain.ErrorKind]struct{ sort, code string }{
+var errorNames = map[domain.ErrorKind]struct{ errorType, code string }{
 	domain.KindInternal:     {"api_error", "INTERNAL_ERROR"},
 	domain.KindMalformed:    {"invalid_request_error", "INVALID_REQUEST"},
 	domain.KindInvalid:      {"invalid_request_error", "INVALID_FIELD"},
@@ -29,28 +29,31 @@ var errorNames = map[domain.ErrorKind]struct{ sort, code string }{
 	domain.KindUnavailable:  {"api_error", "SERVICE_UNAVAILABLE"},
 }
 
-// WriteError answers with the access API's error body, where bad input is a 400.
+// WriteError sends the access API's error body. That API reports invalid input as 400.
 func WriteError(c echo.Context, status int, refusal *domain.Error) error {
 	if status == http.StatusUnprocessableEntity {
 		status = http.StatusBadRequest
 	}
 	names := errorNames[refusal.Kind]
 	return c.JSON(status, wire.AccessError{Error: wire.AccessErrorDetail{
-		Type: names.sort, Code: cmp.Or(refusal.Code, names.code), Message: refusal.Message, RequestID: web.RequestID(c),
+		Type:      names.errorType,
+		Code:      cmp.Or(refusal.Code, names.code),
+		Message:   refusal.Message,
+		RequestID: web.RequestID(c),
 	}})
 }
 
-func missing(format string, args ...any) error {
+func missingField(format string, args ...any) error {
 	return domain.Refuse(domain.KindInvalid, format, args...).WithCode("MISSING_REQUIRED_FIELD")
 }
 
-// needParties refuses a request that does not name both a customer and a product.
-func needParties(customer, product string) error {
+// requireCustomerAndProduct refuses a request that does not name both.
+func requireCustomerAndProduct(customer, product string) error {
 	switch {
 	case customer == "":
-		return missing("Give customer_id or shopify_customer_id.")
+		return missingField("Give customer_id or shopify_customer_id.")
 	case product == "":
-		return missing("Give product_id or shopify_product_id.")
+		return missingField("Give product_id or shopify_product_id.")
 	}
 	return nil
 }

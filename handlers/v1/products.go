@@ -16,8 +16,10 @@ import (
 
 // ListProducts serves GET /v1/products.
 func (h Handler) ListProducts(c echo.Context) error {
-	ctx, q := c.Request().Context(), web.ReadQuery(c)
-	archived, page := web.OneOf(q, "status", "active", "archived") == "archived", readPage(q, domain.PrefixProduct)
+	ctx := c.Request().Context()
+	q := web.ReadQuery(c)
+	archived := web.OneOf(q, "status", "active", "archived") == "archived"
+	page := readPage(q, domain.PrefixProduct)
 	if err := q.Err(); err != nil {
 		return err
 	}
@@ -38,7 +40,7 @@ func (h Handler) ListProducts(c echo.Context) error {
 	list := wire.ItemsOf(products, func(p domain.Product) wire.AccessProduct {
 		return wire.AccessProductOf(p, nil).WithShopify(linked).AccessProduct
 	})
-	return answerPage(h, c, list.Items, pagination)
+	return respondWithPage(h, c, list.Items, pagination)
 }
 
 // GetProduct serves GET /v1/products/{id}.
@@ -57,12 +59,14 @@ func (h Handler) GetProduct(c echo.Context) error {
 	slices.SortFunc(entitlements, func(a, b domain.Entitlement) int {
 		return slices.Index(product.EntitlementIDs, a.ID) - slices.Index(product.EntitlementIDs, b.ID)
 	})
-	shaped := wire.AccessProductOf(product, nil).WithShopify(linked)
-	shaped.Fulfilment = wire.FulfilmentOf(entitlements, attached)
-	return answer(h, c, http.StatusOK, shaped)
+	converted := wire.AccessProductOf(product, nil).WithShopify(linked)
+	converted.Fulfilment = wire.FulfilmentOf(entitlements, attached)
+	return respond(h, c, http.StatusOK, converted)
 }
 
 func (h Handler) shopifyLinks(c echo.Context, productIDs ...string) ([]domain.ShopifyLink, error) {
 	rows, err := h.DB.ListShopifyIDs(c.Request().Context(), web.BusinessID(c), productIDs)
-	return wire.ItemsOf(rows, func(row store.ListShopifyIDsRow) domain.ShopifyLink { return domain.ShopifyLink(row) }).Items, err
+	return wire.ItemsOf(rows, func(row store.ListShopifyIDsRow) domain.ShopifyLink {
+		return domain.ShopifyLink(row)
+	}).Items, err
 }

@@ -1,5 +1,5 @@
-// Package v1 is the access API. What it calls an entitlement is an access here:
-// one customer's right to one product.
+// Package v1 is the access API. Its routes say "entitlement" for what the code calls an
+// access: one customer's right to one product.
 package v1
 
 import (
@@ -27,11 +27,11 @@ func (h Handler) meta(c echo.Context) wire.Meta {
 	return wire.Meta{RequestID: web.RequestID(c), Timestamp: wire.Millis(h.Now())}
 }
 
-func answer[T any](h Handler, c echo.Context, status int, data T) error {
+func respond[T any](h Handler, c echo.Context, status int, data T) error {
 	return c.JSON(status, wire.Envelope[T]{Data: data, Meta: h.meta(c)})
 }
 
-func answerPage[T any](h Handler, c echo.Context, data []T, pagination wire.Pagination) error {
+func respondWithPage[T any](h Handler, c echo.Context, data []T, pagination wire.Pagination) error {
 	return c.JSON(http.StatusOK, wire.Paged[T]{Data: data, Meta: h.meta(c), Pagination: pagination})
 }
 
@@ -41,7 +41,8 @@ func readPage(q *web.Query, prefix string) store.Page {
 	page := store.Page{Limit: q.Int("limit", defaultLimit, 1, maxLimit) + 1}
 	if cursor := q.String("cursor"); cursor != "" {
 		id, err := base64.RawURLEncoding.DecodeString(cursor)
-		if page.Before = string(id); err != nil || !strings.HasPrefix(page.Before, prefix) {
+		page.Before = string(id)
+		if err != nil || !strings.HasPrefix(page.Before, prefix) {
 			q.Add("cursor", "Use the next_cursor of an earlier page of this list.")
 		}
 		q.Line("cursor", page.Before, domain.MaxExternalID)
@@ -49,8 +50,8 @@ func readPage(q *web.Query, prefix string) store.Page {
 	return page
 }
 
-// trimPage drops the extra row. The cursor is the last id, so rows that come or
-// go between two pages shift nothing.
+// trimPage drops the extra row. The cursor is the last id, so adding or deleting rows does not
+// shift later pages.
 func trimPage[Row any](rows []Row, page store.Page, total int64, idOf func(Row) string) ([]Row, wire.Pagination) {
 	pagination := wire.Pagination{Total: total, Limit: page.Limit - 1, HasMore: len(rows) == page.Limit}
 	if pagination.HasMore {

@@ -11,20 +11,20 @@ const (
 	auditKey  = "audit"
 )
 
-// Member is who is signed in to the dashboard, or nil.
+// Member returns the member who is signed in to the dashboard, or nil.
 func Member(c echo.Context) *accounts.Member {
 	found, _ := c.Get(memberKey).(*accounts.Member)
 	return found
 }
 
-// SetMember says who the request is from, once that is proven.
+// SetMember records the authenticated member of the request.
 func SetMember(c echo.Context, m *accounts.Member) { c.Set(memberKey, m) }
 
-// AuditNote is what a handler knows for the audit log that its route and status do not tell.
+// AuditNote holds what the audit log needs from a handler, beyond the route and the status.
 type AuditNote struct {
-	// Refused is set when a redirect carries the news that nothing was done.
+	// Refused is set when nothing was changed although the status is not an error. No entry is written.
 	Refused bool
-	// Subjects is what the change was about. Never add a secret or a customer's details.
+	// Subjects names what was changed. Never add a secret or a customer's details.
 	Subjects []string
 }
 

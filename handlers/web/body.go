@@ -25,14 +25,14 @@ func ReadBody(c echo.Context, limit int64) ([]byte, error) {
 		return nil, bodyTooLarge(limit)
 	}
 	body, err := io.ReadAll(http.MaxBytesReader(c.Response().Writer, request.Body, limit))
-	return body, explainRead(err, limit)
+	return body, readError(err, limit)
 }
 
 func bodyTooLarge(limit int64) error {
 	return domain.Refuse(domain.KindTooLarge, "The request’s body can be at most %d MiB.", limit>>20)
 }
 
-func explainRead(err error, limit int64) error {
+func readError(err error, limit int64) error {
 	if _, tooLarge := errors.AsType[*http.MaxBytesError](err); tooLarge {
 		return bodyTooLarge(limit)
 	}
@@ -72,7 +72,8 @@ func ReadJSON(c echo.Context, target any) error {
 func nestsDeeper(text []byte, limit int) bool {
 	depth, inString := 0, false
 	for i := 0; i < len(text) && depth <= limit; i++ {
-		switch char := text[i]; {
+		char := text[i]
+		switch {
 		case inString && char == '\\':
 			i++
 		case char == '"':

@@ -21,7 +21,7 @@ func (s *Services) ConsentSession(c echo.Context) Session {
 	return s.Session(c, "grantline_consent", "/", 24*time.Hour)
 }
 
-// Browser is the secret of the cookie, or "".
+// Browser returns the random secret that identifies this browser, or "".
 func (s Session) Browser() string { return s.Get(browserKey) }
 
 // ToConsent sends the browser to the screen that begin returns. pairs are kept in the cookie too.
@@ -38,11 +38,13 @@ func (s *Services) ToConsent(c echo.Context, begin func(browser string) (string,
 	return Redirect(c, screen)
 }
 
-// ErrUnknownConsent is a return from a consent screen that we sent nobody to.
-var ErrUnknownConsent = domain.Refuse(domain.KindGone, "This authorisation is too old, or did not start here. Nothing was changed. Start it again.")
+// ErrUnknownConsent is the error for a return from a consent screen with an unknown state.
+var ErrUnknownConsent = domain.Refuse(
+	domain.KindGone, "This authorisation is too old, or did not start here. Nothing was changed. Start it again.",
+)
 
-// ConsentCallback is the one URL that a platform returns to. It passes the
-// browser on to the dashboard or the portal, whose cookies it does not get.
+// ConsentCallback is the redirect URL of every platform. The dashboard's and the portal's
+// cookies are not sent to this path, so it redirects to one of them.
 func (s *Services) ConsentCallback(c echo.Context) error {
 	kind := domain.IntegrationType(c.Param("type"))
 	consent, err := s.Platforms.Flows.Peek(c.Request().Context(), kind, c.QueryParam("state"))
@@ -52,7 +54,10 @@ func (s *Services) ConsentCallback(c echo.Context) error {
 	if err != nil {
 		return err
 	}
-	next := url.URL{Path: links.PortalPath(consent.BusinessID) + "/return/" + string(kind), RawQuery: c.QueryParams().Encode()}
+	next := url.URL{
+		Path:     links.PortalPath(consent.BusinessID) + "/return/" + string(kind),
+		RawQuery: c.QueryParams().Encode(),
+	}
 	if consent.GrantID == "" {
 		next.Path = links.ConnectionPath(kind) + "/return"
 	}

@@ -16,14 +16,15 @@ import (
 	"github.com/grantline/grantline/views/ui"
 )
 
-const contentSecurityPolicy = "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; font-src 'self'; " +
+const contentSecurityPolicy = "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; " +
+	"font-src 'self'; " +
 	"connect-src 'self'; form-action 'self'; base-uri 'none'; frame-ancestors 'none'"
 
-// Render answers with a page. It is drawn in full first, so a failure halfway
-// becomes an error page and not half of this one.
+// Render sends a page. It renders into a buffer first, so a failure gives an error page and
+// not half a page.
 func Render(c echo.Context, status int, page templ.Component) error {
 	var html bytes.Buffer
-	// An error page is drawn after the request's time is up, which templ would refuse.
+	// An error page may be rendered after the request's deadline, and templ refuses a cancelled context.
 	ctx := context.WithoutCancel(c.Request().Context())
 	if err := page.Render(ctx, &html); err != nil {
 		return fmt.Errorf("render the page: %w", err)
@@ -60,27 +61,30 @@ func ReadForm(c echo.Context) (*ui.Form, error) {
 	request := c.Request()
 	request.Body = http.MaxBytesReader(c.Response().Writer, request.Body, MaxBodySize)
 	if err := request.ParseForm(); err != nil {
-		return nil, explainRead(err, MaxBodySize)
+		return nil, readError(err, MaxBodySize)
 	}
 	return &ui.Form{Values: request.PostForm}, nil
 }
 
 // Param returns a parameter of a page's URL as text that is safe to search for.
-func Param(at *url.URL, name string) string {
-	return domain.CleanLine(at.Query().Get(name), domain.MaxName)
+func Param(pageURL *url.URL, name string) string {
+	return domain.CleanLine(pageURL.Query().Get(name), domain.MaxName)
 }
 
 // ListPage reads one page of a list that runs from newest to oldest, by the
 // "before" parameter of the URL that shows it, and returns the links to its neighbours.
-func ListPage[Row any](at *url.URL, size int, list func(store.Page) ([]Row, error), idOf func(Row) string) ([]Row, ui.Paging, error) {
-	before := Param(at, "before")
+func ListPage[Row any](
+	pageURL *url.URL, size int, list func(store.Page) ([]Row, error), idOf func(Row) string,
+) ([]Row, ui.Paging, error) {
+	before := Param(pageURL, "before")
 	rows, err := list(store.Page{Limit: size + 1, Before: before})
 	link := func(before string) string {
-		query := at.Query()
-		if query.Set("before", before); before == "" {
+		query := pageURL.Query()
+		query.Set("before", before)
+		if before == "" {
 			query.Del("before")
 		}
-		return (&url.URL{Path: at.Path, RawQuery: query.Encode()}).String()
+		return (&url.URL{Path: pageURL.Path, RawQuery: query.Encode()}).String()
 	}
 	var paging ui.Paging
 	if before != "" {
@@ -93,11 +97,12 @@ func ListPage[Row any](at *url.URL, size int, list func(store.Page) ([]Row, erro
 	return rows, paging, err
 }
 
-// Within returns target if it is a path under root, and otherwise fallback. It
-// keeps a "back" parameter from leading off the site.
+// Within returns target if it is a path under root, and otherwise fallback. This prevents an
+// open redirect through a "back" parameter.
 func Within(root, target, fallback string) string {
 	parsed, err := url.Parse(target)
-	if err != nil || !strings.HasPrefix(target, root) || strings.Contains(parsed.Path, "..") || strings.Contains(target, `\`) {
+	if err != nil || !strings.HasPrefix(target, root) || strings.Contains(parsed.Path, "..") ||
+		strings.Contains(target, `\`) {
 		return fallback
 	}
 	return target

@@ -19,12 +19,13 @@ type Query struct {
 	values url.Values
 }
 
-// ReadQuery starts on a request's parameters.
+// ReadQuery parses a request's query string.
 func ReadQuery(c echo.Context) *Query {
 	q := &Query{}
 	var err error
-	// A pair that is dropped in silence could be the filter that narrows a list to one customer.
-	if q.values, err = url.ParseQuery(c.QueryString()); err != nil {
+	// Report a malformed pair. Dropping it could remove the filter that limits a list to one customer.
+	q.values, err = url.ParseQuery(c.QueryString())
+	if err != nil {
 		q.Add("", "The query string is malformed: %s.", domain.CleanLine(err.Error(), 100))
 	}
 	return q
@@ -46,15 +47,15 @@ func (q *Query) String(name string) string {
 }
 
 // Int reads a whole number within bounds.
-func (q *Query) Int(name string, preset, low, high int) int {
+func (q *Query) Int(name string, defaultValue, low, high int) int {
 	text := q.values.Get(name)
 	if text == "" {
-		return preset
+		return defaultValue
 	}
 	value, err := strconv.Atoi(text)
 	if err != nil || value < low || value > high {
 		q.Add(name, "Use a whole number from %d to %d.", low, high)
-		return preset
+		return defaultValue
 	}
 	return value
 }
@@ -95,7 +96,8 @@ func Choose[T ~string](problems *domain.Problems, field, text string, allowed ..
 	}
 	names := make([]string, len(allowed))
 	for i, candidate := range allowed {
-		if names[i] = string(candidate); strings.EqualFold(text, names[i]) {
+		names[i] = string(candidate)
+		if strings.EqualFold(text, names[i]) {
 			return candidate
 		}
 	}

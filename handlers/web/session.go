@@ -30,11 +30,17 @@ func (s *Services) Session(c echo.Context, name, path string, lifetime time.Dura
 	if opened, ok := c.Get("session " + name).(Session); ok {
 		return opened
 	}
-	jar := sessions.NewCookieStore(s.Keyring.MAC("cookie signature", ""), s.Keyring.MAC("cookie encryption", ""))
-	jar.Options = &sessions.Options{
-		Path: path, MaxAge: int(lifetime.Seconds()), HttpOnly: true, Secure: s.Links.Secure(), SameSite: http.SameSiteLaxMode,
+	cookieStore := sessions.NewCookieStore(
+		s.Keyring.MAC("cookie signature", ""), s.Keyring.MAC("cookie encryption", ""),
+	)
+	cookieStore.Options = &sessions.Options{
+		Path:     path,
+		MaxAge:   int(lifetime.Seconds()),
+		HttpOnly: true,
+		Secure:   s.Links.Secure(),
+		SameSite: http.SameSiteLaxMode,
 	}
-	cookie, _ := jar.New(c.Request(), name)
+	cookie, _ := cookieStore.New(c.Request(), name)
 	session := Session{c: c, cookie: cookie}
 	c.Set("session "+name, session)
 	return session
@@ -49,7 +55,8 @@ func (s Session) Get(key string) string {
 // Set stores pairs of a key and a value. "" removes a key.
 func (s Session) Set(pairs ...string) error {
 	for i := 0; i+1 < len(pairs); i += 2 {
-		if s.cookie.Values[pairs[i]] = pairs[i+1]; pairs[i+1] == "" {
+		s.cookie.Values[pairs[i]] = pairs[i+1]
+		if pairs[i+1] == "" {
 			delete(s.cookie.Values, pairs[i])
 		}
 	}
@@ -79,7 +86,7 @@ func (s Session) RedirectWith(target string, tone ui.Tone, message string) error
 	return Redirect(s.c, target)
 }
 
-// Page is a page with that title, and the message left for it if there is one.
+// Page returns a page with that title, and takes the flash message if there is one.
 func (s Session) Page(title string) (ui.Page, error) {
 	page := ui.Page{Title: title}
 	if s.Get(flashText) == "" || FromScript(s.c) {

@@ -36,7 +36,15 @@ func BrandSettings(business domain.Business, form *ui.Form) templ.Component {
 		}
 		ctx = templ.InitializeContext(ctx)
 		ctx = templ.ClearChildren(ctx)
-		colour := ui.Field{Name: "colour", Label: "Colour", Optional: true, Placeholder: "#4353d9", Class: "short mono", Hint: "For buttons and links. It is made lighter or darker wherever text would be hard to read.", Attrs: templ.Attributes{"autocomplete": "off", "spellcheck": "false"}}
+		colour := ui.Field{
+			Name:        "colour",
+			Label:       "Colour",
+			Optional:    true,
+			Placeholder: "#4353d9",
+			Class:       "short mono",
+			Hint:        "For buttons and links. It is made lighter or darker wherever text would be hard to read.",
+			Attrs:       templ.Attributes{"autocomplete": "off", "spellcheck": "false"},
+		}
 		templ_7745c5c3_Var2 := templruntime.GeneratedTemplate(func(templ_7745c5c3_Input templruntime.GeneratedComponentInput) (templ_7745c5c3_Err error) {
 			templ_7745c5c3_W, ctx := templ_7745c5c3_Input.Writer, templ_7745c5c3_Input.Context
 			templ_7745c5c3_Buffer, templ_7745c5c3_IsBuffer := templruntime.GetBuffer(templ_7745c5c3_W)
@@ -53,11 +61,21 @@ func BrandSettings(business domain.Business, form *ui.Form) templ.Component {
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}
-			templ_7745c5c3_Err = ui.Input(form, ui.Field{Name: "name", Label: "Business name", Attrs: templ.Attributes{"autocomplete": "organization"}}).Render(ctx, templ_7745c5c3_Buffer)
+			templ_7745c5c3_Err = ui.Input(form, ui.Field{
+				Name:  "name",
+				Label: "Business name",
+				Attrs: templ.Attributes{"autocomplete": "organization"},
+			}).Render(ctx, templ_7745c5c3_Buffer)
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}
-			templ_7745c5c3_Err = ui.Input(form, ui.Field{Name: "support_email", Label: "Support address", Type: "email", Optional: true, Hint: "Shown to customers who need help. Replies to e-mails go here."}).Render(ctx, templ_7745c5c3_Buffer)
+			templ_7745c5c3_Err = ui.Input(form, ui.Field{
+				Name:     "support_email",
+				Label:    "Support address",
+				Type:     "email",
+				Optional: true,
+				Hint:     "Shown to customers who need help. Replies to e-mails go here.",
+			}).Render(ctx, templ_7745c5c3_Buffer)
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}
@@ -90,7 +108,7 @@ func BrandSettings(business domain.Business, form *ui.Form) templ.Component {
 					var templ_7745c5c3_Var4 string
 					templ_7745c5c3_Var4, templ_7745c5c3_Err = templruntime.NewAttributeExpression(shades.Solid.String()).Resolve(ctx)
 					if templ_7745c5c3_Err != nil {
-						return templ.Error{Err: templ_7745c5c3_Err, FileName: `dashboard/brand.templ`, Line: 25, Col: 70}
+						return templ.Error{Err: templ_7745c5c3_Err, FileName: `dashboard/brand.templ`, Line: 45, Col: 70}
 					}
 					_, templ_7745c5c3_Err = templ_7745c5c3_Buffer.WriteString(templ_7745c5c3_Var4)
 					if templ_7745c5c3_Err != nil {
@@ -103,7 +121,7 @@ func BrandSettings(business domain.Business, form *ui.Form) templ.Component {
 					var templ_7745c5c3_Var5 string
 					templ_7745c5c3_Var5, templ_7745c5c3_Err = templruntime.NewAttributeExpression(shades.OnSolid.String()).Resolve(ctx)
 					if templ_7745c5c3_Err != nil {
-						return templ.Error{Err: templ_7745c5c3_Err, FileName: `dashboard/brand.templ`, Line: 26, Col: 77}
+						return templ.Error{Err: templ_7745c5c3_Err, FileName: `dashboard/brand.templ`, Line: 46, Col: 77}
 					}
 					_, templ_7745c5c3_Err = templ_7745c5c3_Buffer.WriteString(templ_7745c5c3_Var5)
 					if templ_7745c5c3_Err != nil {
@@ -156,7 +174,9 @@ func LogoSettings(business domain.Business, form *ui.Form, maxSize, maxSide int)
 		}
 		ctx = templ.InitializeContext(ctx)
 		ctx = templ.ClearChildren(ctx)
-		hint := fmt.Sprintf("A PNG, JPEG or GIF of up to %d MiB and %d pixels a side. A square one fits best.", maxSize>>20, maxSide)
+		hint := fmt.Sprintf(
+			"A PNG, JPEG or GIF of up to %d MiB and %d pixels a side. A square one fits best.", maxSize>>20, maxSide,
+		)
 		templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 7, "<div class=\"card-body stack\">")
 		if templ_7745c5c3_Err != nil {
 			return templ_7745c5c3_Err
@@ -169,7 +189,7 @@ func LogoSettings(business domain.Business, form *ui.Form, maxSize, maxSide int)
 			var templ_7745c5c3_Var7 string
 			templ_7745c5c3_Var7, templ_7745c5c3_Err = templruntime.NewAttributeExpression(logo).ResolveURL(ctx)
 			if templ_7745c5c3_Err != nil {
-				return templ.Error{Err: templ_7745c5c3_Err, FileName: `dashboard/brand.templ`, Line: 41, Col: 32}
+				return templ.Error{Err: templ_7745c5c3_Err, FileName: `dashboard/brand.templ`, Line: 65, Col: 32}
 			}
 			_, templ_7745c5c3_Err = templ_7745c5c3_Buffer.WriteString(templ_7745c5c3_Var7)
 			if templ_7745c5c3_Err != nil {
@@ -197,7 +217,12 @@ func LogoSettings(business domain.Business, form *ui.Form, maxSize, maxSide int)
 				}
 				return nil
 			})
-			templ_7745c5c3_Err = ui.Confirm(ui.Action{Label: "Remove", About: "the logo", URL: "/dashboard/settings/logo/delete", Class: "compact danger"}, "Remove the logo of “"+business.Name+"”?").Render(templ.WithChildren(ctx, templ_7745c5c3_Var8), templ_7745c5c3_Buffer)
+			templ_7745c5c3_Err = ui.Confirm(ui.Action{
+				Label: "Remove",
+				About: "the logo",
+				URL:   "/dashboard/settings/logo/delete",
+				Class: "compact danger",
+			}, "Remove the logo of “"+business.Name+"”?").Render(templ.WithChildren(ctx, templ_7745c5c3_Var8), templ_7745c5c3_Buffer)
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}
@@ -210,7 +235,13 @@ func LogoSettings(business domain.Business, form *ui.Form, maxSize, maxSide int)
 		if templ_7745c5c3_Err != nil {
 			return templ_7745c5c3_Err
 		}
-		templ_7745c5c3_Err = ui.Input(form, ui.Field{Name: "file", Label: "Image", Type: "file", Hint: hint, Attrs: templ.Attributes{"accept": "image/png,image/jpeg,image/gif"}}).Render(ctx, templ_7745c5c3_Buffer)
+		templ_7745c5c3_Err = ui.Input(form, ui.Field{
+			Name:  "file",
+			Label: "Image",
+			Type:  "file",
+			Hint:  hint,
+			Attrs: templ.Attributes{"accept": "image/png,image/jpeg,image/gif"},
+		}).Render(ctx, templ_7745c5c3_Buffer)
 		if templ_7745c5c3_Err != nil {
 			return templ_7745c5c3_Err
 		}

@@ -95,7 +95,12 @@ func Businesses(memberships []Membership, currentID string, form *ui.Form) templ
 					return templ_7745c5c3_Err
 				}
 			} else {
-				templ_7745c5c3_Err = ui.Do(ui.Action{Label: "Open", About: m.Business.Name, URL: "/dashboard/businesses/" + m.Business.ID + "/open", Class: "compact"}).Render(ctx, templ_7745c5c3_Buffer)
+				templ_7745c5c3_Err = ui.Do(ui.Action{
+					Label: "Open",
+					About: m.Business.Name,
+					URL:   "/dashboard/businesses/" + m.Business.ID + "/open",
+					Class: "compact",
+				}).Render(ctx, templ_7745c5c3_Buffer)
 				if templ_7745c5c3_Err != nil {
 					return templ_7745c5c3_Err
 				}
@@ -134,7 +139,12 @@ func Businesses(memberships []Membership, currentID string, form *ui.Form) templ
 						}()
 					}
 					ctx = templ.InitializeContext(ctx)
-					templ_7745c5c3_Err = ui.Input(form, ui.Field{Name: "name", Label: "Business name", Hint: "It starts empty, with you as its owner.", Attrs: templ.Attributes{"autocomplete": "off"}}).Render(ctx, templ_7745c5c3_Buffer)
+					templ_7745c5c3_Err = ui.Input(form, ui.Field{
+						Name:  "name",
+						Label: "Business name",
+						Hint:  "It starts empty, with you as its owner.",
+						Attrs: templ.Attributes{"autocomplete": "off"},
+					}).Render(ctx, templ_7745c5c3_Buffer)
 					if templ_7745c5c3_Err != nil {
 						return templ_7745c5c3_Err
 					}

@@ -17,7 +17,7 @@ import (
 // CustomerList is one page of customers.
 type CustomerList struct {
 	Search string
-	// SearchCut is the number of matches that the search was cut to, or 0.
+	// SearchCut is the limit on matches if the search exceeded it, and otherwise 0.
 	SearchCut int
 	Rows      []domain.Customer
 	Paging    ui.Paging
@@ -90,7 +90,11 @@ func Customers(list CustomerList) templ.Component {
 			return templ_7745c5c3_Err
 		}
 		if len(list.Rows) == 0 && list.Search == "" && list.Paging.NewestURL == "" {
-			templ_7745c5c3_Err = ui.Empty("users", "No customers yet", "A customer appears here with their first payment. Add one yourself to give them something for free.").Render(ctx, templ_7745c5c3_Buffer)
+			templ_7745c5c3_Err = ui.Empty(
+				"users",
+				"No customers yet",
+				"A customer appears here with their first payment. Add one yourself to give them something for free.",
+			).Render(ctx, templ_7745c5c3_Buffer)
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}
@@ -107,7 +111,7 @@ func Customers(list CustomerList) templ.Component {
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}
-			templ_7745c5c3_Err = searchCut(list.SearchCut).Render(ctx, templ_7745c5c3_Buffer)
+			templ_7745c5c3_Err = searchLimitNotice(list.SearchCut).Render(ctx, templ_7745c5c3_Buffer)
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}
@@ -200,7 +204,7 @@ func customerRow(customer domain.Customer) templ.Component {
 		var templ_7745c5c3_Var6 string
 		templ_7745c5c3_Var6, templ_7745c5c3_Err = templruntime.NewAttributeExpression(templ.URL(customerURL(customer.ID))).ResolveURL(ctx)
 		if templ_7745c5c3_Err != nil {
-			return templ.Error{Err: templ_7745c5c3_Err, FileName: `dashboard/customers.templ`, Line: 54, Col: 67}
+			return templ.Error{Err: templ_7745c5c3_Err, FileName: `dashboard/customers.templ`, Line: 58, Col: 67}
 		}
 		_, templ_7745c5c3_Err = templ_7745c5c3_Buffer.WriteString(templ_7745c5c3_Var6)
 		if templ_7745c5c3_Err != nil {
@@ -213,7 +217,7 @@ func customerRow(customer domain.Customer) templ.Component {
 		var templ_7745c5c3_Var7 string
 		templ_7745c5c3_Var7, templ_7745c5c3_Err = templ.JoinStringErrs(customer.Label())
 		if templ_7745c5c3_Err != nil {
-			return templ.Error{Err: templ_7745c5c3_Err, FileName: `dashboard/customers.templ`, Line: 54, Col: 88}
+			return templ.Error{Err: templ_7745c5c3_Err, FileName: `dashboard/customers.templ`, Line: 58, Col: 88}
 		}
 		_, templ_7745c5c3_Err = templ_7745c5c3_Buffer.WriteString(templ.EscapeString(templ_7745c5c3_Var7))
 		if templ_7745c5c3_Err != nil {
@@ -226,7 +230,7 @@ func customerRow(customer domain.Customer) templ.Component {
 		var templ_7745c5c3_Var8 string
 		templ_7745c5c3_Var8, templ_7745c5c3_Err = templ.JoinStringErrs(secondName(customer))
 		if templ_7745c5c3_Err != nil {
-			return templ.Error{Err: templ_7745c5c3_Err, FileName: `dashboard/customers.templ`, Line: 55, Col: 53}
+			return templ.Error{Err: templ_7745c5c3_Err, FileName: `dashboard/customers.templ`, Line: 59, Col: 53}
 		}
 		_, templ_7745c5c3_Err = templ_7745c5c3_Buffer.WriteString(templ.EscapeString(templ_7745c5c3_Var8))
 		if templ_7745c5c3_Err != nil {
@@ -248,8 +252,8 @@ func customerRow(customer domain.Customer) templ.Component {
 	})
 }
 
-// customerTask is a page with one form about a customer.
-func customerTask(customer domain.Customer, heading, lead string) templ.Component {
+// customerFormPage is the layout of a page with one form about a customer.
+func customerFormPage(customer domain.Customer, heading, lead string) templ.Component {
 	return templruntime.GeneratedTemplate(func(templ_7745c5c3_Input templruntime.GeneratedComponentInput) (templ_7745c5c3_Err error) {
 		templ_7745c5c3_W, ctx := templ_7745c5c3_Input.Writer, templ_7745c5c3_Input.Context
 		if templ_7745c5c3_CtxErr := ctx.Err(); templ_7745c5c3_CtxErr != nil {
@@ -298,7 +302,7 @@ func customerTask(customer domain.Customer, heading, lead string) templ.Componen
 	})
 }
 
-// CustomerForm adds a customer, or edits one. holder is whoever has the address that was refused.
+// CustomerForm adds or edits a customer. If the address is taken, holder is the customer who has it.
 func CustomerForm(customer, holder domain.Customer, form *ui.Form) templ.Component {
 	return templruntime.GeneratedTemplate(func(templ_7745c5c3_Input templruntime.GeneratedComponentInput) (templ_7745c5c3_Err error) {
 		templ_7745c5c3_W, ctx := templ_7745c5c3_Input.Writer, templ_7745c5c3_Input.Context
@@ -316,9 +320,14 @@ func CustomerForm(customer, holder domain.Customer, form *ui.Form) templ.Compone
 		}
 		ctx = templ.InitializeContext(ctx)
 		ctx = templ.ClearChildren(ctx)
-		heading, action, back, hint := "Add a customer", "/dashboard/customers/new", "/dashboard/customers", ""
+		heading := "Add a customer"
+		action := "/dashboard/customers/new"
+		back := "/dashboard/customers"
+		hint := ""
 		if customer.ID != "" {
-			heading, action, back = "Change the address or name", customerURL(customer.ID)+"/edit", customerURL(customer.ID)
+			heading = "Change the address or name"
+			action = customerURL(customer.ID) + "/edit"
+			back = customerURL(customer.ID)
 			hint = "A new address signs them out of the portal, and gets all further e-mail."
 		}
 		templ_7745c5c3_Var11 := templruntime.GeneratedTemplate(func(templ_7745c5c3_Input templruntime.GeneratedComponentInput) (templ_7745c5c3_Err error) {
@@ -349,7 +358,13 @@ func CustomerForm(customer, holder domain.Customer, form *ui.Form) templ.Compone
 				if templ_7745c5c3_Err != nil {
 					return templ_7745c5c3_Err
 				}
-				templ_7745c5c3_Err = ui.Input(form, ui.Field{Name: "email", Label: "E-mail address", Type: "email", Hint: hint, Attrs: templ.Attributes{"autocomplete": "off"}}).Render(ctx, templ_7745c5c3_Buffer)
+				templ_7745c5c3_Err = ui.Input(form, ui.Field{
+					Name:  "email",
+					Label: "E-mail address",
+					Type:  "email",
+					Hint:  hint,
+					Attrs: templ.Attributes{"autocomplete": "off"},
+				}).Render(ctx, templ_7745c5c3_Buffer)
 				if templ_7745c5c3_Err != nil {
 					return templ_7745c5c3_Err
 				}
@@ -374,7 +389,7 @@ func CustomerForm(customer, holder domain.Customer, form *ui.Form) templ.Compone
 							var templ_7745c5c3_Var14 string
 							templ_7745c5c3_Var14, templ_7745c5c3_Err = templruntime.NewAttributeExpression(templ.URL(customerURL(holder.ID))).ResolveURL(ctx)
 							if templ_7745c5c3_Err != nil {
-								return templ.Error{Err: templ_7745c5c3_Err, FileName: `dashboard/customers.templ`, Line: 90, Col: 50}
+								return templ.Error{Err: templ_7745c5c3_Err, FileName: `dashboard/customers.templ`, Line: 105, Col: 50}
 							}
 							_, templ_7745c5c3_Err = templ_7745c5c3_Buffer.WriteString(templ_7745c5c3_Var14)
 							if templ_7745c5c3_Err != nil {
@@ -387,7 +402,7 @@ func CustomerForm(customer, holder domain.Customer, form *ui.Form) templ.Compone
 							var templ_7745c5c3_Var15 string
 							templ_7745c5c3_Var15, templ_7745c5c3_Err = templ.JoinStringErrs(holder.Label())
 							if templ_7745c5c3_Err != nil {
-								return templ.Error{Err: templ_7745c5c3_Err, FileName: `dashboard/customers.templ`, Line: 90, Col: 74}
+								return templ.Error{Err: templ_7745c5c3_Err, FileName: `dashboard/customers.templ`, Line: 105, Col: 74}
 							}
 							_, templ_7745c5c3_Err = templ_7745c5c3_Buffer.WriteString(templ.EscapeString(templ_7745c5c3_Var15))
 							if templ_7745c5c3_Err != nil {
@@ -405,7 +420,7 @@ func CustomerForm(customer, holder domain.Customer, form *ui.Form) templ.Compone
 							var templ_7745c5c3_Var16 string
 							templ_7745c5c3_Var16, templ_7745c5c3_Err = templruntime.NewAttributeExpression(templ.URL(customerURL(customer.ID) + "/merge?with=" + holder.ID)).ResolveURL(ctx)
 							if templ_7745c5c3_Err != nil {
-								return templ.Error{Err: templ_7745c5c3_Err, FileName: `dashboard/customers.templ`, Line: 92, Col: 101}
+								return templ.Error{Err: templ_7745c5c3_Err, FileName: `dashboard/customers.templ`, Line: 108, Col: 81}
 							}
 							_, templ_7745c5c3_Err = templ_7745c5c3_Buffer.WriteString(templ_7745c5c3_Var16)
 							if templ_7745c5c3_Err != nil {
@@ -423,7 +438,12 @@ func CustomerForm(customer, holder domain.Customer, form *ui.Form) templ.Compone
 						return templ_7745c5c3_Err
 					}
 				}
-				templ_7745c5c3_Err = ui.Input(form, ui.Field{Name: "name", Label: "Name", Optional: true, Attrs: templ.Attributes{"autocomplete": "off"}}).Render(ctx, templ_7745c5c3_Buffer)
+				templ_7745c5c3_Err = ui.Input(form, ui.Field{
+					Name:     "name",
+					Label:    "Name",
+					Optional: true,
+					Attrs:    templ.Attributes{"autocomplete": "off"},
+				}).Render(ctx, templ_7745c5c3_Buffer)
 				if templ_7745c5c3_Err != nil {
 					return templ_7745c5c3_Err
 				}
@@ -443,7 +463,7 @@ func CustomerForm(customer, holder domain.Customer, form *ui.Form) templ.Compone
 			}
 			return nil
 		})
-		templ_7745c5c3_Err = customerTask(customer, heading, "").Render(templ.WithChildren(ctx, templ_7745c5c3_Var11), templ_7745c5c3_Buffer)
+		templ_7745c5c3_Err = customerFormPage(customer, heading, "").Render(templ.WithChildren(ctx, templ_7745c5c3_Var11), templ_7745c5c3_Buffer)
 		if templ_7745c5c3_Err != nil {
 			return templ_7745c5c3_Err
 		}

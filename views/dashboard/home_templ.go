@@ -15,7 +15,7 @@ import (
 	"github.com/grantline/grantline/views/ui"
 )
 
-// HomePage is the state of a business at a glance.
+// HomePage is the summary of a business. Troubles are its alerts.
 type HomePage struct {
 	HasEntitlement, HasProduct, HasSource bool
 	Totals                                domain.GrantTotals
@@ -49,8 +49,8 @@ func Home(page HomePage) templ.Component {
 		if templ_7745c5c3_Err != nil {
 			return templ_7745c5c3_Err
 		}
-		for _, trouble := range page.Troubles {
-			templ_7745c5c3_Err = troubleCard(trouble, page.Integrations).Render(ctx, templ_7745c5c3_Buffer)
+		for _, alert := range page.Troubles {
+			templ_7745c5c3_Err = troubleCard(alert, page.Integrations).Render(ctx, templ_7745c5c3_Buffer)
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}
@@ -96,15 +96,30 @@ func Home(page HomePage) templ.Component {
 				if templ_7745c5c3_Err != nil {
 					return templ_7745c5c3_Err
 				}
-				templ_7745c5c3_Err = step(page.HasEntitlement, "Create an entitlement", "What a customer receives, such as a license key or a download.", ui.Link{Label: "Create", URL: "/dashboard/entitlements/new"}).Render(ctx, templ_7745c5c3_Buffer)
+				templ_7745c5c3_Err = step(
+					page.HasEntitlement,
+					"Create an entitlement",
+					"What a customer receives, such as a license key or a download.",
+					ui.Link{Label: "Create", URL: "/dashboard/entitlements/new"},
+				).Render(ctx, templ_7745c5c3_Buffer)
 				if templ_7745c5c3_Err != nil {
 					return templ_7745c5c3_Err
 				}
-				templ_7745c5c3_Err = step(page.HasProduct, "Attach it to a product", "What you sell, linked to its id at your payment provider.", ui.Link{Label: "Add", URL: "/dashboard/products/new"}).Render(ctx, templ_7745c5c3_Buffer)
+				templ_7745c5c3_Err = step(
+					page.HasProduct,
+					"Attach it to a product",
+					"What you sell, linked to its id at your payment provider.",
+					ui.Link{Label: "Add", URL: "/dashboard/products/new"},
+				).Render(ctx, templ_7745c5c3_Buffer)
 				if templ_7745c5c3_Err != nil {
 					return templ_7745c5c3_Err
 				}
-				templ_7745c5c3_Err = step(page.HasSource, "Connect your payments", "Your provider’s webhooks tell Grantline who has paid.", ui.Link{Label: "Connect", URL: "/dashboard/sources/new"}).Render(ctx, templ_7745c5c3_Buffer)
+				templ_7745c5c3_Err = step(
+					page.HasSource,
+					"Connect your payments",
+					"Your provider’s webhooks tell Grantline who has paid.",
+					ui.Link{Label: "Connect", URL: "/dashboard/sources/new"},
+				).Render(ctx, templ_7745c5c3_Buffer)
 				if templ_7745c5c3_Err != nil {
 					return templ_7745c5c3_Err
 				}
@@ -204,7 +219,7 @@ func Home(page HomePage) templ.Component {
 				var templ_7745c5c3_Var7 string
 				templ_7745c5c3_Var7, templ_7745c5c3_Err = templ.JoinStringErrs(page.OutboxDir)
 				if templ_7745c5c3_Err != nil {
-					return templ.Error{Err: templ_7745c5c3_Err, FileName: `dashboard/home.templ`, Line: 59, Col: 70}
+					return templ.Error{Err: templ_7745c5c3_Err, FileName: `dashboard/home.templ`, Line: 76, Col: 70}
 				}
 				_, templ_7745c5c3_Err = templ_7745c5c3_Buffer.WriteString(templ.EscapeString(templ_7745c5c3_Var7))
 				if templ_7745c5c3_Err != nil {
@@ -285,7 +300,7 @@ func step(done bool, title, text string, next ui.Link) templ.Component {
 		var templ_7745c5c3_Var11 string
 		templ_7745c5c3_Var11, templ_7745c5c3_Err = templ.JoinStringErrs(title)
 		if templ_7745c5c3_Err != nil {
-			return templ.Error{Err: templ_7745c5c3_Err, FileName: `dashboard/home.templ`, Line: 67, Col: 18}
+			return templ.Error{Err: templ_7745c5c3_Err, FileName: `dashboard/home.templ`, Line: 85, Col: 18}
 		}
 		_, templ_7745c5c3_Err = templ_7745c5c3_Buffer.WriteString(templ.EscapeString(templ_7745c5c3_Var11))
 		if templ_7745c5c3_Err != nil {
@@ -298,7 +313,7 @@ func step(done bool, title, text string, next ui.Link) templ.Component {
 		var templ_7745c5c3_Var12 string
 		templ_7745c5c3_Var12, templ_7745c5c3_Err = templ.JoinStringErrs(text)
 		if templ_7745c5c3_Err != nil {
-			return templ.Error{Err: templ_7745c5c3_Err, FileName: `dashboard/home.templ`, Line: 68, Col: 26}
+			return templ.Error{Err: templ_7745c5c3_Err, FileName: `dashboard/home.templ`, Line: 86, Col: 26}
 		}
 		_, templ_7745c5c3_Err = templ_7745c5c3_Buffer.WriteString(templ.EscapeString(templ_7745c5c3_Var12))
 		if templ_7745c5c3_Err != nil {
@@ -329,7 +344,7 @@ func step(done bool, title, text string, next ui.Link) templ.Component {
 				var templ_7745c5c3_Var14 string
 				templ_7745c5c3_Var14, templ_7745c5c3_Err = templ.JoinStringErrs(next.Label)
 				if templ_7745c5c3_Err != nil {
-					return templ.Error{Err: templ_7745c5c3_Err, FileName: `dashboard/home.templ`, Line: 74, Col: 16}
+					return templ.Error{Err: templ_7745c5c3_Err, FileName: `dashboard/home.templ`, Line: 92, Col: 16}
 				}
 				_, templ_7745c5c3_Err = templ_7745c5c3_Buffer.WriteString(templ.EscapeString(templ_7745c5c3_Var14))
 				if templ_7745c5c3_Err != nil {

@@ -1,4 +1,3 @@
-// Package dashboard is the merchant's pages.
 package dashboard
 
 type menuItem struct{ label, url, icon string }

@@ -131,7 +131,15 @@ func GraceSettings(form *ui.Form) templ.Component {
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}
-			templ_7745c5c3_Err = ui.Input(form, ui.Number("grace_days", "Days of grace", "None", "Counted from the first failure. A change also applies to subscriptions that are on hold now.")).Render(ctx, templ_7745c5c3_Buffer)
+			templ_7745c5c3_Err = ui.Input(
+				form,
+				ui.Number(
+					"grace_days",
+					"Days of grace",
+					"None",
+					"Counted from the first failure. A change also applies to subscriptions that are on hold now.",
+				),
+			).Render(ctx, templ_7745c5c3_Buffer)
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}

@@ -28,8 +28,16 @@ type TeamPage struct {
 }
 
 var roles = []ui.Option{
-	{Value: string(domain.RoleSupport), Label: "Support", Hint: "Looks after customers and their grants. Cannot change what you sell, keys, the team or settings."},
-	{Value: string(domain.RoleOwner), Label: "Owner", Hint: "Can do everything, including erasing customers and removing other owners."},
+	{
+		Value: string(domain.RoleSupport),
+		Label: "Support",
+		Hint:  "Looks after customers and their grants. Cannot change what you sell, keys, the team or settings.",
+	},
+	{
+		Value: string(domain.RoleOwner),
+		Label: "Owner",
+		Hint:  "Can do everything, including erasing customers and removing other owners.",
+	},
 }
 
 func roleLabel(role domain.Role) string {
@@ -41,8 +49,10 @@ func roleLabel(role domain.Role) string {
 	return string(role)
 }
 
-func (p TeamPage) isOnlyOwner(mate domain.Teammate) bool {
-	return !slices.ContainsFunc(p.Mates, func(m domain.Teammate) bool { return m != mate && m.Role == domain.RoleOwner })
+func (p TeamPage) isOnlyOwner(member domain.Teammate) bool {
+	return !slices.ContainsFunc(p.Mates, func(m domain.Teammate) bool {
+		return m != member && m.Role == domain.RoleOwner
+	})
 }
 
 // Team lists the members and the invitations.
@@ -87,8 +97,8 @@ func Team(page TeamPage) templ.Component {
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}
-			for _, mate := range page.Mates {
-				templ_7745c5c3_Err = teammate(page, mate).Render(ctx, templ_7745c5c3_Buffer)
+			for _, member := range page.Mates {
+				templ_7745c5c3_Err = teammate(page, member).Render(ctx, templ_7745c5c3_Buffer)
 				if templ_7745c5c3_Err != nil {
 					return templ_7745c5c3_Err
 				}
@@ -127,7 +137,12 @@ func Team(page TeamPage) templ.Component {
 					}()
 				}
 				ctx = templ.InitializeContext(ctx)
-				templ_7745c5c3_Err = ui.Input(page.Form, ui.Field{Name: "email", Label: "E-mail address", Type: "email", Attrs: templ.Attributes{"autocomplete": "off"}}).Render(ctx, templ_7745c5c3_Buffer)
+				templ_7745c5c3_Err = ui.Input(page.Form, ui.Field{
+					Name:  "email",
+					Label: "E-mail address",
+					Type:  "email",
+					Attrs: templ.Attributes{"autocomplete": "off"},
+				}).Render(ctx, templ_7745c5c3_Buffer)
 				if templ_7745c5c3_Err != nil {
 					return templ_7745c5c3_Err
 				}
@@ -164,7 +179,9 @@ func Team(page TeamPage) templ.Component {
 			}
 			ctx = templ.InitializeContext(ctx)
 			if len(page.Invitations) == 0 {
-				templ_7745c5c3_Err = ui.Empty("mail", "No open invitations", "An invitation is listed here until it is accepted or expires.").Render(ctx, templ_7745c5c3_Buffer)
+				templ_7745c5c3_Err = ui.Empty(
+					"mail", "No open invitations", "An invitation is listed here until it is accepted or expires.",
+				).Render(ctx, templ_7745c5c3_Buffer)
 				if templ_7745c5c3_Err != nil {
 					return templ_7745c5c3_Err
 				}
@@ -198,7 +215,7 @@ func Team(page TeamPage) templ.Component {
 	})
 }
 
-func teammate(page TeamPage, mate domain.Teammate) templ.Component {
+func teammate(page TeamPage, member domain.Teammate) templ.Component {
 	return templruntime.GeneratedTemplate(func(templ_7745c5c3_Input templruntime.GeneratedComponentInput) (templ_7745c5c3_Err error) {
 		templ_7745c5c3_W, ctx := templ_7745c5c3_Input.Writer, templ_7745c5c3_Input.Context
 		if templ_7745c5c3_CtxErr := ctx.Err(); templ_7745c5c3_CtxErr != nil {
@@ -215,8 +232,8 @@ func teammate(page TeamPage, mate domain.Teammate) templ.Component {
 		}
 		ctx = templ.InitializeContext(ctx)
 		ctx = templ.ClearChildren(ctx)
-		url, other := "/dashboard/team/members/"+mate.UserID, roles[1]
-		if mate.Role == domain.RoleOwner {
+		url, other := "/dashboard/team/members/"+member.UserID, roles[1]
+		if member.Role == domain.RoleOwner {
 			other = roles[0]
 		}
 		templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 7, "<li>")
@@ -232,9 +249,9 @@ func teammate(page TeamPage, mate domain.Teammate) templ.Component {
 			return templ_7745c5c3_Err
 		}
 		var templ_7745c5c3_Var7 string
-		templ_7745c5c3_Var7, templ_7745c5c3_Err = templ.JoinStringErrs(mate.Email)
+		templ_7745c5c3_Var7, templ_7745c5c3_Err = templ.JoinStringErrs(member.Email)
 		if templ_7745c5c3_Err != nil {
-			return templ.Error{Err: templ_7745c5c3_Err, FileName: `dashboard/team.templ`, Line: 81, Col: 23}
+			return templ.Error{Err: templ_7745c5c3_Err, FileName: `dashboard/team.templ`, Line: 98, Col: 25}
 		}
 		_, templ_7745c5c3_Err = templ_7745c5c3_Buffer.WriteString(templ.EscapeString(templ_7745c5c3_Var7))
 		if templ_7745c5c3_Err != nil {
@@ -245,9 +262,9 @@ func teammate(page TeamPage, mate domain.Teammate) templ.Component {
 			return templ_7745c5c3_Err
 		}
 		var templ_7745c5c3_Var8 string
-		templ_7745c5c3_Var8, templ_7745c5c3_Err = templ.JoinStringErrs(roleLabel(mate.Role))
+		templ_7745c5c3_Var8, templ_7745c5c3_Err = templ.JoinStringErrs(roleLabel(member.Role))
 		if templ_7745c5c3_Err != nil {
-			return templ.Error{Err: templ_7745c5c3_Err, FileName: `dashboard/team.templ`, Line: 83, Col: 26}
+			return templ.Error{Err: templ_7745c5c3_Err, FileName: `dashboard/team.templ`, Line: 100, Col: 28}
 		}
 		_, templ_7745c5c3_Err = templ_7745c5c3_Buffer.WriteString(templ.EscapeString(templ_7745c5c3_Var8))
 		if templ_7745c5c3_Err != nil {
@@ -257,7 +274,7 @@ func teammate(page TeamPage, mate domain.Teammate) templ.Component {
 		if templ_7745c5c3_Err != nil {
 			return templ_7745c5c3_Err
 		}
-		if mate.UserID == page.UserID {
+		if member.UserID == page.UserID {
 			templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 11, "· you")
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
@@ -267,7 +284,7 @@ func teammate(page TeamPage, mate domain.Teammate) templ.Component {
 		if templ_7745c5c3_Err != nil {
 			return templ_7745c5c3_Err
 		}
-		if page.isOnlyOwner(mate) {
+		if page.isOnlyOwner(member) {
 			templ_7745c5c3_Err = ui.Badge(ui.Neutral, "Only owner").Render(ctx, templ_7745c5c3_Buffer)
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
@@ -296,7 +313,7 @@ func teammate(page TeamPage, mate domain.Teammate) templ.Component {
 				var templ_7745c5c3_Var10 string
 				templ_7745c5c3_Var10, templ_7745c5c3_Err = templ.JoinStringErrs(other.Hint)
 				if templ_7745c5c3_Err != nil {
-					return templ.Error{Err: templ_7745c5c3_Err, FileName: `dashboard/team.templ`, Line: 94, Col: 20}
+					return templ.Error{Err: templ_7745c5c3_Err, FileName: `dashboard/team.templ`, Line: 116, Col: 20}
 				}
 				_, templ_7745c5c3_Err = templ_7745c5c3_Buffer.WriteString(templ.EscapeString(templ_7745c5c3_Var10))
 				if templ_7745c5c3_Err != nil {
@@ -309,7 +326,7 @@ func teammate(page TeamPage, mate domain.Teammate) templ.Component {
 				var templ_7745c5c3_Var11 string
 				templ_7745c5c3_Var11, templ_7745c5c3_Err = templruntime.NewAttributeExpression(other.Value).Resolve(ctx)
 				if templ_7745c5c3_Err != nil {
-					return templ.Error{Err: templ_7745c5c3_Err, FileName: `dashboard/team.templ`, Line: 95, Col: 57}
+					return templ.Error{Err: templ_7745c5c3_Err, FileName: `dashboard/team.templ`, Line: 117, Col: 57}
 				}
 				_, templ_7745c5c3_Err = templ_7745c5c3_Buffer.WriteString(templ_7745c5c3_Var11)
 				if templ_7745c5c3_Err != nil {
@@ -321,7 +338,12 @@ func teammate(page TeamPage, mate domain.Teammate) templ.Component {
 				}
 				return nil
 			})
-			templ_7745c5c3_Err = ui.Confirm(ui.Action{Label: "Make " + other.Value, About: mate.Email, URL: url + "/role", Class: "compact"}, "Give "+mate.Email+" the "+other.Value+" role?").Render(templ.WithChildren(ctx, templ_7745c5c3_Var9), templ_7745c5c3_Buffer)
+			templ_7745c5c3_Err = ui.Confirm(ui.Action{
+				Label: "Make " + other.Value,
+				About: member.Email,
+				URL:   url + "/role",
+				Class: "compact",
+			}, "Give "+member.Email+" the "+other.Value+" role?").Render(templ.WithChildren(ctx, templ_7745c5c3_Var9), templ_7745c5c3_Buffer)
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}
@@ -344,7 +366,7 @@ func teammate(page TeamPage, mate domain.Teammate) templ.Component {
 				var templ_7745c5c3_Var13 string
 				templ_7745c5c3_Var13, templ_7745c5c3_Err = templ.JoinStringErrs(page.Business.Name)
 				if templ_7745c5c3_Err != nil {
-					return templ.Error{Err: templ_7745c5c3_Err, FileName: `dashboard/team.templ`, Line: 98, Col: 51}
+					return templ.Error{Err: templ_7745c5c3_Err, FileName: `dashboard/team.templ`, Line: 126, Col: 49}
 				}
 				_, templ_7745c5c3_Err = templ_7745c5c3_Buffer.WriteString(templ.EscapeString(templ_7745c5c3_Var13))
 				if templ_7745c5c3_Err != nil {
@@ -356,7 +378,12 @@ func teammate(page TeamPage, mate domain.Teammate) templ.Component {
 				}
 				return nil
 			})
-			templ_7745c5c3_Err = ui.Confirm(ui.Action{Label: "Remove", About: mate.Email, URL: url + "/delete", Class: "compact danger"}, "Remove "+mate.Email+"?").Render(templ.WithChildren(ctx, templ_7745c5c3_Var12), templ_7745c5c3_Buffer)
+			templ_7745c5c3_Err = ui.Confirm(ui.Action{
+				Label: "Remove",
+				About: member.Email,
+				URL:   url + "/delete",
+				Class: "compact danger",
+			}, "Remove "+member.Email+"?").Render(templ.WithChildren(ctx, templ_7745c5c3_Var12), templ_7745c5c3_Buffer)
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}
@@ -405,7 +432,7 @@ func invitationRow(page TeamPage, invitation domain.Invitation) templ.Component 
 		var templ_7745c5c3_Var15 string
 		templ_7745c5c3_Var15, templ_7745c5c3_Err = templ.JoinStringErrs(invitation.Email)
 		if templ_7745c5c3_Err != nil {
-			return templ.Error{Err: templ_7745c5c3_Err, FileName: `dashboard/team.templ`, Line: 110, Col: 29}
+			return templ.Error{Err: templ_7745c5c3_Err, FileName: `dashboard/team.templ`, Line: 140, Col: 29}
 		}
 		_, templ_7745c5c3_Err = templ_7745c5c3_Buffer.WriteString(templ.EscapeString(templ_7745c5c3_Var15))
 		if templ_7745c5c3_Err != nil {
@@ -418,7 +445,7 @@ func invitationRow(page TeamPage, invitation domain.Invitation) templ.Component 
 		var templ_7745c5c3_Var16 string
 		templ_7745c5c3_Var16, templ_7745c5c3_Err = templ.JoinStringErrs(roleLabel(invitation.Role))
 		if templ_7745c5c3_Err != nil {
-			return templ.Error{Err: templ_7745c5c3_Err, FileName: `dashboard/team.templ`, Line: 112, Col: 32}
+			return templ.Error{Err: templ_7745c5c3_Err, FileName: `dashboard/team.templ`, Line: 142, Col: 32}
 		}
 		_, templ_7745c5c3_Err = templ_7745c5c3_Buffer.WriteString(templ.EscapeString(templ_7745c5c3_Var16))
 		if templ_7745c5c3_Err != nil {
@@ -454,7 +481,12 @@ func invitationRow(page TeamPage, invitation domain.Invitation) templ.Component 
 			}
 			return nil
 		})
-		templ_7745c5c3_Err = ui.Confirm(ui.Action{Label: "Withdraw", About: invitation.Email, URL: "/dashboard/team/invitations/" + invitation.ID + "/delete", Class: "compact danger"}, "Withdraw the invitation of "+invitation.Email+"?").Render(templ.WithChildren(ctx, templ_7745c5c3_Var17), templ_7745c5c3_Buffer)
+		templ_7745c5c3_Err = ui.Confirm(ui.Action{
+			Label: "Withdraw",
+			About: invitation.Email,
+			URL:   "/dashboard/team/invitations/" + invitation.ID + "/delete",
+			Class: "compact danger",
+		}, "Withdraw the invitation of "+invitation.Email+"?").Render(templ.WithChildren(ctx, templ_7745c5c3_Var17), templ_7745c5c3_Buffer)
 		if templ_7745c5c3_Err != nil {
 			return templ_7745c5c3_Err
 		}

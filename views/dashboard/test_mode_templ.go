@@ -20,7 +20,7 @@ import (
 
 const testURL = "/dashboard/test"
 
-// TestSale is a purchase in test mode, and where its money stands.
+// TestSale is a purchase in test mode, with its payment status.
 type TestSale struct {
 	domain.Purchase
 	Customer domain.Customer
@@ -75,7 +75,7 @@ func (s TestSale) badge() templ.Component {
 	})
 }
 
-// modeSwitch is the menu's way into test mode and out of it.
+// modeSwitch is the menu item that switches between live mode and test mode.
 func modeSwitch(mode domain.Mode) templ.Component {
 	return templruntime.GeneratedTemplate(func(templ_7745c5c3_Input templruntime.GeneratedComponentInput) (templ_7745c5c3_Err error) {
 		templ_7745c5c3_W, ctx := templ_7745c5c3_Input.Writer, templ_7745c5c3_Input.Context
@@ -231,7 +231,10 @@ func testPanelHead() templ.Component {
 		}
 		ctx = templ.InitializeContext(ctx)
 		ctx = templ.ClearChildren(ctx)
-		templ_7745c5c3_Err = ui.PageHead("Test purchases", "Play a sale without a payment provider. It is delivered, e-mailed and withdrawn as a real one is.").Render(ctx, templ_7745c5c3_Buffer)
+		templ_7745c5c3_Err = ui.PageHead(
+			"Test purchases",
+			"Play a sale without a payment provider. It is delivered, e-mailed and withdrawn as a real one is.",
+		).Render(ctx, templ_7745c5c3_Buffer)
 		if templ_7745c5c3_Err != nil {
 			return templ_7745c5c3_Err
 		}
@@ -239,7 +242,7 @@ func testPanelHead() templ.Component {
 	})
 }
 
-// TestPanelWhenLive offers the way into test mode.
+// TestPanelWhenLive offers to switch to test mode.
 func TestPanelWhenLive() templ.Component {
 	return templruntime.GeneratedTemplate(func(templ_7745c5c3_Input templruntime.GeneratedComponentInput) (templ_7745c5c3_Err error) {
 		templ_7745c5c3_W, ctx := templ_7745c5c3_Input.Writer, templ_7745c5c3_Input.Context
@@ -305,7 +308,11 @@ func TestPanelWhenLive() templ.Component {
 			}
 			return nil
 		})
-		templ_7745c5c3_Err = ui.Empty("flask-conical", "You are looking at live data", "Test purchases work only in test mode, which has its own products and customers.").Render(templ.WithChildren(ctx, templ_7745c5c3_Var9), templ_7745c5c3_Buffer)
+		templ_7745c5c3_Err = ui.Empty(
+			"flask-conical",
+			"You are looking at live data",
+			"Test purchases work only in test mode, which has its own products and customers.",
+		).Render(templ.WithChildren(ctx, templ_7745c5c3_Var9), templ_7745c5c3_Buffer)
 		if templ_7745c5c3_Err != nil {
 			return templ_7745c5c3_Err
 		}
@@ -317,7 +324,7 @@ func TestPanelWhenLive() templ.Component {
 	})
 }
 
-// TestPanel plays a purchase, and lists the earlier ones.
+// TestPanel is the form that simulates a purchase, and the list of earlier ones.
 func TestPanel(form *ui.Form, products []ui.Option, sales []TestSale, paging ui.Paging) templ.Component {
 	return templruntime.GeneratedTemplate(func(templ_7745c5c3_Input templruntime.GeneratedComponentInput) (templ_7745c5c3_Err error) {
 		templ_7745c5c3_W, ctx := templ_7745c5c3_Input.Writer, templ_7745c5c3_Input.Context
@@ -374,7 +381,11 @@ func TestPanel(form *ui.Form, products []ui.Option, sales []TestSale, paging ui.
 					}
 					return nil
 				})
-				templ_7745c5c3_Err = ui.Empty("package", "Nothing to sell in test mode yet", "Test mode has its own products. An owner can add two samples that deliver a license key.").Render(templ.WithChildren(ctx, templ_7745c5c3_Var13), templ_7745c5c3_Buffer)
+				templ_7745c5c3_Err = ui.Empty(
+					"package",
+					"Nothing to sell in test mode yet",
+					"Test mode has its own products. An owner can add two samples that deliver a license key.",
+				).Render(templ.WithChildren(ctx, templ_7745c5c3_Var13), templ_7745c5c3_Buffer)
 				if templ_7745c5c3_Err != nil {
 					return templ_7745c5c3_Err
 				}
@@ -397,12 +408,21 @@ func TestPanel(form *ui.Form, products []ui.Option, sales []TestSale, paging ui.
 					}
 					templ_7745c5c3_Err = ui.Choice(form, ui.Field{Name: "kind", Label: "Sold as"}, []ui.Option{
 						{Value: string(domain.KindPayment), Label: "One-time payment", Hint: "Can then be refunded."},
-						{Value: string(domain.KindSubscription), Label: "Subscription", Hint: "Can go on hold, change plan and be cancelled."},
+						{
+							Value: string(domain.KindSubscription),
+							Label: "Subscription",
+							Hint:  "Can go on hold, change plan and be cancelled.",
+						},
 					}).Render(ctx, templ_7745c5c3_Buffer)
 					if templ_7745c5c3_Err != nil {
 						return templ_7745c5c3_Err
 					}
-					templ_7745c5c3_Err = ui.Input(form, ui.Field{Name: "email", Label: "Buyer’s address", Type: "email", Hint: "The e-mail is really sent, with [Test] in its subject."}).Render(ctx, templ_7745c5c3_Buffer)
+					templ_7745c5c3_Err = ui.Input(form, ui.Field{
+						Name:  "email",
+						Label: "Buyer’s address",
+						Type:  "email",
+						Hint:  "The e-mail is really sent, with [Test] in its subject.",
+					}).Render(ctx, templ_7745c5c3_Buffer)
 					if templ_7745c5c3_Err != nil {
 						return templ_7745c5c3_Err
 					}
@@ -436,7 +456,11 @@ func TestPanel(form *ui.Form, products []ui.Option, sales []TestSale, paging ui.
 			}
 			ctx = templ.InitializeContext(ctx)
 			if len(sales) == 0 {
-				templ_7745c5c3_Err = ui.Empty("flask-conical", "No test purchases yet", "Those that you play here, or send with a test API key, are listed here.").Render(ctx, templ_7745c5c3_Buffer)
+				templ_7745c5c3_Err = ui.Empty(
+					"flask-conical",
+					"No test purchases yet",
+					"Those that you play here, or send with a test API key, are listed here.",
+				).Render(ctx, templ_7745c5c3_Buffer)
 				if templ_7745c5c3_Err != nil {
 					return templ_7745c5c3_Err
 				}
@@ -453,7 +477,7 @@ func TestPanel(form *ui.Form, products []ui.Option, sales []TestSale, paging ui.
 					var templ_7745c5c3_Var16 string
 					templ_7745c5c3_Var16, templ_7745c5c3_Err = templruntime.NewAttributeExpression(templ.URL(testURL + "/" + sale.ID)).ResolveURL(ctx)
 					if templ_7745c5c3_Err != nil {
-						return templ.Error{Err: templ_7745c5c3_Err, FileName: `dashboard/test_mode.templ`, Line: 123, Col: 71}
+						return templ.Error{Err: templ_7745c5c3_Err, FileName: `dashboard/test_mode.templ`, Line: 147, Col: 71}
 					}
 					_, templ_7745c5c3_Err = templ_7745c5c3_Buffer.WriteString(templ_7745c5c3_Var16)
 					if templ_7745c5c3_Err != nil {
@@ -466,7 +490,7 @@ func TestPanel(form *ui.Form, products []ui.Option, sales []TestSale, paging ui.
 					var templ_7745c5c3_Var17 string
 					templ_7745c5c3_Var17, templ_7745c5c3_Err = templ.JoinStringErrs(sale.title())
 					if templ_7745c5c3_Err != nil {
-						return templ.Error{Err: templ_7745c5c3_Err, FileName: `dashboard/test_mode.templ`, Line: 123, Col: 88}
+						return templ.Error{Err: templ_7745c5c3_Err, FileName: `dashboard/test_mode.templ`, Line: 147, Col: 88}
 					}
 					_, templ_7745c5c3_Err = templ_7745c5c3_Buffer.WriteString(templ.EscapeString(templ_7745c5c3_Var17))
 					if templ_7745c5c3_Err != nil {
@@ -479,7 +503,7 @@ func TestPanel(form *ui.Form, products []ui.Option, sales []TestSale, paging ui.
 					var templ_7745c5c3_Var18 string
 					templ_7745c5c3_Var18, templ_7745c5c3_Err = templ.JoinStringErrs(sale.lead())
 					if templ_7745c5c3_Err != nil {
-						return templ.Error{Err: templ_7745c5c3_Err, FileName: `dashboard/test_mode.templ`, Line: 125, Col: 22}
+						return templ.Error{Err: templ_7745c5c3_Err, FileName: `dashboard/test_mode.templ`, Line: 149, Col: 22}
 					}
 					_, templ_7745c5c3_Err = templ_7745c5c3_Buffer.WriteString(templ.EscapeString(templ_7745c5c3_Var18))
 					if templ_7745c5c3_Err != nil {
@@ -533,7 +557,8 @@ func TestPanel(form *ui.Form, products []ui.Option, sales []TestSale, paging ui.
 	})
 }
 
-// TestPurchasePage is what came of a test purchase.
+// TestPurchasePage is a test purchase with its results. Holdings are its grants, and Scenes
+// are the events that can be simulated next.
 type TestPurchasePage struct {
 	TestSale
 	Holdings   []domain.GrantDetails
@@ -546,9 +571,11 @@ type TestPurchasePage struct {
 
 func (p TestPurchasePage) url() string { return testURL + "/" + p.ID }
 
-// settling reports whether a job is about to change what the page shows.
-func (p TestPurchasePage) settling() bool {
-	return slices.ContainsFunc(p.Mails, func(m domain.Mail) bool { return m.Status == domain.MailQueued && m.Attempts == 0 })
+// hasQueuedMail reports whether an e-mail waits for its first attempt, so the page will soon change.
+func (p TestPurchasePage) hasQueuedMail() bool {
+	return slices.ContainsFunc(p.Mails, func(m domain.Mail) bool {
+		return m.Status == domain.MailQueued && m.Attempts == 0
+	})
 }
 
 func (p TestPurchasePage) mailNote(mail domain.Mail) string {
@@ -566,18 +593,38 @@ func (p TestPurchasePage) mailNote(mail domain.Mail) string {
 	}
 }
 
-var sceneWording = map[domain.TestEventType]struct{ label, effect, played string }{
-	domain.TestEventHold:         {"Fail the renewal", "A failed renewal puts the subscription on hold, and withholds access.", "The renewal has failed."},
-	domain.TestEventRecovery:     {"Recover the payment", "A recovered payment brings back the same grants, with the same key.", "The payment is recovered."},
-	domain.TestEventPlanChange:   {"Change plan", "A plan change keeps what both plans share, and swaps the rest.", "The plan is changed."},
-	domain.TestEventCancellation: {"Cancel the subscription", "A cancellation revokes all that this subscription delivered.", "The subscription is cancelled."},
-	domain.TestEventRefund:       {"Refund the payment", "A refund revokes all that this payment delivered.", "The payment is refunded."},
+var testEventWording = map[domain.TestEventType]struct{ label, effect, played string }{
+	domain.TestEventHold: {
+		"Fail the renewal",
+		"A failed renewal puts the subscription on hold, and withholds access.",
+		"The renewal has failed.",
+	},
+	domain.TestEventRecovery: {
+		"Recover the payment",
+		"A recovered payment brings back the same grants, with the same key.",
+		"The payment is recovered.",
+	},
+	domain.TestEventPlanChange: {
+		"Change plan",
+		"A plan change keeps what both plans share, and swaps the rest.",
+		"The plan is changed.",
+	},
+	domain.TestEventCancellation: {
+		"Cancel the subscription",
+		"A cancellation revokes all that this subscription delivered.",
+		"The subscription is cancelled.",
+	},
+	domain.TestEventRefund: {
+		"Refund the payment",
+		"A refund revokes all that this payment delivered.",
+		"The payment is refunded.",
+	},
 }
 
-// Played says that a scene has happened.
-func Played(scene domain.TestEventType) string { return sceneWording[scene].played }
+// Played returns the message that confirms a test event.
+func Played(eventType domain.TestEventType) string { return testEventWording[eventType].played }
 
-// TestPurchase shows what the buyer has, and plays what happens next.
+// TestPurchase shows what the buyer has, and the events that can be simulated next.
 func TestPurchase(page TestPurchasePage) templ.Component {
 	return templruntime.GeneratedTemplate(func(templ_7745c5c3_Input templruntime.GeneratedComponentInput) (templ_7745c5c3_Err error) {
 		templ_7745c5c3_W, ctx := templ_7745c5c3_Input.Writer, templ_7745c5c3_Input.Context
@@ -655,7 +702,7 @@ func TestPurchase(page TestPurchasePage) templ.Component {
 					var templ_7745c5c3_Var22 string
 					templ_7745c5c3_Var22, templ_7745c5c3_Err = templruntime.NewAttributeExpression(templ.URL(grantURL(grant.ID))).ResolveURL(ctx)
 					if templ_7745c5c3_Err != nil {
-						return templ.Error{Err: templ_7745c5c3_Err, FileName: `dashboard/test_mode.templ`, Line: 198, Col: 66}
+						return templ.Error{Err: templ_7745c5c3_Err, FileName: `dashboard/test_mode.templ`, Line: 245, Col: 66}
 					}
 					_, templ_7745c5c3_Err = templ_7745c5c3_Buffer.WriteString(templ_7745c5c3_Var22)
 					if templ_7745c5c3_Err != nil {
@@ -668,7 +715,7 @@ func TestPurchase(page TestPurchasePage) templ.Component {
 					var templ_7745c5c3_Var23 string
 					templ_7745c5c3_Var23, templ_7745c5c3_Err = templ.JoinStringErrs(grant.Entitlement.Name)
 					if templ_7745c5c3_Err != nil {
-						return templ.Error{Err: templ_7745c5c3_Err, FileName: `dashboard/test_mode.templ`, Line: 198, Col: 93}
+						return templ.Error{Err: templ_7745c5c3_Err, FileName: `dashboard/test_mode.templ`, Line: 246, Col: 33}
 					}
 					_, templ_7745c5c3_Err = templ_7745c5c3_Buffer.WriteString(templ.EscapeString(templ_7745c5c3_Var23))
 					if templ_7745c5c3_Err != nil {
@@ -681,7 +728,7 @@ func TestPurchase(page TestPurchasePage) templ.Component {
 					var templ_7745c5c3_Var24 string
 					templ_7745c5c3_Var24, templ_7745c5c3_Err = templ.JoinStringErrs(words.GrantNote(grant.Grant))
 					if templ_7745c5c3_Err != nil {
-						return templ.Error{Err: templ_7745c5c3_Err, FileName: `dashboard/test_mode.templ`, Line: 199, Col: 61}
+						return templ.Error{Err: templ_7745c5c3_Err, FileName: `dashboard/test_mode.templ`, Line: 248, Col: 61}
 					}
 					_, templ_7745c5c3_Err = templ_7745c5c3_Buffer.WriteString(templ.EscapeString(templ_7745c5c3_Var24))
 					if templ_7745c5c3_Err != nil {
@@ -805,8 +852,8 @@ func TestPurchase(page TestPurchasePage) templ.Component {
 				if templ_7745c5c3_Err != nil {
 					return templ_7745c5c3_Err
 				}
-				for _, scene := range page.Scenes {
-					templ_7745c5c3_Err = sceneRow(page, scene).Render(ctx, templ_7745c5c3_Buffer)
+				for _, eventType := range page.Scenes {
+					templ_7745c5c3_Err = testEventRow(page, eventType).Render(ctx, templ_7745c5c3_Buffer)
 					if templ_7745c5c3_Err != nil {
 						return templ_7745c5c3_Err
 					}
@@ -851,7 +898,7 @@ func buyersView(page TestPurchasePage) templ.Component {
 		if templ_7745c5c3_Err != nil {
 			return templ_7745c5c3_Err
 		}
-		if page.settling() {
+		if page.hasQueuedMail() {
 			templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 41, " hx-get=\"")
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
@@ -859,7 +906,7 @@ func buyersView(page TestPurchasePage) templ.Component {
 			var templ_7745c5c3_Var30 string
 			templ_7745c5c3_Var30, templ_7745c5c3_Err = templruntime.NewAttributeExpression(page.url()).Resolve(ctx)
 			if templ_7745c5c3_Err != nil {
-				return templ.Error{Err: templ_7745c5c3_Err, FileName: `dashboard/test_mode.templ`, Line: 238, Col: 22}
+				return templ.Error{Err: templ_7745c5c3_Err, FileName: `dashboard/test_mode.templ`, Line: 287, Col: 22}
 			}
 			_, templ_7745c5c3_Err = templ_7745c5c3_Buffer.WriteString(templ_7745c5c3_Var30)
 			if templ_7745c5c3_Err != nil {
@@ -890,7 +937,7 @@ func buyersView(page TestPurchasePage) templ.Component {
 			var templ_7745c5c3_Var31 string
 			templ_7745c5c3_Var31, templ_7745c5c3_Err = templ.JoinStringErrs(page.mailNote(mail))
 			if templ_7745c5c3_Err != nil {
-				return templ.Error{Err: templ_7745c5c3_Err, FileName: `dashboard/test_mode.templ`, Line: 249, Col: 49}
+				return templ.Error{Err: templ_7745c5c3_Err, FileName: `dashboard/test_mode.templ`, Line: 298, Col: 49}
 			}
 			_, templ_7745c5c3_Err = templ_7745c5c3_Buffer.WriteString(templ.EscapeString(templ_7745c5c3_Var31))
 			if templ_7745c5c3_Err != nil {
@@ -942,7 +989,7 @@ func buyersView(page TestPurchasePage) templ.Component {
 		var templ_7745c5c3_Var33 string
 		templ_7745c5c3_Var33, templ_7745c5c3_Err = templ.JoinStringErrs(page.Customer.Label())
 		if templ_7745c5c3_Err != nil {
-			return templ.Error{Err: templ_7745c5c3_Err, FileName: `dashboard/test_mode.templ`, Line: 260, Col: 59}
+			return templ.Error{Err: templ_7745c5c3_Err, FileName: `dashboard/test_mode.templ`, Line: 309, Col: 59}
 		}
 		_, templ_7745c5c3_Err = templ_7745c5c3_Buffer.WriteString(templ.EscapeString(templ_7745c5c3_Var33))
 		if templ_7745c5c3_Err != nil {
@@ -964,7 +1011,7 @@ func buyersView(page TestPurchasePage) templ.Component {
 	})
 }
 
-func sceneRow(page TestPurchasePage, scene domain.TestEventType) templ.Component {
+func testEventRow(page TestPurchasePage, eventType domain.TestEventType) templ.Component {
 	return templruntime.GeneratedTemplate(func(templ_7745c5c3_Input templruntime.GeneratedComponentInput) (templ_7745c5c3_Err error) {
 		templ_7745c5c3_W, ctx := templ_7745c5c3_Input.Writer, templ_7745c5c3_Input.Context
 		if templ_7745c5c3_CtxErr := ctx.Err(); templ_7745c5c3_CtxErr != nil {
@@ -986,9 +1033,9 @@ func sceneRow(page TestPurchasePage, scene domain.TestEventType) templ.Component
 			return templ_7745c5c3_Err
 		}
 		var templ_7745c5c3_Var35 string
-		templ_7745c5c3_Var35, templ_7745c5c3_Err = templ.JoinStringErrs(sceneWording[scene].effect)
+		templ_7745c5c3_Var35, templ_7745c5c3_Err = templ.JoinStringErrs(testEventWording[eventType].effect)
 		if templ_7745c5c3_Err != nil {
-			return templ.Error{Err: templ_7745c5c3_Err, FileName: `dashboard/test_mode.templ`, Line: 270, Col: 31}
+			return templ.Error{Err: templ_7745c5c3_Err, FileName: `dashboard/test_mode.templ`, Line: 319, Col: 39}
 		}
 		_, templ_7745c5c3_Err = templ_7745c5c3_Buffer.WriteString(templ.EscapeString(templ_7745c5c3_Var35))
 		if templ_7745c5c3_Err != nil {
@@ -998,7 +1045,7 @@ func sceneRow(page TestPurchasePage, scene domain.TestEventType) templ.Component
 		if templ_7745c5c3_Err != nil {
 			return templ_7745c5c3_Err
 		}
-		if scene == domain.TestEventHold && page.GraceDays > 0 {
+		if eventType == domain.TestEventHold && page.GraceDays > 0 {
 			templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 55, "Your grace period puts that off by ")
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
@@ -1006,7 +1053,7 @@ func sceneRow(page TestPurchasePage, scene domain.TestEventType) templ.Component
 			var templ_7745c5c3_Var36 string
 			templ_7745c5c3_Var36, templ_7745c5c3_Err = templ.JoinStringErrs(words.Count(page.GraceDays, "day"))
 			if templ_7745c5c3_Err != nil {
-				return templ.Error{Err: templ_7745c5c3_Err, FileName: `dashboard/test_mode.templ`, Line: 272, Col: 75}
+				return templ.Error{Err: templ_7745c5c3_Err, FileName: `dashboard/test_mode.templ`, Line: 321, Col: 75}
 			}
 			_, templ_7745c5c3_Err = templ_7745c5c3_Buffer.WriteString(templ.EscapeString(templ_7745c5c3_Var36))
 			if templ_7745c5c3_Err != nil {
@@ -1021,7 +1068,7 @@ func sceneRow(page TestPurchasePage, scene domain.TestEventType) templ.Component
 		if templ_7745c5c3_Err != nil {
 			return templ_7745c5c3_Err
 		}
-		if scene == domain.TestEventPlanChange && len(page.OtherPlans) == 0 {
+		if eventType == domain.TestEventPlanChange && len(page.OtherPlans) == 0 {
 			templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 58, "<span class=\"small muted\">A plan change needs a second product.</span>")
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
@@ -1039,8 +1086,11 @@ func sceneRow(page TestPurchasePage, scene domain.TestEventType) templ.Component
 					}()
 				}
 				ctx = templ.InitializeContext(ctx)
-				if scene == domain.TestEventPlanChange {
-					templ_7745c5c3_Err = ui.BareSelect(ui.NewForm(), ui.Field{Name: "product_id", Attrs: templ.Attributes{"aria-label": "New plan"}}, page.OtherPlans).Render(ctx, templ_7745c5c3_Buffer)
+				if eventType == domain.TestEventPlanChange {
+					templ_7745c5c3_Err = ui.BareSelect(ui.NewForm(), ui.Field{
+						Name:  "product_id",
+						Attrs: templ.Attributes{"aria-label": "New plan"},
+					}, page.OtherPlans).Render(ctx, templ_7745c5c3_Buffer)
 					if templ_7745c5c3_Err != nil {
 						return templ_7745c5c3_Err
 					}
@@ -1050,9 +1100,9 @@ func sceneRow(page TestPurchasePage, scene domain.TestEventType) templ.Component
 					return templ_7745c5c3_Err
 				}
 				var templ_7745c5c3_Var38 string
-				templ_7745c5c3_Var38, templ_7745c5c3_Err = templruntime.NewAttributeExpression(string(scene)).Resolve(ctx)
+				templ_7745c5c3_Var38, templ_7745c5c3_Err = templruntime.NewAttributeExpression(string(eventType)).Resolve(ctx)
 				if templ_7745c5c3_Err != nil {
-					return templ.Error{Err: templ_7745c5c3_Err, FileName: `dashboard/test_mode.templ`, Line: 282, Col: 83}
+					return templ.Error{Err: templ_7745c5c3_Err, FileName: `dashboard/test_mode.templ`, Line: 334, Col: 87}
 				}
 				_, templ_7745c5c3_Err = templ_7745c5c3_Buffer.WriteString(templ_7745c5c3_Var38)
 				if templ_7745c5c3_Err != nil {
@@ -1063,9 +1113,9 @@ func sceneRow(page TestPurchasePage, scene domain.TestEventType) templ.Component
 					return templ_7745c5c3_Err
 				}
 				var templ_7745c5c3_Var39 string
-				templ_7745c5c3_Var39, templ_7745c5c3_Err = templ.JoinStringErrs(sceneWording[scene].label)
+				templ_7745c5c3_Var39, templ_7745c5c3_Err = templ.JoinStringErrs(testEventWording[eventType].label)
 				if templ_7745c5c3_Err != nil {
-					return templ.Error{Err: templ_7745c5c3_Err, FileName: `dashboard/test_mode.templ`, Line: 282, Col: 113}
+					return templ.Error{Err: templ_7745c5c3_Err, FileName: `dashboard/test_mode.templ`, Line: 335, Col: 40}
 				}
 				_, templ_7745c5c3_Err = templ_7745c5c3_Buffer.WriteString(templ.EscapeString(templ_7745c5c3_Var39))
 				if templ_7745c5c3_Err != nil {

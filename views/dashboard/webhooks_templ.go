@@ -180,7 +180,9 @@ func Endpoints(rows []EndpointRow) templ.Component {
 				}
 				return nil
 			})
-			templ_7745c5c3_Err = ui.Empty("webhook", "No endpoints yet", "Give a URL, and it hears of every grant that is delivered or revoked.").Render(templ.WithChildren(ctx, templ_7745c5c3_Var5), templ_7745c5c3_Buffer)
+			templ_7745c5c3_Err = ui.Empty(
+				"webhook", "No endpoints yet", "Give a URL, and it hears of every grant that is delivered or revoked.",
+			).Render(templ.WithChildren(ctx, templ_7745c5c3_Var5), templ_7745c5c3_Buffer)
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}
@@ -197,7 +199,7 @@ func Endpoints(rows []EndpointRow) templ.Component {
 				var templ_7745c5c3_Var7 string
 				templ_7745c5c3_Var7, templ_7745c5c3_Err = templruntime.NewAttributeExpression(templ.URL(EndpointURL(row.ID))).ResolveURL(ctx)
 				if templ_7745c5c3_Err != nil {
-					return templ.Error{Err: templ_7745c5c3_Err, FileName: `dashboard/webhooks.templ`, Line: 70, Col: 67}
+					return templ.Error{Err: templ_7745c5c3_Err, FileName: `dashboard/webhooks.templ`, Line: 72, Col: 67}
 				}
 				_, templ_7745c5c3_Err = templ_7745c5c3_Buffer.WriteString(templ_7745c5c3_Var7)
 				if templ_7745c5c3_Err != nil {
@@ -210,7 +212,7 @@ func Endpoints(rows []EndpointRow) templ.Component {
 				var templ_7745c5c3_Var8 string
 				templ_7745c5c3_Var8, templ_7745c5c3_Err = templ.JoinStringErrs(row.URL)
 				if templ_7745c5c3_Err != nil {
-					return templ.Error{Err: templ_7745c5c3_Err, FileName: `dashboard/webhooks.templ`, Line: 70, Col: 79}
+					return templ.Error{Err: templ_7745c5c3_Err, FileName: `dashboard/webhooks.templ`, Line: 72, Col: 79}
 				}
 				_, templ_7745c5c3_Err = templ_7745c5c3_Buffer.WriteString(templ.EscapeString(templ_7745c5c3_Var8))
 				if templ_7745c5c3_Err != nil {
@@ -223,7 +225,7 @@ func Endpoints(rows []EndpointRow) templ.Component {
 				var templ_7745c5c3_Var9 string
 				templ_7745c5c3_Var9, templ_7745c5c3_Err = templ.JoinStringErrs(row.Description)
 				if templ_7745c5c3_Err != nil {
-					return templ.Error{Err: templ_7745c5c3_Err, FileName: `dashboard/webhooks.templ`, Line: 71, Col: 54}
+					return templ.Error{Err: templ_7745c5c3_Err, FileName: `dashboard/webhooks.templ`, Line: 73, Col: 54}
 				}
 				_, templ_7745c5c3_Err = templ_7745c5c3_Buffer.WriteString(templ.EscapeString(templ_7745c5c3_Var9))
 				if templ_7745c5c3_Err != nil {
@@ -244,7 +246,7 @@ func Endpoints(rows []EndpointRow) templ.Component {
 				var templ_7745c5c3_Var10 string
 				templ_7745c5c3_Var10, templ_7745c5c3_Err = templ.JoinStringErrs(row.events())
 				if templ_7745c5c3_Err != nil {
-					return templ.Error{Err: templ_7745c5c3_Err, FileName: `dashboard/webhooks.templ`, Line: 76, Col: 45}
+					return templ.Error{Err: templ_7745c5c3_Err, FileName: `dashboard/webhooks.templ`, Line: 78, Col: 45}
 				}
 				_, templ_7745c5c3_Err = templ_7745c5c3_Buffer.WriteString(templ.EscapeString(templ_7745c5c3_Var10))
 				if templ_7745c5c3_Err != nil {
@@ -307,9 +309,15 @@ func EndpointForm(id string, form *ui.Form) templ.Component {
 		}
 		ctx = templ.InitializeContext(ctx)
 		ctx = templ.ClearChildren(ctx)
-		heading, button, action, back := "New endpoint", "Add endpoint", EndpointURL("new"), ui.Link{Label: "Webhooks", URL: "/dashboard/webhooks"}
+		heading := "New endpoint"
+		button := "Add endpoint"
+		action := EndpointURL("new")
+		back := ui.Link{Label: "Webhooks", URL: "/dashboard/webhooks"}
 		if id != "" {
-			heading, button, action, back = "Edit endpoint", "Save changes", EndpointURL(id)+"/edit", ui.Link{Label: "Endpoint", URL: EndpointURL(id)}
+			heading = "Edit endpoint"
+			button = "Save changes"
+			action = EndpointURL(id) + "/edit"
+			back = ui.Link{Label: "Endpoint", URL: EndpointURL(id)}
 		}
 		templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 14, "<div class=\"narrow stack\">")
 		if templ_7745c5c3_Err != nil {
@@ -339,11 +347,23 @@ func EndpointForm(id string, form *ui.Form) templ.Component {
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}
-			templ_7745c5c3_Err = ui.Input(form, ui.Field{Name: "url", Label: "URL", Type: "url", Placeholder: "https://example.com/webhooks", Hint: "It has 15 seconds to answer with any 2xx. Redirects are not followed.", Attrs: templ.Attributes{"autocomplete": "off", "autofocus": id == ""}}).Render(ctx, templ_7745c5c3_Buffer)
+			templ_7745c5c3_Err = ui.Input(form, ui.Field{
+				Name:        "url",
+				Label:       "URL",
+				Type:        "url",
+				Placeholder: "https://example.com/webhooks",
+				Hint:        "It has 15 seconds to answer with any 2xx. Redirects are not followed.",
+				Attrs:       templ.Attributes{"autocomplete": "off", "autofocus": id == ""},
+			}).Render(ctx, templ_7745c5c3_Buffer)
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}
-			templ_7745c5c3_Err = ui.Input(form, ui.Field{Name: "description", Label: "Description", Optional: true, Attrs: templ.Attributes{"autocomplete": "off"}}).Render(ctx, templ_7745c5c3_Buffer)
+			templ_7745c5c3_Err = ui.Input(form, ui.Field{
+				Name:     "description",
+				Label:    "Description",
+				Optional: true,
+				Attrs:    templ.Attributes{"autocomplete": "off"},
+			}).Render(ctx, templ_7745c5c3_Buffer)
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}
@@ -358,7 +378,10 @@ func EndpointForm(id string, form *ui.Form) templ.Component {
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}
-			templ_7745c5c3_Err = ui.Checkboxes(form, ui.Field{Name: "filter_types", Label: "Types"}, eventOptions(form.Values["filter_types"])).Render(ctx, templ_7745c5c3_Buffer)
+			templ_7745c5c3_Err = ui.Checkboxes(form, ui.Field{
+				Name:  "filter_types",
+				Label: "Types",
+			}, eventOptions(form.Values["filter_types"])).Render(ctx, templ_7745c5c3_Buffer)
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}
@@ -376,11 +399,22 @@ func EndpointForm(id string, form *ui.Form) templ.Component {
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}
-			templ_7745c5c3_Err = ui.Textarea(form, ui.Field{Name: "headers", Label: "Custom headers", Optional: true, Class: "mono", Hint: "One on each line, as Name: value. They are kept encrypted, and credentials are not shown again.", Attrs: templ.Attributes{"spellcheck": "false", "autocomplete": "off"}}).Render(ctx, templ_7745c5c3_Buffer)
+			templ_7745c5c3_Err = ui.Textarea(form, ui.Field{
+				Name:     "headers",
+				Label:    "Custom headers",
+				Optional: true,
+				Class:    "mono",
+				Hint: "One on each line, as Name: value. " +
+					"They are kept encrypted, and credentials are not shown again.",
+				Attrs: templ.Attributes{"spellcheck": "false", "autocomplete": "off"},
+			}).Render(ctx, templ_7745c5c3_Buffer)
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}
-			templ_7745c5c3_Err = ui.Input(form, ui.Number("rate_limit", "Most messages a second", "No limit", "The rest wait their turn.")).Render(ctx, templ_7745c5c3_Buffer)
+			templ_7745c5c3_Err = ui.Input(
+				form,
+				ui.Number("rate_limit", "Most messages a second", "No limit", "The rest wait their turn."),
+			).Render(ctx, templ_7745c5c3_Buffer)
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}

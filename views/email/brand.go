@@ -12,10 +12,10 @@ import (
 
 type brandKey struct{}
 
-// brand is the looks of a business's e-mails.
+// brand is the logo and the colours of a business's e-mails.
 type brand struct{ logoURL, solid, onSolid, accent string }
 
-// WithBrand has the e-mails that are rendered with the context wear a business's logo and colour.
+// WithBrand returns a context in which e-mails are rendered with a business's logo and colour.
 func WithBrand(ctx context.Context, business domain.Business, baseURL string) context.Context {
 	b := brandOf(ctx)
 	if path := links.LogoPath(business); path != "" {
@@ -23,7 +23,9 @@ func WithBrand(ctx context.Context, business domain.Business, baseURL string) co
 	}
 	if business.BrandColour != "" {
 		shades := palette.Of(business.BrandColour)
-		b.solid, b.onSolid, b.accent = shades.Solid.String(), shades.OnSolid.String(), shades.Light.Accent.String()
+		b.solid = shades.Solid.String()
+		b.onSolid = shades.OnSolid.String()
+		b.accent = shades.Light.Accent.String()
 	}
 	return context.WithValue(ctx, brandKey{}, b)
 }
@@ -36,7 +38,10 @@ func brandOf(ctx context.Context) brand {
 }
 
 func (b brand) button() templ.Attributes {
-	return templ.Attributes{"style": "display:inline-block;padding:10px 18px;border-radius:8px;font-weight:600;text-decoration:none;background:" + b.solid + ";color:" + b.onSolid}
+	return templ.Attributes{
+		"style": "display:inline-block;padding:10px " +
+			"18px;border-radius:8px;font-weight:600;text-decoration:none;background:" + b.solid + ";color:" + b.onSolid,
+	}
 }
 
 func (b brand) link() templ.Attributes {

@@ -91,7 +91,7 @@ func (d Digest) HTML() templ.Component {
 				if templ_7745c5c3_Err != nil {
 					return templ_7745c5c3_Err
 				}
-				templ_7745c5c3_Err = quiet(d.about(trouble)).Render(ctx, templ_7745c5c3_Buffer)
+				templ_7745c5c3_Err = mutedText(d.about(trouble)).Render(ctx, templ_7745c5c3_Buffer)
 				if templ_7745c5c3_Err != nil {
 					return templ_7745c5c3_Err
 				}
@@ -108,7 +108,7 @@ func (d Digest) HTML() templ.Component {
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}
-			templ_7745c5c3_Err = quiet(digestPace).Render(ctx, templ_7745c5c3_Buffer)
+			templ_7745c5c3_Err = mutedText(digestPace).Render(ctx, templ_7745c5c3_Buffer)
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}

@@ -23,11 +23,11 @@ type Content interface {
 	HTML() templ.Component
 }
 
-// SignIn is the way into a portal.
+// SignIn is the e-mail that signs a customer in to a portal.
 type SignIn struct {
 	Business domain.Business
 	Link     string
-	// Code is empty when the merchant asked for the link, so no page awaits one.
+	// Code is empty when the merchant requested the link, because no page is then waiting for a code.
 	Code     string
 	Lifetime time.Duration
 }
@@ -36,7 +36,8 @@ type SignIn struct {
 func (s SignIn) Subject() string { return "Sign in to " + s.Business.Name }
 
 func (s SignIn) smallPrint() string {
-	return "This works once, for " + words.Span(s.Lifetime) + ". If you did not ask for it, you can ignore this message."
+	return "This works once, for " + words.Span(s.Lifetime) +
+		". If you did not ask for it, you can ignore this message."
 }
 
 // Text implements [Content].
@@ -70,7 +71,7 @@ func (d Delivery) Subject() string {
 	return "Your " + d.Products + " from " + d.Business.Name
 }
 
-// isNewKey reports whether a replaced key is all that there is to tell.
+// isNewKey reports whether the e-mail is only about a replaced key.
 func (d Delivery) isNewKey() bool {
 	return len(d.Holdings) == 1 && !d.Rotated[d.Holdings[0].ID].IsZero()
 }
@@ -83,14 +84,14 @@ func (d Delivery) heading() string {
 }
 
 func (d Delivery) greeting() string {
-	news := "is what comes with " + d.Products + "."
+	subject := "is what comes with " + d.Products + "."
 	if d.isNewKey() {
-		news = "is your new key for " + d.Products + "."
+		subject = "is your new key for " + d.Products + "."
 	}
 	if d.Customer.Name == "" {
-		return "Here " + news
+		return "Here " + subject
 	}
-	return "Hello " + d.Customer.Name + ", here " + news
+	return "Hello " + d.Customer.Name + ", here " + subject
 }
 
 func (d Delivery) portalNote() string {
@@ -118,29 +119,35 @@ type download struct {
 func (d Delivery) sections() []*section {
 	var sections []*section
 	byEntitlement := map[string]*section{}
-	for _, h := range d.Holdings {
-		s := byEntitlement[h.EntitlementID]
+	for _, grant := range d.Holdings {
+		s := byEntitlement[grant.EntitlementID]
 		if s == nil {
-			s = &section{Title: h.Entitlement.Name}
-			sections, byEntitlement[h.EntitlementID] = append(sections, s), s
+			s = &section{Title: grant.Entitlement.Name}
+			sections = append(sections, s)
+			byEntitlement[grant.EntitlementID] = s
 		}
 		switch {
-		case h.AwaitsKey():
+		case grant.AwaitsKey():
 			s.Status = "Your key is being prepared, and will follow in another e-mail."
-		case h.Key != nil:
-			s.Keys, s.KeyTerms = append(s.Keys, h.Key.Text), append(s.KeyTerms, keyTerms(*h.Key, d.Rotated[h.ID]))
-			s.Note = licensekey.ConfigOf(h.Entitlement).Message()
-		case h.Type == domain.TypeDigitalFiles:
-			config := digitalfiles.ConfigOf(h.Entitlement)
-			s.Note, s.Link = config.Instructions, link{Label: "Open the link", URL: config.ExternalURL}
-			for _, file := range h.Files {
-				s.Downloads = append(s.Downloads, download{link{file.Name, d.DownloadURL(h.Grant, file.ID)}, words.Size(file.Size)})
+		case grant.Key != nil:
+			s.Keys = append(s.Keys, grant.Key.Text)
+			s.KeyTerms = append(s.KeyTerms, keyTerms(*grant.Key, d.Rotated[grant.ID]))
+			s.Note = licensekey.ConfigOf(grant.Entitlement).Message()
+		case grant.Type == domain.TypeDigitalFiles:
+			config := digitalfiles.ConfigOf(grant.Entitlement)
+			s.Note = config.Instructions
+			s.Link = link{Label: "Open the link", URL: config.ExternalURL}
+			for _, file := range grant.Files {
+				s.Downloads = append(s.Downloads, download{
+					link{file.Name, d.DownloadURL(grant.Grant, file.ID)},
+					words.Size(file.Size),
+				})
 			}
-		case d.Integrations.Describe(h.Type).Wording != integration.Wording{}:
-			s.Note = h.Entitlement.Description
-			s.Status, s.Button = platformStep(h, d.Integrations.Describe(h.Type))
+		case d.Integrations.Describe(grant.Type).Wording != integration.Wording{}:
+			s.Note = grant.Entitlement.Description
+			s.Status, s.Button = platformStep(grant, d.Integrations.Describe(grant.Type))
 		default:
-			s.Note, s.Status = h.Entitlement.Description, "This is now active on your account."
+			s.Note, s.Status = grant.Entitlement.Description, "This is now active on your account."
 		}
 	}
 	return sections
@@ -154,7 +161,8 @@ func keyTerms(key domain.KeyDetails, rotated time.Time) string {
 	if rotated.IsZero() {
 		return terms + "."
 	}
-	return "Your old key stopped working on " + words.Date(rotated) + ". Enter this one wherever you used it.\n" + terms + "."
+	return "Your old key stopped working on " + words.Date(rotated) + ". Enter this one wherever you used it.\n" +
+		terms + "."
 }
 
 // Text implements [Content].

@@ -8,16 +8,22 @@ import (
 )
 
 // platformStep says what a grant on a platform needs from the customer, and gives its button.
-func platformStep(h domain.GrantDetails, d integration.Description) (status string, button link) {
+func platformStep(grant domain.GrantDetails, d integration.Description) (status string, button link) {
 	switch {
-	case h.Status == domain.GrantFailed && h.Awaiting == domain.PartyCustomer:
-		return h.Remedy, link{}
-	case h.AccessURL != "":
-		return d.Wording.Linked, link{d.Wording.Open, h.AccessURL}
-	case h.NeedsConsent():
-		return d.Wording.Accept + " This link works for 7 days, and your portal always has a fresh one.", link{"Connect " + d.Label, h.OAuthURL}
+	case grant.Status == domain.GrantFailed && grant.Awaiting == domain.PartyCustomer:
+		return grant.Remedy, link{}
+	case grant.AccessURL != "":
+		return d.Wording.Linked, link{d.Wording.Open, grant.AccessURL}
+	case grant.NeedsConsent():
+		return d.Wording.Accept + " This link works for 7 days, and your portal always has a fresh one.", link{
+			"Connect " + d.Label,
+			grant.OAuthURL,
+		}
 	default:
-		return "This goes to your linked " + d.Label + " account, " + h.Platform.Account + ".", link{d.Wording.Open, h.Platform.URL}
+		return "This goes to your linked " + d.Label + " account, " + grant.Platform.Account + ".", link{
+			d.Wording.Open,
+			grant.Platform.URL,
+		}
 	}
 }
 
@@ -38,9 +44,10 @@ func (a ConnectionAlert) cause() string {
 	return strings.TrimSpace(a.Connection.Trouble + " " + a.Connection.Remedy)
 }
 
-const alertComfort = "No grant is revoked because of this. Deliveries and removals that wait will go ahead once it is mended."
+const alertReassurance = "No grant is revoked because of this. " +
+	"Deliveries and removals that wait will go ahead once it is mended."
 
 // Text implements [Content].
 func (a ConnectionAlert) Text() string {
-	return a.cause() + "\n\n" + alertComfort + "\n\n" + a.Link + "\n"
+	return a.cause() + "\n\n" + alertReassurance + "\n\n" + a.Link + "\n"
 }

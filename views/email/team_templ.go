@@ -26,18 +26,24 @@ type AccountLink struct {
 // Invitation asks someone onto a team.
 func Invitation(business domain.Business, invitation domain.Invitation, url string) AccountLink {
 	return AccountLink{
-		business: business, subject: "Join " + business.Name + " on Grantline", next: link{"Accept the invitation", url},
-		lead:       invitation.InvitedBy + " invites you to the team of " + business.Name + ", with the " + string(invitation.Role) + " role.",
-		smallPrint: "This works once, for " + words.Span(invitation.ExpiresAt.Sub(invitation.CreatedAt)) + ". If you did not expect it, you can ignore this message.",
+		business: business,
+		subject:  "Join " + business.Name + " on Grantline",
+		next:     link{"Accept the invitation", url},
+		lead: invitation.InvitedBy + " invites you to the team of " + business.Name + ", with the " +
+			string(invitation.Role) + " role.",
+		smallPrint: "This works once, for " + words.Span(invitation.ExpiresAt.Sub(invitation.CreatedAt)) +
+			". If you did not expect it, you can ignore this message.",
 	}
 }
 
-// PasswordReset is the way back into an account.
+// PasswordReset is the e-mail with a link to reset a password.
 func PasswordReset(sender domain.Business, url string, lifetime time.Duration) AccountLink {
 	return AccountLink{
 		business: sender, subject: "Reset your Grantline password", next: link{"Choose a new password", url},
-		lead:       "Someone asked to reset the password of this address. Choosing a new one signs you out everywhere else.",
-		smallPrint: "This works once, for " + words.Span(lifetime) + ". If it was not you, ignore this message: your password stays as it is.",
+		lead: "Someone asked to reset the password of this address. " +
+			"Choosing a new one signs you out everywhere else.",
+		smallPrint: "This works once, for " + words.Span(lifetime) +
+			". If it was not you, ignore this message: your password stays as it is.",
 	}
 }
 
@@ -86,7 +92,7 @@ func (a AccountLink) HTML() templ.Component {
 			var templ_7745c5c3_Var3 string
 			templ_7745c5c3_Var3, templ_7745c5c3_Err = templ.JoinStringErrs(a.lead)
 			if templ_7745c5c3_Err != nil {
-				return templ.Error{Err: templ_7745c5c3_Err, FileName: `email/team.templ`, Line: 46, Col: 30}
+				return templ.Error{Err: templ_7745c5c3_Err, FileName: `email/team.templ`, Line: 52, Col: 30}
 			}
 			_, templ_7745c5c3_Err = templ_7745c5c3_Buffer.WriteString(templ.EscapeString(templ_7745c5c3_Var3))
 			if templ_7745c5c3_Err != nil {
@@ -104,7 +110,7 @@ func (a AccountLink) HTML() templ.Component {
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}
-			templ_7745c5c3_Err = quiet(a.smallPrint).Render(ctx, templ_7745c5c3_Buffer)
+			templ_7745c5c3_Err = mutedText(a.smallPrint).Render(ctx, templ_7745c5c3_Buffer)
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}

@@ -67,7 +67,12 @@ func (t Templates) ConnectionAlert(business domain.Business, connection domain.C
 
 // Digest tells the owners what still needs their attention.
 func (t Templates) Digest(business domain.Business, alerts []domain.Alert, now time.Time) domain.MailContent {
-	return t.branded(business, Digest{Business: business, Troubles: alerts, Now: now, Link: t.Links.Base + "/dashboard"})
+	return t.branded(business, Digest{
+		Business: business,
+		Troubles: alerts,
+		Now:      now,
+		Link:     t.Links.Base + "/dashboard",
+	})
 }
 
 func (t Templates) branded(business domain.Business, content Content) domain.MailContent {

@@ -26,23 +26,31 @@ func configName(label string) string {
 	return strings.Join(words, "") + "Config"
 }
 
-// addByHand adds the schemas that the fields of package wire name in a tag.
-func (all schemas) addByHand() {
-	written := &Schema{Description: "The settings of an entitlement. Which shape applies follows from its integration_type."}
-	read := &Schema{Description: "The settings as they are read back. Only those of digital_files differ from what is written."}
+// addHandWritten adds the schemas that fields of package wire name in their schema tag.
+func (all schemas) addHandWritten() {
+	written := &Schema{
+		Description: "The settings of an entitlement. Which shape applies follows from its integration_type.",
+	}
+	read := &Schema{
+		Description: "The settings as they are read back. Only those of digital_files differ from what is written.",
+	}
 	for _, integration := range registry.KnownIntegrations {
 		kind := integration.Describe()
 		name := configName(kind.Label)
-		asWritten, asRead := kind.Config, ref(name)
+		asWritten := kind.Config
+		asRead := ref(name)
 		if kind.Type == domain.TypeDigitalFiles {
-			asWritten, asRead = filesConfig{}, all.of(reflect.TypeFor[wire.FilesConfig](), inAnswer)
+			asWritten = filesConfig{}
+			asRead = all.of(reflect.TypeFor[wire.FilesConfig](), inResponse)
 		}
 		all[name] = all.object(reflect.TypeOf(asWritten), inRequest)
-		written.AnyOf, read.AnyOf = append(written.AnyOf, ref(name)), append(read.AnyOf, asRead)
+		written.AnyOf = append(written.AnyOf, ref(name))
+		read.AnyOf = append(read.AnyOf, asRead)
 	}
 	all["IntegrationConfig"], all["IntegrationConfigResponse"] = written, read
 
 	price := all.object(reflect.TypeFor[wire.Price](), inRequest)
-	price.Description, price.Values = "A price in Dodo’s shape. Its other fields are kept and returned.", &Schema{}
+	price.Description = "A price in Dodo’s shape. Its other fields are kept and returned."
+	price.Values = &Schema{}
 	all["Price"] = price
 }

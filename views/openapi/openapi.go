@@ -1,8 +1,8 @@
 // Package openapi describes both APIs and the webhooks in OpenAPI 3.1.
 //
-// To describe a new route, give its body and answer types in package wire, and
+// To describe a new route, give its request and response types in package wire, and
 // add a [Route] to one of the lists that [Sections] names. The tests of package
-// handlers fail until the two lists of routes agree, and check real answers.
+// handlers fail until the two lists of routes agree, and check real responses.
 package openapi
 
 import (
@@ -30,18 +30,18 @@ type Route struct {
 	// Scope is what it asks of the API key, and empty for a public route.
 	Scope domain.Scope
 	Query []Parameter
-	// Body and Answer are values of types of package wire, or nil for none.
+	// Body and Answer are values of the request and response types in package wire, or nil for none.
 	Body   any
 	Answer any
 	// Upload takes a file in place of a JSON body.
 	Upload bool
 	// TakesCSV and GivesCSV are set where CSV stands in for the JSON.
 	TakesCSV, GivesCSV bool
-	// DryRun is the answer, with 200, when nothing is stored.
+	// DryRun is the body of the 200 response to a dry run.
 	DryRun any
-	// Status is that of success. Zero means 200.
+	// Status is the status of a successful response. Zero means 200.
 	Status int
-	// Refusals says when each status arises, beyond those that any route can give.
+	// Refusals describes the route's own error statuses. Those that any route can return are added later.
 	Refusals refusals
 	// Once is set on a route that honours Idempotency-Key.
 	Once bool
@@ -116,7 +116,7 @@ type Parameter struct {
 	Schema      *Schema `json:"schema"`
 }
 
-// Content is the body of a request or an answer.
+// Content is the body of a request or a response.
 type Content struct {
 	Description string           `json:"description,omitempty"`
 	Required    bool             `json:"required,omitempty"`
@@ -139,11 +139,12 @@ func (c *Content) IsCSV() bool { return c.Media[csvType].Schema != nil }
 // Describe builds the description of the service at baseURL.
 func Describe(baseURL string) *Document {
 	all := schemas{}
-	all.addByHand()
+	all.addHandWritten()
 	d := &Document{
 		OpenAPI: "3.1.0", Servers: []server{{URL: baseURL}},
 		Info: info{Title: "Grantline", Version: "1", Description: "Two APIs on the same rows, ids and API keys. " +
-			"The root API has the shapes of Dodo Payments’ entitlements. The access API, under /v1, says who may use which product."},
+			"The root API has the shapes of Dodo Payments’ entitlements. " +
+			"The access API, under /v1, says who may use which product."},
 		Paths: map[string]map[string]*Operation{}, Webhooks: map[string]map[string]*Operation{},
 		Components: components{Schemas: all, Security: map[string]scheme{"apiKey": {Type: "http", Scheme: "bearer"}}},
 	}

@@ -22,7 +22,7 @@ const (
 func rootSections() []Section {
 	return []Section{
 		entitlementSection(), grantSection(), licenseSection(), certificateSection(), keySection(), poolSection(),
-		productSection(), customerSection(), transferSection(), eventSection(), webhookSection(),
+		productSection(), customerSection(), importExportSection(), eventSection(), webhookSection(),
 	}
 }
 
@@ -43,31 +43,62 @@ var (
 )
 
 func entitlementSection() Section {
-	return Section{Name: "Entitlements", Intro: "An entitlement is a reusable definition of something delivered. Products attach them.", Routes: []Route{
+	return Section{Name: "Entitlements", Intro: "An entitlement is a reusable definition of something delivered. " +
+		"Products attach them.", Routes: []Route{
 		{
-			Pattern: "POST /entitlements", ID: "createEntitlement", Summary: "Create an entitlement", Scope: writeEntitlements,
-			Body: wire.NewEntitlement{}, Answer: wire.Entitlement{}, Once: true,
+			Pattern: "POST /entitlements",
+			ID:      "createEntitlement",
+			Summary: "Create an entitlement",
+			Scope:   writeEntitlements,
+			Body:    wire.NewEntitlement{},
+			Answer:  wire.Entitlement{},
+			Once:    true,
 		},
 		{
 			Pattern: "GET /entitlements", ID: "listEntitlements", Summary: "List entitlements", Scope: readEntitlements,
 			Query: paged(byType), Answer: wire.Items[wire.Entitlement]{},
 		},
-		{Pattern: "GET /entitlements/{id}", ID: "getEntitlement", Summary: "Get an entitlement", Scope: readEntitlements, Answer: wire.Entitlement{}},
 		{
-			Pattern: "PATCH /entitlements/{id}", ID: "updateEntitlement", Summary: "Update an entitlement", Scope: writeEntitlements,
-			Notes: "Keys already issued keep their terms.", Body: wire.EntitlementPatch{}, Answer: wire.Entitlement{},
+			Pattern: "GET /entitlements/{id}",
+			ID:      "getEntitlement",
+			Summary: "Get an entitlement",
+			Scope:   readEntitlements,
+			Answer:  wire.Entitlement{},
 		},
 		{
-			Pattern: "DELETE /entitlements/{id}", ID: "deleteEntitlement", Summary: "Delete an entitlement", Scope: writeEntitlements,
-			Notes: "It is hidden and taken off every product. Its grants stay, and can still be listed and revoked.",
+			Pattern: "PATCH /entitlements/{id}",
+			ID:      "updateEntitlement",
+			Summary: "Update an entitlement",
+			Scope:   writeEntitlements,
+			Notes:   "Keys already issued keep their terms.",
+			Body:    wire.EntitlementPatch{},
+			Answer:  wire.Entitlement{},
 		},
 		{
-			Pattern: "POST /entitlements/{id}/files", ID: "uploadFile", Summary: "Upload a file", Scope: domain.ScopeFilesWrite,
-			Notes: "Live grants show it at once.", Upload: true, Status: 201, Answer: wire.UploadedFile{}, Once: true,
+			Pattern: "DELETE /entitlements/{id}",
+			ID:      "deleteEntitlement",
+			Summary: "Delete an entitlement",
+			Scope:   writeEntitlements,
+			Notes:   "It is hidden and taken off every product. Its grants stay, and can still be listed and revoked.",
 		},
 		{
-			Pattern: "DELETE /entitlements/{id}/files/{file_id}", ID: "deleteFile", Summary: "Remove a file", Scope: domain.ScopeFilesWrite,
-			Status: 204, Refusals: refusals{422: "The entitlement is not of the type digital_files."},
+			Pattern: "POST /entitlements/{id}/files",
+			ID:      "uploadFile",
+			Summary: "Upload a file",
+			Scope:   domain.ScopeFilesWrite,
+			Notes:   "Live grants show it at once.",
+			Upload:  true,
+			Status:  201,
+			Answer:  wire.UploadedFile{},
+			Once:    true,
+		},
+		{
+			Pattern:  "DELETE /entitlements/{id}/files/{file_id}",
+			ID:       "deleteFile",
+			Summary:  "Remove a file",
+			Scope:    domain.ScopeFilesWrite,
+			Status:   204,
+			Refusals: refusals{422: "The entitlement is not of the type digital_files."},
 		},
 	}}
 }
@@ -75,32 +106,66 @@ func entitlementSection() Section {
 func grantSection() Section {
 	return Section{Name: "Grants", Intro: "A grant is one issuance of an entitlement to a customer.", Routes: []Route{
 		{
-			Pattern: "GET /entitlements/{id}/grants", ID: "listGrants", Summary: "List an entitlement’s grants", Scope: readEntitlements,
-			Query: paged(byGrantStatus, byCustomer), Answer: wire.Items[wire.Grant]{},
-		},
-		{Pattern: "GET /grants/{grant_id}", ID: "getGrant", Summary: "Get a grant", Scope: readEntitlements, Answer: wire.Grant{}},
-		{
-			Pattern: "POST /grants", ID: "createGrant", Summary: "Grant without a payment", Scope: writeEntitlements,
-			Body: wire.NewGrant{}, Answer: wire.Grant{}, Once: true, Refusals: refusals{404: "The entitlement or the customer is unknown."},
-		},
-		{
-			Pattern: "DELETE /entitlements/{id}/grants/{grant_id}", ID: "revokeGrant", Summary: "Revoke a grant", Scope: writeEntitlements,
-			Notes: "No payment event brings it back. A repeat returns it unchanged.", Answer: wire.Grant{},
+			Pattern: "GET /entitlements/{id}/grants",
+			ID:      "listGrants",
+			Summary: "List an entitlement’s grants",
+			Scope:   readEntitlements,
+			Query:   paged(byGrantStatus, byCustomer),
+			Answer:  wire.Items[wire.Grant]{},
 		},
 		{
-			Pattern: "POST /grants/{grant_id}/restore", ID: "restoreGrant", Summary: "Restore a grant", Scope: writeEntitlements,
-			Notes: "Undoes a revoke. The same key and devices come back, if the purchase still pays for it.", Answer: wire.Grant{},
+			Pattern: "GET /grants/{grant_id}",
+			ID:      "getGrant",
+			Summary: "Get a grant",
+			Scope:   readEntitlements,
+			Answer:  wire.Grant{},
+		},
+		{
+			Pattern:  "POST /grants",
+			ID:       "createGrant",
+			Summary:  "Grant without a payment",
+			Scope:    writeEntitlements,
+			Body:     wire.NewGrant{},
+			Answer:   wire.Grant{},
+			Once:     true,
+			Refusals: refusals{404: "The entitlement or the customer is unknown."},
+		},
+		{
+			Pattern: "DELETE /entitlements/{id}/grants/{grant_id}",
+			ID:      "revokeGrant",
+			Summary: "Revoke a grant",
+			Scope:   writeEntitlements,
+			Notes:   "No payment event brings it back. A repeat returns it unchanged.",
+			Answer:  wire.Grant{},
+		},
+		{
+			Pattern:  "POST /grants/{grant_id}/restore",
+			ID:       "restoreGrant",
+			Summary:  "Restore a grant",
+			Scope:    writeEntitlements,
+			Notes:    "Undoes a revoke. The same key and devices come back, if the purchase still pays for it.",
+			Answer:   wire.Grant{},
 			Refusals: refusals{409: "Its purchase revoked it."},
 		},
 		{
-			Pattern: "POST /grants/{grant_id}/retry", ID: "retryGrant", Summary: "Retry a failed grant", Scope: writeEntitlements,
-			Answer: wire.Grant{}, Refusals: refusals{409: "The grant is not Failed."},
+			Pattern:  "POST /grants/{grant_id}/retry",
+			ID:       "retryGrant",
+			Summary:  "Retry a failed grant",
+			Scope:    writeEntitlements,
+			Answer:   wire.Grant{},
+			Refusals: refusals{409: "The grant is not Failed."},
 		},
 		{
-			Pattern: "POST /grants/{grant_id}/license-key", ID: "fulfilGrant", Summary: "Supply a license key", Scope: writeEntitlements,
-			Notes: "Delivers a grant of an entitlement with manual fulfilment, and e-mails the key.", Body: wire.SuppliedKey{}, Answer: wire.Grant{},
-			Once: true, Refusals: refusals{
-				400: "The key is blank, or the grant is not for a license key.", 409: "The grant is not waiting for a key, or the key is in use.",
+			Pattern: "POST /grants/{grant_id}/license-key",
+			ID:      "fulfilGrant",
+			Summary: "Supply a license key",
+			Scope:   writeEntitlements,
+			Notes:   "Delivers a grant of an entitlement with manual fulfilment, and e-mails the key.",
+			Body:    wire.SuppliedKey{},
+			Answer:  wire.Grant{},
+			Once:    true, Refusals: refusals{
+				400: "The key is blank, or the grant is not for a license key.",
+				409: "The grant is not waiting for a key, or the key is in use.",
 			},
 		},
 	}}
@@ -121,19 +186,27 @@ func licenseSection() Section {
 				},
 			},
 			{
-				Pattern: "POST /licenses/validate", ID: "validateLicense", Summary: "Validate a key",
-				Notes: "An outage or a throttle is an error, and never reads as an invalid key.", Body: wire.ValidateRequest{}, Answer: wire.Validation{},
+				Pattern: "POST /licenses/validate",
+				ID:      "validateLicense",
+				Summary: "Validate a key",
+				Notes:   "An outage or a throttle is an error, and never reads as an invalid key.",
+				Body:    wire.ValidateRequest{},
+				Answer:  wire.Validation{},
 			},
 			{
-				Pattern: "POST /licenses/deactivate", ID: "deactivateLicense", Summary: "Deactivate a device",
-				Body: wire.DeactivateRequest{}, Refusals: refusals{403: "The key has no such instance.", 404: "The key is unknown."},
+				Pattern:  "POST /licenses/deactivate",
+				ID:       "deactivateLicense",
+				Summary:  "Deactivate a device",
+				Body:     wire.DeactivateRequest{},
+				Refusals: refusals{403: "The key has no such instance.", 404: "The key is unknown."},
 			},
 		},
 	}
 }
 
 func keySection() Section {
-	return Section{Name: "License keys", Intro: "A key works while its grant is Delivered. An instance is one device that has activated it.", Routes: []Route{
+	return Section{Name: "License keys", Intro: "A key works while its grant is Delivered. " +
+		"An instance is one device that has activated it.", Routes: []Route{
 		{
 			Pattern: "POST /license_keys", ID: "importKey", Summary: "Import a key", Scope: writeEntitlements,
 			Notes: "Gives the customer the product with a key that they already hold. No e-mail is sent.",
@@ -141,80 +214,181 @@ func keySection() Section {
 			Refusals: refusals{404: "The customer or the product is unknown.", 409: "The key is in use."},
 		},
 		{
-			Pattern: "GET /license_keys", ID: "listKeys", Summary: "List keys", Scope: readEntitlements, Answer: wire.Items[wire.LicenseKey]{},
-			Query: paged(byCustomer, byProduct, query("status", domain.KeyStatus(""), ""), query("source", domain.KeyOrigin(""), ""), createdFrom, createdTo),
+			Pattern: "GET /license_keys",
+			ID:      "listKeys",
+			Summary: "List keys",
+			Scope:   readEntitlements,
+			Answer:  wire.Items[wire.LicenseKey]{},
+			Query: paged(
+				byCustomer,
+				byProduct,
+				query("status", domain.KeyStatus(""), ""),
+				query("source", domain.KeyOrigin(""), ""),
+				createdFrom,
+				createdTo,
+			),
 		},
-		{Pattern: "GET /license_keys/{id}", ID: "getKey", Summary: "Get a key", Scope: readEntitlements, Answer: wire.LicenseKey{}},
+		{
+			Pattern: "GET /license_keys/{id}",
+			ID:      "getKey",
+			Summary: "Get a key",
+			Scope:   readEntitlements,
+			Answer:  wire.LicenseKey{},
+		},
 		{
 			Pattern: "PATCH /license_keys/{id}", ID: "updateKey", Summary: "Update a key", Scope: writeEntitlements,
 			Body: wire.LicenseKeyPatch{}, Answer: wire.LicenseKey{}, Refusals: refusals{
-				400: "A subscription’s key takes no expiry.", 422: "The limit is below the number of devices, or the input is not valid.",
+				400: "A subscription’s key takes no expiry.",
+				422: "The limit is below the number of devices, or the input is not valid.",
 			},
 		},
 		{
-			Pattern: "POST /license_keys/{id}/rotate", ID: "rotateKey", Summary: "Rotate a key", Scope: writeEntitlements,
-			Notes: "The old key fails at once, and the customer is e-mailed the new one. Its id, limit and expiry stay.",
-			Body:  wire.KeyRotation{}, Answer: wire.LicenseKey{}, Once: true, Refusals: refusals{409: "The new key is in use, or the pool is empty."},
+			Pattern: "POST /license_keys/{id}/rotate",
+			ID:      "rotateKey",
+			Summary: "Rotate a key",
+			Scope:   writeEntitlements,
+			Notes: "The old key fails at once, and the customer is e-mailed the new one. " +
+				"Its id, limit and expiry stay.",
+			Body:     wire.KeyRotation{},
+			Answer:   wire.LicenseKey{},
+			Once:     true,
+			Refusals: refusals{409: "The new key is in use, or the pool is empty."},
 		},
 		{
-			Pattern: "GET /license_key_instances", ID: "listInstances", Summary: "List instances", Scope: readEntitlements,
-			Query: paged(query("license_key_id", "", ""), query("grant_id", "", "")), Answer: wire.Items[wire.Instance]{},
+			Pattern: "GET /license_key_instances",
+			ID:      "listInstances",
+			Summary: "List instances",
+			Scope:   readEntitlements,
+			Query:   paged(query("license_key_id", "", ""), query("grant_id", "", "")),
+			Answer:  wire.Items[wire.Instance]{},
 		},
-		{Pattern: "GET /license_key_instances/{id}", ID: "getInstance", Summary: "Get an instance", Scope: readEntitlements, Answer: wire.Instance{}},
 		{
-			Pattern: "PATCH /license_key_instances/{id}", ID: "updateInstance", Summary: "Rename an instance", Scope: writeEntitlements,
-			Body: wire.InstancePatch{}, Answer: wire.Instance{},
+			Pattern: "GET /license_key_instances/{id}",
+			ID:      "getInstance",
+			Summary: "Get an instance",
+			Scope:   readEntitlements,
+			Answer:  wire.Instance{},
+		},
+		{
+			Pattern: "PATCH /license_key_instances/{id}",
+			ID:      "updateInstance",
+			Summary: "Rename an instance",
+			Scope:   writeEntitlements,
+			Body:    wire.InstancePatch{},
+			Answer:  wire.Instance{},
 		},
 	}}
 }
 
 func productSection() Section {
-	return Section{Name: "Products", Intro: "A product is what is sold. Editing one changes only what later purchases get.", Routes: []Route{
+	return Section{Name: "Products", Intro: "A product is what is sold. Editing one changes only what later " +
+		"purchases get.", Routes: []Route{
 		{
 			Pattern: "POST /products", ID: "createProduct", Summary: "Create a product", Scope: writeProducts,
 			Body: wire.ProductFields{}, Answer: wire.Product{}, Once: true,
 		},
 		{
-			Pattern: "GET /products", ID: "listProducts", Summary: "List products", Scope: readProducts, Answer: wire.Items[wire.ListedProduct]{},
-			Query: paged(query("archived", false, "Lists the archived ones in place of the others."), query("recurring", false, ""), query("brand_id", "", "")),
+			Pattern: "GET /products",
+			ID:      "listProducts",
+			Summary: "List products",
+			Scope:   readProducts,
+			Answer:  wire.Items[wire.ListedProduct]{},
+			Query: paged(
+				query("archived", false, "Lists the archived ones in place of the others."),
+				query("recurring", false, ""),
+				query("brand_id", "", ""),
+			),
 		},
-		{Pattern: "GET /products/{id}", ID: "getProduct", Summary: "Get a product", Scope: readProducts, Answer: wire.Product{}},
-		{Pattern: "PATCH /products/{id}", ID: "updateProduct", Summary: "Update a product", Scope: writeProducts, Body: wire.ProductFields{}},
+		{
+			Pattern: "GET /products/{id}",
+			ID:      "getProduct",
+			Summary: "Get a product",
+			Scope:   readProducts,
+			Answer:  wire.Product{},
+		},
+		{
+			Pattern: "PATCH /products/{id}",
+			ID:      "updateProduct",
+			Summary: "Update a product",
+			Scope:   writeProducts,
+			Body:    wire.ProductFields{},
+		},
 		{
 			Pattern: "DELETE /products/{id}", ID: "archiveProduct", Summary: "Archive a product", Scope: writeProducts,
 			Notes: "A sale that still arrives is delivered.", Refusals: refusals{410: "It is archived already."},
 		},
-		{Pattern: "POST /products/{id}/unarchive", ID: "unarchiveProduct", Summary: "Unarchive a product", Scope: writeProducts},
+		{
+			Pattern: "POST /products/{id}/unarchive",
+			ID:      "unarchiveProduct",
+			Summary: "Unarchive a product",
+			Scope:   writeProducts,
+		},
 	}}
 }
 
 func customerSection() Section {
 	taken := refusals{409: "Another customer has that address."}
-	return Section{Name: "Customers", Intro: "A purchase creates its customer, so these are rarely needed first.", Routes: []Route{
+	return Section{Name: "Customers", Intro: "A purchase creates its customer, so these are " +
+		"rarely needed first.", Routes: []Route{
 		{
 			Pattern: "POST /customers", ID: "createCustomer", Summary: "Create a customer", Scope: writeCustomers,
 			Body: wire.CustomerFields{}, Answer: wire.Customer{}, Once: true, Refusals: taken,
 		},
 		{
-			Pattern: "GET /customers", ID: "listCustomers", Summary: "List customers", Scope: readCustomers, Answer: wire.Items[wire.Customer]{},
-			Query: paged(query("email", "", "The whole address, in any letter case."), query("name", "", "Any part of the name."), createdFrom, createdTo),
-		},
-		{Pattern: "GET /customers/{id}", ID: "getCustomer", Summary: "Get a customer", Scope: readCustomers, Answer: wire.Customer{}},
-		{
-			Pattern: "PATCH /customers/{id}", ID: "updateCustomer", Summary: "Update a customer", Scope: writeCustomers,
-			Notes: "A new address signs them out of the portal.", Body: wire.CustomerFields{}, Answer: wire.Customer{}, Refusals: taken,
-		},
-		{
-			Pattern: "GET /customers/{id}/entitlement-grants", ID: "listCustomerGrants", Summary: "List a customer’s grants", Scope: readCustomers,
-			Query: paged(byGrantStatus, byType), Answer: wire.Items[wire.Grant]{},
-		},
-		{
-			Pattern: "GET /customers/{id}/entitlements", ID: "listCustomerEntitlements", Summary: "List a customer’s grants in brief",
-			Notes: "It is not paged.", Scope: readCustomers, Answer: wire.Items[wire.CustomerEntitlement]{},
+			Pattern: "GET /customers",
+			ID:      "listCustomers",
+			Summary: "List customers",
+			Scope:   readCustomers,
+			Answer:  wire.Items[wire.Customer]{},
+			Query: paged(
+				query("email", "", "The whole address, in any letter case."),
+				query("name", "", "Any part of the name."),
+				createdFrom,
+				createdTo,
+			),
 		},
 		{
-			Pattern: "POST /customers/{id}/customer-portal/session", ID: "createPortalSession", Summary: "Make a portal link", Scope: writeCustomers,
-			Query:  []Parameter{query("send_email", false, "Also e-mails the link."), query("return_url", "", "Your page to lead back to.")},
+			Pattern: "GET /customers/{id}",
+			ID:      "getCustomer",
+			Summary: "Get a customer",
+			Scope:   readCustomers,
+			Answer:  wire.Customer{},
+		},
+		{
+			Pattern:  "PATCH /customers/{id}",
+			ID:       "updateCustomer",
+			Summary:  "Update a customer",
+			Scope:    writeCustomers,
+			Notes:    "A new address signs them out of the portal.",
+			Body:     wire.CustomerFields{},
+			Answer:   wire.Customer{},
+			Refusals: taken,
+		},
+		{
+			Pattern: "GET /customers/{id}/entitlement-grants",
+			ID:      "listCustomerGrants",
+			Summary: "List a customer’s grants",
+			Scope:   readCustomers,
+			Query:   paged(byGrantStatus, byType),
+			Answer:  wire.Items[wire.Grant]{},
+		},
+		{
+			Pattern: "GET /customers/{id}/entitlements",
+			ID:      "listCustomerEntitlements",
+			Summary: "List a customer’s grants in brief",
+			Notes:   "It is not paged.",
+			Scope:   readCustomers,
+			Answer:  wire.Items[wire.CustomerEntitlement]{},
+		},
+		{
+			Pattern: "POST /customers/{id}/customer-portal/session",
+			ID:      "createPortalSession",
+			Summary: "Make a portal link",
+			Scope:   writeCustomers,
+			Query: []Parameter{
+				query("send_email", false, "Also e-mails the link."),
+				query("return_url", "", "Your page to lead back to."),
+			},
 			Answer: wire.PortalSession{}, Once: true,
 		},
 	}}
@@ -229,23 +403,42 @@ type submittedEvent = struct {
 }
 
 func eventSection() Section {
-	return Section{Name: "Events and sources", Intro: "How news of payments gets in: from a provider through a source, or from your own backend.", Routes: []Route{
+	return Section{Name: "Events and sources", Intro: "How news of payments gets in: from a provider through a " +
+		"source, or from your own backend.", Routes: []Route{
 		{
-			Pattern: "POST /events", ID: "submitEvent", Summary: "Report a payment event", Scope: domain.ScopeEventsWrite,
-			Notes: "Answers once the event is applied and committed.", Body: submittedEvent{}, Answer: wire.EventReceipt{}, Once: true,
+			Pattern: "POST /events",
+			ID:      "submitEvent",
+			Summary: "Report a payment event",
+			Scope:   domain.ScopeEventsWrite,
+			Notes:   "Answers once the event is applied and committed.",
+			Body:    submittedEvent{},
+			Answer:  wire.EventReceipt{},
+			Once:    true,
 		},
 		{
 			Pattern: "POST /sources", ID: "createSource", Summary: "Create a source", Scope: domain.ScopeSourcesManage,
 			Body: wire.NewSource{}, Answer: wire.Source{}, Once: true,
 		},
-		{Pattern: "GET /sources", ID: "listSources", Summary: "List sources", Scope: domain.ScopeSourcesManage, Answer: wire.Items[wire.Source]{}},
 		{
-			Pattern: "DELETE /sources/{id}", ID: "deleteSource", Summary: "Delete a source", Scope: domain.ScopeSourcesManage,
-			Notes: "What it has delivered stays.",
+			Pattern: "GET /sources",
+			ID:      "listSources",
+			Summary: "List sources",
+			Scope:   domain.ScopeSourcesManage,
+			Answer:  wire.Items[wire.Source]{},
 		},
 		{
-			Pattern: "POST /hooks/{source_id}", ID: "receiveHook", Summary: "Receive a provider’s webhook",
-			Notes: "The url of a source. The provider calls it, with its own body and signature.", Body: map[string]json.RawMessage{},
+			Pattern: "DELETE /sources/{id}",
+			ID:      "deleteSource",
+			Summary: "Delete a source",
+			Scope:   domain.ScopeSourcesManage,
+			Notes:   "What it has delivered stays.",
+		},
+		{
+			Pattern: "POST /hooks/{source_id}",
+			ID:      "receiveHook",
+			Summary: "Receive a provider’s webhook",
+			Notes:   "The url of a source. The provider calls it, with its own body and signature.",
+			Body:    map[string]json.RawMessage{},
 			Answer: struct {
 				Received bool `json:"received"`
 			}{},
@@ -257,25 +450,67 @@ func eventSection() Section {
 func webhookSection() Section {
 	return Section{Name: "Webhook endpoints", Intro: "Your URLs that are told of changes.", Routes: []Route{
 		{
-			Pattern: "POST /webhooks", ID: "createWebhook", Summary: "Create an endpoint", Scope: manageWebhooks,
-			Notes: "The idempotency key may also be given in the body, as idempotency_key.", Body: wire.WebhookFields{}, Answer: wire.Webhook{}, Once: true,
+			Pattern: "POST /webhooks",
+			ID:      "createWebhook",
+			Summary: "Create an endpoint",
+			Scope:   manageWebhooks,
+			Notes:   "The idempotency key may also be given in the body, as idempotency_key.",
+			Body:    wire.WebhookFields{},
+			Answer:  wire.Webhook{},
+			Once:    true,
 		},
 		{
-			Pattern: "GET /webhooks", ID: "listWebhooks", Summary: "List endpoints", Scope: manageWebhooks, Answer: wire.WebhookList{},
-			Query: []Parameter{query("limit", int32(0), "The default is 50."), query("iterator", "", "From the page before.")},
+			Pattern: "GET /webhooks",
+			ID:      "listWebhooks",
+			Summary: "List endpoints",
+			Scope:   manageWebhooks,
+			Answer:  wire.WebhookList{},
+			Query: []Parameter{
+				query("limit", int32(0), "The default is 50."),
+				query("iterator", "", "From the page before."),
+			},
 		},
-		{Pattern: "GET /webhooks/{id}", ID: "getWebhook", Summary: "Get an endpoint", Scope: manageWebhooks, Answer: wire.Webhook{}},
+		{
+			Pattern: "GET /webhooks/{id}",
+			ID:      "getWebhook",
+			Summary: "Get an endpoint",
+			Scope:   manageWebhooks,
+			Answer:  wire.Webhook{},
+		},
 		{
 			Pattern: "PATCH /webhooks/{id}", ID: "updateWebhook", Summary: "Update an endpoint", Scope: manageWebhooks,
 			Body: wire.WebhookFields{}, Answer: wire.Webhook{},
 		},
 		{Pattern: "DELETE /webhooks/{id}", ID: "deleteWebhook", Summary: "Delete an endpoint", Scope: manageWebhooks},
-		{Pattern: "GET /webhooks/{id}/secret", ID: "getWebhookSecret", Summary: "Get the secret", Scope: manageWebhooks, Answer: wire.WebhookSecret{}},
 		{
-			Pattern: "POST /webhooks/{id}/secret/rotate", ID: "rotateWebhookSecret", Summary: "Rotate the secret", Scope: manageWebhooks,
-			Notes: "The old secret also signs for 24 hours.", Answer: wire.WebhookSecret{}, Once: true,
+			Pattern: "GET /webhooks/{id}/secret",
+			ID:      "getWebhookSecret",
+			Summary: "Get the secret",
+			Scope:   manageWebhooks,
+			Answer:  wire.WebhookSecret{},
 		},
-		{Pattern: "GET /webhooks/{id}/headers", ID: "getWebhookHeaders", Summary: "Get the headers", Scope: manageWebhooks, Answer: wire.WebhookHeaders{}},
-		{Pattern: "PATCH /webhooks/{id}/headers", ID: "updateWebhookHeaders", Summary: "Set headers", Scope: manageWebhooks, Body: wire.HeadersPatch{}},
+		{
+			Pattern: "POST /webhooks/{id}/secret/rotate",
+			ID:      "rotateWebhookSecret",
+			Summary: "Rotate the secret",
+			Scope:   manageWebhooks,
+			Notes:   "The old secret also signs for 24 hours.",
+			Answer:  wire.WebhookSecret{},
+			Once:    true,
+		},
+		{
+			Pattern: "GET /webhooks/{id}/headers",
+			ID:      "getWebhookHeaders",
+			Summary: "Get the headers",
+			Scope:   manageWebhooks,
+			Answer:  wire.WebhookHeaders{},
+		},
+		{
+			Pattern: "PATCH /webhooks/{id}/headers",
+			ID:      "updateWebhookHeaders",
+			Summary: "Set headers",
+			Scope:   manageWebhooks,
+			Body:    wire.HeadersPatch{},
+		},
 	}}
 }

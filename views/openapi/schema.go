@@ -85,13 +85,13 @@ func orNull(s *Schema) *Schema {
 // schemas derives schemas from the types of package wire, and keeps them by name.
 type schemas map[string]*Schema
 
-// direction says whether a type is read or written. A request needs only the
-// fields that say so, and an answer has all that are not omitempty.
+// direction says whether a type is in a request or a response. A request requires only the
+// fields tagged need. A response has every field that is not omitempty.
 type direction bool
 
-const inRequest, inAnswer direction = true, false
+const inRequest, inResponse direction = true, false
 
-func (all schemas) of(t reflect.Type, way direction) *Schema {
+func (all schemas) of(t reflect.Type, dir direction) *Schema {
 	if known := knownType(t); known != nil {
 		return known
 	}
@@ -105,29 +105,30 @@ func (all schemas) of(t reflect.Type, way direction) *Schema {
 	case reflect.Int, reflect.Int64:
 		return typed("integer", "int64")
 	case reflect.Pointer:
-		return orNull(all.of(t.Elem(), way))
+		return orNull(all.of(t.Elem(), dir))
 	case reflect.Slice:
-		return &Schema{Type: Types{"array"}, Items: all.of(t.Elem(), way)}
+		return &Schema{Type: Types{"array"}, Items: all.of(t.Elem(), dir)}
 	case reflect.Map:
-		return &Schema{Type: Types{"object"}, Values: all.of(t.Elem(), way)}
+		return &Schema{Type: Types{"object"}, Values: all.of(t.Elem(), dir)}
 	case reflect.Struct:
 	default:
 		panic("openapi cannot describe the type " + t.String())
 	}
 
-	switch name := t.Name(); {
+	name := t.Name()
+	switch {
 	case strings.HasPrefix(name, "Patch["):
 		value, _ := t.FieldByName("Value")
-		return all.of(value.Type, way)
+		return all.of(value.Type, dir)
 	case name == "" || strings.Contains(name, "["):
-		return all.object(t, way)
+		return all.object(t, dir)
 	case all[name] == nil:
-		all[name] = all.object(t, way)
+		all[name] = all.object(t, dir)
 	}
 	return ref(t.Name())
 }
 
-func (all schemas) object(t reflect.Type, way direction) *Schema {
+func (all schemas) object(t reflect.Type, dir direction) *Schema {
 	object := typed("object", "")
 	for _, field := range reflect.VisibleFields(t) {
 		name, options, _ := strings.Cut(field.Tag.Get("json"), ",")
@@ -135,21 +136,22 @@ func (all schemas) object(t reflect.Type, way direction) *Schema {
 			continue
 		}
 		needed := field.Tag.Get("need") != ""
-		schema := all.field(field, way)
-		if way == inRequest && !needed && !schema.allowsNull() {
+		schema := all.field(field, dir)
+		if dir == inRequest && !needed && !schema.allowsNull() {
 			schema = orNull(schema)
 		}
 		schema.Description = field.Tag.Get("doc")
 		object.Properties = append(object.Properties, Property{Name: name, Schema: schema})
-		if needed || (way == inAnswer && options == "") {
+		if needed || (dir == inResponse && options == "") {
 			object.Required = append(object.Required, name)
 		}
 	}
 	return object
 }
 
-func (all schemas) field(field reflect.StructField, way direction) *Schema {
-	name, values := field.Tag.Get("schema"), field.Tag.Get("enum")
+func (all schemas) field(field reflect.StructField, dir direction) *Schema {
+	name := field.Tag.Get("schema")
+	values := field.Tag.Get("enum")
 	switch {
 	case name != "" && field.Type.Kind() == reflect.Pointer:
 		return orNull(ref(name))
@@ -158,7 +160,7 @@ func (all schemas) field(field reflect.StructField, way direction) *Schema {
 	case values != "":
 		return oneOf(strings.Split(values, ",")...)
 	default:
-		return all.of(field.Type, way)
+		return all.of(field.Type, dir)
 	}
 }
 
@@ -166,7 +168,7 @@ func (s *Schema) allowsNull() bool {
 	return slices.Contains(s.Type, "null") || slices.ContainsFunc(s.AnyOf, (*Schema).allowsNull)
 }
 
-// knownType describes the types whose JSON their Go kind does not tell.
+// knownType returns the schema of a type whose JSON form does not follow from its Go kind, or nil.
 func knownType(t reflect.Type) *Schema {
 	switch reflect.Zero(t).Interface().(type) {
 	case time.Time, domain.Timestamp, wire.Millis:
@@ -183,7 +185,10 @@ func knownType(t reflect.Type) *Schema {
 		return oneOf(wire.Origins()...)
 	case domain.Provider:
 		names := oneOf(registry.KnownProviders.Names()...).Enum
-		return &Schema{Type: Types{"string"}, Description: "A payment provider, such as " + strings.Join(names, ", ") + "."}
+		return &Schema{
+			Type:        Types{"string"},
+			Description: "A payment provider, such as " + strings.Join(names, ", ") + ".",
+		}
 	case domain.KeyStatus:
 		return oneOf(wire.KeyStatuses()...)
 	case domain.KeyOrigin:

@@ -17,9 +17,10 @@ type Colour [3]uint8
 
 // The backgrounds are those of static/app.css that give an accent the least contrast.
 var (
-	white, black           = Colour{255, 255, 255}, Colour{}
-	lightHover             = Parse("#edeef2")
-	darkSurface, darkHover = Parse("#16181e"), Parse("#242833")
+	white, black = Colour{255, 255, 255}, Colour{}
+	lightHover   = Parse("#edeef2")
+	darkSurface  = Parse("#16181e")
+	darkHover    = Parse("#242833")
 )
 
 // Parse reads "#rrggbb". Anything else is black.
@@ -43,7 +44,8 @@ func (c Colour) luminance() (sum float64) {
 
 // Contrast is the WCAG ratio of two colours, from 1 to 21.
 func Contrast(a, b Colour) float64 {
-	x, y := a.luminance()+0.05, b.luminance()+0.05
+	x := a.luminance() + 0.05
+	y := b.luminance() + 0.05
 	return max(x, y) / min(x, y)
 }
 
@@ -78,11 +80,13 @@ type Palette struct {
 func Of(hex string) Palette {
 	brand := Parse(hex)
 	p := Palette{Solid: brand, OnSolid: black}
-	// A button darkens under the pointer, which a black label must survive.
+	// A button darkens on hover, and a black label must still be readable then.
 	if Contrast(brand.toward(black, 12), black) < readable {
-		p.Solid, p.OnSolid = brand.readableOn(white, white, black), white
+		p.Solid = brand.readableOn(white, white, black)
+		p.OnSolid = white
 	}
-	p.Light.Soft, p.Dark.Soft = white.toward(brand, 9), darkSurface.toward(brand, 12)
+	p.Light.Soft = white.toward(brand, 9)
+	p.Dark.Soft = darkSurface.toward(brand, 12)
 	p.Light.Accent = brand.readableOn(lightHover, p.Light.Soft, black)
 	p.Dark.Accent = brand.readableOn(darkHover, p.Dark.Soft, white)
 	return p
@@ -90,6 +94,7 @@ func Of(hex string) Palette {
 
 // CSS overrides the accent tokens of static/app.css.
 func (p Palette) CSS() string {
-	return fmt.Sprintf(":root { --accent: light-dark(%s, %s); --accent-soft: light-dark(%s, %s); --accent-solid: %s; --on-accent: %s; }\n",
+	return fmt.Sprintf(":root { --accent: light-dark(%s, %s); --accent-soft: light-dark(%s, %s); --accent-solid: "+
+		"%s; --on-accent: %s; }\n",
 		p.Light.Accent, p.Dark.Accent, p.Light.Soft, p.Dark.Soft, p.Solid, p.OnSolid)
 }

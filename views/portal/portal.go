@@ -20,6 +20,10 @@ type Shell struct {
 
 func (s Shell) path() string { return links.PortalPath(s.Business.ID) }
 
+func (s Shell) tabs() []ui.Link {
+	return []ui.Link{{Label: "Your purchases", URL: s.path()}, {Label: "Order history", URL: s.path() + "/orders"}}
+}
+
 func (s Shell) initial() string {
 	for _, first := range s.Business.Name {
 		return strings.ToUpper(string(first))
@@ -43,11 +47,13 @@ type PurchasesPage struct {
 // order is the grants of one purchase.
 type order []domain.GrantDetails
 
-func urgency(h domain.GrantDetails) int {
+func urgency(grant domain.GrantDetails) int {
 	switch {
-	case needsCustomer(h) && h.Status != domain.GrantRevoked, h.Reason == domain.ReasonOnHold, h.LapseReason == domain.ReasonOnHold:
+	case needsCustomer(grant) && grant.Status != domain.GrantRevoked,
+		grant.Reason == domain.ReasonOnHold,
+		grant.LapseReason == domain.ReasonOnHold:
 		return 0
-	case h.Status != domain.GrantRevoked:
+	case grant.Status != domain.GrantRevoked:
 		return 1
 	default:
 		return 2
@@ -56,16 +62,17 @@ func urgency(h domain.GrantDetails) int {
 
 func byUrgency(a, b domain.GrantDetails) int { return urgency(a) - urgency(b) }
 
-// orders groups the grants by purchase, newest first, except that what needs
-// the customer comes before what is live, and that before what has ended.
+// orders groups the grants by purchase. Orders that need the customer come first, then live
+// ones, then ended ones. Within each group the newest is first.
 func (p PurchasesPage) orders() []order {
 	var orders []order
 	index := map[string]int{}
-	for _, holding := range p.Holdings {
-		if _, seen := index[holding.PurchaseID]; !seen {
-			index[holding.PurchaseID], orders = len(orders), append(orders, nil)
+	for _, grant := range p.Holdings {
+		if _, seen := index[grant.PurchaseID]; !seen {
+			index[grant.PurchaseID] = len(orders)
+			orders = append(orders, nil)
 		}
-		orders[index[holding.PurchaseID]] = append(orders[index[holding.PurchaseID]], holding)
+		orders[index[grant.PurchaseID]] = append(orders[index[grant.PurchaseID]], grant)
 	}
 	for _, o := range orders {
 		slices.Reverse(o)
@@ -75,18 +82,21 @@ func (p PurchasesPage) orders() []order {
 	return orders
 }
 
-// current is the part of the order that names it: what is live, or else all of it.
+// current returns the order's live grants, or all its grants if none is live.
 func (o order) current() []domain.GrantDetails {
-	if live := slices.DeleteFunc(slices.Clone(o), func(h domain.GrantDetails) bool { return h.Status == domain.GrantRevoked }); len(live) > 0 {
+	isRevoked := func(grant domain.GrantDetails) bool { return grant.Status == domain.GrantRevoked }
+	if live := slices.DeleteFunc(slices.Clone(o), isRevoked); len(live) > 0 {
 		return live
 	}
 	return o
 }
 
-// hasOneAccess reports whether all that is live of the order shares its time and uses.
+// hasOneAccess reports whether the order's current grants belong to one access, and so share its limits.
 func (o order) hasOneAccess() bool {
 	current := o.current()
-	return !slices.ContainsFunc(current, func(h domain.GrantDetails) bool { return h.AccessID != current[0].AccessID })
+	return !slices.ContainsFunc(current, func(grant domain.GrantDetails) bool {
+		return grant.AccessID != current[0].AccessID
+	})
 }
 
 // GrantPath is where the portal's routes for one grant start.

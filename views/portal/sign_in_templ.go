@@ -233,7 +233,12 @@ func SignIn(shell Shell, form *ui.Form, notice string) templ.Component {
 					}()
 				}
 				ctx = templ.InitializeContext(ctx)
-				templ_7745c5c3_Err = ui.Input(form, ui.Field{Name: "email", Label: "E-mail address", Type: "email", Attrs: templ.Attributes{"autocomplete": "email", "autofocus": true}}).Render(ctx, templ_7745c5c3_Buffer)
+				templ_7745c5c3_Err = ui.Input(form, ui.Field{
+					Name:  "email",
+					Label: "E-mail address",
+					Type:  "email",
+					Attrs: templ.Attributes{"autocomplete": "email", "autofocus": true},
+				}).Render(ctx, templ_7745c5c3_Buffer)
 				if templ_7745c5c3_Err != nil {
 					return templ_7745c5c3_Err
 				}
@@ -303,7 +308,12 @@ func Code(shell Shell, form *ui.Form, lifetime time.Duration) templ.Component {
 					}()
 				}
 				ctx = templ.InitializeContext(ctx)
-				templ_7745c5c3_Err = ui.Input(form, ui.Field{Name: "code", Label: "Six-digit code", Class: "code-input", Attrs: templ.Attributes{"autocomplete": "one-time-code", "inputmode": "numeric", "autofocus": true}}).Render(ctx, templ_7745c5c3_Buffer)
+				templ_7745c5c3_Err = ui.Input(form, ui.Field{
+					Name:  "code",
+					Label: "Six-digit code",
+					Class: "code-input",
+					Attrs: templ.Attributes{"autocomplete": "one-time-code", "inputmode": "numeric", "autofocus": true},
+				}).Render(ctx, templ_7745c5c3_Buffer)
 				if templ_7745c5c3_Err != nil {
 					return templ_7745c5c3_Err
 				}
@@ -344,7 +354,7 @@ func Code(shell Shell, form *ui.Form, lifetime time.Duration) templ.Component {
 				var templ_7745c5c3_Var17 string
 				templ_7745c5c3_Var17, templ_7745c5c3_Err = templruntime.NewAttributeExpression(form.Get("email")).Resolve(ctx)
 				if templ_7745c5c3_Err != nil {
-					return templ.Error{Err: templ_7745c5c3_Err, FileName: `portal/sign_in.templ`, Line: 56, Col: 63}
+					return templ.Error{Err: templ_7745c5c3_Err, FileName: `portal/sign_in.templ`, Line: 71, Col: 63}
 				}
 				_, templ_7745c5c3_Err = templ_7745c5c3_Buffer.WriteString(templ_7745c5c3_Var17)
 				if templ_7745c5c3_Err != nil {
@@ -367,7 +377,7 @@ func Code(shell Shell, form *ui.Form, lifetime time.Duration) templ.Component {
 			var templ_7745c5c3_Var18 string
 			templ_7745c5c3_Var18, templ_7745c5c3_Err = templruntime.NewAttributeExpression(templ.URL(shell.path())).ResolveURL(ctx)
 			if templ_7745c5c3_Err != nil {
-				return templ.Error{Err: templ_7745c5c3_Err, FileName: `portal/sign_in.templ`, Line: 58, Col: 65}
+				return templ.Error{Err: templ_7745c5c3_Err, FileName: `portal/sign_in.templ`, Line: 73, Col: 65}
 			}
 			_, templ_7745c5c3_Err = templ_7745c5c3_Buffer.WriteString(templ_7745c5c3_Var18)
 			if templ_7745c5c3_Err != nil {
@@ -379,7 +389,12 @@ func Code(shell Shell, form *ui.Form, lifetime time.Duration) templ.Component {
 			}
 			return nil
 		})
-		templ_7745c5c3_Err = Solo(shell, "Check your e-mail", "If "+form.Get("email")+" has purchases here, a link and a code are on their way. They work for "+words.Span(lifetime)+".").Render(templ.WithChildren(ctx, templ_7745c5c3_Var14), templ_7745c5c3_Buffer)
+		templ_7745c5c3_Err = Solo(
+			shell,
+			"Check your e-mail",
+			"If "+form.Get("email")+" has purchases here, a link and a code are on their way. "+
+				"They work for "+words.Span(lifetime)+".",
+		).Render(templ.WithChildren(ctx, templ_7745c5c3_Var14), templ_7745c5c3_Buffer)
 		if templ_7745c5c3_Err != nil {
 			return templ_7745c5c3_Err
 		}
@@ -387,8 +402,8 @@ func Code(shell Shell, form *ui.Form, lifetime time.Duration) templ.Component {
 	})
 }
 
-// Enter turns a link into a login only at the press of a button, so a mail
-// scanner that opens the link neither uses it up nor gets in.
+// Enter signs in only when its button is pressed, so a mail scanner that opens the link
+// neither uses it up nor signs in.
 func Enter(shell Shell, token, customer string) templ.Component {
 	return templruntime.GeneratedTemplate(func(templ_7745c5c3_Input templruntime.GeneratedComponentInput) (templ_7745c5c3_Err error) {
 		templ_7745c5c3_W, ctx := templ_7745c5c3_Input.Writer, templ_7745c5c3_Input.Context
@@ -437,7 +452,7 @@ func Enter(shell Shell, token, customer string) templ.Component {
 				var templ_7745c5c3_Var22 string
 				templ_7745c5c3_Var22, templ_7745c5c3_Err = templruntime.NewAttributeExpression(token).Resolve(ctx)
 				if templ_7745c5c3_Err != nil {
-					return templ.Error{Err: templ_7745c5c3_Err, FileName: `portal/sign_in.templ`, Line: 68, Col: 50}
+					return templ.Error{Err: templ_7745c5c3_Err, FileName: `portal/sign_in.templ`, Line: 83, Col: 50}
 				}
 				_, templ_7745c5c3_Err = templ_7745c5c3_Buffer.WriteString(templ_7745c5c3_Var22)
 				if templ_7745c5c3_Err != nil {
@@ -463,7 +478,7 @@ func Enter(shell Shell, token, customer string) templ.Component {
 	})
 }
 
-// Unavailable says why something cannot be had, and leads to the portal.
+// Unavailable explains why a link or a file is not available, and links to the portal.
 func Unavailable(shell Shell, heading, why string) templ.Component {
 	return templruntime.GeneratedTemplate(func(templ_7745c5c3_Input templruntime.GeneratedComponentInput) (templ_7745c5c3_Err error) {
 		templ_7745c5c3_W, ctx := templ_7745c5c3_Input.Writer, templ_7745c5c3_Input.Context
@@ -500,7 +515,7 @@ func Unavailable(shell Shell, heading, why string) templ.Component {
 			var templ_7745c5c3_Var25 string
 			templ_7745c5c3_Var25, templ_7745c5c3_Err = templruntime.NewAttributeExpression(templ.URL(shell.path())).ResolveURL(ctx)
 			if templ_7745c5c3_Err != nil {
-				return templ.Error{Err: templ_7745c5c3_Err, FileName: `portal/sign_in.templ`, Line: 76, Col: 63}
+				return templ.Error{Err: templ_7745c5c3_Err, FileName: `portal/sign_in.templ`, Line: 91, Col: 63}
 			}
 			_, templ_7745c5c3_Err = templ_7745c5c3_Buffer.WriteString(templ_7745c5c3_Var25)
 			if templ_7745c5c3_Err != nil {

@@ -1,4 +1,4 @@
-// Package reference draws the OpenAPI description as a page for people.
+// Package reference renders the OpenAPI description as an HTML page.
 package reference
 
 import (
@@ -17,7 +17,7 @@ func Page(baseURL string) templ.Component { return page(baseURL, openapi.Describ
 
 func anchor(name string) string { return strings.ToLower(strings.ReplaceAll(name, " ", "-")) }
 
-func sorted[V any](m map[string]V) []string { return slices.Sorted(maps.Keys(m)) }
+func sortedKeys[V any](m map[string]V) []string { return slices.Sorted(maps.Keys(m)) }
 
 var methodTones = map[string]ui.Tone{"GET": ui.Info, "POST": ui.Good, "PATCH": ui.Warn, "DELETE": ui.Bad}
 
@@ -38,7 +38,12 @@ func fieldsOf(d *openapi.Document, s *openapi.Schema, inRequest bool) (fields []
 		s = named
 	}
 	for _, p := range s.Properties {
-		fields = append(fields, field{name: p.Name, note: p.Description, required: inRequest && slices.Contains(s.Required, p.Name), schema: p.Schema})
+		fields = append(fields, field{
+			name:     p.Name,
+			note:     p.Description,
+			required: inRequest && slices.Contains(s.Required, p.Name),
+			schema:   p.Schema,
+		})
 	}
 	return fields
 }
@@ -103,13 +108,13 @@ func linkedObjects(d *openapi.Document) []string {
 		for _, methods := range group {
 			for _, op := range methods {
 				follow(op.Body.Schema())
-				for _, answer := range op.Responses {
-					follow(answer.Schema())
+				for _, response := range op.Responses {
+					follow(response.Schema())
 				}
 			}
 		}
 	}
-	return sorted(linked)
+	return sortedKeys(linked)
 }
 
 // curl is a command to start from, with the fields that a body must have.

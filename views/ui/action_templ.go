@@ -24,7 +24,7 @@ type Action struct {
 	Class string
 }
 
-func (a Action) face() templ.Component {
+func (a Action) buttonContent() templ.Component {
 	return templruntime.GeneratedTemplate(func(templ_7745c5c3_Input templruntime.GeneratedComponentInput) (templ_7745c5c3_Err error) {
 		templ_7745c5c3_W, ctx := templ_7745c5c3_Input.Writer, templ_7745c5c3_Input.Context
 		if templ_7745c5c3_CtxErr := ctx.Err(); templ_7745c5c3_CtxErr != nil {
@@ -210,7 +210,7 @@ func Do(action Action) templ.Component {
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}
-			templ_7745c5c3_Err = action.face().Render(ctx, templ_7745c5c3_Buffer)
+			templ_7745c5c3_Err = action.buttonContent().Render(ctx, templ_7745c5c3_Buffer)
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}
@@ -266,7 +266,7 @@ func Confirm(action Action, question string) templ.Component {
 			}
 			return nil
 		})
-		templ_7745c5c3_Err = asking(action, question, action.submit()).Render(templ.WithChildren(ctx, templ_7745c5c3_Var11), templ_7745c5c3_Buffer)
+		templ_7745c5c3_Err = confirmDialog(action, question, action.submit()).Render(templ.WithChildren(ctx, templ_7745c5c3_Var11), templ_7745c5c3_Buffer)
 		if templ_7745c5c3_Err != nil {
 			return templ_7745c5c3_Err
 		}
@@ -312,7 +312,7 @@ func ConfirmLink(action Action, question string) templ.Component {
 			}
 			return nil
 		})
-		templ_7745c5c3_Err = asking(action, question, action.link()).Render(templ.WithChildren(ctx, templ_7745c5c3_Var13), templ_7745c5c3_Buffer)
+		templ_7745c5c3_Err = confirmDialog(action, question, action.link()).Render(templ.WithChildren(ctx, templ_7745c5c3_Var13), templ_7745c5c3_Buffer)
 		if templ_7745c5c3_Err != nil {
 			return templ_7745c5c3_Err
 		}
@@ -409,8 +409,8 @@ func (a Action) link() templ.Component {
 	})
 }
 
-// asking is a button and its dialog. It renders nothing if the reader's role may not use the action.
-func asking(action Action, question string, yes templ.Component) templ.Component {
+// confirmDialog is a button and its dialog. It renders nothing if the reader's role may not use the action.
+func confirmDialog(action Action, question string, yes templ.Component) templ.Component {
 	return templruntime.GeneratedTemplate(func(templ_7745c5c3_Input templruntime.GeneratedComponentInput) (templ_7745c5c3_Err error) {
 		templ_7745c5c3_W, ctx := templ_7745c5c3_Input.Writer, templ_7745c5c3_Input.Context
 		if templ_7745c5c3_CtxErr := ctx.Err(); templ_7745c5c3_CtxErr != nil {
@@ -483,7 +483,7 @@ func asking(action Action, question string, yes templ.Component) templ.Component
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}
-			templ_7745c5c3_Err = action.face().Render(ctx, templ_7745c5c3_Buffer)
+			templ_7745c5c3_Err = action.buttonContent().Render(ctx, templ_7745c5c3_Buffer)
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}

@@ -546,7 +546,7 @@ func Moment(t time.Time) templ.Component {
 	})
 }
 
-// localTime brings its own spaces, since templ drops those around a component.
+// localTime writes its own spaces, because templ drops those around a component.
 func localTime(t time.Time, format, text string) templ.Component {
 	return templruntime.GeneratedTemplate(func(templ_7745c5c3_Input templruntime.GeneratedComponentInput) (templ_7745c5c3_Err error) {
 		templ_7745c5c3_W, ctx := templ_7745c5c3_Input.Writer, templ_7745c5c3_Input.Context
@@ -720,7 +720,7 @@ func Tabs(label, target string, tabs []Tab) templ.Component {
 				if templ_7745c5c3_Err != nil {
 					return templ_7745c5c3_Err
 				}
-				templ_7745c5c3_Err = templruntime.RenderAttributes(ctx, templ_7745c5c3_Buffer, templ_7745c5c3_ElementWriter, "a", swap(tab.URL, target))
+				templ_7745c5c3_Err = templruntime.RenderAttributes(ctx, templ_7745c5c3_Buffer, templ_7745c5c3_ElementWriter, "a", swapAttributes(tab.URL, target))
 				if templ_7745c5c3_Err != nil {
 					return templ_7745c5c3_Err
 				}
@@ -789,12 +789,18 @@ func Tabs(label, target string, tabs []Tab) templ.Component {
 	})
 }
 
-// swap makes a link replace just the element target with that of the page it leads to.
-func swap(url, target string) templ.Attributes {
-	return templ.Attributes{"hx-get": url, "hx-target": target, "hx-select": target, "hx-swap": "outerHTML", "hx-push-url": "true"}
+// swapAttributes makes a link replace only the target element, with the same element of the linked page.
+func swapAttributes(url, target string) templ.Attributes {
+	return templ.Attributes{
+		"hx-get":      url,
+		"hx-target":   target,
+		"hx-select":   target,
+		"hx-swap":     "outerHTML",
+		"hx-push-url": "true",
+	}
 }
 
-// Paging leads through a list that runs from newest to oldest. A URL is "" where there is no way.
+// Paging holds the links of a list that runs from newest to oldest. A URL is "" if there is no such page.
 type Paging struct {
 	NewestURL string
 	OlderURL  string

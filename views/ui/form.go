@@ -13,12 +13,12 @@ import (
 	"github.com/grantline/grantline/internal/domain"
 )
 
-// Form is what someone typed and what was wrong with it. A control's name is
-// the field's name in the use case's errors, which is how each finds its own.
+// Form holds submitted values and their problems. Each control has the name that the use
+// case's errors give to its field, so that a problem is shown beside its control.
 type Form struct {
 	url.Values
 	Problems domain.Problems
-	// shown holds the fields whose problem has been drawn.
+	// shown holds the fields whose problem has been rendered.
 	shown []string
 }
 
@@ -77,12 +77,17 @@ func (f *Form) EndOfDay(name string) *time.Time {
 // Err is the problems noted while reading the form, or nil.
 func (f *Form) Err() error { return f.Problems.Err() }
 
-// Rejects reports whether err is something that the person can mend in the
-// form, and if so takes on its problems so that the form can be shown again.
+// Rejects reports whether err is something that the user can correct in the form. If so, it
+// adds the error's problems to the form, so that the form can be shown again.
 func (f *Form) Rejects(err error) bool {
 	refusal, ok := errors.AsType[*domain.Error](err)
-	mendable := []domain.ErrorKind{domain.KindInvalid, domain.KindMalformed, domain.KindConflict, domain.KindThrottled}
-	if !ok || !slices.Contains(mendable, refusal.Kind) {
+	correctable := []domain.ErrorKind{
+		domain.KindInvalid,
+		domain.KindMalformed,
+		domain.KindConflict,
+		domain.KindThrottled,
+	}
+	if !ok || !slices.Contains(correctable, refusal.Kind) {
 		return false
 	}
 	if len(refusal.Fields) == 0 {
@@ -126,7 +131,11 @@ func (f Field) attributes(form *Form) templ.Attributes {
 	if f.Hint != "" {
 		describedBy = append(describedBy, f.id()+"-hint")
 	}
-	for name, value := range map[string]string{"aria-describedby": strings.Join(describedBy, " "), "placeholder": f.Placeholder, "class": f.Class} {
+	for name, value := range map[string]string{
+		"aria-describedby": strings.Join(describedBy, " "),
+		"placeholder":      f.Placeholder,
+		"class":            f.Class,
+	} {
 		if value != "" {
 			attrs[name] = value
 		}
@@ -137,8 +146,8 @@ func (f Field) attributes(form *Form) templ.Attributes {
 	return attrs
 }
 
-// Number is a field for an optional whole number. unset says what empty means.
-// It is a text input, so that what cannot be read is kept and explained.
+// Number is a field for an optional whole number. unset is the placeholder that says what
+// empty means. It is a text input, so that invalid text is kept and shown with its problem.
 func Number(name, label, unset, hint string) Field {
 	return Field{
 		Name: name, Label: label, Hint: hint, Placeholder: unset, Optional: true, Class: "short",

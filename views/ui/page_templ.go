@@ -457,7 +457,7 @@ type Link struct {
 	URL   string
 }
 
-// ErrorPage says what went wrong, and offers a way on.
+// ErrorPage explains an error, and offers a link to continue.
 func ErrorPage(heading, message, requestID string, next Link) templ.Component {
 	return templruntime.GeneratedTemplate(func(templ_7745c5c3_Input templruntime.GeneratedComponentInput) (templ_7745c5c3_Err error) {
 		templ_7745c5c3_W, ctx := templ_7745c5c3_Input.Writer, templ_7745c5c3_Input.Context
@@ -501,7 +501,7 @@ func ErrorPage(heading, message, requestID string, next Link) templ.Component {
 	})
 }
 
-// WayOn ends an error page.
+// WayOn ends an error page with the link to continue, and with the request id if there is one.
 func WayOn(requestID string, next Link) templ.Component {
 	return templruntime.GeneratedTemplate(func(templ_7745c5c3_Input templruntime.GeneratedComponentInput) (templ_7745c5c3_Err error) {
 		templ_7745c5c3_W, ctx := templ_7745c5c3_Input.Writer, templ_7745c5c3_Input.Context

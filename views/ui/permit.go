@@ -10,7 +10,8 @@ import (
 
 type permitKey struct{}
 
-// WithPermit says what the reader may use, so that pages can leave out the rest.
+// WithPermit stores the function that says which requests the reader may make. Components ask
+// it, and leave out the forms and links that would be refused.
 func WithPermit(ctx context.Context, permits func(method, url string) bool) context.Context {
 	return context.WithValue(ctx, permitKey{}, permits)
 }

@@ -14,7 +14,7 @@ import (
 	"github.com/grantline/grantline/static"
 )
 
-// Tone is the colour of a state. The words always say the same.
+// Tone is the colour of a state. The text beside it must always give the same information.
 type Tone string
 
 // The tones.
@@ -67,7 +67,7 @@ type Page struct {
 	Styles string
 }
 
-// Icon draws an icon of static/third_party/lucide. It is decoration: say it in words too.
+// Icon renders an icon of static/third_party/lucide. Screen readers skip it, so always add text.
 func Icon(name string) templ.Component {
 	return templ.ComponentFunc(func(_ context.Context, w io.Writer) error {
 		shapes, ok := static.Icon(name)
@@ -81,6 +81,8 @@ func Icon(name string) templ.Component {
 
 // htmxConfig turns off all that needs eval or inline code, keeps pages (and so
 // keys) out of the browser's storage, and swaps in a form rejected with 422.
-const htmxConfig = `{"allowEval":false,"allowScriptTags":false,"includeIndicatorStyles":false,"attributesToSettle":["class"],` +
+const htmxConfig = `{"allowEval":false,"allowScriptTags":false,"includeIndicatorStyles":false,` +
+	`"attributesToSettle":["class"],` +
 	`"historyCacheSize":0,"historyRestoreAsHxRequest":false,"reportValidityOfForms":true,"responseHandling":[` +
-	`{"code":"204","swap":false},{"code":"[23]..","swap":true},{"code":"422","swap":true},{"code":"...","swap":false,"error":true}]}`
+	`{"code":"204","swap":false},{"code":"[23]..","swap":true},{"code":"422","swap":true},` +
+	`{"code":"...","swap":false,"error":true}]}`

@@ -49,7 +49,12 @@ type AccessBase struct {
 
 func accessBase(a domain.Access) AccessBase {
 	return AccessBase{
-		ID: a.ID, ProductID: a.ProductID, Status: a.Status, GrantedAt: Millis(a.GrantedAt), ExpiresAt: (*Millis)(a.Expiry()), Metadata: a.Metadata,
+		ID:        a.ID,
+		ProductID: a.ProductID,
+		Status:    a.Status,
+		GrantedAt: Millis(a.GrantedAt),
+		ExpiresAt: (*Millis)(a.Expiry()),
+		Metadata:  a.Metadata,
 	}
 }
 
@@ -71,9 +76,9 @@ type Access struct {
 	UpdatedAt         Millis        `json:"updated_at"`
 }
 
-// AccessOf shapes an access. Shopify's ids may be empty.
+// AccessOf converts an access. Shopify's ids may be empty.
 func AccessOf(a domain.Access, shopifyCustomerID, shopifyOrderID string) Access {
-	shaped := Access{
+	result := Access{
 		AccessBase: accessBase(a), CustomerID: a.CustomerID, Source: a.Origin, ParentID: orNull(a.ParentID),
 		UsageCount: a.UsageCount, UsageLimit: a.UsageLimit, RevokedAt: (*Millis)(a.RevokedAt),
 		ShopifyCustomerID: orNull(shopifyCustomerID), ShopifyOrderID: orNull(shopifyOrderID),
@@ -81,20 +86,21 @@ func AccessOf(a domain.Access, shopifyCustomerID, shopifyOrderID string) Access 
 	}
 	// A line that the order gave no id is keyed by our product.
 	if shopifyOrderID != "" && !strings.HasPrefix(a.Line, domain.PrefixProduct) {
-		shaped.ShopifyLineItemID = orNull(a.Line)
+		result.ShopifyLineItemID = orNull(a.Line)
 	}
 	// The note explains the merchant's own ruling, and not a refund that came after it.
 	reason := string(a.Reason)
-	if a.Note != "" && (a.Reason == domain.ReasonManual || a.Reason == domain.ReasonAccessSuspended) && a.Ruling == a.Status {
+	if a.Note != "" && (a.Reason == domain.ReasonManual || a.Reason == domain.ReasonAccessSuspended) &&
+		a.Ruling == a.Status {
 		reason = a.Note
 	}
 	switch a.Status {
 	case domain.AccessRevoked:
-		shaped.RevocationReason = orNull(reason)
+		result.RevocationReason = orNull(reason)
 	case domain.AccessSuspended:
-		shaped.SuspensionReason = orNull(reason)
+		result.SuspensionReason = orNull(reason)
 	}
-	return shaped
+	return result
 }
 
 // CustomerAccess is an access in a customer's list.
@@ -103,12 +109,12 @@ type CustomerAccess struct {
 	Source domain.Origin `json:"source"`
 }
 
-// CustomerAccessOf shapes an access in brief.
+// CustomerAccessOf converts an access in brief.
 func CustomerAccessOf(a domain.Access) CustomerAccess {
 	return CustomerAccess{AccessBase: accessBase(a), Source: a.Origin}
 }
 
-// Check answers GET /v1/entitlements/check.
+// Check is the response of GET /v1/entitlements/check.
 type Check struct {
 	Entitled bool           `json:"entitled"`
 	Access   *CheckedAccess `json:"entitlement"`
@@ -120,7 +126,7 @@ type CheckedAccess struct {
 	Type string `json:"access_type" enum:"direct,bundle"`
 }
 
-// Entitled is the answer for a customer who has this active access.
+// Entitled is the response for a customer who has this active access.
 func Entitled(a domain.Access) Check {
 	checked := &CheckedAccess{AccessBase: accessBase(a), Type: "direct"}
 	if a.ParentID != "" {
@@ -131,15 +137,31 @@ func Entitled(a domain.Access) Check {
 
 // AccessStatuses lists the values of an access's status.
 func AccessStatuses() []domain.AccessStatus {
-	return []domain.AccessStatus{domain.AccessPending, domain.AccessActive, domain.AccessSuspended, domain.AccessExpired, domain.AccessRevoked}
+	return []domain.AccessStatus{
+		domain.AccessPending,
+		domain.AccessActive,
+		domain.AccessSuspended,
+		domain.AccessExpired,
+		domain.AccessRevoked,
+	}
 }
 
 // DirectOrigins lists the sources that a program can give an access.
 func DirectOrigins() []domain.Origin {
-	return []domain.Origin{domain.OriginAPI, domain.OriginManual, domain.OriginRule, domain.OriginFlow, domain.OriginImport}
+	return []domain.Origin{
+		domain.OriginAPI,
+		domain.OriginManual,
+		domain.OriginRule,
+		domain.OriginFlow,
+		domain.OriginImport,
+	}
 }
 
 // Origins lists the values of an access's source.
 func Origins() []domain.Origin {
-	return append([]domain.Origin{domain.OriginOrder, domain.OriginSubscription, domain.OriginBundle}, DirectOrigins()...)
+	return append([]domain.Origin{
+		domain.OriginOrder,
+		domain.OriginSubscription,
+		domain.OriginBundle,
+	}, DirectOrigins()...)
 }

@@ -10,7 +10,7 @@ func (m Millis) MarshalText() ([]byte, error) {
 	return time.Time(m).UTC().AppendFormat(nil, "2006-01-02T15:04:05.000Z"), nil
 }
 
-// Envelope is a successful answer of the access API.
+// Envelope is a successful response of the access API.
 type Envelope[T any] struct {
 	Data T    `json:"data"`
 	Meta Meta `json:"meta"`
@@ -23,7 +23,7 @@ type Paged[T any] struct {
 	Pagination Pagination `json:"pagination"`
 }
 
-// Meta identifies an answer.
+// Meta identifies a response.
 type Meta struct {
 	RequestID string `json:"request_id"`
 	Timestamp Millis `json:"timestamp"`

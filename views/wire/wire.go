@@ -8,10 +8,10 @@ package wire
 
 import "github.com/grantline/grantline/internal/domain"
 
-// Shaper turns the rows of one business into the shapes of the root API.
+// Shaper converts the rows of one business to the JSON types of the root API.
 type Shaper struct {
 	Business domain.Business
-	// Link mints a download link. It makes no network call.
+	// Link signs a download link. It makes no network call.
 	Link func(domain.File) (string, error)
 }
 
@@ -20,20 +20,21 @@ type Items[T any] struct {
 	Items []T `json:"items"`
 }
 
-// ItemsOf shapes each row. The list is never null.
-func ItemsOf[Row, T any](rows []Row, shape func(Row) T) Items[T] {
+// ItemsOf converts each row. The list is never null.
+func ItemsOf[Row, T any](rows []Row, convert func(Row) T) Items[T] {
 	items := make([]T, len(rows))
 	for i, row := range rows {
-		items[i] = shape(row)
+		items[i] = convert(row)
 	}
 	return Items[T]{Items: items}
 }
 
-// TryItemsOf is [ItemsOf] for a shape that can fail.
-func TryItemsOf[Row, T any](rows []Row, shape func(Row) (T, error)) (list Items[T], err error) {
+// TryItemsOf is [ItemsOf] for a conversion that can fail.
+func TryItemsOf[Row, T any](rows []Row, convert func(Row) (T, error)) (list Items[T], err error) {
 	list.Items = make([]T, len(rows))
 	for i, row := range rows {
-		if list.Items[i], err = shape(row); err != nil {
+		list.Items[i], err = convert(row)
+		if err != nil {
 			return Items[T]{}, err
 		}
 	}

@@ -114,8 +114,12 @@ var frozenAuditLabels = map[string][]string{
 	"Checked a connection":           {"POST /dashboard/connections/:/test"},
 	"Disconnected a platform":        {"POST /dashboard/connections/:/disconnect"},
 
-	"Added an endpoint":            {"POST /dashboard/webhooks/new", "POST /webhooks"},
-	"Changed an endpoint":          {"POST /dashboard/webhooks/:/edit", "PATCH /webhooks/:", "PATCH /webhooks/:/headers"},
+	"Added an endpoint": {"POST /dashboard/webhooks/new", "POST /webhooks"},
+	"Changed an endpoint": {
+		"POST /dashboard/webhooks/:/edit",
+		"PATCH /webhooks/:",
+		"PATCH /webhooks/:/headers",
+	},
 	"Disabled an endpoint":         {"POST /dashboard/webhooks/:/disable"},
 	"Enabled an endpoint":          {"POST /dashboard/webhooks/:/enable"},
 	"Deleted an endpoint":          {"POST /dashboard/webhooks/:/delete", "DELETE /webhooks/:"},

@@ -45,14 +45,15 @@ func Why(entry domain.History) string {
 	if entry.Reason != domain.ReasonManual && Reason(entry.Reason) != Step(entry) {
 		reason = Reason(entry.Reason)
 	}
-	setsTerm := entry.Step == domain.StepAccessCreated || entry.Step == domain.StepAccessUpdated || entry.Step == domain.StepAccessReactivated
+	setsTerm := entry.Step == domain.StepAccessCreated || entry.Step == domain.StepAccessUpdated ||
+		entry.Step == domain.StepAccessReactivated
 	if setsTerm && entry.Snapshot.ExpiresAt != nil {
 		term = "until " + Date(*entry.Snapshot.ExpiresAt)
 	}
 	return Join(reason, entry.Detail, term, entry.Snapshot.ErrorMessage)
 }
 
-// Cause says why an entry of history happened, and who or what brought it about.
+// Cause says why an entry of history happened, and who or what caused it.
 func Cause(entry domain.History) string { return Join(Why(entry), actor(entry)) }
 
 func actor(entry domain.History) string {

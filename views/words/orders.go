@@ -57,7 +57,7 @@ func OrderName(o domain.Order) string {
 	}
 }
 
-// OrderState says in a word or two where the money stands, and whether it still pays for anything.
+// OrderState returns a short label for the payment status, and whether the purchase still gives access.
 func OrderState(o domain.Order, now time.Time) (state string, pays bool) {
 	facts := o.Facts
 	facts.Erased = false
@@ -80,7 +80,8 @@ func OrderState(o domain.Order, now time.Time) (state string, pays bool) {
 
 // Remaining is the time until a moment, as in "12 days left".
 func Remaining(until, now time.Time) string {
-	switch left := until.Sub(now); {
+	left := until.Sub(now)
+	switch {
 	case left < time.Minute:
 		return "less than a minute left"
 	case left >= 47*time.Hour:
@@ -107,7 +108,7 @@ func Join(parts ...string) string {
 	return strings.Join(slices.DeleteFunc(parts, func(part string) bool { return part == "" }), " · ")
 }
 
-// Provider names where news of a sale came from.
+// Provider names the provider that reported a sale.
 func Provider(provider domain.Provider) string {
 	if provider == domain.ProviderAPI {
 		return "your backend"
@@ -115,9 +116,10 @@ func Provider(provider domain.Provider) string {
 	return registry.KnownProviders.Describe(provider).Label
 }
 
-// Sentence makes one of text from elsewhere, such as a mail server's answer.
+// Sentence ends outside text, such as a mail server's reply, with a full stop if it needs one.
 func Sentence(text string) string {
-	if text = strings.TrimSpace(text); text == "" || strings.ContainsAny(text[len(text)-1:], ".!?") {
+	text = strings.TrimSpace(text)
+	if text == "" || strings.ContainsAny(text[len(text)-1:], ".!?") {
 		return text
 	}
 	return text + "."

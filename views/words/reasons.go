@@ -4,13 +4,20 @@ import "github.com/grantline/grantline/internal/domain"
 
 // reasons holds each reason as a short label for the merchant, and as
 // sentences for the customer.
-var reasons = map[domain.Reason]struct{ label, told string }{
-	domain.ReasonRefund:  {"Refunded", "This purchase was refunded."},
-	domain.ReasonDispute: {"Payment disputed", "The payment was disputed with the bank. Access returns if the payment stands."},
-	domain.ReasonOnHold: {
-		"Subscription on hold", "The last payment did not go through. Update your payment method and this comes back by itself.",
+var reasons = map[domain.Reason]struct{ label, forCustomer string }{
+	domain.ReasonRefund: {"Refunded", "This purchase was refunded."},
+	domain.ReasonDispute: {
+		"Payment disputed",
+		"The payment was disputed with the bank. Access returns if the payment stands.",
 	},
-	domain.ReasonPaused:             {"Subscription paused", "Your subscription is paused. This comes back when you resume it."},
+	domain.ReasonOnHold: {
+		"Subscription on hold",
+		"The last payment did not go through. Update your payment method and this comes back by itself.",
+	},
+	domain.ReasonPaused: {
+		"Subscription paused",
+		"Your subscription is paused. This comes back when you resume it.",
+	},
 	domain.ReasonCancelled:          {"Subscription cancelled", "Your subscription was cancelled."},
 	domain.ReasonSubscriptionEnded:  {"Subscription expired", "Your subscription has come to its end."},
 	domain.ReasonPlanChanged:        {"Plan changed", "This is not part of your present plan."},
@@ -45,7 +52,7 @@ func Lapse(reason domain.Reason) string {
 // ReasonForCustomer tells a customer why something has ended.
 func ReasonForCustomer(reason domain.Reason) string {
 	if wording, ok := reasons[reason]; ok {
-		return wording.told
+		return wording.forCustomer
 	}
 	return "This is no longer available."
 }

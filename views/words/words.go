@@ -31,7 +31,8 @@ func Count[N int | int32 | int64](n N, noun string) string {
 
 // Size is a file's size in the units that a desktop shows.
 func Size(bytes int64) string {
-	switch size := float64(bytes); {
+	size := float64(bytes)
+	switch {
 	case bytes < 1000:
 		return Count(bytes, "byte")
 	case bytes < 999_500:
@@ -72,16 +73,17 @@ func List(names []string) string {
 
 // ProductNames names what some grants were bought as. A grant issued without a
 // product goes by its entitlement's name.
-func ProductNames(holdings []domain.GrantDetails) string {
+func ProductNames(grants []domain.GrantDetails) string {
 	var names []string
 	seen := map[string]bool{}
-	for _, holding := range holdings {
-		name := holding.Product.Name
+	for _, grant := range grants {
+		name := grant.Product.Name
 		if name == "" {
-			name = holding.Entitlement.Name
+			name = grant.Entitlement.Name
 		}
 		if !seen[name] {
-			names, seen[name] = append(names, name), true
+			names = append(names, name)
+			seen[name] = true
 		}
 	}
 	return List(names)
@@ -114,6 +116,22 @@ func Browser(userAgent string) string {
 		}
 		return fallback
 	}
-	return first("A browser", "Edg", "Edge", "OPR/", "Opera", "Firefox/", "Firefox", "Chrome/", "Chrome", "Safari/", "Safari") +
-		first("", "iPhone", " on iPhone", "iPad", " on iPad", "Android", " on Android", "Windows", " on Windows", "Mac OS", " on macOS", "Linux", " on Linux")
+	return first(
+		"A browser", "Edg", "Edge", "OPR/", "Opera", "Firefox/", "Firefox", "Chrome/", "Chrome", "Safari/", "Safari",
+	) +
+		first(
+			"",
+			"iPhone",
+			" on iPhone",
+			"iPad",
+			" on iPad",
+			"Android",
+			" on Android",
+			"Windows",
+			" on Windows",
+			"Mac OS",
+			" on macOS",
+			"Linux",
+			" on Linux",
+		)
 }

@@ -1,0 +1,19 @@
+package dashboard
+
+import (
+	"github.com/labstack/echo/v4"
+
+	"github.com/grantline/grantline/views/words"
+)
+
+// ResendMail sends the delivery e-mail of a grant's purchase again.
+func (h Handler) ResendMail(c echo.Context) error {
+	address, err := h.Lifecycle.ResendMail(c.Request().Context(), caller(c), c.Param("grant_id"))
+	return h.finish(c, err, grantPath(c), "The e-mail is on its way to "+address+".")
+}
+
+// DismissMails gives up on the delivery e-mails that are no longer being tried.
+func (h Handler) DismissMails(c echo.Context) error {
+	dismissed, err := h.Lifecycle.DismissFailedMails(c.Request().Context(), caller(c))
+	return h.finish(c, err, root, "Gave up on "+words.Count(dismissed, "e-mail")+".")
+}

@@ -1,0 +1,2 @@
+// Package dashboard is the merchant's pages.
+package dashboard

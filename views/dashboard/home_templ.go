@@ -50,7 +50,7 @@ func Home(page HomePage) templ.Component {
 			return templ_7745c5c3_Err
 		}
 		for _, alert := range page.Troubles {
-			templ_7745c5c3_Err = troubleCard(alert, page.Integrations).Render(ctx, templ_7745c5c3_Buffer)
+			templ_7745c5c3_Err = alertCard(alert, page.Integrations).Render(ctx, templ_7745c5c3_Buffer)
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}

@@ -30,15 +30,15 @@ const digestPace = "You get this at most once a day, and only while something ha
 // Subject implements [Content].
 func (d Digest) Subject() string { return d.Business.Name + " needs your attention" }
 
-func (d Digest) about(trouble domain.Alert) string {
-	return words.AlertMeaning(trouble.Kind) + " It began " + words.Span(d.Now.Sub(trouble.Since)) + " ago."
+func (d Digest) about(alert domain.Alert) string {
+	return words.AlertMeaning(alert.Kind) + " It began " + words.Span(d.Now.Sub(alert.Since)) + " ago."
 }
 
 // Text implements [Content].
 func (d Digest) Text() string {
 	var paragraphs []string
-	for _, trouble := range d.Troubles {
-		paragraphs = append(paragraphs, words.AlertTitle(trouble)+"\n"+d.about(trouble))
+	for _, alert := range d.Troubles {
+		paragraphs = append(paragraphs, words.AlertTitle(alert)+"\n"+d.about(alert))
 	}
 	return strings.Join(append(paragraphs, "Each has its remedy in the dashboard:\n"+d.Link, digestPace), "\n\n") + "\n"
 }
@@ -73,15 +73,15 @@ func (d Digest) HTML() templ.Component {
 				}()
 			}
 			ctx = templ.InitializeContext(ctx)
-			for _, trouble := range d.Troubles {
+			for _, alert := range d.Troubles {
 				templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 1, "<h2 style=\"margin:18px 0 0;font-size:16px\">")
 				if templ_7745c5c3_Err != nil {
 					return templ_7745c5c3_Err
 				}
 				var templ_7745c5c3_Var3 string
-				templ_7745c5c3_Var3, templ_7745c5c3_Err = templ.JoinStringErrs(words.AlertTitle(trouble))
+				templ_7745c5c3_Var3, templ_7745c5c3_Err = templ.JoinStringErrs(words.AlertTitle(alert))
 				if templ_7745c5c3_Err != nil {
-					return templ.Error{Err: templ_7745c5c3_Err, FileName: `email/digest.templ`, Line: 41, Col: 73}
+					return templ.Error{Err: templ_7745c5c3_Err, FileName: `email/digest.templ`, Line: 41, Col: 71}
 				}
 				_, templ_7745c5c3_Err = templ_7745c5c3_Buffer.WriteString(templ.EscapeString(templ_7745c5c3_Var3))
 				if templ_7745c5c3_Err != nil {
@@ -91,7 +91,7 @@ func (d Digest) HTML() templ.Component {
 				if templ_7745c5c3_Err != nil {
 					return templ_7745c5c3_Err
 				}
-				templ_7745c5c3_Err = mutedText(d.about(trouble)).Render(ctx, templ_7745c5c3_Buffer)
+				templ_7745c5c3_Err = mutedText(d.about(alert)).Render(ctx, templ_7745c5c3_Buffer)
 				if templ_7745c5c3_Err != nil {
 					return templ_7745c5c3_Err
 				}

@@ -19,11 +19,13 @@ import (
 	"github.com/grantline/grantline/views/words"
 )
 
-// remedy is a case's page and what mends it: a post if there is one, or else the page.
+// remedy describes one case of an alert. Its button posts to post, or links to page if post is "".
 type remedy struct{ subject, cause, page, label, post string }
 
 var eventRemedies = map[domain.WaitKind]string{
-	domain.WaitForProduct: "Link a product", domain.WaitForCustomer: "Supply the address", domain.WaitForApproval: "Review the order",
+	domain.WaitForProduct:  "Link a product",
+	domain.WaitForCustomer: "Supply the address",
+	domain.WaitForApproval: "Review the order",
 }
 
 func remedyFor(kind domain.AlertKind, c domain.AlertCase, integrations integration.Registry) remedy {
@@ -31,22 +33,31 @@ func remedyFor(kind domain.AlertKind, c domain.AlertCase, integrations integrati
 	switch kind {
 	case domain.AlertConnections:
 		platform := domain.IntegrationType(c.ID)
-		r.subject, r.page, r.label = integrations.Describe(platform).Label, links.ConnectionPath(platform), "Mend the connection"
+		r.subject = integrations.Describe(platform).Label
+		r.page = links.ConnectionPath(platform)
+		r.label = "Mend the connection"
 	case domain.AlertSources:
-		r.subject, r.page, r.label = words.Provider(domain.Provider(c.Subject)), sourceURL(c.ID)+"#api-key", "Check the API key"
+		r.subject = words.Provider(domain.Provider(c.Subject))
+		r.page = sourceURL(c.ID) + "#api-key"
+		r.label = "Check the API key"
 	case domain.AlertPools:
-		r.page, r.label = poolURL(c.ID), "Add keys"
+		r.page = poolURL(c.ID)
+		r.label = "Add keys"
 	case domain.AlertRemovals:
 		r.label, r.post = "Retry removal", r.page+"/retry-removal"
 	case domain.AlertEvents:
 		r.subject = eventName(c.Subject)
-		r.page, r.label = eventURL(c.ID), cmp.Or(eventRemedies[domain.WaitKind(c.State)], "Review the event")
+		r.page = eventURL(c.ID)
+		r.label = cmp.Or(eventRemedies[domain.WaitKind(c.State)], "Review the event")
 	case domain.AlertWebhooks:
-		if r.page, r.label = "/dashboard/webhooks/"+c.ID, "Check the endpoint"; c.State == string(domain.MessageFailed) {
+		r.page, r.label = "/dashboard/webhooks/"+c.ID, "Check the endpoint"
+		if c.State == string(domain.MessageFailed) {
 			r.label, r.post = "Replay failed", r.page+"/replay"
 		}
 	case domain.AlertMails:
-		r.label, r.post, r.page = "Resend", r.page+"/resend", customerURL(c.CustomerID)
+		r.label = "Resend"
+		r.post = r.page + "/resend"
+		r.page = customerURL(c.CustomerID)
 		r.cause = words.MailError(c.Cause)
 	case domain.AlertUndelivered:
 		switch c.State {
@@ -55,29 +66,36 @@ func remedyFor(kind domain.AlertKind, c domain.AlertCase, integrations integrati
 		case "key":
 			r.label, r.cause = "Supply key", "Waiting for your key."
 		default:
-			r.label, r.cause = "See why", cmp.Or(r.cause, "The platform has not answered yet.")
+			r.label = "See why"
+			r.cause = cmp.Or(r.cause, "The platform has not answered yet.")
 		}
 	}
 	return r
 }
 
-var troubleLists = map[domain.AlertKind][]ui.Link{
-	domain.AlertUndelivered: {{Label: "All failed", URL: "/dashboard/grants?status=Failed"}, {Label: "All pending", URL: "/dashboard/grants?status=Pending"}},
-	domain.AlertEvents:      {{Label: "All waiting", URL: "/dashboard/events?outcome=waiting"}, {Label: "All failed", URL: "/dashboard/events?outcome=failed"}},
-	domain.AlertWebhooks:    {{Label: "All endpoints", URL: "/dashboard/webhooks"}},
+var alertLists = map[domain.AlertKind][]ui.Link{
+	domain.AlertUndelivered: {
+		{Label: "All failed", URL: "/dashboard/grants?status=Failed"},
+		{Label: "All pending", URL: "/dashboard/grants?status=Pending"},
+	},
+	domain.AlertEvents: {
+		{Label: "All waiting", URL: "/dashboard/events?outcome=waiting"},
+		{Label: "All failed", URL: "/dashboard/events?outcome=failed"},
+	},
+	domain.AlertWebhooks: {{Label: "All endpoints", URL: "/dashboard/webhooks"}},
 }
 
-// failedMails names those of the cases shown that are e-mails no longer being tried.
-func failedMails(t domain.Alert) (subjects []string) {
-	for _, c := range t.Cases {
-		if t.Kind == domain.AlertMails && c.State == string(domain.MailFailed) {
+// failedMails returns the subjects of the alert's cases that are e-mails that are no longer retried.
+func failedMails(alert domain.Alert) (subjects []string) {
+	for _, c := range alert.Cases {
+		if alert.Kind == domain.AlertMails && c.State == string(domain.MailFailed) {
 			subjects = append(subjects, c.Subject)
 		}
 	}
 	return subjects
 }
 
-func troubleCard(trouble domain.Alert, integrations integration.Registry) templ.Component {
+func alertCard(alert domain.Alert, integrations integration.Registry) templ.Component {
 	return templruntime.GeneratedTemplate(func(templ_7745c5c3_Input templruntime.GeneratedComponentInput) (templ_7745c5c3_Err error) {
 		templ_7745c5c3_W, ctx := templ_7745c5c3_Input.Writer, templ_7745c5c3_Input.Context
 		if templ_7745c5c3_CtxErr := ctx.Err(); templ_7745c5c3_CtxErr != nil {
@@ -99,9 +117,9 @@ func troubleCard(trouble domain.Alert, integrations integration.Registry) templ.
 			return templ_7745c5c3_Err
 		}
 		var templ_7745c5c3_Var2 string
-		templ_7745c5c3_Var2, templ_7745c5c3_Err = templruntime.NewAttributeExpression("trouble-" + string(trouble.Kind)).Resolve(ctx)
+		templ_7745c5c3_Var2, templ_7745c5c3_Err = templruntime.NewAttributeExpression("trouble-" + string(alert.Kind)).Resolve(ctx)
 		if templ_7745c5c3_Err != nil {
-			return templ.Error{Err: templ_7745c5c3_Err, FileName: `dashboard/attention.templ`, Line: 72, Col: 48}
+			return templ.Error{Err: templ_7745c5c3_Err, FileName: `dashboard/alerts.templ`, Line: 90, Col: 46}
 		}
 		_, templ_7745c5c3_Err = templ_7745c5c3_Buffer.WriteString(templ_7745c5c3_Var2)
 		if templ_7745c5c3_Err != nil {
@@ -120,9 +138,9 @@ func troubleCard(trouble domain.Alert, integrations integration.Registry) templ.
 			return templ_7745c5c3_Err
 		}
 		var templ_7745c5c3_Var3 string
-		templ_7745c5c3_Var3, templ_7745c5c3_Err = templ.JoinStringErrs(words.AlertTitle(trouble))
+		templ_7745c5c3_Var3, templ_7745c5c3_Err = templ.JoinStringErrs(words.AlertTitle(alert))
 		if templ_7745c5c3_Err != nil {
-			return templ.Error{Err: templ_7745c5c3_Err, FileName: `dashboard/attention.templ`, Line: 75, Col: 47}
+			return templ.Error{Err: templ_7745c5c3_Err, FileName: `dashboard/alerts.templ`, Line: 93, Col: 45}
 		}
 		_, templ_7745c5c3_Err = templ_7745c5c3_Buffer.WriteString(templ.EscapeString(templ_7745c5c3_Var3))
 		if templ_7745c5c3_Err != nil {
@@ -132,7 +150,7 @@ func troubleCard(trouble domain.Alert, integrations integration.Registry) templ.
 		if templ_7745c5c3_Err != nil {
 			return templ_7745c5c3_Err
 		}
-		if failed := failedMails(trouble); len(failed) > 0 {
+		if failed := failedMails(alert); len(failed) > 0 {
 			templ_7745c5c3_Var4 := templruntime.GeneratedTemplate(func(templ_7745c5c3_Input templruntime.GeneratedComponentInput) (templ_7745c5c3_Err error) {
 				templ_7745c5c3_W, ctx := templ_7745c5c3_Input.Writer, templ_7745c5c3_Input.Context
 				templ_7745c5c3_Buffer, templ_7745c5c3_IsBuffer := templruntime.GetBuffer(templ_7745c5c3_W)
@@ -152,7 +170,7 @@ func troubleCard(trouble domain.Alert, integrations integration.Registry) templ.
 				var templ_7745c5c3_Var5 string
 				templ_7745c5c3_Var5, templ_7745c5c3_Err = templ.JoinStringErrs(words.List(failed))
 				if templ_7745c5c3_Err != nil {
-					return templ.Error{Err: templ_7745c5c3_Err, FileName: `dashboard/attention.templ`, Line: 79, Col: 51}
+					return templ.Error{Err: templ_7745c5c3_Err, FileName: `dashboard/alerts.templ`, Line: 101, Col: 51}
 				}
 				_, templ_7745c5c3_Err = templ_7745c5c3_Buffer.WriteString(templ.EscapeString(templ_7745c5c3_Var5))
 				if templ_7745c5c3_Err != nil {
@@ -162,15 +180,15 @@ func troubleCard(trouble domain.Alert, integrations integration.Registry) templ.
 				if templ_7745c5c3_Err != nil {
 					return templ_7745c5c3_Err
 				}
-				if trouble.Count > int64(len(trouble.Cases)) {
+				if alert.Count > int64(len(alert.Cases)) {
 					templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 7, "It also takes any of the ")
 					if templ_7745c5c3_Err != nil {
 						return templ_7745c5c3_Err
 					}
 					var templ_7745c5c3_Var6 string
-					templ_7745c5c3_Var6, templ_7745c5c3_Err = templ.JoinStringErrs(words.Number(trouble.Count - int64(len(trouble.Cases))))
+					templ_7745c5c3_Var6, templ_7745c5c3_Err = templ.JoinStringErrs(words.Number(alert.Count - int64(len(alert.Cases))))
 					if templ_7745c5c3_Err != nil {
-						return templ.Error{Err: templ_7745c5c3_Err, FileName: `dashboard/attention.templ`, Line: 81, Col: 89}
+						return templ.Error{Err: templ_7745c5c3_Err, FileName: `dashboard/alerts.templ`, Line: 103, Col: 85}
 					}
 					_, templ_7745c5c3_Err = templ_7745c5c3_Buffer.WriteString(templ.EscapeString(templ_7745c5c3_Var6))
 					if templ_7745c5c3_Err != nil {
@@ -187,7 +205,11 @@ func troubleCard(trouble domain.Alert, integrations integration.Registry) templ.
 				}
 				return nil
 			})
-			templ_7745c5c3_Err = ui.Confirm(ui.Action{Label: "Give up", URL: "/dashboard/mails/dismiss", Class: "compact quiet"}, "Give up on the e-mails that failed?").Render(templ.WithChildren(ctx, templ_7745c5c3_Var4), templ_7745c5c3_Buffer)
+			templ_7745c5c3_Err = ui.Confirm(ui.Action{
+				Label: "Give up",
+				URL:   "/dashboard/mails/dismiss",
+				Class: "compact quiet",
+			}, "Give up on the e-mails that failed?").Render(templ.WithChildren(ctx, templ_7745c5c3_Var4), templ_7745c5c3_Buffer)
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}
@@ -196,8 +218,8 @@ func troubleCard(trouble domain.Alert, integrations integration.Registry) templ.
 		if templ_7745c5c3_Err != nil {
 			return templ_7745c5c3_Err
 		}
-		for _, c := range trouble.Cases {
-			r := remedyFor(trouble.Kind, c, integrations)
+		for _, c := range alert.Cases {
+			r := remedyFor(alert.Kind, c, integrations)
 			templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 11, "<li><div class=\"grow\">")
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
@@ -231,7 +253,7 @@ func troubleCard(trouble domain.Alert, integrations integration.Registry) templ.
 			var templ_7745c5c3_Var7 string
 			templ_7745c5c3_Var7, templ_7745c5c3_Err = templ.JoinStringErrs(r.subject)
 			if templ_7745c5c3_Err != nil {
-				return templ.Error{Err: templ_7745c5c3_Err, FileName: `dashboard/attention.templ`, Line: 93, Col: 62}
+				return templ.Error{Err: templ_7745c5c3_Err, FileName: `dashboard/alerts.templ`, Line: 116, Col: 62}
 			}
 			_, templ_7745c5c3_Err = templ_7745c5c3_Buffer.WriteString(templ.EscapeString(templ_7745c5c3_Var7))
 			if templ_7745c5c3_Err != nil {
@@ -244,7 +266,7 @@ func troubleCard(trouble domain.Alert, integrations integration.Registry) templ.
 			var templ_7745c5c3_Var8 string
 			templ_7745c5c3_Var8, templ_7745c5c3_Err = templ.JoinStringErrs(words.Sentence(r.cause))
 			if templ_7745c5c3_Err != nil {
-				return templ.Error{Err: templ_7745c5c3_Err, FileName: `dashboard/attention.templ`, Line: 95, Col: 32}
+				return templ.Error{Err: templ_7745c5c3_Err, FileName: `dashboard/alerts.templ`, Line: 118, Col: 32}
 			}
 			_, templ_7745c5c3_Err = templ_7745c5c3_Buffer.WriteString(templ.EscapeString(templ_7745c5c3_Var8))
 			if templ_7745c5c3_Err != nil {
@@ -263,7 +285,13 @@ func troubleCard(trouble domain.Alert, integrations integration.Registry) templ.
 				return templ_7745c5c3_Err
 			}
 			if r.post != "" {
-				templ_7745c5c3_Err = ui.Do(ui.Action{Label: r.label, About: r.subject, URL: r.post, Back: "/dashboard", Class: "compact"}).Render(ctx, templ_7745c5c3_Buffer)
+				templ_7745c5c3_Err = ui.Do(ui.Action{
+					Label: r.label,
+					About: r.subject,
+					URL:   r.post,
+					Back:  "/dashboard",
+					Class: "compact",
+				}).Render(ctx, templ_7745c5c3_Buffer)
 				if templ_7745c5c3_Err != nil {
 					return templ_7745c5c3_Err
 				}
@@ -283,7 +311,7 @@ func troubleCard(trouble domain.Alert, integrations integration.Registry) templ.
 					var templ_7745c5c3_Var10 string
 					templ_7745c5c3_Var10, templ_7745c5c3_Err = templ.JoinStringErrs(r.label)
 					if templ_7745c5c3_Err != nil {
-						return templ.Error{Err: templ_7745c5c3_Err, FileName: `dashboard/attention.templ`, Line: 103, Col: 16}
+						return templ.Error{Err: templ_7745c5c3_Err, FileName: `dashboard/alerts.templ`, Line: 132, Col: 16}
 					}
 					_, templ_7745c5c3_Err = templ_7745c5c3_Buffer.WriteString(templ.EscapeString(templ_7745c5c3_Var10))
 					if templ_7745c5c3_Err != nil {
@@ -296,7 +324,7 @@ func troubleCard(trouble domain.Alert, integrations integration.Registry) templ.
 					var templ_7745c5c3_Var11 string
 					templ_7745c5c3_Var11, templ_7745c5c3_Err = templ.JoinStringErrs(r.subject)
 					if templ_7745c5c3_Err != nil {
-						return templ.Error{Err: templ_7745c5c3_Err, FileName: `dashboard/attention.templ`, Line: 103, Col: 52}
+						return templ.Error{Err: templ_7745c5c3_Err, FileName: `dashboard/alerts.templ`, Line: 132, Col: 52}
 					}
 					_, templ_7745c5c3_Err = templ_7745c5c3_Buffer.WriteString(templ.EscapeString(templ_7745c5c3_Var11))
 					if templ_7745c5c3_Err != nil {
@@ -322,15 +350,15 @@ func troubleCard(trouble domain.Alert, integrations integration.Registry) templ.
 		if templ_7745c5c3_Err != nil {
 			return templ_7745c5c3_Err
 		}
-		if trouble.Count > int64(len(trouble.Cases)) {
+		if alert.Count > int64(len(alert.Cases)) {
 			templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 21, "<div class=\"card-foot\"><p class=\"grow small muted\">These are the oldest ")
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}
 			var templ_7745c5c3_Var12 string
-			templ_7745c5c3_Var12, templ_7745c5c3_Err = templ.JoinStringErrs(words.Number(len(trouble.Cases)))
+			templ_7745c5c3_Var12, templ_7745c5c3_Err = templ.JoinStringErrs(words.Number(len(alert.Cases)))
 			if templ_7745c5c3_Err != nil {
-				return templ.Error{Err: templ_7745c5c3_Err, FileName: `dashboard/attention.templ`, Line: 111, Col: 87}
+				return templ.Error{Err: templ_7745c5c3_Err, FileName: `dashboard/alerts.templ`, Line: 140, Col: 85}
 			}
 			_, templ_7745c5c3_Err = templ_7745c5c3_Buffer.WriteString(templ.EscapeString(templ_7745c5c3_Var12))
 			if templ_7745c5c3_Err != nil {
@@ -340,7 +368,7 @@ func troubleCard(trouble domain.Alert, integrations integration.Registry) templ.
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}
-			for _, list := range troubleLists[trouble.Kind] {
+			for _, list := range alertLists[alert.Kind] {
 				templ_7745c5c3_Var13 := templruntime.GeneratedTemplate(func(templ_7745c5c3_Input templruntime.GeneratedComponentInput) (templ_7745c5c3_Err error) {
 					templ_7745c5c3_W, ctx := templ_7745c5c3_Input.Writer, templ_7745c5c3_Input.Context
 					templ_7745c5c3_Buffer, templ_7745c5c3_IsBuffer := templruntime.GetBuffer(templ_7745c5c3_W)
@@ -356,7 +384,7 @@ func troubleCard(trouble domain.Alert, integrations integration.Registry) templ.
 					var templ_7745c5c3_Var14 string
 					templ_7745c5c3_Var14, templ_7745c5c3_Err = templ.JoinStringErrs(list.Label)
 					if templ_7745c5c3_Err != nil {
-						return templ.Error{Err: templ_7745c5c3_Err, FileName: `dashboard/attention.templ`, Line: 114, Col: 18}
+						return templ.Error{Err: templ_7745c5c3_Err, FileName: `dashboard/alerts.templ`, Line: 143, Col: 18}
 					}
 					_, templ_7745c5c3_Err = templ_7745c5c3_Buffer.WriteString(templ.EscapeString(templ_7745c5c3_Var14))
 					if templ_7745c5c3_Err != nil {

@@ -229,7 +229,7 @@ linters:
     generated: disable
     rules:
       - path: (_templ|\.sql)\.go$
-        linters: [bodyclose, errcheck, errorlint, govet, ineffassign, misspell, nolintlint, revive, staticcheck, unconvert, unused, usestdlibvars]
+        linters: [bodyclose, errcheck, errorlint, gofmt, goimports, govet, ineffassign, misspell, nolintlint, revive, staticcheck, unconvert, unused, usestdlibvars]
       - path: ^(internal/service/lifecycle|store)/
         linters: [forbidigo]
       # These files only give the domain's types the names that sqlc expects.

@@ -23,13 +23,18 @@ func furnish(env *apptest.Env) map[string]string {
 	file := env.File(files, private+".txt", private)
 	product := env.Product(private+" product", env.Entitlement(domain.TypeLicenseKey, private+" key", `{}`), files)
 	grants := env.Buy(private+"@example.com", private+"_payment", product)
-	device := env.Call("POST", "/licenses/activate", apptest.JSON{"license_key": grants[0].Key.Text, "name": private + " device"})
+	device := env.Call("POST", "/licenses/activate", apptest.JSON{
+		"license_key": grants[0].Key.Text, "name": private + " device",
+	})
 
 	hook := env.DodoSource()
-	env.SendDodo(hook, "msg_1", apptest.DodoEvent("payment.succeeded", env.Now(), apptest.Payment(private+"_waiting", private+"_unlinked", 1)))
-	endpoint := env.Call("POST", "/webhooks", apptest.JSON{"url": "https://example.com/", "disabled": true}).String("id")
+	env.SendDodo(hook, "msg_1",
+		apptest.DodoEvent("payment.succeeded", env.Now(), apptest.Payment(private+"_waiting", private+"_unlinked", 1)))
+	endpoint := env.Call("POST", "/webhooks",
+		apptest.JSON{"url": "https://example.com/", "disabled": true}).String("id")
 	// The walk enables it and replays, so it must lead to a server of ours.
-	env.Exec("UPDATE webhook_endpoints SET url = $1 WHERE id = $2", apptest.NewReceiver(env.T).URL+"/"+private, endpoint)
+	env.Exec("UPDATE webhook_endpoints SET url = $1 WHERE id = $2",
+		apptest.NewReceiver(env.T).URL+"/"+private, endpoint)
 	env.Exec(`INSERT INTO webhook_messages VALUES ('evt_sample', $1, $2, 'entitlement.created', '', '', 0, 'failed', 1, now(), now())`, env.Business.ID, endpoint)
 	owner := env.Merchant()
 	_, teammate := hire(env, owner, private+"-teammate@example.com", domain.RoleSupport)
@@ -39,7 +44,8 @@ func furnish(env *apptest.Env) map[string]string {
 	env.Drain()
 
 	first := func(table string) (id string) {
-		env.Must(env.DB.Pool.QueryRow(ctx, "SELECT min(id) FROM "+table+" AND business_id = $1", env.Business.ID).Scan(&id))
+		env.Must(env.DB.Pool.QueryRow(ctx, "SELECT min(id) FROM "+table+" AND business_id = $1",
+			env.Business.ID).Scan(&id))
 		return id
 	}
 	return map[string]string{
@@ -134,7 +140,8 @@ func TestNoDashboardRouteReachesAnotherBusiness(t *testing.T) {
 		if strings.HasSuffix(path, "/entitlements/new") || strings.HasSuffix(path, "/entitlements/check") {
 			path += "?type=license_key"
 		}
-		if page := visit(owner, route, path); page.Status == http.StatusNotFound || page.Status >= http.StatusInternalServerError {
+		if page := visit(owner, route, path); page.Status == http.StatusNotFound ||
+			page.Status >= http.StatusInternalServerError {
 			t.Errorf("%s answered its owner with %d: %s", page.Request, page.Status, page.Words())
 		}
 	}
@@ -147,7 +154,8 @@ func TestNoPortalRouteReachesAnotherCustomer(t *testing.T) {
 	t.Parallel()
 	env := apptest.Start(t)
 	ids := furnish(env)
-	env.Buy("other@example.com", "pay_other", env.Product("Other product", env.Entitlement(domain.TypeLicenseKey, "Other key", `{}`)))
+	env.Buy("other@example.com", "pay_other",
+		env.Product("Other product", env.Entitlement(domain.TypeLicenseKey, "Other key", `{}`)))
 	// The same address at another business is another customer.
 	elsewhere := env.NewBusiness("Other Studio")
 	elsewhere.Buy(private+"@example.com", "pay_1", elsewhere.Product("Other product"))
@@ -165,7 +173,8 @@ func TestNoPortalRouteReachesAnotherCustomer(t *testing.T) {
 			continue
 		}
 		visit(fellow, route, path).Is(http.StatusNotFound).SeeNo(private)
-		visit(namesake, route, strings.Replace(path, env.Portal(), elsewhere.Portal(), 1)).Is(http.StatusNotFound).SeeNo(private)
+		visit(namesake, route, strings.Replace(path, env.Portal(), elsewhere.Portal(), 1)).Is(http.StatusNotFound).
+			SeeNo(private)
 	}
 	if fingerprint(env) != before {
 		t.Fatal("the business's rows changed")
@@ -173,7 +182,8 @@ func TestNoPortalRouteReachesAnotherCustomer(t *testing.T) {
 
 	for _, route := range routesOf(env, handlers.Customer) {
 		path, _ := fill(t, route, ids)
-		if page := visit(owner, route, path); page.Status == http.StatusNotFound || page.Status >= http.StatusInternalServerError {
+		if page := visit(owner, route, path); page.Status == http.StatusNotFound ||
+			page.Status >= http.StatusInternalServerError {
 			t.Errorf("%s answered its customer with %d: %s", page.Request, page.Status, page.Words())
 		}
 	}
@@ -183,7 +193,8 @@ func TestFormsCannotNameAnotherBusinesssRows(t *testing.T) {
 	t.Parallel()
 	victim := apptest.Start(t)
 	ids, other := furnish(victim), victim.NewBusiness("Other Studio")
-	page := other.Merchant().Post("/dashboard/products/new", "name", "Mine", "entitlements", ids["entitlement_id"], "bundled_product_ids", ids["product_id"])
+	page := other.Merchant().Post("/dashboard/products/new", "name", "Mine", "entitlements", ids["entitlement_id"],
+		"bundled_product_ids", ids["product_id"])
 	page.Is(http.StatusUnprocessableEntity).See("There is no entitlement", "There is no product").SeeNo(private)
 
 	_, token, _ := strings.Cut(victim.PortalLink(private+"@example.com"), "token=")

@@ -23,7 +23,8 @@ func hire(env *apptest.Env, owner *apptest.Visitor, email string, role domain.Ro
 	env.T.Helper()
 	owner.Post("/dashboard/team/invitations", "email", email, "role", string(role)).See("is invited")
 	v := env.NewVisitor()
-	v.Post("/dashboard/join", "token", mailedToken(env), "password", apptest.Password).See("Sign out", env.Business.Name)
+	v.Post("/dashboard/join", "token", mailedToken(env), "password", apptest.Password).
+		See("Sign out", env.Business.Name)
 	user, err := env.DB.GetUserByEmail(env.T.Context(), email)
 	env.Must(err)
 	return v, user.ID
@@ -41,9 +42,11 @@ func TestSupportUsesOnlyItsRoutesAndIsShownNoOthers(t *testing.T) {
 
 	env.Drain()
 	before := fingerprint(env)
-	ownersOnly := []string{"entitlements", "products", "sources", "connections", "api-keys", "webhooks", "team", "settings", "audit-log", "imports", "exports", "erase"}
+	ownersOnly := []string{"entitlements", "products", "sources", "connections", "api-keys", "webhooks", "team",
+		"settings", "audit-log", "imports", "exports", "erase"}
 	for _, route := range routes {
-		reserved := slices.ContainsFunc(strings.Split(route.Path, "/"), func(part string) bool { return slices.Contains(ownersOnly, part) })
+		reserved := slices.ContainsFunc(strings.Split(route.Path, "/"),
+			func(part string) bool { return slices.Contains(ownersOnly, part) })
 		if path, _ := fill(t, route, ids); reserved || !route.Admits(domain.RoleSupport) {
 			visit(support, route, path).Is(http.StatusForbidden).See("Only an owner")
 		}
@@ -64,7 +67,8 @@ func TestSupportUsesOnlyItsRoutesAndIsShownNoOthers(t *testing.T) {
 		}
 		for _, link := range page.Find(`a[href^="/dashboard"]`).EachIter() {
 			if target := link.AttrOr("href", ""); !followed[target] {
-				if followed[target] = true; strings.Contains(support.Open(target).Words(), "Only an owner") {
+				followed[target] = true
+				if strings.Contains(support.Open(target).Words(), "Only an owner") {
 					t.Errorf("%s shows support a link to %s", page.Path, target)
 				}
 			}
@@ -77,7 +81,8 @@ func TestSupportIsShownNoOwnersForm(t *testing.T) {
 	env := apptest.Start(t)
 	ids, owner := furnish(env), env.Merchant()
 	support, _ := hire(env, owner, "support@example.com", domain.RoleSupport)
-	for path, action := range map[string]string{"/dashboard/businesses": `action="/dashboard/businesses"`, "/dashboard/events/" + ids["event_id"]: "/ignore"} {
+	for path, action := range map[string]string{"/dashboard/businesses": `action="/dashboard/businesses"`,
+		"/dashboard/events/" + ids["event_id"]: "/ignore"} {
 		if !strings.Contains(string(owner.Open(path).Body), action) {
 			t.Errorf("%s lacks %s for the owner too", path, action)
 		}
@@ -95,14 +100,17 @@ func TestInvitationWorksOnceAndOpensNoExistingAccount(t *testing.T) {
 		owner.Post("/dashboard/team/invitations", "email", email, "role", "support").See(email + " is invited.")
 		return mailedToken(env)
 	}
-	owner.Post("/dashboard/team/invitations", "email", strings.ToUpper(env.Owner), "role", "owner").Is(http.StatusUnprocessableEntity).See("on the team already")
-	owner.Post("/dashboard/team/invitations", "email", "new@example.com", "role", "admin").Is(http.StatusUnprocessableEntity)
+	owner.Post("/dashboard/team/invitations", "email", strings.ToUpper(env.Owner), "role", "owner").
+		Is(http.StatusUnprocessableEntity).See("on the team already")
+	owner.Post("/dashboard/team/invitations", "email", "new@example.com", "role", "admin").
+		Is(http.StatusUnprocessableEntity)
 
 	replaced, token := invite(other.Owner), invite(other.Owner)
 	guest.Open("/dashboard/join?token=" + replaced).Is(http.StatusGone)
 	guest.Open("/dashboard/join?token=" + token).See("Join Sample Studio")
 	guest.Post("/dashboard/join", "token", token, "password", "a guessed password").Is(http.StatusUnprocessableEntity)
-	guest.Post("/dashboard/join", "token", token, "password", apptest.Password).See("Sample Studio").SeeNo("/dashboard/settings")
+	guest.Post("/dashboard/join", "token", token, "password", apptest.Password).See("Sample Studio").
+		SeeNo("/dashboard/settings")
 	guest.Post("/dashboard/join", "token", token, "password", apptest.Password).Is(http.StatusGone)
 	guest.Post("/dashboard/businesses/"+other.Business.ID+"/open").See("Other Studio", "Settings")
 
@@ -143,12 +151,15 @@ func TestChangingOrResettingAPasswordEndsOtherLogins(t *testing.T) {
 	env := apptest.Start(t)
 	here, there, guest := env.Merchant(), env.Merchant(), env.NewVisitor()
 	ask := func(email string) apptest.Page { return guest.Post("/dashboard/forgot-password", "email", email) }
-	if unknown, known := ask("nobody@example.com"), ask(env.Owner); unknown.Words() != known.Words() || len(env.Mails()) != 1 {
+	if unknown, known := ask("nobody@example.com"), ask(env.Owner); unknown.Words() != known.Words() ||
+		len(env.Mails()) != 1 {
 		t.Fatalf("%d e-mails, and the answers %q and %q", len(env.Mails()), unknown.Words(), known.Words())
 	}
 	early := mailedToken(env)
-	here.Post("/dashboard/account/password", "current_password", "wrong", "password", "short").See("That is not your password", "Use at least 8")
-	here.Post("/dashboard/account/password", "current_password", apptest.Password, "password", "second password").See("Your password is changed")
+	here.Post("/dashboard/account/password", "current_password", "wrong", "password", "short").
+		See("That is not your password", "Use at least 8")
+	here.Post("/dashboard/account/password", "current_password", apptest.Password, "password", "second password").
+		See("Your password is changed")
 	there.Open("/dashboard").SeeNo("Sign out")
 	guest.Open("/dashboard/reset-password?token=" + early).Is(http.StatusGone)
 
@@ -157,9 +168,11 @@ func TestChangingOrResettingAPasswordEndsOtherLogins(t *testing.T) {
 	guest.Open("/dashboard/reset-password?token=" + token).Is(http.StatusOK)
 	guest.Post("/dashboard/reset-password", "token", token, "password", "short").Is(http.StatusUnprocessableEntity)
 	guest.Post("/dashboard/reset-password", "token", token, "password", "third password").See("Sign out")
-	guest.Post("/dashboard/reset-password", "token", token, "password", "fourth password").Is(http.StatusGone).See("E-mail me a link")
+	guest.Post("/dashboard/reset-password", "token", token, "password", "fourth password").Is(http.StatusGone).
+		See("E-mail me a link")
 	here.Open("/dashboard").SeeNo("Sign out")
-	here.Post("/dashboard/sign-in", "email", env.Owner, "password", "second password").Is(http.StatusUnprocessableEntity)
+	here.Post("/dashboard/sign-in", "email", env.Owner, "password", "second password").
+		Is(http.StatusUnprocessableEntity)
 
 	ask(env.Owner)
 	token = mailedToken(env)
@@ -180,8 +193,11 @@ func TestAuditLogHasWhatSucceededAndNoSecret(t *testing.T) {
 	owner.Post("/dashboard/mode", "mode", "neither").See("Choose live or test mode")
 	env.Call("POST", "/products", apptest.JSON{}).Want(http.StatusUnprocessableEntity)
 	env.Call("GET", "/products", nil).Want(http.StatusOK)
-	env.Call("POST", "/events", apptest.JSON{"type": "subscription.cancelled", "data": apptest.JSON{"subscription_id": "sub_1"}}).Want(http.StatusOK)
-	env.Call("POST", "/sources?hush=1", apptest.JSON{"provider": "stripe", "secret": "whsec_hushhushhushhushhushhushhush"})
+	env.Call("POST", "/events", apptest.JSON{"type": "subscription.cancelled",
+		"data": apptest.JSON{"subscription_id": "sub_1"}}).Want(http.StatusOK)
+	env.Call("POST", "/sources?hush=1", apptest.JSON{
+		"provider": "stripe", "secret": "whsec_hushhushhushhushhushhushhush",
+	})
 	twin := env.Twin()
 	product := twin.Call("POST", "/products", apptest.JSON{"name": "Sample"}).String("product_id")
 	twin.Call("DELETE", "/products/"+product, nil)
@@ -191,7 +207,8 @@ func TestAuditLogHasWhatSucceededAndNoSecret(t *testing.T) {
 	for _, deed := range page.Find("tbody .cluster").EachIter() {
 		deeds = append(deeds, strings.Join(strings.Fields(deed.Text()), ""))
 	}
-	if want := []string{"ArchivedaproductTest", "CreatedaproductTest", "Addedasource", "Changedtheirpassword", "Signedin"}; !slices.Equal(deeds, want) {
+	if want := []string{"ArchivedaproductTest", "CreatedaproductTest", "Addedasource", "Changedtheirpassword",
+		"Signedin"}; !slices.Equal(deeds, want) {
 		t.Errorf("the log has %q, want %q", deeds, want)
 	}
 	if leaks := env.Count("audit_entries t WHERE t::text LIKE '%hush%'"); leaks > 0 {
@@ -203,10 +220,12 @@ func TestAuditLogHasWhatSucceededAndNoSecret(t *testing.T) {
 	for range 50 {
 		env.Must(env.Accounts.Audit(t.Context(), env.Business, domain.AuditEntry{Action: "POST /grants"}))
 	}
-	owner.Open(owner.Open("/dashboard/audit-log").SeeNo("Signed in").Find(`a[href*="before="]`).AttrOr("href", "")).See("Signed in")
+	owner.Open(owner.Open("/dashboard/audit-log").SeeNo("Signed in").Find(`a[href*="before="]`).AttrOr("href", "")).
+		See("Signed in")
 	for _, step := range [][2]int{{364, 55}, {2, 0}} {
 		env.Advance(time.Duration(step[0]) * 24 * time.Hour)
-		if env.Must(env.Accounts.Prune(t.Context())); env.Count("audit_entries") != step[1] {
+		env.Must(env.Accounts.Prune(t.Context()))
+		if env.Count("audit_entries") != step[1] {
 			t.Errorf("%d entries are left, want %d", env.Count("audit_entries"), step[1])
 		}
 	}

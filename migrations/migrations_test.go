@@ -41,10 +41,12 @@ func TestCopiesThatStartTogetherTakeTurns(t *testing.T) {
 
 func TestNewerSchemaIsRefused(t *testing.T) {
 	db := open(t, testdb.New(t))
-	if _, err := db.Pool.Exec(t.Context(), "INSERT INTO schema_versions (version_id, is_applied) VALUES (99999, true)"); err != nil {
+	if _, err := db.Pool.Exec(t.Context(),
+		"INSERT INTO schema_versions (version_id, is_applied) VALUES (99999, true)"); err != nil {
 		t.Fatal(err)
 	}
-	if err := migrations.Apply(t.Context(), db.Pool); err == nil || !strings.Contains(err.Error(), "run a newer Grantline") {
+	if err := migrations.Apply(t.Context(), db.Pool); err == nil ||
+		!strings.Contains(err.Error(), "run a newer Grantline") {
 		t.Errorf("got %v", err)
 	}
 }

@@ -32,10 +32,14 @@ const (
 )
 
 func startShop(t *testing.T, url string) *apptest.Env {
-	server := apptest.StartEmpty(t, apptest.Settings{"DATABASE_URL": url, "GRANTLINE_SECRET_KEY": sampleSecret, "GRANTLINE_API_KEY": sampleAPIKey})
+	server := apptest.StartEmpty(t, apptest.Settings{
+		"DATABASE_URL": url, "GRANTLINE_SECRET_KEY": sampleSecret, "GRANTLINE_API_KEY": sampleAPIKey,
+	})
 	business, err := server.DB.GetFirstBusiness(t.Context())
 	server.Must(err)
-	caller := domain.Caller{BusinessID: business.ID, Actor: domain.Actor{Kind: domain.ActorMerchant, Name: "owner@example.com"}}
+	caller := domain.Caller{
+		BusinessID: business.ID, Actor: domain.Actor{Kind: domain.ActorMerchant, Name: "owner@example.com"},
+	}
 	return &apptest.Env{Server: server, Business: business, APIKey: sampleAPIKey, Caller: caller}
 }
 
@@ -43,15 +47,19 @@ func fillShop(e *apptest.Env) {
 	files := e.Entitlement(domain.TypeDigitalFiles, "Handbook", `{}`)
 	e.File(files, "handbook.txt", "Sample content")
 	pro := e.Product("Pro", files, e.Entitlement(domain.TypeFeatureFlag, "Reports", `{"feature_id": "reports"}`))
-	studio := e.Product("Studio", e.Entitlement(domain.TypeLicenseKey, "Key", `{"fulfillment_mode": "manual", "activations_limit": 1}`))
+	studio := e.Product("Studio",
+		e.Entitlement(domain.TypeLicenseKey, "Key", `{"fulfillment_mode": "manual", "activations_limit": 1}`))
 	e.Link(pro, domain.ProviderDodo, "sample_pro")
 
 	grant := e.Buy("ada@example.com", "pay_key", studio)[0]
-	e.Call("POST", "/grants/"+grant.ID+"/license-key", apptest.JSON{"key": sampleLicense, "activations_limit": 1}).Want(200)
-	e.Call("POST", "/licenses/activate", apptest.JSON{"license_key": sampleLicense, "name": "Sample laptop"}).WantText("Sample laptop")
+	e.Call("POST", "/grants/"+grant.ID+"/license-key",
+		apptest.JSON{"key": sampleLicense, "activations_limit": 1}).Want(200)
+	e.Call("POST", "/licenses/activate", apptest.JSON{"license_key": sampleLicense, "name": "Sample laptop"}).
+		WantText("Sample laptop")
 	e.Buy("ben@example.com", "pay_refunded", pro)
 	e.Event("refund.succeeded", apptest.JSON{"payment_id": "pay_refunded"})
-	e.SendDodo(e.DodoSource(), "evt_1", apptest.DodoEvent("subscription.active", e.Now(), apptest.Subscription("sub_1", "sample_pro", "active", 1))).Want(200)
+	e.SendDodo(e.DodoSource(), "evt_1", apptest.DodoEvent("subscription.active", e.Now(),
+		apptest.Subscription("sub_1", "sample_pro", "active", 1))).Want(200)
 	e.Drain()
 	e.Call("POST", "/webhooks", apptest.JSON{"url": "https://example.com/hook", "disabled": true}).Want(200)
 }
@@ -67,7 +75,8 @@ func checkShop(e *apptest.Env) {
 	if tallied := e.Count("(SELECT sum(grants) FROM (SELECT grants FROM grant_changes UNION ALL SELECT grants FROM grant_totals) t) s WHERE sum = 5"); tallied != 1 {
 		e.T.Error("the totals leave out old grants")
 	}
-	if e.Count("(SELECT sum(amount) FROM (TABLE access_changes UNION ALL TABLE access_totals) t) s WHERE sum = $1", e.Count("access")) != 1 {
+	if e.Count("(SELECT sum(amount) FROM (TABLE access_changes UNION ALL TABLE access_totals) t) s WHERE sum = $1",
+		e.Count("access")) != 1 {
 		e.T.Error("the totals leave out old access")
 	}
 	if e.Count("customer_terms WHERE term LIKE 'ada%'") == 0 {
@@ -77,7 +86,8 @@ func checkShop(e *apptest.Env) {
 	e.Event("refund.succeeded", apptest.JSON{"payment_id": "pay_key"})
 	validate().WantValues("valid", "false")
 	hook := e.Call("GET", "/sources", nil).String("items.0.url")
-	e.SendDodo(hook, "evt_2", apptest.DodoEvent("subscription.on_hold", e.Now().AddDate(0, 0, 1), apptest.Subscription("sub_1", "sample_pro", "on_hold", 1))).Want(200)
+	e.SendDodo(hook, "evt_2", apptest.DodoEvent("subscription.on_hold", e.Now().AddDate(0, 0, 1),
+		apptest.Subscription("sub_1", "sample_pro", "on_hold", 1))).Want(200)
 	e.Drain()
 	e.WantGrants("Key Revoked refund", "Handbook Revoked refund", "Reports Revoked refund",
 		"Handbook Revoked subscription_on_hold", "Reports Revoked subscription_on_hold")
@@ -94,7 +104,9 @@ func must(t *testing.T, err error) {
 func at(t *testing.T, schema int64) (url string, db *store.DB, tables []store.Table) {
 	url = testdb.Empty(t)
 	db = open(t, url)
-	must(t, migrations.ApplyUpTo(t.Context(), db.Pool, migrations.Version{Schema: schema, Jobs: migrations.Latest().Jobs}))
+	must(t, migrations.ApplyUpTo(t.Context(), db.Pool, migrations.Version{
+		Schema: schema, Jobs: migrations.Latest().Jobs,
+	}))
 	must(t, db.ReadDump(t.Context(), func(dump store.Dump) error {
 		all, err := dump.Tables(t.Context())
 		for _, table := range all {
@@ -113,7 +125,8 @@ func inserts(t *testing.T, db *store.DB, table store.Table) string {
 	query := fmt.Sprintf(`SELECT coalesce(string_agg(line, E',\n' ORDER BY line), '') FROM (SELECT format('(%%L%s)', %s) AS line FROM %s) lines`,
 		strings.Repeat(", %L", len(table.Columns)-1), columns, table.Name)
 	var rows string
-	if must(t, db.Pool.QueryRow(t.Context(), query).Scan(&rows)); rows == "" {
+	must(t, db.Pool.QueryRow(t.Context(), query).Scan(&rows))
+	if rows == "" {
 		return ""
 	}
 	return fmt.Sprintf("INSERT INTO %s (%s) OVERRIDING SYSTEM VALUE VALUES\n%s;\n", table.Name, columns, rows)
@@ -157,7 +170,9 @@ func TestAPopulatedDatabaseOfEachEarlierVersionIsUpgradedAndRestored(t *testing.
 // backUpAndRestore takes a backup of a database as it is, and returns another that was restored from it.
 func backUpAndRestore(t *testing.T, url string) (restored string) {
 	settingsFor := func(url string) config.Config {
-		settings := apptest.Settings{"DATABASE_URL": url, "GRANTLINE_SECRET_KEY": sampleSecret, "GRANTLINE_DATA_DIR": t.TempDir()}
+		settings := apptest.Settings{
+			"DATABASE_URL": url, "GRANTLINE_SECRET_KEY": sampleSecret, "GRANTLINE_DATA_DIR": t.TempDir(),
+		}
 		cfg, err := app.ParseSettings(nil, func(name string) string { return settings[name] })
 		must(t, err)
 		return cfg

@@ -19,7 +19,9 @@ func TestBackupAndRestoreOfAPrivateDatabase(t *testing.T) {
 	}
 	t.Cleanup(func() { _ = os.RemoveAll(home) })
 	first, second := filepath.Join(home, "first.zip"), filepath.Join(home, "second.zip")
-	mine, theirs := []string{"GRANTLINE_DATA_DIR=" + t.TempDir()}, []string{"GRANTLINE_DATA_DIR=" + filepath.Join(home, "data")}
+	mine, theirs := []string{"GRANTLINE_DATA_DIR=" + t.TempDir()}, []string{
+		"GRANTLINE_DATA_DIR=" + filepath.Join(home, "data"),
+	}
 	ordinary := func(args ...string) *process {
 		p := command(t, theirs, args...)
 		if os.Geteuid() == 0 {
@@ -41,7 +43,8 @@ func TestBackupAndRestoreOfAPrivateDatabase(t *testing.T) {
 	command(t, mine, "backup", "--log-level", "warn", first).ends(0, "Backed up")
 	command(t, mine, "backup", first).ends(1, "exists already")
 	command(t, mine, "restore", first).ends(1, "not empty")
-	command(t, mine, "doctor", "--base-url", p.url).ends(0, "syncs every commit", "matches the database", p.url+" is ready", "set GRANTLINE_SMTP_URL")
+	command(t, mine, "doctor", "--base-url", p.url).
+		ends(0, "syncs every commit", "matches the database", p.url+" is ready", "set GRANTLINE_SMTP_URL")
 	p.stop(syscall.SIGTERM)
 	if info, err := os.Stat(first); err != nil || info.Mode().Perm() != 0o600 {
 		t.Errorf("the backup is not private: %v, %v", info, err)

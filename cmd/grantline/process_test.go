@@ -115,7 +115,9 @@ func (p *process) hasExited() bool {
 // serving starts the process and waits for its greeting.
 func (p *process) serving() *process {
 	p.t.Helper()
-	p.launch().until("the start", func() bool { return strings.Contains(p.printed(), "Grantline is running") || p.hasExited() })
+	p.launch().until("the start", func() bool {
+		return strings.Contains(p.printed(), "Grantline is running") || p.hasExited()
+	})
 	if p.hasExited() {
 		p.t.Fatalf("it did not start:\n%s", p.printed())
 	}
@@ -157,7 +159,8 @@ func (p *process) call(method, path string, body io.Reader) (int, string) {
 
 func (p *process) want(method, path, body, text string) {
 	p.t.Helper()
-	if status, answer := p.call(method, path, strings.NewReader(body)); status != http.StatusOK || !strings.Contains(answer, text) {
+	if status, answer := p.call(method, path, strings.NewReader(body)); status != http.StatusOK ||
+		!strings.Contains(answer, text) {
 		p.t.Fatalf("%s %s answered %d without %q: %s", method, path, status, text, answer)
 	}
 }

@@ -18,7 +18,9 @@ var newPassword = regexp.MustCompile(`[A-Z2-7]{26}`)
 
 func (p *process) signsIn(password string) bool {
 	jar, _ := cookiejar.New(nil)
-	response, err := (&http.Client{Jar: jar}).PostForm(p.url+"/dashboard/sign-in", url.Values{"email": {"owner@example.com"}, "password": {password}})
+	response, err := (&http.Client{Jar: jar}).PostForm(p.url+"/dashboard/sign-in", url.Values{
+		"email": {"owner@example.com"}, "password": {password},
+	})
 	if err != nil {
 		p.t.Fatal(err)
 	}
@@ -42,7 +44,8 @@ func TestResetPasswordWorksWhetherOrNotTheServiceRuns(t *testing.T) {
 		return newPassword.FindString(run.printed())
 	}
 
-	p := command(t, append(folder, "GRANTLINE_ADMIN_EMAIL=owner@example.com", "GRANTLINE_ADMIN_PASSWORD=sample password"), "serve").serving()
+	p := command(t, append(folder, "GRANTLINE_ADMIN_EMAIL=owner@example.com",
+		"GRANTLINE_ADMIN_PASSWORD=sample password"), "serve").serving()
 	command(t, folder, "reset-password", "nobody@example.com").ends(1, "no account has the address")
 	if !p.signsIn(reset()) || p.signsIn("sample password") {
 		t.Error("the password was not replaced while the service ran")
@@ -59,9 +62,12 @@ func TestResetPasswordWorksWhetherOrNotTheServiceRuns(t *testing.T) {
 
 func TestResetPasswordOnYourOwnDatabase(t *testing.T) {
 	t.Parallel()
-	database := []string{"DATABASE_URL=" + testdb.Empty(t), "GRANTLINE_DATA_DIR=" + filepath.Join(t.TempDir(), "unused")}
+	database := []string{
+		"DATABASE_URL=" + testdb.Empty(t), "GRANTLINE_DATA_DIR=" + filepath.Join(t.TempDir(), "unused"),
+	}
 	command(t, database, "reset-password", "owner@example.com").ends(1, "has never run on this database")
-	p := command(t, append(database, "GRANTLINE_DATA_DIR="+t.TempDir(), "GRANTLINE_ADMIN_EMAIL=owner@example.com", "GRANTLINE_ADMIN_PASSWORD=sample password"), "serve").serving()
+	p := command(t, append(database, "GRANTLINE_DATA_DIR="+t.TempDir(), "GRANTLINE_ADMIN_EMAIL=owner@example.com",
+		"GRANTLINE_ADMIN_PASSWORD=sample password"), "serve").serving()
 	run := command(t, database, "reset-password", "owner@example.com")
 	run.ends(0, "The new password")
 	if !p.signsIn(newPassword.FindString(run.printed())) || p.signsIn("sample password") {

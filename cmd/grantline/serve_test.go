@@ -31,7 +31,8 @@ func TestHelpVersionAndMistakes(t *testing.T) {
 	command(t, nil, "backup", "one.zip", "--log-level", "warn", "two.zip").ends(2, `unexpected argument "two.zip"`)
 	taken := httptest.NewServer(nil)
 	defer taken.Close()
-	command(t, nil, "serve", "--data-dir", t.TempDir(), "--addr", taken.Listener.Addr().String()).ends(1, "GRANTLINE_ADDR", "another port")
+	command(t, nil, "serve", "--data-dir", t.TempDir(), "--addr", taken.Listener.Addr().String()).
+		ends(1, "GRANTLINE_ADDR", "another port")
 	command(t, []string{"GRANTLINE_API_KEY=short"}, "serve").ends(2, "GRANTLINE_API_KEY")
 	command(t, []string{"GRANTLINE_DATA_DIR=" + t.TempDir(), "DATABASE_URL=mysql:"}, "serve").ends(1, "DATABASE_URL")
 }
@@ -108,7 +109,8 @@ func TestPrivateDatabaseSurvivesKillsAndGuardsItsFolder(t *testing.T) {
 	p.want("GET", "/products", "", "First")
 	p.stop(syscall.SIGTERM)
 
-	if err := os.WriteFile(filepath.Join(dataDir, "postgres", "data", "PG_VERSION"), []byte("13\n"), 0o600); err != nil {
+	if err := os.WriteFile(filepath.Join(dataDir, "postgres", "data", "PG_VERSION"), []byte("13\n"),
+		0o600); err != nil {
 		t.Fatal(err)
 	}
 	command(t, settings, "serve").ends(1, "PostgreSQL 13")
@@ -120,14 +122,18 @@ func TestSecretKeyMustMatchTheDatabase(t *testing.T) {
 	settings := []string{database, "GRANTLINE_DATA_DIR=" + t.TempDir()}
 	command(t, settings, "serve").serving().stop(syscall.SIGTERM)
 
-	command(t, append(settings, "GRANTLINE_SECRET_KEY="+sampleKey), "serve").ends(1, "GRANTLINE_SECRET_KEY does not match")
-	command(t, []string{database, "GRANTLINE_DATA_DIR=" + t.TempDir()}, "serve").ends(1, "GRANTLINE_SECRET_KEY", "already has a key")
+	command(t, append(settings, "GRANTLINE_SECRET_KEY="+sampleKey), "serve").
+		ends(1, "GRANTLINE_SECRET_KEY does not match")
+	command(t, []string{database, "GRANTLINE_DATA_DIR=" + t.TempDir()}, "serve").
+		ends(1, "GRANTLINE_SECRET_KEY", "already has a key")
 	command(t, settings, "serve").serving()
 }
 
 func TestStopLetsARequestFinishAndLogsItsID(t *testing.T) {
 	t.Parallel()
-	settings := []string{"DATABASE_URL=" + testdb.New(t), "GRANTLINE_DATA_DIR=" + t.TempDir(), "GRANTLINE_API_KEY=" + sampleKey}
+	settings := []string{
+		"DATABASE_URL=" + testdb.New(t), "GRANTLINE_DATA_DIR=" + t.TempDir(), "GRANTLINE_API_KEY=" + sampleKey,
+	}
 	p := command(t, settings, "serve", "--log-format", "json").serving()
 
 	conn, err := net.Dial("tcp", strings.TrimPrefix(p.url, "http://"))
@@ -161,7 +167,8 @@ func TestStopLetsARequestFinishAndLogsItsID(t *testing.T) {
 		Status int
 	}
 	line := regexp.MustCompile(`.*"request_id":"` + requestID + `".*`).FindString(p.printed())
-	if err := json.Unmarshal([]byte(line), &logged); err != nil || status != http.StatusOK || logged.Route != "/products" || logged.Status != status {
+	if err := json.Unmarshal([]byte(line), &logged); err != nil || status != http.StatusOK ||
+		logged.Route != "/products" || logged.Status != status {
 		t.Errorf("answered %d, and logged %q (%v)", status, line, err)
 	}
 	if code := p.ProcessState.ExitCode(); code != 0 || strings.Contains(p.printed(), sampleKey) {

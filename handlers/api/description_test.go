@@ -38,7 +38,8 @@ func TestTheDescriptionListsExactlyTheRoutes(t *testing.T) {
 		ids[route.ID] = true
 	}
 
-	document := e.CallWith("", "GET", "/openapi.json", nil).Want(200).WantValues("openapi", `"3.1.0"`, "servers.0.url", strconv.Quote(e.URL))
+	document := e.CallWith("", "GET", "/openapi.json", nil).Want(200).
+		WantValues("openapi", `"3.1.0"`, "servers.0.url", strconv.Quote(e.URL))
 	for _, reference := range regexp.MustCompile(`"#/components/schemas/(\w+)"`).FindAllSubmatch(document.Body, -1) {
 		if !document.Get("components.schemas." + string(reference[1])).Exists() {
 			t.Errorf("the description refers to %s, which it lacks", reference[0])

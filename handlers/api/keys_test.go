@@ -33,15 +33,19 @@ func secondCopy(t *testing.T, e *apptest.Env) (url string, roundTrips func() int
 func TestAPIKeys(t *testing.T) {
 	inBusinesses(t, map[string]func(*testing.T, *apptest.Env){
 		"CheckAndValidateTakeOneRoundTrip": func(t *testing.T, e *apptest.Env) {
-			held := e.Buy(apptest.Buyer, "pay_1", e.Product("Pro", e.Entitlement(domain.TypeLicenseKey, "Key", `{}`)))[0]
+			held := e.Buy(apptest.Buyer, "pay_1",
+				e.Product("Pro", e.Entitlement(domain.TypeLicenseKey, "Key", `{}`)))[0]
 			url, roundTrips := secondCopy(t, e)
 			before, started := roundTrips(), time.Now()
 			for range 40 {
-				e.Call("GET", url+"/v1/entitlements/check?customer_id="+held.CustomerID+"&product_id="+held.ProductID, nil).WantValues("data.entitled", "true")
-				e.CallWith("dummy", "POST", url+"/licenses/validate", object{"license_key": held.Key.Text}).WantValues("valid", "true")
+				e.Call("GET", url+"/v1/entitlements/check?customer_id="+held.CustomerID+"&product_id="+held.ProductID,
+					nil).WantValues("data.entitled", "true")
+				e.CallWith("dummy", "POST", url+"/licenses/validate", object{"license_key": held.Key.Text}).
+					WantValues("valid", "true")
 			}
 			// Beside those, each of the two tokens is looked up twice a second, and one is marked as used.
-			if used, allowed := roundTrips()-before, 80+3+int64(4*time.Since(started).Seconds()); used < 80 || used > allowed {
+			if used, allowed := roundTrips()-before, 80+3+int64(4*time.Since(started).Seconds()); used < 80 ||
+				used > allowed {
 				t.Errorf("80 requests took %d round trips, want 80 to %d", used, allowed)
 			}
 		},
@@ -50,7 +54,8 @@ func TestAPIKeys(t *testing.T) {
 			e.Call("GET", url+"/customers", nil).Want(200)
 			e.Call("GET", "/customers", nil).Want(200)
 			program, err := e.Accounts.Authenticate(t.Context(), e.APIKey)
-			if e.Must(err); program.Key.LastUsedAt == nil {
+			e.Must(err)
+			if program.Key.LastUsedAt == nil {
 				t.Error("the key has no last-used time")
 			}
 			_, err = e.Accounts.RevokeAPIKey(t.Context(), e.Business.LiveID, program.Key.ID)
@@ -74,14 +79,18 @@ func TestAPIKeys(t *testing.T) {
 			if _, lookedUp := e.Accounts.CachedAPIKey("made up 4"); domain.KindOf(err) != domain.KindThrottled || lookedUp {
 				t.Errorf("the fourth guess gave %v, and was looked up: %t", err, lookedUp)
 			}
-			e.Eventually("the valid key to need a new look-up", func() bool { _, fresh := e.Accounts.CachedAPIKey(e.APIKey); return !fresh })
+			e.Eventually("the valid key to need a new look-up", func() bool {
+				_, fresh := e.Accounts.CachedAPIKey(e.APIKey)
+				return !fresh
+			})
 			e.Must(identify(e.APIKey))
 		},
 		"OnlyAValidKeyLiftsTheLimitOfTheLicenseRoutes": func(t *testing.T, e *apptest.Env) {
 			// Called in the process and with a body that needs no query, so that the limit is outrun on any machine.
 			server := handlers.NewServer(e.Services, nil).Handler
 			status := func(token string) int {
-				request, answer := httptest.NewRequestWithContext(t.Context(), http.MethodPost, "/licenses/validate", nil), httptest.NewRecorder()
+				request, answer := httptest.NewRequestWithContext(t.Context(), http.MethodPost, "/licenses/validate",
+					nil), httptest.NewRecorder()
 				request.Header.Set("Authorization", "Bearer "+token)
 				server.ServeHTTP(answer, request)
 				return answer.Code

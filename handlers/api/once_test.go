@@ -51,10 +51,11 @@ func TestIdempotencyKeys(t *testing.T) {
 		},
 		"AChangeWhoseAnswerWasLostIsNotMadeTwice": func(t *testing.T, e *apptest.Env) {
 			crash := errors.New("sample failure after the commit")
-			_, err := e.Idempotency.Do(t.Context(), e.Business.ID, "sample", "/products\n{\"name\":\"Pro\"}", func(ctx context.Context) (idempotency.Response, error) {
-				_, err := e.Catalog.CreateProduct(ctx, e.Caller, catalog.ProductPatch{Name: domain.Set("Pro")})
-				return idempotency.Response{}, cmp.Or(err, crash)
-			})
+			_, err := e.Idempotency.Do(t.Context(), e.Business.ID, "sample", "/products\n{\"name\":\"Pro\"}",
+				func(ctx context.Context) (idempotency.Response, error) {
+					_, err := e.Catalog.CreateProduct(ctx, e.Caller, catalog.ProductPatch{Name: domain.Set("Pro")})
+					return idempotency.Response{}, cmp.Or(err, crash)
+				})
 			create(e, `{"name":"Pro"}`).Want(409).WantValues("code", `"IDEMPOTENT_ANSWER_LOST"`)
 			if !errors.Is(err, crash) || products(e) != 1 {
 				t.Fatalf("%d products after %v", products(e), err)
@@ -71,39 +72,46 @@ func TestIdempotencyKeys(t *testing.T) {
 					return err
 				},
 			} {
-				_, _ = e.Idempotency.Do(t.Context(), e.Business.ID, path, path+"\n{}", func(ctx context.Context) (idempotency.Response, error) {
-					e.Must(work(ctx))
-					return idempotency.Response{}, errors.New("sample failure after the commit")
-				})
-				e.CallWith(e.APIKey, "POST", path, "{}", idempotencyKey, path).Want(409).WantValues("code", `"IDEMPOTENT_ANSWER_LOST"`)
+				_, _ = e.Idempotency.Do(t.Context(), e.Business.ID, path, path+"\n{}",
+					func(ctx context.Context) (idempotency.Response, error) {
+						e.Must(work(ctx))
+						return idempotency.Response{}, errors.New("sample failure after the commit")
+					})
+				e.CallWith(e.APIKey, "POST", path, "{}", idempotencyKey, path).Want(409).
+					WantValues("code", `"IDEMPOTENT_ANSWER_LOST"`)
 			}
 		},
 		"ARequestThatStallsIsTakenOverAndCannotCommit": func(t *testing.T, e *apptest.Env) {
-			_, err := e.Idempotency.Do(t.Context(), e.Business.ID, "sample", "", func(ctx context.Context) (idempotency.Response, error) {
-				e.Advance(time.Minute)
-				create(e, `{"name": "Pro"}`).Want(200)
-				_, err := e.Catalog.CreateProduct(ctx, e.Caller, catalog.ProductPatch{Name: domain.Set("Pro")})
-				return idempotency.Response{}, err
-			})
+			_, err := e.Idempotency.Do(t.Context(), e.Business.ID, "sample", "",
+				func(ctx context.Context) (idempotency.Response, error) {
+					e.Advance(time.Minute)
+					create(e, `{"name": "Pro"}`).Want(200)
+					_, err := e.Catalog.CreateProduct(ctx, e.Caller, catalog.ProductPatch{Name: domain.Set("Pro")})
+					return idempotency.Response{}, err
+				})
 			if domain.KindOf(err) != domain.KindConflict || products(e) != 1 {
 				t.Fatalf("%d products after %v", products(e), err)
 			}
 		},
 		"EveryRouteDescribedAsHonouringOneDoes": func(t *testing.T, e *apptest.Env) {
 			owned := stock(e)
-			activate := struct{ request, body string }{"POST /licenses/activate", `{"license_key": "<text>", "name": "Desk"}`}
+			activate := struct{ request, body string }{
+				"POST /licenses/activate", `{"license_key": "<text>", "name": "Desk"}`,
+			}
 			for i, probe := range slices.Insert(slices.Clone(probes), 0, activate) {
 				route := routeOf(probe.request)
 				if !route.Once {
 					continue
 				}
 				call := func() apptest.Response {
-					return send(e, e.APIKey, probe.request, probe.body, func(name string) string { return owned[name] }, idempotencyKey, strconv.Itoa(i))
+					return send(e, e.APIKey, probe.request, probe.body, func(name string) string { return owned[name] },
+						idempotencyKey, strconv.Itoa(i))
 				}
 				first := call().Want(cmp.Or(route.Status, 200))
 				e.Drain()
 				before := rowsOf(e)
-				if again := call().Want(first.Status); rowsOf(e) != before || again.Get("data.id").Raw != first.Get("data.id").Raw {
+				if again := call().Want(first.Status); rowsOf(e) != before ||
+					again.Get("data.id").Raw != first.Get("data.id").Raw {
 					t.Errorf("repeating %s changed something", probe.request)
 				}
 			}

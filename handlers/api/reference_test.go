@@ -31,7 +31,8 @@ func vendorSchemas(t *testing.T, page string) func(pointer, body string) {
 	}
 	return func(pointer, body string) {
 		t.Helper()
-		if err := contract.Validate(compiler, "file:///vendor.json#/components/schemas/"+pointer, []byte(body)); err != nil {
+		if err := contract.Validate(compiler, "file:///vendor.json#/components/schemas/"+pointer,
+			[]byte(body)); err != nil {
 			t.Error(err)
 		}
 	}
@@ -55,11 +56,13 @@ func TestAnswersFitDodosPublishedSchemas(t *testing.T) {
 			if held.EntitlementID == owned["keys"] {
 				count = "2" // it was bought twice
 			}
-			wantGrants("ListEntitlementGrantsResponse", string(e.Call("GET", "/entitlements/"+held.EntitlementID+"/grants", nil).WantValues("items.#", count).Body))
+			wantGrants("ListEntitlementGrantsResponse", string(e.Call("GET",
+				"/entitlements/"+held.EntitlementID+"/grants", nil).WantValues("items.#", count).Body))
 		}
 	}
 	wantAll()
-	wantGrants("EntitlementGrantResponse", string(e.Call("POST", "/grants/"+owned["waiting"]+"/license-key", object{"key": "SAMPLE-KEY"}).Want(200).Body))
+	wantGrants("EntitlementGrantResponse",
+		string(e.Call("POST", "/grants/"+owned["waiting"]+"/license-key", object{"key": "SAMPLE-KEY"}).Want(200).Body))
 	e.Event("refund.succeeded", object{"payment_id": "pay_1"})
 	wantAll()
 }

@@ -66,7 +66,8 @@ var probes = []struct{ request, body string }{
 	{"GET /products", ""},
 	{"GET /products?brand_id=<brand>", ""},
 	{"GET /products/<product>", ""},
-	{"PATCH /products/<spare>", `{"entitlements": [{"entitlement_id": "<keys>"}], "bundled_product_ids": ["<product>"]}`},
+	{"PATCH /products/<spare>",
+		`{"entitlements": [{"entitlement_id": "<keys>"}], "bundled_product_ids": ["<product>"]}`},
 
 	{"POST /events", `{"type": "payment.succeeded", "data": {"payment_id": "pay_new", "customer": {"customer_id": "<customer>"},
 		"product_cart": [{"product_id": "<product>"}]}}`},
@@ -115,7 +116,8 @@ func stock(e *apptest.Env) map[string]string {
 	ids := map[string]string{
 		"brand": e.Business.BrandID, "email": strings.ToLower(e.Business.ID) + "@example.com",
 		"shopper": "1" + e.Business.ID, "listing": "2" + e.Business.ID,
-		"keys": e.Entitlement(domain.TypeLicenseKey, "Key", `{}`), "files": e.Entitlement(domain.TypeDigitalFiles, "Files", `{}`),
+		"keys": e.Entitlement(domain.TypeLicenseKey, "Key", `{}`), "files": e.Entitlement(domain.TypeDigitalFiles,
+			"Files", `{}`),
 		"spare": e.Product("Spare"), "source": path.Base(e.DodoSource()),
 	}
 	ids["file"] = e.File(ids["files"], "guide.pdf", "sample content").ID
@@ -130,8 +132,10 @@ func stock(e *apptest.Env) map[string]string {
 	e.Exec("UPDATE grants SET status = 'Failed' WHERE id = $1", ids["failed"])
 	_, err := e.DB.LinkCustomer(e.T.Context(), e.Business.ID, domain.ProviderShopify, ids["shopper"], ids["customer"])
 	e.Must(err)
-	ids["device"] = e.Call("POST", "/licenses/activate", object{"license_key": ids["text"], "name": "Laptop"}).Want(201).String("id")
-	ids["webhook"] = e.Call("POST", "/webhooks", object{"url": apptest.NewReceiver(e.T).URL, "disabled": true}).Want(200).String("id")
+	ids["device"] = e.Call("POST", "/licenses/activate", object{"license_key": ids["text"], "name": "Laptop"}).
+		Want(201).String("id")
+	ids["webhook"] = e.Call("POST", "/webhooks", object{"url": apptest.NewReceiver(e.T).URL, "disabled": true}).
+		Want(200).String("id")
 	ids["pool"] = e.Entitlement(domain.TypeLicenseKey, "Pool", `{"fulfillment_mode": "pool"}`)
 	ids["import"] = e.Call("POST", "/imports", "email\n"+ids["email"]).Want(202).String("id")
 	ids["rotating"] = e.Buy(ids["email"], "pay_2", e.Product("Lite", ids["keys"]))[0].KeyID
@@ -140,10 +144,13 @@ func stock(e *apptest.Env) map[string]string {
 
 var placeholder = regexp.MustCompile(`<(\w+)>`)
 
-func send(e *apptest.Env, key, request, body string, idOf func(name string) string, headers ...string) apptest.Response {
+func send(
+	e *apptest.Env, key, request, body string, idOf func(name string) string, headers ...string,
+) apptest.Response {
 	e.T.Helper()
 	fill := func(text string) string {
-		return placeholder.ReplaceAllStringFunc(text, func(name string) string { return idOf(strings.Trim(name, "<>")) })
+		return placeholder.ReplaceAllStringFunc(text,
+			func(name string) string { return idOf(strings.Trim(name, "<>")) })
 	}
 	method, target, _ := strings.Cut(fill(request), " ")
 	if route := routeOf(request); route.Upload {
@@ -174,7 +181,8 @@ func TestEveryRouteKeepsToItsKeyScopeAndBusiness(t *testing.T) {
 
 	lacking := map[domain.Scope]string{}
 	for _, scope := range domain.Scopes() {
-		lacking[scope] = owner.NewAPIKey(slices.DeleteFunc(domain.Scopes(), func(s domain.Scope) bool { return s == scope })...)
+		lacking[scope] = owner.NewAPIKey(slices.DeleteFunc(domain.Scopes(),
+			func(s domain.Scope) bool { return s == scope })...)
 	}
 	for _, probe := range probes {
 		send(owner, "", probe.request, probe.body, own).Want(401)
@@ -186,7 +194,8 @@ func TestEveryRouteKeepsToItsKeyScopeAndBusiness(t *testing.T) {
 		theirs := stock(stranger)
 		for _, probe := range probes {
 			// Each of the owner's ids is tried among the stranger's own, and then all together.
-			for _, match := range append(placeholder.FindAllStringSubmatch(probe.request+probe.body, -1), []string{"", ""}) {
+			for _, match := range append(placeholder.FindAllStringSubmatch(probe.request+probe.body, -1),
+				[]string{"", ""}) {
 				borrowed := func(name string) bool { return match[1] == "" || name == match[1] }
 				using := func(suffix string) func(string) string {
 					return func(name string) string {
@@ -199,7 +208,8 @@ func TestEveryRouteKeepsToItsKeyScopeAndBusiness(t *testing.T) {
 				answer := send(stranger, stranger.APIKey, probe.request, probe.body, using(""))
 				for name, id := range owned {
 					// The twin shares the brand, and an error may repeat what it was sent.
-					echoed := id == theirs[name] || answer.Status >= 400 && strings.Contains(probe.request+probe.body, "<"+name+">")
+					echoed := id == theirs[name] || answer.Status >= 400 &&
+						strings.Contains(probe.request+probe.body, "<"+name+">")
 					if !echoed && bytes.Contains(answer.Body, []byte(id)) {
 						t.Errorf("%s showed a stranger the %s: %s", probe.request, name, answer.Body)
 					}
@@ -207,8 +217,10 @@ func TestEveryRouteKeepsToItsKeyScopeAndBusiness(t *testing.T) {
 				if !placeholder.MatchString(probe.request + probe.body) {
 					continue
 				}
-				if unknown := send(stranger, stranger.APIKey, probe.request, probe.body, using("x")); unknown.Status != answer.Status {
-					t.Errorf("%s answered %d for another's %s, and %d for one that does not exist", probe.request, answer.Status, match[0], unknown.Status)
+				if unknown := send(stranger, stranger.APIKey, probe.request, probe.body,
+					using("x")); unknown.Status != answer.Status {
+					t.Errorf("%s answered %d for another's %s, and %d for one that does not exist", probe.request,
+						answer.Status, match[0], unknown.Status)
 				}
 			}
 		}
@@ -227,7 +239,8 @@ func TestEveryRouteKeepsToItsKeyScopeAndBusiness(t *testing.T) {
 	// The probes are sound: each works for the owner, with its route's scope alone.
 	for _, probe := range probes {
 		route := routeOf(probe.request)
-		send(owner, owner.NewAPIKey(routes[route.Pattern].Scope), probe.request, probe.body, own).Want(cmp.Or(route.Status, 200))
+		send(owner, owner.NewAPIKey(routes[route.Pattern].Scope), probe.request, probe.body, own).
+			Want(cmp.Or(route.Status, 200))
 	}
 }
 
@@ -252,7 +265,8 @@ func wantAllCovered(t *testing.T, routes map[string]handlers.Route) {
 			}
 		}
 		for _, name := range names {
-			if regexp.MustCompile(`_ids?$`).MatchString(name) && name != "external_ids" && !strings.Contains(sent[pattern], name) {
+			if regexp.MustCompile(`_ids?$`).MatchString(name) && name != "external_ids" &&
+				!strings.Contains(sent[pattern], name) {
 				t.Errorf("no probe of %s gives it %s", pattern, name)
 			}
 		}
@@ -270,7 +284,9 @@ func TestMalformedInputIsRefusedInEachAPIsOwnWords(t *testing.T) {
 		`{"a": "` + strings.Repeat("x", 1<<20) + `"}`:                     "1 MiB",
 	}
 	public := []struct{ request, body string }{
-		{"POST /licenses/activate", `{"license_key": "<text>", "name": "Desk"}`}, {"POST /licenses/validate", `{"license_key": "<text>"}`},
+		{"POST /licenses/activate", `{"license_key": "<text>", "name": "Desk"}`}, {
+			"POST /licenses/validate", `{"license_key": "<text>"}`,
+		},
 		{"POST /licenses/deactivate", `{"license_key": "<text>", "license_key_instance_id": "<device>"}`},
 	}
 	// The description's check of each answer holds the error body to that API's shape.
@@ -291,7 +307,8 @@ func TestMalformedInputIsRefusedInEachAPIsOwnWords(t *testing.T) {
 			}
 		}
 		if strings.Contains(probe.request, "/<") {
-			wantNoFault(send(e, e.APIKey, probe.request, probe.body, func(string) string { return "%00%ff" }), "an id that is not text")
+			wantNoFault(send(e, e.APIKey, probe.request, probe.body, func(string) string { return "%00%ff" }),
+				"an id that is not text")
 		}
 		if route.Body == nil {
 			continue
@@ -303,7 +320,8 @@ func TestMalformedInputIsRefusedInEachAPIsOwnWords(t *testing.T) {
 		}
 		schema := document.Operation(route).Body.Schema()
 		for _, property := range cmp.Or(document.Components.Schemas[schema.RefName()], schema).Properties {
-			for _, value := range []string{`"\u0000"`, `1e99`, `{"\u0000": "\ud800"}`, `[null, "\u0000"]`, `"9999-12-31T23:59:59-23:00"`, `null`} {
+			for _, value := range []string{`"\u0000"`, `1e99`, `{"\u0000": "\ud800"}`, `[null, "\u0000"]`,
+				`"9999-12-31T23:59:59-23:00"`, `null`} {
 				fields := map[string]json.RawMessage{}
 				e.Must(json.Unmarshal([]byte(cmp.Or(probe.body, "{}")), &fields))
 				fields[property.Name] = json.RawMessage(value)

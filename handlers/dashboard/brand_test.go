@@ -47,18 +47,21 @@ func TestBrandDressesThePortalAndTheMailOfBothModes(t *testing.T) {
 	if rejected.Problem("colour") == "" || rejected.Problem("support_email") == "" || rejected.Typed("name") != "Kept" {
 		t.Errorf("a bad brand is answered with %s", rejected.Words())
 	}
-	owner.Post("/dashboard/settings/brand", "name", "Sample Works", "support_email", "help@example.com", "colour", "FE0").See("The brand is saved.")
+	owner.Post("/dashboard/settings/brand", "name", "Sample Works", "support_email", "help@example.com", "colour",
+		"FE0").See("The brand is saved.")
 
 	guest := env.NewVisitor()
 	portal := guest.Open(twin.Portal()).See("Sample Works")
-	guest.Open(portal.Find(`link[href*="brand.css"]`).AttrOr("href", "")).See("--accent-solid: #ffee00; --on-accent: #000000")
+	guest.Open(portal.Find(`link[href*="brand.css"]`).AttrOr("href", "")).
+		See("--accent-solid: #ffee00; --on-accent: #000000")
 	logo := portal.Find("img.logo").AttrOr("src", "")
 	_, err := png.Decode(bytes.NewReader(guest.Open(logo).Is(http.StatusOK).SeeNo("stowaway").Body))
 	env.Must(err)
 
 	twin.Buy(apptest.Buyer, "pay_1", twin.Product("Pro", twin.Entitlement(domain.TypeLicenseKey, "Key", `{}`)))
 	mail := env.LastMail()
-	for _, want := range []string{env.URL + logo, "background:#ffee00;color:#000000", "Sample Works", "<help@example.com>"} {
+	for _, want := range []string{env.URL + logo, "background:#ffee00;color:#000000", "Sample Works",
+		"<help@example.com>"} {
 		if !strings.Contains(mail.HTML+mail.Header.Get("Reply-To"), want) {
 			t.Errorf("the e-mail lacks %s", want)
 		}

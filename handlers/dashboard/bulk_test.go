@@ -27,7 +27,8 @@ func TestApplyingAProductTwiceGivesTheLiveBuyerEachThingOnce(t *testing.T) {
 	key := env.Entitlement(domain.TypeLicenseKey, "Key", `{}`)
 	env.EditProduct(product, catalog.ProductPatch{EntitlementIDs: &[]string{files, key}})
 	count := func() apptest.Page { return owner.Post("/dashboard/products/" + product + "/apply") }
-	first, second := count().See("1 purchase of 1 customer", "live@example.com", "Key", "1 purchase will get it").SeeNo("refunded@"), count()
+	first, second := count().See("1 purchase of 1 customer", "live@example.com", "Key", "1 purchase will get it").
+		SeeNo("refunded@"), count()
 	env.Drain()
 	env.WantGrants("Handbook Delivered", "Handbook Revoked refund")
 
@@ -39,8 +40,10 @@ func TestApplyingAProductTwiceGivesTheLiveBuyerEachThingOnce(t *testing.T) {
 	owner.Open(second.Path).See("Done", "1 no longer needed it")
 	count().See("Nothing to do")
 	env.WantGrants("Handbook Delivered", "Handbook Revoked refund", "Key Delivered")
-	if grants := env.Grants(); len(grants[0].Files) != 1 || len(grants[1].Files) != 0 || len(env.Mails()) != mails+1 || env.LastMail().To != "live@example.com" {
-		t.Errorf("the buyers have %d and %d files, after %d more e-mails", len(grants[0].Files), len(grants[1].Files), len(env.Mails())-mails)
+	if grants := env.Grants(); len(grants[0].Files) != 1 || len(grants[1].Files) != 0 || len(env.Mails()) != mails+1 ||
+		env.LastMail().To != "live@example.com" {
+		t.Errorf("the buyers have %d and %d files, after %d more e-mails", len(grants[0].Files), len(grants[1].Files),
+			len(env.Mails())-mails)
 	}
 
 	env.Must(env.Catalog.DeleteEntitlement(t.Context(), env.Caller, key))
@@ -59,7 +62,8 @@ func TestSelectionReachesOnlyWhatWasCounted(t *testing.T) {
 	t.Parallel()
 	env := apptest.Start(t)
 	owner, other := env.Merchant(), env.NewBusiness("Other Studio")
-	theirs := other.Buy("ann@example.com", "pay_1", other.Product("Pro", other.Entitlement(domain.TypeLicenseKey, "Key", `{}`)))[0]
+	theirs := other.Buy("ann@example.com", "pay_1",
+		other.Product("Pro", other.Entitlement(domain.TypeLicenseKey, "Key", `{}`)))[0]
 	product := env.Product("Pro", env.Entitlement(domain.TypeLicenseKey, "Key", `{}`))
 	ann, bob := env.Buy("ann@example.com", "pay_1", product)[0], env.Buy("bob@example.com", "pay_2", product)[0]
 	env.Buy("cat@example.com", "pay_3", product)
@@ -68,8 +72,10 @@ func TestSelectionReachesOnlyWhatWasCounted(t *testing.T) {
 	owner.Post("/dashboard/bulk", "kind", "retry", "scope", "all").See("None of those grants has failed")
 
 	env.Exec("UPDATE grants SET status = 'Failed' WHERE id = $1", bob.ID)
-	owner.Post(owner.Post("/dashboard/bulk", "kind", "retry", "scope", "all").See("Retry 1 grant", "bob@example.com").Path + "/start")
-	owner.Post(owner.Post("/dashboard/bulk", "kind", "revoke", "grant_ids", ann.ID, "grant_ids", theirs.ID).See("Revoke 1 grant").Path + "/start")
+	owner.Post(owner.Post("/dashboard/bulk", "kind", "retry", "scope", "all").
+		See("Retry 1 grant", "bob@example.com").Path + "/start")
+	owner.Post(owner.Post("/dashboard/bulk", "kind", "revoke", "grant_ids", ann.ID, "grant_ids", theirs.ID).
+		See("Revoke 1 grant").Path + "/start")
 	matching := owner.Post("/dashboard/bulk", "kind", "revoke", "scope", "all", "q", "cat").See("Revoke 1 grant")
 	env.Buy("cat@example.com", "pay_4", product)
 	owner.Post(matching.Path + "/start")
@@ -100,7 +106,8 @@ func TestLongBulkActionsGoOnFromWhereTheyWere(t *testing.T) {
 		t.Helper()
 		action, err := env.DB.GetBulkAction(ctx, env.Business.ID, id)
 		env.Must(err)
-		if added := env.Count("access WHERE parent_id <> ''"); action.Status != status || action.Total != purchases || int(action.Changed) != handled || added != handled {
+		if added := env.Count("access WHERE parent_id <> ''"); action.Status != status || action.Total != purchases ||
+			int(action.Changed) != handled || added != handled {
 			t.Fatalf("%+v has added %d, want it %s at %d", action, added, status, handled)
 		}
 	}
@@ -126,7 +133,8 @@ func TestNothingIsPlayedInLiveMode(t *testing.T) {
 	owner, product := env.Merchant(), env.Product("Pro", env.Entitlement(domain.TypeLicenseKey, "Key", `{}`))
 	sale := "/dashboard/test/" + env.Buy(apptest.Buyer, "pay_1", product)[0].PurchaseID
 	for _, path := range []string{"/dashboard/test", "/dashboard/test/samples", sale, sale + "/portal"} {
-		owner.Post(path, "product_id", product, "email", apptest.Buyer, "scene", string(domain.TestEventRefund)).Is(http.StatusForbidden).See("only in test mode")
+		owner.Post(path, "product_id", product, "email", apptest.Buyer, "scene", string(domain.TestEventRefund)).
+			Is(http.StatusForbidden).See("only in test mode")
 	}
 	owner.Post("/dashboard/mode", "mode", "test").See("This is not your live data")
 	owner.Post(sale, "scene", string(domain.TestEventRefund)).Is(http.StatusNotFound)
@@ -137,7 +145,8 @@ func TestNothingIsPlayedInLiveMode(t *testing.T) {
 		t.Errorf("a live product is answered with %s", page.Words())
 	}
 	env.WantGrants("Key Delivered")
-	if samples, err := env.DB.ListProducts(t.Context(), env.Twin().Business.ID, store.ProductFilter{}, store.Page{}); err != nil || len(samples) != 2 {
+	if samples, err := env.DB.ListProducts(t.Context(), env.Twin().Business.ID, store.ProductFilter{},
+		store.Page{}); err != nil || len(samples) != 2 {
 		t.Errorf("there are %d samples: %v", len(samples), err)
 	}
 }

@@ -21,7 +21,8 @@ func TestBadInputIsShownOnItsFieldKeptAndNotStored(t *testing.T) {
 	grant := "/dashboard/grants/" + env.Buy(apptest.Buyer, "pay_1", manual)[0].ID
 	merchant := env.Merchant()
 	stored := func() string {
-		return fmt.Sprint(env.Count("entitlements"), env.Count("products"), env.Count("product_links"), env.Count("license_keys"), env.Count("api_keys"))
+		return fmt.Sprint(env.Count("entitlements"), env.Count("products"), env.Count("product_links"),
+			env.Count("license_keys"), env.Count("api_keys"))
 	}
 	before := stored()
 
@@ -33,13 +34,19 @@ func TestBadInputIsShownOnItsFieldKeptAndNotStored(t *testing.T) {
 	}{
 		{newKey, []string{"name", " ", "description", "Kept <b>text</b>"}, "name", "required"},
 		{newKey, []string{"name", strings.Repeat("é", 256)}, "name", "at most 255"},
-		{newKey, []string{"name", "Key", "integration_config.activations_limit", "0"}, "integration_config.activations_limit", "1 or more"},
-		{newKey, []string{"name", "Key", "integration_config.activations_limit", "99999999999"}, "integration_config.activations_limit", "too large"},
-		{newKey, []string{"name", "Key", "integration_config.duration_count", "1.5"}, "integration_config.duration_count", "whole number"},
-		{newFiles, []string{"name", "Files", "integration_config.external_url", "javascript:alert(1)"}, "integration_config.external_url", "https://"},
+		{newKey, []string{"name", "Key", "integration_config.activations_limit", "0"},
+			"integration_config.activations_limit", "1 or more"},
+		{newKey, []string{"name", "Key", "integration_config.activations_limit", "99999999999"},
+			"integration_config.activations_limit", "too large"},
+		{newKey, []string{"name", "Key", "integration_config.duration_count", "1.5"},
+			"integration_config.duration_count", "whole number"},
+		{newFiles, []string{"name", "Files", "integration_config.external_url", "javascript:alert(1)"},
+			"integration_config.external_url", "https://"},
 		{"/dashboard/products/new", []string{"name", "", "link.dodo", "pdt_new"}, "name", "required"},
-		{"/dashboard/products/new", []string{"name", "Pro", "link.dodo", "pdt_new, pdt_taken"}, "external_ids", "already linked to the product “Manual”"},
-		{"/dashboard/products/" + manual, []string{"name", "Pro", "access_duration_days", "-3"}, "access_duration_days", "1 or more"},
+		{"/dashboard/products/new", []string{"name", "Pro", "link.dodo", "pdt_new, pdt_taken"}, "external_ids",
+			"already linked to the product “Manual”"},
+		{"/dashboard/products/" + manual, []string{"name", "Pro", "access_duration_days", "-3"}, "access_duration_days",
+			"1 or more"},
 		{grant + "/license-key", []string{"key", " ", "activations_limit", "2"}, "key", "blank"},
 		{grant + "/license-key", []string{"key", "SAMPLE-1", "expires_at", "31/12/2030"}, "expires_at", "Enter a date"},
 		{"/dashboard/api-keys/new", []string{"name", "Backend"}, "scopes", "at least one"},
@@ -62,13 +69,16 @@ func TestBadInputIsShownOnItsFieldKeptAndNotStored(t *testing.T) {
 func TestEditingAnEntitlementShowsAndClearsItsSettings(t *testing.T) {
 	t.Parallel()
 	env := apptest.Start(t)
-	path := "/dashboard/entitlements/" + env.Entitlement(domain.TypeLicenseKey, "Key", `{"activations_limit": 5, "duration_count": 3, "duration_interval": "Month"}`)
+	path := "/dashboard/entitlements/" + env.Entitlement(domain.TypeLicenseKey, "Key",
+		`{"activations_limit": 5, "duration_count": 3, "duration_interval": "Month"}`)
 	merchant := env.Merchant()
 	merchant.Open(path).See("3 months")
-	if form := merchant.Open(path + "/edit"); form.Typed("integration_config.activations_limit") != "5" || form.Find("option[selected]").Text() != "months" {
+	if form := merchant.Open(path + "/edit"); form.Typed("integration_config.activations_limit") != "5" ||
+		form.Find("option[selected]").Text() != "months" {
 		t.Errorf("the form does not hold the settings: %s", form.Words())
 	}
-	merchant.Post(path+"/edit", "name", "Renamed", "integration_config.duration_interval", "Month").See("Renamed", "Unlimited", "No expiry")
+	merchant.Post(path+"/edit", "name", "Renamed", "integration_config.duration_interval", "Month").
+		See("Renamed", "Unlimited", "No expiry")
 	merchant.Post(path+"/delete").See("The entitlement is deleted", "No entitlements yet")
 	merchant.Open(path).Is(http.StatusNotFound)
 }
@@ -76,7 +86,8 @@ func TestEditingAnEntitlementShowsAndClearsItsSettings(t *testing.T) {
 func TestGrantsArePagedWithoutLossOrRepeat(t *testing.T) {
 	t.Parallel()
 	env := apptest.Start(t)
-	env.Event("payment.succeeded", apptest.Payment("pay_1", env.Product("Pro", env.Entitlement(domain.TypeLicenseKey, "Key", `{}`)), 60))
+	env.Event("payment.succeeded",
+		apptest.Payment("pay_1", env.Product("Pro", env.Entitlement(domain.TypeLicenseKey, "Key", `{}`)), 60))
 	merchant, seen, pages := env.Merchant(), map[string]bool{}, 0
 	for next := "/dashboard/grants?status=delivered"; next != ""; pages++ {
 		page := merchant.Open(next).See("All 60")
@@ -95,12 +106,15 @@ func TestARefusedRotationKeepsWhatWasTyped(t *testing.T) {
 	env := apptest.Start(t)
 	product := env.Product("Pro", env.Entitlement(domain.TypeLicenseKey, "Key", `{}`))
 	own, other := env.Buy(apptest.Buyer, "pay_1", product)[0], env.Buy("other@example.com", "pay_2", product)[0]
-	env.Call("POST", "/licenses/activate", apptest.JSON{"license_key": own.Key.Text, "name": "Sample laptop"}).Want(http.StatusCreated)
+	env.Call("POST", "/licenses/activate", apptest.JSON{"license_key": own.Key.Text, "name": "Sample laptop"}).
+		Want(http.StatusCreated)
 
-	page := env.Merchant().Post("/dashboard/grants/"+own.ID+"/rotate-key", "new_key", other.Key.Text, "deactivate_devices", "on")
+	page := env.Merchant().Post("/dashboard/grants/"+own.ID+"/rotate-key", "new_key", other.Key.Text,
+		"deactivate_devices", "on")
 	page.Is(http.StatusUnprocessableEntity).See("already in use", "Sample laptop")
 	field := page.Find(`input[name="new_key"]`)
-	if field.Length() != 1 || field.AttrOr("value", "") != other.Key.Text || field.AttrOr("aria-invalid", "") != "true" {
+	if field.Length() != 1 || field.AttrOr("value", "") != other.Key.Text ||
+		field.AttrOr("aria-invalid", "") != "true" {
 		t.Errorf("the page has %d fields for the key, and the first has %q", field.Length(), field.AttrOr("value", ""))
 	}
 	if page.Find(`input[name="deactivate_devices"][checked]`).Length() != 1 {

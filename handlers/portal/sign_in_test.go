@@ -69,7 +69,8 @@ func TestAMailScannerNeitherUsesTheLinkUpNorGetsIn(t *testing.T) {
 	if page := customer.Post(env.Portal()+"/enter", "token", token).See("Sample key"); page.Path != env.Portal() {
 		t.Errorf("the address is now %s", page.Path)
 	}
-	scanner.Post(env.Portal()+"/enter", "token", token).Is(http.StatusGone).See("already used", "E-mail me a sign-in link")
+	scanner.Post(env.Portal()+"/enter", "token", token).Is(http.StatusGone).
+		See("already used", "E-mail me a sign-in link")
 }
 
 func TestACodeWorksOnlyInItsBrowserAndForFiveTries(t *testing.T) {
@@ -115,13 +116,15 @@ func TestAHoldComesFirstAnEndComesLastAndNeitherShowsItsKey(t *testing.T) {
 	env.Event("subscription.on_hold", apptest.JSON{"subscription_id": "sub_1"})
 
 	grants := env.Grants()
-	page := env.Customer(apptest.Buyer).Open(env.Portal()).See(grants[0].Key.Text, "Update your payment method").SeeNo(grants[1].Key.Text)
+	page := env.Customer(apptest.Buyer).Open(env.Portal()).See(grants[0].Key.Text, "Update your payment method").
+		SeeNo(grants[1].Key.Text)
 	if orders := page.Find(".order h2").Text(); orders != "TeamPro" {
 		t.Errorf("on hold, the orders read %q", orders)
 	}
 
 	env.Event("subscription.cancelled", apptest.JSON{"subscription_id": "sub_1"})
-	page = env.Customer(apptest.Buyer).Open(env.Portal()).See("Your subscription was cancelled.").SeeNo(grants[1].Key.Text)
+	page = env.Customer(apptest.Buyer).Open(env.Portal()).See("Your subscription was cancelled.").
+		SeeNo(grants[1].Key.Text)
 	if orders := page.Find(".order h2").Text(); orders != "ProTeam" {
 		t.Errorf("once cancelled, the orders read %q", orders)
 	}

@@ -21,7 +21,9 @@ func TestTotalsFollowEveryChangeFoldedOrNot(t *testing.T) {
 		bought = e.Buy(apptest.Buyer, fmt.Sprint("pay_", i), product)[0]
 	}
 	for range 2 {
-		body := apptest.JSON{"customer_id": bought.CustomerID, "product_id": e.Product("Trial"), "expires_at": e.Now().Add(time.Hour)}
+		body := apptest.JSON{
+			"customer_id": bought.CustomerID, "product_id": e.Product("Trial"), "expires_at": e.Now().Add(time.Hour),
+		}
 		e.Call("POST", "/v1/entitlements", body).Want(http.StatusCreated)
 	}
 	e.Call("POST", "/grants", apptest.JSON{"customer_id": bought.CustomerID, "entitlement_id": key}).Want(http.StatusOK)
@@ -37,9 +39,12 @@ func TestTotalsFollowEveryChangeFoldedOrNot(t *testing.T) {
 			e.Must(e.DB.UpdateTotals(t.Context()))
 		}
 	}
-	wantTotals(map[string]int{"status=active": 7, "source=api": 2, "product_id=" + product: 5, "shopify_product_id=77&source=order": 5})
+	wantTotals(map[string]int{
+		"status=active": 7, "source=api": 2, "product_id=" + product: 5, "shopify_product_id=77&source=order": 5,
+	})
 	e.Event("refund.succeeded", apptest.JSON{"payment_id": "pay_0"})
 	e.Event("refund.succeeded", apptest.JSON{"payment_id": "pay_1"})
 	e.Advance(2 * time.Hour)
-	wantTotals(map[string]int{"status=active": 3, "status=revoked": 2, "status=expired": 2, "source=api": 2, "status=active&granted_after=2020-01-01": 3})
+	wantTotals(map[string]int{"status=active": 3, "status=revoked": 2, "status=expired": 2, "source=api": 2,
+		"status=active&granted_after=2020-01-01": 3})
 }

@@ -37,16 +37,19 @@ func TestTheWholeTransitionTable(t *testing.T) {
 				case move == "time":
 					s.Advance(time.Hour)
 				case want == "409":
-					s.Call("POST", at+"/"+move, nil).Want(409).WantValues("error.code", `"INVALID_STATUS_TRANSITION"`).WantText(from)
+					s.Call("POST", at+"/"+move, nil).Want(409).WantValues("error.code", `"INVALID_STATUS_TRANSITION"`).
+						WantText(from)
 					want = from
 				default:
 					s.Call("POST", at+"/"+move, nil).Want(200).WantValues("data.status", strconv.Quote(want))
 				}
 
 				s.Call("GET", at, nil).WantValues("data.status", strconv.Quote(want))
-				s.Call("GET", "/v1/entitlements?status="+strings.ToUpper(want), nil).WantValues("data.#.status", `["`+want+`"]`)
+				s.Call("GET", "/v1/entitlements?status="+strings.ToUpper(want), nil).
+					WantValues("data.#.status", `["`+want+`"]`)
 				s.check(s.product).WantValues("data.entitled", strconv.FormatBool(want == "active"))
-				if held := s.Grants(); (len(held) == 1 && held[0].Key.Status == domain.KeyActive) != (want == "active") {
+				if held := s.Grants(); (len(held) == 1 &&
+					held[0].Key.Status == domain.KeyActive) != (want == "active") {
 					t.Errorf("the access is %s, and its grants are %+v", want, held)
 				}
 			}

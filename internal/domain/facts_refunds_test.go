@@ -13,7 +13,8 @@ func someReversals(r *rand.Rand) domain.Facts {
 	id := func() string { return string(rune('a' + r.IntN(2))) }
 	at := func() time.Time { return time.Unix(r.Int64N(3), 0).UTC() }
 	refund := func() []domain.Refund {
-		return []domain.Refund{{ID: id(), Units: map[string]int{id(): r.IntN(3)}, Amounts: map[string]int64{id(): r.Int64N(3)}}}[:r.IntN(2)]
+		return []domain.Refund{{ID: id(), Units: map[string]int{id(): r.IntN(3)},
+			Amounts: map[string]int64{id(): r.Int64N(3)}}}[:r.IntN(2)]
 	}
 	return domain.Facts{}.Merge(domain.Facts{
 		Sale:     &domain.Sale{At: at(), Outright: r.IntN(2) == 0, LineTotals: map[string]int64{id(): r.Int64N(3)}},

@@ -33,21 +33,26 @@ var (
 
 	anyDispute = rapid.Custom(func(t *rapid.T) Facts {
 		statuses := []DisputeStatus{DisputeInquiry, DisputeOpen, DisputeWon, DisputeWon, DisputeLost}
-		return disputed(rapid.SampledFrom([]string{"a", "b"}).Draw(t, "id"), anyDay.Draw(t, "day"), rapid.SampledFrom(statuses).Draw(t, "status"))
+		return disputed(rapid.SampledFrom([]string{"a", "b"}).Draw(t, "id"), anyDay.Draw(t, "day"),
+			rapid.SampledFrom(statuses).Draw(t, "status"))
 	})
 	anyRefund = rapid.Custom(func(t *rapid.T) Facts {
 		refund := Refund{
-			ID:     rapid.SampledFrom([]string{"a", "b", "c"}).Draw(t, "id"),
-			Extent: rapid.SampledFrom([]RefundExtent{ExtentPartial, ExtentPartial, ExtentPartial, ExtentUnstated, ExtentFull}).Draw(t, "extent"),
+			ID: rapid.SampledFrom([]string{"a", "b", "c"}).Draw(t, "id"),
+			Extent: rapid.SampledFrom([]RefundExtent{ExtentPartial, ExtentPartial, ExtentPartial, ExtentUnstated,
+				ExtentFull}).Draw(t, "extent"),
 			Amount: rapid.Int64Range(1, 500).Draw(t, "amount"),
 		}
 		if rapid.Bool().Draw(t, "names units") {
-			refund.Units = map[string]int{rapid.SampledFrom(products).Draw(t, "line"): rapid.IntRange(1, 2).Draw(t, "units")}
+			refund.Units = map[string]int{
+				rapid.SampledFrom(products).Draw(t, "line"): rapid.IntRange(1, 2).Draw(t, "units"),
+			}
 		}
 		return refunded(refund)
 	})
 	anyState = rapid.Custom(func(t *rapid.T) Facts {
-		phases := []Phase{PhaseActive, PhaseActive, PhaseActive, PhaseOnHold, PhaseOnHold, PhaseNotStarted, PhasePaused, PhaseCancelled, PhaseExpired}
+		phases := []Phase{PhaseActive, PhaseActive, PhaseActive, PhaseOnHold, PhaseOnHold, PhaseNotStarted, PhasePaused,
+			PhaseCancelled, PhaseExpired}
 		facts := state(anyDay.Draw(t, "day"), rapid.SampledFrom(phases).Draw(t, "phase"))
 		if rapid.IntRange(0, 3).Draw(t, "names the plan") > 0 {
 			facts.Plan = &SubscriptionPlan{At: facts.States[0].At, Lines: anyLines.Draw(t, "lines")}
@@ -70,7 +75,8 @@ func drawHistory(t *rapid.T) history {
 	h := history{kind: KindSubscription, grace: time.Duration(rapid.IntRange(0, 3).Draw(t, "grace")) * 24 * time.Hour}
 	if rapid.Bool().Draw(t, "one-time") {
 		h.kind = KindPayment
-		h.events = append(rapid.SliceOfN(rapid.OneOf(anyRefund, anyDispute), 0, 4).Draw(t, "events"), paid(anyLines.Draw(t, "lines")...))
+		h.events = append(rapid.SliceOfN(rapid.OneOf(anyRefund, anyDispute), 0, 4).Draw(t, "events"),
+			paid(anyLines.Draw(t, "lines")...))
 		return h
 	}
 	h.events = rapid.SliceOfN(rapid.OneOf(anyState, anyState, anyState, anyState, anyDispute), 1, 8).Draw(t, "events")
@@ -103,12 +109,12 @@ func TestAnyOrderAndRepetitionEndsInTheSameLiveGrants(t *testing.T) {
 	withLiveGrants := 0
 	rapid.Check(t, func(t *rapid.T) {
 		h := drawHistory(t)
-		inOrder, shuffled := h.open().hear(h.events...), h.open().hear(h.shuffled(t)...)
+		inOrder, shuffled := h.open().record(h.events...), h.open().record(h.shuffled(t)...)
 		if !inOrder.Purchase.Facts.Equal(shuffled.Purchase.Facts) {
 			t.Fatalf("the facts differ:\n%+v\n%+v", inOrder.Purchase.Facts, shuffled.Purchase.Facts)
 		}
 		// Hearing it all at once involves no earlier rows, so it is the plain answer.
-		atOnce := h.open().hear(inOrder.Purchase.Facts)
+		atOnce := h.open().record(inOrder.Purchase.Facts)
 		for _, n := range []int{7, 8, 10, 40} {
 			want := live(atOnce.Ledger, day(n))
 			for _, s := range []*sale{inOrder, shuffled} {
@@ -132,7 +138,7 @@ func TestEveryStepKeepsTheInvariants(t *testing.T) {
 		s := h.open()
 		for _, event := range h.shuffled(t) {
 			before := s.Clone()
-			checkRowsOnlyMoveForward(t, before, s.hear(event).Ledger)
+			checkRowsOnlyMoveForward(t, before, s.record(event).Ledger)
 			if len(s.Grants) > 0 && rapid.IntRange(0, 4).Draw(t, "merchant acts") == 0 {
 				chosen := rapid.IntRange(0, len(s.Grants)-1).Draw(t, "grant")
 				s.edit(func(l *Ledger) { l.Grants[chosen].Block(ReasonManual) })
@@ -182,7 +188,7 @@ func checkGrants(t *rapid.T, l Ledger) {
 func TestAReadForeseesWhatTheClockWillWrite(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		h := drawHistory(t)
-		s := h.open().hear(h.events...)
+		s := h.open().record(h.events...)
 		n := rapid.SampledFrom([]int{7, 8, 9, 10, 29, 30}).Draw(t, "day")
 		foreseen, due := live(s.Ledger, day(n)), s.Purchase.DueAt
 		if written := live(s.on(n).Ledger, day(n)); !maps.Equal(foreseen, written) {

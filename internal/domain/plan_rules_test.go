@@ -14,8 +14,10 @@ func TestEachUnitGetsAKeyAndTheRestIsGrantedOnce(t *testing.T) {
 
 func TestKeyIsBornDeliveredAndFilesPending(t *testing.T) {
 	s := bought(line("basic", 1)).
-		wantSteps(t, StepAccessCreated, StepGrantCreated, StepKeyCreated, StepGrantDelivered, StepGrantCreated, StepGrantDelivered)
-	if key, files := s.changes.History[1].Snapshot.Status, s.changes.History[4].Snapshot.Status; key != "Delivered" || files != "Pending" {
+		wantSteps(t, StepAccessCreated, StepGrantCreated, StepKeyCreated, StepGrantDelivered, StepGrantCreated,
+			StepGrantDelivered)
+	if key, files := s.changes.History[1].Snapshot.Status, s.changes.History[4].Snapshot.Status; key != "Delivered" ||
+		files != "Pending" {
 		t.Errorf("the key was born %s and the files %s", key, files)
 	}
 }
@@ -27,77 +29,83 @@ func TestRefunds(t *testing.T) {
 	}
 
 	t.Run("partial ones revoke when they add up", func(t *testing.T) {
-		bought(line("basic", 1)).hear(partial("a", 100), partial("a", 100), partial("b", 800)).want(t, kept).hear(partial("c", 100)).want(t, lost)
+		bought(line("basic", 1)).record(partial("a", 100), partial("a", 100), partial("b", 800)).want(t, kept).
+			record(partial("c", 100)).want(t, lost)
 	})
 	t.Run("one of unstated extent goes by its amount", func(t *testing.T) {
-		bought(line("basic", 1)).hear(refunded(Refund{ID: "a", Amount: 999})).want(t, kept)
-		bought(line("basic", 1)).hear(refunded(Refund{ID: "a"})).want(t, lost)
+		bought(line("basic", 1)).record(refunded(Refund{ID: "a", Amount: 999})).want(t, kept)
+		bought(line("basic", 1)).record(refunded(Refund{ID: "a"})).want(t, lost)
 	})
 	t.Run("another currency is not added up", func(t *testing.T) {
 		sale := paid(line("basic", 1))
 		sale.Sale.Currency = "USD"
-		newSale(KindPayment).hear(sale, refunded(Refund{ID: "a", Extent: ExtentPartial, Amount: 5000, Currency: "INR"})).want(t, kept)
+		newSale(KindPayment).record(sale,
+			refunded(Refund{ID: "a", Extent: ExtentPartial, Amount: 5000, Currency: "INR"})).want(t, kept)
 	})
 	t.Run("a line takes its own key and leaves what is shared", func(t *testing.T) {
-		bought(line("basic", 1), line("extra", 1), line("pro", 1)).hear(refunded(Refund{ID: "a", Units: map[string]int{"basic": 1}})).
+		bought(line("basic", 1), line("extra", 1), line("pro", 1)).
+			record(refunded(Refund{ID: "a", Units: map[string]int{"basic": 1}})).
 			want(t, "key:refund files:Delivered manual:Pending key:Delivered role:Pending")
 	})
 	t.Run("a unit takes the newest seat", func(t *testing.T) {
-		bought(line("basic", 2)).hear(refunded(Refund{ID: "a", Units: map[string]int{"basic": 1}})).want(t, "key:Delivered key:refund files:Delivered")
+		bought(line("basic", 2)).record(refunded(Refund{ID: "a", Units: map[string]int{"basic": 1}})).
+			want(t, "key:Delivered key:refund files:Delivered")
 	})
 	t.Run("before its payment it is honoured", func(t *testing.T) {
-		newSale(KindPayment).hear(refunded(Refund{ID: "a", Extent: ExtentFull}), paid(line("basic", 1))).want(t, "")
+		newSale(KindPayment).record(refunded(Refund{ID: "a", Extent: ExtentFull}), paid(line("basic", 1))).want(t, "")
 	})
 }
 
 func TestDisputeSuspendsThenRestoresOrRevokes(t *testing.T) {
 	s := bought(line("basic", 1))
 	key := s.Grants[0].KeyID
-	s.hear(disputed("a", 1, DisputeInquiry)).wantAccess(t, "basic:active").
-		hear(disputed("a", 2, DisputeOpen)).wantAccess(t, "basic:suspended").want(t, "key:dispute files:dispute").
-		hear(disputed("a", 3, DisputeWon)).want(t, "key:Delivered files:Delivered").
-		hear(disputed("b", 4, DisputeLost)).wantAccess(t, "basic:revoked").want(t, "key:dispute files:dispute")
+	s.record(disputed("a", 1, DisputeInquiry)).wantAccess(t, "basic:active").
+		record(disputed("a", 2, DisputeOpen)).wantAccess(t, "basic:suspended").want(t, "key:dispute files:dispute").
+		record(disputed("a", 3, DisputeWon)).want(t, "key:Delivered files:Delivered").
+		record(disputed("b", 4, DisputeLost)).wantAccess(t, "basic:revoked").want(t, "key:dispute files:dispute")
 	if s.Grants[0].KeyID != key {
 		t.Error("the key changed")
 	}
 }
 
 func TestEventsOfOneInstantEndInTheGravest(t *testing.T) {
-	subscribed(line("basic", 1)).hear(state(0, PhaseNotStarted)).wantAccess(t, "basic:active").
-		hear(state(0, PhaseOnHold), state(0, PhaseActive)).wantAccess(t, "basic:suspended").
-		hear(state(0, PhaseCancelled), state(0, PhaseOnHold)).wantAccess(t, "basic:revoked")
+	subscribed(line("basic", 1)).record(state(0, PhaseNotStarted)).wantAccess(t, "basic:active").
+		record(state(0, PhaseOnHold), state(0, PhaseActive)).wantAccess(t, "basic:suspended").
+		record(state(0, PhaseCancelled), state(0, PhaseOnHold)).wantAccess(t, "basic:revoked")
 }
 
 func TestRevivedSubscriptionGetsNewAccessAndTheSameGrants(t *testing.T) {
-	subscribed(line("basic", 1)).hear(state(1, PhaseCancelled), state(2, PhaseActive)).
+	subscribed(line("basic", 1)).record(state(1, PhaseCancelled), state(2, PhaseActive)).
 		wantAccess(t, "basic:revoked basic:active").want(t, "key:Delivered files:Delivered").
 		wantSteps(t, StepAccessCreated, StepGrantDelivered, StepGrantDelivered)
 }
 
 func TestReasonFollowsTheSubscription(t *testing.T) {
-	subscribed(line("pro", 1)).hear(state(1, PhasePaused)).want(t, "key:subscription_paused role:subscription_paused").
-		hear(state(2, PhaseCancelled)).want(t, "key:subscription_cancelled role:subscription_cancelled").
+	subscribed(line("pro", 1)).record(state(1, PhasePaused)).want(t, "key:subscription_paused role:subscription_paused").
+		record(state(2, PhaseCancelled)).want(t, "key:subscription_cancelled role:subscription_cancelled").
 		wantSteps(t, StepAccessRevoked, StepGrantWithheld, StepGrantWithheld)
 }
 
 func TestPlanChangeCarriesOverWhatBothPlansHave(t *testing.T) {
-	subscribed(line("basic", 1)).hear(state(1, PhaseActive, line("pro", 1))).
+	subscribed(line("basic", 1)).record(state(1, PhaseActive, line("pro", 1))).
 		wantAccess(t, "basic:revoked pro:active").want(t, "key:Delivered files:plan_changed role:Pending").
 		wantSteps(t, StepAccessRevoked, StepAccessCreated, StepGrantCarried, StepGrantRevoked, StepGrantCreated)
 }
 
 func TestSeatsGoNewestFirstAndComeBack(t *testing.T) {
 	subscribed(line("pro", 3)).
-		hear(state(1, PhaseActive, line("basic", 1))).want(t, "key:Delivered key:plan_changed key:plan_changed role:plan_changed files:Delivered").
-		hear(state(2, PhaseOnHold), state(3, PhaseActive, line("pro", 1))).
+		record(state(1, PhaseActive, line("basic", 1))).
+		want(t, "key:Delivered key:plan_changed key:plan_changed role:plan_changed files:Delivered").
+		record(state(2, PhaseOnHold), state(3, PhaseActive, line("pro", 1))).
 		want(t, "key:Delivered key:plan_changed key:plan_changed role:Pending files:plan_changed").
-		hear(state(4, PhaseActive, line("pro", 2))).want(t, "key:Delivered key:Delivered key:plan_changed role:Pending files:plan_changed")
+		record(state(4, PhaseActive, line("pro", 2))).
+		want(t, "key:Delivered key:Delivered key:plan_changed role:Pending files:plan_changed")
 }
 
 func TestGraceCountsFromTheFirstHoldOfARun(t *testing.T) {
 	s := subscribed(line("basic", 1))
 	s.terms.Grace = 72 * time.Hour
-	s.on(2).hear(state(2, PhaseOnHold), state(1, PhaseOnHold)).want(t, "key:Delivered files:Delivered")
+	s.on(2).record(state(2, PhaseOnHold), state(1, PhaseOnHold)).want(t, "key:Delivered files:Delivered")
 	if due := s.Purchase.DueAt; due == nil || !due.Equal(day(4)) {
 		t.Fatalf("due at %v, want day 4", due)
 	}
@@ -113,27 +121,29 @@ func TestGraceCountsFromTheFirstHoldOfARun(t *testing.T) {
 func TestScheduledCancellationWaitsAndCanBeUndone(t *testing.T) {
 	scheduled := state(1, PhaseCancelled)
 	scheduled.States[0].EffectiveAt = new(day(30))
-	subscribed(line("basic", 1)).hear(scheduled).on(29).wantAccess(t, "basic:active").on(30).wantAccess(t, "basic:revoked")
-	subscribed(line("basic", 1)).hear(scheduled, state(2, PhaseActive)).on(31).wantAccess(t, "basic:active")
+	subscribed(line("basic", 1)).record(scheduled).on(29).wantAccess(t, "basic:active").on(30).
+		wantAccess(t, "basic:revoked")
+	subscribed(line("basic", 1)).record(scheduled, state(2, PhaseActive)).on(31).wantAccess(t, "basic:active")
 }
 
 func TestBlockOutlastsEventsAndLiftingItRevivesNothing(t *testing.T) {
 	for _, block := range []Reason{ReasonManual, ReasonKeyDisabled, ReasonPlatformExternal} {
 		subscribed(line("basic", 1)).edit(func(l *Ledger) { l.Grants[0].Block(block) }).
-			hear(state(1, PhaseOnHold), state(2, PhaseCancelled), state(3, PhaseActive, line("pro", 1))).
+			record(state(1, PhaseOnHold), state(2, PhaseCancelled), state(3, PhaseActive, line("pro", 1))).
 			want(t, "key:"+string(block)+" files:subscription_cancelled role:Pending").
-			hear(state(4, PhaseExpired)).edit(func(l *Ledger) { l.Grants[0].Unblock(block) }).
+			record(state(4, PhaseExpired)).edit(func(l *Ledger) { l.Grants[0].Unblock(block) }).
 			want(t, "key:subscription_expired files:subscription_cancelled role:subscription_expired")
 	}
 }
 
 func TestMerchantsRulingOutlastsRevivalAndPlanChange(t *testing.T) {
 	later := []Facts{state(1, PhaseCancelled), state(2, PhaseActive), state(3, PhaseActive, line("pro", 1))}
-	subscribed(line("basic", 1)).command(t, 0, revoke).hear(later...).wantAccess(t, "basic:revoked").want(t, "key:manual files:manual")
+	subscribed(line("basic", 1)).command(t, 0, revoke).record(later...).wantAccess(t, "basic:revoked").
+		want(t, "key:manual files:manual")
 
 	s := subscribed(line("basic", 1)).command(t, 0, suspend).want(t, "key:access_suspended files:access_suspended").
-		hear(later...).wantAccess(t, "basic:revoked basic:revoked pro:suspended")
-	s.command(t, 2, s.reactivate).hear(state(4, PhaseActive, line("basic", 1))).
+		record(later...).wantAccess(t, "basic:revoked basic:revoked pro:suspended")
+	s.command(t, 2, s.reactivate).record(state(4, PhaseActive, line("basic", 1))).
 		wantAccess(t, "basic:revoked basic:revoked pro:revoked basic:active")
 }
 
@@ -150,29 +160,32 @@ func TestLimitsExpireAccessUntilItIsReactivated(t *testing.T) {
 }
 
 func TestReactivatingDoesNotUndoARefund(t *testing.T) {
-	s := bought(line("pass", 1)).on(31).hear(refunded(Refund{ID: "a", Extent: ExtentFull})).wantAccess(t, "pass:expired")
+	s := bought(line("pass", 1)).on(31).record(refunded(Refund{ID: "a", Extent: ExtentFull})).
+		wantAccess(t, "pass:expired")
 	s.command(t, 0, s.reactivate).wantAccess(t, "pass:revoked")
 }
 
 func TestSharedGrantLastsAsLongAsItsLongestAccess(t *testing.T) {
 	permanent := Line{Key: "second", ProductID: "basic", Quantity: 1}
-	bought(line("pass", 1), permanent).on(31).wantAccess(t, "pass:expired basic:active").want(t, "files:Delivered key:Delivered").
+	bought(line("pass", 1), permanent).on(31).wantAccess(t, "pass:expired basic:active").
+		want(t, "files:Delivered key:Delivered").
 		wantSteps(t, StepAccessExpired)
 }
 
 func TestBundlesChildrenFollowItAndShareOneKeyAUnit(t *testing.T) {
-	s := bought(line("bundle", 1)).wantAccess(t, "bundle:active basic:active pro:active").want(t, "key:Delivered files:Delivered role:Pending")
+	s := bought(line("bundle", 1)).wantAccess(t, "bundle:active basic:active pro:active").
+		want(t, "key:Delivered files:Delivered role:Pending")
 	s.command(t, 0, suspend).wantAccess(t, "bundle:suspended basic:suspended pro:suspended").
 		command(t, 0, s.reactivate).command(t, 1, revoke).want(t, "key:Delivered files:manual role:Pending").
-		hear(refunded(Refund{ID: "a"})).wantAccess(t, "bundle:revoked basic:revoked pro:revoked")
+		record(refunded(Refund{ID: "a"})).wantAccess(t, "bundle:revoked basic:revoked pro:revoked")
 }
 
 func TestCatalogEditsChangeNobodyUntilMissingOnesAreIssued(t *testing.T) {
 	s := subscribed(line("basic", 1))
 	s.terms.Products["basic"] = Product{EntitlementIDs: []string{"key", "role"}}
-	s.hear(state(1, PhaseActive)).want(t, "key:Delivered files:Delivered")
+	s.record(state(1, PhaseActive)).want(t, "key:Delivered files:Delivered")
 	s.terms.IssueMissing = true
-	s.hear(state(2, PhaseActive)).want(t, "key:Delivered files:Delivered role:Pending")
+	s.record(state(2, PhaseActive)).want(t, "key:Delivered files:Delivered role:Pending")
 }
 
 func TestDurationsFollowTheCalendar(t *testing.T) {

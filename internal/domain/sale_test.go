@@ -56,8 +56,8 @@ func (s *sale) edit(change func(*Ledger)) *sale {
 	return s
 }
 
-func (s *sale) hear(news ...Facts) *sale {
-	for _, facts := range news {
+func (s *sale) record(reported ...Facts) *sale {
+	for _, facts := range reported {
 		s.edit(func(l *Ledger) { l.Purchase.Facts = l.Purchase.Facts.Merge(facts) })
 	}
 	return s
@@ -143,7 +143,7 @@ func state(n int, phase Phase, lines ...Line) Facts {
 }
 
 func subscribed(lines ...Line) *sale {
-	return newSale(KindSubscription).hear(state(0, PhaseActive, lines...))
+	return newSale(KindSubscription).record(state(0, PhaseActive, lines...))
 }
 
-func bought(lines ...Line) *sale { return newSale(KindPayment).hear(paid(lines...)) }
+func bought(lines ...Line) *sale { return newSale(KindPayment).record(paid(lines...)) }

@@ -12,7 +12,8 @@ func TestAnOutageDoesNotFloodTheLog(t *testing.T) {
 	log, start := &riverLog{Handler: slog.NewTextHandler(&text, nil)}, time.Now()
 	for second := range 60 {
 		for _, message := range []string{"cannot fetch", "cannot listen"} {
-			if err := log.Handle(t.Context(), slog.NewRecord(start.Add(time.Duration(second)*time.Second), slog.LevelError, message, 0)); err != nil {
+			if err := log.Handle(t.Context(), slog.NewRecord(start.Add(time.Duration(second)*time.Second),
+				slog.LevelError, message, 0)); err != nil {
 				t.Fatal(err)
 			}
 		}

@@ -21,7 +21,8 @@ func TestAnyColourStaysReadableOnTheStylesheetsBackgrounds(t *testing.T) {
 		t.Fatal(err)
 	}
 	tokens := map[string][2]Colour{"surface": {white, darkSurface}}
-	for _, match := range regexp.MustCompile(`--(\w+): light-dark\((#\w{6}), (#\w{6})\)`).FindAllStringSubmatch(string(css), -1) {
+	for _, match := range regexp.MustCompile(`--(\w+): light-dark\((#\w{6}), (#\w{6})\)`).
+		FindAllStringSubmatch(string(css), -1) {
 		tokens[match[1]] = [2]Colour{Parse(match[2]), Parse(match[3])}
 	}
 	for n := range 16 * 16 * 16 {

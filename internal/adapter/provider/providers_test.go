@@ -19,7 +19,8 @@ import (
 	"github.com/grantline/grantline/internal/domain"
 )
 
-var providers = provider.Registry{dodo.Provider{}, stripe.Provider{}, shopify.Provider{}, paddle.Provider{}, lemonsqueezy.Provider{}, polar.Provider{}}
+var providers = provider.Registry{dodo.Provider{}, stripe.Provider{}, shopify.Provider{}, paddle.Provider{},
+	lemonsqueezy.Provider{}, polar.Provider{}}
 
 const (
 	vectorSecret = "whsec_dGVzdC1vbmx5LWtleQ=="
@@ -74,16 +75,20 @@ func TestSignatureVectors(t *testing.T) {
 			}
 		}
 	}
-	if (stripe.Provider{}).Verify(vectorSecret, delivery("Stripe-Signature", "t=1700000000,v0="+stripeMAC, vectorBody, 0)) {
+	if (stripe.Provider{}).Verify(vectorSecret,
+		delivery("Stripe-Signature", "t=1700000000,v0="+stripeMAC, vectorBody, 0)) {
 		t.Error("Stripe's v0 scheme was accepted")
 	}
-	if (paddle.Provider{Tolerance: 5 * time.Second}).Verify(vectorSecret, delivery(vectors[3].header, vectors[3].value, vectorBody, 6*time.Second)) {
+	if (paddle.Provider{Tolerance: 5 * time.Second}).
+		Verify(vectorSecret, delivery(vectors[3].header, vectors[3].value, vectorBody, 6*time.Second)) {
 		t.Error("Paddle's tolerance setting was not heeded")
 	}
 }
 
 func translate(adapter provider.Provider, topic string, body []byte) (provider.Translation, error) {
-	envelope := adapter.Identify(provider.Webhook{Header: http.Header{"X-Shopify-Topic": {topic}}, Body: body, ReceivedAt: vectorTime})
+	envelope := adapter.Identify(provider.Webhook{
+		Header: http.Header{"X-Shopify-Topic": {topic}}, Body: body, ReceivedAt: vectorTime,
+	})
 	return adapter.Translate(domain.Event{
 		ID: "evt_1", Provider: adapter.Describe().Provider, ExternalID: envelope.ID, Type: envelope.Type, SentAt: envelope.SentAt, Payload: body,
 	})
@@ -122,7 +127,8 @@ func TestEveryPublicSampleIsRead(t *testing.T) {
 			idle = idle || strings.HasPrefix(folder+"/"+name, prefix)
 		}
 		got, err := translate(adapter, strings.Replace(name, ".", "/", 1), body)
-		if reports := len(got.Reports) > 0 || got.Incomplete; err != nil || reports == idle || (got.Ignored != "") != idle {
+		if reports := len(got.Reports) > 0 || got.Incomplete; err != nil || reports == idle ||
+			(got.Ignored != "") != idle {
 			t.Errorf("%s/%s: %+v, %v", folder, name, got, err)
 		}
 	}
@@ -195,7 +201,8 @@ func FuzzPayloads(f *testing.F) {
 }
 
 func TestStripeThinEventSaysWhatToChoose(t *testing.T) {
-	_, err := translate(stripe.Provider{}, "", []byte(`{"object": "v2.core.event", "type": "v1.charge.refunded", "created": "2026-01-01T00:00:00Z"}`))
+	_, err := translate(stripe.Provider{}, "",
+		[]byte(`{"object": "v2.core.event", "type": "v1.charge.refunded", "created": "2026-01-01T00:00:00Z"}`))
 	if err == nil || !strings.Contains(err.Error(), "snapshot") {
 		t.Errorf("got %v", err)
 	}
@@ -206,7 +213,8 @@ func TestRehearsalsAreRecognised(t *testing.T) {
 		stripe.Provider{}: `{"livemode": false}`, shopify.Provider{}: `{"test": true}`, paddle.Provider{}: `{"event_id": "ntfsimevt_1"}`,
 		lemonsqueezy.Provider{}: `{"data": {"attributes": {"test_mode": true}}}`,
 	} {
-		if !adapter.Identify(provider.Webhook{Body: []byte(body)}).Test || adapter.Identify(provider.Webhook{Body: []byte(`{}`)}).Test {
+		if !adapter.Identify(provider.Webhook{Body: []byte(body)}).Test ||
+			adapter.Identify(provider.Webhook{Body: []byte(`{}`)}).Test {
 			t.Errorf("%T does not tell %s from a real event", adapter, body)
 		}
 	}
@@ -218,7 +226,8 @@ func TestShopifyTotalIsInTheBuyersCurrency(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	if report := got.Reports[0]; report.ExternalID != "7" || report.Facts.Sale.Total != 3075 || report.Facts.Sale.Currency != "KWD" {
+	if report := got.Reports[0]; report.ExternalID != "7" || report.Facts.Sale.Total != 3075 ||
+		report.Facts.Sale.Currency != "KWD" {
 		t.Errorf("order %s, %+v", report.ExternalID, report.Facts.Sale)
 	}
 }

@@ -56,7 +56,8 @@ func TestIntegrationsDescribeThemselves(t *testing.T) {
 }
 
 func holds(kind integration.Description, name string) bool {
-	return slices.ContainsFunc(reflect.VisibleFields(reflect.TypeOf(kind.Config)), func(field reflect.StructField) bool {
-		return strings.Split(field.Tag.Get("json"), ",")[0] == name
-	})
+	return slices.ContainsFunc(reflect.VisibleFields(reflect.TypeOf(kind.Config)),
+		func(field reflect.StructField) bool {
+			return strings.Split(field.Tag.Get("json"), ",")[0] == name
+		})
 }

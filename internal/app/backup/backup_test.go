@@ -80,7 +80,9 @@ func everything(t *testing.T, url string) map[string]string {
 		"tables":      "SELECT tablename FROM pg_tables WHERE schemaname = 'public' AND tablename NOT IN ('schema_versions', 'river_migration')",
 	}
 	read := func(query string) (text string) {
-		if err := db.Pool.QueryRow(t.Context(), "SELECT coalesce(string_agg(q::text, ' ' ORDER BY q::text), '') FROM ("+query+") q").Scan(&text); err != nil {
+		if err := db.Pool.QueryRow(t.Context(),
+			"SELECT coalesce(string_agg(q::text, ' ' ORDER BY q::text), '') FROM ("+query+") q").
+			Scan(&text); err != nil {
 			t.Fatal(err)
 		}
 		return text
@@ -171,7 +173,8 @@ func TestWhatIsRefusedOrReported(t *testing.T) {
 	s.Must(err)
 
 	target := emptyTarget(t)
-	for _, content := range []string{"", string(whole[:len(whole)/2]), strings.Replace(string(whole), "sample content", "simple content", 1)} {
+	for _, content := range []string{"", string(whole[:len(whole)/2]),
+		strings.Replace(string(whole), "sample content", "simple content", 1)} {
 		s.Must(os.WriteFile(path+".bad", []byte(content), 0o600))
 		if err := restore(t, path+".bad", target); err == nil || !strings.Contains(err.Error(), "is damaged") {
 			t.Errorf("a damaged archive got %v", err)

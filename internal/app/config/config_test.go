@@ -20,15 +20,18 @@ func parse(variables map[string]string, args ...string) (config.Config, error) {
 }
 
 func TestFlagWinsOverVariableOverDefault(t *testing.T) {
-	cfg, err := parse(map[string]string{"GRANTLINE_ADDR": ":1", "GRANTLINE_BASE_URL": "https://access.example.com/"}, "--addr", ":2", "--allow-private-webhooks")
-	if err != nil || cfg.Addr != ":2" || cfg.BaseURL != "https://access.example.com" || !cfg.AllowPrivateWebhooks || cfg.ServiceURLs["stripe"] == "" {
+	cfg, err := parse(map[string]string{"GRANTLINE_ADDR": ":1", "GRANTLINE_BASE_URL": "https://access.example.com/"},
+		"--addr", ":2", "--allow-private-webhooks")
+	if err != nil || cfg.Addr != ":2" || cfg.BaseURL != "https://access.example.com" || !cfg.AllowPrivateWebhooks ||
+		cfg.ServiceURLs["stripe"] == "" {
 		t.Errorf("got %+v (%v)", cfg, err)
 	}
 }
 
 func TestPlatformCredentialsAreSettingsLikeAnyOther(t *testing.T) {
 	cfg, err := parse(map[string]string{"GRANTLINE_NOTION_CLIENT_ID": "variable"}, "--telegram-bot-token", "flag")
-	for variable, want := range map[string]string{"GRANTLINE_NOTION_CLIENT_ID": "variable", "GRANTLINE_TELEGRAM_BOT_TOKEN": "flag", "GRANTLINE_GITHUB_PRIVATE_KEY": ""} {
+	for variable, want := range map[string]string{"GRANTLINE_NOTION_CLIENT_ID": "variable",
+		"GRANTLINE_TELEGRAM_BOT_TOKEN": "flag", "GRANTLINE_GITHUB_PRIVATE_KEY": ""} {
 		if got := cfg.Value(setting.Setting{Variable: variable}); err != nil || got != want {
 			t.Errorf("%s is %q (%v), want %q", variable, got, err, want)
 		}
@@ -39,7 +42,8 @@ func TestPlatformCredentialsAreSettingsLikeAnyOther(t *testing.T) {
 }
 
 func TestBaseURLComesFromTheAddress(t *testing.T) {
-	for addr, want := range map[string]string{"": "http://127.0.0.1:9", "0.0.0.0:0": "http://localhost:9", "[::1]:9": "http://[::1]:9"} {
+	for addr, want := range map[string]string{"": "http://127.0.0.1:9", "0.0.0.0:0": "http://localhost:9",
+		"[::1]:9": "http://[::1]:9"} {
 		cfg, err := parse(map[string]string{"GRANTLINE_ADDR": addr})
 		if got := cfg.BaseURLFor(&net.TCPAddr{Port: 9}); err != nil || got != want {
 			t.Errorf("%q gives %s (%v), want %s", addr, got, err, want)

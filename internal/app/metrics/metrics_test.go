@@ -18,14 +18,17 @@ func TestMetricsTellOfUndeliveredGrantsAndOutages(t *testing.T) {
 	scrape := func() apptest.Response { return e.CallWith("", "GET", "http://"+address+"/metrics", nil).Want(200) }
 	const oldest = `grantline_oldest_undelivered_grant_age_seconds{awaiting="merchant"} `
 	e.Call("GET", "/metrics", nil).Want(404)
-	scrape().WantText("grantline_database_up 1\n", oldest+"0\n", `grantline_troubles{kind="stuck_removals"} 0`, "go_goroutines")
+	scrape().WantText("grantline_database_up 1\n", oldest+"0\n", `grantline_troubles{kind="stuck_removals"} 0`,
+		"go_goroutines")
 
 	var waiting domain.GrantDetails
 	for _, shop := range []*apptest.Env{e.Twin(), e} {
-		waiting = shop.Buy(apptest.Buyer, "pay_1", shop.Product("Studio", shop.Entitlement(domain.TypeLicenseKey, "Key", `{"fulfillment_mode": "manual"}`)))[0]
+		waiting = shop.Buy(apptest.Buyer, "pay_1", shop.Product("Studio",
+			shop.Entitlement(domain.TypeLicenseKey, "Key", `{"fulfillment_mode": "manual"}`)))[0]
 	}
 	e.Exec("UPDATE history SET at = at - interval '1 day'")
-	answer := scrape().WantText(`grantline_undelivered_grants{awaiting="merchant"} 1`+"\n", `grantline_http_request_duration_seconds_count{code="404"} 1`)
+	answer := scrape().WantText(`grantline_undelivered_grants{awaiting="merchant"} 1`+"\n",
+		`grantline_http_request_duration_seconds_count{code="404"} 1`)
 	match := regexp.MustCompile(regexp.QuoteMeta(oldest) + `(.+)`).FindSubmatch(answer.Body)
 	if age, _ := strconv.ParseFloat(string(match[1]), 64); age < 86400 || age > 2*86400 {
 		t.Errorf("a grant of yesterday is %v seconds old", age)

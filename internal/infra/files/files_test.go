@@ -34,7 +34,8 @@ func TestOnDisk(t *testing.T) {
 	s.Advance(14 * time.Minute)
 	s.fetch(link).Want(http.StatusOK)
 	s.Advance(time.Minute)
-	if way := s.NewVisitor().Open(link).Is(http.StatusForbidden).See("This link has expired").Find("a.primary").AttrOr("href", ""); way != s.Portal() {
+	if way := s.NewVisitor().Open(link).Is(http.StatusForbidden).See("This link has expired").Find("a.primary").
+		AttrOr("href", ""); way != s.Portal() {
 		t.Errorf("the expired link leads to %q, want the portal", way)
 	}
 }
@@ -95,7 +96,8 @@ func (s suite) upload(name string, content []byte) domain.File {
 	s.Must(err)
 	_, err = part.Write(content)
 	s.Must(errors.Join(err, form.WriteField("filename", name), form.Close()))
-	id := s.CallWith(s.APIKey, "POST", "/entitlements/"+s.entitlement+"/files", body.Bytes(), "Content-Type", form.FormDataContentType()).
+	id := s.CallWith(s.APIKey, "POST", "/entitlements/"+s.entitlement+"/files", body.Bytes(), "Content-Type",
+		form.FormDataContentType()).
 		Want(http.StatusCreated).String("file_id")
 	file, err := s.DB.GetFile(s.T.Context(), s.Business.ID, id)
 	s.Must(err)
@@ -105,7 +107,8 @@ func (s suite) upload(name string, content []byte) domain.File {
 // link is what the API offers the holder of the grant.
 func (s suite) link(file domain.File) string {
 	s.T.Helper()
-	return s.Call("GET", "/grants/"+s.grant.ID, nil).String(`digital_product_delivery.files.#(file_id=="` + file.ID + `").download_url`)
+	return s.Call("GET", "/grants/"+s.grant.ID, nil).
+		String(`digital_product_delivery.files.#(file_id=="` + file.ID + `").download_url`)
 }
 
 func (s suite) fetch(link string, headers ...string) apptest.Response {
@@ -154,7 +157,8 @@ func (s suite) resume() {
 	content := noise(300_000)
 	file := s.upload("long.bin", content)
 	first := s.fetch(s.link(file), "Range", "bytes=0-99999").Want(http.StatusPartialContent)
-	rest := s.fetch(s.link(file), "Range", "bytes=100000-", "If-Range", first.Header.Get("ETag")).Want(http.StatusPartialContent)
+	rest := s.fetch(s.link(file), "Range", "bytes=100000-", "If-Range", first.Header.Get("ETag")).
+		Want(http.StatusPartialContent)
 	if fmt.Sprintf("%x", sha256.Sum256(append(first.Body, rest.Body...))) != file.SHA256 {
 		s.T.Error("the two parts do not match the checksum")
 	}
@@ -173,7 +177,8 @@ func (s suite) broken() {
 			return catalog.Upload{Content: content, Name: func() (string, error) { return "cut.bin", nil }}, nil
 		})
 		if domain.KindOf(err) != domain.KindMalformed || s.Count("files") != rows || s.stored() != stored {
-			s.T.Errorf("after %d bytes: %v, with %d rows and %d files, want %d and %d", size, err, s.Count("files"), s.stored(), rows, stored)
+			s.T.Errorf("after %d bytes: %v, with %d rows and %d files, want %d and %d", size, err, s.Count("files"),
+				s.stored(), rows, stored)
 		}
 	}
 }
@@ -192,7 +197,9 @@ func (s suite) removed() {
 func (s suite) revoked() {
 	file := s.upload("paid.txt", []byte("sample"))
 	customer := s.Customer(apptest.Buyer)
-	ways := []string{s.Links.MailedDownload(s.grant, file.ID), s.Portal() + "/grants/" + s.grant.ID + "/files/" + file.ID}
+	ways := []string{
+		s.Links.MailedDownload(s.grant, file.ID), s.Portal() + "/grants/" + s.grant.ID + "/files/" + file.ID,
+	}
 	for _, way := range ways {
 		customer.Open(way).Is(http.StatusOK).WantText("sample")
 	}
@@ -201,7 +208,8 @@ func (s suite) revoked() {
 	for _, way := range ways {
 		customer.Open(way).Is(http.StatusForbidden).See("The seller has withdrawn this.")
 	}
-	if body := s.Call("GET", "/grants/"+s.grant.ID, nil).Want(http.StatusOK).Body; bytes.Contains(body, []byte("download_url")) {
+	if body := s.Call("GET", "/grants/"+s.grant.ID, nil).
+		Want(http.StatusOK).Body; bytes.Contains(body, []byte("download_url")) {
 		s.T.Errorf("the API still offers a link: %s", body)
 	}
 	s.Must(s.Lifecycle.RestoreGrant(s.T.Context(), s.Caller, s.grant.ID))

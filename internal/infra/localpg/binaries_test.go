@@ -21,8 +21,11 @@ func TestWithNoneInstalledItTriesADownloadAndSaysHowToInstall(t *testing.T) {
 	}))
 	defer mirror.Close()
 
-	_, err := Start(t.Context(), Options{DataDir: t.TempDir(), DownloadURL: mirror.URL, Logger: slog.New(slog.DiscardHandler)})
-	if err == nil || !strings.Contains(err.Error(), "apt-get install postgresql") || !strings.Contains(err.Error(), "DATABASE_URL") {
+	_, err := Start(t.Context(), Options{
+		DataDir: t.TempDir(), DownloadURL: mirror.URL, Logger: slog.New(slog.DiscardHandler),
+	})
+	if err == nil || !strings.Contains(err.Error(), "apt-get install postgresql") ||
+		!strings.Contains(err.Error(), "DATABASE_URL") {
 		t.Errorf("got %v", err)
 	}
 	if len(asked) == 0 || !strings.HasPrefix(<-asked, "/17.") {

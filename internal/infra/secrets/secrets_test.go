@@ -21,7 +21,8 @@ func keyring(t testing.TB, letter string) *secrets.Keyring {
 
 func TestSealedSecretOpensOnlyForItsOwnerAndKey(t *testing.T) {
 	sealed := keyring(t, "a").Seal("row_1", "sample secret")
-	if opened, err := keyring(t, "a").Open("row_1", sealed); err != nil || opened != "sample secret" || bytes.Contains(sealed, []byte("sample")) {
+	if opened, err := keyring(t, "a").Open("row_1", sealed); err != nil || opened != "sample secret" ||
+		bytes.Contains(sealed, []byte("sample")) {
 		t.Fatalf("opened as %q (%v)", opened, err)
 	}
 	if _, err := keyring(t, "a").Open("row_2", sealed); err == nil {
@@ -36,7 +37,8 @@ func TestSignedTokenHoldsForItsPurposeUntilItExpires(t *testing.T) {
 	k, expires := keyring(t, "a"), time.Unix(2_000_000_000, 0)
 	token := k.Sign("download", expires, "grant", "file")
 	var grant, file string
-	if err := k.Verify("download", token, expires.Add(-time.Second), &grant, &file); err != nil || grant != "grant" || file != "file" {
+	if err := k.Verify("download", token, expires.Add(-time.Second), &grant, &file); err != nil || grant != "grant" ||
+		file != "file" {
 		t.Fatalf("read %q and %q (%v)", grant, file, err)
 	}
 	if err := k.Verify("download", token, expires, &grant, &file); !errors.Is(err, secrets.ErrExpired) {
@@ -50,7 +52,8 @@ func TestSignedTokenHoldsForItsPurposeUntilItExpires(t *testing.T) {
 func FuzzOnlyTheSignedTokenVerifies(f *testing.F) {
 	k := keyring(f, "a")
 	genuine := k.Sign("download", time.Unix(2_000_000_000, 0), "grant", "file")
-	for _, seed := range []string{genuine, "", "...", genuine + ".", genuine[1:], strings.Replace(genuine, "file", "else", 1)} {
+	for _, seed := range []string{genuine, "", "...", genuine + ".", genuine[1:],
+		strings.Replace(genuine, "file", "else", 1)} {
 		f.Add(seed)
 	}
 	f.Fuzz(func(t *testing.T, token string) {

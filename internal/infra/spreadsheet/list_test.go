@@ -26,7 +26,8 @@ func TestAListGivesItsCodesAndNeverAHeadingOrANote(t *testing.T) {
 		"Key\n1.23457E+19":                            "Line 2: A spreadsheet has rounded",
 	} {
 		lines, err := spreadsheet.ReadList(strings.NewReader(file), "key", "steamkey")
-		if got := strings.Join(strings.Fields(strings.Join(lines, " ")), " "); got != want && (err == nil || !strings.Contains(err.Error(), want)) {
+		if got := strings.Join(strings.Fields(strings.Join(lines, " ")), " "); got != want &&
+			(err == nil || !strings.Contains(err.Error(), want)) {
 			t.Errorf("%q reads as %q, %v; want %q", file, got, err, want)
 		}
 	}

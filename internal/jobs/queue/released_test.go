@@ -38,7 +38,8 @@ var released = []struct {
 	{&ApplyDeadlines{}, "settle_purchase", `{"business_id":"x","purchase_id":"x","due_at":"2026-01-01T00:00:00Z"}`},
 	{&MaintainSources{}, "tend_sources", `{}`},
 	{&CleanUp{}, "tidy", `{}`},
-	{&VerifyTarget{}, "verify_target", `{"business_id":"x","type":"x","target":"x","after":"x","troubled":true,"not_before":"2026-01-01T00:00:00Z"}`},
+	{&VerifyTarget{}, "verify_target",
+		`{"business_id":"x","type":"x","target":"x","after":"x","troubled":true,"not_before":"2026-01-01T00:00:00Z"}`},
 	{&WakeEvents{}, "wake_events", `{"business_id":"x","keys":["x"]}`},
 }
 

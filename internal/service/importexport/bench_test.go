@@ -30,14 +30,16 @@ func BenchmarkHundredThousandRows(b *testing.B) {
 
 		started = time.Now()
 		var lines lineCounter
-		if s.Must(s.Transfer.ExportAccess(b.Context(), s.Business.ID, &lines)); lines != rows+1 {
+		s.Must(s.Transfer.ExportAccess(b.Context(), s.Business.ID, &lines))
+		if lines != rows+1 {
 			b.Fatalf("exported %d lines", lines)
 		}
 		b.ReportMetric(time.Since(started).Seconds(), "s/export")
 	}
 	close(stop)
 	megabytes := float64(<-peak) / 1e6
-	if b.ReportMetric(megabytes, "peak-MB"); megabytes >= allowedMB {
+	b.ReportMetric(megabytes, "peak-MB")
+	if megabytes >= allowedMB {
 		b.Errorf("the process held %.0f MB", megabytes)
 	}
 }

@@ -31,13 +31,16 @@ func (s shop) export(name string) string {
 func TestExportedFormulasAreInertAndArriveUnchangedElsewhere(t *testing.T) {
 	here := open(t)
 	there := stock(here.NewBusiness("Other Studio"))
-	names := []string{`=HYPERLINK("https://example.com","x")`, "-2+3", "+1", "@home", "'=quoted", "'t Hooft", `="007"`, "Zoë, \"Z\"; 山田", "-"}
+	names := []string{`=HYPERLINK("https://example.com","x")`, "-2+3", "+1", "@home", "'=quoted", "'t Hooft", `="007"`,
+		"Zoë, \"Z\"; 山田", "-"}
 	for i, name := range names {
-		here.Call("POST", "/customers", apptest.JSON{"email": "-" + strings.Repeat("a", i) + "@example.com", "name": name}).Want(http.StatusOK)
+		here.Call("POST", "/customers",
+			apptest.JSON{"email": "-" + strings.Repeat("a", i) + "@example.com", "name": name}).Want(http.StatusOK)
 	}
 	there.bring("", here.export("customers"), len(names), 0, 0)
 	for i, name := range names {
-		customer, err := there.DB.GetCustomerByEmail(t.Context(), there.Business.ID, "-"+strings.Repeat("a", i)+"@example.com")
+		customer, err := there.DB.GetCustomerByEmail(t.Context(), there.Business.ID,
+			"-"+strings.Repeat("a", i)+"@example.com")
 		if customer.Name != name {
 			t.Errorf("%q arrived as %q (%v)", name, customer.Name, err)
 		}
@@ -49,7 +52,8 @@ func TestExportedAccessImportsBackUnchanged(t *testing.T) {
 	there := stock(here.Twin())
 	var suite, bundle, rental string
 	for _, s := range []shop{there, here} {
-		suite = s.Product("=Suite", s.Entitlement(domain.TypeLicenseKey, "Editor", `{"duration_count": 1, "duration_interval": "Year"}`),
+		suite = s.Product("=Suite",
+			s.Entitlement(domain.TypeLicenseKey, "Editor", `{"duration_count": 1, "duration_interval": "Year"}`),
 			s.Entitlement(domain.TypeLicenseKey, "Player", `{}`))
 		bundle, rental = s.Product("Bundle"), s.Product("Rental")
 		s.EditProduct(bundle, catalog.ProductPatch{BundledProductIDs: &[]string{s.pro, s.course}})
@@ -60,7 +64,9 @@ func TestExportedAccessImportsBackUnchanged(t *testing.T) {
 	here.Event("refund.succeeded", apptest.JSON{"payment_id": "pay_refunded"})
 	disabled := here.Buy("b@example.com", "pay_suite", suite)[1]
 	here.Call("PATCH", "/license_keys/"+disabled.KeyID, apptest.JSON{"disabled": true}).Want(http.StatusOK)
-	here.Call("POST", "/grants", apptest.JSON{"entitlement_id": refunded.EntitlementID, "customer_id": refunded.CustomerID})
+	here.Call("POST", "/grants", apptest.JSON{
+		"entitlement_id": refunded.EntitlementID, "customer_id": refunded.CustomerID,
+	})
 	here.Buy("c@example.com", "pay_bundle", bundle)
 	here.Buy("d@example.com", "pay_course", here.course)
 	here.Buy("d@example.com", "pay_rental", rental)
@@ -83,7 +89,8 @@ func TestAnOldFileFollowsAMergeAndAnErasedCustomerIsNotExported(t *testing.T) {
 	s.Must(s.Lifecycle.MergeCustomers(t.Context(), s.Caller, grants[0].CustomerID, grants[1].CustomerID))
 	s.bring("", file, 0, 3, 0)
 	s.Must(s.Lifecycle.EraseCustomer(t.Context(), s.Caller, grants[2].CustomerID))
-	if customers, access := s.export("customers"), s.export("access"); strings.Count(customers, "\n") != 2 || strings.Count(access, "\n") != 3 {
+	if customers, access := s.export("customers"), s.export("access"); strings.Count(customers, "\n") != 2 ||
+		strings.Count(access, "\n") != 3 {
 		t.Errorf("exported\n%s\nand\n%s", customers, access)
 	}
 
@@ -91,6 +98,7 @@ func TestAnOldFileFollowsAMergeAndAnErasedCustomerIsNotExported(t *testing.T) {
 	const again = "email,product\nERASED@example.com,Course"
 	s.bring("", file, 0, 2, 1).WantText("This person was erased")
 	s.bring("", again, 0, 0, 1)
-	s.Call("POST", "/customers", apptest.JSON{"email": "erased@example.com", "name": "Sample Returner"}).Want(http.StatusOK)
+	s.Call("POST", "/customers", apptest.JSON{"email": "erased@example.com", "name": "Sample Returner"}).
+		Want(http.StatusOK)
 	s.bring("", again, 1, 0, 0)
 }

@@ -25,7 +25,8 @@ type shop struct {
 
 func stock(e *apptest.Env) shop {
 	flag := e.Entitlement(domain.TypeFeatureFlag, "Lessons", `{"feature_id": "lessons"}`)
-	return shop{e, e.Product("Pro", e.Entitlement(domain.TypeLicenseKey, "Key", `{"activations_limit": 2}`)), e.Product("Course", flag)}
+	return shop{e, e.Product("Pro", e.Entitlement(domain.TypeLicenseKey, "Key", `{"activations_limit": 2}`)),
+		e.Product("Course", flag)}
 }
 
 func open(t *testing.T) shop {
@@ -75,11 +76,13 @@ di@example.com,Sample Reader,,,,,
 	s.bring("", file, 6, 1, 0)
 	s.bring("", file, 0, 7, 0)
 	s.wantVerdicts("38b1460a-5104-4067-a91d-77b872934d51", "", "key/eyJhIjoxfQ==.Zm9v", "", "NO-KEY-ENTITLEMENT", "")
-	if got := fmt.Sprint(s.Count("customers"), s.Count("access"), s.Count("license_keys"), len(s.Mails()), s.Count("import_batches")); got != "4 5 6 0 0" {
+	if got := fmt.Sprint(s.Count("customers"), s.Count("access"), s.Count("license_keys"), len(s.Mails()),
+		s.Count("import_batches")); got != "4 5 6 0 0" {
 		t.Errorf("customers, access, keys, e-mails and batches are %s", got)
 	}
 	first := s.Grants()[0]
-	s.Call("GET", "/license_keys/"+first.KeyID, nil).WantValues("activations_limit", "5", "expires_at", `"2099-12-31T23:59:59Z"`, "source", `"import"`)
+	s.Call("GET", "/license_keys/"+first.KeyID, nil).
+		WantValues("activations_limit", "5", "expires_at", `"2099-12-31T23:59:59Z"`, "source", `"import"`)
 	s.Call("GET", "/license_keys/"+s.Grants()[1].KeyID, nil).WantValues("activations_limit", "null")
 	s.Call("GET", "/license_keys/"+s.Grants()[2].KeyID, nil).WantValues("activations_limit", "2")
 
@@ -105,13 +108,16 @@ e@example.com,,ORPHAN,,
 f@example.com,Pro,1.23457E+15,,
 g@example.com,Pro,,,,surplus
 `
-	report := s.bring("&send_email=true", file, 1, 0, 8).WantValues("errors.#.line", "[6,7,8,9,10,11,12,13]", "ignored_columns", `["Notes"]`)
-	for i, cause := range []string{"e-mail address", "No product is named", "Line 4 has the same key", "in use", "1 February or 2 January", "needs one", "rounded", "more cells"} {
+	report := s.bring("&send_email=true", file, 1, 0, 8).
+		WantValues("errors.#.line", "[6,7,8,9,10,11,12,13]", "ignored_columns", `["Notes"]`)
+	for i, cause := range []string{"e-mail address", "No product is named", "Line 4 has the same key", "in use",
+		"1 February or 2 January", "needs one", "rounded", "more cells"} {
 		if message := report.String(fmt.Sprintf("errors.%d.message", i)); !strings.Contains(message, cause) {
 			t.Errorf("error %d is %q, want %q in it", i, message, cause)
 		}
 	}
-	if s.LastMail().Find("GOOD"); len(s.Mails()) != 2 || s.Count("customers") != 2 {
+	s.LastMail().Find("GOOD")
+	if len(s.Mails()) != 2 || s.Count("customers") != 2 {
 		t.Errorf("%d e-mails and %d customers", len(s.Mails()), s.Count("customers"))
 	}
 	s.bring("&date_order=mdy", file, 1, 1, 7)
@@ -120,8 +126,10 @@ g@example.com,Pro,,,,surplus
 	}
 
 	before := s.Count("imports")
-	s.Call("POST", "/imports", "name,product\nSample,Pro").Want(http.StatusUnprocessableEntity).WantText("no header row")
-	s.Call("POST", "/imports", manyRows(600)+"\nx@example.com,\"Pro,\ny@example.com,Pro,").Want(http.StatusUnprocessableEntity).WantText("Line 602", "not closed")
+	s.Call("POST", "/imports", "name,product\nSample,Pro").Want(http.StatusUnprocessableEntity).
+		WantText("no header row")
+	s.Call("POST", "/imports", manyRows(600)+"\nx@example.com,\"Pro,\ny@example.com,Pro,").
+		Want(http.StatusUnprocessableEntity).WantText("Line 602", "not closed")
 	if s.Count("imports") != before || s.Count("import_batches") != 0 {
 		t.Error("a refused file left something behind")
 	}
@@ -137,7 +145,8 @@ a@example.com,Pro,HELD,,suspended
 a@example.com,Pro,OFF,,disabled
 a@example.com,Pro,SOON,`+s.Now().Add(time.Hour).Format(time.RFC3339)+`,
 a@example.com,Pro,ODD,,perhaps`, 6, 0, 1)
-	s.wantVerdicts("PAST", "expired", "SAID-SO", "expired", "REFUNDED", "revoked", "HELD", "revoked", "OFF", "disabled", "SOON", "", "ODD", "not_found")
+	s.wantVerdicts("PAST", "expired", "SAID-SO", "expired", "REFUNDED", "revoked", "HELD", "revoked", "OFF", "disabled",
+		"SOON", "", "ODD", "not_found")
 	s.Call("POST", "/v1/entitlements/"+s.Grants()[3].AccessID+"/reactivate", nil).Want(http.StatusOK)
 	s.Advance(2 * time.Hour)
 	s.wantVerdicts("HELD", "", "SOON", "expired")
@@ -148,7 +157,9 @@ func TestAnImportCarriesOnWhereItBrokeOffAndKeepsNoKeyInTheClear(t *testing.T) {
 	s.ExpectFailure("violates check constraint")
 	s.Exec("ALTER TABLE customers ADD CONSTRAINT fault CHECK (email <> 'buyer510@example.com')")
 	id := s.Call("POST", "/imports", manyRows(520)).Want(http.StatusAccepted).String("id")
-	s.Eventually("the second batch to fail", func() bool { return s.Count("river_job WHERE kind = 'run_import' AND errors IS NOT NULL") > 0 })
+	s.Eventually("the second batch to fail", func() bool {
+		return s.Count("river_job WHERE kind = 'run_import' AND errors IS NOT NULL") > 0
+	})
 	s.Call("GET", "/imports/"+id, nil).WantValues("status", `"running"`, "processed", "500")
 	if s.Count("import_batches") != 1 || s.Count("import_batches WHERE position('SAMPLE'::bytea IN sealed) > 0") != 0 {
 		t.Error("want one batch left, encrypted")
@@ -156,7 +167,9 @@ func TestAnImportCarriesOnWhereItBrokeOffAndKeepsNoKeyInTheClear(t *testing.T) {
 
 	// Another copy, which shares only the database, finishes it.
 	s.Stop()
-	s.Server = apptest.StartEmpty(t, apptest.Settings{"DATABASE_URL": s.Config.DatabaseURL, "GRANTLINE_DATA_DIR": t.TempDir(), "GRANTLINE_SECRET_KEY": s.secretKey()})
+	s.Server = apptest.StartEmpty(t, apptest.Settings{
+		"DATABASE_URL": s.Config.DatabaseURL, "GRANTLINE_DATA_DIR": t.TempDir(), "GRANTLINE_SECRET_KEY": s.secretKey(),
+	})
 	s.Exec("ALTER TABLE customers DROP CONSTRAINT fault")
 	s.Eventually("the import to finish", func() bool {
 		s.RunJobsNow("run_import")
@@ -191,7 +204,8 @@ func TestRowsThatAreNeverImportedDoNotStay(t *testing.T) {
 	s := open(t)
 	s.ExpectFailure("violates check constraint")
 	receive := func() string {
-		job, err := s.Transfer.Receive(t.Context(), s.Business.ID, importexport.File{Content: strings.NewReader(manyRows(3))})
+		job, err := s.Transfer.Receive(t.Context(), s.Business.ID,
+			importexport.File{Content: strings.NewReader(manyRows(3))})
 		s.Must(err)
 		return job.ID
 	}
@@ -219,13 +233,15 @@ func TestRowsThatAreNeverImportedDoNotStay(t *testing.T) {
 func TestAnImportTellsWebhooksAndDrawsOnPools(t *testing.T) {
 	t.Parallel()
 	s := stock(apptest.Start(t, apptest.PrivateWebhooks))
-	s.Call("POST", "/webhooks", apptest.JSON{"url": apptest.NewReceiver(t).URL, "filter_types": []string{"entitlement_grant.delivered"}}).Want(http.StatusOK)
+	s.Call("POST", "/webhooks", apptest.JSON{"url": apptest.NewReceiver(t).URL,
+		"filter_types": []string{"entitlement_grant.delivered"}}).Want(http.StatusOK)
 	pool := s.Entitlement(domain.TypeLicenseKey, "Pooled", `{"fulfillment_mode": "pool"}`)
 	s.Product("Game", pool)
 	s.Call("POST", "/entitlements/"+pool+"/pool", apptest.JSON{"keys": []string{"POOLED"}}).Want(http.StatusOK)
 	s.bring("", "email,product,key\na@example.com,Game,OWN\nb@example.com,Game,\nc@example.com,Game,", 3, 0, 0)
 	s.WantGrants("Pooled Delivered", "Pooled Delivered", "Pooled Pending")
-	if s.wantVerdicts("OWN", "", "POOLED", ""); s.Count("webhook_messages") != 2 || len(s.Mails()) != 0 {
+	s.wantVerdicts("OWN", "", "POOLED", "")
+	if s.Count("webhook_messages") != 2 || len(s.Mails()) != 0 {
 		t.Errorf("%d webhooks and %d e-mails", s.Count("webhook_messages"), len(s.Mails()))
 	}
 

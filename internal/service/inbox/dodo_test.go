@@ -18,7 +18,9 @@ func dodoSubscription(action string, minute int, status string) hook {
 
 func TestDodoPaymentFromPurchaseToWithdrawal(t *testing.T) {
 	refund := func(id string, amount int) hook {
-		return dodo("refund.succeeded", 1, obj{"refund_id": id, "payment_id": "pay_1", "is_partial": true, "amount": amount})
+		return dodo("refund.succeeded", 1, obj{
+			"refund_id": id, "payment_id": "pay_1", "is_partial": true, "amount": amount,
+		})
 	}
 	play(serve(t),
 		then(dodo("payment.succeeded", 0, apptest.Payment("pay_1", idA, 2)), "A Delivered", "A Delivered"),
@@ -30,7 +32,8 @@ func TestDodoPaymentFromPurchaseToWithdrawal(t *testing.T) {
 func TestDodoSubscriptionFromPurchaseToWithdrawal(t *testing.T) {
 	play(serve(t),
 		then(dodoSubscription("active", 0, "active"), "A Delivered"),
-		then(dodo("payment.succeeded", 0, obj{"payment_id": "pay_1", "subscription_ids": []string{"sub_1"}}), "A Delivered"),
+		then(dodo("payment.succeeded", 0, obj{"payment_id": "pay_1", "subscription_ids": []string{"sub_1"}}),
+			"A Delivered"),
 		then(dodoSubscription("past_due", 1, "past_due"), "A Delivered"),
 		then(dodo("dispute.opened", 2, obj{"dispute_id": "dsp_1", "payment_id": "pay_1"}), "A Revoked dispute"),
 		then(dodo("dispute.won", 3, obj{"dispute_id": "dsp_1", "payment_id": "pay_1"}), "A Delivered"),

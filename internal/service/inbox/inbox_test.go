@@ -18,17 +18,20 @@ func TestMalformedPayloadIsKeptAsFailedAndHoldsUpNothing(t *testing.T) {
 		cause string
 		good  hook
 	}{
-		{dodo("payment.succeeded", 0, apptest.Payment("", idA, 1)), "data.payment_id", dodoSubscription("active", 0, "active")},
+		{dodo("payment.succeeded", 0, apptest.Payment("", idA, 1)), "data.payment_id",
+			dodoSubscription("active", 0, "active")},
 		{
 			stripe("checkout.session.completed", 0, checkout(obj{"amount_total": "ten"})), "data.object.amount_total",
 			stripe("checkout.session.completed", 0, checkout(obj{"metadata": obj{"price_id": idA}})),
 		},
 		{
-			shopify("orders/paid", 0, shopifyOrder(1, shopifyLine(1, idA, 1), shopifyLine(2, idB, -1))), "line_items[1].quantity",
+			shopify("orders/paid", 0,
+				shopifyOrder(1, shopifyLine(1, idA, 1), shopifyLine(2, idB, -1))), "line_items[1].quantity",
 			shopify("orders/paid", 0, shopifyOrder(2, shopifyLine(3, idA, 1))),
 		},
 		{paddle("subscription.updated", 0, obj{"id": "sub\x00", "status": "active"}), "data.id", paddleCustomer},
-		{lemonSubscription("created", 0, "dormant", nil), "data.attributes.status", lemonOrder("order_created", 0, "paid", 0)},
+		{lemonSubscription("created", 0, "dormant", nil), "data.attributes.status",
+			lemonOrder("order_created", 0, "paid", 0)},
 		{polar("order.paid", 0, obj{"customer": 7}), "customer", polar("order.paid", 0, nil)},
 	} {
 		s := open(server, c.bad.Provider)
@@ -38,8 +41,10 @@ func TestMalformedPayloadIsKeptAsFailedAndHoldsUpNothing(t *testing.T) {
 		broken.ID, broken.Body = "evt_broken", "{\"cut short\x00\xff"
 		s.send(broken)
 		kept, err := s.DB.GetEvent(t.Context(), s.Business.ID, s.wantLast(domain.OutcomeFailed, "not valid JSON"))
-		if s.Must(err); string(kept.Payload) != broken.Body || s.count("purchases")+s.count("customers") > 0 {
-			t.Errorf("%s: kept %q, with %d purchases and %d customers", c.bad.Provider, kept.Payload, s.count("purchases"), s.count("customers"))
+		s.Must(err)
+		if string(kept.Payload) != broken.Body || s.count("purchases")+s.count("customers") > 0 {
+			t.Errorf("%s: kept %q, with %d purchases and %d customers", c.bad.Provider, kept.Payload,
+				s.count("purchases"), s.count("customers"))
 		}
 		s.send(hooksim.New(c.bad.Provider, "something.new", start, obj{}))
 		s.wantLast(domain.OutcomeIgnored, "does not affect access")
@@ -88,7 +93,8 @@ func TestTestEventIsAppliedOnlyInTestMode(t *testing.T) {
 	rehearsal := shopify("orders/paid", 0, with(shopifyOrder(1, shopifyLine(1, idA, 1)), obj{"test": true}))
 	s.send(rehearsal)
 	s.Must(s.Inbox.Replay(t.Context(), s.Caller, s.wantLast(domain.OutcomeIgnored, "test event")))
-	if s.want(); !s.events()[0].Test {
+	s.want()
+	if !s.events()[0].Test {
 		t.Error("the event is not marked as a test")
 	}
 	twin := openIn(s.Twin(), domain.ProviderShopify)
@@ -99,12 +105,14 @@ func TestTestEventIsAppliedOnlyInTestMode(t *testing.T) {
 func TestUnknownProductsAreLinkedOrIgnoredWithoutHoldingUpTheRest(t *testing.T) {
 	s := open(serve(t), domain.ProviderShopify)
 	s.send(shopify("orders/paid", 0, shopifyOrder(1, shopifyLine(1, "201", 1))))
-	s.send(shopify("orders/paid", 0, shopifyOrder(2, shopifyLine(2, idA, 1), shopifyLine(3, "201", 1), shopifyLine(4, "202", 1))))
+	s.send(shopify("orders/paid", 0,
+		shopifyOrder(2, shopifyLine(2, idA, 1), shopifyLine(3, "201", 1), shopifyLine(4, "202", 1))))
 	s.want("A Delivered")
 	id := s.wantLast(domain.OutcomeWaiting, "linked to 201")
 
 	stranger := s.NewBusiness("Sample Stranger")
-	if err := s.Inbox.LinkProduct(t.Context(), s.Caller, id, "201", stranger.Product("Theirs")); domain.KindOf(err) != domain.KindNotFound {
+	if err := s.Inbox.LinkProduct(t.Context(), s.Caller, id, "201",
+		stranger.Product("Theirs")); domain.KindOf(err) != domain.KindNotFound {
 		t.Errorf("linking another business's product gave %v", err)
 	}
 	if err := s.Inbox.Replay(t.Context(), stranger.Caller, id); domain.KindOf(err) != domain.KindNotFound {
@@ -126,7 +134,8 @@ func TestUnknownProductsAreLinkedOrIgnoredWithoutHoldingUpTheRest(t *testing.T) 
 
 func TestPlanThatWasReplacedKeepsNothingWaiting(t *testing.T) {
 	s := open(serve(t), domain.ProviderPolar)
-	s.send(polar("subscription.updated", 1, obj{"status": "active"}), polar("subscription.active", 0, obj{"status": "active", "product_id": "old"}))
+	s.send(polar("subscription.updated", 1, obj{"status": "active"}),
+		polar("subscription.active", 0, obj{"status": "active", "product_id": "old"}))
 	s.wantLast(domain.OutcomeDuplicate, "")
 	s.want("A Delivered")
 }
@@ -136,7 +145,8 @@ func TestOverLargeOrderWaitsForApproval(t *testing.T) {
 	s.send(shopify("orders/paid", 0, shopifyOrder(1, shopifyLine(1, idA, domain.MaxSeats+1), shopifyLine(2, idB, 1))))
 	s.want("B Delivered")
 	s.Must(s.Inbox.Approve(t.Context(), s.Caller, s.wantLast(domain.OutcomeWaiting, "over the limit")))
-	if s.wantLast(domain.OutcomeApplied, ""); s.count("grants") != domain.MaxSeats+2 {
+	s.wantLast(domain.OutcomeApplied, "")
+	if s.count("grants") != domain.MaxSeats+2 {
 		t.Errorf("%d grants after the approval", s.count("grants"))
 	}
 }
@@ -149,14 +159,17 @@ func TestOldPayloadsArePrunedAndTheirEffectsStay(t *testing.T) {
 
 	for _, want := range []int{2, 1} {
 		s.Advance((inbox.PayloadDays - 1) * day)
-		if s.Must(s.Inbox.Prune(t.Context())); s.Count("events WHERE payload <> ''") != want {
+		s.Must(s.Inbox.Prune(t.Context()))
+		if s.Count("events WHERE payload <> ''") != want {
 			t.Fatalf("%d payloads are left, want %d", s.Count("events WHERE payload <> ''"), want)
 		}
 	}
-	if err := s.Inbox.Replay(t.Context(), s.Caller, id); err == nil || !strings.Contains(err.Error(), "cannot be replayed") {
+	if err := s.Inbox.Replay(t.Context(), s.Caller, id); err == nil ||
+		!strings.Contains(err.Error(), "cannot be replayed") {
 		t.Errorf("replaying a pruned event gave %v", err)
 	}
-	if s.send(sale); s.count("events") != 2 || s.count("history") != history {
+	s.send(sale)
+	if s.count("events") != 2 || s.count("history") != history {
 		t.Error("the repeat of a pruned event was taken as new, or history was lost")
 	}
 	s.Link(s.b, domain.ProviderShopify, "201")

@@ -9,7 +9,8 @@ import (
 )
 
 func lemon(kind string, minute int, attributes ...obj) hook {
-	return hooksim.New(domain.ProviderLemonSqueezy, kind, at(minute), with(obj{"customer_id": 5, "user_email": buyer}, attributes...))
+	return hooksim.New(domain.ProviderLemonSqueezy, kind, at(minute),
+		with(obj{"customer_id": 5, "user_email": buyer}, attributes...))
 }
 
 func lemonOrder(kind string, minute int, status string, refunded int) hook {
@@ -20,7 +21,8 @@ func lemonOrder(kind string, minute int, status string, refunded int) hook {
 }
 
 func lemonSubscription(action string, minute int, status string, more obj) hook {
-	return lemon("subscription_"+action, minute, obj{"id": "1", "order_id": 1, "status": status, "product_id": 9, "variant_id": json.Number(idA)}, more)
+	return lemon("subscription_"+action, minute,
+		obj{"id": "1", "order_id": 1, "status": status, "product_id": 9, "variant_id": json.Number(idA)}, more)
 }
 
 func TestLemonSqueezyOrderFromPurchaseToWithdrawal(t *testing.T) {
@@ -37,7 +39,8 @@ func TestLemonSqueezySubscriptionFromPurchaseToWithdrawal(t *testing.T) {
 		then(lemonSubscription("created", 1, "on_trial", nil), "A Delivered"),
 		then(lemonOrder("order_refunded", 2, "refunded", 1000), "A Delivered"),
 		then(lemonSubscription("paused", 3, "paused", obj{"pause": obj{"mode": "free"}}), "A Delivered"),
-		then(lemonSubscription("updated", 4, "paused", obj{"pause": obj{"mode": "void"}}), "A Revoked subscription_paused"),
+		then(lemonSubscription("updated", 4, "paused", obj{"pause": obj{"mode": "void"}}),
+			"A Revoked subscription_paused"),
 		then(lemonSubscription("unpaused", 5, "active", nil), "A Delivered"),
 		then(lemonSubscription("cancelled", 6, "cancelled", obj{"ends_at": start.Add(day)}), "A Delivered"),
 		then(lemonSubscription("expired", 7, "expired", nil), "A Revoked subscription_expired"),
@@ -57,7 +60,8 @@ func TestLemonSqueezyFirstOrderGivesOneKeyThatEndsWithTheSubscription(t *testing
 		deliver(s)
 		s.want("A Delivered")
 		if s.count("license_keys") != 1 || s.count("mails") != 1 || s.Grants()[0].Purchase.SubscriptionID() != "1" {
-			t.Fatalf("%d keys and %d e-mails for %+v, want one of each for the subscription", s.count("license_keys"), s.count("mails"), s.Grants()[0].Purchase)
+			t.Fatalf("%d keys and %d e-mails for %+v, want one of each for the subscription", s.count("license_keys"),
+				s.count("mails"), s.Grants()[0].Purchase)
 		}
 		s.send(lemonSubscription("cancelled", 1, "cancelled", obj{"ends_at": start.Add(day)}))
 		shops = append(shops, s)

@@ -24,7 +24,9 @@ func TestAProductCanBeLinkedWhileTheProviderIsAskedAgain(t *testing.T) {
 	s.Must(err)
 
 	s.Must(s.Inbox.LinkProduct(t.Context(), s.Caller, id, "first", s.a))
-	s.Eventually("the answer to be held", func() bool { return s.Count("pg_locks WHERE locktype = 'advisory' AND objid = 8 AND NOT granted") > 0 })
+	s.Eventually("the answer to be held", func() bool {
+		return s.Count("pg_locks WHERE locktype = 'advisory' AND objid = 8 AND NOT granted") > 0
+	})
 	s.Must(s.Inbox.LinkProduct(t.Context(), s.Caller, id, "second", s.b))
 	s.Must(pause.Rollback(t.Context()))
 	s.want("A Delivered", "B Delivered")

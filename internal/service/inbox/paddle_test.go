@@ -15,7 +15,9 @@ func paddle(kind string, minute int, data obj) hook {
 }
 
 func paddleItem(product string, quantity int, cycle any) obj {
-	return obj{"quantity": quantity, "price": obj{"id": "pri_" + product, "product_id": product, "billing_cycle": cycle}}
+	return obj{
+		"quantity": quantity, "price": obj{"id": "pri_" + product, "product_id": product, "billing_cycle": cycle},
+	}
 }
 
 func paddleSale(subscriptionID any, items ...obj) hook {
@@ -38,7 +40,9 @@ func paddleRefund(minute int, id, status, product, extent, amount string) hook {
 }
 
 func paddleChargeback(minute int, action string) hook {
-	return paddle("adjustment.created", minute, obj{"id": "adj_" + action, "action": action, "status": "approved", "transaction_id": "txn_1"})
+	return paddle("adjustment.created", minute, obj{
+		"id": "adj_" + action, "action": action, "status": "approved", "transaction_id": "txn_1",
+	})
 }
 
 var paddleCustomer = paddle("customer.created", 0, obj{"id": "ctm_1", "email": buyer})
@@ -47,12 +51,15 @@ func TestPaddleSaleFromPurchaseToWithdrawal(t *testing.T) {
 	play(serve(t),
 		then(paddleSale(nil, paddleItem(idA, 2, nil), paddleItem(idB, 1, nil))),
 		then(paddleCustomer, "A Delivered", "A Delivered", "B Delivered"),
-		then(paddleRefund(1, "adj_1", "pending_approval", idA, "full", "1000"), "A Delivered", "A Delivered", "B Delivered"),
+		then(paddleRefund(1, "adj_1", "pending_approval", idA, "full", "1000"), "A Delivered", "A Delivered",
+			"B Delivered"),
 		then(paddleRefund(2, "adj_2", "approved", idB, "partial", "100"), "A Delivered", "A Delivered", "B Delivered"),
-		then(paddleRefund(3, "adj_3", "approved", idB, "partial", "900"), "A Delivered", "A Delivered", "B Revoked refund"),
+		then(paddleRefund(3, "adj_3", "approved", idB, "partial", "900"), "A Delivered", "A Delivered",
+			"B Revoked refund"),
 		then(paddleChargeback(4, "chargeback"), "A Revoked dispute", "A Revoked dispute", "B Revoked refund"),
 		then(paddleChargeback(5, "chargeback_reverse"), "A Delivered", "A Delivered", "B Revoked refund"),
-		then(paddleRefund(6, "adj_1", "approved", idA, "full", "1000"), "A Revoked refund", "A Revoked refund", "B Revoked refund"),
+		then(paddleRefund(6, "adj_1", "approved", idA, "full", "1000"), "A Revoked refund", "A Revoked refund",
+			"B Revoked refund"),
 	)
 }
 
@@ -60,7 +67,8 @@ func TestPaddleSubscriptionEndsWithoutWhatWasBoughtOutright(t *testing.T) {
 	monthly := obj{"interval": "month", "frequency": 1}
 	subscription := func(action string, minute int, status string, seats int) hook {
 		return paddle("subscription."+action, minute, obj{
-			"id": "sub_1", "status": status, "items": []obj{paddleItem(idA, seats, monthly)}, "scheduled_change": obj{"action": "cancel"},
+			"id": "sub_1", "status": status, "items": []obj{paddleItem(idA, seats,
+				monthly)}, "scheduled_change": obj{"action": "cancel"},
 		})
 	}
 	play(serve(t),
@@ -69,7 +77,8 @@ func TestPaddleSubscriptionEndsWithoutWhatWasBoughtOutright(t *testing.T) {
 		then(subscription("activated", 1, "active", 1), "A Delivered", "B Delivered"),
 		then(subscription("paused", 2, "paused", 1), "A Revoked subscription_paused", "B Delivered"),
 		then(subscription("resumed", 3, "active", 2), "A Delivered", "A Delivered", "B Delivered"),
-		then(subscription("canceled", 4, "canceled", 2), "A Revoked subscription_cancelled", "A Revoked subscription_cancelled", "B Delivered"),
+		then(subscription("canceled", 4, "canceled", 2), "A Revoked subscription_cancelled",
+			"A Revoked subscription_cancelled", "B Delivered"),
 	)
 }
 
@@ -99,6 +108,7 @@ func TestPaddleChargebackTakesItsWarningsPlace(t *testing.T) {
 	}
 	charged := then(paddleChargeback(2, "chargeback"), "A Revoked dispute")
 	play(server, append(warned, then(paddleChargeback(3, "chargeback_warning_reverse"), "A Delivered"))...)
-	play(server, append(warned, charged, then(paddleChargeback(3, "chargeback_warning_reverse"), "A Revoked dispute"))...)
+	play(server, append(warned, charged,
+		then(paddleChargeback(3, "chargeback_warning_reverse"), "A Revoked dispute"))...)
 	play(server, append(warned, charged, then(paddleChargeback(3, "chargeback_reverse"), "A Delivered"))...)
 }

@@ -31,13 +31,15 @@ func TestCancelledSubscriptionEndsWithoutAccessInEveryOrder(t *testing.T) {
 	for _, turn := range []int{0, 1, 2, 3, 0, 1} {
 		for n, order := range orders {
 			status := statuses[order[turn]]
-			s.post(dodo("subscription."+status, order[turn], apptest.Subscription("sub_"+string(rune('a'+n)), idA, status, 1)))
+			s.post(dodo("subscription."+status, order[turn],
+				apptest.Subscription("sub_"+string(rune('a'+n)), idA, status, 1)))
 		}
 		s.Drain()
 	}
 	// In nine orders the cancellation comes before any active event that counts.
 	if len(s.live()) > 0 || s.count("purchases") != 24 || s.count("grants") != 15 {
-		t.Errorf("%d live of %d grants in %d subscriptions, want none of 15 in 24", len(s.live()), s.count("grants"), s.count("purchases"))
+		t.Errorf("%d live of %d grants in %d subscriptions, want none of 15 in 24", len(s.live()), s.count("grants"),
+			s.count("purchases"))
 	}
 }
 
@@ -49,7 +51,8 @@ func TestRefundOfALineOrAPartLeavesTheRest(t *testing.T) {
 	s.want("A Revoked refund", "B Delivered")
 
 	s = open(server, domain.ProviderShopify)
-	s.send(shopify("orders/paid", 0, shopifyOrder(orderID, shopifyLine(lineA, idA, 1))), shopifyRefund(1, "3.00", "success"))
+	s.send(shopify("orders/paid", 0, shopifyOrder(orderID, shopifyLine(lineA, idA, 1))),
+		shopifyRefund(1, "3.00", "success"))
 	s.want("A Delivered")
 	s.send(shopifyRefund(2, "27.00", "success"))
 	s.want("A Revoked refund")
@@ -62,7 +65,8 @@ func (s shop) useKey() (wantValid func(bool)) {
 	request["license_key_instance_id"] = s.CallWith("", http.MethodPost, "/licenses/activate", request).String("id")
 	return func(want bool) {
 		s.T.Helper()
-		if answer := s.CallWith("", http.MethodPost, "/licenses/validate", request).Want(http.StatusOK); answer.Get("valid").Bool() != want {
+		if answer := s.CallWith("", http.MethodPost, "/licenses/validate", request).
+			Want(http.StatusOK); answer.Get("valid").Bool() != want {
 			s.T.Fatalf("validating answered %s, want valid to be %t", answer.Body, want)
 		}
 	}
@@ -94,17 +98,22 @@ func TestScheduledChangesWaitUntilTheyTakeEffect(t *testing.T) {
 		s.send(dodo("subscription."+action, minute, with(apptest.Subscription("sub_1", product, status, 1), more)))
 	}
 	subscription("active", 0, idA, "active", nil)
-	subscription("plan_changed", 1, idA, "active", obj{"scheduled_change": obj{"product_id": idB, "effective_at": at(2)}})
+	subscription("plan_changed", 1, idA, "active", obj{
+		"scheduled_change": obj{"product_id": idB, "effective_at": at(2)},
+	})
 	s.want("A Delivered")
 	subscription("plan_changed", 2, idB, "active", nil)
-	subscription("cancelled", 3, idB, "cancelled", obj{"cancel_at_next_billing_date": true, "next_billing_date": start.Add(day)})
+	subscription("cancelled", 3, idB, "cancelled", obj{
+		"cancel_at_next_billing_date": true, "next_billing_date": start.Add(day),
+	})
 	s.want("A Revoked plan_changed", "B Delivered")
 	s.Advance(day)
 	s.want("A Revoked plan_changed", "B Revoked subscription_cancelled")
 }
 
 func (s shop) subscriptionNow(status string) {
-	s.send(hooksim.New(domain.ProviderDodo, "subscription."+status, s.Now(), apptest.Subscription("sub_1", idA, status, 1)))
+	s.send(hooksim.New(domain.ProviderDodo, "subscription."+status, s.Now(),
+		apptest.Subscription("sub_1", idA, status, 1)))
 }
 
 func (s shop) setGrace(days int32) { s.Must(s.Lifecycle.SetGrace(s.T.Context(), s.Caller, days)) }
@@ -120,7 +129,8 @@ func TestGracePeriodBridgesAPaymentOnDayTwoButNotDayFive(t *testing.T) {
 	wantValid(true)
 	s.subscriptionNow("active")
 	s.Advance(2 * day)
-	if wantValid(true); s.Count("history WHERE step = 'grant.revoked'") > 0 {
+	wantValid(true)
+	if s.Count("history WHERE step = 'grant.revoked'") > 0 {
 		t.Error("the grant was revoked within the grace period")
 	}
 
@@ -153,9 +163,11 @@ func TestPlansThatShareAKeyKeepItAndItsDevices(t *testing.T) {
 	wantValid := s.useKey()
 	s.EditProduct(s.b, catalog.ProductPatch{EntitlementIDs: &[]string{s.Grants()[0].Entitlement.ID}})
 
-	s.send(hooksim.New(domain.ProviderDodo, "subscription.plan_changed", s.Now(), apptest.Subscription("sub_1", idB, "active", 1)))
+	s.send(hooksim.New(domain.ProviderDodo, "subscription.plan_changed", s.Now(),
+		apptest.Subscription("sub_1", idB, "active", 1)))
 	s.want("A Delivered")
-	if wantValid(true); s.Grants()[0].ProductID != s.b {
+	wantValid(true)
+	if s.Grants()[0].ProductID != s.b {
 		t.Error("the grant did not move to the new plan")
 	}
 }

@@ -60,7 +60,8 @@ func openIn(env *apptest.Env, provider domain.Provider) shop {
 	s.Link(s.a, provider, idA)
 	s.Link(s.b, provider, idB)
 	var err error
-	s.source, err = s.Inbox.CreateSource(s.T.Context(), s.Caller, inbox.SourceInput{Provider: provider, Secret: hooksim.Secret})
+	s.source, err = s.Inbox.CreateSource(s.T.Context(), s.Caller,
+		inbox.SourceInput{Provider: provider, Secret: hooksim.Secret})
 	s.Must(err)
 	return s
 }
@@ -90,7 +91,8 @@ func (s shop) want(want ...string) {
 	for _, h := range s.Grants() {
 		got = append(got, strings.TrimSpace(fmt.Sprintf("%s %s %s", h.Entitlement.Name, h.Status, h.Reason)))
 	}
-	if slices.Sort(got); !slices.Equal(got, slices.Sorted(slices.Values(want))) {
+	slices.Sort(got)
+	if !slices.Equal(got, slices.Sorted(slices.Values(want))) {
 		s.T.Fatalf("the grants are %q, want %q; the events are %+v", got, want, s.events())
 	}
 }
@@ -164,7 +166,8 @@ func play(server *apptest.Server, story ...step) {
 				return e.Outcome == domain.OutcomeFailed || e.Outcome == domain.OutcomeWaiting
 			})
 			if want := liveAfter[length-1]; !slices.Equal(other.live(), want) || len(events) != length || stuck {
-				server.T.Fatalf("out of order, %d events left %q live, want %q: %+v", length, other.live(), want, events)
+				server.T.Fatalf("out of order, %d events left %q live, want %q: %+v", length, other.live(),
+					want, events)
 			}
 		}
 	}

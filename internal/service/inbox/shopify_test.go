@@ -21,7 +21,8 @@ func shopify(topic string, minute int, data obj) hook {
 }
 
 func shopifyLine(id int64, product string, quantity int) obj {
-	return obj{"id": id, "product_id": json.Number(product), "variant_id": nil, "title": "Sample " + product, "quantity": quantity}
+	return obj{"id": id, "product_id": json.Number(product), "variant_id": nil, "title": "Sample " + product,
+		"quantity": quantity}
 }
 
 func shopifyOrder(id int64, lines ...obj) obj {
@@ -39,20 +40,25 @@ func shopifyRefund(id int, amount, status string, lines ...obj) hook {
 }
 
 func shopifyDispute(minute int, kind, status string) hook {
-	return shopify("disputes/update", minute, obj{"id": 7, "order_id": orderID, "type": kind, "status": status, "initiated_at": at(1)})
+	return shopify("disputes/update", minute, obj{
+		"id": 7, "order_id": orderID, "type": kind, "status": status, "initiated_at": at(1),
+	})
 }
 
 func TestShopifyOrderFromPurchaseToWithdrawal(t *testing.T) {
 	tip := obj{"id": 3, "product_id": nil, "variant_id": nil, "quantity": 1}
 	oneA := obj{"line_item_id": lineA, "quantity": 1}
 	play(serve(t),
-		then(shopify("orders/paid", 0, shopifyOrder(orderID, shopifyLine(lineA, idA, 2), shopifyLine(lineB, idB, 1), tip)),
+		then(shopify("orders/paid", 0,
+			shopifyOrder(orderID, shopifyLine(lineA, idA, 2), shopifyLine(lineB, idB, 1), tip)),
 			"A Delivered", "A Delivered", "B Delivered"),
 		then(shopifyRefund(1, "10.00", "failure", oneA), "A Delivered", "A Delivered", "B Delivered"),
-		then(shopify("orders/edited", 2, obj{"order_edit": obj{"id": 1, "order_id": orderID, "line_items": obj{"removals": []obj{{"id": lineA, "delta": 1}}}}}),
+		then(shopify("orders/edited", 2, obj{"order_edit": obj{"id": 1, "order_id": orderID,
+			"line_items": obj{"removals": []obj{{"id": lineA, "delta": 1}}}}}),
 			"A Delivered", "A Revoked refund", "B Delivered"),
 		then(shopifyRefund(3, "10.00", "success", oneA), "A Delivered", "A Revoked refund", "B Delivered"),
-		then(shopifyRefund(4, "10.00", "success", obj{"line_item_id": lineB, "quantity": 1}), "A Delivered", "A Revoked refund", "B Revoked refund"),
+		then(shopifyRefund(4, "10.00", "success", obj{"line_item_id": lineB, "quantity": 1}), "A Delivered",
+			"A Revoked refund", "B Revoked refund"),
 		then(shopifyRefund(5, "9.99", "success"), "A Delivered", "A Revoked refund", "B Revoked refund"),
 		then(shopifyRefund(6, "0.01", "success"), "A Revoked refund", "A Revoked refund", "B Revoked refund"),
 	)
@@ -85,7 +91,8 @@ func TestShopifyRepeatOrderExtendsAccessInAnyOrder(t *testing.T) {
 	server := serve(t)
 	first := start.Add(-45 * day)
 	order := func(n int64) hook {
-		return hooksim.New(domain.ProviderShopify, "orders/paid", first.Add(time.Duration(n)*day), shopifyOrder(orderID+n, shopifyLine(n+1, idA, 1)))
+		return hooksim.New(domain.ProviderShopify, "orders/paid", first.Add(time.Duration(n)*day),
+			shopifyOrder(orderID+n, shopifyLine(n+1, idA, 1)))
 	}
 	for _, arrival := range [][]int64{{0, 1, 2}, {2, 1, 0}, {1, 2, 0, 1}} {
 		s := open(server, domain.ProviderShopify)
@@ -93,7 +100,8 @@ func TestShopifyRepeatOrderExtendsAccessInAnyOrder(t *testing.T) {
 		wantEnd := func(want time.Time) {
 			t.Helper()
 			var end time.Time
-			s.Must(s.DB.Pool.QueryRow(t.Context(), `SELECT max(expires_at) FROM access WHERE business_id = $1 AND status = 'active'`, s.Business.ID).Scan(&end))
+			s.Must(s.DB.Pool.QueryRow(t.Context(),
+				`SELECT max(expires_at) FROM access WHERE business_id = $1 AND status = 'active'`, s.Business.ID).Scan(&end))
 			if !end.Equal(want) || len(s.live()) == 0 {
 				t.Fatalf("in the order %v access ends at %v with %q live, want %v", arrival, end, s.live(), want)
 			}
@@ -111,16 +119,21 @@ func TestShopifyRepeatOrderKeepsTheKeyAndItsDevices(t *testing.T) {
 	s := open(serve(t), domain.ProviderShopify)
 	s.EditProduct(s.a, catalog.ProductPatch{AccessDays: domain.Set[int32](30)})
 	order := func(n int64, units int) domain.GrantDetails {
-		s.send(hooksim.New(domain.ProviderShopify, "orders/paid", s.Now(), shopifyOrder(orderID+n, shopifyLine(n+1, idA, units))))
+		s.send(hooksim.New(domain.ProviderShopify, "orders/paid", s.Now(),
+			shopifyOrder(orderID+n, shopifyLine(n+1, idA, units))))
 		return s.Grants()[len(s.Grants())-units]
 	}
 	refund := func(n int64) {
-		s.send(hooksim.New(domain.ProviderShopify, "orders/cancelled", s.Now(), obj{"id": orderID + n, "cancelled_at": s.Now()}))
+		s.send(hooksim.New(domain.ProviderShopify, "orders/cancelled", s.Now(),
+			obj{"id": orderID + n, "cancelled_at": s.Now()}))
 	}
 	key := order(0, 1).Key
 	claim := obj{"license_key": key.Text, "name": "Sample laptop"}
 	claim["license_key_instance_id"] = s.Call("POST", "/licenses/activate", claim).String("id")
-	wantValid := func(valid string) { t.Helper(); s.Call("POST", "/licenses/validate", claim).WantValues("valid", valid) }
+	wantValid := func(valid string) {
+		t.Helper()
+		s.Call("POST", "/licenses/validate", claim).WantValues("valid", valid)
+	}
 
 	s.Advance(20 * day)
 	if second := order(1, 1); second.Key.Text != key.Text || second.Key.Activations != 1 {
@@ -154,7 +167,8 @@ func TestShopifyVariantIsNeverShownAsTheProduct(t *testing.T) {
 	s := open(serve(t), domain.ProviderShopify)
 	want := func(product, variants string) {
 		t.Helper()
-		s.Call("GET", "/v1/products/"+s.a, nil).WantValues("data.shopify_product_id", product, "data.shopify_variant_ids", variants)
+		s.Call("GET", "/v1/products/"+s.a, nil).
+			WantValues("data.shopify_product_id", product, "data.shopify_variant_ids", variants)
 	}
 	s.Link(s.a, domain.ProviderShopify, "gid://shopify/ProductVariant/5")
 	want("null", `["5"]`)
@@ -173,8 +187,10 @@ func TestShopifyVariantIsNeverShownAsTheProduct(t *testing.T) {
 func TestShopifyOrderWaitsForItsCustomersAddress(t *testing.T) {
 	play(serve(t),
 		then(shopify("orders/paid", 0, with(shopifyOrder(orderID, shopifyLine(lineA, idA, 1)), obj{"email": nil}))),
-		then(shopify("orders/paid", 1, with(shopifyOrder(orderID+1, shopifyLine(lineB, idB, 1)), obj{"customer": nil})), "B Delivered"),
-		then(shopify("customers/update", 2, obj{"id": 115310627314723954, "email": buyer}), "A Delivered", "B Delivered"),
+		then(shopify("orders/paid", 1, with(shopifyOrder(orderID+1, shopifyLine(lineB, idB, 1)), obj{"customer": nil})),
+			"B Delivered"),
+		then(shopify("customers/update", 2, obj{"id": 115310627314723954, "email": buyer}), "A Delivered",
+			"B Delivered"),
 		then(shopifyDispute(3, "chargeback", "needs_response"), "A Revoked dispute", "B Delivered"),
 		then(shopify("disputes/update", 4, obj{
 			"id": 7, "order_id": orderID, "type": "chargeback", "status": "won", "initiated_at": at(1), "finalized_on": at(4).Format(time.DateOnly),
@@ -185,7 +201,8 @@ func TestShopifyOrderWaitsForItsCustomersAddress(t *testing.T) {
 func TestShopifyGIDAndNumberAreOneID(t *testing.T) {
 	s := open(serve(t), domain.ProviderShopify)
 	s.Link(s.a, domain.ProviderShopify, "gid://shopify/Product/"+idA)
-	s.send(shopify("orders/paid", 0, with(shopifyOrder(orderID, shopifyLine(lineA, idA, 1)), obj{"customer": obj{"id": 5}})))
+	s.send(shopify("orders/paid", 0,
+		with(shopifyOrder(orderID, shopifyLine(lineA, idA, 1)), obj{"customer": obj{"id": 5}})))
 	for _, query := range []string{
 		"shopify_customer_id=5&shopify_product_id=" + idA,
 		"shopify_customer_id=gid://shopify/Customer/5&shopify_product_id=gid://shopify/Product/" + idA,
@@ -193,6 +210,8 @@ func TestShopifyGIDAndNumberAreOneID(t *testing.T) {
 		s.Call("GET", "/v1/entitlements/check?"+query, nil).WantValues("data.entitled", "true")
 	}
 	s.Call("GET", "/v1/products/"+s.a, nil).WantValues("data.shopify_product_id", `"`+idA+`"`)
-	s.Call("POST", "/v1/entitlements", obj{"shopify_customer_id": "gid://shopify/Customer/5", "shopify_product_id": "gid://shopify/Product/" + idB}).
+	s.Call("POST", "/v1/entitlements", obj{
+		"shopify_customer_id": "gid://shopify/Customer/5", "shopify_product_id": "gid://shopify/Product/" + idB,
+	}).
 		WantValues("data.shopify_customer_id", `"5"`, "data.product_id", `"`+s.b+`"`)
 }

@@ -31,19 +31,26 @@ func checkout(more ...obj) obj {
 }
 
 func stripeItem(product string, quantity int) obj {
-	return obj{"id": "li_" + product, "subscription": "sub_1", "quantity": quantity, "price": obj{"id": "price_" + product, "product": product}}
+	return obj{"id": "li_" + product, "subscription": "sub_1", "quantity": quantity,
+		"price": obj{"id": "price_" + product, "product": product}}
 }
 
 func stripeSubscription(status string, items ...obj) obj {
-	return obj{"id": "sub_1", "status": status, "customer": "cus_1", "created": start.Unix(), "items": obj{"data": items}}
+	return obj{
+		"id": "sub_1", "status": status, "customer": "cus_1", "created": start.Unix(), "items": obj{"data": items},
+	}
 }
 
 func stripeRefund(minute, total int) hook {
-	return stripe("charge.refunded", minute, obj{"id": "ch_1", "payment_intent": "pi_1", "amount_refunded": total, "refunded": total == 1000})
+	return stripe("charge.refunded", minute, obj{
+		"id": "ch_1", "payment_intent": "pi_1", "amount_refunded": total, "refunded": total == 1000,
+	})
 }
 
 func stripeDispute(action string, minute int, status string) hook {
-	return stripe("charge.dispute."+action, minute, obj{"id": "dp_1", "charge": "ch_1", "payment_intent": "pi_1", "status": status})
+	return stripe("charge.dispute."+action, minute, obj{
+		"id": "dp_1", "charge": "ch_1", "payment_intent": "pi_1", "status": status,
+	})
 }
 
 func TestStripeSaleFromPurchaseToWithdrawal(t *testing.T) {
@@ -53,7 +60,9 @@ func TestStripeSaleFromPurchaseToWithdrawal(t *testing.T) {
 		then(stripe("checkout.session.async_payment_succeeded", 1, checkout(hints)), "A Delivered", "A Delivered"),
 		then(stripeRefund(2, 100), "A Delivered", "A Delivered"),
 		then(stripeRefund(3, 1000), "A Revoked refund", "A Revoked refund"),
-		then(stripe("refund.failed", 4, obj{"id": "re_2", "payment_intent": "pi_1", "status": "failed", "amount": 900, "created": at(3).Unix()}),
+		then(stripe("refund.failed", 4, obj{
+			"id": "re_2", "payment_intent": "pi_1", "status": "failed", "amount": 900, "created": at(3).Unix(),
+		}),
 			"A Delivered", "A Delivered"),
 		then(stripeDispute("created", 5, "warning_needs_response"), "A Delivered", "A Delivered"),
 		then(stripeDispute("closed", 6, "lost"), "A Revoked dispute", "A Revoked dispute"),
@@ -67,24 +76,32 @@ func TestStripeSubscriptionOfSeveralItemsBeforeBasil(t *testing.T) {
 	play(serve(t),
 		then(stripe("customer.subscription.created", 0, stripeSubscription("incomplete", a, b))),
 		then(stripe("customer.subscription.updated", 0, stripeSubscription("active", a, b))),
-		then(stripe("invoice.paid", 0, obj{"id": "in_1", "subscription": "sub_1", "payment_intent": "pi_1", "customer": "cus_1", "customer_email": buyer}),
+		then(stripe("invoice.paid", 0, obj{"id": "in_1", "subscription": "sub_1", "payment_intent": "pi_1",
+			"customer": "cus_1", "customer_email": buyer}),
 			"A Delivered", "B Delivered"),
-		then(stripe("customer.subscription.updated", 1, with(stripeSubscription("active", a), obj{"cancel_at": at(2).Unix()})),
+		then(stripe("customer.subscription.updated", 1,
+			with(stripeSubscription("active", a), obj{"cancel_at": at(2).Unix()})),
 			"A Delivered", "B Revoked plan_changed"),
 		then(stripeRefund(2, 1000), "A Delivered", "B Revoked plan_changed"),
 		then(stripeDispute("created", 3, "needs_response"), "A Revoked dispute", "B Revoked plan_changed"),
 		then(stripeDispute("closed", 4, "won"), "A Delivered", "B Revoked plan_changed"),
-		then(stripe("customer.subscription.updated", 5, stripeSubscription("past_due", a)), "A Revoked subscription_on_hold", "B Revoked plan_changed"),
-		then(stripe("customer.subscription.deleted", 5, stripeSubscription("canceled", a)), "A Revoked subscription_cancelled", "B Revoked plan_changed"),
+		then(stripe("customer.subscription.updated", 5, stripeSubscription("past_due", a)),
+			"A Revoked subscription_on_hold", "B Revoked plan_changed"),
+		then(stripe("customer.subscription.deleted", 5, stripeSubscription("canceled", a)),
+			"A Revoked subscription_cancelled", "B Revoked plan_changed"),
 	)
 }
 
 func TestStripeDisputeReachesItsSubscriptionFromBasilOn(t *testing.T) {
 	play(serve(t),
-		then(stripe("checkout.session.completed", 0, checkout(obj{"mode": "subscription", "subscription": "sub_1", "customer": "cus_1", "payment_intent": nil}))),
-		then(stripe("customer.subscription.created", 0, stripeSubscription("trialing", stripeItem(idA, 1))), "A Delivered"),
-		then(stripe("invoice.paid", 1, obj{"id": "in_1", "customer": "cus_1", "parent": obj{"subscription_details": obj{"subscription": "sub_1"}}}), "A Delivered"),
-		then(stripe("invoice_payment.paid", 1, obj{"invoice": "in_1", "payment": obj{"payment_intent": "pi_1"}}), "A Delivered"),
+		then(stripe("checkout.session.completed", 0, checkout(obj{"mode": "subscription", "subscription": "sub_1",
+			"customer": "cus_1", "payment_intent": nil}))),
+		then(stripe("customer.subscription.created", 0, stripeSubscription("trialing", stripeItem(idA, 1))),
+			"A Delivered"),
+		then(stripe("invoice.paid", 1, obj{"id": "in_1", "customer": "cus_1",
+			"parent": obj{"subscription_details": obj{"subscription": "sub_1"}}}), "A Delivered"),
+		then(stripe("invoice_payment.paid", 1, obj{"invoice": "in_1", "payment": obj{"payment_intent": "pi_1"}}),
+			"A Delivered"),
 		then(stripeDispute("closed", 2, "lost"), "A Revoked dispute"),
 	)
 }
@@ -132,7 +149,8 @@ func TestStripePaymentLinkStillCountsOnceThereIsAKey(t *testing.T) {
 
 	s.setKey(stripesim.Key)
 	api.Add("/v1/checkout/sessions/cs_2/line_items", stripeItem("unlinked", 1))
-	s.send(stripe("checkout.session.completed", 1, checkout(obj{"id": "cs_2", "payment_intent": nil, "payment_link": "plink_1"})))
+	s.send(stripe("checkout.session.completed", 1,
+		checkout(obj{"id": "cs_2", "payment_intent": nil, "payment_link": "plink_1"})))
 	s.want("A Delivered", "A Delivered")
 }
 
@@ -172,8 +190,10 @@ func TestStripeCatchUpBringsInSubscriptionsAndMissedEvents(t *testing.T) {
 	s.want("A Delivered", "A Delivered", "A Delivered")
 
 	for _, n := range []string{"1", "2", "3"} {
-		ended := hooksim.New(domain.ProviderStripe, "customer.subscription.deleted", time.Now(), subscription(n, "canceled"))
-		if api.Add("/v1/events", ended.Body.(obj)); n == "2" {
+		ended := hooksim.New(domain.ProviderStripe, "customer.subscription.deleted", time.Now(),
+			subscription(n, "canceled"))
+		api.Add("/v1/events", ended.Body.(obj))
+		if n == "2" {
 			s.send(ended)
 		}
 	}
@@ -186,7 +206,8 @@ func TestStripeCatchUpBringsInSubscriptionsAndMissedEvents(t *testing.T) {
 	api.Fail(0)
 	s.RunJobsNow("catch_up")
 	s.want("A Revoked subscription_cancelled", "A Revoked subscription_cancelled", "A Revoked subscription_cancelled")
-	if s.count("events") != 6 || s.Count("events WHERE repeats > 0") > 0 || s.Count("sources WHERE catch_up_error <> ''") > 0 {
+	if s.count("events") != 6 || s.Count("events WHERE repeats > 0") > 0 ||
+		s.Count("sources WHERE catch_up_error <> ''") > 0 {
 		t.Errorf("want three imports, three cancellations, no repeats and no error: %+v", s.events())
 	}
 }

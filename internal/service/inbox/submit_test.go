@@ -25,7 +25,8 @@ func TestOwnEventsNeedOnlyTheFieldsThatMatter(t *testing.T) {
 		live   []string
 	}{
 		"a renewal without a quantity keeps the seats": {func(s shop) []obj {
-			return []obj{event("subscription.active", 0, with(plan(s.a), obj{"quantity": 2})), event("subscription.renewed", 1, plan(s.a))}
+			return []obj{event("subscription.active", 0, with(plan(s.a), obj{"quantity": 2})),
+				event("subscription.renewed", 1, plan(s.a))}
 		}, []string{"A", "A"}},
 		"a plan change outranks a start of the same second": {func(s shop) []obj {
 			return []obj{event("subscription.active", 0, plan(s.b)), event("subscription.plan_changed", 0, plan(s.a))}
@@ -61,7 +62,8 @@ func TestOwnEventPastALimitIsRefused(t *testing.T) {
 		"subscription_ids": {"data": with(sale(), obj{"subscription_ids": make([]string, 101)})},
 		"customer.email":   {"data": with(sale(), obj{"customer": obj{"email": "a..b@example.com"}})},
 	} {
-		s.Call("POST", "/events", with(body, obj{"type": "payment.succeeded"})).Want(http.StatusUnprocessableEntity).WantText(field)
+		s.Call("POST", "/events", with(body, obj{"type": "payment.succeeded"})).Want(http.StatusUnprocessableEntity).
+			WantText(field)
 	}
 	if s.count("events")+s.count("purchases") > 0 {
 		t.Error("something of a refused event was stored")

@@ -41,7 +41,9 @@ func TestWaitThatEndsWhileTheEventIsAppliedIsNotMissed(t *testing.T) {
 		s.Must(err)
 
 		s.post(paddleSale(nil, paddleItem("103", 1, nil)))
-		s.Eventually("the sale to stop", func() bool { return s.Count("pg_locks WHERE locktype = 'advisory' AND objid = 7 AND NOT granted") > 0 })
+		s.Eventually("the sale to stop", func() bool {
+			return s.Count("pg_locks WHERE locktype = 'advisory' AND objid = 7 AND NOT granted") > 0
+		})
 		c.meanwhile(s)
 		s.Eventually("the wake to pass it by", func() bool { return wakes() > woken })
 		s.Must(pause.Rollback(t.Context()))

@@ -29,22 +29,29 @@ func TestACertificateOutlastsNeitherItsKeyNorItsAccess(t *testing.T) {
 	wantDays := func(days int) {
 		t.Helper()
 		var claims jwt.RegisteredClaims
-		certificate := s.public("certificate", apptest.JSON{"license_key": grant.Key.Text}).Want(http.StatusOK).String("certificate")
-		_, err := jwt.ParseWithClaims(certificate, &claims, func(*jwt.Token) (any, error) { return ed25519.PublicKey(public), nil })
+		certificate := s.public("certificate", apptest.JSON{"license_key": grant.Key.Text}).Want(http.StatusOK).
+			String("certificate")
+		_, err := jwt.ParseWithClaims(certificate, &claims,
+			func(*jwt.Token) (any, error) { return ed25519.PublicKey(public), nil })
 		s.Must(err)
-		if got := claims.ExpiresAt.Sub(claims.IssuedAt.Time).Round(time.Hour); got != time.Duration(days)*24*time.Hour || claims.Subject != grant.KeyID {
+		if got := claims.ExpiresAt.Sub(claims.IssuedAt.Time).
+			Round(time.Hour); got != time.Duration(days)*24*time.Hour || claims.Subject != grant.KeyID {
 			t.Errorf("the certificate of %s lasts %v, want %d days", claims.Subject, got, days)
 		}
 	}
 	wantDays(10)
-	s.Call("PATCH", "/license_keys/"+grant.KeyID, apptest.JSON{"expires_at": s.Now().AddDate(0, 0, 5)}).Want(http.StatusOK)
+	s.Call("PATCH", "/license_keys/"+grant.KeyID, apptest.JSON{"expires_at": s.Now().AddDate(0, 0, 5)}).
+		Want(http.StatusOK)
 	wantDays(5)
-	s.Call("PATCH", "/v1/entitlements/"+grant.AccessID, apptest.JSON{"expires_at": s.Now().AddDate(0, 0, 2)}).Want(http.StatusOK)
+	s.Call("PATCH", "/v1/entitlements/"+grant.AccessID, apptest.JSON{"expires_at": s.Now().AddDate(0, 0, 2)}).
+		Want(http.StatusOK)
 	wantDays(2)
 
-	s.public("certificate", apptest.JSON{"license_key": grant.Key.Text, "license_key_instance_id": "lki_other"}).Want(http.StatusForbidden)
+	s.public("certificate", apptest.JSON{"license_key": grant.Key.Text, "license_key_instance_id": "lki_other"}).
+		Want(http.StatusForbidden)
 	s.public("certificate", apptest.JSON{"license_key": "unknown"}).Want(http.StatusNotFound)
-	s.CallWith("", "POST", "/test/licenses/certificate", apptest.JSON{"license_key": grant.Key.Text}).Want(http.StatusNotFound)
+	s.CallWith("", "POST", "/test/licenses/certificate", apptest.JSON{"license_key": grant.Key.Text}).
+		Want(http.StatusNotFound)
 	s.Event("refund.succeeded", apptest.JSON{"payment_id": "pay_1"})
 	s.public("certificate", apptest.JSON{"license_key": grant.Key.Text}).Want(http.StatusForbidden)
 	s.keySet("bus_unknown").Want(http.StatusNotFound)
@@ -73,7 +80,8 @@ func TestTheManualsExampleChecksACertificate(t *testing.T) {
 	manual, err := os.ReadFile("../../../docs/licensing.md")
 	s.Must(err)
 	script := filepath.Join(t.TempDir(), "example.mjs")
-	s.Must(os.WriteFile(script, append(regexp.MustCompile("(?s)```js\n(.*?)```").FindSubmatch(manual)[1], useOfTheExample...), 0o600))
+	s.Must(os.WriteFile(script,
+		append(regexp.MustCompile("(?s)```js\n(.*?)```").FindSubmatch(manual)[1], useOfTheExample...), 0o600))
 	output, err := exec.CommandContext(t.Context(), "node", script, s.URL, s.buy("pay_1").Key.Text, s.product,
 		string(s.keySet(s.Business.ID).Body), string(s.keySet(s.Twin().Business.ID).Body)).CombinedOutput()
 	if err != nil {

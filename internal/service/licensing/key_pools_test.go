@@ -14,14 +14,16 @@ const pooled = `{"fulfillment_mode": "pool", "activations_limit": 2}`
 
 func (s seller) load(keys ...string) apptest.Response {
 	s.T.Helper()
-	return s.Call("POST", "/entitlements/"+s.Call("GET", "/entitlements", nil).String("items.0.id")+"/pool", apptest.JSON{"keys": keys})
+	return s.Call("POST", "/entitlements/"+s.Call("GET", "/entitlements", nil).String("items.0.id")+"/pool",
+		apptest.JSON{"keys": keys})
 }
 
 // keys has the key of each grant, oldest first, and "" where it waits.
 func (s seller) keys() (texts []string) {
 	s.Drain()
 	for _, grant := range s.Grants() {
-		if texts = append(texts, ""); grant.Key != nil {
+		texts = append(texts, "")
+		if grant.Key != nil {
 			texts[len(texts)-1] = grant.Key.Text
 		}
 	}
@@ -80,7 +82,9 @@ func TestConcurrentSalesAndRefillsHandOutEachKeyOnce(t *testing.T) {
 	var work sync.WaitGroup
 	for i := range 16 {
 		work.Go(func() {
-			answer := s.Call("POST", "/events", apptest.JSON{"type": "payment.succeeded", "data": apptest.Payment(fmt.Sprint("pay_", i), s.product, 2)})
+			answer := s.Call("POST", "/events", apptest.JSON{
+				"type": "payment.succeeded", "data": apptest.Payment(fmt.Sprint("pay_", i), s.product, 2),
+			})
 			if answer.Status != http.StatusOK {
 				t.Errorf("a sale answered %d", answer.Status)
 			}
@@ -101,7 +105,8 @@ func TestAPoolRefusesDuplicatesAndPassesOverKeysInUse(t *testing.T) {
 	s.load("ONE", "TWO", "THREE").Want(http.StatusOK).WantValues("available", "3")
 	s.load("FOUR", "TWO").Want(http.StatusConflict).WantText("line 2")
 	first := s.buy("pay_1")
-	s.Call("POST", "/license_keys", apptest.JSON{"customer_id": first.CustomerID, "product_id": s.product, "key": "TWO"}).Want(http.StatusCreated)
+	s.Call("POST", "/license_keys",
+		apptest.JSON{"customer_id": first.CustomerID, "product_id": s.product, "key": "TWO"}).Want(http.StatusCreated)
 
 	rotate := "/license_keys/" + first.KeyID + "/rotate"
 	s.Call("POST", rotate, nil).Want(http.StatusOK).WantValues("key", `"THREE"`)

@@ -70,7 +70,9 @@ func TestAFingerprintTakesOneSlotAndThePortalFreesIt(t *testing.T) {
 	s := sell(t, `{"activations_limit": 1}`)
 	grant := s.buy("pay_1")
 	activate := func(fingerprint string) apptest.Response {
-		return s.public("activate", apptest.JSON{"license_key": grant.Key.Text, "name": "Laptop", "fingerprint": fingerprint})
+		return s.public("activate", apptest.JSON{
+			"license_key": grant.Key.Text, "name": "Laptop", "fingerprint": fingerprint,
+		})
 	}
 	first := activate("one").Want(http.StatusCreated).String("id")
 	if again := activate("one").Want(http.StatusCreated).String("id"); again != first {
@@ -78,9 +80,11 @@ func TestAFingerprintTakesOneSlotAndThePortalFreesIt(t *testing.T) {
 	}
 	activate("two").Want(http.StatusUnprocessableEntity).WantText("Deactivate a device", s.Portal())
 
-	s.Customer(apptest.Buyer).Post(s.Portal() + "/grants/" + grant.ID + "/devices/" + first + "/deactivate").See("its slot is free")
+	s.Customer(apptest.Buyer).Post(s.Portal() + "/grants/" + grant.ID + "/devices/" + first + "/deactivate").
+		See("its slot is free")
 	activate("two").Want(http.StatusCreated)
-	s.public("validate", apptest.JSON{"license_key": grant.Key.Text, "license_key_instance_id": first}).WantText("instance_not_found")
+	s.public("validate", apptest.JSON{"license_key": grant.Key.Text, "license_key_instance_id": first}).
+		WantText("instance_not_found")
 }
 
 func TestEachBadKeyHasItsReasonAndAnOutageIsNone(t *testing.T) {
@@ -96,8 +100,10 @@ func TestEachBadKeyHasItsReasonAndAnOutageIsNone(t *testing.T) {
 	s.wantVerdict(disabled.Key.Text, "disabled")
 	s.wantVerdict("00000-00000-00000-00000-00000", "not_found")
 	s.wantVerdict(" "+strings.ToLower(strings.ReplaceAll(good.Key.Text, "-", " "))+"\n", "")
-	s.public("validate", apptest.JSON{"license_key": good.Key.Text, "product_id": s.Product("Other")}).WantText("wrong_product")
-	s.public("activate", apptest.JSON{"license_key": expired.Key.Text, "name": "Laptop"}).Want(http.StatusForbidden).WantText("expired")
+	s.public("validate", apptest.JSON{"license_key": good.Key.Text, "product_id": s.Product("Other")}).
+		WantText("wrong_product")
+	s.public("activate", apptest.JSON{"license_key": expired.Key.Text, "name": "Laptop"}).Want(http.StatusForbidden).
+		WantText("expired")
 
 	s.Drain()
 	s.SetDatabaseReachable(false)
@@ -114,7 +120,8 @@ func TestKeysThatDifferOnlyInCaseStayDistinct(t *testing.T) {
 	s := sell(t, `{"fulfillment_mode": "manual"}`)
 	upper, lower := s.buy("pay_1"), s.buy("pay_2")
 	s.Must(s.Lifecycle.FulfilKey(t.Context(), s.Caller, upper.ID, lifecycle.KeyInput{Text: "Sample+AAAA"}))
-	if err := s.Lifecycle.FulfilKey(t.Context(), s.Caller, lower.ID, lifecycle.KeyInput{Text: " Sample+AAAA"}); domain.KindOf(err) != domain.KindConflict {
+	if err := s.Lifecycle.FulfilKey(t.Context(), s.Caller, lower.ID,
+		lifecycle.KeyInput{Text: " Sample+AAAA"}); domain.KindOf(err) != domain.KindConflict {
 		t.Fatalf("a duplicate key gave %v", err)
 	}
 	s.Must(s.Lifecycle.FulfilKey(t.Context(), s.Caller, lower.ID, lifecycle.KeyInput{Text: "Sample+aaaa"}))
@@ -140,7 +147,8 @@ func TestManualKeyIsMailedOnceWithTheEntitlementsTerms(t *testing.T) {
 	s.Call("POST", fulfil, apptest.JSON{"key": "SAMPLE-2"}).Want(http.StatusConflict)
 
 	key, mails := s.Grants()[0].Key, s.Mails()
-	if *key.ActivationsLimit != 4 || !key.ExpiresAt.Equal(grant.Purchase.BoughtAt().AddDate(0, 0, 14)) || len(mails) != 1 {
+	if *key.ActivationsLimit != 4 || !key.ExpiresAt.Equal(grant.Purchase.BoughtAt().AddDate(0, 0, 14)) ||
+		len(mails) != 1 {
 		t.Fatalf("limit %d, expiry %v, %d e-mails", *key.ActivationsLimit, key.ExpiresAt, len(mails))
 	}
 	mails[0].Find("SAMPLE-1")

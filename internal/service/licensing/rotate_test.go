@@ -38,9 +38,13 @@ func TestRotationCanTakeTheMerchantsKeyAndFreeTheSlots(t *testing.T) {
 	grant := s.buy("pay_1")
 	s.public("activate", apptest.JSON{"license_key": grant.Key.Text, "name": "Laptop"}).Want(http.StatusCreated)
 	rotate := "/license_keys/" + grant.KeyID + "/rotate"
-	s.Call("POST", rotate, apptest.JSON{"key": "SAMPLE-NEW", "deactivate_instances": true}).WantValues("key", `"SAMPLE-NEW"`, "instances_count", "0")
+	s.Call("POST", rotate, apptest.JSON{"key": "SAMPLE-NEW", "deactivate_instances": true}).
+		WantValues("key", `"SAMPLE-NEW"`, "instances_count", "0")
 	// The old text would still match loosely.
-	s.Call("POST", rotate, apptest.JSON{"key": "sample-new"}).Want(http.StatusUnprocessableEntity).WantText("must differ")
-	s.Call("PATCH", "/entitlements/"+grant.EntitlementID, apptest.JSON{"integration_config": apptest.JSON{"key_prefix": "A B"}}).
+	s.Call("POST", rotate, apptest.JSON{"key": "sample-new"}).Want(http.StatusUnprocessableEntity).
+		WantText("must differ")
+	s.Call("PATCH", "/entitlements/"+grant.EntitlementID, apptest.JSON{
+		"integration_config": apptest.JSON{"key_prefix": "A B"},
+	}).
 		Want(http.StatusUnprocessableEntity).WantText("key_prefix")
 }

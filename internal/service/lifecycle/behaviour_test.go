@@ -29,7 +29,8 @@ func TestGrantBehaviourByEvent(t *testing.T) {
 		t.Run(name, func(t *testing.T) {
 			server.T = t
 			s := shop{Env: server.NewBusiness(domain.NewID(""))}
-			s.key, s.files = s.Entitlement(domain.TypeLicenseKey, "Key", `{}`), s.Entitlement(domain.TypeDigitalFiles, "Files", `{}`)
+			s.key, s.files = s.Entitlement(domain.TypeLicenseKey, "Key", `{}`), s.Entitlement(domain.TypeDigitalFiles,
+				"Files", `{}`)
 			s.pro = s.Product("Pro", s.key, s.files)
 			test(s)
 		})
@@ -69,7 +70,8 @@ func TestGrantBehaviourByEvent(t *testing.T) {
 		s.wantBoth("Revoked subscription_on_hold")
 		s.subscription("active", "active", s.pro)
 		s.wantBoth("Delivered")
-		if after := s.Grants()[0]; after.ID != before.ID || after.Key.Text != before.Key.Text || after.RevokedAt != nil {
+		if after := s.Grants()[0]; after.ID != before.ID || after.Key.Text != before.Key.Text ||
+			after.RevokedAt != nil {
 			s.T.Errorf("%+v came back as %+v", before.Grant, after.Grant)
 		}
 		if mails := s.Count("mails WHERE business_id = $1", s.Business.ID); mails != 1 {
@@ -87,7 +89,8 @@ func TestGrantBehaviourByEvent(t *testing.T) {
 		s.subscription("active", "active", s.pro)
 		s.subscription("plan_changed", "active", s.pro)
 		s.wantBoth("Delivered")
-		s.subscription("plan_changed", "active", s.Product("Team", s.Entitlement(domain.TypeLicenseKey, "Team key", `{}`)))
+		s.subscription("plan_changed", "active",
+			s.Product("Team", s.Entitlement(domain.TypeLicenseKey, "Team key", `{}`)))
 		s.WantGrants("Key Revoked plan_changed", "Files Revoked plan_changed", "Team key Delivered")
 	})
 	row("a manual revoke stands until it is restored", func(s shop) {
@@ -119,7 +122,8 @@ func TestExpiryHoldsOnReadsBeforeAnyJobRuns(t *testing.T) {
 	s.wantBoth("Revoked access_expired")
 	totals, err := s.DB.CountGrants(t.Context(), s.Business.ID, store.GrantFilter{}, s.Now())
 	s.Must(err)
-	delivered, err := s.Holdings.List(t.Context(), s.Business.ID, store.GrantFilter{Status: domain.GrantDelivered}, store.Page{})
+	delivered, err := s.Holdings.List(t.Context(), s.Business.ID, store.GrantFilter{Status: domain.GrantDelivered},
+		store.Page{})
 	s.Must(err)
 	if totals[domain.GrantRevoked] != 2 || len(delivered) != 0 || len(s.Grants()[1].Files) != 0 {
 		t.Errorf("totals %v, %d listed as Delivered, files %v", totals, len(delivered), s.Grants()[1].Files)
@@ -129,7 +133,8 @@ func TestExpiryHoldsOnReadsBeforeAnyJobRuns(t *testing.T) {
 	}
 
 	s.RunJobsNow("settle_purchase")
-	if s.Count("grants WHERE status = 'Revoked'") != 2 || s.Count("history WHERE step = 'access.expired' AND actor_kind = 'clock'") != 1 {
+	if s.Count("grants WHERE status = 'Revoked'") != 2 ||
+		s.Count("history WHERE step = 'access.expired' AND actor_kind = 'clock'") != 1 {
 		t.Error("the job did not write the expiry down")
 	}
 }
@@ -141,7 +146,8 @@ func TestRowsHistoryAndJobsCommitTogetherOrNotAtAll(t *testing.T) {
 	if _, err := s.Inbox.Submit(t.Context(), s.Caller, body); err == nil {
 		t.Fatal("the event was acknowledged without its job")
 	}
-	for _, table := range []string{"events", "customers", "purchases", "access", "grants", "license_keys", "history", "mails"} {
+	for _, table := range []string{"events", "customers", "purchases", "access", "grants", "license_keys",
+		"history", "mails"} {
 		if rows := s.Count(table); rows != 0 {
 			t.Errorf("%s has %d rows", table, rows)
 		}

@@ -20,18 +20,23 @@ func TestErasureReachesEveryCopy(t *testing.T) {
 	env.Buy("bystander@example.com", "pay_2", product)
 	env.Call("POST", "/webhooks", apptest.JSON{"url": receiver.URL}).Want(http.StatusOK)
 	create := func() apptest.Response {
-		return env.CallWith(env.APIKey, "POST", "/customers", apptest.JSON{"email": "hush.first@example.com", "name": "Sample Hush"}, "Idempotency-Key", "sample")
+		return env.CallWith(env.APIKey, "POST", "/customers",
+			apptest.JSON{"email": "hush.first@example.com", "name": "Sample Hush"}, "Idempotency-Key", "sample")
 	}
 	id := create().Want(http.StatusOK).String("customer_id")
 	env.Buy("hush.first@example.com", "pay_1", product)
 	env.Drain()
-	env.Merchant().Post("/dashboard/customers/"+id+"/edit", "email", "Hush@example.com", "name", "Sample Hush").See("Hush@example.com")
+	env.Merchant().Post("/dashboard/customers/"+id+"/edit", "email", "Hush@example.com", "name", "Sample Hush").
+		See("Hush@example.com")
 	env.Call("POST", "/customers/"+id+"/customer-portal/session?send_email=true", nil).Want(http.StatusOK)
 	env.NewVisitor().Post(env.Portal()+"/sign-in", "email", "hush@example.com")
 
 	const file = "email,product\nhush@example.com,Pro\nnew@example.com,Pro\nshifted@example.com,Sample Hush\nhush.first@example.com,\nbad@example.com,Gold\n"
-	finished := env.Call("POST", "/imports", "email,product\nshifted@example.com,hush@example.com").Want(http.StatusAccepted).String("id")
-	waiting, err := env.Transfer.Receive(ctx, env.Business.ID, importexport.File{Name: "sample-hush.csv", Content: strings.NewReader(file)})
+	finished := env.Call("POST", "/imports", "email,product\nshifted@example.com,hush@example.com").
+		Want(http.StatusAccepted).String("id")
+	waiting, err := env.Transfer.Receive(ctx, env.Business.ID, importexport.File{
+		Name: "sample-hush.csv", Content: strings.NewReader(file),
+	})
 	env.Must(err)
 	if len(env.Mails()) != 4 {
 		t.Fatalf("%d e-mails before the erasure, want 4", len(env.Mails()))
@@ -50,13 +55,15 @@ func TestErasureReachesEveryCopy(t *testing.T) {
 	env.Call("GET", "/imports/"+finished, nil).WantValues("failed", "1", "errors.0.line", "2")
 	var sealed []byte
 	env.Must(env.DB.Pool.QueryRow(ctx, "SELECT sealed FROM import_batches").Scan(&sealed))
-	if rows, err := env.Keyring.Open(waiting.ID, sealed); err != nil || strings.Contains(strings.ToLower(rows), "hush") {
+	if rows, err := env.Keyring.Open(waiting.ID, sealed); err != nil ||
+		strings.Contains(strings.ToLower(rows), "hush") {
 		t.Errorf("the waiting rows are %s, %v", rows, err)
 	}
 
 	env.Must(env.Transfer.Start(ctx, env.Caller, waiting.ID, false))
 	env.Drain()
-	env.Call("GET", "/imports/"+waiting.ID, nil).WantValues("imported", "1", "failed", "4").WantText("Gold", "This person was erased")
+	env.Call("GET", "/imports/"+waiting.ID, nil).WantValues("imported", "1", "failed", "4").
+		WantText("Gold", "This person was erased")
 }
 
 func TestErasureSparesOtherPeoplesAndOtherBusinessesMail(t *testing.T) {
@@ -78,7 +85,8 @@ func TestErasureSparesOtherPeoplesAndOtherBusinessesMail(t *testing.T) {
 	for _, mail := range env.Mails() {
 		left = append(left, mail.To)
 	}
-	if !slices.Equal(left, []string{"slip@example.com", "slip@example.com", "hush@example.com"}) || !strings.Contains(env.LastMail().Text, other.Business.ID) {
+	if !slices.Equal(left, []string{"slip@example.com", "slip@example.com", "hush@example.com"}) ||
+		!strings.Contains(env.LastMail().Text, other.Business.ID) {
 		t.Errorf("the outbox holds mail to %v", left)
 	}
 }

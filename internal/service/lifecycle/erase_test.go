@@ -74,7 +74,8 @@ func TestErasureLeavesNothingOfThePersonAndLaterEventsBringNothingBack(t *testin
 	}
 
 	env.Customer("hush@example.com")
-	env.Call("POST", "/licenses/activate", apptest.JSON{"license_key": grant.Key.Text, "name": "hush laptop"}).Want(http.StatusCreated)
+	env.Call("POST", "/licenses/activate", apptest.JSON{"license_key": grant.Key.Text, "name": "hush laptop"}).
+		Want(http.StatusCreated)
 	ledger, err := env.Lifecycle.IssueAccess(ctx, env.Caller, lifecycle.Issue{
 		CustomerID: grant.CustomerID, ProductID: product, Origin: domain.OriginAPI, IdempotencyKey: "hush-key",
 		Terms: domain.LineTerms{Metadata: domain.Metadata{"who": []byte(`"hush"`)}},
@@ -96,13 +97,16 @@ func TestErasureLeavesNothingOfThePersonAndLaterEventsBringNothingBack(t *testin
 		if got := tablesWith(env, "hush"); len(got) > 0 {
 			t.Errorf("%s, the person is still in %v", when, got)
 		}
-		env.WantGrants("Key Revoked manual", "Key Revoked manual", "Key Delivered", "Key Revoked manual", "Key Revoked manual")
+		env.WantGrants("Key Revoked manual", "Key Revoked manual", "Key Delivered", "Key Revoked manual",
+			"Key Revoked manual")
 	}
 	wantErased("after the erasure")
 	give().Want(http.StatusConflict).WantText("IDEMPOTENT_ANSWER_LOST")
 	env.Call("PATCH", "/customers/"+grant.CustomerID, apptest.JSON{"name": "hush"}).Want(http.StatusConflict)
-	env.Call("POST", "/grants", apptest.JSON{"customer_id": twin.CustomerID, "entitlement_id": grant.EntitlementID}).Want(http.StatusConflict)
-	if !slices.Contains(tablesWith(env, "bystander@"), "events") || env.Count("erasures WHERE finished_at IS NOT NULL AND traces IS NULL") != 1 {
+	env.Call("POST", "/grants", apptest.JSON{"customer_id": twin.CustomerID, "entitlement_id": grant.EntitlementID}).
+		Want(http.StatusConflict)
+	if !slices.Contains(tablesWith(env, "bystander@"), "events") ||
+		env.Count("erasures WHERE finished_at IS NOT NULL AND traces IS NULL") != 1 {
 		t.Error("another customer's event was cleared, or the erasure did not finish")
 	}
 
@@ -148,20 +152,26 @@ func TestTalliesAgreeWithTheGrantsFoldedOrNot(t *testing.T) {
 	t.Parallel()
 	env := apptest.Start(t)
 	ctx, key := t.Context(), env.Entitlement(domain.TypeLicenseKey, "Key", `{}`)
-	product := env.Product("Pro", key, env.Entitlement(domain.TypeLicenseKey, "Manual", `{"fulfillment_mode": "manual"}`))
+	product := env.Product("Pro", key,
+		env.Entitlement(domain.TypeLicenseKey, "Manual", `{"fulfillment_mode": "manual"}`))
 	check := func(wantDays string) {
 		t.Helper()
 		for range 2 {
 			for _, entitlementID := range []string{"", key} {
-				totals, err := env.DB.CountGrants(ctx, env.Business.ID, store.GrantFilter{EntitlementID: entitlementID}, env.Now())
+				totals, err := env.DB.CountGrants(ctx, env.Business.ID,
+					store.GrantFilter{EntitlementID: entitlementID}, env.Now())
 				env.Must(err)
 				for _, status := range domain.GrantStatuses() {
 					want := slices.DeleteFunc(env.Grants(), func(h domain.GrantDetails) bool {
 						return h.Status != status || !strings.HasPrefix(h.EntitlementID, entitlementID)
 					})
-					listed, err := env.DB.ListGrants(ctx, env.Business.ID, store.GrantFilter{EntitlementID: entitlementID, Status: status}, env.Now(), store.Page{Limit: 50})
-					if env.Must(err); totals[status] != int64(len(want)) || len(listed) != len(want) {
-						t.Errorf("%d are %s, %d were counted and %d listed", len(want), status, totals[status], len(listed))
+					listed, err := env.DB.ListGrants(ctx, env.Business.ID,
+						store.GrantFilter{EntitlementID: entitlementID,
+							Status: status}, env.Now(), store.Page{Limit: 50})
+					env.Must(err)
+					if totals[status] != int64(len(want)) || len(listed) != len(want) {
+						t.Errorf("%d are %s, %d were counted and %d listed", len(want), status, totals[status],
+							len(listed))
 					}
 				}
 			}

@@ -52,7 +52,8 @@ func TestOnePaymentTwentyTimesAtOnceDeliversOnce(t *testing.T) {
 	mails := s.Mails()
 	s.WantGrants("Key Delivered", "Files Delivered")
 	if len(mails) != 1 || s.Count("license_keys") != 1 || s.Count("customers") != 1 {
-		t.Fatalf("%d e-mails, %d keys and %d customers, want one of each", len(mails), s.Count("license_keys"), s.Count("customers"))
+		t.Fatalf("%d e-mails, %d keys and %d customers, want one of each", len(mails), s.Count("license_keys"),
+			s.Count("customers"))
 	}
 	for _, body := range []string{mails[0].Text, mails[0].HTML} {
 		if !strings.Contains(body, s.Grants()[0].Key.Text) || !strings.Contains(body, "guide.pdf") {

@@ -32,7 +32,8 @@ func TestMailWaitsForTheServerAndLeavesOutWhatEndedMeanwhile(t *testing.T) {
 	server.Down.Store(false)
 	env.Eventually("the retries", func() bool { return env.Count("mails WHERE status = 'queued'") == 0 })
 	mails := server.Received()
-	if len(mails) != 1 || mails[0].To != apptest.Buyer || !strings.Contains(mails[0].Text, key) || !strings.Contains(mails[0].HTML, key) {
+	if len(mails) != 1 || mails[0].To != apptest.Buyer || !strings.Contains(mails[0].Text, key) ||
+		!strings.Contains(mails[0].HTML, key) {
 		t.Fatalf("want one e-mail with the key, got %+v", mails)
 	}
 	if from := mails[0].Header.Get("From"); from != `"Sample Studio" <access@example.com>` {
@@ -47,7 +48,8 @@ func TestRefusedRecipientIsNotRetried(t *testing.T) {
 	env, _, product := start(t)
 	env.Buy("nobody@refused.example", "pay_1", product)
 	env.Drain()
-	if env.Count("mails WHERE status = 'failed' AND last_error LIKE '%No such mailbox%'") != 1 || env.Count("river_job WHERE state <> 'completed'") != 0 {
+	if env.Count("mails WHERE status = 'failed' AND last_error LIKE '%No such mailbox%'") != 1 ||
+		env.Count("river_job WHERE state <> 'completed'") != 0 {
 		t.Error("the e-mail is not marked as failed for good")
 	}
 }
@@ -57,7 +59,9 @@ func TestUsersTextStaysTextInMail(t *testing.T) {
 	const markup = `<img src=x> "Ünï" & co`
 	config := `{"activation_message": "<script>alert(1)</script>"}`
 	payment := apptest.Payment("pay_1", env.Product(markup, env.Entitlement(domain.TypeLicenseKey, markup, config)), 1)
-	payment["customer"] = apptest.JSON{"email": apptest.Buyer, "name": "Sample\", other@example.com\r\nBcc: other@example.com"}
+	payment["customer"] = apptest.JSON{
+		"email": apptest.Buyer, "name": "Sample\", other@example.com\r\nBcc: other@example.com",
+	}
 	env.Event("payment.succeeded", payment)
 	env.Drain()
 

@@ -22,7 +22,8 @@ func TestResendAfterAnOutageCarriesTheSameKey(t *testing.T) {
 	merchant.Post("/dashboard/grants/" + grant.ID + "/resend").See("on its way to " + apptest.Buyer)
 	env.Drain()
 	mails := server.Received()
-	if len(mails) != 2 || !strings.Contains(mails[0].Text, grant.Key.Text) || !strings.Contains(mails[1].Text, grant.Key.Text) {
+	if len(mails) != 2 || !strings.Contains(mails[0].Text, grant.Key.Text) ||
+		!strings.Contains(mails[1].Text, grant.Key.Text) {
 		t.Fatalf("want the same key twice, got %+v", mails)
 	}
 }
@@ -42,7 +43,8 @@ func TestDigestComesOnceADayWhileSomethingStaysBroken(t *testing.T) {
 	}
 	after(30*time.Minute, 0)
 	after(31*time.Minute, 1)
-	if digest := server.Received()[0]; digest.To != env.Owner || !strings.Contains(digest.Text, "1 delivery e-mail not sent") {
+	if digest := server.Received()[0]; digest.To != env.Owner ||
+		!strings.Contains(digest.Text, "1 delivery e-mail not sent") {
 		t.Errorf("the digest is %+v", digest)
 	}
 	after(23*time.Hour, 1)
@@ -71,7 +73,8 @@ func TestOnlyTheEmailAfterARotationSaysThatTheOldKeyHasStopped(t *testing.T) {
 	if len(mails) != 2 || strings.Contains(mails[0].Text, news) {
 		t.Fatalf("want an ordinary e-mail and then another, got %+v", mails)
 	}
-	if mail := mails[1]; mail.Subject != "Your new key for Pro from Sample Studio" || !strings.Contains(mail.HTML, news) || strings.Contains(mail.Text, grant.Key.Text) {
+	if mail := mails[1]; mail.Subject != "Your new key for Pro from Sample Studio" ||
+		!strings.Contains(mail.HTML, news) || strings.Contains(mail.Text, grant.Key.Text) {
 		t.Errorf("the e-mail is %+v", mail)
 	}
 	mails[1].Find("SAMPLE-NEW-KEY\n" + news)

@@ -32,7 +32,8 @@ func TestAcceptFlowEndsOnAHelpfulPageWhateverHappens(t *testing.T) {
 	sub := s.subscribe(s.usual())
 	pending := s.Call("GET", "/grants/"+sub.want(domain.GrantPending, "customer").ID, nil)
 	link, visitor := pending.String("oauth_url"), s.NewVisitor()
-	if mailed := s.LastMail().Find(`http\S+/accept/\S+`); mailed != link || time.Until(pending.Get("oauth_expires_at").Time()).Round(time.Hour) != 7*24*time.Hour {
+	if mailed := s.LastMail().Find(`http\S+/accept/\S+`); mailed != link ||
+		time.Until(pending.Get("oauth_expires_at").Time()).Round(time.Hour) != 7*24*time.Hour {
 		t.Fatalf("the e-mail has %s, and the API %s", mailed, pending.Body)
 	}
 	visitor.Open(link).See("Connect GitHub")

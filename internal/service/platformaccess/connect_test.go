@@ -26,11 +26,14 @@ func (s *shop) wantAlerts(want int) {
 func TestEntitlementNeedsAConnectionAndAProvedPlace(t *testing.T) {
 	s := newShop(t, domain.TypeDiscord)
 	create := func(env *apptest.Env, config string) apptest.Response {
-		return env.Call("POST", "/entitlements", `{"name": "Perk", "integration_type": "`+string(s.kind)+`", "integration_config": `+config+`}`)
+		return env.Call("POST", "/entitlements",
+			`{"name": "Perk", "integration_type": "`+string(s.kind)+`", "integration_config": `+config+`}`)
 	}
-	for _, kind := range []domain.IntegrationType{domain.TypeGitHub, domain.TypeTelegram, domain.TypeNotion, domain.TypeDiscord} {
+	for _, kind := range []domain.IntegrationType{domain.TypeGitHub, domain.TypeTelegram, domain.TypeNotion,
+		domain.TypeDiscord} {
 		s.kind = kind
-		create(s.Env, s.usual()).Want(http.StatusUnprocessableEntity).WantText("is not connected", "/dashboard/connections/"+string(kind))
+		create(s.Env, s.usual()).Want(http.StatusUnprocessableEntity).
+			WantText("is not connected", "/dashboard/connections/"+string(kind))
 	}
 	s.Must(s.Platforms.Connect(t.Context(), s.Caller, s.kind, s.Discord.Credentials()))
 	if err := s.driver.Install(t.Context(), s.kind, sim.Ada); domain.KindOf(err) != domain.KindInvalid {
@@ -70,7 +73,8 @@ func TestCredentialsAreTestedAndKeptEncrypted(t *testing.T) {
 			if name == "client_id" {
 				continue
 			}
-			if page.SeeNo(value); s.Count("connections WHERE position($1::bytea IN sealed) > 0", []byte(value)) > 0 {
+			page.SeeNo(value)
+			if s.Count("connections WHERE position($1::bytea IN sealed) > 0", []byte(value)) > 0 {
 				t.Errorf("%s's %s is stored in the clear", kind, name)
 			}
 		}
@@ -109,11 +113,13 @@ func TestBrokenConnectionRaisesOneAlertAndMendingResumesWhatWaited(t *testing.T)
 	staying.want(domain.GrantDelivered)
 	s.wantAlerts(1)
 	broken, err := s.DB.ListBrokenConnections(t.Context(), s.Business.ID)
-	if s.Must(err); len(broken) != 1 {
+	s.Must(err)
+	if len(broken) != 1 {
 		t.Fatalf("%d connections are broken", len(broken))
 	}
 
-	s.Merchant().Post("/dashboard/connections/discord", "client_id", s.Discord.ClientID, "bot_token", "a new token").SeeNo("Needs attention")
+	s.Merchant().Post("/dashboard/connections/discord", "client_id", s.Discord.ClientID, "bot_token", "a new token").
+		SeeNo("Needs attention")
 	s.Drain()
 	arriving.want(domain.GrantDelivered)
 	s.wantStanding(sim.Ada, "in")

@@ -18,7 +18,7 @@ func TestErasureWaitsForThePlatformAndThenForgetsTheAccount(t *testing.T) {
 	s.Merchant().Open("/dashboard").See("1 removal stuck", "Retry removal")
 
 	s.edge.Before(nil)
-	s.settle()
+	s.retryUntilInStep()
 	s.wantStanding(sim.Ada, "in")
 	s.RunJobsNow("finish_erasure")
 	if s.Count("linked_accounts")+s.Count("placements")+s.Count("erasures WHERE finished_at IS NULL") != 0 {
@@ -50,7 +50,8 @@ func TestAnImportWithoutEmailsAsksNobodyToAct(t *testing.T) {
 	s.Call("POST", "/imports", "email,product\n"+sub.email+",VIP").Want(http.StatusAccepted)
 	mails, imported := s.Mails(), s.Grants()[1]
 	if imported.Status != domain.GrantFailed || imported.Awaiting != domain.PartyCustomer || len(mails) != before {
-		t.Fatalf("the grant is %s for the %s, with %d new e-mails", imported.Status, imported.Awaiting, len(mails)-before)
+		t.Fatalf("the grant is %s for the %s, with %d new e-mails", imported.Status, imported.Awaiting,
+			len(mails)-before)
 	}
 	_, err := s.Lifecycle.ResendMail(t.Context(), s.Caller, imported.ID)
 	s.Must(err)

@@ -46,7 +46,9 @@ func TestMembershipEndsWithAKickButNotWhileARoleIsPaidFor(t *testing.T) {
 func TestWhatAMemberHadBeforeStays(t *testing.T) {
 	s := openShop(t, domain.TypeDiscord)
 	s.edge.Do(func() { s.Discord.Members[sim.Ada] = []string{sim.RolePatron} })
-	subs := []subscription{s.subscribe(s.usual()).accept(sim.Ada), s.subscribe(role(sim.RoleVIP, "")), s.subscribe(role("", ""))}
+	subs := []subscription{
+		s.subscribe(s.usual()).accept(sim.Ada), s.subscribe(role(sim.RoleVIP, "")), s.subscribe(role("", "")),
+	}
 	s.wantStanding(sim.Ada, "in Patron VIP")
 	for _, sub := range subs {
 		sub.become("cancelled")
@@ -60,7 +62,8 @@ func TestPlanChangeWithTheSameRoleMakesNoCall(t *testing.T) {
 	sameRole := s.Entitlement(s.kind, "Same role", s.usual())
 	before := len(s.edge.Calls())
 	for _, entitlementID := range []string{sub.grant().EntitlementID, sameRole} {
-		s.Event("subscription.plan_changed", apptest.Subscription(sub.id, s.Product("Another plan", entitlementID), "active", 1))
+		s.Event("subscription.plan_changed",
+			apptest.Subscription(sub.id, s.Product("Another plan", entitlementID), "active", 1))
 		s.Drain()
 		sub.want(domain.GrantDelivered)
 	}
@@ -159,7 +162,8 @@ func TestRoleAboveTheBotWarnsFailsAndIsDeliveredOnRetry(t *testing.T) {
 	s := openShop(t, domain.TypeDiscord)
 	merchant := s.Merchant()
 	check := func(roleID string) apptest.Page {
-		return merchant.Post("/dashboard/entitlements/check?type=discord", "integration_config.guild_id", sim.DiscordGuild, "integration_config.role_id", roleID)
+		return merchant.Post("/dashboard/entitlements/check?type=discord", "integration_config.guild_id",
+			sim.DiscordGuild, "integration_config.role_id", roleID)
 	}
 	check(sim.DiscordGuild).See("Every member has @everyone")
 	check(sim.RoleBot).See("managed by an integration")
@@ -192,12 +196,15 @@ func TestRoleAboveTheBotWarnsFailsAndIsDeliveredOnRetry(t *testing.T) {
 func TestARoleThatNoBotCanGiveIsRefusedUnlessDiscordIsDown(t *testing.T) {
 	s := openShop(t, domain.TypeDiscord)
 	create := func(roleID string) apptest.Response {
-		return s.Call("POST", "/entitlements", `{"name": "Perk", "integration_type": "discord", "integration_config": `+role(roleID, "")+`}`)
+		return s.Call("POST", "/entitlements",
+			`{"name": "Perk", "integration_type": "discord", "integration_config": `+role(roleID, "")+`}`)
 	}
-	create(sim.RoleBot).Want(http.StatusUnprocessableEntity).WantText("integration_config.role_id", "managed by an integration")
+	create(sim.RoleBot).Want(http.StatusUnprocessableEntity).
+		WantText("integration_config.role_id", "managed by an integration")
 	create("900000000000000099").Want(http.StatusOK)
 	path := "/entitlements/" + create(sim.RoleModerator).Want(http.StatusOK).String("id")
-	s.Call("PATCH", path, apptest.JSON{"integration_config": apptest.JSON{"role_id": sim.RoleBot}}).Want(http.StatusUnprocessableEntity)
+	s.Call("PATCH", path, apptest.JSON{"integration_config": apptest.JSON{"role_id": sim.RoleBot}}).
+		Want(http.StatusUnprocessableEntity)
 
 	s.edge.Before(func(sim.Call) sim.Fault { return sim.Outage })
 	create(sim.RolePatron).Want(http.StatusOK)
@@ -220,7 +227,8 @@ func TestBannedCustomerIsToldWhatToDo(t *testing.T) {
 func TestEditingTheRoleLeavesExistingCustomersAndRemovesWhatTheyGot(t *testing.T) {
 	s := openShop(t, domain.TypeDiscord)
 	sub := s.subscribe(s.usual()).accept(sim.Ada)
-	s.Call("PATCH", "/entitlements/"+sub.grant().EntitlementID, apptest.JSON{"integration_config": apptest.JSON{"role_id": sim.RoleVIP}}).Want(http.StatusOK)
+	s.Call("PATCH", "/entitlements/"+sub.grant().EntitlementID,
+		apptest.JSON{"integration_config": apptest.JSON{"role_id": sim.RoleVIP}}).Want(http.StatusOK)
 	s.reconcile()
 	sub.become("active").want(domain.GrantDelivered)
 	s.wantStanding(sim.Ada, "in Patron")

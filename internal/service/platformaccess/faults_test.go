@@ -25,7 +25,8 @@ func (s *shop) failEachCallOnce(fault sim.Fault) (count func() int) {
 	s.edge.Before(func(call sim.Call) sim.Fault {
 		key := call.Method + call.Path + string(call.Request)
 		switch {
-		case strings.Contains(call.Path, "oauth"), strings.HasSuffix(call.Path, "/users/@me"), strings.HasSuffix(call.Path, "/user"):
+		case strings.Contains(call.Path, "oauth"), strings.HasSuffix(call.Path,
+			"/users/@me"), strings.HasSuffix(call.Path, "/user"):
 			return 0 // Someone is waiting at a page for these, and is told to try again.
 		case strings.Contains(key, "file_upload"):
 			key = "upload " + call.Route // Each try has a new id.
@@ -54,10 +55,10 @@ func TestAFaultOnAnyCallLosesNothingAndIsNeverDrift(t *testing.T) {
 				s.ExpectFailure("no answer from", "answered 502")
 				failed := s.failEachCallOnce(fault)
 				sub := s.subscribe(s.usual())
-				s.settle()
+				s.retryUntilInStep()
 				s.Must(s.driver.Accept(t.Context(), sub.grant().Grant, sim.Ada))
 				s.Eventually("the account to be linked", func() bool { return sub.grant().Platform.Account != "" })
-				s.settle()
+				s.retryUntilInStep()
 				s.wantStanding(sim.Ada, want.given)
 				sub.want(domain.GrantDelivered)
 				if failed() < 3 {
@@ -70,15 +71,18 @@ func TestAFaultOnAnyCallLosesNothingAndIsNeverDrift(t *testing.T) {
 				for before := -1; before != failed(); {
 					before = failed()
 					s.Advance(2 * time.Minute)
-					s.Must(s.Platforms.VerifyTarget(t.Context(), queue.VerifyTarget{BusinessID: s.Business.ID, Type: kind, Target: targets[0].Target}))
+					s.Must(s.Platforms.VerifyTarget(t.Context(), queue.VerifyTarget{
+						BusinessID: s.Business.ID, Type: kind, Target: targets[0].Target,
+					}))
 					sub.want(domain.GrantDelivered)
 				}
 
 				s.failEachCallOnce(fault)
 				sub.report("cancelled")
-				s.settle()
+				s.retryUntilInStep()
 				s.wantStanding(sim.Ada, want.gone)
-				if s.Count("history WHERE step = 'grant.failed'") > 0 || s.Count("connections WHERE trouble <> ''") > 0 {
+				if s.Count("history WHERE step = 'grant.failed'") > 0 ||
+					s.Count("connections WHERE trouble <> ''") > 0 {
 					t.Error("a passing fault failed the grant or raised an alert")
 				}
 			})
@@ -128,7 +132,7 @@ func TestUnansweredGrantThatLandsAfterTheRemovalIsRemovedToo(t *testing.T) {
 	})
 	s.subscribe(s.usual()).accept(sim.Ada).become("cancelled")
 	s.edge.Do(func() { s.Discord.Members[sim.Ada] = []string{sim.RolePatron} })
-	s.settle()
+	s.retryUntilInStep()
 	s.wantStanding(sim.Ada, "in")
 }
 

@@ -95,7 +95,8 @@ func TestOrganisationIsJoinedAndLeftAndItsOwnerIsUntouched(t *testing.T) {
 	wantMember := func(who, want string) {
 		t.Helper()
 		var got string
-		if s.edge.Do(func() { got = s.GitHub.Members[who] }); got != want {
+		s.edge.Do(func() { got = s.GitHub.Members[who] })
+		if got != want {
 			t.Fatalf("%s is %q in the organisation, want %q", who, got, want)
 		}
 	}
@@ -135,7 +136,8 @@ func TestARefusedInvitationReachesTheMerchantUnlessItMayBeTheCap(t *testing.T) {
 	s := openShop(t, domain.TypeGitHub)
 	s.edge.Do(func() { s.GitHub.Objection = "Sample policy forbids outside collaborators" })
 	sub := s.subscribe(s.usual()).accept(sim.Ada)
-	if h := sub.want(domain.GrantFailed, "merchant"); h.ErrorCode != "github_refused" || h.ErrorMessage != "GitHub refused: Sample policy forbids outside collaborators" {
+	if h := sub.want(domain.GrantFailed, "merchant"); h.ErrorCode != "github_refused" ||
+		h.ErrorMessage != "GitHub refused: Sample policy forbids outside collaborators" {
 		t.Fatalf("the error is %s: %s", h.ErrorCode, h.ErrorMessage)
 	}
 	retry := func() {
@@ -201,7 +203,8 @@ func TestPayingCustomerCannotConnectTheSellersRepository(t *testing.T) {
 	s := newShop(t, domain.TypeGitHub)
 	s.edge.Do(func() { s.GitHub.Collaborators[sim.Ada], s.GitHub.Members[sim.Ada] = "push", "member" })
 	s.Must(s.Platforms.Connect(t.Context(), s.Caller, s.kind, s.GitHub.Credentials()))
-	if err := s.driver.Install(t.Context(), s.kind, sim.Ada); domain.KindOf(err) != domain.KindInvalid || s.Count("places") != 0 {
+	if err := s.driver.Install(t.Context(), s.kind, sim.Ada); domain.KindOf(err) != domain.KindInvalid ||
+		s.Count("places") != 0 {
 		t.Fatalf("a collaborator connected %d places: %v", s.Count("places"), err)
 	}
 }
@@ -209,8 +212,10 @@ func TestPayingCustomerCannotConnectTheSellersRepository(t *testing.T) {
 func TestFormWarnsOfAPersonalRepositoryAndOfMissingPermission(t *testing.T) {
 	s := newShop(t, domain.TypeGitHub)
 	s.edge.Do(func() { s.GitHub.Personal, s.GitHub.ReadOnly = true, true })
-	s.connect().Merchant().Open("/dashboard/entitlements/new?type=github").See("every collaborator write access", "lacks write access to Administration")
-	if failed := s.subscribe(s.usual()).accept(sim.Ada).want(domain.GrantFailed, "merchant"); failed.ErrorCode != "github_permission_denied" {
+	s.connect().Merchant().Open("/dashboard/entitlements/new?type=github").
+		See("every collaborator write access", "lacks write access to Administration")
+	if failed := s.subscribe(s.usual()).accept(sim.Ada).
+		want(domain.GrantFailed, "merchant"); failed.ErrorCode != "github_permission_denied" {
 		t.Errorf("the error code is %q", failed.ErrorCode)
 	}
 }

@@ -38,10 +38,11 @@ const wholeCopy = `child_page Sample Planner
 
 func TestTemplateIsCopiedOnceAndStaysAfterRevoking(t *testing.T) {
 	s := openShop(t, domain.TypeNotion)
-	s.Merchant().Open("/dashboard/entitlements/new?type=notion").See("Sample Planner", "buttons", "relation properties", "database views")
+	s.Merchant().Open("/dashboard/entitlements/new?type=notion").
+		See("Sample Planner", "buttons", "relation properties", "database views")
 	s.edge.Do(s.Notion.ExpireTokens)
 	sub := s.subscribe(s.usual()).accept(sim.Ada)
-	s.settle()
+	s.retryUntilInStep()
 	sub.want(domain.GrantDelivered)
 	s.wantStanding(sim.Ada, wholeCopy)
 	if kept := s.Count("linked_accounts WHERE sealed IS NOT NULL"); kept != 0 {
@@ -58,7 +59,8 @@ func TestAGrantGetsFiveCopiesADay(t *testing.T) {
 	sub, other := s.subscribe(s.usual()).accept(sim.Ada), s.subscribe(s.usual())
 	s.Exec("INSERT INTO quota_uses SELECT q.* FROM quota_uses q, generate_series(1, 3)")
 	sub.accept(sim.Ada)
-	s.Customer(apptest.Buyer).Open(sub.portalPath() + "/connect").Is(http.StatusTooManyRequests).See("enough copies for today")
+	s.Customer(apptest.Buyer).Open(sub.portalPath() + "/connect").Is(http.StatusTooManyRequests).
+		See("enough copies for today")
 	other.accept(sim.Ben)
 	s.Advance(25 * time.Hour)
 	sub.accept(sim.Ada)
@@ -82,7 +84,7 @@ func TestLongTemplateKeepsItsOrderAndOneRefusedBlockCostsOnlyItself(t *testing.T
 		want += "  paragraph " + line + "\n"
 	}
 	s.subscribe(s.usual()).accept(sim.Ada)
-	s.settle()
+	s.retryUntilInStep()
 	if got := s.standing(sim.Ada); !strings.Contains(got, want) || !strings.Contains(got, "a file that is too large") {
 		t.Fatalf("the copy is:\n%s", got)
 	}
@@ -96,7 +98,7 @@ func TestUnsharedTemplateFailsAndIsDeliveredOnceSharedAgain(t *testing.T) {
 	s.Notion.Share(true)
 	s.Must(s.driver.Install(t.Context(), s.kind, sim.Seller))
 	s.Drain()
-	s.settle()
+	s.retryUntilInStep()
 	s.wantStanding(sim.Ada, wholeCopy)
 }
 
@@ -109,8 +111,10 @@ func TestGatedLinksNeedNoConnectionAndStopWhenRevoked(t *testing.T) {
 		{domain.TypeFramer, "framer_template_id", "abc123", s.Site.URL + "/remix/abc123"},
 		{domain.TypeFramer, "framer_template_id", "https://framer.link/sample", "https://framer.link/sample"},
 		{domain.TypeFigma, "figma_file_id", "SampleKey", s.Site.URL + "/file/SampleKey"},
-		{domain.TypeFigma, "figma_file_id", "https://www.figma.com/design/SampleKey/Kit?node-id=1", "https://www.figma.com/design/SampleKey/Kit?node-id=1"},
-		{domain.TypeNotion, "duplicate_url", "https://sample.notion.site/Planner", "https://sample.notion.site/Planner"},
+		{domain.TypeFigma, "figma_file_id", "https://www.figma.com/design/SampleKey/Kit?node-id=1",
+			"https://www.figma.com/design/SampleKey/Kit?node-id=1"},
+		{domain.TypeNotion, "duplicate_url", "https://sample.notion.site/Planner",
+			"https://sample.notion.site/Planner"},
 	} {
 		s.kind = c.kind
 		config := fmt.Sprintf(`{%q: %q}`, c.field, c.value)
@@ -119,7 +123,8 @@ func TestGatedLinksNeedNoConnectionAndStopWhenRevoked(t *testing.T) {
 		if got := s.CallWith("", "GET", link, nil).Want(http.StatusSeeOther).Header.Get("Location"); got != c.want {
 			t.Errorf("%s leads to %s, want %s", config, got, c.want)
 		}
-		if mail := s.LastMail(); !strings.Contains(mail.Text, other.grant().AccessURL) || strings.Contains(mail.Text+mail.HTML, c.want) {
+		if mail := s.LastMail(); !strings.Contains(mail.Text, other.grant().AccessURL) ||
+			strings.Contains(mail.Text+mail.HTML, c.want) {
 			t.Errorf("the e-mail lacks our link or gives away the target:\n%s", mail.Text)
 		}
 		sub.become("cancelled")
@@ -127,8 +132,11 @@ func TestGatedLinksNeedNoConnectionAndStopWhenRevoked(t *testing.T) {
 		s.CallWith("", "GET", link+"x", nil).Want(http.StatusForbidden)
 		s.CallWith("", "GET", other.grant().AccessURL, nil).Want(http.StatusSeeOther)
 
-		for _, bad := range []string{"https://example.com/remix/x", "javascript:alert(1)", "https://notfigma.com/file/x"} {
-			body := apptest.JSON{"name": "Bad", "integration_type": c.kind, "integration_config": apptest.JSON{c.field: bad}}
+		for _, bad := range []string{"https://example.com/remix/x", "javascript:alert(1)",
+			"https://notfigma.com/file/x"} {
+			body := apptest.JSON{
+				"name": "Bad", "integration_type": c.kind, "integration_config": apptest.JSON{c.field: bad},
+			}
 			s.Call("POST", "/entitlements", body).Want(http.StatusUnprocessableEntity).WantText(c.field)
 		}
 	}

@@ -32,7 +32,9 @@ func newShop(t *testing.T, kind domain.IntegrationType) *shop {
 }
 
 func shopOf(t *testing.T, env *apptest.Env, world *sim.World, kind domain.IntegrationType) *shop {
-	return &shop{env, world, t, demo.Driver{App: env.App, World: world, Caller: env.Caller}, kind, world.Edges()[string(kind)]}
+	return &shop{
+		env, world, t, demo.Driver{App: env.App, World: world, Caller: env.Caller}, kind, world.Edges()[string(kind)],
+	}
 }
 
 func openShop(t *testing.T, kind domain.IntegrationType) *shop { return newShop(t, kind).connect() }
@@ -68,7 +70,8 @@ func repo(permission string) string {
 func (s *shop) usual() string {
 	return map[domain.IntegrationType]string{
 		domain.TypeDiscord: role(sim.RolePatron, ""), domain.TypeGitHub: repo("pull"),
-		domain.TypeTelegram: `{"chat_id": "` + sim.TelegramChat + `"}`, domain.TypeNotion: `{"notion_template_id": "` + s.Notion.Template + `"}`,
+		domain.TypeTelegram: `{"chat_id": "` + sim.TelegramChat + `"}`, domain.TypeNotion: `{"notion_template_id": "` +
+			s.Notion.Template + `"}`,
 	}[s.kind]
 }
 
@@ -158,8 +161,8 @@ func (s *shop) reconcile() {
 	s.Drain()
 }
 
-// settle does what the retries of the jobs would, without their waits.
-func (s *shop) settle() {
+// retryUntilInStep does what the retries of the jobs would, without their waits.
+func (s *shop) retryUntilInStep() {
 	s.t.Helper()
 	s.Eventually("the platform to be in step", func() bool {
 		s.Advance(2 * time.Minute)

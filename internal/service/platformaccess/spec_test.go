@@ -41,9 +41,10 @@ func (s *shop) traffic(configs ...string) []sim.Call {
 	for _, sub := range subs {
 		sub.become("cancelled")
 	}
-	if subs[0].become("active"); s.kind == domain.TypeTelegram {
+	subs[0].become("active")
+	if s.kind == domain.TypeTelegram {
 		subs[0].accept(sim.Ben)
-		s.greet(sim.Ada, "")
+		s.startBot(sim.Ada, "")
 	}
 	return s.edge.Calls()
 }
@@ -114,11 +115,13 @@ func (spec telegramSpec) mismatch(value gjson.Result, types ...string) (why stri
 			}
 		case len(entry.Subtypes) > 0:
 			// The status names the subtype.
-			named := map[string]string{"creator": "Owner", "administrator": "Administrator", "member": "Member", "left": "Left", "kicked": "Banned"}
+			named := map[string]string{"creator": "Owner", "administrator": "Administrator", "member": "Member",
+				"left": "Left", "kicked": "Banned"}
 			why = spec.mismatch(value, name+named[value.Get("status").Str])
 		case isObject && value.IsObject():
 			why = spec.fieldMismatch(value, entry)
-		case name == "Integer" && value.Type == gjson.Number, name == "String" && value.Type == gjson.String, name == "Boolean" && value.IsBool():
+		case name == "Integer" && value.Type == gjson.Number, name == "String" &&
+			value.Type == gjson.String, name == "Boolean" && value.IsBool():
 		default:
 			why = value.Raw + " is no " + name + ". "
 		}
@@ -163,7 +166,8 @@ func TestTelegramTrafficMatchesItsDescription(t *testing.T) {
 		}
 	}
 	slices.Sort(methods)
-	if methods = slices.Compact(methods); len(methods) != 12 {
+	methods = slices.Compact(methods)
+	if len(methods) != 12 {
 		t.Errorf("only these were checked: %v", methods)
 	}
 }

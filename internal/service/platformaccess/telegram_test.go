@@ -13,16 +13,20 @@ import (
 func TestInviteLinkAdmitsOnePerson(t *testing.T) {
 	eitherWay(t, domain.TypeTelegram, func(s *shop) {
 		sub := s.subscribe(s.usual())
-		link := s.CallWith("", "GET", sub.want(domain.GrantDelivered).AccessURL, nil).Want(http.StatusSeeOther).Header.Get("Location")
+		link := s.CallWith("", "GET", sub.want(domain.GrantDelivered).AccessURL, nil).
+			Want(http.StatusSeeOther).Header.Get("Location")
 
 		// Both ask before the bot has answered either.
 		asked := make(chan struct{})
 		s.edge.Before(func(sim.Call) sim.Fault { <-asked; return 0 })
 		both := s.Telegram.Ask(sim.Ada, link) && s.Telegram.Ask(sim.Ben, link)
-		if close(asked); !both {
+		close(asked)
+		if !both {
 			s.t.Fatal("the link does not work")
 		}
-		s.Eventually("both answers", func() bool { return s.standing(sim.Ada) != "asking" && s.standing(sim.Ben) != "asking" })
+		s.Eventually("both answers", func() bool {
+			return s.standing(sim.Ada) != "asking" && s.standing(sim.Ben) != "asking"
+		})
 		s.Drain()
 		s.wantStanding(sim.Ada, "member")
 		s.wantStanding(sim.Ben, "left")
@@ -32,8 +36,8 @@ func TestInviteLinkAdmitsOnePerson(t *testing.T) {
 	})
 }
 
-// greet starts the bot by a deep link, and returns its answer.
-func (s *shop) greet(who, link string) string {
+// startBot starts the bot by a deep link, and returns its answer.
+func (s *shop) startBot(who, link string) string {
 	_, code, _ := strings.Cut(link, "?start=")
 	s.Telegram.Greet(who, code)
 	s.Eventually("the bot’s answer", func() bool { return s.Telegram.Told(who) != "" })
@@ -45,7 +49,7 @@ func TestABuyerWhoIsAlreadyInTheChatLinksThroughTheBot(t *testing.T) {
 	s := openShop(t, domain.TypeTelegram)
 	wantAnswer := func(who, link, want string) {
 		t.Helper()
-		if got := s.greet(who, link); !strings.Contains(got, want) {
+		if got := s.startBot(who, link); !strings.Contains(got, want) {
 			t.Fatalf("the bot told %s %q, want %q", who, got, want)
 		}
 	}
@@ -133,7 +137,7 @@ func TestBasicGroupWorksAndIsFollowedWhenUpgraded(t *testing.T) {
 	sub.become("active").accept(sim.Ada)
 	s.Telegram.Upgrade()
 	sub.become("cancelled")
-	s.settle()
+	s.retryUntilInStep()
 	s.wantStanding(sim.Ada, "left")
 	sub.become("active").accept(sim.Ada)
 	s.wantStanding(sim.Ada, "member")
@@ -170,9 +174,11 @@ func TestBotWithAWebhookIsRefusedAndItsTokenIsNeverLogged(t *testing.T) {
 	s := newShop(t, domain.TypeTelegram)
 	merchant := s.Merchant()
 	s.edge.Do(func() { s.Telegram.Webhook = "https://example.com/hook" })
-	merchant.Post("/dashboard/connections/telegram", "bot_token", s.Telegram.BotToken).Is(http.StatusUnprocessableEntity).See("by webhook")
+	merchant.Post("/dashboard/connections/telegram", "bot_token", s.Telegram.BotToken).
+		Is(http.StatusUnprocessableEntity).See("by webhook")
 	s.edge.Before(func(sim.Call) sim.Fault { return sim.LostRequest })
-	merchant.Post("/dashboard/connections/telegram", "bot_token", s.Telegram.BotToken).See("did not answer").SeeNo(s.Telegram.BotToken)
+	merchant.Post("/dashboard/connections/telegram", "bot_token", s.Telegram.BotToken).See("did not answer").
+		SeeNo(s.Telegram.BotToken)
 	if log := s.Log(); !strings.Contains(log, "no answer") || strings.Contains(log, s.Telegram.BotToken) {
 		t.Errorf("the log lacks the failure or has the token:\n%s", log)
 	}

@@ -62,11 +62,14 @@ func (r endpoint) events() []apptest.Webhook {
 	r.e.Drain()
 	got := r.Got()
 	for _, w := range got {
-		if r.e.Must(contract.CheckWebhook([]byte(w.Body))); !signedBy(r.secret, w) {
+		r.e.Must(contract.CheckWebhook([]byte(w.Body)))
+		if !signedBy(r.secret, w) {
 			r.e.T.Fatalf("a webhook is not signed by the secret: %v", w.Header)
 		}
 	}
-	slices.SortStableFunc(got, func(a, b apptest.Webhook) int { return cmp.Compare(a.Get("sequence").Int(), b.Get("sequence").Int()) })
+	slices.SortStableFunc(got, func(a, b apptest.Webhook) int {
+		return cmp.Compare(a.Get("sequence").Int(), b.Get("sequence").Int())
+	})
 	return got
 }
 
@@ -130,10 +133,12 @@ func TestEvents(t *testing.T) {
 				"entitlement.revoked revoked", "entitlement_grant.revoked Revoked")
 			stranger.want()
 			key := e.Grants()[0].Key.Text
-			if events[3].Get("data.license_key.key").Str != key || events[5].Get("data.revocation_reason").Str != "subscription_on_hold" {
+			if events[3].Get("data.license_key.key").Str != key ||
+				events[5].Get("data.revocation_reason").Str != "subscription_on_hold" {
 				t.Errorf("the key or the reason is missing: %s %s", events[3].Body, events[5].Body)
 			}
-			if events[0].Get("id").Str != events[0].Header.Get("Webhook-Id") || events[0].Get("merchant_id").Str != e.Business.ID {
+			if events[0].Get("id").Str != events[0].Header.Get("Webhook-Id") ||
+				events[0].Get("merchant_id").Str != e.Business.ID {
 				t.Errorf("the access API's envelope is wrong: %s", events[0].Body)
 			}
 			for _, table := range []string{"webhook_messages", "webhook_endpoints", "history", "river_job"} {
@@ -145,11 +150,13 @@ func TestEvents(t *testing.T) {
 		"AManualKeyAndAnExpiry": func(t *testing.T, e *apptest.Env) {
 			r, product := listen(e, nil), keyProduct(e, `{"fulfillment_mode": "manual"}`)
 			e.EditProduct(product, catalog.ProductPatch{AccessDays: domain.Set[int32](1)})
-			e.Call("POST", "/grants/"+e.Buy(apptest.Buyer, "pay_1", product)[0].ID+"/license-key", object{"key": "SAMPLE-KEY"}).Want(200)
+			e.Call("POST", "/grants/"+e.Buy(apptest.Buyer, "pay_1", product)[0].ID+"/license-key",
+				object{"key": "SAMPLE-KEY"}).Want(200)
 			e.Drain()
 			e.Advance(24 * time.Hour)
 			e.RunJobsNow("settle_purchase")
-			events := r.want("entitlement.created active", "entitlement_grant.created Pending", "license_key.created active",
+			events := r.want("entitlement.created active", "entitlement_grant.created Pending",
+				"license_key.created active",
 				"entitlement_grant.delivered Delivered", "entitlement.expired expired", "entitlement_grant.revoked Revoked")
 			if key := events[1].Get("data.license_key").Raw; key != "null" {
 				t.Errorf("a Pending grant has the key %s", key)
@@ -162,7 +169,8 @@ func TestEvents(t *testing.T) {
 			e.Call("POST", "/events", object{"type": "payment.succeeded", "data": payment}).Want(422)
 			r.want()
 			customer := e.Call("POST", "/customers", object{"email": apptest.Buyer}).String("customer_id")
-			e.Call("POST", "/grants", object{"customer_id": customer, "entitlement_id": e.Entitlement(domain.TypeLicenseKey, "Gift", `{}`)}).Want(200)
+			e.Call("POST", "/grants", object{"customer_id": customer,
+				"entitlement_id": e.Entitlement(domain.TypeLicenseKey, "Gift", `{}`)}).Want(200)
 			r.want("entitlement_grant.delivered Delivered")
 		},
 		"ALateEventTellsWhatHappenedButLinksNothingRevoked": func(t *testing.T, e *apptest.Env) {
@@ -174,7 +182,8 @@ func TestEvents(t *testing.T) {
 			e.Event("refund.succeeded", object{"payment_id": "pay_1"})
 			e.Must(e.Webhooks.Replay(t.Context(), e.Caller, r.id, message.ID))
 			events := r.want("entitlement_grant.delivered Delivered", "entitlement_grant.delivered Delivered")
-			if events[0].Get("data.digital_product_delivery.files.#").Int() != 1 || strings.Contains(events[1].Body, "http") {
+			if events[0].Get("data.digital_product_delivery.files.#").Int() != 1 ||
+				strings.Contains(events[1].Body, "http") {
 				t.Errorf("the first should have a link, and the replay none:\n%s\n%s", events[0].Body, events[1].Body)
 			}
 			if events[1].Header.Get("Webhook-Id") != message.ID {
@@ -201,7 +210,8 @@ func TestEvents(t *testing.T) {
 			}
 			pass(e, time.Hour)
 			events := r.events()
-			if len(events) != len(domain.WebhookTypes()) || slices.ContainsFunc(events, func(w apptest.Webhook) bool { return !w.Get("test").Bool() }) {
+			if len(events) != len(domain.WebhookTypes()) ||
+				slices.ContainsFunc(events, func(w apptest.Webhook) bool { return !w.Get("test").Bool() }) {
 				t.Errorf("the tests arrived as %v", events)
 			}
 		},
@@ -224,8 +234,10 @@ func TestDelivery(t *testing.T) {
 				attempts, err := e.DB.ListAttempts(t.Context(), e.Business.ID, []string{message.ID})
 				e.Must(err)
 				// The gap counts from the end of the attempt, which was between its start and now.
-				if ended := message.DueAt.Add(-gap); len(attempts) != i+1 || ended.Before(attempts[0].At) || ended.After(e.Now()) {
-					t.Fatalf("after %d attempts the wait is %s, want %s after %d", len(attempts), message.DueAt.Sub(attempts[0].At), gap, i+1)
+				if ended := message.DueAt.Add(-gap); len(attempts) != i+1 || ended.Before(attempts[0].At) ||
+					ended.After(e.Now()) {
+					t.Fatalf("after %d attempts the wait is %s, want %s after %d", len(attempts),
+						message.DueAt.Sub(attempts[0].At), gap, i+1)
 				}
 				pass(e, gap)
 			}
@@ -234,11 +246,13 @@ func TestDelivery(t *testing.T) {
 				t.Fatalf("the message is %s after %d attempts", status, len(r.Got()))
 			}
 			r.AnswerStatus(204)
-			if count, err := e.Webhooks.ReplayFailed(t.Context(), e.Caller, r.id); count != 1 || r.message().Status != domain.MessageDelivered {
+			if count, err := e.Webhooks.ReplayFailed(t.Context(), e.Caller, r.id); count != 1 ||
+				r.message().Status != domain.MessageDelivered {
 				t.Fatalf("%d were replayed (%v), and the message is %s", count, err, r.message().Status)
 			}
 			e.Advance(31 * 24 * time.Hour)
-			if e.Must(e.Webhooks.Prune(t.Context())); e.Count("webhook_attempts WHERE business_id = $1", e.Business.ID) != 0 {
+			e.Must(e.Webhooks.Prune(t.Context()))
+			if e.Count("webhook_attempts WHERE business_id = $1", e.Business.ID) != 0 {
 				t.Error("old attempts were kept")
 			}
 		},
@@ -252,7 +266,8 @@ func TestDelivery(t *testing.T) {
 				e.Buy(apptest.Buyer, "pay_"+strconv.Itoa(i), product)
 			}
 			e.Eventually("the other endpoint and the e-mails", func() bool {
-				return len(quick.Got()) == 12 && e.Count("mails WHERE business_id = $1 AND status = 'sent'", e.Business.ID) == 12
+				return len(quick.Got()) == 12 &&
+					e.Count("mails WHERE business_id = $1 AND status = 'sent'", e.Business.ID) == 12
 			})
 			let()
 			e.Eventually("the slow endpoint", func() bool { return len(slow.Got()) >= 12 })
@@ -285,7 +300,8 @@ func TestDelivery(t *testing.T) {
 			<-hungUp
 			e.Eventually("the next sender", func() bool { return len(r.Got()) == 2 })
 			if message := r.message(); message.Status != domain.MessageDelivered || message.Attempts != 1 {
-				t.Errorf("the message is %s after %d attempts, want the cancelled one not to count", message.Status, message.Attempts)
+				t.Errorf("the message is %s after %d attempts, want the cancelled one not to count", message.Status,
+					message.Attempts)
 			}
 		},
 		"DisablingStopsRetriesAndNewEvents": func(t *testing.T, e *apptest.Env) {
@@ -297,8 +313,10 @@ func TestDelivery(t *testing.T) {
 			sell(e, "pay_2")
 			arrived := len(r.Got())
 			pass(e, time.Hour)
-			if len(r.Got()) != arrived || r.message().Status != domain.MessageFailed || e.Count("webhook_messages WHERE endpoint_id = $1", r.id) != 1 {
-				t.Errorf("a disabled endpoint got %d more, and its message is %s", len(r.Got())-arrived, r.message().Status)
+			if len(r.Got()) != arrived || r.message().Status != domain.MessageFailed ||
+				e.Count("webhook_messages WHERE endpoint_id = $1", r.id) != 1 {
+				t.Errorf("a disabled endpoint got %d more, and its message is %s", len(r.Got())-arrived,
+					r.message().Status)
 			}
 		},
 		"ARedirectIsNotFollowed": func(t *testing.T, e *apptest.Env) {
@@ -334,11 +352,13 @@ func TestDelivery(t *testing.T) {
 			at := "/webhooks/" + r.id + "/headers"
 			e.Call("PATCH", at, `{"headers": {"x-team": "c", "X-Old": null}}`).Want(200)
 			e.Call("GET", at, nil).WantValues("headers", `{"x-team":"c"}`, "sensitive", `["Authorization"]`)
-			for _, bad := range []string{`{"Webhook-Id": "x"}`, `{"Host": "x"}`, `{"a b": "x"}`, `{"X-A": "x\r\nX-B: y"}`} {
+			for _, bad := range []string{`{"Webhook-Id": "x"}`, `{"Host": "x"}`, `{"a b": "x"}`,
+				`{"X-A": "x\r\nX-B: y"}`} {
 				e.Call("PATCH", at, `{"headers": `+bad+`}`).Want(422).WantText("headers")
 			}
 			sell(e, "pay_1")
-			if sent := r.events()[0].Header; sent.Get("Authorization") != "Bearer sample" || sent.Get("X-Team") != "c" || sent.Get("X-Old") != "" {
+			if sent := r.events()[0].Header; sent.Get("Authorization") != "Bearer sample" ||
+				sent.Get("X-Team") != "c" || sent.Get("X-Old") != "" {
 				t.Errorf("the headers were %v", sent)
 			}
 			e.Call("PATCH", "/webhooks/"+r.id, only("entitlement.craeted")).Want(422).WantText("craeted")
@@ -355,7 +375,9 @@ func TestPrivateAddressesAreRefusedByDefault(t *testing.T) {
 	}
 
 	// A name that turns out to lead inside is stopped when it is dialled.
-	r := endpoint{e: e, id: e.Call("POST", "/webhooks", object{"url": "https://example.com/hook", "disabled": true}).String("id")}
+	r := endpoint{
+		e: e, id: e.Call("POST", "/webhooks", object{"url": "https://example.com/hook", "disabled": true}).String("id"),
+	}
 	e.Exec("UPDATE webhook_endpoints SET url = $1, disabled = false", byName)
 	e.Buy(apptest.Buyer, "pay_1", e.Product("Pro"))
 	if cause := r.lastError(); !strings.Contains(cause, "private address") || len(receiver.Got()) > 0 {

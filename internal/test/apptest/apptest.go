@@ -24,8 +24,8 @@ import (
 // Password is that of every owner that this package creates.
 const Password = "sample password"
 
-// patience bounds a wait for something that should already be under way.
-const patience = 60 * time.Second
+// waitLimit bounds a wait for something that should already be under way.
+const waitLimit = 60 * time.Second
 
 // Settings are environment variables for the service.
 type Settings map[string]string
@@ -158,7 +158,7 @@ func (s *Server) Eventually(what string, done func() bool) {
 	began := time.Now()
 	for !done() {
 		waited := time.Since(began)
-		if waited > patience {
+		if waited > waitLimit {
 			s.T.Fatalf("gave up waiting for %s", what)
 		}
 		// A long wait asks less often, which leaves the processor to the other tests.

@@ -96,7 +96,9 @@ func (s *Server) Encode(body any) []byte {
 }
 
 // NoRedirects is a client that returns a redirect as it is.
-var NoRedirects = &http.Client{CheckRedirect: func(*http.Request, []*http.Request) error { return http.ErrUseLastResponse }}
+var NoRedirects = &http.Client{
+	CheckRedirect: func(*http.Request, []*http.Request) error { return http.ErrUseLastResponse },
+}
 
 // NewRequest takes a path on the service, or a full URL.
 func (s *Server) NewRequest(method, target string, body io.Reader) *http.Request {

@@ -12,7 +12,8 @@ func (e *Env) Rows(except ...string) string {
 		SELECT string_agg(format('SELECT t::text FROM %I t WHERE business_id = $1', table_name), ' UNION ALL ')
 		FROM information_schema.columns WHERE table_schema = 'public' AND column_name = 'business_id' AND table_name <> ALL ($1)`,
 		append([]string{"grant_changes", "grant_totals", "grant_days"}, except...)).Scan(&query))
-	e.Must(e.DB.Pool.QueryRow(ctx, "SELECT string_agg(t, E'\\n' ORDER BY t) FROM ("+query+") found", e.Business.ID).Scan(&rows))
+	e.Must(e.DB.Pool.QueryRow(ctx, "SELECT string_agg(t, E'\\n' ORDER BY t) FROM ("+query+") found",
+		e.Business.ID).Scan(&rows))
 	return rows
 }
 

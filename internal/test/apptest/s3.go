@@ -38,7 +38,8 @@ func StartS3(t testing.TB) (settings Settings, bucketDir string) {
 		t.Fatal(err)
 	}
 	const access, secret = "sample-access", "sample-secret"
-	server := exec.Command(program, "--port", address, "--access", access, "--secret", secret, "--quiet", "posix", "--sidecar", t.TempDir(), root)
+	server := exec.Command(program, "--port", address, "--access", access, "--secret", secret, "--quiet", "posix",
+		"--sidecar", t.TempDir(), root)
 	if err := server.Start(); err != nil {
 		t.Fatal(err)
 	}
@@ -46,7 +47,7 @@ func StartS3(t testing.TB) (settings Settings, bucketDir string) {
 		_ = server.Process.Kill()
 		_ = server.Wait()
 	})
-	for deadline := time.Now().Add(patience); ; time.Sleep(20 * time.Millisecond) {
+	for deadline := time.Now().Add(waitLimit); ; time.Sleep(20 * time.Millisecond) {
 		if conn, err := net.Dial("tcp", address); err == nil {
 			_ = conn.Close()
 			break

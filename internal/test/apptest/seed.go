@@ -35,7 +35,8 @@ func (e *Env) Entitlement(kind domain.IntegrationType, name, config string) stri
 func (e *Env) File(entitlementID, name, content string) domain.File {
 	e.T.Helper()
 	file, err := e.Catalog.AddFile(e.T.Context(), e.Caller, entitlementID, func() (catalog.Upload, error) {
-		return catalog.Upload{Content: strings.NewReader(content), Name: func() (string, error) { return name, nil }}, nil
+		return catalog.Upload{Content: strings.NewReader(content),
+			Name: func() (string, error) { return name, nil }}, nil
 	})
 	e.Must(err)
 	return file
@@ -44,7 +45,9 @@ func (e *Env) File(entitlementID, name, content string) domain.File {
 // Product creates one that attaches the entitlements, and returns its id.
 func (e *Env) Product(name string, entitlementIDs ...string) string {
 	e.T.Helper()
-	product, err := e.Catalog.CreateProduct(e.T.Context(), e.Caller, catalog.ProductPatch{Name: domain.Set(name), EntitlementIDs: &entitlementIDs})
+	product, err := e.Catalog.CreateProduct(e.T.Context(), e.Caller, catalog.ProductPatch{
+		Name: domain.Set(name), EntitlementIDs: &entitlementIDs,
+	})
 	e.Must(err)
 	return product.ID
 }
@@ -76,7 +79,8 @@ func (e *Env) Event(kind string, data JSON) {
 // Payment is the data of a one-time payment of 1000 by [Buyer].
 func Payment(id, productID string, quantity int) JSON {
 	return JSON{
-		"payment_id": id, "total_amount": 1000, "currency": "USD", "customer": JSON{"email": Buyer, "name": "Sample Buyer"},
+		"payment_id": id, "total_amount": 1000, "currency": "USD", "customer": JSON{"email": Buyer,
+			"name": "Sample Buyer"},
 		"product_cart": []JSON{{"product_id": productID, "quantity": quantity}},
 	}
 }
@@ -123,7 +127,9 @@ func (e *Env) WantGrants(want ...string) {
 // DodoSource opens a Dodo source with [DodoSecret], and returns its URL.
 func (e *Env) DodoSource() string {
 	e.T.Helper()
-	source, err := e.Inbox.CreateSource(e.T.Context(), e.Caller, inbox.SourceInput{Provider: domain.ProviderDodo, Secret: DodoSecret})
+	source, err := e.Inbox.CreateSource(e.T.Context(), e.Caller, inbox.SourceInput{
+		Provider: domain.ProviderDodo, Secret: DodoSecret,
+	})
 	e.Must(err)
 	return e.Links.Hook(source.ID)
 }

@@ -35,9 +35,13 @@ func StartMailServer(t testing.TB) *MailServer {
 		t.Fatal(err)
 	}
 	m := &MailServer{t: t, Settings: Settings{
-		"GRANTLINE_SMTP_URL": "smtp://sample:sample%20p%40ss@" + listener.Addr().String(), "GRANTLINE_MAIL_FROM": "access@example.com",
+		"GRANTLINE_SMTP_URL": "smtp://sample:sample%20p%40ss@" + listener.Addr().
+			String(), "GRANTLINE_MAIL_FROM": "access@example.com",
 	}}
-	server := smtp.NewServer(smtp.BackendFunc(func(*smtp.Conn) (smtp.Session, error) { return &smtpSession{server: m}, nil }))
+	server := smtp.NewServer(smtp.BackendFunc(func(*smtp.Conn) (smtp.Session,
+		error) {
+		return &smtpSession{server: m}, nil
+	}))
 	server.AllowInsecureAuth = true
 	go func() { _ = server.Serve(flakyListener{listener, &m.Down}) }()
 	t.Cleanup(func() { _ = server.Close() })

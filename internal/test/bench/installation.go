@@ -113,7 +113,9 @@ func (in *installation) stop() {
 }
 
 // send makes a request with the API key and the cookies. Any answer but a success is an error.
-func (in *installation) send(ctx context.Context, method, target, contentType string, body io.Reader, answer io.Writer) error {
+func (in *installation) send(
+	ctx context.Context, method, target, contentType string, body io.Reader, answer io.Writer,
+) error {
 	if strings.HasPrefix(target, "/") {
 		target = "http://" + in.address + target
 	}
@@ -150,7 +152,8 @@ func (in *installation) call(ctx context.Context, method, target, body string) (
 // awaitJobs returns once no job is ready or running.
 func (in *installation) awaitJobs(ctx context.Context) error {
 	for busy := true; busy; time.Sleep(50 * time.Millisecond) {
-		if err := in.db.QueryRow(ctx, "SELECT EXISTS (SELECT FROM river_job WHERE state IN ('available', 'running'))").Scan(&busy); err != nil {
+		if err := in.db.QueryRow(ctx, "SELECT EXISTS (SELECT FROM river_job WHERE state IN ('available', 'running'))").
+			Scan(&busy); err != nil {
 			return err
 		}
 	}

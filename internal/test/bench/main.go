@@ -26,9 +26,10 @@ var (
 	program  = flag.String("program", "bin/grantline", "the program to measure")
 	size     = flag.Int("grants", 1_000_000, "how many grants the large installation has")
 	duration = flag.Duration("duration", 5*time.Second, "how long each rate is measured for")
-	warmUp   = flag.Duration("warm-up", 40*time.Second, "how long each check runs unmeasured, to fill PostgreSQL's cache")
-	keep     = flag.String("keep", "", "a folder that keeps the seeded installations for another run")
-	only     = flag.String("only", "memory,checks,pages,purchases", "the parts to measure")
+	warmUp   = flag.Duration("warm-up", 40*time.Second,
+		"how long each check runs unmeasured, to fill PostgreSQL's cache")
+	keep = flag.String("keep", "", "a folder that keeps the seeded installations for another run")
+	only = flag.String("only", "memory,checks,pages,purchases", "the parts to measure")
 )
 
 func main() {

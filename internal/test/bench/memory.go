@@ -51,7 +51,8 @@ func measureMemory(ctx context.Context, in *installation) error {
 	)
 	if err == nil {
 		report("Memory at rest, without PostgreSQL", fmt.Sprintf("%.0f MB", sizes[0]), "", "")
-		report("A 500 MiB upload and download", fmt.Sprintf("%.0f MB at its peak", sizes[0]+sizes[1]), "at rest", fmt.Sprintf("%.0f MB more", sizes[1]))
+		report("A 500 MiB upload and download", fmt.Sprintf("%.0f MB at its peak", sizes[0]+sizes[1]), "at rest",
+			fmt.Sprintf("%.0f MB more", sizes[1]))
 	}
 	return err
 }
@@ -63,7 +64,8 @@ func (in *installation) transfer(ctx context.Context) error {
 		strings.NewReader("--sample-boundary\r\nContent-Disposition: form-data; name=\"file\"; filename=\"sample.bin\"\r\n\r\n"),
 		io.LimitReader(rand.NewChaCha8([32]byte{}), domain.MaxFileSize),
 		strings.NewReader("\r\n--sample-boundary--\r\n"))
-	if err := in.send(ctx, http.MethodPost, entitlement+"/files", "multipart/form-data; boundary=sample-boundary", form, io.Discard); err != nil {
+	if err := in.send(ctx, http.MethodPost, entitlement+"/files", "multipart/form-data; boundary=sample-boundary", form,
+		io.Discard); err != nil {
 		return err
 	}
 	answer, err := in.call(ctx, http.MethodGet, entitlement, "")

@@ -94,7 +94,8 @@ func measurePages(ctx context.Context, large *installation, smallDir string) err
 		if err != nil {
 			return err
 		}
-		report("`"+page+"`", fmt.Sprintf("%.1f ms", times[0]), fmt.Sprintf("at 10,000: %.1f ms", times[1]), fmt.Sprintf("%.2f×", times[0]/times[1]))
+		report("`"+page+"`", fmt.Sprintf("%.1f ms", times[0]), fmt.Sprintf("at 10,000: %.1f ms", times[1]),
+			fmt.Sprintf("%.2f×", times[0]/times[1]))
 	}
 	return nil
 }
@@ -104,7 +105,8 @@ func (in *installation) signIn(ctx context.Context) error {
 	if _, err := in.call(ctx, http.MethodPost, "/dashboard/sign-in", "email="+owner+"&password="+password); err != nil {
 		return err
 	}
-	session, err := in.call(ctx, http.MethodPost, "/customers/"+seededID(domain.PrefixCustomer, viewed)+"/customer-portal/session", "")
+	session, err := in.call(ctx, http.MethodPost,
+		"/customers/"+seededID(domain.PrefixCustomer, viewed)+"/customer-portal/session", "")
 	if err == nil {
 		link, token, _ := strings.Cut(gjson.Get(session, "link").String(), "?")
 		_, err = in.call(ctx, http.MethodPost, link, token)

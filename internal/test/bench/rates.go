@@ -35,7 +35,9 @@ type pace struct {
 // Every answer is checked. It speaks HTTP by hand, because net/http's
 // client would take much of the processor that it shares with the server.
 // The log gets the processor time of a request, with that of the jobs it left.
-func (in *installation) rate(ctx context.Context, connections int, span time.Duration, next func(*rand.Rand) exchange) (pace, error) {
+func (in *installation) rate(
+	ctx context.Context, connections int, span time.Duration, next func(*rand.Rand) exchange,
+) (pace, error) {
 	var answered atomic.Int64
 	var clients errgroup.Group
 	start, before := time.Now(), in.processorTime()
@@ -99,14 +101,16 @@ func (in *installation) subject(random *rand.Rand) (n int, paid string) {
 }
 
 func reportRate(measure string, rate float64, baselineName string, baseline float64) {
-	report(measure, fmt.Sprintf("%.0f a second", rate), fmt.Sprintf("%s: %.0f a second", baselineName, baseline), fmt.Sprintf("%.0f%%", 100*rate/baseline))
+	report(measure, fmt.Sprintf("%.0f a second", rate), fmt.Sprintf("%s: %.0f a second", baselineName, baseline),
+		fmt.Sprintf("%.0f%%", 100*rate/baseline))
 }
 
 func measureChecks(ctx context.Context, in *installation) error {
 	health := func(*rand.Rand) exchange { return exchange{"GET", "/healthz", "", "ok"} }
 	check := func(random *rand.Rand) exchange {
 		n, paid := in.subject(random)
-		path := "/v1/entitlements/check?customer_id=" + seededID(domain.PrefixCustomer, n) + "&product_id=" + in.productID
+		path := "/v1/entitlements/check?customer_id=" + seededID(domain.PrefixCustomer, n) + "&product_id=" +
+			in.productID
 		return exchange{"GET", path, "", `"entitled":` + paid}
 	}
 	validate := func(random *rand.Rand) exchange {

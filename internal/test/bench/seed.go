@@ -33,7 +33,8 @@ var copies = []struct{ table, changes string }{
 		'event_id', CASE WHEN t.event_id = '' THEN '' ELSE 'evt_' || # END,
 		'grant_id', coalesce((SELECT 'entg_' || # || left(g.type, 1) FROM grants g WHERE g.id = t.grant_id), '')`},
 	{"mails", `'id', 'eml_' || #, 'purchase_id', 'pur_' || #, 'grant_ids', ARRAY['entg_' || # || 'l', 'entg_' || # || 'd']`},
-	{"access", `'id', 'acc_' || #, ` + ofPurchase + `, 'status', CASE WHEN n % 10 = 0 THEN 'revoked' ELSE 'active' END, ` + refunded},
+	{"access", `'id', 'acc_' || #, ` + ofPurchase +
+		`, 'status', CASE WHEN n % 10 = 0 THEN 'revoked' ELSE 'active' END, ` + refunded},
 	{"grants", `'id', 'entg_' || # || left(t.type, 1), 'access_id', 'acc_' || #, ` + ofPurchase + `,
 		'key_id', CASE WHEN t.key_id = '' THEN '' ELSE 'lic_' || # END, 'delivered_at', now() - (n % 400) * interval '1 day',
 		'status', CASE WHEN n % 10 = 0 THEN 'Revoked' ELSE 'Delivered' END, ` + refunded},
@@ -80,15 +81,18 @@ func (in *installation) seed(ctx context.Context) error {
 func (in *installation) sellOnce(ctx context.Context) error {
 	var ids []any
 	for _, kind := range []domain.IntegrationType{domain.TypeLicenseKey, domain.TypeDigitalFiles} {
-		answer, err := in.call(ctx, http.MethodPost, "/entitlements", fmt.Sprintf(`{"name": "Sample %[1]s", "integration_type": "%[1]s", "integration_config": {}}`, kind))
+		answer, err := in.call(ctx, http.MethodPost, "/entitlements",
+			fmt.Sprintf(`{"name": "Sample %[1]s", "integration_type": "%[1]s", "integration_config": {}}`, kind))
 		if err != nil {
 			return err
 		}
 		ids = append(ids, gjson.Get(answer, "id").String())
 	}
-	answer, err := in.call(ctx, http.MethodPost, "/products", fmt.Sprintf(`{"name": "Sample product", "entitlements": [{"entitlement_id": %q}, {"entitlement_id": %q}]}`, ids...))
+	answer, err := in.call(ctx, http.MethodPost, "/products",
+		fmt.Sprintf(`{"name": "Sample product", "entitlements": [{"entitlement_id": %q}, {"entitlement_id": %q}]}`, ids...))
 	if err == nil {
-		_, err = in.call(ctx, http.MethodPost, "/events", paymentEvent(gjson.Get(answer, "product_id").String(), "first"))
+		_, err = in.call(ctx, http.MethodPost, "/events",
+			paymentEvent(gjson.Get(answer, "product_id").String(), "first"))
 	}
 	if err == nil {
 		err = in.awaitJobs(ctx)
@@ -102,11 +106,16 @@ func (in *installation) seedKeys(ctx context.Context) error {
 		return err
 	}
 	now := domain.SystemClock()
-	columns := []string{"id", "business_id", "mode", "grant_id", "sealed", "exact_hash", "loose_hash", "origin", "created_at"}
-	_, err = in.db.CopyFrom(ctx, pgx.Identifier{"license_keys"}, columns, pgx.CopyFromSlice(in.purchases, func(i int) ([]any, error) {
-		id, text := seededID(domain.PrefixLicenseKey, i+1), seededKey(i+1)
-		exact, loose := licensekey.Hashes(keyring, text)
-		return []any{id, in.businessID, "live", seededID(domain.PrefixGrant, i+1) + "l", keyring.Seal(id, text), exact, loose, "auto", now}, nil
-	}))
+	columns := []string{
+		"id", "business_id", "mode", "grant_id", "sealed", "exact_hash", "loose_hash", "origin", "created_at",
+	}
+	_, err = in.db.CopyFrom(ctx, pgx.Identifier{"license_keys"}, columns,
+		pgx.CopyFromSlice(in.purchases, func(i int) ([]any, error) {
+			id, text := seededID(domain.PrefixLicenseKey, i+1), seededKey(i+1)
+			exact, loose := licensekey.Hashes(keyring, text)
+			return []any{id, in.businessID, "live", seededID(domain.PrefixGrant, i+1) + "l",
+				keyring.Seal(id, text), exact,
+				loose, "auto", now}, nil
+		}))
 	return err
 }

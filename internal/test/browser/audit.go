@@ -78,7 +78,8 @@ func (b *Browser) Audit(name string) {
 	for _, view := range []struct {
 		screen
 		scheme, rules string
-	}{{phone, "light", colourRules}, {phone, "dark", wcag22AA}, {desktop, "dark", colourRules}, {desktop, "light", wcag22AA}} {
+	}{{phone, "light", colourRules}, {phone, "dark", wcag22AA}, {desktop, "dark", colourRules},
+		{desktop, "light", wcag22AA}} {
 		b.emulate(view.screen, view.scheme)
 		if folder := os.Getenv("GRANTLINE_TEST_SCREENSHOTS"); folder != "" {
 			b.screenshot(filepath.Join(folder, name+"-"+view.name+"-"+view.scheme+".png"))

@@ -20,7 +20,7 @@ import (
 	"github.com/grantline/grantline/internal/test/testdb"
 )
 
-const patience = 60 * time.Second
+const waitLimit = 60 * time.Second
 
 // Browser is one Chromium with a profile of its own.
 type Browser struct {
@@ -36,9 +36,11 @@ func Start(t testing.TB) *Browser {
 	t.Helper()
 	b := &Browser{t: t, downloads: t.TempDir(), scripted: true}
 	options := append(chromedp.DefaultExecAllocatorOptions[:], chromedp.ExecPath(findChromium(t)), chromedp.DisableGPU,
-		chromedp.Flag("disable-quic", true), chromedp.Flag("disable-component-update", true), chromedp.Flag("hide-scrollbars", true),
+		chromedp.Flag("disable-quic", true), chromedp.Flag("disable-component-update",
+			true), chromedp.Flag("hide-scrollbars", true),
 		// Drawing an address bar that nobody sees is half of a start.
-		chromedp.Flag("disable-features", "Translate,InitialWebUI,PreloadTopChromeWebUI,WebUIOmniboxPopup,WebUIOmniboxAimPopup,WebUIOmniboxFullPopup"),
+		chromedp.Flag("disable-features",
+			"Translate,InitialWebUI,PreloadTopChromeWebUI,WebUIOmniboxPopup,WebUIOmniboxAimPopup,WebUIOmniboxFullPopup"),
 		// Nothing but loopback can be reached, whatever a page or Chromium itself asks for.
 		chromedp.Flag("host-resolver-rules", "MAP * ~NOTFOUND, EXCLUDE 127.0.0.1, EXCLUDE localhost"))
 	if os.Geteuid() == 0 {
@@ -53,8 +55,10 @@ func Start(t testing.TB) *Browser {
 		defer close(watched)
 		for message, err := range messages {
 			// A page that is meant to answer 4xx is logged too. Tests check those by their words.
-			refused := message.Source == "network" && strings.Contains(message.Text, "status of 4") && !strings.Contains(message.URL, "/static/")
-			refused = refused || (b.failing.Load() && (strings.Contains(message.Text, "status of 500") || strings.Contains(message.Text, "Error Code 500")))
+			refused := message.Source == "network" && strings.Contains(message.Text, "status of 4") &&
+				!strings.Contains(message.URL, "/static/")
+			refused = refused || (b.failing.Load() &&
+				(strings.Contains(message.Text, "status of 500") || strings.Contains(message.Text, "Error Code 500")))
 			if err == nil && !refused && (message.Type == "error" || message.IsException()) {
 				t.Errorf("the console has an error from %s: %s", message.URL, message.Text)
 			}
@@ -66,7 +70,8 @@ func Start(t testing.TB) *Browser {
 		<-watched
 	})
 
-	_, err := chromedp.CallBrowser(ctx, cdpbrowser.SetDownloadBehavior, cdpbrowser.SetDownloadBehaviorParams{Behavior: "allow", DownloadPath: b.downloads})
+	_, err := chromedp.CallBrowser(ctx, cdpbrowser.SetDownloadBehavior,
+		cdpbrowser.SetDownloadBehaviorParams{Behavior: "allow", DownloadPath: b.downloads})
 	b.must(err)
 	call(b, emulation.SetFocusEmulationEnabled, emulation.SetFocusEmulationEnabledParams{Enabled: true})
 	b.emulate(desktop, "light")
@@ -112,13 +117,13 @@ func call[P, R any](b *Browser, command cdp.Command[P, R], params P) {
 
 func (b *Browser) do(action chromedp.Action[chromedp.Void]) {
 	b.t.Helper()
-	ctx, cancel := context.WithTimeout(b.ctx, patience)
+	ctx, cancel := context.WithTimeout(b.ctx, waitLimit)
 	defer cancel()
 	b.must(chromedp.Do(ctx, action))
 }
 
 func evaluate[T any](b *Browser, script string) (T, error) {
-	ctx, cancel := context.WithTimeout(b.ctx, patience)
+	ctx, cancel := context.WithTimeout(b.ctx, waitLimit)
 	defer cancel()
 	return chromedp.Run(ctx, chromedp.Evaluate[T](script, chromedp.EvalAwaitPromise))
 }
@@ -142,7 +147,7 @@ func (b *Browser) WaitFor(what, script string) {
 
 func (b *Browser) until(what string, done func() bool) {
 	b.t.Helper()
-	for deadline := time.Now().Add(patience); !done(); time.Sleep(25 * time.Millisecond) {
+	for deadline := time.Now().Add(waitLimit); !done(); time.Sleep(25 * time.Millisecond) {
 		if time.Now().After(deadline) {
 			page, _ := evaluate[string](b, `location.href + "\n" + document.body.innerText`)
 			b.t.Fatalf("gave up waiting for %s, on %s", what, page)

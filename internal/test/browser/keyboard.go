@@ -60,9 +60,10 @@ func (b *Browser) Follow() {
 func (b *Browser) PickFile(name string, content []byte) {
 	b.t.Helper()
 	call(b, page.SetInterceptFileChooserDialog, page.SetInterceptFileChooserDialogParams{Enabled: true})
-	ctx, cancel := context.WithTimeout(b.ctx, patience)
+	ctx, cancel := context.WithTimeout(b.ctx, waitLimit)
 	defer cancel()
-	_, err := chromedp.Run(ctx, chromedp.WaitEvent(page.FileChooserOpened, func(page.EventFileChooserOpened) bool { return true }, chromedp.KeyEvent(" ")))
+	_, err := chromedp.Run(ctx, chromedp.WaitEvent(page.FileChooserOpened,
+		func(page.EventFileChooserOpened) bool { return true }, chromedp.KeyEvent(" ")))
 	b.must(err)
 	b.Upload(name, content)
 }
@@ -119,7 +120,9 @@ func (b *Browser) tab(times int) {
 	var presses errgroup.Group
 	for range times {
 		presses.Go(func() error {
-			_, err := chromedp.Call(b.ctx, input.DispatchKeyEvent, input.DispatchKeyEventParams{Type: "rawKeyDown", Key: "Tab", Code: "Tab", WindowsVirtualKeyCode: 9})
+			_, err := chromedp.Call(b.ctx, input.DispatchKeyEvent, input.DispatchKeyEventParams{
+				Type: "rawKeyDown", Key: "Tab", Code: "Tab", WindowsVirtualKeyCode: 9,
+			})
 			return err
 		})
 	}

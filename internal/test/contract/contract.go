@@ -105,7 +105,8 @@ func Find(method, path string) (found openapi.Route, ok bool) {
 			matches := slices.EqualFunc(strings.Split(pattern, "/"), asked, func(want, got string) bool {
 				return want == got || strings.HasPrefix(want, "{")
 			})
-			if routeMethod == method && matches && (!ok || strings.Count(pattern, "{") < strings.Count(found.Pattern, "{")) {
+			if routeMethod == method && matches &&
+				(!ok || strings.Count(pattern, "{") < strings.Count(found.Pattern, "{")) {
 				found, ok = route, true
 			}
 		}
@@ -148,9 +149,11 @@ func (Transport) RoundTrip(request *http.Request) (*http.Response, error) {
 		return response, err
 	}
 	body, err := io.ReadAll(response.Body)
-	err = cmp.Or(err, response.Body.Close(), CheckAnswer(route, response.StatusCode, response.Header.Get("Content-Type"), body))
+	err = cmp.Or(err, response.Body.Close(),
+		CheckAnswer(route, response.StatusCode, response.Header.Get("Content-Type"), body))
 	for name := range request.URL.Query() {
-		if response.StatusCode == http.StatusOK && !slices.ContainsFunc(route.Query, func(p openapi.Parameter) bool { return p.Name == name }) {
+		if response.StatusCode == http.StatusOK &&
+			!slices.ContainsFunc(route.Query, func(p openapi.Parameter) bool { return p.Name == name }) {
 			err = cmp.Or(err, fmt.Errorf("%s is not described as taking %s", route.Pattern, name))
 		}
 	}

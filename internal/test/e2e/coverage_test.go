@@ -40,13 +40,15 @@ func init() {
 // findUnaudited lists the pages that no test has audited, once the whole suite has run.
 func findUnaudited() []string {
 	audited := browser.Audited()
-	if len(audited) == 0 || flag.Lookup("test.run").Value.String() != "" || flag.Lookup("test.skip").Value.String() != "" {
+	if len(audited) == 0 || flag.Lookup("test.run").Value.String() != "" ||
+		flag.Lookup("test.skip").Value.String() != "" {
 		return nil
 	}
 	var pages []string
 	router := echo.New()
 	for _, route := range handlers.Routes(&web.Services{Links: &links.Builder{}}) {
-		if route.Method == http.MethodGet && (strings.HasPrefix(route.Path, "/dashboard") || strings.HasPrefix(route.Path, "/portal")) {
+		if route.Method == http.MethodGet &&
+			(strings.HasPrefix(route.Path, "/dashboard") || strings.HasPrefix(route.Path, "/portal")) {
 			router.GET(route.Path, route.Handle)
 			pages = append(pages, route.Path)
 		}

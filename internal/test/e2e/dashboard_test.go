@@ -13,8 +13,10 @@ import (
 func TestMerchantFindsAndLooksAfterGrants(t *testing.T) {
 	t.Parallel()
 	env := apptest.Start(t)
-	manual := env.Entitlement(domain.TypeLicenseKey, "Studio license", `{"fulfillment_mode": "manual", "activations_limit": 2}`)
-	product := env.Product("Sample Studio Suite", manual, env.Entitlement(domain.TypeFeatureFlag, "Priority support", `{"feature_id": "support"}`))
+	manual := env.Entitlement(domain.TypeLicenseKey, "Studio license",
+		`{"fulfillment_mode": "manual", "activations_limit": 2}`)
+	product := env.Product("Sample Studio Suite", manual,
+		env.Entitlement(domain.TypeFeatureFlag, "Priority support", `{"feature_id": "support"}`))
 	env.Buy("first@example.com", "pay_1", product)
 	env.Buy("second@example.com", "pay_2", product)
 	env.Buy("third@example.com", "pay_3", product)

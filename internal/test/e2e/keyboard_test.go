@@ -38,7 +38,8 @@ func TestEverythingWorksByKeyboard(t *testing.T) {
 	t.Parallel()
 	env := apptest.Start(t)
 	files := env.Entitlement(domain.TypeDigitalFiles, "Handbook", `{}`)
-	key := env.Buy(apptest.Buyer, "pay_1", env.Product("Pro", env.Entitlement(domain.TypeLicenseKey, "Key", `{"activations_limit": 1}`), files))[0].Key.Text
+	key := env.Buy(apptest.Buyer, "pay_1", env.Product("Pro",
+		env.Entitlement(domain.TypeLicenseKey, "Key", `{"activations_limit": 1}`), files))[0].Key.Text
 	b := browser.Start(t)
 
 	b.Open(env.URL + "/dashboard")
@@ -93,7 +94,8 @@ func TestEverythingWorksByKeyboard(t *testing.T) {
 	b.PickFile("guide.txt", []byte("sample content"))
 	b.See("14 bytes")
 
-	env.Call("POST", "/licenses/activate", apptest.JSON{"license_key": key, "name": "Old laptop"}).Want(http.StatusCreated)
+	env.Call("POST", "/licenses/activate", apptest.JSON{"license_key": key, "name": "Old laptop"}).
+		Want(http.StatusCreated)
 	b.Open(env.URL + env.Portal())
 	b.WaitFor("the address to have the focus", `document.activeElement.name === "email"`)
 	b.Press(apptest.Buyer)

@@ -37,7 +37,8 @@ func TestMerchantRefillsAPoolAndLooksAfterAKey(t *testing.T) {
 	b.See("2 keys added", "2 keys left")
 	b.Audit("pool")
 
-	env.Call("POST", "/licenses/activate", apptest.JSON{"license_key": "SAMPLE-ONE", "name": "Sample desktop"}).Want(http.StatusCreated)
+	env.Call("POST", "/licenses/activate", apptest.JSON{"license_key": "SAMPLE-ONE", "name": "Sample desktop"}).
+		Want(http.StatusCreated)
 	b.Open(grantPage)
 	b.Click("Change the limit or expiry")
 	b.Fill("Activation limit", "many")
@@ -61,7 +62,8 @@ func TestMerchantRefillsAPoolAndLooksAfterAKey(t *testing.T) {
 	env.LastMail().Find("SAMPLE-TWO\nYour old key stopped working on")
 
 	merchant, terms := env.Merchant(), "/dashboard/grants/"+grant.ID+"/key-terms"
-	if page := merchant.Post(terms, "expires_at", "2099-12-31").See("31 Dec 2099"); page.Typed("expires_at") != "2099-12-31" {
+	if page := merchant.Post(terms, "expires_at", "2099-12-31").
+		See("31 Dec 2099"); page.Typed("expires_at") != "2099-12-31" {
 		t.Errorf("the form shows %q", page.Typed("expires_at"))
 	}
 	merchant.Post(terms).See("Never")
@@ -125,7 +127,8 @@ func TestMerchantPreviewsImportsAndExports(t *testing.T) {
 	b.Open(env.URL + "/dashboard/imports")
 	b.Audit("imports")
 	export := b.Download("Download access", "access-"+env.Now().Format("2006-01-02")+".csv")
-	if !strings.Contains(string(export), "ada@example.com,Renée Sample,Sample Suite,OLD-1234-ABCD-5678,2099-12-31T23:59:59Z") {
+	if !strings.Contains(string(export),
+		"ada@example.com,Renée Sample,Sample Suite,OLD-1234-ABCD-5678,2099-12-31T23:59:59Z") {
 		t.Errorf("the export is %s", export)
 	}
 }

@@ -17,8 +17,10 @@ func TestPortalWorksWithoutScript(t *testing.T) {
 	w, role := startWithDiscord(t)
 	files := w.Entitlement(domain.TypeDigitalFiles, "Handbook", `{}`)
 	w.File(files, "guide.txt", "sample content")
-	key := w.Buy(apptest.Buyer, "pay_1", w.Product("Pro", w.Entitlement(domain.TypeLicenseKey, "Key", `{"activations_limit": 1}`), files, role))[0].Key.Text
-	w.Call("POST", "/licenses/activate", apptest.JSON{"license_key": key, "name": "Old laptop"}).Want(http.StatusCreated)
+	key := w.Buy(apptest.Buyer, "pay_1", w.Product("Pro",
+		w.Entitlement(domain.TypeLicenseKey, "Key", `{"activations_limit": 1}`), files, role))[0].Key.Text
+	w.Call("POST", "/licenses/activate", apptest.JSON{"license_key": key, "name": "Old laptop"}).
+		Want(http.StatusCreated)
 
 	b := browser.Start(t).WithoutScript()
 	b.Open(w.LastMail().Find(`http\S+/accept/\S+`))

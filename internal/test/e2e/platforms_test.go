@@ -29,7 +29,8 @@ func startWalk(t *testing.T) *walk {
 }
 
 func (w *walk) enterCredentials(label string) {
-	labels := map[string]string{"client_id": "Client id", "client_secret": "Client secret", "bot_token": "Bot token", "private_key": "Private key"}
+	labels := map[string]string{"client_id": "Client id", "client_secret": "Client secret", "bot_token": "Bot token",
+		"private_key": "Private key"}
 	name := strings.ToLower(label)
 	w.merchant.Click("Connections")
 	w.merchant.Click("Connect " + label)
@@ -188,7 +189,9 @@ func TestNotionFromConnectingToRevoking(t *testing.T) {
 func TestFramerAndFigmaLinksWorkUntilRevoked(t *testing.T) {
 	t.Parallel()
 	for _, c := range []struct{ label, field, button, path string }{
-		{"Framer", "Remix link", "Remix in Framer", "/remix/sample"}, {"Figma", "File link", "Open in Figma", "/file/sample"},
+		{"Framer", "Remix link", "Remix in Framer", "/remix/sample"}, {
+			"Figma", "File link", "Open in Figma", "/file/sample",
+		},
 	} {
 		t.Run(c.label, func(t *testing.T) {
 			w := startWalk(t)

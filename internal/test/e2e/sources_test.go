@@ -22,7 +22,9 @@ func TestMerchantConnectsStripeAndSettlesTheInbox(t *testing.T) {
 	env.Entitlement(domain.TypeFeatureFlag, "Course access", `{"feature_id": "course"}`)
 	for _, name := range []string{"Sticker", "Course", "Pro"} {
 		stripe.Add("/v1/checkout/sessions/cs_1/line_items", apptest.JSON{
-			"id": "li_" + name, "description": name, "quantity": 1, "price": apptest.JSON{"id": "price_" + name, "product": "prod_" + name},
+			"id": "li_" + name, "description": name, "quantity": 1, "price": apptest.JSON{
+				"id": "price_" + name, "product": "prod_" + name,
+			},
 		})
 	}
 	sale := hooksim.New(domain.ProviderStripe, "checkout.session.completed", time.Now(), apptest.JSON{
@@ -92,7 +94,9 @@ func TestMerchantConnectsStripeAndSettlesTheInbox(t *testing.T) {
 
 	env.SendHook(hook, hooksim.Secret, sale)
 	env.SendHook(hook, hooksim.Secret, hooksim.New(domain.ProviderStripe, "payout.paid", time.Now(), nil))
-	env.SendHook(hook, hooksim.Secret, hooksim.Hook{Provider: domain.ProviderStripe, Body: strings.Repeat("[", 200_000)})
+	env.SendHook(hook, hooksim.Secret, hooksim.Hook{
+		Provider: domain.ProviderStripe, Body: strings.Repeat("[", 200_000),
+	})
 	env.Drain()
 	b.Click("Sources")
 	b.Audit("sources")
@@ -142,10 +146,14 @@ func TestGracePeriodIsSetWithoutScript(t *testing.T) {
 func TestMerchantSuppliesAnAddressAndApprovesALargeOrder(t *testing.T) {
 	t.Parallel()
 	env := apptest.Start(t)
-	env.Link(env.Product("Sample Course", env.Entitlement(domain.TypeFeatureFlag, "Course access", `{"feature_id": "course"}`)), domain.ProviderShopify, "7")
-	hook := env.Call(http.MethodPost, "/sources", apptest.JSON{"provider": "shopify", "secret": hooksim.Secret}).String("url")
+	env.Link(env.Product("Sample Course", env.Entitlement(domain.TypeFeatureFlag, "Course access",
+		`{"feature_id": "course"}`)), domain.ProviderShopify, "7")
+	hook := env.Call(http.MethodPost, "/sources", apptest.JSON{"provider": "shopify", "secret": hooksim.Secret}).
+		String("url")
 	env.SendHook(hook, hooksim.Secret, hooksim.New(domain.ProviderShopify, "orders/paid", time.Now(), apptest.JSON{
-		"id": 1, "customer": nil, "email": nil, "line_items": []apptest.JSON{{"id": 2, "product_id": 7, "quantity": domain.MaxSeats + 1}},
+		"id": 1, "customer": nil, "email": nil, "line_items": []apptest.JSON{
+			{"id": 2, "product_id": 7, "quantity": domain.MaxSeats + 1},
+		},
 	})).Want(http.StatusOK)
 	env.Drain()
 

@@ -27,7 +27,8 @@ func TestAPaymentBecomesAKeyAndADownloadAndEnds(t *testing.T) {
 	pay := func(id, email string) {
 		payment := apptest.Payment(id, "pdt_sample", 1)
 		payment["customer"] = apptest.JSON{"customer_id": "cus_" + id, "email": email, "name": "Sample Buyer"}
-		server.SendDodo(hook, "msg_"+id, apptest.DodoEvent("payment.succeeded", time.Now(), payment)).Want(http.StatusOK)
+		server.SendDodo(hook, "msg_"+id, apptest.DodoEvent("payment.succeeded", time.Now(), payment)).
+			Want(http.StatusOK)
 	}
 	validate := func(key string) apptest.Response {
 		return server.CallWith("", "POST", "/licenses/validate", apptest.JSON{"license_key": key}).Want(http.StatusOK)
@@ -44,7 +45,8 @@ func TestAPaymentBecomesAKeyAndADownloadAndEnds(t *testing.T) {
 	}
 	merchant.See("payment.succeeded")
 
-	server.CallWith("", "POST", "/licenses/activate", apptest.JSON{"license_key": key, "name": "Sample laptop"}).Want(http.StatusCreated)
+	server.CallWith("", "POST", "/licenses/activate", apptest.JSON{"license_key": key, "name": "Sample laptop"}).
+		Want(http.StatusCreated)
 	validate(key).WantText(`"valid":true`)
 
 	customer := browser.Start(t)
@@ -99,7 +101,8 @@ func TestAPaymentBecomesAKeyAndADownloadAndEnds(t *testing.T) {
 	merchant.See("The grant is revoked.", "Revoked 2")
 	validate(secondKey).WantText(`"valid":false`)
 
-	for _, secret := range []string{key, secondKey, apptest.DodoSecret, apptest.Password, server.Links.SetupToken(), mailedLink[len(mailedLink)-20:]} {
+	for _, secret := range []string{key, secondKey, apptest.DodoSecret, apptest.Password, server.Links.SetupToken(),
+		mailedLink[len(mailedLink)-20:]} {
 		if strings.Contains(server.Log(), secret) {
 			t.Errorf("the log has the secret %q", secret)
 		}

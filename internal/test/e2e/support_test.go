@@ -16,7 +16,8 @@ import (
 
 // suite sells a key, a key that the merchant must supply, and 30 days with 5 uses.
 func suite(env *apptest.Env) string {
-	product := env.Product("Sample Suite", env.Entitlement(domain.TypeLicenseKey, "Desktop license", `{"activations_limit": 2}`),
+	product := env.Product("Sample Suite",
+		env.Entitlement(domain.TypeLicenseKey, "Desktop license", `{"activations_limit": 2}`),
 		env.Entitlement(domain.TypeLicenseKey, "Plug-in license", `{"fulfillment_mode": "manual"}`))
 	env.EditProduct(product, catalog.ProductPatch{AccessDays: domain.Set[int32](30), UsageLimit: domain.Set[int32](5)})
 	return product
@@ -28,7 +29,8 @@ func TestMerchantAnswersATicket(t *testing.T) {
 	product := suite(env)
 	env.Event("payment.succeeded", apptest.Payment("pay_1", product, 1))
 	key := env.Grants()[0].Key.Text
-	env.Call("POST", "/licenses/activate", apptest.JSON{"license_key": key, "name": "Old laptop"}).Want(http.StatusCreated)
+	env.Call("POST", "/licenses/activate", apptest.JSON{"license_key": key, "name": "Old laptop"}).
+		Want(http.StatusCreated)
 	env.Buy("buyer@work.example.com", "pay_2", product)
 	env.Event("refund.succeeded", apptest.JSON{"payment_id": "pay_2"})
 
@@ -121,7 +123,8 @@ func TestPortalSaysWhatIsLeftAndAPendingKeyArrivesByItself(t *testing.T) {
 	env.Buy(apptest.Buyer, "pay_refunded", product)
 	env.Event("refund.succeeded", apptest.JSON{"payment_id": "pay_refunded"})
 	pending := env.Buy(apptest.Buyer, "pay_1", product)[1]
-	env.Event("subscription.active", apptest.Subscription("sub_1", env.Product("Sample Club", env.Entitlement(domain.TypeDigitalFiles, "Archive", `{}`)), "active", 1))
+	env.Event("subscription.active", apptest.Subscription("sub_1",
+		env.Product("Sample Club", env.Entitlement(domain.TypeDigitalFiles, "Archive", `{}`)), "active", 1))
 	env.Event("subscription.on_hold", apptest.JSON{"subscription_id": "sub_1", "status": "on_hold"})
 
 	b := browser.Start(t)

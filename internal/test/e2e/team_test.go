@@ -23,7 +23,8 @@ func TestAnEmptyBusinessPlaysEverySceneUnderItsBrand(t *testing.T) {
 	b.Fill("Colour", "#ffe600")
 	b.Click("Save brand")
 	logo, file := image.NewRGBA(image.Rect(0, 0, 64, 64)), new(bytes.Buffer)
-	draw.Draw(logo, image.Rect(14, 14, 50, 50), image.NewUniform(color.RGBA{R: 15, G: 118, B: 110, A: 255}), image.Point{}, draw.Src)
+	draw.Draw(logo, image.Rect(14, 14, 50, 50), image.NewUniform(color.RGBA{R: 15, G: 118, B: 110, A: 255}),
+		image.Point{}, draw.Src)
 	env.Must(png.Encode(file, logo))
 	b.Upload("logo.png", file.Bytes())
 	b.Click("Upload logo")
@@ -67,7 +68,8 @@ func TestAnEmptyBusinessPlaysEverySceneUnderItsBrand(t *testing.T) {
 	b.Click("Change plan")
 	twin.WantGrants(refunded, "Sample license key Delivered", "Sample extra feature Delivered")
 	b.Click("Cancel the subscription")
-	twin.WantGrants(refunded, "Sample license key Revoked subscription_cancelled", "Sample extra feature Revoked subscription_cancelled")
+	twin.WantGrants(refunded, "Sample license key Revoked subscription_cancelled",
+		"Sample extra feature Revoked subscription_cancelled")
 	b.Click("Leave test mode")
 	b.SeeNo("This is not your live data")
 	b.Open(env.URL + "/dashboard/test")
@@ -129,7 +131,8 @@ func TestMerchantActsInBulk(t *testing.T) {
 	b.TabTo("Revoke 1 grant")
 	b.Follow()
 	b.See("Done")
-	env.WantGrants("Suite key Revoked entitlement_removed", "Suite key Revoked entitlement_removed", "Priority support Revoked manual", "Priority support Delivered")
+	env.WantGrants("Suite key Revoked entitlement_removed", "Suite key Revoked entitlement_removed",
+		"Priority support Revoked manual", "Priority support Delivered")
 	b.Click("All bulk actions")
 	b.Audit("bulk-actions")
 }

@@ -89,7 +89,8 @@ func TestTheReferenceIsPublicAndItsLinksLead(t *testing.T) {
 	t.Parallel()
 	env, b := apptest.Start(t), browser.Start(t)
 	b.Open(env.URL + "/reference#createAccess")
-	b.See("API reference", "/v1/entitlements/check", "entitlement_grant.delivered", "An unknown one creates the customer.")
+	b.See("API reference", "/v1/entitlements/check", "entitlement_grant.delivered",
+		"An unknown one creates the customer.")
 	const dead = `[...document.querySelectorAll('a[href^="#"]')].map(a => a.hash).filter(hash => !document.getElementById(hash.slice(1))).join()`
 	if links := browser.Eval[string](b, dead); links != "" {
 		t.Errorf("these links lead nowhere: %s", links)

@@ -17,7 +17,8 @@ import (
 // smallDisk is a real file system of 1 MiB, mounted where only this test sees it.
 func smallDisk(t *testing.T) string {
 	dir := t.TempDir()
-	holder := exec.Command("unshare", "--map-root-user", "--mount", "sh", "-c", `mount -t tmpfs -o size=1m none "$0" && echo && exec cat`, dir)
+	holder := exec.Command("unshare", "--map-root-user", "--mount", "sh", "-c",
+		`mount -t tmpfs -o size=1m none "$0" && echo && exec cat`, dir)
 	hold, _ := holder.StdinPipe()
 	mounted, _ := holder.StdoutPipe()
 	err := holder.Start()
@@ -44,7 +45,8 @@ func TestAFullDiskGivesAClearErrorAndLeavesNoPartialFile(t *testing.T) {
 	upload(e, files, 600<<10).Want(201)
 
 	_, err := app.Backup(t.Context(), e.Config, slog.New(slog.DiscardHandler), filepath.Join(disk, "backup.zip"))
-	if left, _ := filepath.Glob(filepath.Join(disk, "backup*")); err == nil || !strings.Contains(err.Error(), "is full") || len(left) > 0 {
+	if left, _ := filepath.Glob(filepath.Join(disk, "backup*")); err == nil ||
+		!strings.Contains(err.Error(), "is full") || len(left) > 0 {
 		t.Errorf("the backup gave %v, and left %q", err, left)
 	}
 }
@@ -54,7 +56,8 @@ func TestAFullDatabaseGivesAClearErrorAndStoresNothing(t *testing.T) {
 	t.Parallel()
 	e := apptest.Start(t)
 	e.ExpectFailure("disk_full")
-	sale := apptest.JSON{"id": "evt_1", "type": "payment.succeeded", "data": apptest.Payment("pay_1", e.Product("Pro", e.Entitlement(domain.TypeLicenseKey, "Key", `{}`)), 1)}
+	sale := apptest.JSON{"id": "evt_1", "type": "payment.succeeded",
+		"data": apptest.Payment("pay_1", e.Product("Pro", e.Entitlement(domain.TypeLicenseKey, "Key", `{}`)), 1)}
 	e.Exec(`CREATE FUNCTION no_space() RETURNS trigger LANGUAGE plpgsql AS $$ BEGIN RAISE disk_full; END $$;
 		CREATE TRIGGER no_space BEFORE INSERT ON history EXECUTE FUNCTION no_space()`)
 	e.Call("POST", "/events", sale).Want(503).WantText("disk is full")

@@ -25,17 +25,22 @@ func FuzzACursorGivesAPageOrARefusal(f *testing.F) {
 	e.Product("Second")
 	server := handlers.NewServer(e.Services, nil).Handler
 	f.Add(e.Call("GET", "/v1/products?limit=1", nil).String("pagination.next_cursor"))
-	for _, seed := range []string{"", "=", "\x00", domain.PrefixProduct + "\xff", domain.PrefixEndpoint + "\x00", domain.PrefixAccess + "' OR 1=1", domain.PrefixProduct + letters} {
+	for _, seed := range []string{"", "=", "\x00", domain.PrefixProduct + "\xff", domain.PrefixEndpoint + "\x00",
+		domain.PrefixAccess + "' OR 1=1", domain.PrefixProduct + letters} {
 		f.Add(seed)
 	}
 	f.Fuzz(func(t *testing.T, text string) {
 		for _, cursor := range []string{text, base64.RawURLEncoding.EncodeToString([]byte(text))} {
-			for _, list := range []string{"/v1/products?cursor=", "/v1/entitlements?status=active&cursor=", "/webhooks?iterator="} {
-				request, answer := httptest.NewRequest(http.MethodGet, list+url.QueryEscape(cursor), nil), httptest.NewRecorder()
+			for _, list := range []string{"/v1/products?cursor=", "/v1/entitlements?status=active&cursor=",
+				"/webhooks?iterator="} {
+				request, answer := httptest.NewRequest(http.MethodGet, list+url.QueryEscape(cursor),
+					nil), httptest.NewRecorder()
 				request.Header.Set("Authorization", "Bearer "+e.APIKey)
 				server.ServeHTTP(answer, request)
 				refused := answer.Code == http.StatusBadRequest || answer.Code == http.StatusUnprocessableEntity
-				if named := strings.Contains(answer.Body.String(), list[strings.LastIndexAny(list, "?&")+1:len(list)-1]); answer.Code != http.StatusOK && (!refused || !named) {
+				if named := strings.Contains(answer.Body.String(),
+					list[strings.LastIndexAny(list, "?&")+1:len(list)-1]); answer.Code != http.StatusOK &&
+					(!refused || !named) {
 					t.Errorf("%s%q answered %d: %s", list, cursor, answer.Code, answer.Body)
 				}
 			}
@@ -49,7 +54,8 @@ func FuzzEachKindOfLinkOpensOnlyWithItsOwnToken(f *testing.F) {
 		f.Fatal(err)
 	}
 	now := time.Unix(2_000_000_000, 0)
-	b, grant, later := &links.Builder{Keyring: keyring, Now: func() time.Time { return now }}, domain.Grant{ID: "id", UpdatedAt: now}, now.Add(time.Hour)
+	b, grant, later := &links.Builder{Keyring: keyring, Now: func() time.Time { return now }}, domain.Grant{ID: "id",
+		UpdatedAt: now}, now.Add(time.Hour)
 	one := func(read func(string) (string, error)) func(string) (string, string, error) {
 		return func(token string) (string, string, error) {
 			id, err := read(token)

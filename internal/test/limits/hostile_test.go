@@ -73,7 +73,8 @@ func (c *crawler) crawl(root string, starts ...string) {
 			continue
 		}
 		c.check(page)
-		queue = append(queue, page.Find("a[href]").Map(func(_ int, a *goquery.Selection) string { return a.AttrOr("href", "") })...)
+		queue = append(queue, page.Find("a[href]").
+			Map(func(_ int, a *goquery.Selection) string { return a.AttrOr("href", "") })...)
 		for _, form := range page.Find("form").EachIter() {
 			target, _ := url.Parse(path)
 			target, _ = target.Parse(form.AttrOr("action", ""))
@@ -92,7 +93,8 @@ func (c *crawler) submitForms() (fields int) {
 			name, kind := control.AttrOr("name", ""), control.AttrOr("type", "text")
 			switch {
 			case control.Is("select"):
-				given.Add(name, control.Find("option[selected]").AttrOr("value", control.Find("option").AttrOr("value", "")))
+				given.Add(name,
+					control.Find("option[selected]").AttrOr("value", control.Find("option").AttrOr("value", "")))
 			case kind == "hidden" || control.Is("[checked]"):
 				given.Add(name, control.AttrOr("value", "on"))
 			case kind != "checkbox" && kind != "radio" && kind != "file":
@@ -129,30 +131,39 @@ func TestHostileTextStaysText(t *testing.T) {
 	t.Parallel()
 	world, receiver := sim.Start(), apptest.NewReceiver(t)
 	t.Cleanup(world.Close)
-	e := apptest.Start(t, world.Settings(), apptest.PrivateWebhooks, apptest.Settings{"GRANTLINE_STRIPE_URL": world.Site.URL, "GRANTLINE_PADDLE_URL": world.Site.URL})
+	e := apptest.Start(t, world.Settings(), apptest.PrivateWebhooks, apptest.Settings{
+		"GRANTLINE_STRIPE_URL": world.Site.URL, "GRANTLINE_PADDLE_URL": world.Site.URL,
+	})
 
 	// First through the APIs, for what no form sets.
 	metadata := apptest.JSON{hostile: hostile}
-	e.Call("POST", "/webhooks", apptest.JSON{"url": receiver.URL, "description": hostile, "metadata": metadata}).Want(200)
-	e.Call("POST", "/webhooks", apptest.JSON{"url": receiver.URL, "headers": apptest.JSON{"X-Sample": hostileLines}}).Want(422)
+	e.Call("POST", "/webhooks",
+		apptest.JSON{"url": receiver.URL, "description": hostile, "metadata": metadata}).Want(200)
+	e.Call("POST", "/webhooks",
+		apptest.JSON{"url": receiver.URL, "headers": apptest.JSON{"X-Sample": hostileLines}}).Want(422)
 	e.Call("POST", "/entitlements", apptest.JSON{
 		"name": "Link", "integration_type": "digital_files", "integration_config": apptest.JSON{"external_url": "javascript:alert(1)"},
 	}).Want(422)
-	files := e.Entitlement(domain.TypeDigitalFiles, hostile, string(e.Encode(apptest.JSON{"instructions": hostileLines})))
+	files := e.Entitlement(domain.TypeDigitalFiles, hostile,
+		string(e.Encode(apptest.JSON{"instructions": hostileLines})))
 	e.File(files, strings.ReplaceAll(hostileLines, "/", ""), hostile)
-	product := e.Product(hostile, e.Entitlement(domain.TypeLicenseKey, hostile, string(e.Encode(apptest.JSON{"activation_message": hostileLines}))), files)
+	product := e.Product(hostile, e.Entitlement(domain.TypeLicenseKey, hostile,
+		string(e.Encode(apptest.JSON{"activation_message": hostileLines}))), files)
 	sell := func(paymentID string) {
 		payment := apptest.Payment(paymentID, product, 1)
-		payment["customer"], payment["metadata"] = apptest.JSON{"email": apptest.Buyer, "name": hostileLines, "phone_number": hostile}, metadata
+		payment["customer"], payment["metadata"] = apptest.JSON{"email": apptest.Buyer, "name": hostileLines,
+			"phone_number": hostile}, metadata
 		e.Event("payment.succeeded", payment)
 	}
 	sell(hostile)
 	held := e.Grants()[0]
-	e.Call("POST", "/licenses/activate", apptest.JSON{"license_key": held.Key.Text, "name": hostile, "fingerprint": hostile}).WantText("x-evil")
+	e.Call("POST", "/licenses/activate",
+		apptest.JSON{"license_key": held.Key.Text, "name": hostile, "fingerprint": hostile}).WantText("x-evil")
 	e.Call("PATCH", "/v1/entitlements/"+held.AccessID, apptest.JSON{"metadata": metadata}).Want(200)
 	hook := e.DodoSource()
 	e.SendDodo(hook, hostile, apptest.DodoEvent(hostileLines, e.Now(), metadata)).Want(200)
-	e.SendDodo(hook, "evt_2", apptest.DodoEvent("payment.succeeded", e.Now(), apptest.Payment(hostile+"2", hostile, 1))).Want(200)
+	e.SendDodo(hook, "evt_2", apptest.DodoEvent("payment.succeeded", e.Now(),
+		apptest.Payment(hostile+"2", hostile, 1))).Want(200)
 	e.Drain()
 
 	buyer, merchant := &crawler{Visitor: e.Customer(apptest.Buyer), t: t}, &crawler{Visitor: e.Merchant(), t: t}
@@ -163,7 +174,8 @@ func TestHostileTextStaysText(t *testing.T) {
 	e.Drain()
 	buyer.crawl(e.Portal())
 	merchant.crawl("/dashboard")
-	t.Logf("%d fields; the text showed on %d dashboard pages and %d portal pages", fields, merchant.showing, buyer.showing)
+	t.Logf("%d fields; the text showed on %d dashboard pages and %d portal pages", fields, merchant.showing,
+		buyer.showing)
 	if fields < 40 || merchant.showing < 40 || buyer.showing < 2 {
 		t.Error("the crawl reached too little to prove anything")
 	}

@@ -82,7 +82,8 @@ func TestEveryLimitHoldsAtItsEdgeAndRefusesPastIt(t *testing.T) {
 			return stream(e, "/products", "application/json", strings.NewReader(padded(`"name": "Large"`, n)))
 		}, 413, "1 MiB", "products"},
 		{"JSON depth", 32, func(n int) apptest.Response {
-			return e.Call("POST", "/products", `{"name": "Deep", "more": `+strings.Repeat("[", n-1)+strings.Repeat("]", n-1)+"}")
+			return e.Call("POST", "/products",
+				`{"name": "Deep", "more": `+strings.Repeat("[", n-1)+strings.Repeat("]", n-1)+"}")
 		}, 422, "32 levels", "products"},
 		{"provider's webhook", 5 * mib, func(n int) apptest.Response {
 			return e.SendDodo(hook, fmt.Sprint("evt_", n), padded(`"type": "payout.created"`, n))
@@ -96,7 +97,9 @@ func TestEveryLimitHoldsAtItsEdgeAndRefusesPastIt(t *testing.T) {
 			return e.Call("POST", "/products", apptest.JSON{"name": "Described", "metadata": metadata})
 		}, 422, "50 pairs", "products"},
 		{"seats", 1000, func(n int) apptest.Response {
-			return e.Call("POST", "/events", apptest.JSON{"type": "payment.succeeded", "data": apptest.Payment(fmt.Sprint("pay_", n), product, n)})
+			return e.Call("POST", "/events", apptest.JSON{
+				"type": "payment.succeeded", "data": apptest.Payment(fmt.Sprint("pay_", n), product, n),
+			})
 		}, 422, "over the limit", "grants"},
 		{"CSV", 100 * mib, func(n int) apptest.Response {
 			return stream(e, "/imports", "text/csv", sheet(e.Product("Imported"), n)...)
@@ -180,7 +183,8 @@ func TestAnonymousRoutesAreLimitedByAddress(t *testing.T) {
 			answer = post(limit.path, "192.0.2.2", fmt.Sprintf("2001:db8:%x::1", passed+1), "")
 		}
 		refilled := int(time.Since(started) * time.Duration(limit.edge) / limit.period)
-		if passed < limit.edge || passed > limit.edge+refilled || !strings.Contains(answer.Body.String(), limit.words) || answer.Header().Get("Retry-After") == "" {
+		if passed < limit.edge || passed > limit.edge+refilled ||
+			!strings.Contains(answer.Body.String(), limit.words) || answer.Header().Get("Retry-After") == "" {
 			t.Errorf("%s let %d through, and then answered %d: %.300s", limit.path, passed, answer.Code, answer.Body)
 		}
 		for i := range 2 * limit.edge {
@@ -190,7 +194,8 @@ func TestAnonymousRoutesAreLimitedByAddress(t *testing.T) {
 		}
 	}
 	for range 500 {
-		if answer := post("/licenses/validate", "192.0.2.2", "", e.APIKey); answer.Code != http.StatusUnprocessableEntity {
+		if answer := post("/licenses/validate", "192.0.2.2", "",
+			e.APIKey); answer.Code != http.StatusUnprocessableEntity {
 			t.Fatalf("with an API key it answered %d", answer.Code)
 		}
 	}
@@ -202,7 +207,8 @@ func TestAnOutageNeverReadsAsNoAccess(t *testing.T) {
 	held := e.Buy(apptest.Buyer, "pay_1", e.Product("Pro", e.Entitlement(domain.TypeLicenseKey, "Key", `{}`)))[0]
 	ask := func(status int) {
 		e.CallWith("", "POST", "/licenses/validate", apptest.JSON{"license_key": held.Key.Text}).Want(status)
-		e.Call("GET", "/v1/entitlements/check?customer_id="+held.CustomerID+"&product_id="+held.ProductID, nil).Want(status)
+		e.Call("GET", "/v1/entitlements/check?customer_id="+held.CustomerID+"&product_id="+held.ProductID,
+			nil).Want(status)
 	}
 	ask(200)
 	e.SetDatabaseReachable(false)

@@ -39,18 +39,20 @@ func runNode(t *testing.T, file string, variables ...string) {
 func sdkRoutes(t *testing.T) map[string]bool {
 	call := regexp.MustCompile("_client\\.(get|post|patch|delete|getAPIList)\\(\\s*(?:path)?[`'](/[^`']+)")
 	routes := map[string]bool{}
-	err := filepath.WalkDir(nodeDir+"/node_modules/dodopayments/src/resources", func(file string, entry os.DirEntry, err error) error {
-		if err != nil || entry.IsDir() {
-			return err
-		}
-		source, err := os.ReadFile(file)
-		for _, match := range call.FindAllStringSubmatch(string(source), -1) {
-			if route, ours := contract.Find(strings.ToUpper(strings.TrimSuffix(match[1], "APIList")), match[2]); ours {
-				routes[route.Pattern] = true
+	err := filepath.WalkDir(nodeDir+"/node_modules/dodopayments/src/resources",
+		func(file string, entry os.DirEntry, err error) error {
+			if err != nil || entry.IsDir() {
+				return err
 			}
-		}
-		return err
-	})
+			source, err := os.ReadFile(file)
+			for _, match := range call.FindAllStringSubmatch(string(source), -1) {
+				if route, ours := contract.Find(strings.ToUpper(strings.TrimSuffix(match[1], "APIList")),
+					match[2]); ours {
+					routes[route.Pattern] = true
+				}
+			}
+			return err
+		})
 	if err != nil || len(routes) < 41 {
 		t.Fatalf("only %d of the SDK's routes are served: %v", len(routes), err)
 	}
@@ -66,7 +68,8 @@ func TestDodosSDKWorksUnmodified(t *testing.T) {
 	t.Cleanup(world.Close)
 	e, receiver := apptest.Start(t, apptest.PrivateWebhooks, world.Settings()), apptest.NewReceiver(t)
 	driver := demo.Driver{App: e.App, World: world, Caller: e.Caller}
-	for _, kind := range []domain.IntegrationType{domain.TypeDiscord, domain.TypeGitHub, domain.TypeTelegram, domain.TypeNotion} {
+	for _, kind := range []domain.IntegrationType{domain.TypeDiscord, domain.TypeGitHub, domain.TypeTelegram,
+		domain.TypeNotion} {
 		e.Must(driver.Connect(t.Context(), kind))
 	}
 	platforms := e.Encode(map[string]apptest.JSON{
@@ -86,7 +89,8 @@ func TestDodosSDKWorksUnmodified(t *testing.T) {
 	proxy := httptest.NewServer(&httputil.ReverseProxy{
 		Rewrite: func(r *httputil.ProxyRequest) { r.SetURL(target) }, Transport: contract.Transport{},
 		ModifyResponse: func(response *http.Response) error {
-			if route, ok := contract.Find(response.Request.Method, response.Request.URL.Path); ok && response.StatusCode < 300 {
+			if route, ok := contract.Find(response.Request.Method, response.Request.URL.Path); ok &&
+				response.StatusCode < 300 {
 				succeeded.Store(route.Pattern, true)
 			}
 			return nil
@@ -97,7 +101,8 @@ func TestDodosSDKWorksUnmodified(t *testing.T) {
 		},
 	})
 	defer proxy.Close()
-	runNode(t, "sdk.test.js", "BASE_URL="+proxy.URL, "API_KEY="+e.APIKey, "RECEIVER_URL="+receiver.URL, "PLATFORMS="+string(platforms))
+	runNode(t, "sdk.test.js", "BASE_URL="+proxy.URL, "API_KEY="+e.APIKey, "RECEIVER_URL="+receiver.URL,
+		"PLATFORMS="+string(platforms))
 	for pattern := range sdkRoutes(t) {
 		if _, ok := succeeded.Load(pattern); !ok {
 			t.Errorf("the SDK knows %s, but sdk.test.js did not drive it", pattern)
@@ -120,5 +125,6 @@ func TestDodosSDKWorksUnmodified(t *testing.T) {
 	}
 	captured := filepath.Join(t.TempDir(), "webhooks.json")
 	e.Must(os.WriteFile(captured, e.Encode(receiver.Got()), 0o600))
-	runNode(t, "webhooks.test.js", "CAPTURED="+captured, "SECRET="+e.Call("GET", "/webhooks/"+endpoint+"/secret", nil).String("secret"))
+	runNode(t, "webhooks.test.js", "CAPTURED="+captured,
+		"SECRET="+e.Call("GET", "/webhooks/"+endpoint+"/secret", nil).String("secret"))
 }

@@ -20,25 +20,25 @@ import (
 	"github.com/grantline/grantline/internal/test/apptest"
 )
 
-// weather decides which calls to the outside go wrong: one in five during a storm.
-type weather struct {
+// faultInjector decides which calls to the outside go wrong: one in five during a storm.
+type faultInjector struct {
 	mu     sync.Mutex
 	random *rand.Rand
-	stormy bool
+	active bool
 	// faults counts them by whom they befell.
 	faults map[string]int
 }
 
-func (w *weather) set(stormy bool) {
+func (w *faultInjector) set(active bool) {
 	w.mu.Lock()
 	defer w.mu.Unlock()
-	w.stormy = stormy
+	w.active = active
 }
 
-func (w *weather) roll(whom string) sim.Fault {
+func (w *faultInjector) roll(whom string) sim.Fault {
 	w.mu.Lock()
 	defer w.mu.Unlock()
-	if !w.stormy || w.random.IntN(5) > 0 {
+	if !w.active || w.random.IntN(5) > 0 {
 		return 0
 	}
 	w.faults[whom]++
@@ -47,20 +47,23 @@ func (w *weather) roll(whom string) sim.Fault {
 
 // mailbox is an SMTP server that keeps the text of what each address was sent.
 type mailbox struct {
-	t       *testing.T
-	weather *weather
-	address string
+	t             *testing.T
+	faultInjector *faultInjector
+	address       string
 
 	mu    sync.Mutex
 	texts map[string]string
 	count int
 }
 
-func startMailbox(t *testing.T, w *weather) *mailbox {
+func startMailbox(t *testing.T, w *faultInjector) *mailbox {
 	listener, err := net.Listen("tcp", "127.0.0.1:0")
 	must(t, err)
-	m := &mailbox{t: t, weather: w, address: listener.Addr().String(), texts: map[string]string{}}
-	server := smtp.NewServer(smtp.BackendFunc(func(conn *smtp.Conn) (smtp.Session, error) { return mailSession{m, conn.Conn()}, nil }))
+	m := &mailbox{t: t, faultInjector: w, address: listener.Addr().String(), texts: map[string]string{}}
+	server := smtp.NewServer(smtp.BackendFunc(func(conn *smtp.Conn) (smtp.Session,
+		error) {
+		return mailSession{m, conn.Conn()}, nil
+	}))
 	server.ErrorLog = log.New(io.Discard, "", 0)
 	go func() { _ = server.Serve(listener) }()
 	t.Cleanup(func() { _ = server.Close() })
@@ -82,7 +85,7 @@ func (s mailSession) Data(content io.Reader) error {
 	if err != nil {
 		return err
 	}
-	switch s.weather.roll("smtp") {
+	switch s.faultInjector.roll("smtp") {
 	case sim.Throttled:
 		return &smtp.SMTPError{Code: 450, Message: "Too many messages"}
 	case sim.Outage:
@@ -102,8 +105,8 @@ func (s mailSession) Data(content io.Reader) error {
 
 // mirror is a merchant's app that follows the grants by webhook, as docs/webhooks.md advises.
 type mirror struct {
-	weather *weather
-	url     string
+	faultInjector *faultInjector
+	url           string
 
 	mu sync.Mutex
 	// taken holds each message that was tried, and whether it got through.
@@ -117,8 +120,8 @@ type mirrored struct {
 	sequence int64
 }
 
-func startMirror(t *testing.T, w *weather) *mirror {
-	m := &mirror{weather: w, taken: map[string]bool{}, grants: map[string]mirrored{}}
+func startMirror(t *testing.T, w *faultInjector) *mirror {
+	m := &mirror{faultInjector: w, taken: map[string]bool{}, grants: map[string]mirrored{}}
 	server := httptest.NewServer(m)
 	t.Cleanup(server.Close)
 	m.url = server.URL
@@ -135,7 +138,7 @@ func (m *mirror) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 	id, fault := r.Header.Get("Webhook-Id"), sim.Fault(0)
 	// Only first attempts fail, since a third would come five minutes later.
 	if _, tried := m.taken[id]; !tried {
-		m.taken[id], fault = false, m.weather.roll("webhooks")
+		m.taken[id], fault = false, m.faultInjector.roll("webhooks")
 	}
 	switch fault {
 	case sim.Throttled:

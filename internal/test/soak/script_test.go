@@ -64,7 +64,8 @@ func newScript(seed uint64, events int) *script {
 		start, spread := s.random.Float64(), pick(s, 8.0, 8, 200)/float64(events)
 		p.viaHook = s.random.IntN(2) == 0
 		s.add(p, start, spread)
-		if action := pick(s, withhold, relent, end, "", "", "", "", ""); action != "" && (action != end || !p.subscription) {
+		if action := pick(s, withhold, relent, end, "", "", "", "", ""); action != "" &&
+			(action != end || !p.subscription) {
 			s.steps = append(s.steps, step{purchase: p, action: action, place: start + 2*spread*s.random.Float64()})
 		}
 	}
@@ -93,7 +94,8 @@ func (s *script) payment(email string) *purchase {
 	sale := fact{kind: "payment.succeeded", product: pick(s, "Basic", "Pro"), quantity: pick(s, 1, 1, 2, 3)}
 	return &purchase{email: email, facts: append([]fact{sale}, pick(s, nil, nil,
 		[]fact{refund(price)}, []fact{refund(price / 2)}, []fact{refund(400), refund(price - 400)},
-		[]fact{dispute("opened")}, []fact{dispute("opened"), dispute("won")}, []fact{dispute("opened"), dispute("lost")},
+		[]fact{dispute("opened")}, []fact{dispute("opened"), dispute("won")}, []fact{dispute("opened"),
+			dispute("lost")},
 	)...)}
 }
 
@@ -101,7 +103,8 @@ func (s *script) subscription(email string, products ...string) *purchase {
 	now := fact{kind: "subscription.active", status: "active", product: pick(s, products...), quantity: 1}
 	p := &purchase{email: email, subscription: true, facts: []fact{now}}
 	for range 1 + s.random.IntN(5) {
-		action := pick(s, "active", "renewed", "plan_changed", "past_due", "on_hold", "on_hold", "paused", "cancelled", "expired")
+		action := pick(s, "active", "renewed", "plan_changed", "past_due", "on_hold", "on_hold", "paused",
+			"cancelled", "expired")
 		now.kind, now.status = "subscription."+action, action
 		if action == "plan_changed" {
 			now.product, now.quantity = pick(s, products...), pick(s, 1, 2, 3)

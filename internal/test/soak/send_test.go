@@ -42,7 +42,7 @@ func (r *run) withKey() http.Header { return http.Header{"Authorization": {"Bear
 
 // insist sends to either copy until one answers, as a provider would, and never again after that.
 func (r *run) insist(method, path string, body []byte, header func() http.Header, accepted ...int) {
-	for deadline := time.Now().Add(patience); r.t.Context().Err() == nil; time.Sleep(100 * time.Millisecond) {
+	for deadline := time.Now().Add(waitLimit); r.t.Context().Err() == nil; time.Sleep(100 * time.Millisecond) {
 		status, answer := r.try(method, r.instances[rand.IntN(len(r.instances))].url+path, body, header())
 		if status == http.StatusOK || slices.Contains(accepted, status) {
 			return
@@ -69,7 +69,9 @@ func (r *run) perform(s step) {
 		id, now := s.eventID(s.fact), time.Now()
 		signer, _ := standardwebhooks.NewWebhook(apptest.DodoSecret)
 		signature, _ := signer.Sign(id, now, body)
-		return http.Header{"Webhook-Id": {id}, "Webhook-Timestamp": {fmt.Sprint(now.Unix())}, "Webhook-Signature": {signature}}
+		return http.Header{
+			"Webhook-Id": {id}, "Webhook-Timestamp": {fmt.Sprint(now.Unix())}, "Webhook-Signature": {signature},
+		}
 	})
 }
 
@@ -86,7 +88,8 @@ func (r *run) act(s step) {
 	r.actions.Add(1)
 	// A conflict means that it is so already.
 	if s.action == end {
-		r.insist(http.MethodPost, "/v1/entitlements/"+accessID+"/revoke", []byte(`{"reason": "Sample reason"}`), r.withKey, http.StatusConflict)
+		r.insist(http.MethodPost, "/v1/entitlements/"+accessID+"/revoke", []byte(`{"reason": "Sample reason"}`),
+			r.withKey, http.StatusConflict)
 		s.ended = true
 		return
 	}

@@ -15,7 +15,7 @@ import (
 
 const handbookText = "This is a sample handbook.\n"
 
-// openShop does, in calm weather and through a service of its own that it then
+// openShop does, in calm faultInjector and through a service of its own that it then
 // stops, what takes a browser: connecting the platforms and linking accounts.
 func (r *run) openShop(settings apptest.Settings) {
 	e := apptest.Start(r.t, maps.Clone(settings))
@@ -30,16 +30,19 @@ func (r *run) openShop(settings apptest.Settings) {
 			r.world.GitHub.Members[who] = "member"
 		}
 	})
-	for _, kind := range []domain.IntegrationType{domain.TypeDiscord, domain.TypeGitHub, domain.TypeTelegram, domain.TypeNotion} {
+	for _, kind := range []domain.IntegrationType{domain.TypeDiscord, domain.TypeGitHub, domain.TypeTelegram,
+		domain.TypeNotion} {
 		e.Must(driver.Connect(ctx, kind))
 	}
 	ids := map[string]string{
 		key:      e.Entitlement(domain.TypeLicenseKey, key, `{}`),
 		handbook: e.Entitlement(domain.TypeDigitalFiles, handbook, `{}`),
 		reports:  e.Entitlement(domain.TypeFeatureFlag, reports, `{"feature_id": "reports"}`),
-		role:     e.Entitlement(domain.TypeDiscord, role, fmt.Sprintf(`{"guild_id": %q, "role_id": %q}`, sim.DiscordGuild, sim.RolePatron)),
-		repo:     e.Entitlement(domain.TypeGitHub, repo, fmt.Sprintf(`{"target_id": %q, "permission": "push"}`, sim.GitHubRepo)),
-		chat:     e.Entitlement(domain.TypeTelegram, chat, fmt.Sprintf(`{"chat_id": %q}`, sim.TelegramChat)),
+		role: e.Entitlement(domain.TypeDiscord, role,
+			fmt.Sprintf(`{"guild_id": %q, "role_id": %q}`, sim.DiscordGuild, sim.RolePatron)),
+		repo: e.Entitlement(domain.TypeGitHub, repo,
+			fmt.Sprintf(`{"target_id": %q, "permission": "push"}`, sim.GitHubRepo)),
+		chat: e.Entitlement(domain.TypeTelegram, chat, fmt.Sprintf(`{"chat_id": %q}`, sim.TelegramChat)),
 	}
 	e.File(ids[handbook], "handbook.txt", handbookText)
 	for product, names := range attached {
@@ -57,11 +60,12 @@ func (r *run) openShop(settings apptest.Settings) {
 	for _, h := range e.Grants() {
 		e.Must(driver.Accept(ctx, h.Grant, strings.TrimSuffix(h.Customer.Email, "@example.com")))
 	}
-	planner := e.Product("Planner", e.Entitlement(domain.TypeNotion, "Planner", fmt.Sprintf(`{"notion_template_id": %q}`, r.world.Notion.Template)))
+	planner := e.Product("Planner", e.Entitlement(domain.TypeNotion, "Planner",
+		fmt.Sprintf(`{"notion_template_id": %q}`, r.world.Notion.Template)))
 	e.Must(driver.Accept(ctx, e.Buy("ada@example.com", "planner_ada", planner)[0].Grant, sim.Ada))
 	r.until("the first deliveries", func() bool { return e.Count("grants WHERE status <> 'Delivered'") == 0 })
 
-	// Ada's copy of the template is the pattern for Ben's, which is left for the storm.
+	// Ada's copy of the template is the pattern for Ben's, which is left for the run under faults.
 	r.world.Notion.Before(func(call sim.Call) sim.Fault {
 		if strings.Contains(call.Path, "oauth") {
 			return 0

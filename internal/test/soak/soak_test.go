@@ -36,8 +36,8 @@ var (
 
 const (
 	senders = 8
-	// patience is how long nothing may move. It outlasts the longest wait for a retry.
-	patience = 7 * time.Minute
+	// waitLimit is how long nothing may move. It outlasts the longest wait for a retry.
+	waitLimit = 7 * time.Minute
 )
 
 type run struct {
@@ -47,11 +47,11 @@ type run struct {
 	log *os.File
 	db  *pgxpool.Pool
 
-	weather   *weather
-	world     *sim.World
-	mailbox   *mailbox
-	mirror    *mirror
-	instances []*instance
+	faultInjector *faultInjector
+	world         *sim.World
+	mailbox       *mailbox
+	mirror        *mirror
+	instances     []*instance
 
 	apiKey, hookPath string
 	productIDs       map[string]string
@@ -67,20 +67,23 @@ type run struct {
 func TestThePromiseHoldsUnderFaults(t *testing.T) {
 	r := start(t)
 	began := time.Now()
-	crashes := r.storm()
-	stormed := time.Now()
+	crashes := r.sendWithFaults()
+	sent := time.Now()
 	t.Logf("seed %d: %d events in %d steps, %d merchant actions, %d kills and %d crashes of PostgreSQL in %s; %d requests were sent again",
-		*seed, r.events, len(r.steps), r.actions.Load(), *kills, crashes, stormed.Sub(began).Round(time.Second), r.retries.Load())
-	r.settle()
+		*seed, r.events, len(r.steps), r.actions.Load(), *kills, crashes, sent.Sub(began).
+			Round(time.Second), r.retries.Load())
+	r.waitUntilIdle()
 	r.watching.Wait()
-	t.Logf("faults: %v; settled after another %s", r.weather.faults, time.Since(stormed).Round(time.Second))
-	t.Logf("kills interrupted %d jobs, and the slowest was back in the queue after %s", r.interrupted, r.slowestResume.Round(100*time.Millisecond))
+	t.Logf("faults: %v; idle after another %s", r.faultInjector.faults, time.Since(sent).Round(time.Second))
+	t.Logf("kills interrupted %d jobs, and the slowest was back in the queue after %s", r.interrupted,
+		r.slowestResume.Round(100*time.Millisecond))
 	if *resume > 0 && (r.interrupted == 0 || r.slowestResume > *resume) {
 		t.Errorf("some work must be interrupted, and resume within %s", *resume)
 	}
 
-	broken, grants := r.judge()
-	t.Logf("judged %d purchases, %d grants, %d e-mails and %d webhooks", len(r.purchases), len(grants), r.mailbox.count, len(r.mirror.taken))
+	broken, grants := r.compareWithModel()
+	t.Logf("compared %d purchases, %d grants, %d e-mails and %d webhooks", len(r.purchases), len(grants), r.mailbox.count,
+		len(r.mirror.taken))
 	for promise, cases := range broken {
 		t.Errorf("broken %d times: %s\n%s", len(cases), promise, strings.Join(cases[:min(len(cases), 5)], "\n"))
 	}
@@ -88,15 +91,18 @@ func TestThePromiseHoldsUnderFaults(t *testing.T) {
 
 func start(t *testing.T) *run {
 	settings, _ := apptest.StartS3(t)
-	r := &run{script: newScript(*seed, *events), t: t, dir: t.TempDir(), productIDs: map[string]string{}, world: sim.Start()}
+	r := &run{
+		script: newScript(*seed, *events), t: t, dir: t.TempDir(), productIDs: map[string]string{}, world: sim.Start(),
+	}
 	t.Cleanup(r.world.Close)
-	r.weather = &weather{random: rand.New(rand.NewPCG(*seed, 1)), faults: map[string]int{}}
-	r.mailbox, r.mirror = startMailbox(t, r.weather), startMirror(t, r.weather)
+	r.faultInjector = &faultInjector{random: rand.New(rand.NewPCG(*seed, 1)), faults: map[string]int{}}
+	r.mailbox, r.mirror = startMailbox(t, r.faultInjector), startMirror(t, r.faultInjector)
 
 	program := *built
 	if program == "" {
 		program = filepath.Join(r.dir, "grantline")
-		if out, err := exec.Command("go", "build", "-o", program, "../../../cmd/grantline").CombinedOutput(); err != nil {
+		if out, err := exec.Command("go", "build", "-o", program, "../../../cmd/grantline").
+			CombinedOutput(); err != nil {
 			t.Fatalf("build: %v\n%s", err, out)
 		}
 	}
@@ -113,7 +119,8 @@ func start(t *testing.T) *run {
 	maps.Copy(settings, r.world.Settings())
 	maps.Copy(settings, apptest.PrivateWebhooks)
 	maps.Copy(settings, apptest.Settings{
-		"DATABASE_URL": postgres.URL(), "GRANTLINE_SECRET_KEY": secrets.NewToken() + secrets.NewToken(), "GRANTLINE_DATA_DIR": t.TempDir(),
+		"DATABASE_URL": postgres.URL(), "GRANTLINE_SECRET_KEY": secrets.NewToken() +
+			secrets.NewToken(), "GRANTLINE_DATA_DIR": t.TempDir(),
 		"GRANTLINE_SMTP_URL": "smtp://" + r.mailbox.address, "GRANTLINE_MAIL_FROM": "access@example.com",
 		"GRANTLINE_STRIPE_URL": r.world.Site.URL, "GRANTLINE_PADDLE_URL": r.world.Site.URL,
 	})
@@ -124,12 +131,12 @@ func start(t *testing.T) *run {
 	return r
 }
 
-// storm sends the script, with the kills and crashes spread through it.
-func (r *run) storm() (crashes int) {
-	r.weather.set(true)
-	defer r.weather.set(false)
+// sendWithFaults sends the script, with the kills and crashes spread through it.
+func (r *run) sendWithFaults() (crashes int) {
+	r.faultInjector.set(true)
+	defer r.faultInjector.set(false)
 	for name, edge := range r.world.Edges() {
-		edge.Before(func(sim.Call) sim.Fault { return r.weather.roll(name) })
+		edge.Before(func(sim.Call) sim.Fault { return r.faultInjector.roll(name) })
 	}
 	blows := slices.Repeat([]func(){func() { r.kill(pick(r.script, r.instances...)) }}, *kills)
 	for crashes = 0; crashes*5 < *kills; crashes++ {
@@ -158,8 +165,8 @@ func (r *run) storm() (crashes int) {
 	return crashes
 }
 
-// settle waits until the service has no work left. It hurries nothing along.
-func (r *run) settle() {
+// waitUntilIdle waits until the service has no work left. It hurries nothing along.
+func (r *run) waitUntilIdle() {
 	const work = `
 		SELECT kind || ' ' || state || ' ' || count(*) FROM river_job
 		WHERE finalized_at IS NULL AND kind NOT IN ('reconcile', 'verify_target') GROUP BY kind, state
@@ -169,7 +176,7 @@ func (r *run) settle() {
 	}
 	var last []string
 	var queued, fewest int
-	for moved, reported := time.Now(), time.Now(); time.Since(moved) < patience; time.Sleep(time.Second) {
+	for moved, reported := time.Now(), time.Now(); time.Since(moved) < waitLimit; time.Sleep(time.Second) {
 		rows, _ := r.db.Query(r.t.Context(), work)
 		left, err := pgx.CollectRows(rows, pgx.RowTo[string])
 		if err == nil {
@@ -191,7 +198,7 @@ func (r *run) settle() {
 			r.t.Logf("waiting for %q", left)
 		}
 	}
-	r.t.Errorf("the service did not settle. Left: %q", last)
+	r.t.Errorf("the service did not become idle. Left: %q", last)
 }
 
 // rejoined plays the members who were taken out of the chat and have paid
@@ -214,7 +221,7 @@ func (r *run) rejoined() bool {
 
 func (r *run) until(what string, done func() bool) {
 	r.t.Helper()
-	for deadline := time.Now().Add(patience); !done(); time.Sleep(100 * time.Millisecond) {
+	for deadline := time.Now().Add(waitLimit); !done(); time.Sleep(100 * time.Millisecond) {
 		if time.Now().After(deadline) {
 			r.t.Fatalf("gave up waiting for %s", what)
 		}

@@ -13,7 +13,9 @@ import (
 // gist is a translation in a few words.
 func gist(provider domain.Provider, kind, data string) string {
 	payload := fmt.Sprintf(`{"type": %q, "timestamp": "2026-01-01T00:00:00Z", "data": %s}`, kind, data)
-	got, err := dodo.Provider{}.Translate(domain.Event{ID: "evt_1", ExternalID: "msg_1", Provider: provider, Payload: []byte(payload)})
+	got, err := dodo.Provider{}.Translate(domain.Event{
+		ID: "evt_1", ExternalID: "msg_1", Provider: provider, Payload: []byte(payload),
+	})
 	if err != nil {
 		return "refused " + strings.SplitN(err.Error(), ":", 2)[0]
 	}
@@ -29,7 +31,8 @@ func gist(provider domain.Provider, kind, data string) string {
 		words = append(words, "for "+id)
 	}
 	for _, state := range report.Facts.States {
-		if words = append(words, string(state.Phase)); state.EffectiveAt != nil {
+		words = append(words, string(state.Phase))
+		if state.EffectiveAt != nil {
 			words = append(words, "from "+state.EffectiveAt.Format(time.DateOnly))
 		}
 	}
@@ -47,23 +50,29 @@ func TestTranslate(t *testing.T) {
 	for _, c := range [][3]string{
 		{"payment.succeeded", `{` + cart + `}`, "payment p 2×a"},
 		{"payment.succeeded", `{` + cart + `, "subscription_id": "s"}`, "payment p for s"},
-		{"payment.succeeded", `{` + cart + `, "subscription_id": null, "subscription_ids": ["s", "t"]}`, "payment p for s for t"},
+		{"payment.succeeded", `{` + cart + `, "subscription_id": null, "subscription_ids": ["s", "t"]}`,
+			"payment p for s for t"},
 		{"payment.succeeded", `{` + cart + `, "is_multi_subscription": true}`, "payment p"},
 		{"payment.succeeded", `{` + cart + `, "is_update_payment_method": true}`, "ignored"},
 		{"payment.succeeded", `{` + cart + `, "refund_status": "full"}`, "payment p 2×a refund full:full:0"},
-		{"payment.succeeded", `{` + cart + `, "disputes": [{"dispute_status": "dispute_lost"}]}`, "payment p 2×a dispute lost"},
+		{"payment.succeeded", `{` + cart + `, "disputes": [{"dispute_status": "dispute_lost"}]}`,
+			"payment p 2×a dispute lost"},
 		{"payment.succeeded", `{"payment_id": "p"}`, "refused data.product_cart"},
-		{"payment.succeeded", `{"payment_id": "p", "product_cart": [{"product_id": "a", "quantity": 0}]}`, "refused data.product_cart[0].quantity"},
+		{"payment.succeeded", `{"payment_id": "p", "product_cart": [{"product_id": "a", "quantity": 0}]}`,
+			"refused data.product_cart[0].quantity"},
 		{"payment.succeeded", `null`, "refused data"},
-		{"refund.succeeded", `{"payment_id": "p", "refund_id": "r", "is_partial": true, "amount": 5}`, "payment p refund r:partial:5"},
+		{"refund.succeeded", `{"payment_id": "p", "refund_id": "r", "is_partial": true, "amount": 5}`,
+			"payment p refund r:partial:5"},
 		{"refund.succeeded", `{"payment_id": "p", "is_partial": false}`, "payment p refund msg_1:full:0"},
 		{"refund.succeeded", `{"payment_id": "p", "status": "review"}`, "ignored"},
 		{"subscription.active", `{` + sub + `, "status": "cancelled"}`, "subscription s 1×a cancelled"},
 		{"subscription.past_due", `{` + sub + `, "status": "past_due"}`, "subscription s 1×a active"},
 		{"subscription.on_hold", `{"subscription_id": "s"}`, "subscription s on_hold"},
-		{"subscription.plan_changed", `{` + sub + `, "status": "active", "cancel_at_next_billing_date": true}`, "subscription s 1×a active"},
+		{"subscription.plan_changed", `{` + sub + `, "status": "active", "cancel_at_next_billing_date": true}`,
+			"subscription s 1×a active"},
 		{
-			"subscription.cancelled", `{` + sub + `, "cancel_at_next_billing_date": true, "next_billing_date": "2026-02-01T00:00:00Z"}`,
+			"subscription.cancelled", `{` + sub +
+				`, "cancel_at_next_billing_date": true, "next_billing_date": "2026-02-01T00:00:00Z"}`,
 			"subscription s 1×a cancelled from 2026-02-01",
 		},
 		{"subscription.updated", `{` + sub + `, "status": "dormant"}`, "refused data.status"},

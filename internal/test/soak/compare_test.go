@@ -39,7 +39,7 @@ func rowsOf[Row any](r *run, to pgx.RowToFunc[Row], query string) (found []Row) 
 
 func (r *run) texts(query string) []string { return rowsOf(r, pgx.RowTo[string], query) }
 
-func (r *run) judge() (v verdict, grants []grantRow) {
+func (r *run) compareWithModel() (v verdict, grants []grantRow) {
 	v = verdict{}
 	grants = rowsOf(r, pgx.RowToStructByPos[grantRow], `
 		SELECT g.id, p.external_id, lower(c.email), e.name, g.status, g.key_id, k.sealed FROM grants g
@@ -83,7 +83,8 @@ func (r *run) judgeGrants(v verdict, grants []grantRow) {
 				live[g.Entitlement]++
 			}
 			if g.Email != p.email || (g.Status != "Revoked" && g.Status != "Delivered") {
-				v.add("every live grant is delivered to its buyer", "%s of %s is %s for %s", g.Entitlement, p.id, g.Status, g.Email)
+				v.add("every live grant is delivered to its buyer", "%s of %s is %s for %s", g.Entitlement, p.id,
+					g.Status, g.Email)
 			}
 		}
 		if owed := p.owed(); !maps.Equal(live, owed) {
@@ -101,7 +102,8 @@ func (r *run) belongs(who string) bool {
 
 func (r *run) judgePlatforms(v verdict) {
 	for who := range r.members {
-		got := fmt.Sprint(r.world.Discord.Standing(who), ", ", r.world.GitHub.Standing(who), ", ", r.world.Telegram.Standing(who))
+		got := fmt.Sprint(r.world.Discord.Standing(who), ", ", r.world.GitHub.Standing(who), ", ",
+			r.world.Telegram.Standing(who))
 		want := "in, out, left"
 		if r.belongs(who) {
 			want = "in Patron, push, member"
@@ -122,7 +124,8 @@ func (r *run) judgeNews(v verdict, grants []grantRow) {
 	defer r.mirror.mu.Unlock()
 	for _, g := range grants {
 		if told := r.mirror.grants[g.ID]; !told.created || (told.status == "Revoked") != (g.Status == "Revoked") {
-			v.add("webhooks tell of every grant", "%s of %s is %s, and the receiver has %+v", g.Entitlement, g.Purchase, g.Status, told)
+			v.add("webhooks tell of every grant", "%s of %s is %s, and the receiver has %+v", g.Entitlement, g.Purchase,
+				g.Status, told)
 		}
 		if g.Status == "Revoked" {
 			continue

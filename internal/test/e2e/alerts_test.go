@@ -32,7 +32,8 @@ func startWithDiscord(t *testing.T, settings ...apptest.Settings) (w *walk, role
 	t.Cleanup(w.Close)
 	w.Env = apptest.Start(t, append(settings, w.Settings())...)
 	w.Must(demo.Driver{App: w.App, World: w.World, Caller: w.Caller}.Connect(t.Context(), domain.TypeDiscord))
-	return w, w.Entitlement(domain.TypeDiscord, "Patron role", fmt.Sprintf(`{"guild_id": %q, "role_id": %q}`, sim.DiscordGuild, sim.RolePatron))
+	return w, w.Entitlement(domain.TypeDiscord, "Patron role",
+		fmt.Sprintf(`{"guild_id": %q, "role_id": %q}`, sim.DiscordGuild, sim.RolePatron))
 }
 
 func TestHomeLeadsFromEachTroubleToItsRemedy(t *testing.T) {
@@ -40,9 +41,12 @@ func TestHomeLeadsFromEachTroubleToItsRemedy(t *testing.T) {
 	w, role := startWithDiscord(t, apptest.Settings{"GRANTLINE_STRIPE_URL": stripe.URL}, mailServer.Settings)
 	ctx := t.Context()
 
-	w.Buy(apptest.Buyer, "pay_1", w.Product("Sample Game", w.Entitlement(domain.TypeLicenseKey, "Game key", `{"fulfillment_mode": "pool"}`)))
+	w.Buy(apptest.Buyer, "pay_1",
+		w.Product("Sample Game", w.Entitlement(domain.TypeLicenseKey, "Game key", `{"fulfillment_mode": "pool"}`)))
 	w.Buy("nobody@refused.example", "pay_2", w.Product("Sample Club", role))
-	source, err := w.Inbox.CreateSource(ctx, w.Caller, inbox.SourceInput{Provider: domain.ProviderStripe, Secret: hooksim.Secret})
+	source, err := w.Inbox.CreateSource(ctx, w.Caller, inbox.SourceInput{
+		Provider: domain.ProviderStripe, Secret: hooksim.Secret,
+	})
 	w.Must(err)
 	w.SendHook(w.Links.Hook(source.ID), hooksim.Secret, hooksim.Hook{Provider: domain.ProviderStripe, Body: "["})
 	merchant := w.Merchant()
@@ -53,9 +57,10 @@ func TestHomeLeadsFromEachTroubleToItsRemedy(t *testing.T) {
 	w.Drain()
 
 	b := signIn(t, w.Env)
-	b.See("1 connection broken", "1 payment source not answering", "1 key pool empty", "Unreadable event", "1 delivery e-mail not sent")
+	b.See("1 connection broken", "1 payment source not answering", "1 key pool empty", "Unreadable event",
+		"1 delivery e-mail not sent")
 	b.See("The mail server answered 550: “5.1.1 No such mailbox”. Since")
-	b.Audit("home-troubles")
+	b.Audit("home-alerts")
 	b.Click("Give up")
 	b.See("This gives up on Patron role for nobody@refused.example.")
 	b.Click("Give up")
@@ -79,7 +84,8 @@ func TestHomeLeadsFromEachTroubleToItsRemedy(t *testing.T) {
 	b.Click("Test and save")
 	w.Drain()
 	b.Click("Home")
-	if left := b.Text("main"); strings.Contains(left, "broken") || strings.Contains(left, "not answering") || strings.Contains(left, "key pool") {
+	if left := b.Text("main"); strings.Contains(left, "broken") || strings.Contains(left, "not answering") ||
+		strings.Contains(left, "key pool") {
 		t.Errorf("Home still says %s", left)
 	}
 }
@@ -89,7 +95,8 @@ func TestEveryEmailIsAccessible(t *testing.T) {
 	files := w.Entitlement(domain.TypeDigitalFiles, "Handbook", `{"instructions": "Unzip first."}`)
 	w.File(files, "guide.pdf", "sample content")
 	manual := w.Entitlement(domain.TypeLicenseKey, "Plug-in license", `{"fulfillment_mode": "manual"}`)
-	grant := w.Buy(apptest.Buyer, "pay_1", w.Product("Sample Suite", w.Entitlement(domain.TypeLicenseKey, "Desktop license", `{}`), manual, files, role))[0]
+	grant := w.Buy(apptest.Buyer, "pay_1", w.Product("Sample Suite",
+		w.Entitlement(domain.TypeLicenseKey, "Desktop license", `{}`), manual, files, role))[0]
 	w.Drain()
 	merchant := w.Merchant()
 	merchant.Open("/dashboard/customers/" + grant.CustomerID).See("Waiting for the customer to connect Discord")

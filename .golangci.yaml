@@ -21,7 +21,7 @@ linters:
       analyze-types: true
       forbid:
         # A test of package store fails if a writer is missing here.
-        - pattern: \.(SaveAccess|SaveGrants|WriteLedger|WriteLedgerLater)$
+        - pattern: \.(SaveAccess|SaveGrants|WriteChanges|WriteLedger|WriteLedgerLater)$
           msg: only package lifecycle writes access and grants
         - pattern: \.(ClaimPurchase|InsertPurchases|LockOrCreatePurchase|TurnIntoSubscription|UpdatePurchase|WritePurchases)$
           msg: only package lifecycle writes purchases

@@ -1,8 +1,15 @@
 package store
 
 import (
+	"cmp"
 	"context"
+	"errors"
+	"fmt"
 	"time"
+
+	"github.com/jackc/pgx/v5"
+	"github.com/jackc/pgx/v5/pgconn"
+	"github.com/jackc/pgx/v5/pgxpool"
 
 	"github.com/grantline/grantline/internal/domain"
 )
@@ -186,16 +193,16 @@ func (tx *Tx) NoteCustomer(
 
 // MailUntoldGrants queues an e-mail about the [domain.MailCoverage.SkippedGrants] of a locked purchase.
 //
-// Deprecated: Use [Queries.GetMailCoverage] and [Tx.QueueMail].
+// Deprecated: Use [Queries.GetMailCoverage] and [Tx.QueueMails].
 func (tx *Tx) MailUntoldGrants(ctx context.Context, businessID, purchaseID string, now time.Time) error {
 	coverage, err := tx.GetMailCoverage(ctx, businessID, purchaseID)
 	if err != nil {
 		return err
 	}
 	if skipped := domain.MailCoverage(coverage).SkippedGrants(); len(skipped) > 0 {
-		tx.QueueMail(ctx, businessID, purchaseID, skipped, now)
+		return tx.QueueMails(ctx, domain.NewMail(businessID, purchaseID, skipped, now))
 	}
-	return tx.Flush(ctx)
+	return nil
 }
 
 // SeizeCustomers is the former name of LockCustomers.
@@ -236,4 +243,120 @@ type ListAnswersRow = ListStoredResponsesRow
 // Deprecated: Use [Queries.DeleteStoredResponse].
 func (q *Queries) DropAnswer(ctx context.Context, keyHash []byte) error {
 	return q.DeleteStoredResponse(ctx, keyHash)
+}
+
+// Together runs the queries in order, and returns the first error. Each may make at most
+// one call on the [Queries] that it is given. Outside a transaction they commit together.
+//
+// Deprecated: Call the queries one after another.
+func (q *Queries) Together(ctx context.Context, queries ...func(*Queries) error) error {
+	var first error
+	runAll := func(db DBTX) {
+		for _, query := range queries {
+			first = cmp.Or(first, query(allowOneCall(db)))
+		}
+	}
+	pool, isPool := q.db.(*pgxpool.Pool)
+	if !isPool {
+		runAll(q.db)
+		return first
+	}
+	err := pgx.BeginFunc(ctx, pool, func(tx pgx.Tx) error {
+		runAll(tx)
+		return nil
+	})
+	return cmp.Or(first, err)
+}
+
+// Later makes a write without returning its error. write may make one call on the
+// [Queries] that it is given. If it fails, every later query and the commit return its
+// error, prefixed with name.
+//
+// Deprecated: Call the query, and check its error.
+func (tx *Tx) Later(name string, write func(*Queries) error) {
+	err := write(allowOneCall(tx.db))
+	if err != nil {
+		tx.fail(fmt.Errorf("%s: %w", name, err))
+	}
+}
+
+// Flush returns the first error of the writes made with [Tx.Later].
+//
+// Deprecated: Call the queries, and check their errors.
+func (tx *Tx) Flush(context.Context) error { return tx.laterErr }
+
+// WriteLedgerLater is [Tx.WriteLedger], with its error reported as [Tx.Later] does.
+//
+// Deprecated: Use [Tx.WriteChanges].
+func (tx *Tx) WriteLedgerLater(ctx context.Context, changes domain.Changes, keys []domain.LicenseKey) {
+	if err := tx.WriteLedger(ctx, changes, keys); err != nil {
+		tx.fail(err)
+	}
+}
+
+// AppendHistoryLater is [Tx.AppendHistory], with its error reported as [Tx.Later] does.
+//
+// Deprecated: Use [Tx.AppendHistory].
+func (tx *Tx) AppendHistoryLater(ctx context.Context, entries ...*domain.History) {
+	if err := tx.AppendHistory(ctx, entries...); err != nil {
+		tx.fail(err)
+	}
+}
+
+// fail makes every later query and the commit return err, unless they already return an earlier error.
+func (tx *Tx) fail(err error) {
+	if tx.laterErr == nil {
+		tx.laterErr = err
+		tx.db = &limitedDB{err: err}
+	}
+}
+
+func allowOneCall(db DBTX) *Queries {
+	return New(&limitedDB{db: db, callsLeft: 1, err: errSecondCall})
+}
+
+var errSecondCall = errors.New("a query that shares a round trip made a second call")
+
+// limitedDB passes callsLeft calls on to db, and fails all further calls with err.
+type limitedDB struct {
+	db        DBTX
+	callsLeft int
+	err       error
+}
+
+// refuse counts a call, and returns failed results if it is over the limit.
+func (l *limitedDB) refuse(batch *pgx.Batch) pgx.BatchResults {
+	if l.callsLeft == 0 {
+		return pgx.FailedBatchResults(batch, l.err)
+	}
+	l.callsLeft--
+	return nil
+}
+
+func (l *limitedDB) Exec(ctx context.Context, sql string, args ...any) (pgconn.CommandTag, error) {
+	if failed := l.refuse(&pgx.Batch{}); failed != nil {
+		return failed.Exec()
+	}
+	return l.db.Exec(ctx, sql, args...)
+}
+
+func (l *limitedDB) Query(ctx context.Context, sql string, args ...any) (pgx.Rows, error) {
+	if failed := l.refuse(&pgx.Batch{}); failed != nil {
+		return failed.Query()
+	}
+	return l.db.Query(ctx, sql, args...)
+}
+
+func (l *limitedDB) QueryRow(ctx context.Context, sql string, args ...any) pgx.Row {
+	if failed := l.refuse(&pgx.Batch{}); failed != nil {
+		return failed.QueryRow()
+	}
+	return l.db.QueryRow(ctx, sql, args...)
+}
+
+func (l *limitedDB) SendBatch(ctx context.Context, batch *pgx.Batch) pgx.BatchResults {
+	if failed := l.refuse(batch); failed != nil {
+		return failed
+	}
+	return l.db.SendBatch(ctx, batch)
 }

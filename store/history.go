@@ -1,8 +1,8 @@
 package store
 
 import (
-	"cmp"
 	"context"
+	"fmt"
 	"math"
 	"strconv"
 
@@ -61,29 +61,24 @@ func (q *Queries) CustomerTimeline(
 
 // AppendHistory adds entries in order, and gives each its id.
 func (tx *Tx) AppendHistory(ctx context.Context, entries ...*domain.History) error {
-	tx.AppendHistoryLater(ctx, entries...)
-	return tx.Flush(ctx)
+	var batch pgx.Batch
+	batchHistory(&batch, entries)
+	return tx.sendBatch(ctx, &batch)
 }
 
-// AppendHistoryLater is [Tx.AppendHistory], deferred with [Tx.Later]. The entries have
-// their ids after the transaction's next query.
-func (tx *Tx) AppendHistoryLater(ctx context.Context, entries ...*domain.History) {
-	if len(entries) == 0 {
-		return
-	}
-	params := make([]InsertHistoryParams, len(entries))
-	for i, e := range entries {
-		params[i] = InsertHistoryParams{
+// batchHistory adds the inserts of history entries to a batch. Sending it sets their ids.
+func batchHistory(batch *pgx.Batch, entries []*domain.History) {
+	for _, e := range entries {
+		params := InsertHistoryParams{
 			BusinessID: e.BusinessID, CustomerID: e.CustomerID, PurchaseID: e.PurchaseID, AccessID: e.AccessID,
 			GrantID: e.GrantID, EventID: e.EventID, Step: e.Step, Reason: e.Reason, Detail: e.Detail,
 			ActorKind: e.ActorKind, ActorName: e.ActorName, Snapshot: e.Snapshot, At: e.At,
 		}
-	}
-	tx.Later("append history", func(q *Queries) (first error) {
-		q.InsertHistory(ctx, params).QueryRow(func(i int, id int64, err error) {
-			entries[i].ID = id
-			first = cmp.Or(first, err)
+		batch.Queue(insertHistory, arguments(params)...).QueryRow(func(row pgx.Row) error {
+			if err := row.Scan(&e.ID); err != nil {
+				return fmt.Errorf("append history: %w", err)
+			}
+			return nil
 		})
-		return first
-	})
+	}
 }

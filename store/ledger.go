@@ -5,6 +5,8 @@ import (
 	"context"
 	"fmt"
 
+	"github.com/jackc/pgx/v5"
+
 	"github.com/grantline/grantline/internal/domain"
 )
 
@@ -14,46 +16,56 @@ func (tx *Tx) LoadLedger(ctx context.Context, purchase domain.Purchase) (domain.
 	if purchase.CustomerID == "" {
 		return ledger, nil
 	}
-	err := tx.Together(ctx,
-		func(q *Queries) (err error) {
-			ledger.Access, err = q.ListPurchaseAccess(ctx, purchase.BusinessID, purchase.ID)
-			return err
-		},
-		func(q *Queries) (err error) {
-			ledger.Grants, err = q.ListPurchaseGrants(ctx, purchase.BusinessID, purchase.ID)
-			return err
-		})
-	if err != nil {
+	var batch pgx.Batch
+	batchRead(&batch, &ledger.Access, listPurchaseAccess, purchase.BusinessID, purchase.ID)
+	batchRead(&batch, &ledger.Grants, listPurchaseGrants, purchase.BusinessID, purchase.ID)
+	if err := tx.sendBatch(ctx, &batch); err != nil {
 		return ledger, fmt.Errorf("load access and grants: %w", err)
 	}
 	return ledger, nil
 }
 
-// WriteLedger saves changed access and grants, and new license keys.
-func (tx *Tx) WriteLedger(ctx context.Context, changes domain.Changes, keys []domain.LicenseKey) error {
-	tx.WriteLedgerLater(ctx, changes, keys)
-	return tx.Flush(ctx)
+// LedgerWrite is everything that one change to a ledger writes. Any field may be empty.
+type LedgerWrite struct {
+	// Purchase is set if its customer, facts or deadline have changed.
+	Purchase *domain.Purchase
+	Access   []domain.Access
+	Grants   []domain.Grant
+	Keys     []domain.LicenseKey
+	// History holds new entries. Writing them sets their ids.
+	History []*domain.History
+	// Mails holds new delivery e-mails. Each gets the job that sends it.
+	Mails []domain.Mail
 }
 
-// WriteLedgerLater is [Tx.WriteLedger], deferred with [Tx.Later].
-func (tx *Tx) WriteLedgerLater(ctx context.Context, changes domain.Changes, keys []domain.LicenseKey) {
-	tx.Later("save access", func(q *Queries) error {
-		return runBatch(ctx, q.SaveAccess, changes.Access, func(a domain.Access) SaveAccessParams {
-			a.EntitlementIDs = NotNil(a.EntitlementIDs)
-			return SaveAccessParams(a)
+// WriteChanges saves a change to a ledger in one round trip.
+func (tx *Tx) WriteChanges(ctx context.Context, w LedgerWrite) error {
+	var batch pgx.Batch
+	if p := w.Purchase; p != nil {
+		batchWrite(&batch, "save the purchase", updatePurchase, UpdatePurchaseParams{
+			BusinessID: p.BusinessID, ID: p.ID, CustomerID: p.CustomerID,
+			Facts: p.Facts, DueAt: p.DueAt, UpdatedAt: p.UpdatedAt,
 		})
-	})
-	tx.Later("save grants", func(q *Queries) error {
-		return runBatch(ctx, q.SaveGrants, changes.Grants, func(g domain.Grant) SaveGrantsParams {
-			g.Blocks = NotNil(g.Blocks)
-			return SaveGrantsParams(g)
-		})
-	})
-	tx.Later("save license keys", func(q *Queries) error {
-		return runBatch(ctx, q.InsertLicenseKeys, keys, func(k domain.LicenseKey) InsertLicenseKeysParams {
-			return InsertLicenseKeysParams(k)
-		})
-	})
+	}
+	for _, access := range w.Access {
+		access.EntitlementIDs = NotNil(access.EntitlementIDs)
+		batchWrite(&batch, "save access", saveAccess, SaveAccessParams(access))
+	}
+	for _, grant := range w.Grants {
+		grant.Blocks = NotNil(grant.Blocks)
+		batchWrite(&batch, "save grants", saveGrants, SaveGrantsParams(grant))
+	}
+	for _, key := range w.Keys {
+		batchWrite(&batch, "save license keys", insertLicenseKeys, InsertLicenseKeysParams(key))
+	}
+	batchHistory(&batch, w.History)
+	tx.batchMails(&batch, w.Mails)
+	return tx.sendBatch(ctx, &batch)
+}
+
+// WriteLedger is [Tx.WriteChanges] for changed access and grants, and new license keys.
+func (tx *Tx) WriteLedger(ctx context.Context, changes domain.Changes, keys []domain.LicenseKey) error {
+	return tx.WriteChanges(ctx, LedgerWrite{Access: changes.Access, Grants: changes.Grants, Keys: keys})
 }
 
 type batchResults interface{ Exec(func(int, error)) }

@@ -2,22 +2,25 @@ package store
 
 import (
 	"context"
-	"time"
+
+	"github.com/jackc/pgx/v5"
 
 	"github.com/grantline/grantline/internal/domain"
 	"github.com/grantline/grantline/internal/jobs/queue"
 )
 
-// QueueMail saves a delivery e-mail about some grants of a purchase, with the job that
-// sends it. It writes through [Tx.Later].
-func (tx *Tx) QueueMail(ctx context.Context, businessID, purchaseID string, grantIDs []string, now time.Time) {
-	mail := InsertMailParams{
-		ID:         domain.NewID(domain.PrefixMail),
-		BusinessID: businessID,
-		PurchaseID: purchaseID,
-		GrantIDs:   grantIDs,
-		CreatedAt:  now,
+// QueueMails saves new delivery e-mails, each with the job that sends it.
+func (tx *Tx) QueueMails(ctx context.Context, mails ...domain.Mail) error {
+	var batch pgx.Batch
+	tx.batchMails(&batch, mails)
+	return tx.sendBatch(ctx, &batch)
+}
+
+func (tx *Tx) batchMails(batch *pgx.Batch, mails []domain.Mail) {
+	for _, m := range mails {
+		batchWrite(batch, "queue the delivery e-mail", insertMail, InsertMailParams{
+			ID: m.ID, BusinessID: m.BusinessID, PurchaseID: m.PurchaseID, GrantIDs: m.GrantIDs, CreatedAt: m.CreatedAt,
+		})
+		tx.Enqueue(queue.SendDelivery{BusinessID: m.BusinessID, MailID: m.ID})
 	}
-	tx.Enqueue(queue.SendDelivery{BusinessID: businessID, MailID: mail.ID})
-	tx.Later("queue the delivery e-mail", func(q *Queries) error { return q.InsertMail(ctx, mail) })
 }

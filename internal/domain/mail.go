@@ -33,6 +33,14 @@ type Mail struct {
 	SentAt     *time.Time
 }
 
+// NewMail returns a queued delivery e-mail about some grants of a purchase.
+func NewMail(businessID, purchaseID string, grantIDs []string, now time.Time) Mail {
+	return Mail{
+		ID: NewID(PrefixMail), BusinessID: businessID, PurchaseID: purchaseID,
+		GrantIDs: grantIDs, Status: MailQueued, CreatedAt: now,
+	}
+}
+
 // MailContent is what an e-mail says.
 type MailContent struct {
 	Subject, Text string

@@ -6,7 +6,6 @@ package grantdetails
 import (
 	"context"
 	"fmt"
-	"slices"
 	"time"
 
 	"github.com/grantline/grantline/internal/adapter/integration"
@@ -105,25 +104,18 @@ func (r *Reader) KeyRotations(ctx context.Context, businessID, purchaseID string
 func (r *Reader) loadDetails(
 	ctx context.Context, businessID string, grants []domain.Grant,
 ) ([]domain.GrantDetails, error) {
-	related := relatedRows{ctx: ctx, businessID: businessID, grants: grants}
-	entitlements := addQuery(&related, (*store.Queries).GetEntitlements,
-		func(g domain.Grant) string { return g.EntitlementID }, func(e domain.Entitlement) string { return e.ID })
-	customers := addQuery(&related, (*store.Queries).GetCustomers,
-		func(g domain.Grant) string { return g.CustomerID }, func(c domain.Customer) string { return c.ID })
-	purchases := addQuery(&related, (*store.Queries).GetPurchases,
-		func(g domain.Grant) string { return g.PurchaseID }, func(p domain.Purchase) string { return p.ID })
-	products := addQuery(&related, (*store.Queries).GetProducts,
-		func(g domain.Grant) string { return g.ProductID }, func(p domain.Product) string { return p.ID })
-	keys := addQuery(&related, (*store.Queries).GetLicenseKeys,
-		func(g domain.Grant) string { return g.KeyID },
-		func(row store.GetLicenseKeysRow) string { return row.LicenseKey.ID })
-	var files map[string][]domain.File
-	readFiles := func(q *store.Queries) (err error) {
-		files, err = q.FilesByEntitlement(ctx, businessID, related.refs(entitlementOfFiles))
-		return err
-	}
-	if err := r.DB.Together(ctx, append(related.queries, readFiles)...); err != nil {
+	related, err := r.DB.GetGrantRelations(ctx, businessID, grants)
+	if err != nil {
 		return nil, fmt.Errorf("load what grants refer to: %w", err)
+	}
+	entitlements := byID(related.Entitlements, func(e domain.Entitlement) string { return e.ID })
+	customers := byID(related.Customers, func(c domain.Customer) string { return c.ID })
+	purchases := byID(related.Purchases, func(p domain.Purchase) string { return p.ID })
+	products := byID(related.Products, func(p domain.Product) string { return p.ID })
+	keys := byID(related.Keys, func(k store.KeyWithDevices) string { return k.ID })
+	files := map[string][]domain.File{}
+	for _, row := range related.Files {
+		files[row.EntitlementID] = append(files[row.EntitlementID], row.File)
 	}
 
 	now := r.Now()
@@ -137,13 +129,13 @@ func (r *Reader) loadDetails(
 			details.Files = files[grant.EntitlementID]
 		}
 		if row, ok := keys[grant.KeyID]; ok {
-			text, err := r.Keyring.Open(grant.KeyID, row.LicenseKey.Sealed)
+			text, err := r.Keyring.Open(grant.KeyID, row.Sealed)
 			if err != nil {
 				return nil, err
 			}
 			details.Key = &domain.KeyDetails{
 				LicenseKey: row.LicenseKey, Text: text,
-				Status: row.LicenseKey.Status(grant, now), Activations: row.Devices,
+				Status: row.Status(grant, now), Activations: row.Devices,
 			}
 		}
 		all[i] = details
@@ -151,46 +143,10 @@ func (r *Reader) loadDetails(
 	return all, r.addPlatforms(ctx, businessID, all)
 }
 
-func entitlementOfFiles(g domain.Grant) string {
-	if g.Type != domain.TypeDigitalFiles {
-		return ""
+func byID[Row any](rows []Row, idOf func(Row) string) map[string]Row {
+	index := make(map[string]Row, len(rows))
+	for _, row := range rows {
+		index[idOf(row)] = row
 	}
-	return g.EntitlementID
-}
-
-// relatedRows gathers the queries for the rows that grants refer to.
-type relatedRows struct {
-	ctx        context.Context
-	businessID string
-	grants     []domain.Grant
-	queries    []func(*store.Queries) error
-}
-
-// refs lists each id that the grants refer to once.
-func (r *relatedRows) refs(refOf func(domain.Grant) string) (ids []string) {
-	for _, grant := range r.grants {
-		if id := refOf(grant); id != "" {
-			ids = append(ids, id)
-		}
-	}
-	slices.Sort(ids)
-	return slices.Compact(ids)
-}
-
-// addQuery adds a query to related. The returned map has the rows by id once the queries have run.
-func addQuery[Row any](
-	related *relatedRows, query func(*store.Queries, context.Context, string, []string) ([]Row, error),
-	refOf func(domain.Grant) string, idOf func(Row) string,
-) map[string]Row {
-	byID := map[string]Row{}
-	if ids := related.refs(refOf); len(ids) > 0 {
-		related.queries = append(related.queries, func(q *store.Queries) error {
-			rows, err := query(q, related.ctx, related.businessID, ids)
-			for _, row := range rows {
-				byID[idOf(row)] = row
-			}
-			return err
-		})
-	}
-	return byID
+	return index
 }

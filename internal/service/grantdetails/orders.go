@@ -6,7 +6,6 @@ import (
 	"fmt"
 
 	"github.com/grantline/grantline/internal/domain"
-	"github.com/grantline/grantline/store"
 )
 
 // Orders completes purchases with their access, their latest e-mail and at most
@@ -61,11 +60,13 @@ func (r *Reader) Orders(
 func (r *Reader) AccessOf(
 	ctx context.Context, businessID string, grants []domain.GrantDetails,
 ) (map[string]domain.Access, error) {
-	related := relatedRows{ctx: ctx, businessID: businessID}
-	for _, grant := range grants {
-		related.grants = append(related.grants, grant.Grant)
+	if len(grants) == 0 {
+		return map[string]domain.Access{}, nil
 	}
-	access := addQuery(&related, (*store.Queries).GetAccessRows,
-		func(g domain.Grant) string { return g.AccessID }, func(a domain.Access) string { return a.ID })
-	return access, r.DB.Together(ctx, related.queries...)
+	ids := make([]string, len(grants))
+	for i, grant := range grants {
+		ids[i] = grant.AccessID
+	}
+	access, err := r.DB.GetAccessRows(ctx, businessID, ids)
+	return byID(access, func(a domain.Access) string { return a.ID }), err
 }

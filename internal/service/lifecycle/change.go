@@ -74,29 +74,41 @@ func (c *change) apply(ctx context.Context, e edit) (changed bool, err error) {
 	}
 	changes := domain.Compare(before, c.ledger, c.now)
 
-	factsChanged := c.savePurchase(ctx, before.Purchase)
+	var write store.LedgerWrite
+	purchase := c.ledger.Purchase
+	factsChanged, rescheduled := comparePurchases(before.Purchase, purchase)
+	if factsChanged || rescheduled {
+		purchase.UpdatedAt = c.now
+		write.Purchase = &purchase
+	}
+	if rescheduled && purchase.DueAt != nil {
+		c.tx.Enqueue(queue.ApplyDeadlines{BusinessID: c.business.ID, PurchaseID: purchase.ID, DueAt: *purchase.DueAt})
+	}
 	if !factsChanged && len(changes.Access) == 0 && len(changes.Grants) == 0 {
-		return false, nil
+		return false, c.tx.WriteChanges(ctx, write)
 	}
-	c.tx.WriteLedgerLater(ctx, changes, c.makeKeys(changes.Keyed, e.key))
-	if e.key != nil {
-		// A supplied key may be in use already. The next query returns any other error.
-		if err := c.tx.Flush(ctx); isKeyTaken(err) {
-			return false, keyInUse()
-		}
-	}
+
 	if e.note.Step != "" {
 		changes.History = append([]domain.History{e.note}, changes.History...)
 	}
-	if err := c.appendHistory(ctx, changes.History...); err != nil {
-		return false, err
+	write.Access, write.Grants = changes.Access, changes.Grants
+	write.Keys = c.makeKeys(changes.Keyed, e.key)
+	write.History = c.fillHistory(changes.History)
+	if !e.skipEmail {
+		write.Mails = c.deliveryEmails(changes.Announce)
 	}
 	c.queuePlatformWork(before)
-	if e.skipEmail {
-		return true, nil
+	err = c.tx.WriteChanges(ctx, write)
+	if e.key != nil && isKeyTaken(err) {
+		return false, keyInUse()
 	}
-	c.queueDeliveryEmail(ctx, changes.Announce)
-	if restoresGrant(before, changes.Grants) {
+	if err != nil {
+		return false, err
+	}
+	if err := c.queueWebhooks(ctx, changes.History); err != nil {
+		return false, err
+	}
+	if !e.skipEmail && restoresGrant(before, changes.Grants) {
 		return true, QueueSkippedGrantsEmail(ctx, c.tx, c.business.ID, c.ledger.Purchase.ID, c.now)
 	}
 	return true, nil
@@ -130,34 +142,20 @@ func restoresGrant(before domain.Ledger, changed []domain.Grant) bool {
 	})
 }
 
-// savePurchase writes the purchase if it has changed, and queues a job for a new deadline.
-// It reports whether the facts or the customer changed.
-func (c *change) savePurchase(ctx context.Context, before domain.Purchase) (factsChanged bool) {
-	p := c.ledger.Purchase
-	factsChanged = p.CustomerID != before.CustomerID || !p.Facts.Equal(before.Facts)
-	rescheduled := (p.DueAt == nil) != (before.DueAt == nil) || (p.DueAt != nil && !p.DueAt.Equal(*before.DueAt))
-	if !factsChanged && !rescheduled {
-		return false
+// comparePurchases reports whether a purchase's facts or customer differ, and whether its deadline does.
+func comparePurchases(before, after domain.Purchase) (factsChanged, rescheduled bool) {
+	factsChanged = after.CustomerID != before.CustomerID || !after.Facts.Equal(before.Facts)
+	if before.DueAt == nil || after.DueAt == nil {
+		return factsChanged, before.DueAt != after.DueAt
 	}
-	if rescheduled && p.DueAt != nil {
-		c.tx.Enqueue(queue.ApplyDeadlines{BusinessID: p.BusinessID, PurchaseID: p.ID, DueAt: *p.DueAt})
-	}
-	c.tx.Later("save the purchase", func(q *store.Queries) error {
-		return q.UpdatePurchase(ctx, store.UpdatePurchaseParams{
-			BusinessID: p.BusinessID,
-			ID:         p.ID,
-			CustomerID: p.CustomerID,
-			Facts:      p.Facts,
-			DueAt:      p.DueAt,
-			UpdatedAt:  c.now,
-		})
-	})
-	return factsChanged
+	return factsChanged, !after.DueAt.Equal(*before.DueAt)
 }
 
 // appendHistory adds entries to the purchase's history, and queues their webhooks.
 func (c *change) appendHistory(ctx context.Context, entries ...domain.History) error {
-	c.tx.AppendHistoryLater(ctx, c.fillHistory(entries)...)
+	if err := c.tx.AppendHistory(ctx, c.fillHistory(entries)...); err != nil {
+		return err
+	}
 	return c.queueWebhooks(ctx, entries)
 }
 

@@ -90,44 +90,32 @@ func (r *recorder) findOrCreateByEmail(ctx context.Context, buyer domain.Buyer, 
 	}
 	// The address may be free only because of a merge or an erasure. The insert waits for
 	// one that is in progress, so it must come before the two reads.
-	var inserted int64
-	var kept domain.Customer
-	var merged, erased bool
-	err := r.tx.Together(ctx,
-		func(q *store.Queries) (err error) {
-			inserted, err = q.InsertCustomer(ctx, store.InsertCustomerParams(customer))
-			return err
-		},
-		func(q *store.Queries) (err error) {
-			kept, err = q.GetCustomerByFormerEmail(ctx, r.business.ID, customer.EmailKey)
-			merged, err = store.Found(err)
-			return err
-		},
-		func(q *store.Queries) error {
-			_, err := q.FindErasure(ctx, r.business.ID, r.erasureMarks(buyer))
-			erased, err = store.Found(err)
-			return err
-		})
+	inserted, err := r.tx.InsertCustomer(ctx, store.InsertCustomerParams(customer))
 	if err != nil {
-		return "", fmt.Errorf("find or create the customer: %w", err)
+		return "", fmt.Errorf("create the customer: %w", err)
+	}
+	if inserted == 0 {
+		return r.lockByEmail(ctx, customer.EmailKey)
 	}
 
-	switch {
-	case inserted == 0:
-		return r.lockByEmail(ctx, customer.EmailKey)
-	case merged:
+	kept, err := r.tx.GetCustomerByFormerEmail(ctx, r.business.ID, customer.EmailKey)
+	merged, err := store.Found(err)
+	if err != nil {
+		return "", fmt.Errorf("look for a merged customer: %w", err)
+	}
+	if merged {
 		if err := lockCustomerShared(ctx, r.tx, r.business.ID, kept.ID); err != nil {
 			return "", err
 		}
 		return kept.ID, r.tx.DeleteCustomer(ctx, r.business.ID, customer.ID)
-	case erased:
-		err := r.refuseErasedBuyer(ctx, buyer, boughtAt)
-		if errors.Is(err, errErased) {
-			return "", cmp.Or(r.tx.DeleteCustomer(ctx, r.business.ID, customer.ID), err)
-		}
-		if err != nil {
-			return "", err
-		}
+	}
+
+	err = r.refuseErasedBuyer(ctx, buyer, boughtAt)
+	if errors.Is(err, errErased) {
+		return "", cmp.Or(r.tx.DeleteCustomer(ctx, r.business.ID, customer.ID), err)
+	}
+	if err != nil {
+		return "", err
 	}
 	return customer.ID, nil
 }

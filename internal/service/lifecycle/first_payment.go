@@ -14,7 +14,7 @@ import (
 // subscription ends.
 func (r *recorder) takeOverPayment(ctx context.Context, subscription domain.Report) error {
 	report := domain.Report{Kind: domain.KindPayment, ExternalID: subscription.FirstPayment}
-	payment, err := r.lockPurchase(ctx, r.tx.Queries, report)
+	payment, err := r.lockPurchase(ctx, report)
 	if err != nil {
 		return err
 	}

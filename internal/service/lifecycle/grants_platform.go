@@ -72,10 +72,10 @@ func (c *change) applyOutcome(
 	if err != nil {
 		return err
 	}
-	if !suppressed {
-		c.queueDeliveryEmail(ctx, []string{grantID})
+	if suppressed {
+		return nil
 	}
-	return nil
+	return c.queueDeliveryEmail(ctx, []string{grantID})
 }
 
 // RecordDrift revokes a Delivered grant whose access is gone from the

@@ -61,8 +61,7 @@ type importBatch struct {
 
 	planned   []plannedRow
 	purchases []domain.Purchase
-	changes   domain.Changes
-	keys      []domain.LicenseKey
+	rows      store.LedgerWrite
 }
 
 type loadedTerms struct {
@@ -163,12 +162,16 @@ func (b *importBatch) plan(ctx context.Context, row domain.ImportRow, customerID
 			made.ActivationsLimit = row.ActivationsLimit.Or(made.ActivationsLimit)
 			made.ExpiresAt = row.KeyExpiresAt.Or(made.ExpiresAt)
 		}
-		b.keys = append(b.keys, made)
+		b.rows.Keys = append(b.rows.Keys, made)
 	}
 	b.purchases = append(b.purchases, c.ledger.Purchase)
 	b.planned = append(b.planned, plannedRow{c, changes.History})
-	b.changes.Access = append(b.changes.Access, changes.Access...)
-	b.changes.Grants = append(b.changes.Grants, changes.Grants...)
+	b.rows.Access = append(b.rows.Access, changes.Access...)
+	b.rows.Grants = append(b.rows.Grants, changes.Grants...)
+	b.rows.History = append(b.rows.History, c.fillHistory(changes.History)...)
+	if b.sendEmail {
+		b.rows.Mails = append(b.rows.Mails, c.deliveryEmails(liveGrantIDs(c.ledger))...)
+	}
 	return nil
 }
 
@@ -235,18 +238,11 @@ func (b *importBatch) write(ctx context.Context) error {
 	if err := tx.WritePurchases(ctx, b.purchases); err != nil {
 		return fmt.Errorf("save the purchases: %w", err)
 	}
-	err := tx.WriteLedger(ctx, b.changes, b.keys)
+	err := tx.WriteChanges(ctx, b.rows)
 	if isKeyTaken(err) {
 		return store.ErrLostRace
 	}
 	if err != nil {
-		return err
-	}
-	var history []*domain.History
-	for _, row := range b.planned {
-		history = append(history, row.fillHistory(row.history)...)
-	}
-	if err := tx.AppendHistory(ctx, history...); err != nil {
 		return err
 	}
 	endpoints, err := tx.ListListeningEndpoints(ctx, b.base.business.ID)
@@ -267,16 +263,17 @@ func (b *importBatch) queueWork(ctx context.Context, row plannedRow, hasEndpoint
 	}
 	row.queuePlatformWork(domain.Ledger{})
 	if hasEndpoints {
-		if err := row.queueWebhooks(ctx, row.history); err != nil {
-			return err
-		}
+		return row.queueWebhooks(ctx, row.history)
 	}
-	var live []string
-	for _, grant := range row.ledger.Grants {
-		if b.sendEmail && grant.Status != domain.GrantRevoked {
-			live = append(live, grant.ID)
-		}
-	}
-	row.queueDeliveryEmail(ctx, live)
 	return nil
+}
+
+func liveGrantIDs(ledger domain.Ledger) []string {
+	var ids []string
+	for _, grant := range ledger.Grants {
+		if grant.Status != domain.GrantRevoked {
+			ids = append(ids, grant.ID)
+		}
+	}
+	return ids
 }

@@ -65,8 +65,7 @@ func (s *Service) RotateKey(ctx context.Context, caller domain.Caller, keyID str
 		if err := c.appendHistory(ctx, history...); err != nil {
 			return err
 		}
-		c.queueDeliveryEmail(ctx, []string{key.GrantID})
-		return nil
+		return c.queueDeliveryEmail(ctx, []string{key.GrantID})
 	})
 }
 

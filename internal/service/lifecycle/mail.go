@@ -41,8 +41,7 @@ func (s *Service) ResendMail(ctx context.Context, caller domain.Caller, grantID 
 		if err := c.appendHistory(ctx, domain.History{Step: domain.StepMailAsked}); err != nil {
 			return err
 		}
-		c.queueDeliveryEmail(ctx, live)
-		return nil
+		return c.queueDeliveryEmail(ctx, live)
 	})
 	return address, err
 }
@@ -53,9 +52,14 @@ func (s *Service) DismissFailedMails(ctx context.Context, caller domain.Caller) 
 	return s.DB.DismissFailedMails(ctx, caller.BusinessID)
 }
 
-// queueDeliveryEmail queues one e-mail about the given grants. It queues none if they all
-// wait for a key, because another e-mail follows when a key is supplied.
-func (c *change) queueDeliveryEmail(ctx context.Context, grantIDs []string) {
+// queueDeliveryEmail queues the [change.deliveryEmails] about the given grants.
+func (c *change) queueDeliveryEmail(ctx context.Context, grantIDs []string) error {
+	return c.tx.QueueMails(ctx, c.deliveryEmails(grantIDs)...)
+}
+
+// deliveryEmails returns one new e-mail about the given grants. It returns none if they
+// all wait for a key, because another e-mail follows when a key is supplied.
+func (c *change) deliveryEmails(grantIDs []string) []domain.Mail {
 	included := make(map[string]bool, len(grantIDs))
 	for _, id := range grantIDs {
 		included[id] = true
@@ -63,9 +67,10 @@ func (c *change) queueDeliveryEmail(ctx context.Context, grantIDs []string) {
 	worthSending := slices.ContainsFunc(c.ledger.Grants, func(g domain.Grant) bool {
 		return included[g.ID] && !g.AwaitsKey()
 	})
-	if worthSending {
-		c.tx.QueueMail(ctx, c.business.ID, c.ledger.Purchase.ID, grantIDs, c.now)
+	if !worthSending {
+		return nil
 	}
+	return []domain.Mail{domain.NewMail(c.business.ID, c.ledger.Purchase.ID, grantIDs, c.now)}
 }
 
 // skipsEmail reports whether the merchant issued the purchase without an e-mail, and the
@@ -91,7 +96,7 @@ func QueueSkippedGrantsEmail(ctx context.Context, tx *store.Tx, businessID, purc
 		return fmt.Errorf("find the grants that no e-mail included: %w", err)
 	}
 	if skipped := domain.MailCoverage(coverage).SkippedGrants(); len(skipped) > 0 {
-		tx.QueueMail(ctx, businessID, purchaseID, skipped, now)
+		return tx.QueueMails(ctx, domain.NewMail(businessID, purchaseID, skipped, now))
 	}
 	return nil
 }

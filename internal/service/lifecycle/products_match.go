@@ -69,38 +69,29 @@ func (r *recorder) matchProducts(report domain.Report, products map[string]strin
 	return facts, waits
 }
 
-// productLookup finds our products for the ids in a report's items.
+// productLookup holds our products and links for the ids in a report's items.
 type productLookup struct {
-	businessID string
-	provider   domain.Provider
-	refs       []string
-	products   []domain.Product
-	links      []store.ProductLink
+	products []domain.Product
+	links    []store.ProductLink
 }
 
-func (r *recorder) newProductLookup(items []domain.Item) *productLookup {
-	lookup := &productLookup{businessID: r.business.ID, provider: r.event.Provider}
+func (r *recorder) lookUpProducts(ctx context.Context, items []domain.Item) (lookup productLookup, err error) {
+	var refs []string
 	for _, item := range items {
-		lookup.refs = append(lookup.refs, item.Refs...)
-		lookup.refs = append(lookup.refs, item.Fallbacks...)
+		refs = append(refs, item.Refs...)
+		refs = append(refs, item.Fallbacks...)
 	}
-	return lookup
-}
-
-// readProducts finds the ids that are our own product ids. They need no link, and a
-// checkout's metadata may carry one.
-func (l *productLookup) readProducts(ctx context.Context, q *store.Queries) (err error) {
-	if slices.ContainsFunc(l.refs, func(ref string) bool { return strings.HasPrefix(ref, domain.PrefixProduct) }) {
-		l.products, err = q.GetProducts(ctx, l.businessID, l.refs)
+	// Our own product ids need no link, and a checkout's metadata may carry one.
+	if slices.ContainsFunc(refs, func(ref string) bool { return strings.HasPrefix(ref, domain.PrefixProduct) }) {
+		lookup.products, err = r.tx.GetProducts(ctx, r.business.ID, refs)
+		if err != nil {
+			return lookup, err
+		}
 	}
-	return err
-}
-
-func (l *productLookup) readLinks(ctx context.Context, q *store.Queries) (err error) {
-	if len(l.refs) > 0 && l.provider != domain.ProviderAPI {
-		l.links, err = q.FindProductLinks(ctx, l.businessID, l.provider, l.refs)
+	if len(refs) > 0 && r.event.Provider != domain.ProviderAPI {
+		lookup.links, err = r.tx.FindProductLinks(ctx, r.business.ID, r.event.Provider, refs)
 	}
-	return err
+	return lookup, err
 }
 
 // byRef maps each known id to our product's id, or to "" if the merchant chose to ignore it.

@@ -82,15 +82,11 @@ func (r *recorder) recordReport(ctx context.Context, report domain.Report) error
 			return err
 		}
 	}
-	var purchase domain.Purchase
-	lookup := r.newProductLookup(report.Items)
-	err := r.tx.Together(ctx,
-		func(q *store.Queries) (err error) {
-			purchase, err = r.lockPurchase(ctx, q, report)
-			return err
-		},
-		func(q *store.Queries) error { return lookup.readProducts(ctx, q) },
-		func(q *store.Queries) error { return lookup.readLinks(ctx, q) })
+	purchase, err := r.lockPurchase(ctx, report)
+	if err != nil {
+		return err
+	}
+	lookup, err := r.lookUpProducts(ctx, report.Items)
 	if err != nil {
 		return err
 	}
@@ -184,13 +180,13 @@ func (r *recorder) beginEventChange(ctx context.Context, purchase domain.Purchas
 }
 
 // lockPurchase locks the report's purchase, and creates it if this is the first report about it.
-func (r *recorder) lockPurchase(ctx context.Context, q *store.Queries, report domain.Report) (domain.Purchase, error) {
+func (r *recorder) lockPurchase(ctx context.Context, report domain.Report) (domain.Purchase, error) {
 	now := r.Now()
 	origin := domain.OriginOrder
 	if report.Kind == domain.KindSubscription {
 		origin = domain.OriginSubscription
 	}
-	purchase, err := q.LockOrCreatePurchase(ctx, store.LockOrCreatePurchaseParams{
+	purchase, err := r.tx.LockOrCreatePurchase(ctx, store.LockOrCreatePurchaseParams{
 		ID:         domain.NewID(domain.PrefixPurchase),
 		BusinessID: r.business.ID,
 		Provider:   r.event.Provider,

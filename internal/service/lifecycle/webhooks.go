@@ -15,7 +15,6 @@ func (c *change) queueWebhooks(ctx context.Context, entries []domain.History) er
 	if !slices.ContainsFunc(entries, func(entry domain.History) bool { return c.webhookType(entry) != "" }) {
 		return nil
 	}
-	// This query also sends the deferred history writes, which give the entries their ids.
 	endpoints, err := c.tx.ListListeningEndpoints(ctx, c.business.ID)
 	if err != nil {
 		return fmt.Errorf("list the webhook endpoints: %w", err)

@@ -15,22 +15,16 @@ import (
 // SendDelivery sends a queued delivery e-mail, about those of its grants that
 // are still live. It returns an error when it should be tried again.
 func (s *Service) SendDelivery(ctx context.Context, businessID, mailID string, lastAttempt bool) error {
-	var queued domain.Mail
-	var business domain.Business
-	err := s.DB.Together(ctx,
-		func(q *store.Queries) (err error) {
-			queued, err = q.GetMail(ctx, businessID, mailID)
-			return err
-		},
-		func(q *store.Queries) (err error) {
-			business, err = q.GetBusiness(ctx, businessID)
-			return err
-		})
+	queued, err := s.DB.GetMail(ctx, businessID, mailID)
 	if err != nil {
 		return store.OrNotFound(err, "e-mail")
 	}
 	if queued.Status != domain.MailQueued {
 		return nil
+	}
+	business, err := s.DB.GetBusiness(ctx, businessID)
+	if err != nil {
+		return store.OrNotFound(err, "business")
 	}
 	grants, err := s.Holdings.GetAll(ctx, businessID, queued.GrantIDs)
 	if err != nil {
@@ -81,7 +75,9 @@ func (s *Service) finish(
 		if err != nil {
 			return fmt.Errorf("lock the purchase: %w", err)
 		}
-		tx.Later("record the e-mail as sent", func(q *store.Queries) error { return q.RecordMailAttempt(ctx, attempt) })
+		if err := tx.RecordMailAttempt(ctx, attempt); err != nil {
+			return fmt.Errorf("record the e-mail as sent: %w", err)
+		}
 		entries := make([]*domain.History, len(grants))
 		for i, grant := range grants {
 			entries[i] = &domain.History{

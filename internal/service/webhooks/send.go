@@ -186,7 +186,9 @@ func (s *Service) record(ctx context.Context, message domain.WebhookMessage, att
 		}
 	}
 	return s.DB.InTx(ctx, func(tx *store.Tx) error {
-		tx.Later("save the message's result", func(q *store.Queries) error { return q.SaveMessageResult(ctx, result) })
+		if err := tx.SaveMessageResult(ctx, result); err != nil {
+			return fmt.Errorf("save the message's result: %w", err)
+		}
 		return tx.InsertAttempt(ctx, store.InsertAttemptParams(attempt))
 	})
 }

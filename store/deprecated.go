@@ -360,3 +360,28 @@ func (l *limitedDB) SendBatch(ctx context.Context, batch *pgx.Batch) pgx.BatchRe
 	}
 	return l.db.SendBatch(ctx, batch)
 }
+
+// OccupyEndpoint is the former name of AcquireEndpointLease.
+//
+// Deprecated: Use [Queries.AcquireEndpointLease].
+func (q *Queries) OccupyEndpoint(
+	ctx context.Context, until time.Time, businessID, iD string, now time.Time,
+) (int64, error) {
+	return q.AcquireEndpointLease(ctx, until, businessID, iD, now)
+}
+
+// KeepEndpoint is the former name of RenewEndpointLease.
+//
+// Deprecated: Use [Queries.RenewEndpointLease].
+func (q *Queries) KeepEndpoint(
+	ctx context.Context, until time.Time, businessID, iD string, wasUntil time.Time,
+) (int64, error) {
+	return q.RenewEndpointLease(ctx, until, businessID, iD, wasUntil)
+}
+
+// FreeEndpoint is the former name of ReleaseEndpointLease.
+//
+// Deprecated: Use [Queries.ReleaseEndpointLease].
+func (q *Queries) FreeEndpoint(ctx context.Context, businessID, iD string, until time.Time) error {
+	return q.ReleaseEndpointLease(ctx, businessID, iD, until)
+}

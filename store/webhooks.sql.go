@@ -10,6 +10,25 @@ import (
 	"github.com/grantline/grantline/internal/domain"
 )
 
+const acquireEndpointLease = `-- name: AcquireEndpointLease :execrows
+UPDATE webhook_endpoints SET busy_until = $1::timestamptz
+WHERE business_id = $2 AND id = $3 AND (busy_until IS NULL OR busy_until <= $4::timestamptz)
+`
+
+// Takes the lease on an endpoint, unless another job holds it.
+func (q *Queries) AcquireEndpointLease(ctx context.Context, until time.Time, businessID string, iD string, now time.Time) (int64, error) {
+	result, err := q.db.Exec(ctx, acquireEndpointLease,
+		until,
+		businessID,
+		iD,
+		now,
+	)
+	if err != nil {
+		return 0, err
+	}
+	return result.RowsAffected(), nil
+}
+
 const countEndpoints = `-- name: CountEndpoints :one
 SELECT count(*) FROM webhook_endpoints WHERE business_id = $1
 `
@@ -74,17 +93,6 @@ DELETE FROM webhook_messages WHERE business_id = $1 AND endpoint_id = $2
 
 func (q *Queries) DeleteMessages(ctx context.Context, businessID string, endpointID string) error {
 	_, err := q.db.Exec(ctx, deleteMessages, businessID, endpointID)
-	return err
-}
-
-const freeEndpoint = `-- name: FreeEndpoint :exec
-UPDATE webhook_endpoints SET busy_until = NULL
-WHERE business_id = $1 AND id = $2 AND busy_until = $3::timestamptz
-`
-
-// Releases the lease on an endpoint, if the caller still holds it.
-func (q *Queries) FreeEndpoint(ctx context.Context, businessID string, iD string, until time.Time) error {
-	_, err := q.db.Exec(ctx, freeEndpoint, businessID, iD, until)
 	return err
 }
 
@@ -167,25 +175,6 @@ func (q *Queries) InsertAttempt(ctx context.Context, arg InsertAttemptParams) er
 		arg.At,
 	)
 	return err
-}
-
-const keepEndpoint = `-- name: KeepEndpoint :execrows
-UPDATE webhook_endpoints SET busy_until = $1::timestamptz
-WHERE business_id = $2 AND id = $3 AND busy_until = $4::timestamptz
-`
-
-// Renews the lease on an endpoint, if the caller still holds it.
-func (q *Queries) KeepEndpoint(ctx context.Context, until time.Time, businessID string, iD string, wasUntil time.Time) (int64, error) {
-	result, err := q.db.Exec(ctx, keepEndpoint,
-		until,
-		businessID,
-		iD,
-		wasUntil,
-	)
-	if err != nil {
-		return 0, err
-	}
-	return result.RowsAffected(), nil
 }
 
 const listAttempts = `-- name: ListAttempts :many
@@ -316,25 +305,6 @@ func (q *Queries) LockEndpoint(ctx context.Context, businessID string, iD string
 	return i, err
 }
 
-const occupyEndpoint = `-- name: OccupyEndpoint :execrows
-UPDATE webhook_endpoints SET busy_until = $1::timestamptz
-WHERE business_id = $2 AND id = $3 AND (busy_until IS NULL OR busy_until <= $4::timestamptz)
-`
-
-// Takes the lease on an endpoint, unless another job holds it.
-func (q *Queries) OccupyEndpoint(ctx context.Context, until time.Time, businessID string, iD string, now time.Time) (int64, error) {
-	result, err := q.db.Exec(ctx, occupyEndpoint,
-		until,
-		businessID,
-		iD,
-		now,
-	)
-	if err != nil {
-		return 0, err
-	}
-	return result.RowsAffected(), nil
-}
-
 const pruneMessages = `-- name: PruneMessages :execrows
 DELETE FROM webhook_messages
 WHERE (business_id, id) IN (SELECT m.business_id, m.id FROM webhook_messages m WHERE m.due_at < $1 LIMIT 5000)
@@ -343,6 +313,36 @@ WHERE (business_id, id) IN (SELECT m.business_id, m.id FROM webhook_messages m W
 // Housekeeping, across businesses.
 func (q *Queries) PruneMessages(ctx context.Context, before time.Time) (int64, error) {
 	result, err := q.db.Exec(ctx, pruneMessages, before)
+	if err != nil {
+		return 0, err
+	}
+	return result.RowsAffected(), nil
+}
+
+const releaseEndpointLease = `-- name: ReleaseEndpointLease :exec
+UPDATE webhook_endpoints SET busy_until = NULL
+WHERE business_id = $1 AND id = $2 AND busy_until = $3::timestamptz
+`
+
+// Releases the lease on an endpoint, if the caller still holds it.
+func (q *Queries) ReleaseEndpointLease(ctx context.Context, businessID string, iD string, until time.Time) error {
+	_, err := q.db.Exec(ctx, releaseEndpointLease, businessID, iD, until)
+	return err
+}
+
+const renewEndpointLease = `-- name: RenewEndpointLease :execrows
+UPDATE webhook_endpoints SET busy_until = $1::timestamptz
+WHERE business_id = $2 AND id = $3 AND busy_until = $4::timestamptz
+`
+
+// Renews the lease on an endpoint, if the caller still holds it.
+func (q *Queries) RenewEndpointLease(ctx context.Context, until time.Time, businessID string, iD string, wasUntil time.Time) (int64, error) {
+	result, err := q.db.Exec(ctx, renewEndpointLease,
+		until,
+		businessID,
+		iD,
+		wasUntil,
+	)
 	if err != nil {
 		return 0, err
 	}

@@ -29,7 +29,7 @@ Usage:
                                Save the database, files and key to a new file.
   grantline restore FILE [settings]
                                Fill an empty installation from a backup.
-  grantline doctor [settings]  Check an installation, and say what to mend.
+  grantline doctor [settings]  Check an installation, and say what to fix.
   grantline version            Print the version.
   grantline help               Print this.
 

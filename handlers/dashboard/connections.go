@@ -79,7 +79,7 @@ func (h Handler) renderConnection(c echo.Context, form *ui.Form) error {
 			page.Form.Set(credential.Name, conn.App.Credentials[credential.Name])
 		}
 	}
-	_, page.Listens = conn.Platform.(integration.Listener)
+	_, page.Listens = conn.Platform.(integration.UpdatePoller)
 	targets, err := h.DB.ListBusyTargets(ctx, businessID(c), conn.Type)
 	if err != nil {
 		return err

@@ -13,7 +13,7 @@ import (
 
 func (s Services) addPlatformWorkers(workers *river.Workers) {
 	add(workers, func(ctx context.Context, job *river.Job[queue.PlaceGrants]) error {
-		return s.Platforms.Place(ctx, job.Args.BusinessID, job.Args.CustomerID, job.Args.Type)
+		return s.Platforms.PlaceGrants(ctx, job.Args.BusinessID, job.Args.CustomerID, job.Args.Type)
 	})
 	add(workers, func(ctx context.Context, job *river.Job[queue.Converge]) error {
 		err := s.Platforms.Converge(ctx, job.Args.BusinessID, job.Args.PlacementID)

@@ -43,9 +43,9 @@ func (f Fault) String() string {
 type Call struct {
 	Method, Path string
 	// Route is the pattern that served it.
-	Route           string
-	Request, Answer []byte
-	Status          int
+	Route             string
+	Request, Response []byte
+	Status            int
 }
 
 // Edge is what the simulators share: the server, the lock, the record of calls and the faults.
@@ -171,7 +171,7 @@ func (e *Edge) serve(w http.ResponseWriter, r *http.Request, handle handler) {
 		var response any
 		call.Status, response = handle(in)
 		if response != nil {
-			call.Answer, _ = json.Marshal(response)
+			call.Response, _ = json.Marshal(response)
 		}
 		e.calls = append(e.calls, call)
 	})
@@ -179,7 +179,7 @@ func (e *Edge) serve(w http.ResponseWriter, r *http.Request, handle handler) {
 		dropConnection(w)
 	}
 	w.WriteHeader(call.Status)
-	_, _ = w.Write(call.Answer)
+	_, _ = w.Write(call.Response)
 }
 
 // dropConnection sends one byte and closes. Without that byte, Go's client would repeat the call by itself.

@@ -30,8 +30,8 @@ type Telegram struct {
 	// Powerless takes the bot's rights away.
 	Powerless bool
 	Webhook   string
-	// Rival is another program that polls, and so cuts every poll short.
-	Rival bool
+	// OtherPoller is another program that polls, and so cuts every poll short.
+	OtherPoller bool
 	// Conflicts counts the polls that another poll cut short.
 	Conflicts int
 
@@ -115,8 +115,8 @@ func (t *Telegram) Post(who, message string) {
 	})
 }
 
-// Greet makes someone start the bot with a deep link's payload. It does not wait for the bot.
-func (t *Telegram) Greet(who, payload string) { t.Do(func() { t.startBot(who, payload) }) }
+// StartBot makes someone start the bot with a deep link's payload. It does not wait for the bot.
+func (t *Telegram) StartBot(who, payload string) { t.Do(func() { t.startBot(who, payload) }) }
 
 func (t *Telegram) startBot(who, payload string) {
 	user := telegramUser(who)
@@ -129,8 +129,8 @@ func (t *Telegram) startBot(who, payload string) {
 	})
 }
 
-// Told returns the bot's reply to someone's last start command, or "".
-func (t *Telegram) Told(who string) (text string) {
+// LastMessage returns the bot's reply to someone's last start command, or "".
+func (t *Telegram) LastMessage(who string) (text string) {
 	t.Do(func() { text = t.lastMessages[fmt.Sprint(telegramUser(who)["id"])] })
 	return text
 }
@@ -229,7 +229,7 @@ func (t *Telegram) poll(r request) (int, JSON) {
 		wake := make(chan bool, 1)
 		takenOver := false
 		t.wake = wake
-		if t.Rival {
+		if t.OtherPoller {
 			t.endPoll(true)
 		}
 		t.mu.Unlock()

@@ -24,17 +24,17 @@ SELECT id, filter_types FROM webhook_endpoints WHERE business_id = $1 AND NOT di
 -- name: DeleteEndpoint :one
 DELETE FROM webhook_endpoints WHERE business_id = $1 AND id = $2 RETURNING id;
 
--- name: OccupyEndpoint :execrows
+-- name: AcquireEndpointLease :execrows
 -- Takes the lease on an endpoint, unless another job holds it.
 UPDATE webhook_endpoints SET busy_until = @until::timestamptz
 WHERE business_id = @business_id AND id = @id AND (busy_until IS NULL OR busy_until <= @now::timestamptz);
 
--- name: KeepEndpoint :execrows
+-- name: RenewEndpointLease :execrows
 -- Renews the lease on an endpoint, if the caller still holds it.
 UPDATE webhook_endpoints SET busy_until = @until::timestamptz
 WHERE business_id = @business_id AND id = @id AND busy_until = @was_until::timestamptz;
 
--- name: FreeEndpoint :exec
+-- name: ReleaseEndpointLease :exec
 -- Releases the lease on an endpoint, if the caller still holds it.
 UPDATE webhook_endpoints SET busy_until = NULL
 WHERE business_id = @business_id AND id = @id AND busy_until = @until::timestamptz;

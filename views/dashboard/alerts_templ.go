@@ -35,7 +35,7 @@ func remedyFor(kind domain.AlertKind, c domain.AlertCase, integrations integrati
 		platform := domain.IntegrationType(c.ID)
 		r.subject = integrations.Describe(platform).Label
 		r.page = links.ConnectionPath(platform)
-		r.label = "Mend the connection"
+		r.label = "Fix the connection"
 	case domain.AlertSources:
 		r.subject = words.Provider(domain.Provider(c.Subject))
 		r.page = sourceURL(c.ID) + "#api-key"

@@ -596,7 +596,7 @@ func Connection(page ConnectionPage) templ.Component {
 				if templ_7745c5c3_Err != nil {
 					return templ_7745c5c3_Err
 				}
-				templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 43, " Nobody is revoked because of it, and whatever waits goes ahead once it is mended.")
+				templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 43, " Nobody is revoked because of it, and whatever waits goes ahead once it is fixed.")
 				if templ_7745c5c3_Err != nil {
 					return templ_7745c5c3_Err
 				}

@@ -122,7 +122,7 @@ type EntitlementFormPage struct {
 	Form *ui.Form
 	// One of Connected and Unconnected is set for a type that has a platform.
 	Connected, Unconnected bool
-	Picks                  integration.Picks
+	Picks                  integration.FormOptions
 }
 
 // EntitlementForm is built from the fields that the integration describes.

@@ -45,7 +45,7 @@ func (a ConnectionAlert) cause() string {
 }
 
 const alertReassurance = "No grant is revoked because of this. " +
-	"Deliveries and removals that wait will go ahead once it is mended."
+	"Deliveries and removals that wait will go ahead once it is fixed."
 
 // Text implements [Content].
 func (a ConnectionAlert) Text() string {

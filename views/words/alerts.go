@@ -10,8 +10,8 @@ import (
 type alertWording struct{ noun, state, meaning string }
 
 var alertWordings = map[domain.AlertKind]alertWording{
-	domain.AlertConnections: {"connection", "broken", "Deliveries and removals wait until it is mended."},
-	domain.AlertSources:     {"payment source", "not answering", "Missed events cannot be fetched until it is mended."},
+	domain.AlertConnections: {"connection", "broken", "Deliveries and removals wait until it is fixed."},
+	domain.AlertSources:     {"payment source", "not answering", "Missed events cannot be fetched until it is fixed."},
 	domain.AlertPools: {
 		"key pool", "empty with sales waiting", "The sales complete by themselves once you add keys.",
 	},

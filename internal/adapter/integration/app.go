@@ -96,8 +96,8 @@ func (c Credential) Variable(kind domain.IntegrationType) string {
 	return "GRANTLINE_" + strings.ToUpper(string(kind)+"_"+c.Name)
 }
 
-// Picks holds the select options and warnings that a platform adds to the entitlement form.
-type Picks struct {
+// FormOptions holds the select options and warnings that a platform adds to the entitlement form.
+type FormOptions struct {
 	// Options turns each field that it names into a select.
 	Options map[string][]Option
 	// Warnings say what cannot work with these settings.

@@ -15,7 +15,7 @@ import (
 // to the wanted state from whatever state it finds.
 //
 // It may also be a [CustomerOAuth], an [Installer], a [ConfigValidator], a
-// [MemberLister], a [NameResolver] or a [Listener].
+// [MemberLister], a [NameResolver] or a [UpdatePoller].
 type Platform interface {
 	Integration
 	// Guide returns the instructions for the Connections page. It makes no outside call.
@@ -26,7 +26,7 @@ type Platform interface {
 	// that name none of the app's places. It makes no outside call.
 	Target(app *App, config json.RawMessage) (string, domain.Problems)
 	// Pick returns the entitlement form's options and warnings. The settings may be incomplete.
-	Pick(ctx context.Context, app *App, config json.RawMessage) (Picks, error)
+	Pick(ctx context.Context, app *App, config json.RawMessage) (FormOptions, error)
 
 	// Grant gives the account the access that req.Config describes. Before it changes
 	// anything it saves a receipt of what was there.
@@ -53,7 +53,7 @@ type Wording struct {
 
 // Account is a customer on a platform.
 type Account struct {
-	// ID is empty while nobody has used the invitation of a [Listener].
+	// ID is empty while nobody has used the invitation of a [UpdatePoller].
 	ID    string
 	Name  string
 	Token oauthclient.Token

@@ -4,9 +4,9 @@ import (
 	"context"
 )
 
-// Listener is a platform that must be polled for updates. A customer's account
+// UpdatePoller is a platform that must be polled for updates. A customer's account
 // becomes known only through a [JoinRequest] or a [BotMessage].
-type Listener interface {
+type UpdatePoller interface {
 	// PollUpdates waits for updates after cursor. An update is returned again until
 	// a later call passes the cursor that came with it.
 	PollUpdates(ctx context.Context, app *App, cursor string) ([]Update, error)
@@ -19,7 +19,7 @@ type Listener interface {
 	SendMessage(ctx context.Context, app *App, to Account, text string) error
 }
 
-// Update is one event from a [Listener]. Apart from Cursor, at most one field is set.
+// Update is one event from a [UpdatePoller]. Apart from Cursor, at most one field is set.
 type Update struct {
 	Cursor      string
 	JoinRequest *JoinRequest

@@ -19,7 +19,7 @@ var rounded = regexp.MustCompile(`^\d[.,]\d+[Ee]\+\d+$`)
 func IsRounded(cell string) bool { return rounded.MatchString(cell) }
 
 // ReadList returns every line of a file that has one code on each line. A line
-// whose [Fold] form is one of the headings is returned blank, and so is a title
+// whose [NormalizeHeading] form is one of the headings is returned blank, and so is a title
 // above the first heading. Any other line that may not be a code is refused.
 func ReadList(file io.Reader, headings ...string) ([]string, error) {
 	text, err := decode(file)
@@ -38,7 +38,7 @@ func ReadList(file io.Reader, headings ...string) ([]string, error) {
 		switch {
 		case !readable:
 			return nil, refuse("Line %d is neither UTF-8 nor Windows-1252. "+saveAsUTF8, i+1)
-		case !several && slices.Contains(headings, Fold(value)):
+		case !several && slices.Contains(headings, NormalizeHeading(value)):
 			if !hasHeading && i <= titleLines && !slices.ContainsFunc(lines[:i], isCode) {
 				clear(lines[:i])
 				firstWideLine = 0

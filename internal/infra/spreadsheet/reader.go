@@ -21,7 +21,7 @@ const (
 // Column is something that a table may have.
 type Column struct {
 	Name string
-	// Aliases are other headings for it, in the form of [Fold]. One counts only
+	// Aliases are other headings for it, in the form of [NormalizeHeading]. One counts only
 	// if no heading is the name itself.
 	Aliases []string
 }
@@ -104,9 +104,9 @@ func findSeparator(line []byte, columns []Column) (best rune) {
 
 // find returns the positions of the headings that mean the column.
 func (c Column) find(headings []string) (positions []int) {
-	for _, names := range [][]string{{Fold(c.Name)}, c.Aliases} {
+	for _, names := range [][]string{{NormalizeHeading(c.Name)}, c.Aliases} {
 		for i, heading := range headings {
-			if !strings.Contains(heading, "@") && slices.Contains(names, Fold(heading)) {
+			if !strings.Contains(heading, "@") && slices.Contains(names, NormalizeHeading(heading)) {
 				positions = append(positions, i)
 			}
 		}

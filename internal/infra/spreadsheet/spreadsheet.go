@@ -101,9 +101,9 @@ func cleanCell(cell string) (text string, readable bool) {
 	return cell, readable
 }
 
-// Fold returns the form in which headings and other keywords are compared: only
+// NormalizeHeading returns the form in which headings and other keywords are compared: only
 // the letters and digits, in lower case.
-func Fold(heading string) string {
+func NormalizeHeading(heading string) string {
 	return strings.Map(func(r rune) rune {
 		if unicode.IsLetter(r) || unicode.IsDigit(r) {
 			return unicode.ToLower(r)

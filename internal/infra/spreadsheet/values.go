@@ -148,7 +148,7 @@ func ParseCount(text string) (int32, error) {
 	digits := zeroDecimals.ReplaceAllString(text, "")
 	mayBeDecimal := digits == text && strings.Count(digits, ".") == 1
 	if grouped.MatchString(digits) && !mayBeDecimal {
-		digits = Fold(digits)
+		digits = NormalizeHeading(digits)
 	}
 	n, err := strconv.ParseInt(digits, 10, 32)
 	if err != nil {

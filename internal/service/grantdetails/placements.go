@@ -66,7 +66,7 @@ func (r *Reader) addBotLinks(ctx context.Context, businessID string, grants []do
 	appNames := map[domain.IntegrationType]string{}
 	for i := range grants {
 		grant := &grants[i]
-		poller, ok := integration.As[integration.Listener](r.Integrations, grant.Type)
+		poller, ok := integration.As[integration.UpdatePoller](r.Integrations, grant.Type)
 		if !ok || grant.Platform.Presence != domain.PresenceInvited || grant.Platform.Account != "" {
 			continue
 		}
@@ -87,7 +87,7 @@ func (r *Reader) addBotLinks(ctx context.Context, businessID string, grants []do
 
 func (r *Reader) addLinks(grant *domain.GrantDetails) {
 	linker, isLinker := integration.As[integration.Linker](r.Integrations, grant.Type)
-	_, isPolled := integration.As[integration.Listener](r.Integrations, grant.Type)
+	_, isPolled := integration.As[integration.UpdatePoller](r.Integrations, grant.Type)
 	_, needsOAuth := integration.As[integration.CustomerOAuth](r.Integrations, grant.Type)
 	switch {
 	case grant.Status == domain.GrantRevoked:

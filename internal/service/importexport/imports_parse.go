@@ -143,7 +143,7 @@ func (p *parser) readTerms(cells []string, row *domain.ImportRow, problems *doma
 	}
 	problems.Range("quantity", &quantity, 1, domain.MaxSeats)
 	row.Quantity = quantity
-	row.Status = statuses[spreadsheet.Fold(cmp.Or(cells[colStatus], "active"))]
+	row.Status = statuses[spreadsheet.NormalizeHeading(cmp.Or(cells[colStatus], "active"))]
 	if row.Status == "" {
 		problems.Add("status", "Use active, pending, suspended, expired, revoked or disabled.")
 	}

@@ -86,7 +86,7 @@ func (s *Service) saveLinkedAccount(
 // Unlink removes the account that serves a grant from its targets, and creates new
 // invitations. It is how a customer changes accounts on a platform without a consent screen.
 func (s *Service) Unlink(ctx context.Context, grant domain.Grant) error {
-	_, isPolled := integration.As[integration.Listener](s.Integrations, grant.Type)
+	_, isPolled := integration.As[integration.UpdatePoller](s.Integrations, grant.Type)
 	if !isPolled || grant.Status == domain.GrantRevoked {
 		return domain.Refuse(domain.KindConflict, "This account cannot be changed here.")
 	}

@@ -104,9 +104,9 @@ func (s *Service) Probe(ctx context.Context, e domain.Entitlement) error {
 
 // Pick returns the options and warnings of an entitlement form. If the platform
 // does not respond, it adds a warning, and the form still works.
-func (s *Service) Pick(ctx context.Context, conn *ConnectionDetails, config json.RawMessage) integration.Picks {
+func (s *Service) Pick(ctx context.Context, conn *ConnectionDetails, config json.RawMessage) integration.FormOptions {
 	if !conn.Ready() {
-		return integration.Picks{}
+		return integration.FormOptions{}
 	}
 	ctx, cancel := context.WithTimeout(ctx, formTimeout)
 	defer cancel()

@@ -21,12 +21,12 @@ var (
 	delivered          = domain.PlatformOutcome{Status: domain.GrantDelivered}
 )
 
-// Place binds a customer's live grants of one type to their placements and
+// PlaceGrants binds a customer's live grants of one type to their placements and
 // releases the others, all in one commit. So when one plan replaces another
 // with the same target, no removal sees a gap between them. The same commit
 // records why a grant cannot be bound, and queues [queue.Converge].
-func (s *Service) Place(ctx context.Context, businessID, customerID string, kind domain.IntegrationType) error {
-	// An account that is linked meanwhile queues another Place, which this lock makes run afterwards.
+func (s *Service) PlaceGrants(ctx context.Context, businessID, customerID string, kind domain.IntegrationType) error {
+	// An account that is linked meanwhile queues another job, which waits for this lock.
 	lock, err := s.DB.Lock(ctx, "customer "+scopedKey(businessID, kind, customerID))
 	if err != nil {
 		return err
@@ -38,7 +38,7 @@ func (s *Service) Place(ctx context.Context, businessID, customerID string, kind
 	})
 }
 
-// binder holds the state of one [Service.Place] transaction.
+// binder holds the state of one [Service.PlaceGrants] transaction.
 type binder struct {
 	*Service
 	tx   *store.Tx

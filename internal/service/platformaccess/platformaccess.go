@@ -5,7 +5,7 @@
 // placement. Work goes in one direction:
 //
 //  1. A purchase or a consent makes a grant Pending, and queues PlaceGrants in the same commit.
-//  2. [Service.Place] moves the bindings and queues Converge. It makes no outside call.
+//  2. [Service.PlaceGrants] moves the bindings and queues Converge. It makes no outside call.
 //  3. [Service.Converge] makes the platform match the bindings. It holds the account's
 //     lock, so a removal always runs after a delivery that was under way.
 //  4. Package lifecycle records the outcome on the grant, which queues neither job again.

@@ -80,9 +80,9 @@ func TestDiscordTrafficMatchesItsOpenAPIDescription(t *testing.T) {
 		}
 		switch {
 		case call.Status >= 400:
-			check("/components/responses/ClientErrorResponse", call.Answer)
-		case call.Answer != nil:
-			check(fmt.Sprint(operation, "/responses/", call.Status), call.Answer)
+			check("/components/responses/ClientErrorResponse", call.Response)
+		case call.Response != nil:
+			check(fmt.Sprint(operation, "/responses/", call.Status), call.Response)
 		case !gjson.GetBytes(spec, "paths").Map()[route].Get(fmt.Sprint(method, ".responses.", call.Status)).Exists():
 			t.Errorf("%s cannot answer %d", call.Route, call.Status)
 		}
@@ -159,7 +159,7 @@ func TestTelegramTrafficMatchesItsDescription(t *testing.T) {
 		methods = append(methods, name)
 		why := spec.fieldMismatch(gjson.ParseBytes(call.Request), spec.Methods[name])
 		if call.Status < 400 {
-			why += spec.mismatch(gjson.GetBytes(call.Answer, "result"), spec.Methods[name].Returns...)
+			why += spec.mismatch(gjson.GetBytes(call.Response, "result"), spec.Methods[name].Returns...)
 		}
 		if why != "" || spec.Methods[name].Returns == nil {
 			t.Errorf("%s does not match: %s", name, why)

@@ -39,10 +39,10 @@ func TestInviteLinkAdmitsOnePerson(t *testing.T) {
 // startBot starts the bot by a deep link, and returns its answer.
 func (s *shop) startBot(who, link string) string {
 	_, code, _ := strings.Cut(link, "?start=")
-	s.Telegram.Greet(who, code)
-	s.Eventually("the bot’s answer", func() bool { return s.Telegram.Told(who) != "" })
+	s.Telegram.StartBot(who, code)
+	s.Eventually("the bot’s answer", func() bool { return s.Telegram.LastMessage(who) != "" })
 	s.Drain()
-	return s.Telegram.Told(who)
+	return s.Telegram.LastMessage(who)
 }
 
 func TestABuyerWhoIsAlreadyInTheChatLinksThroughTheBot(t *testing.T) {
@@ -186,7 +186,7 @@ func TestBotWithAWebhookIsRefusedAndItsTokenIsNeverLogged(t *testing.T) {
 
 func TestAnotherProgramPollingTheBotRaisesAnAlert(t *testing.T) {
 	s := openShop(t, domain.TypeTelegram)
-	s.edge.Do(func() { s.Telegram.Rival = true })
+	s.edge.Do(func() { s.Telegram.OtherPoller = true })
 	s.Telegram.Post(sim.Seller, "A message, which ends the present poll.")
 	s.Eventually("the alert", func() bool { return s.Count("connections WHERE trouble LIKE 'Another program%'") == 1 })
 	s.wantAlerts(1)

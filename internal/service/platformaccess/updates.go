@@ -13,7 +13,7 @@ import (
 
 // handleBotMessage links the account of someone who opened a grant's bot link, and replies with the result.
 func (s *Service) handleBotMessage(
-	ctx context.Context, listener integration.Listener, conns []*ConnectionDetails, message integration.BotMessage,
+	ctx context.Context, listener integration.UpdatePoller, conns []*ConnectionDetails, message integration.BotMessage,
 ) (err error) {
 	reply := "To link this account to a purchase, use the link on your purchases page."
 	for _, conn := range conns {
@@ -51,7 +51,7 @@ func (s *Service) linkBotUser(
 
 // handleUpdate offers an update to each business that uses the bot.
 func (s *Service) handleUpdate(
-	ctx context.Context, listener integration.Listener, conns []*ConnectionDetails, update integration.Update,
+	ctx context.Context, listener integration.UpdatePoller, conns []*ConnectionDetails, update integration.Update,
 ) error {
 	if update.BotMessage != nil {
 		return s.handleBotMessage(ctx, listener, conns, *update.BotMessage)
@@ -93,7 +93,7 @@ func (s *Service) handlePlaceUpdate(ctx context.Context, conn *ConnectionDetails
 
 // handleJoinRequest declines a request that no business accepts.
 func (s *Service) handleJoinRequest(
-	ctx context.Context, listener integration.Listener, conns []*ConnectionDetails, request integration.JoinRequest,
+	ctx context.Context, listener integration.UpdatePoller, conns []*ConnectionDetails, request integration.JoinRequest,
 ) error {
 	for _, conn := range conns {
 		accepted, err := s.acceptJoinRequest(ctx, conn, request)

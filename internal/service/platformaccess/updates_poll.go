@@ -68,7 +68,7 @@ func (s *Service) listenWhileHeld(ctx context.Context, lock *store.Lock) {
 
 // listBots returns the ids of the businesses that use each bot to be polled.
 func (s *Service) listBots(ctx context.Context) (map[botKey][]string, error) {
-	rows, err := s.DB.ListEveryConnection(ctx, typesWith[integration.Listener](s.Integrations))
+	rows, err := s.DB.ListEveryConnection(ctx, typesWith[integration.UpdatePoller](s.Integrations))
 	bots := map[botKey][]string{}
 	for _, row := range rows {
 		if !row.Halted {
@@ -139,7 +139,7 @@ func (s *Service) pollOnce(ctx context.Context, bot botKey) error {
 	if err != nil {
 		return err
 	}
-	listener, _ := integration.As[integration.Listener](s.Integrations, bot.kind)
+	listener, _ := integration.As[integration.UpdatePoller](s.Integrations, bot.kind)
 	updates, err := listener.PollUpdates(ctx, conns[0].App, conns[0].NewsCursor)
 	if err != nil {
 		// The credentials may have been replaced during a long poll. The failure is then not theirs.

@@ -23,7 +23,7 @@ func (s *Service) withLease(
 ) error {
 	now := s.Now()
 	until := now.Add(leaseLength)
-	acquired, err := s.DB.OccupyEndpoint(ctx, until, businessID, endpointID, now)
+	acquired, err := s.DB.AcquireEndpointLease(ctx, until, businessID, endpointID, now)
 	if err != nil {
 		return fmt.Errorf("occupy the endpoint: %w", err)
 	}
@@ -48,7 +48,7 @@ func (s *Service) withLease(
 	// Release the lease during a shutdown too, so that the next process need not wait for it.
 	releaseCtx, cancel := context.WithTimeout(context.WithoutCancel(ctx), time.Second)
 	defer cancel()
-	return errors.Join(err, s.DB.FreeEndpoint(releaseCtx, businessID, endpointID, until))
+	return errors.Join(err, s.DB.ReleaseEndpointLease(releaseCtx, businessID, endpointID, until))
 }
 
 // renewLease extends the lease, and updates until, for as long as done is open.
@@ -63,7 +63,7 @@ func (s *Service) renewLease(
 		}
 		next := s.Now().Add(leaseLength)
 		renewCtx, cancel := context.WithTimeout(ctx, leaseLength-renewInterval)
-		renewed, err := s.DB.KeepEndpoint(renewCtx, next, businessID, endpointID, *until)
+		renewed, err := s.DB.RenewEndpointLease(renewCtx, next, businessID, endpointID, *until)
 		cancel()
 		if err != nil {
 			return fmt.Errorf("keep the endpoint: %w", err)

@@ -274,7 +274,7 @@ func TestDelivery(t *testing.T) {
 		},
 		"AnEndpointLeftBusyByACrashIsTakenOver": func(t *testing.T, e *apptest.Env) {
 			r := listen(e, only(kind))
-			_, err := e.DB.OccupyEndpoint(t.Context(), e.Now().Add(time.Hour), e.Business.ID, r.id, e.Now())
+			_, err := e.DB.AcquireEndpointLease(t.Context(), e.Now().Add(time.Hour), e.Business.ID, r.id, e.Now())
 			e.Must(err)
 			sell(e, "pay_1")
 			r.want()

@@ -75,7 +75,7 @@ func TestHomeLeadsFromEachTroubleToItsRemedy(t *testing.T) {
 	b.Fill("Replace the API key", stripesim.Key)
 	b.Click("Save API key")
 	b.Click("Home")
-	b.Click("Mend the connection Discord")
+	b.Click("Fix the connection Discord")
 	if first := b.Text("main .card"); !strings.Contains(first, "Bot token") {
 		t.Errorf("the credentials come after %q", first)
 	}

@@ -132,7 +132,7 @@ func TestPortalSaysWhatIsLeftAndAPendingKeyArrivesByItself(t *testing.T) {
 	b.Click("Continue")
 	b.See("30 days left", "5 of 5 uses left", "preparing your key", "Need help with this?", "Needs you")
 	if first := b.Text(".order h2"); first != "Sample Club" {
-		t.Errorf("%s comes before the payment that needs mending", first)
+		t.Errorf("%s comes before the payment that needs fixing", first)
 	}
 	if times := strings.Count(b.Text("main"), "uses left"); times != 1 {
 		t.Errorf("the uses that two keys share are stated %d times", times)

@@ -50,9 +50,9 @@ func (p *Platform) ValidateConfig(
 }
 
 // Pick implements [integration.Platform].
-func (p *Platform) Pick(ctx context.Context, app *integration.App, raw json.RawMessage) (integration.Picks, error) {
+func (p *Platform) Pick(ctx context.Context, app *integration.App, raw json.RawMessage) (integration.FormOptions, error) {
 	config := integration.DecodeConfig[Config](raw)
-	picks := integration.Picks{Options: map[string][]integration.Option{"guild_id": app.PlaceOptions()}}
+	picks := integration.FormOptions{Options: map[string][]integration.Option{"guild_id": app.PlaceOptions()}}
 	if _, ok := app.Place(config.GuildID); !ok {
 		config.GuildID = app.Places[0].ID
 	}

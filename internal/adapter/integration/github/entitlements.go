@@ -8,9 +8,9 @@ import (
 )
 
 // Pick implements [integration.Platform].
-func (p *Platform) Pick(ctx context.Context, app *integration.App, raw json.RawMessage) (integration.Picks, error) {
+func (p *Platform) Pick(ctx context.Context, app *integration.App, raw json.RawMessage) (integration.FormOptions, error) {
 	config := integration.DecodeConfig[Config](raw)
-	picks := integration.Picks{Options: map[string][]integration.Option{}}
+	picks := integration.FormOptions{Options: map[string][]integration.Option{}}
 	for _, place := range app.Places {
 		option := integration.Option{Value: place.Name, Label: place.Name}
 		if place.Kind == kindOrganisation {

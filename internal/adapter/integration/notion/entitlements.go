@@ -20,7 +20,7 @@ const (
 // Pick implements [integration.Platform].
 func (p *Platform) Pick(
 	ctx context.Context, app *integration.App, raw json.RawMessage,
-) (picks integration.Picks, err error) {
+) (picks integration.FormOptions, err error) {
 	config := integration.DecodeConfig[Config](raw)
 	merchant := p.asMerchant(app)
 	var top, nested []integration.Option

@@ -144,8 +144,8 @@ func (p *Platform) Check(ctx context.Context, app *integration.App) error {
 }
 
 // Pick implements [integration.Platform].
-func (p *Platform) Pick(ctx context.Context, app *integration.App, raw json.RawMessage) (integration.Picks, error) {
-	picks := integration.Picks{Options: map[string][]integration.Option{"chat_id": app.PlaceOptions()}}
+func (p *Platform) Pick(ctx context.Context, app *integration.App, raw json.RawMessage) (integration.FormOptions, error) {
+	picks := integration.FormOptions{Options: map[string][]integration.Option{"chat_id": app.PlaceOptions()}}
 	place, ok := placeOf(app, integration.DecodeConfig[Config](raw).ChatID)
 	if !ok {
 		place = app.Places[0]

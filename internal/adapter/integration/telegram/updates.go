@@ -40,7 +40,7 @@ type update struct {
 // allowedUpdates is always sent, since leaving it out keeps whatever was set last.
 var allowedUpdates = []string{"chat_join_request", "my_chat_member", "message", "channel_post"}
 
-// PollUpdates implements [integration.Listener].
+// PollUpdates implements [integration.UpdatePoller].
 func (p *Platform) PollUpdates(ctx context.Context, app *integration.App, cursor string) ([]integration.Update, error) {
 	b := bot{p, app}
 	var updates []update
@@ -112,7 +112,7 @@ func (b bot) readProof(ctx context.Context, m message) (*integration.OwnershipPr
 	return &integration.OwnershipProof{Code: match[1], Place: m.Chat.place()}, nil
 }
 
-// DeclineJoinRequest implements [integration.Listener].
+// DeclineJoinRequest implements [integration.UpdatePoller].
 func (p *Platform) DeclineJoinRequest(
 	ctx context.Context, app *integration.App, request integration.JoinRequest,
 ) error {
@@ -124,7 +124,7 @@ func (p *Platform) DeclineJoinRequest(
 	return err
 }
 
-// BotLinkURL implements [integration.Listener]. A bot is on the same host as its invitations.
+// BotLinkURL implements [integration.UpdatePoller]. A bot is on the same host as its invitations.
 func (*Platform) BotLinkURL(invitationURL, appName, code string) string {
 	link, err := url.Parse(invitationURL)
 	if err != nil {
@@ -136,7 +136,7 @@ func (*Platform) BotLinkURL(invitationURL, appName, code string) string {
 	return link.String()
 }
 
-// SendMessage implements [integration.Listener]. The id of a private chat is that of its user.
+// SendMessage implements [integration.UpdatePoller]. The id of a private chat is that of its user.
 func (p *Platform) SendMessage(ctx context.Context, app *integration.App, to integration.Account, text string) error {
 	return bot{p, app}.call(ctx, "sendMessage", params{ChatID: json.Number(to.ID), Text: text}, nil)
 }

@@ -18,15 +18,12 @@ import (
 func (s *Service) linkAccount(
 	ctx context.Context, grant domain.Grant, account integration.Account, maySwitch bool,
 ) error {
-	ownerID := s.Integrations.Describe(grant.Type).AccountOwner(grant)
 	return s.DB.InTx(ctx, func(tx *store.Tx) error {
-		if err := tx.LockKey(ctx, "link "+scopedKey(grant.BusinessID, grant.Type, ownerID)); err != nil {
+		grant, err := s.lockForLinking(ctx, tx, grant.BusinessID, grant.ID)
+		if err != nil {
 			return err
 		}
-		// A merge and an erasure also lock the purchases before they write a linked account.
-		if _, err := tx.LockCustomerPurchases(ctx, grant.BusinessID, grant.CustomerID); err != nil {
-			return fmt.Errorf("lock the purchases: %w", err)
-		}
+		ownerID := s.Integrations.Describe(grant.Type).AccountOwner(grant)
 		old, err := s.linkedAccount(ctx, tx.Queries, grant)
 		if err != nil {
 			return err
@@ -44,6 +41,32 @@ func (s *Service) linkAccount(
 		tx.Enqueue(queue.PlaceGrants{BusinessID: grant.BusinessID, CustomerID: grant.CustomerID, Type: grant.Type})
 		return nil
 	})
+}
+
+// lockForLinking locks the linked account and the purchases of a grant's customer,
+// and returns the grant as it is now. The customer may have been merged into
+// another since the caller read it.
+func (s *Service) lockForLinking(ctx context.Context, tx *store.Tx, businessID, grantID string) (domain.Grant, error) {
+	before, err := tx.GetGrant(ctx, businessID, grantID)
+	if err != nil {
+		return domain.Grant{}, store.OrNotFound(err, "grant")
+	}
+	ownerID := s.Integrations.Describe(before.Type).AccountOwner(before)
+	if err := tx.LockKey(ctx, "link "+scopedKey(businessID, before.Type, ownerID)); err != nil {
+		return domain.Grant{}, err
+	}
+	// A merge and an erasure also lock the purchases before they write a linked account.
+	if _, err := tx.LockCustomerPurchases(ctx, businessID, before.CustomerID); err != nil {
+		return domain.Grant{}, fmt.Errorf("lock the purchases: %w", err)
+	}
+	grant, err := tx.GetGrant(ctx, businessID, grantID)
+	if err != nil {
+		return domain.Grant{}, fmt.Errorf("load the grant: %w", err)
+	}
+	if grant.CustomerID != before.CustomerID {
+		return domain.Grant{}, store.ErrLostRace
+	}
+	return grant, nil
 }
 
 // restartDeliveries puts back to Pending the grants that a newly linked account

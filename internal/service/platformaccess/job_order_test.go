@@ -2,6 +2,7 @@ package platformaccess_test
 
 import (
 	"net/http"
+	"strings"
 	"sync"
 	"testing"
 	"time"
@@ -121,4 +122,34 @@ func TestRecordOutcomeStillQueuesPlaceGrants(t *testing.T) {
 		s.Must(s.Lifecycle.RecordOutcome(t.Context(), s.Caller, sub.grant().ID, pending, false))
 	})
 	sub.wantDeliveries(2)
+}
+
+func TestAMergeDuringTheTokenExchangeStillDelivers(t *testing.T) {
+	t.Parallel()
+	for _, kind := range []domain.IntegrationType{domain.TypeDiscord, domain.TypeNotion} {
+		t.Run(string(kind), func(t *testing.T) {
+			s := openShop(t, kind)
+			merged, kept := s.subscribe(s.usual()), s.subscribeAs("kept@example.com", s.usual())
+			mergedID, keptID := merged.grant().CustomerID, kept.grant().CustomerID
+			exchanging, proceed := make(chan struct{}), make(chan struct{})
+			s.edge.Before(func(call sim.Call) (none sim.Fault) {
+				if strings.HasSuffix(call.Path, "/token") {
+					close(exchanging)
+					<-proceed
+				}
+				return none
+			})
+			grant := merged.grant().Grant
+			accepted := make(chan error, 1)
+			go func() { accepted <- s.driver.Accept(t.Context(), grant, sim.Ada) }()
+
+			<-exchanging
+			s.Must(s.Lifecycle.MergeCustomers(t.Context(), s.Caller, mergedID, keptID))
+			s.Drain()
+			close(proceed)
+			s.Must(<-accepted)
+			s.Drain()
+			merged.wantDeliveries(1)
+		})
+	}
 }

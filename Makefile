@@ -11,7 +11,7 @@ NODE_DEPS := internal/test/node/node_modules/.package-lock.json
 
 # TESTFLAGS=-race turns on the race detector. PKG narrows the run.
 TESTFLAGS ?=
-PKG ?= ./...
+PKG ?=
 
 .PHONY: help bench build dev release test test-slow soak generate verify lint
 
@@ -27,11 +27,15 @@ dev: $(AIR) ## Run the service, and rebuild it on every change
 release: ## Build static archives for Linux and macOS into dist/
 	scripts/release
 
-# The tests mostly wait on timers, so more of them run at once than there are cores.
-GO_TEST = PATH="$(dir $(VERSITYGW)):$$PATH" go run ./internal/test/withpostgres go test -timeout 20m -p 4 -parallel 4 $(TESTFLAGS)
+# The tests often wait on timers, so more of them run at once than there are cores.
+# GOGC saves a tenth of the time spent linking. `make lint` runs go vet.
+GO_TEST = PATH="$(dir $(VERSITYGW)):$$PATH" GOGC=400 go run ./internal/test/withpostgres \
+  go test -vet=off -timeout 20m -p 4 -parallel 4 $(TESTFLAGS)
+# These start first, so that the run does not end by waiting for one of them.
+LONGEST_FIRST = ./cmd/grantline ./internal/service/platformaccess ./internal/test/e2e ./internal/service/inbox
 
 test: $(VERSITYGW) $(NODE_DEPS) ## Run the tests, starting the servers that they need
-	$(GO_TEST) $(PKG)
+	$(GO_TEST) $(or $(PKG),$(LONGEST_FIRST) ./...)
 
 test-slow: $(VERSITYGW) $(NODE_DEPS) ## Run the audit of every page, the short soak and the real time-outs
 	$(GO_TEST) -tags slow ./internal/test/e2e ./internal/test/soak ./internal/test/timeouts
@@ -60,8 +64,8 @@ verify: ## Fail if generated code or go.mod is out of date
 GENERATED_SUMS = find store views -type f | sort | xargs cksum
 
 lint: $(GOLANGCI) $(NODE_DEPS) ## Run golangci-lint, go vet and oxlint
-	$(GOLANGCI) run --allow-parallel-runners $(PKG)
-	go vet -tags slow $(PKG)
+	$(GOLANGCI) run --allow-parallel-runners $(or $(PKG),./...)
+	go vet -tags slow $(or $(PKG),./...)
 	internal/test/node/node_modules/.bin/oxlint --deny-warnings static/app.js internal/test/node
 
 $(TEMPL):

@@ -35,7 +35,7 @@ func (r domainErrorReader) Read(p []byte) (int, error) {
 }
 
 // ReadFileForm reads a multipart form of up to limit bytes. If a file was
-// chosen, it is streamed to take, with the fields that came before it. The form
+// chosen, it is streamed to handleFile, with the fields that came before it. The form
 // is never nil, and a body that is too large is a problem on the field "file".
 func ReadFileForm(
 	c echo.Context, limit int64, handleFile func(form *ui.Form, name string, file io.Reader) error,

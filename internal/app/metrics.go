@@ -8,7 +8,7 @@ import (
 	"github.com/grantline/grantline/internal/app/metrics"
 )
 
-// serveMetrics measures server's requests, and serves the metrics on an address of their metricsServer.
+// serveMetrics measures server's requests, and serves the metrics on an address of their own.
 func (a *App) serveMetrics(ctx context.Context, addr string, server *http.Server) error {
 	if addr == "" {
 		return nil

@@ -9,7 +9,7 @@ import (
 )
 
 // RateLimiter keeps this process's calls under a platform's published rate, for each
-// key. A 429 response is handled elsewhere: it pauses the connection in every process.
+// key. The adapter handles a 429: a [Throttle] failure pauses the connection in every process.
 type RateLimiter struct {
 	PerSecond float64
 	Burst     int

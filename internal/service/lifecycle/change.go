@@ -21,7 +21,7 @@ type change struct {
 	eventID string
 	// ledger is the purchase's rows as last written.
 	ledger domain.Ledger
-	// products holds products that were read together with the lock, so the plan need not
+	// products holds products that the caller has already read, so the plan need not
 	// read them again.
 	products []domain.Product
 	// entitlements holds the entitlements that were loaded for the last plan.

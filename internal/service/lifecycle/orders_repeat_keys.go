@@ -12,7 +12,7 @@ import (
 type renewableKey = store.ListRenewableKeysRow
 
 // moveKeysToLongestOrder swaps a customer's oldest keys of a product with those of the
-// order that isTimed longest. So a repeat order extends the key that is already in use, and
+// order that lasts longest. So a repeat order extends the key that is already in use, and
 // refunding that order moves the key back. The transaction must hold the customer's lock.
 func (r *recorder) moveKeysToLongestOrder(ctx context.Context, ledger domain.Ledger) error {
 	var productIDs []string

@@ -17,15 +17,15 @@ const apiVersion = "2025-09-03"
 // object is JSON that is passed through, so that fields unknown to us survive.
 type object map[string]any
 
-func (req object) text(key string) string {
-	text, _ := req[key].(string)
+func (obj object) text(key string) string {
+	text, _ := obj[key].(string)
 	return text
 }
 
-func (req object) at(key string) object { return asObject(req[key]) }
+func (obj object) at(key string) object { return asObject(obj[key]) }
 
-func (req object) list(key string) []object {
-	items, _ := req[key].([]any)
+func (obj object) list(key string) []object {
+	items, _ := obj[key].([]any)
 	list := make([]object, len(items))
 	for i, item := range items {
 		list[i] = asObject(item)
@@ -34,14 +34,14 @@ func (req object) list(key string) []object {
 }
 
 // content returns the field whose name is the object's type.
-func (req object) content() object { return req.at(req.text("type")) }
+func (obj object) content() object { return obj.at(obj.text("type")) }
 
 func asObject(value any) object {
-	if req, ok := value.(object); ok {
-		return req
+	if obj, ok := value.(object); ok {
+		return obj
 	}
-	req, _ := value.(map[string]any)
-	return req
+	obj, _ := value.(map[string]any)
+	return obj
 }
 
 type page struct {

@@ -173,7 +173,7 @@ func (c *copier) createOnce(
 			known[id] = true
 		}
 		found, err := candidates()
-		return slices.DeleteFunc(found, func(req object) bool { return known[req.text("id")] }), err
+		return slices.DeleteFunc(found, func(obj object) bool { return known[obj.text("id")] }), err
 	}, func() ([]object, error) {
 		made, err := c.to.create(ctx, path, body)
 		return []object{made}, err
@@ -257,7 +257,7 @@ func (c *copier) copyChild(ctx context.Context, block object, pageID string) (bo
 	parent := object{"type": "page_id", "page_id": pageID}
 	siblings := func() ([]object, error) {
 		found, err := lister(c.to.children).all(ctx, pageID)
-		return slices.DeleteFunc(found, func(req object) bool { return !isChild(req) }), err
+		return slices.DeleteFunc(found, func(obj object) bool { return !isChild(obj) }), err
 	}
 	if block.text("type") == "child_database" {
 		return c.copyDatabase(ctx, block.text("id"), parent, siblings)

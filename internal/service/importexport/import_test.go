@@ -167,10 +167,10 @@ func TestAnImportCarriesOnWhereItBrokeOffAndKeepsNoKeyInTheClear(t *testing.T) {
 
 	// Another copy, which shares only the database, finishes it.
 	s.Stop()
+	s.Exec("ALTER TABLE customers DROP CONSTRAINT fault")
 	s.Server = apptest.StartEmpty(t, apptest.Settings{
 		"DATABASE_URL": s.Config.DatabaseURL, "GRANTLINE_DATA_DIR": t.TempDir(), "GRANTLINE_SECRET_KEY": s.secretKey(),
 	})
-	s.Exec("ALTER TABLE customers DROP CONSTRAINT fault")
 	s.Eventually("the import to finish", func() bool {
 		s.RunJobsNow("run_import")
 		return s.Call("GET", "/imports/"+id, nil).String("status") == "done"

@@ -116,6 +116,7 @@ func TestMerchantPreviewsImportsAndExports(t *testing.T) {
 	b.Upload("later.csv", []byte("email,product\ndee@example.com,Sample Suite\n"))
 	b.Click("Preview")
 	// The database refuses its row, which keeps this one running until it is stopped.
+	env.ExpectFailure("violates check constraint")
 	env.Exec("ALTER TABLE purchases ADD CONSTRAINT outage CHECK (false) NOT VALID")
 	b.Click("Import 1 row")
 	b.Click("Stop")

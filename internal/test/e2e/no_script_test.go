@@ -26,6 +26,7 @@ func TestPortalWorksWithoutScript(t *testing.T) {
 	b.Open(w.LastMail().Find(`http\S+/accept/\S+`))
 	// The delivery is held up, to be waited for on a page that cannot update itself.
 	b.Click("Connect Discord")
+	w.ExpectFailure("violates check constraint")
 	w.Exec("ALTER TABLE placements ADD CONSTRAINT outage CHECK (false) NOT VALID")
 	b.Click("Continue as " + sim.Ada)
 	b.See("Setting this up on Discord")

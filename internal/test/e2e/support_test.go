@@ -101,6 +101,7 @@ func TestMerchantAnswersATicket(t *testing.T) {
 	b.Audit("support-customers")
 
 	b.ExpectServerErrors()
+	env.ExpectFailure("does not exist")
 	env.Exec("ALTER TABLE customer_terms RENAME TO broken")
 	b.Fill("Find a customer", "other")
 	b.See("This list could not be loaded")

@@ -63,9 +63,8 @@ verify: ## Fail if generated code or go.mod is out of date
 
 GENERATED_SUMS = find store views -type f | sort | xargs cksum
 
-lint: $(GOLANGCI) $(NODE_DEPS) ## Run golangci-lint, go vet and oxlint
-	$(GOLANGCI) run --allow-parallel-runners $(or $(PKG),./...)
-	go vet -tags slow $(or $(PKG),./...)
+lint: $(GOLANGCI) $(NODE_DEPS) ## Run golangci-lint, which includes go vet, and oxlint
+	GOGC=400 $(GOLANGCI) run --allow-parallel-runners $(or $(PKG),./...)
 	internal/test/node/node_modules/.bin/oxlint --deny-warnings static/app.js internal/test/node
 
 $(TEMPL):

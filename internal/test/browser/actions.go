@@ -159,6 +159,7 @@ func (b *Browser) Clipboard() string {
 	b.t.Helper()
 	_, err := chromedp.CallBrowser(b.ctx, cdpbrowser.SetPermission, cdpbrowser.SetPermissionParams{
 		Permission: &cdpbrowser.PermissionDescriptor{Name: "clipboard-read"}, Setting: "granted",
+		BrowserContextID: b.contextID(),
 	})
 	b.must(err)
 	return Eval[string](b, "navigator.clipboard.readText()")

@@ -5,8 +5,6 @@ package browser
 import (
 	"context"
 	"encoding/json"
-	"os"
-	"os/exec"
 	"strings"
 	"sync/atomic"
 	"testing"
@@ -16,13 +14,11 @@ import (
 	"github.com/chromedp/cdproto/cdp"
 	"github.com/chromedp/cdproto/emulation"
 	"github.com/chromedp/chromedp"
-
-	"github.com/grantline/grantline/internal/test/testdb"
 )
 
 const waitLimit = 60 * time.Second
 
-// Browser is one Chromium with a profile of its own.
+// Browser is one window of Chromium, with cookies and storage of its own.
 type Browser struct {
 	t         testing.TB
 	ctx       context.Context
@@ -35,19 +31,7 @@ type Browser struct {
 func Start(t testing.TB) *Browser {
 	t.Helper()
 	b := &Browser{t: t, downloads: t.TempDir(), scripted: true}
-	options := append(chromedp.DefaultExecAllocatorOptions[:], chromedp.ExecPath(findChromium(t)), chromedp.DisableGPU,
-		chromedp.Flag("disable-quic", true), chromedp.Flag("disable-component-update",
-			true), chromedp.Flag("hide-scrollbars", true),
-		// Drawing an address bar that nobody sees is half of a start.
-		chromedp.Flag("disable-features",
-			"Translate,InitialWebUI,PreloadTopChromeWebUI,WebUIOmniboxPopup,WebUIOmniboxAimPopup,WebUIOmniboxFullPopup"),
-		// Nothing but loopback can be reached, whatever a page or Chromium itself asks for.
-		chromedp.Flag("host-resolver-rules", "MAP * ~NOTFOUND, EXCLUDE 127.0.0.1, EXCLUDE localhost"))
-	if os.Geteuid() == 0 {
-		options = append(options, chromedp.NoSandbox)
-	}
-	allocator, stopChromium := chromedp.NewExecAllocator(context.Background(), options...)
-	ctx, closeTab := chromedp.NewContext(allocator)
+	ctx, closeTab := chromedp.NewContext(borrowProcess(t).ctx, chromedp.WithNewBrowserContext())
 	b.ctx = ctx
 
 	messages, watched := chromedp.Console(ctx), make(chan struct{})
@@ -66,30 +50,20 @@ func Start(t testing.TB) *Browser {
 	}()
 	t.Cleanup(func() {
 		closeTab()
-		stopChromium()
 		<-watched
 	})
 
-	_, err := chromedp.CallBrowser(ctx, cdpbrowser.SetDownloadBehavior,
-		cdpbrowser.SetDownloadBehaviorParams{Behavior: "allow", DownloadPath: b.downloads})
-	b.must(err)
 	call(b, emulation.SetFocusEmulationEnabled, emulation.SetFocusEmulationEnabledParams{Enabled: true})
+	_, err := chromedp.CallBrowser(ctx, cdpbrowser.SetDownloadBehavior, cdpbrowser.SetDownloadBehaviorParams{
+		Behavior: "allow", DownloadPath: b.downloads, BrowserContextID: b.contextID(),
+	})
+	b.must(err)
 	b.emulate(desktop, "light")
 	return b
 }
 
-func findChromium(t testing.TB) string {
-	t.Helper()
-	for _, name := range []string{
-		os.Getenv("GRANTLINE_TEST_CHROMIUM"), "chromium", "chromium-browser", "google-chrome",
-		"/Applications/Google Chrome.app/Contents/MacOS/Google Chrome",
-	} {
-		if path, err := exec.LookPath(name); err == nil {
-			return path
-		}
-	}
-	testdb.Missing(t, "Chromium", "install it, or set GRANTLINE_TEST_CHROMIUM")
-	return ""
+func (b *Browser) contextID() cdp.BrowserContextID {
+	return chromedp.FromContext(b.ctx).BrowserContextID
 }
 
 // WithoutScript turns JavaScript off for the pages opened from now on.

@@ -17,6 +17,7 @@ var unaudited = func() []string { return nil }
 
 func TestMain(m *testing.M) {
 	testdb.Main(m)
+	browser.StopAll()
 	if missed := unaudited(); len(missed) > 0 {
 		fmt.Printf("FAIL: no test calls Audit on %s\n", strings.Join(missed, ", "))
 		os.Exit(1)

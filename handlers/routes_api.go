@@ -111,7 +111,7 @@ func licenseRoutes(s *web.Services) (routes []Route) {
 			)
 		}
 	}
-	public("/licenses/activate", s.Once(h.Activate))
+	public("/licenses/activate", s.OnceRedacted(h.Activate, api.RedactActivation))
 	public("/licenses/validate", h.Validate)
 	public("/licenses/deactivate", h.Deactivate)
 	public("/licenses/certificate", h.Certify)

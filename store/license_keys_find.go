@@ -9,13 +9,15 @@ import (
 	"github.com/grantline/grantline/internal/domain"
 )
 
-// KeyQuestion looks for a license key by its hashes. It has no business id, because the key
-// determines the business.
+// KeyQuestion looks for a license key by its hashes. It needs no business id, because the
+// key determines the business.
 type KeyQuestion struct {
 	Mode                 domain.Mode
 	ExactHash, LooseHash []byte
 	// An empty DeviceID or ProductID always matches.
 	DeviceID, ProductID string
+	// LiveBusinessID, if set, hides the keys of all but that business and its test-mode twin.
+	LiveBusinessID string
 }
 
 // FoundKey holds what is needed to validate a key. It is zero when no key was found.
@@ -49,8 +51,9 @@ func (tx *Tx) FindKey(ctx context.Context, question KeyQuestion) (FoundKey, erro
 const findKeys = `
 SELECT q.ordinal, k.*
 FROM unnest(
-    (SELECT $1::text[]), (SELECT $2::bytea[]), (SELECT $3::bytea[]), (SELECT $4::text[]), (SELECT $5::text[])
-) WITH ORDINALITY AS q (mode, exact_hash, loose_hash, device_id, product_id, ordinal),
+    (SELECT $1::text[]), (SELECT $2::bytea[]), (SELECT $3::bytea[]), (SELECT $4::text[]), (SELECT $5::text[]),
+    (SELECT $6::text[])
+) WITH ORDINALITY AS q (mode, exact_hash, loose_hash, device_id, product_id, live_id, ordinal),
 LATERAL (
     SELECT k.exact_hash = q.exact_hash, k.id, k.business_id, g.id, g.purchase_id, k.expires_at,
         g.status, g.reason, g.lapses_at, g.lapse_reason,
@@ -64,6 +67,8 @@ LATERAL (
             OFFSET 0)
     FROM license_keys k JOIN grants g ON g.business_id = k.business_id AND g.id = k.grant_id
     WHERE k.loose_hash = q.loose_hash AND k.mode = q.mode
+        AND (q.live_id IN ('', k.business_id) OR EXISTS (
+            SELECT FROM businesses b WHERE b.id = k.business_id AND b.live_id = q.live_id OFFSET 0))
     -- Each OFFSET 0 makes the planner do one index look-up per question, and not hash a whole table.
     OFFSET 0
 ) k`
@@ -74,7 +79,8 @@ func (q *Queries) findKeys(ctx context.Context, questions []KeyQuestion) ([]Foun
 		column(questions, func(k *KeyQuestion) []byte { return k.ExactHash }),
 		column(questions, func(k *KeyQuestion) []byte { return k.LooseHash }),
 		column(questions, func(k *KeyQuestion) string { return k.DeviceID }),
-		column(questions, func(k *KeyQuestion) string { return k.ProductID }))
+		column(questions, func(k *KeyQuestion) string { return k.ProductID }),
+		column(questions, func(k *KeyQuestion) string { return k.LiveBusinessID }))
 	if err != nil {
 		return nil, err
 	}

@@ -4,7 +4,6 @@ import (
 	"github.com/labstack/echo/v4"
 
 	"github.com/grantline/grantline/handlers/web"
-	"github.com/grantline/grantline/internal/service/licensing"
 	"github.com/grantline/grantline/views/wire"
 )
 
@@ -14,13 +13,7 @@ func (h Handler) Certify(c echo.Context) error {
 	if err := web.ReadJSON(c, &body); err != nil {
 		return err
 	}
-	query := licensing.KeyQuery{
-		Mode:      licenseMode(c),
-		Key:       body.Key,
-		DeviceID:  body.InstanceID,
-		ProductID: body.ProductID,
-	}
-	certificate, expiresAt, err := h.Licensing.Certify(c.Request().Context(), query)
+	certificate, expiresAt, err := h.Licensing.Certify(c.Request().Context(), validationQuery(c, body))
 	return respond(c, wire.Certificate{Certificate: certificate, ExpiresAt: expiresAt}, err)
 }
 

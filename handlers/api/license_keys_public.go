@@ -1,7 +1,10 @@
 package api
 
 import (
+	"bytes"
 	"cmp"
+	"encoding/json"
+	"fmt"
 	"net/http"
 	"strings"
 
@@ -23,7 +26,8 @@ func (h Handler) Activate(c echo.Context) error {
 		return err
 	}
 	ctx := c.Request().Context()
-	query := licensing.KeyQuery{Mode: licenseMode(c), Key: body.Key, ProductID: body.ProductID}
+	query := keyQuery(c, body.Key)
+	query.ProductID = body.ProductID
 	activation, err := h.Licensing.Activate(ctx, query, body.Name, body.Fingerprint)
 	if err != nil {
 		return err
@@ -32,7 +36,31 @@ func (h Handler) Activate(c echo.Context) error {
 	if err != nil {
 		return err
 	}
-	return c.JSON(http.StatusCreated, wire.ActivationOf(activation.Device, details))
+	answer := wire.ActivationOf(activation.Device, details)
+	if !mayReadCustomers(c) {
+		answer = answer.WithoutPrivateFields()
+	}
+	return c.JSON(http.StatusCreated, answer)
+}
+
+// RedactActivation removes from a stored answer of [Handler.Activate] what the caller may
+// not read. The answer may have been stored for an API key with more scopes.
+func RedactActivation(c echo.Context, stored []byte) ([]byte, error) {
+	if mayReadCustomers(c) {
+		return stored, nil
+	}
+	var answer wire.Activation
+	if err := json.Unmarshal(stored, &answer); err != nil {
+		return nil, fmt.Errorf("read the stored activation: %w", err)
+	}
+	var redacted bytes.Buffer
+	err := json.NewEncoder(&redacted).Encode(answer.WithoutPrivateFields())
+	return redacted.Bytes(), err
+}
+
+func mayReadCustomers(c echo.Context) bool {
+	program := web.Program(c)
+	return program != nil && program.Key.Allows(domain.ScopeCustomersRead)
 }
 
 // Validate serves POST /licenses/validate.
@@ -41,13 +69,7 @@ func (h Handler) Validate(c echo.Context) error {
 	if err := web.ReadJSON(c, &body); err != nil {
 		return err
 	}
-	query := licensing.KeyQuery{
-		Mode:      licenseMode(c),
-		Key:       body.Key,
-		DeviceID:  body.InstanceID,
-		ProductID: body.ProductID,
-	}
-	verdict, err := h.Licensing.Validate(c.Request().Context(), query)
+	verdict, err := h.Licensing.Validate(c.Request().Context(), validationQuery(c, body))
 	return respond(c, wire.Validation{Valid: verdict == licensing.Valid, Reason: string(verdict)}, err)
 }
 
@@ -58,11 +80,9 @@ func (h Handler) Deactivate(c echo.Context) error {
 	if err := web.ReadJSON(c, &body); err != nil {
 		return err
 	}
-	return respondEmpty(c, h.Licensing.Deactivate(ctx, licensing.KeyQuery{
-		Mode:     licenseMode(c),
-		Key:      body.Key,
-		DeviceID: body.InstanceID,
-	}))
+	query := keyQuery(c, body.Key)
+	query.DeviceID = body.InstanceID
+	return respondEmpty(c, h.Licensing.Deactivate(ctx, query))
 }
 
 // Preflight lets a page of any origin call a public license route. No cookie is
@@ -75,6 +95,23 @@ func Preflight(c echo.Context) error {
 		cmp.Or(c.Request().Header.Get(echo.HeaderAccessControlRequestHeaders), "Authorization, Content-Type"))
 	header.Set(echo.HeaderAccessControlMaxAge, "86400")
 	return c.NoContent(http.StatusNoContent)
+}
+
+// keyQuery starts the query of every license route. With an API key, it finds only the
+// license keys of that key's business.
+func keyQuery(c echo.Context, licenseKey string) licensing.KeyQuery {
+	query := licensing.KeyQuery{Mode: licenseMode(c), Key: licenseKey}
+	if program := web.Program(c); program != nil {
+		query.LiveBusinessID = program.Business.LiveID
+	}
+	return query
+}
+
+func validationQuery(c echo.Context, body wire.ValidateRequest) licensing.KeyQuery {
+	query := keyQuery(c, body.Key)
+	query.DeviceID = body.InstanceID
+	query.ProductID = body.ProductID
+	return query
 }
 
 // licenseMode keeps a test key from unlocking an app that was shipped for real sales.

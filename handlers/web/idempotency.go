@@ -19,7 +19,14 @@ const IdempotencyHeader = "Idempotency-Key"
 
 // Once makes a creating route with a JSON body honour an idempotency key, from
 // the header or from the body's idempotency_key.
-func (s *Services) Once(next echo.HandlerFunc) echo.HandlerFunc {
+func (s *Services) Once(next echo.HandlerFunc) echo.HandlerFunc { return s.OnceRedacted(next, nil) }
+
+// Redactor returns a stored response without the parts that the present caller may not read.
+type Redactor func(c echo.Context, stored []byte) ([]byte, error)
+
+// OnceRedacted is [Services.Once] for a route whose response depends on who asks. A repeat's
+// response passes through redact, unless that is nil.
+func (s *Services) OnceRedacted(next echo.HandlerFunc, redact Redactor) echo.HandlerFunc {
 	return func(c echo.Context) error {
 		body, err := ReadJSONText(c)
 		if err != nil {
@@ -32,16 +39,18 @@ func (s *Services) Once(next echo.HandlerFunc) echo.HandlerFunc {
 		}
 		// The handler reports an invalid body.
 		_ = json.Unmarshal(body, &named)
-		return s.once(c, cmp.Or(request.Header.Get(IdempotencyHeader), named.Key), body, next)
+		return s.once(c, cmp.Or(request.Header.Get(IdempotencyHeader), named.Key), body, next, redact)
 	}
 }
 
 // UploadOnce is [Services.Once] for a streamed body, which is not compared.
 func (s *Services) UploadOnce(next echo.HandlerFunc) echo.HandlerFunc {
-	return func(c echo.Context) error { return s.once(c, c.Request().Header.Get(IdempotencyHeader), nil, next) }
+	return func(c echo.Context) error {
+		return s.once(c, c.Request().Header.Get(IdempotencyHeader), nil, next, nil)
+	}
 }
 
-func (s *Services) once(c echo.Context, key string, body []byte, next echo.HandlerFunc) error {
+func (s *Services) once(c echo.Context, key string, body []byte, next echo.HandlerFunc, redact Redactor) error {
 	if key == "" {
 		return next(c)
 	}
@@ -82,6 +91,12 @@ func (s *Services) once(c echo.Context, key string, body []byte, next echo.Handl
 	}
 	if earlier == nil {
 		return nil
+	}
+	if redact != nil {
+		earlier.Body, err = redact(c, earlier.Body)
+		if err != nil {
+			return err
+		}
 	}
 	MarkRepeat(c)
 	return c.JSONBlob(earlier.Status, earlier.Body)

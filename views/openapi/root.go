@@ -174,7 +174,8 @@ func licenseSection() Section {
 	return Section{
 		Name: "Licenses",
 		Intro: "For the software that holds a key. These need no API key, and a page of any origin may call them. " +
-			"They see test keys only under the prefix /test or with a test API key.",
+			"They see test keys only under the prefix /test or with a test API key. " +
+			"With an API key, another business’s license key is unknown.",
 		Routes: []Route{
 			{
 				Pattern: "POST /licenses/activate", ID: "activateLicense", Summary: "Activate a device",

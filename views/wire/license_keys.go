@@ -130,8 +130,8 @@ type ActivationCustomer struct {
 	ID       string          `json:"customer_id"`
 	Email    string          `json:"email"`
 	Name     string          `json:"name"`
-	Phone    *string         `json:"phone_number"`
-	Metadata domain.Metadata `json:"metadata"`
+	Phone    *string         `json:"phone_number" doc:"Null without an API key that has customers:read."`
+	Metadata domain.Metadata `json:"metadata" doc:"Empty without an API key that has customers:read."`
 }
 
 // ActivationProduct is what an activated key was sold for.
@@ -154,6 +154,14 @@ func ActivationOf(d domain.Device, details domain.GrantDetails) Activation {
 		},
 		Product: ActivationProduct{ID: details.ProductID, Name: orNull(details.Product.Name)},
 	}
+}
+
+// WithoutPrivateFields empties what the merchant keeps about the customer. Anyone who has
+// the license key can ask for an activation.
+func (a Activation) WithoutPrivateFields() Activation {
+	a.Customer.Phone = nil
+	a.Customer.Metadata = domain.Metadata{}
+	return a
 }
 
 // KeyStatuses lists the values of a key's status.

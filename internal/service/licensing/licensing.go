@@ -29,6 +29,9 @@ type KeyQuery struct {
 	// DeviceID and ProductID, when given, must belong to the key.
 	DeviceID  string
 	ProductID string
+	// LiveBusinessID is the business that asks, if it is known. A key of any business but
+	// that one and its test-mode twin is then unknown.
+	LiveBusinessID string
 }
 
 // Verdict is why a key is not valid, or [Valid]. The API exposes the values.
@@ -68,7 +71,12 @@ func (s *Service) checkKey(ctx context.Context, find keyFinder, query KeyQuery) 
 
 	exact, loose := licensekey.Hashes(s.Keyring, query.Key)
 	found, err := find(ctx, store.KeyQuestion{
-		ExactHash: exact, LooseHash: loose, Mode: query.Mode, DeviceID: query.DeviceID, ProductID: query.ProductID,
+		ExactHash:      exact,
+		LooseHash:      loose,
+		Mode:           query.Mode,
+		DeviceID:       query.DeviceID,
+		ProductID:      query.ProductID,
+		LiveBusinessID: query.LiveBusinessID,
 	})
 	if err != nil {
 		return store.FoundKey{}, UnknownKey, fmt.Errorf("look up the key: %w", err)

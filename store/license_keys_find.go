@@ -31,6 +31,9 @@ type FoundKey struct {
 	LapseReason         domain.Reason
 	DeviceMatches       bool
 	ProductMatches      bool
+	// ProductID is empty for a key that was granted without a product.
+	ProductID     string
+	EntitlementID string
 }
 
 // FindKey returns the key that matches exactly, or else the only one that
@@ -56,7 +59,7 @@ FROM unnest(
 ) WITH ORDINALITY AS q (mode, exact_hash, loose_hash, device_id, product_id, live_id, ordinal),
 LATERAL (
     SELECT k.exact_hash = q.exact_hash, k.id, k.business_id, g.id, g.purchase_id, k.expires_at,
-        g.status, g.reason, g.lapses_at, g.lapse_reason,
+        g.status, g.reason, g.lapses_at, g.lapse_reason, g.product_id, g.entitlement_id,
         q.device_id = '' OR EXISTS (
             SELECT FROM devices d
             WHERE d.business_id = k.business_id AND d.id = q.device_id AND d.key_id = k.id OFFSET 0),
@@ -92,7 +95,8 @@ func (q *Queries) findKeys(ctx context.Context, questions []KeyQuestion) ([]Foun
 	var k FoundKey
 	_, err = pgx.ForEachRow(rows, []any{
 		&ordinal, &exact, &k.ID, &k.BusinessID, &k.GrantID, &k.PurchaseID, &k.ExpiresAt,
-		&k.Status, &k.Reason, &k.LapsesAt, &k.LapseReason, &k.DeviceMatches, &k.ProductMatches,
+		&k.Status, &k.Reason, &k.LapsesAt, &k.LapseReason, &k.ProductID, &k.EntitlementID,
+		&k.DeviceMatches, &k.ProductMatches,
 	}, func() error {
 		i := ordinal - 1
 		matches[i]++

@@ -28,6 +28,7 @@ func (h Handler) Activate(c echo.Context) error {
 	ctx := c.Request().Context()
 	query := keyQuery(c, body.Key)
 	query.ProductID = body.ProductID
+	query.EntitlementID = body.EntitlementID
 	activation, err := h.Licensing.Activate(ctx, query, body.Name, body.Fingerprint)
 	if err != nil {
 		return err
@@ -69,8 +70,19 @@ func (h Handler) Validate(c echo.Context) error {
 	if err := web.ReadJSON(c, &body); err != nil {
 		return err
 	}
-	verdict, err := h.Licensing.Validate(c.Request().Context(), validationQuery(c, body))
-	return respond(c, wire.Validation{Valid: verdict == licensing.Valid, Reason: string(verdict)}, err)
+	key, err := h.Licensing.ValidateKey(c.Request().Context(), validationQuery(c, body))
+	if err != nil {
+		return err
+	}
+	if key.Verdict != licensing.Valid {
+		return c.JSON(http.StatusOK, wire.Validation{Reason: string(key.Verdict)})
+	}
+	return c.JSON(http.StatusOK, wire.Validation{
+		Valid:         true,
+		ProductID:     &key.ProductID,
+		EntitlementID: key.EntitlementID,
+		ExpiresAt:     &key.ExpiresAt,
+	})
 }
 
 // Deactivate serves POST /licenses/deactivate.
@@ -111,6 +123,7 @@ func validationQuery(c echo.Context, body wire.ValidateRequest) licensing.KeyQue
 	query := keyQuery(c, body.Key)
 	query.DeviceID = body.InstanceID
 	query.ProductID = body.ProductID
+	query.EntitlementID = body.EntitlementID
 	return query
 }
 

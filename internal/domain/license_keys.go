@@ -54,6 +54,15 @@ func (k LicenseKey) Status(grant Grant, now time.Time) KeyStatus {
 	}
 }
 
+// End returns when the key stops working, or stopped by running out. That is the earlier of
+// its own expiry and the end of its grant's access. It is nil if no end is known.
+func (k LicenseKey) End(grant Grant) *time.Time {
+	if grant.Status == GrantRevoked && grant.Reason == ReasonAccessExpired {
+		return earliest(k.ExpiresAt, grant.RevokedAt)
+	}
+	return earliest(k.ExpiresAt, grant.LapsesAt)
+}
+
 // Device is one activation of a license key. The APIs call it an instance.
 type Device struct {
 	ID         string

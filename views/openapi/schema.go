@@ -75,6 +75,9 @@ func oneOf[T ~string](values ...T) *Schema {
 }
 
 func orNull(s *Schema) *Schema {
+	if s.allowsNull() {
+		return s
+	}
 	if len(s.Type) == 0 || s.Enum != nil {
 		return &Schema{AnyOf: []*Schema{s, typed("null", "")}}
 	}

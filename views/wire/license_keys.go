@@ -93,17 +93,19 @@ type InstancePatch struct {
 
 // ActivateRequest is the body of POST /licenses/activate.
 type ActivateRequest struct {
-	Key         string `json:"license_key" need:"true"`
-	Name        string `json:"name" need:"true" doc:"What the customer sees this device as."`
-	Fingerprint string `json:"fingerprint" doc:"A stable id of the device. Activating it again takes no second slot."`
-	ProductID   string `json:"product_id" doc:"Refuses a key that was not sold for this product."`
+	Key           string `json:"license_key" need:"true"`
+	Name          string `json:"name" need:"true" doc:"What the customer sees this device as."`
+	Fingerprint   string `json:"fingerprint" doc:"A stable id of the device. Activating it again takes no second slot."`
+	ProductID     string `json:"product_id" doc:"Refuses a key of another product. A plan change changes the product."`
+	EntitlementID string `json:"entitlement_id" doc:"Refuses a key of another entitlement. It holds across plans."`
 }
 
 // ValidateRequest is the body of POST /licenses/validate.
 type ValidateRequest struct {
-	Key        string `json:"license_key" need:"true"`
-	InstanceID string `json:"license_key_instance_id" doc:"If given, it must still be active on the key."`
-	ProductID  string `json:"product_id" doc:"Refuses a key that was not sold for this product."`
+	Key           string `json:"license_key" need:"true"`
+	InstanceID    string `json:"license_key_instance_id" doc:"If given, it must still be active on the key."`
+	ProductID     string `json:"product_id" doc:"Refuses a key of another product. A plan change changes the product."`
+	EntitlementID string `json:"entitlement_id" doc:"Refuses a key of another entitlement. It holds across plans."`
 }
 
 // DeactivateRequest is the body of POST /licenses/deactivate.
@@ -116,6 +118,12 @@ type DeactivateRequest struct {
 type Validation struct {
 	Valid  bool   `json:"valid"`
 	Reason string `json:"reason,omitempty" enum:"not_found,revoked,disabled,expired,wrong_product,instance_not_found" doc:"Only when it is not valid."`
+
+	// The rest is left out unless the key is valid. The outer pointers let a valid answer
+	// have an empty product id and a null expiry.
+	ProductID     *string     `json:"product_id,omitempty" doc:"Only when it is valid. Empty if granted without a product."`
+	EntitlementID string      `json:"entitlement_id,omitempty" doc:"Only when it is valid."`
+	ExpiresAt     **time.Time `json:"expires_at,omitempty" doc:"Only when it is valid. When the key or its access ends, or null."`
 }
 
 // Activation is the response to POST /licenses/activate.

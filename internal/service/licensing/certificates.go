@@ -43,10 +43,8 @@ func (s *Service) Certify(ctx context.Context, query KeyQuery) (certificate stri
 	}
 	now := s.Now()
 	expiresAt = now.Add(licensekey.ConfigOf(entitlements[0]).CertificateLifetime())
-	for _, end := range []*time.Time{found.ExpiresAt, found.LapsesAt} {
-		if end != nil && end.Before(expiresAt) {
-			expiresAt = *end
-		}
+	if end := endOf(found); end != nil && end.Before(expiresAt) {
+		expiresAt = *end
 	}
 	expiresAt = expiresAt.Truncate(time.Second)
 

@@ -59,17 +59,17 @@ func TestACertificateOutlastsNeitherItsKeyNorItsAccess(t *testing.T) {
 
 const useOfTheExample = `
 import assert from "node:assert";
-const [server, key, product, ours, testMode] = process.argv.slice(2);
-const jwks = JSON.parse(ours), certificate = await fetchCertificate(server, key, "one");
-assert.equal(checkCertificate(certificate, jwks, product, "one").fingerprint, "one");
-assert.throws(() => checkCertificate(certificate, jwks, product, "two"), /another device/);
-assert.throws(() => checkCertificate(certificate, jwks, "pdt_other", "one"), /another product/);
-assert.throws(() => checkCertificate(certificate, jwks, product, "one", Date.now() + 31 * 864e5), /expired/);
-assert.throws(() => checkCertificate(certificate, JSON.parse(testMode), product, "one"), /not signed/);
+const [server, key, entitlement, ours, testMode] = process.argv.slice(2);
+const jwks = JSON.parse(ours), certificate = await fetchCertificate(server, entitlement, key, "one");
+assert.equal(checkCertificate(certificate, jwks, entitlement, "one").fingerprint, "one");
+assert.throws(() => checkCertificate(certificate, jwks, entitlement, "two"), /another device/);
+assert.throws(() => checkCertificate(certificate, jwks, "ent_other", "one"), /another product/);
+assert.throws(() => checkCertificate(certificate, jwks, entitlement, "one", Date.now() + 31 * 864e5), /expired/);
+assert.throws(() => checkCertificate(certificate, JSON.parse(testMode), entitlement, "one"), /not signed/);
 const [header, payload, signature] = certificate.split(".");
 const altered = Buffer.from(Buffer.from(payload, "base64url").toString().replace('"one"', '"two"')).toString("base64url");
-assert.throws(() => checkCertificate([header, altered, signature].join("."), jwks, product, "two"), /not signed/);
-await assert.rejects(fetchCertificate(server, key, "two"), /activation limit/);
+assert.throws(() => checkCertificate([header, altered, signature].join("."), jwks, entitlement, "two"), /not signed/);
+await assert.rejects(fetchCertificate(server, entitlement, key, "two"), /activation limit/);
 `
 
 func TestTheManualsExampleChecksACertificate(t *testing.T) {
@@ -82,7 +82,8 @@ func TestTheManualsExampleChecksACertificate(t *testing.T) {
 	script := filepath.Join(t.TempDir(), "example.mjs")
 	s.Must(os.WriteFile(script,
 		append(regexp.MustCompile("(?s)```js\n(.*?)```").FindSubmatch(manual)[1], useOfTheExample...), 0o600))
-	output, err := exec.CommandContext(t.Context(), "node", script, s.URL, s.buy("pay_1").Key.Text, s.product,
+	grant := s.buy("pay_1")
+	output, err := exec.CommandContext(t.Context(), "node", script, s.URL, grant.Key.Text, grant.EntitlementID,
 		string(s.keySet(s.Business.ID).Body), string(s.keySet(s.Twin().Business.ID).Body)).CombinedOutput()
 	if err != nil {
 		t.Fatalf("%v: %s", err, output)

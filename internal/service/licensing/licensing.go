@@ -26,9 +26,10 @@ type Service struct {
 type KeyQuery struct {
 	Mode domain.Mode
 	Key  string
-	// DeviceID and ProductID, when given, must belong to the key.
-	DeviceID  string
-	ProductID string
+	// DeviceID, ProductID and EntitlementID, when given, must belong to the key.
+	DeviceID      string
+	ProductID     string
+	EntitlementID string
 	// LiveBusinessID is the business that asks, if it is known. A key of any business but
 	// that one and its test-mode twin is then unknown.
 	LiveBusinessID string
@@ -48,11 +49,27 @@ const (
 	UnknownDevice Verdict = "instance_not_found"
 )
 
-// Validate checks a key against committed data, in one round trip. A database outage gives
-// an error, never a verdict.
-func (s *Service) Validate(ctx context.Context, query KeyQuery) (Verdict, error) {
-	_, verdict, err := s.checkKey(ctx, s.DB.FindKey, query)
-	return verdict, err
+// Validation is the result of checking a key. Unless the key is [Valid], only Verdict is set.
+type Validation struct {
+	Verdict Verdict
+	// ProductID is empty for a key that was granted without a product.
+	ProductID     string
+	EntitlementID string
+	// ExpiresAt is when the key or its access ends, whichever is first. It is nil if no end is known.
+	ExpiresAt *time.Time
+}
+
+// ValidateKey checks a key against committed data, in one round trip. A database outage
+// gives an error, never a verdict.
+func (s *Service) ValidateKey(ctx context.Context, query KeyQuery) (Validation, error) {
+	found, verdict, err := s.checkKey(ctx, s.DB.FindKey, query)
+	if err != nil {
+		return Validation{Verdict: UnknownKey}, err
+	}
+	if verdict != Valid {
+		return Validation{Verdict: verdict}, nil
+	}
+	return Validation{ProductID: found.ProductID, EntitlementID: found.EntitlementID, ExpiresAt: endOf(found)}, nil
 }
 
 type keyFinder func(context.Context, store.KeyQuestion) (store.FoundKey, error)
@@ -65,6 +82,7 @@ func (s *Service) checkKey(ctx context.Context, find keyFinder, query KeyQuery) 
 	problems.Text("license_key", query.Key, 2*licensekey.MaxLength)
 	problems.Line("license_key_instance_id", query.DeviceID, domain.MaxExternalID)
 	problems.Line("product_id", query.ProductID, domain.MaxExternalID)
+	problems.Line("entitlement_id", query.EntitlementID, domain.MaxExternalID)
 	if len(problems) > 0 {
 		return store.FoundKey{}, UnknownKey, problems.Err()
 	}
@@ -84,11 +102,19 @@ func (s *Service) checkKey(ctx context.Context, find keyFinder, query KeyQuery) 
 	if found.ID == "" {
 		return store.FoundKey{}, UnknownKey, nil
 	}
-	return found, verdictOf(found, s.Now()), nil
+	return found, verdictOf(found, query, s.Now()), nil
 }
 
-func verdictOf(row store.FoundKey, now time.Time) Verdict {
-	grant := domain.Grant{Status: row.Status, Reason: row.Reason, LapsesAt: row.LapsesAt, LapseReason: row.LapseReason}
+func grantOf(row store.FoundKey) domain.Grant {
+	return domain.Grant{Status: row.Status, Reason: row.Reason, LapsesAt: row.LapsesAt, LapseReason: row.LapseReason}
+}
+
+func endOf(row store.FoundKey) *time.Time {
+	return domain.LicenseKey{ExpiresAt: row.ExpiresAt}.End(grantOf(row))
+}
+
+func verdictOf(row store.FoundKey, query KeyQuery, now time.Time) Verdict {
+	grant := grantOf(row)
 	status := domain.LicenseKey{ExpiresAt: row.ExpiresAt}.Status(grant, now)
 	switch {
 	case status == domain.KeyExpired:
@@ -97,7 +123,7 @@ func verdictOf(row store.FoundKey, now time.Time) Verdict {
 		return Disabled
 	case status == domain.KeyDisabled:
 		return Revoked
-	case !row.ProductMatches:
+	case !row.ProductMatches, query.EntitlementID != "" && query.EntitlementID != row.EntitlementID:
 		return WrongProduct
 	case !row.DeviceMatches:
 		return UnknownDevice

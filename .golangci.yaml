@@ -25,7 +25,7 @@ linters:
           msg: only package lifecycle writes access and grants
         - pattern: \.(ClaimPurchase|InsertPurchases|LockOrCreatePurchase|TurnIntoSubscription|UpdatePurchase|WritePurchases)$
           msg: only package lifecycle writes purchases
-        - pattern: \.(ClearKeyExpiries|InsertLicenseKeys|ReplaceLicenseKeyText|SwapKeys|UpdateLicenseKey)$
+        - pattern: \.(ClearKeyExpiries|InsertLicenseKeys|ReplaceLicenseKeyText|SetKeyExpiries|SwapKeys|UpdateLicenseKey)$
           msg: only package lifecycle writes license keys
         - pattern: \.(MoveCustomer|ScrubCustomer)$
           msg: only package lifecycle rewrites a customer's purchases, access and grants

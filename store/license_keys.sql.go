@@ -293,6 +293,15 @@ func (q *Queries) ReplaceLicenseKeyText(ctx context.Context, arg ReplaceLicenseK
 	return err
 }
 
+const setKeyExpiries = `-- name: SetKeyExpiries :exec
+UPDATE license_keys SET expires_at = $1 WHERE business_id = $2 AND id = ANY($3::text[])
+`
+
+func (q *Queries) SetKeyExpiries(ctx context.Context, expiresAt *time.Time, businessID string, ids []string) error {
+	_, err := q.db.Exec(ctx, setKeyExpiries, expiresAt, businessID, ids)
+	return err
+}
+
 const updateLicenseKey = `-- name: UpdateLicenseKey :exec
 UPDATE license_keys SET activations_limit = $3, expires_at = $4 WHERE business_id = $1 AND id = $2
 `

@@ -10,6 +10,17 @@ import (
 	"github.com/grantline/grantline/internal/domain"
 )
 
+const getCarriedTime = `-- name: GetCarriedTime :one
+SELECT seconds FROM carried_time WHERE business_id = $1 AND access_id = $2
+`
+
+func (q *Queries) GetCarriedTime(ctx context.Context, businessID string, accessID string) (int64, error) {
+	row := q.db.QueryRow(ctx, getCarriedTime, businessID, accessID)
+	var seconds int64
+	err := row.Scan(&seconds)
+	return seconds, err
+}
+
 const listRenewableKeys = `-- name: ListRenewableKeys :many
 SELECT g.id AS grant_id, g.purchase_id, g.product_id, g.entitlement_id, g.key_id, g.status, g.lapses_at, k.origin
 FROM grants g

@@ -94,7 +94,27 @@ func (h Handler) changeAccess(c echo.Context, command accessCommand) error {
 		return err
 	}
 	after, err := command(c.Request().Context(), caller(c), access.ID, form.Text("reason"))
-	return h.finish(c, err, customerPath(access.CustomerID), accessOutcome(after))
+	if err != nil {
+		return h.finish(c, err, customerPath(access.CustomerID), "")
+	}
+	return h.finishAccessChange(c, after, accessOutcome(after))
+}
+
+// finishAccessChange reports a saved change. It warns if the access is active and a key of it
+// ends sooner, because the customer's software then stops while the page says Active.
+func (h Handler) finishAccessChange(c echo.Context, access domain.Access, message string) error {
+	order, err := h.order(c, access.PurchaseID)
+	if err != nil {
+		return err
+	}
+	for _, grant := range order.Holdings {
+		if grant.AccessID == access.ID && grant.Status == domain.GrantDelivered && grant.KeyEndsBeforeAccess() {
+			message += " But its license key has an expiry of its own: " + words.DateTime(*grant.Key.ExpiresAt) +
+				". Change that below."
+			return h.session(c).RedirectWith(root+"/grants/"+grant.ID, ui.Warn, message)
+		}
+	}
+	return h.finish(c, nil, customerPath(access.CustomerID), message)
 }
 
 func accessOutcome(access domain.Access) string {
@@ -180,5 +200,8 @@ func (h Handler) ExtendAccess(c echo.Context) error {
 	if form.Rejects(err) {
 		return h.renderExtend(c, access, form)
 	}
-	return h.finish(c, err, customerPath(access.CustomerID), "The new limits are saved. "+accessOutcome(after))
+	if err != nil {
+		return h.finish(c, err, customerPath(access.CustomerID), "")
+	}
+	return h.finishAccessChange(c, after, "The new limits are saved. "+accessOutcome(after))
 }

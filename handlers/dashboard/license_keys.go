@@ -10,6 +10,8 @@ import (
 	"github.com/grantline/grantline/internal/service/lifecycle"
 	"github.com/grantline/grantline/store"
 	views "github.com/grantline/grantline/views/dashboard"
+	"github.com/grantline/grantline/views/ui"
+	"github.com/grantline/grantline/views/words"
 )
 
 // SupplyKey fulfils a grant that waits for the merchant's key.
@@ -82,7 +84,27 @@ func (h Handler) SetKeyTerms(c echo.Context) error {
 	if form.Rejects(err) {
 		return h.renderGrant(c, form)
 	}
-	return h.finish(c, err, grantPath(c), "The key’s terms are saved.")
+	if err == nil && patch.ExpiresAt.Given {
+		return h.finishKeyExpiry(c, key.ID)
+	}
+	return h.finish(c, err, grantPath(c), keyTermsSaved)
+}
+
+const keyTermsSaved = "The key’s terms are saved."
+
+// finishKeyExpiry reports a key's new expiry. It warns if the key's access ends sooner.
+func (h Handler) finishKeyExpiry(c echo.Context, keyID string) error {
+	grant, err := h.Holdings.GetByKey(c.Request().Context(), businessID(c), keyID)
+	if err != nil {
+		return err
+	}
+	end := grant.Key.End(grant.Grant)
+	if end == nil || (grant.Key.ExpiresAt != nil && end.Equal(*grant.Key.ExpiresAt)) {
+		return h.finish(c, nil, grantPath(c), keyTermsSaved)
+	}
+	warning := keyTermsSaved + " But the key works only as long as its access: until " + words.DateTime(*end) +
+		". Extend the access on the customer’s page."
+	return h.session(c).RedirectWith(grantPath(c), ui.Warn, warning)
 }
 
 // RotateKey replaces a grant's key.

@@ -33,6 +33,12 @@ func (d GrantDetails) File(id string) (File, bool) {
 	return File{}, false
 }
 
+// KeyEndsBeforeAccess reports whether the grant has a key whose own expiry comes before the
+// end of its access.
+func (d GrantDetails) KeyEndsBeforeAccess() bool {
+	return d.Key != nil && compareDeadlines(d.Key.ExpiresAt, d.LapsesAt) < 0
+}
+
 // KeyDetails is a license key in readable form.
 type KeyDetails struct {
 	LicenseKey

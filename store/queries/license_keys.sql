@@ -6,6 +6,9 @@ INSERT INTO license_keys (
 -- name: UpdateLicenseKey :exec
 UPDATE license_keys SET activations_limit = $3, expires_at = $4 WHERE business_id = $1 AND id = $2;
 
+-- name: SetKeyExpiries :exec
+UPDATE license_keys SET expires_at = sqlc.narg(expires_at) WHERE business_id = @business_id AND id = ANY(@ids::text[]);
+
 -- name: GetLicenseKey :one
 SELECT * FROM license_keys WHERE business_id = $1 AND id = $2;
 

@@ -14,6 +14,9 @@ WHERE access.business_id = @business_id AND access.customer_id = @customer_id
   AND purchases.provider = @provider AND access.expires_at IS NOT NULL AND access.status <> 'revoked'
 ORDER BY access.product_id, access.granted_at, purchases.external_id;
 
+-- name: GetCarriedTime :one
+SELECT seconds FROM carried_time WHERE business_id = $1 AND access_id = $2;
+
 -- name: SaveCarriedTime :exec
 INSERT INTO carried_time (business_id, access_id, seconds) VALUES ($1, $2, $3)
 ON CONFLICT (business_id, access_id) DO UPDATE SET seconds = excluded.seconds;

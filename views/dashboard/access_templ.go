@@ -230,7 +230,7 @@ func Extend(customer domain.Customer, order domain.Order, access domain.Access, 
 				}
 				templ_7745c5c3_Err = ui.Input(
 					form,
-					lastDay("Empty: it never expires. A key with an expiry of its own is changed on its grant’s page."),
+					lastDay("Empty: it never expires. A key that ends with the access gets the new date too."),
 				).Render(ctx, templ_7745c5c3_Buffer)
 				if templ_7745c5c3_Err != nil {
 					return templ_7745c5c3_Err

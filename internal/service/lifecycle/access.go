@@ -138,25 +138,43 @@ func (s *Service) withAccess(ctx context.Context, caller domain.Caller, id strin
 	return s.withPurchase(ctx, caller, access.PurchaseID, fn)
 }
 
+// editAccess runs a merchant's command. If that moves the access's end, the keys that ended
+// with it move too.
 func (c *change) editAccess(ctx context.Context, id string, command accessCommand) (domain.Access, error) {
+	before := c.ledger
+	access, err := c.applyCommand(ctx, id, command)
+	if err != nil {
+		return access, err
+	}
+	if sameTime(before.FindAccess(id).Expiry(), access.Expiry()) {
+		return access, nil
+	}
+	return access, c.moveKeyExpiries(ctx, before, id, c.followEdit)
+}
+
+func (c *change) applyCommand(ctx context.Context, id string, command accessCommand) (domain.Access, error) {
 	_, err := c.apply(ctx, edit{change: func(l *domain.Ledger) error { return command(l.FindAccess(id), c.now) }})
 	return *c.ledger.FindAccess(id), err
 }
 
 // ExtendAccess gives an access a new expiry and usage limit, where nil means no limit. An
-// access that had expired becomes active in the same commit, with the same grants.
+// access that had expired becomes active in the same commit, with the same grants and keys.
 func (s *Service) ExtendAccess(
 	ctx context.Context, caller domain.Caller, id string, until *time.Time, uses *int32,
 ) (access domain.Access, err error) {
 	err = s.withAccess(ctx, caller, id, func(c *change) error {
-		access, err = c.editAccess(ctx, id, func(a *domain.Access, now time.Time) error {
+		before := c.ledger
+		access, err = c.applyCommand(ctx, id, func(a *domain.Access, now time.Time) error {
 			return a.Extend(now, until, uses)
 		})
-		if err == nil && access.Status == domain.AccessExpired {
+		if err != nil {
+			return err
+		}
+		if access.Status == domain.AccessExpired {
 			return domain.Refuse(domain.KindConflict,
 				"This came with a bundle that has run out. Extend the bundle instead.")
 		}
-		return err
+		return c.moveKeyExpiries(ctx, before, id, c.followExtend)
 	})
 	return access, err
 }

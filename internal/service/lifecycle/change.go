@@ -93,6 +93,9 @@ func (c *change) apply(ctx context.Context, e edit) (changed bool, err error) {
 	}
 	write.Access, write.Grants = changes.Access, changes.Grants
 	write.Keys = c.makeKeys(changes.Keyed, e.key)
+	if err := c.carryTimeToNewKeys(ctx, before, changes.Keyed, write.Keys); err != nil {
+		return false, err
+	}
 	write.History = c.fillHistory(changes.History)
 	if !e.skipEmail {
 		write.Mails = c.deliveryEmails(changes.Announce)

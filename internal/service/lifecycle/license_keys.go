@@ -120,12 +120,16 @@ func (c *change) setKeyTerms(ctx context.Context, keyID string, patch KeyPatch) 
 			"The key is active on %d devices. Deactivate some before lowering its limit to %d.", devices, *limit).
 			WithCode("ACTIVATION_LIMIT_LESS_THAN_CURRENT_AMOUNT").OnField("activations_limit")
 	}
+	old := key
 	patch.ActivationsLimit.ApplyNullable(&key.ActivationsLimit)
 	patch.ExpiresAt.ApplyNullable(&key.ExpiresAt)
 	if err := c.tx.UpdateLicenseKey(ctx, c.business.ID, keyID, key.ActivationsLimit, key.ExpiresAt); err != nil {
 		return fmt.Errorf("save the license key: %w", err)
 	}
-	return c.appendHistory(ctx, domain.History{Step: domain.StepKeyUpdated, GrantID: key.GrantID})
+	if err := c.appendHistory(ctx, domain.History{Step: domain.StepKeyUpdated, GrantID: key.GrantID}); err != nil {
+		return err
+	}
+	return c.extendAccessWithKey(ctx, old, key.ExpiresAt)
 }
 
 // makeKeys creates the keys of the grants that have just been given a key id.

@@ -60,7 +60,7 @@ func (r *recorder) extendAccess(ctx context.Context, ledger domain.Ledger) error
 }
 
 // setCarriedTime saves the new expiry of an access, and how many of its seconds come from
-// earlier orders.
+// earlier orders. Its keys move with it.
 func (r *recorder) setCarriedTime(
 	ctx context.Context, order store.ListTimedAccessRow, seconds int64, expiry time.Time,
 ) error {
@@ -72,7 +72,12 @@ func (r *recorder) setCarriedTime(
 	if err != nil {
 		return err
 	}
-	_, err = c.editAccess(ctx, order.ID, func(a *domain.Access, now time.Time) error {
+	// This is saved first, because the edit reads it if it makes keys.
+	if err := r.tx.SaveCarriedTime(ctx, r.business.ID, order.ID, seconds); err != nil {
+		return fmt.Errorf("save the carried time: %w", err)
+	}
+	before := c.ledger
+	_, err = c.applyCommand(ctx, order.ID, func(a *domain.Access, now time.Time) error {
 		if a.ExpiresAt == nil || !a.ExpiresAt.Equal(order.ExpiresAt) {
 			return store.ErrLostRace
 		}
@@ -84,5 +89,5 @@ func (r *recorder) setCarriedTime(
 	if err != nil {
 		return err
 	}
-	return r.tx.SaveCarriedTime(ctx, r.business.ID, order.ID, seconds)
+	return c.moveKeyExpiries(ctx, before, order.ID, c.followCarry(order.CarriedSeconds, seconds))
 }

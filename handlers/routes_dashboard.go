@@ -27,6 +27,7 @@ func dashboardRoutes(h dashboard.Handler) []Route {
 		support(get, "/dashboard/search", h.SearchPage),
 		// A search changes nothing. It is a POST only to keep its text out of the URL.
 		support(post, "/dashboard/search", h.Search).notAudited(),
+		support(post, "/dashboard/mails/resend", h.ResendFailedMails).audit("Resent the failed e-mails"),
 		support(post, "/dashboard/mails/dismiss", h.DismissMails).audit("Gave up on e-mails"),
 
 		support(get, "/dashboard/customers", h.CustomerList),

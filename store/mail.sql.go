@@ -10,6 +10,17 @@ import (
 	"github.com/grantline/grantline/internal/domain"
 )
 
+const countFailedMails = `-- name: CountFailedMails :one
+SELECT count(*) FROM mails WHERE business_id = $1 AND status = 'failed'
+`
+
+func (q *Queries) CountFailedMails(ctx context.Context, businessID string) (int64, error) {
+	row := q.db.QueryRow(ctx, countFailedMails, businessID)
+	var count int64
+	err := row.Scan(&count)
+	return count, err
+}
+
 const dismissFailedMails = `-- name: DismissFailedMails :execrows
 UPDATE mails SET status = 'skipped' WHERE business_id = $1 AND status = 'failed'
 `
@@ -173,6 +184,36 @@ func (q *Queries) RecordMailAttempt(ctx context.Context, arg RecordMailAttemptPa
 		arg.SentAt,
 	)
 	return err
+}
+
+const requeueFailedMails = `-- name: RequeueFailedMails :many
+WITH batch AS MATERIALIZED (
+    SELECT f.id FROM mails f WHERE f.business_id = $1 AND f.status = 'failed' AND f.id > $2
+    ORDER BY f.id LIMIT $3 FOR NO KEY UPDATE
+)
+UPDATE mails m SET status = 'queued'
+WHERE m.business_id = $1 AND m.id = ANY(ARRAY(SELECT id FROM batch)) RETURNING m.id
+`
+
+// The last error stays, so that an e-mail is shown as not sent until it is sent.
+func (q *Queries) RequeueFailedMails(ctx context.Context, businessID string, afterID string, batchSize int32) ([]string, error) {
+	rows, err := q.db.Query(ctx, requeueFailedMails, businessID, afterID, batchSize)
+	if err != nil {
+		return nil, err
+	}
+	defer rows.Close()
+	var items []string
+	for rows.Next() {
+		var id string
+		if err := rows.Scan(&id); err != nil {
+			return nil, err
+		}
+		items = append(items, id)
+	}
+	if err := rows.Err(); err != nil {
+		return nil, err
+	}
+	return items, nil
 }
 
 const supersedeMails = `-- name: SupersedeMails :exec

@@ -20,11 +20,13 @@ func (h Handler) Home(c echo.Context) error {
 	alerts, alertsErr := h.DB.ListAlerts(ctx, id, now)
 	totals, totalsErr := h.DB.CountGrants(ctx, id, store.GrantFilter{}, now)
 	days, daysErr := h.DB.GrantDays(ctx, id, now, chartDays)
-	if err := errors.Join(alertsErr, totalsErr, daysErr); err != nil {
+	failedMails, mailsErr := h.DB.CountFailedMails(ctx, id)
+	if err := errors.Join(alertsErr, totalsErr, daysErr, mailsErr); err != nil {
 		return err
 	}
 	page := views.HomePage{
 		Troubles:     alerts,
+		FailedMails:  failedMails,
 		Totals:       totals,
 		Days:         days,
 		Integrations: h.Integrations,

@@ -59,6 +59,7 @@ func newServices(r resources) (*web.Services, jobs.Services) {
 	}
 	notifier := &notify.Service{
 		DB: r.db, Holdings: s.Holdings, Keyring: r.keyring, Links: r.links, Sender: r.sender, Now: r.now,
+		Logger:    r.logger,
 		Templates: email.Templates{Links: r.links, Integrations: s.Integrations, ImageBase: r.links.Base},
 	}
 

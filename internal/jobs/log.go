@@ -14,7 +14,8 @@ type failureLog struct{ logger *slog.Logger }
 
 func (f failureLog) HandleError(ctx context.Context, job *rivertype.JobRow, err error) *river.ErrorHandlerResult {
 	f.logger.WarnContext(ctx, "job failed",
-		"kind", job.Kind, "job_id", job.ID, "attempt", job.Attempt, "error", err)
+		"kind", job.Kind, "job_id", job.ID, "attempt", job.Attempt, "will_retry", job.Attempt < job.MaxAttempts,
+		"error", err)
 	return nil
 }
 

@@ -12,6 +12,9 @@ func (s Services) addMailWorkers(workers *river.Workers) {
 	add(workers, func(ctx context.Context, job *river.Job[queue.SendDelivery]) error {
 		return s.Notify.SendDelivery(ctx, job.Args.BusinessID, job.Args.MailID, job.Attempt >= job.MaxAttempts)
 	})
+	add(workers, func(ctx context.Context, job *river.Job[queue.ResendFailedMails]) error {
+		return s.Lifecycle.ResendFailedMailsAfter(ctx, job.Args.BusinessID, job.Args.AfterID)
+	})
 	add(workers, func(ctx context.Context, job *river.Job[queue.SendSignIn]) error {
 		return s.Notify.SendSignIn(ctx, job.Args.BusinessID, job.Args.SignInID)
 	})

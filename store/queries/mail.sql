@@ -39,3 +39,15 @@ UPDATE mails SET status = 'skipped' WHERE business_id = $1 AND purchase_id = $2 
 
 -- name: DismissFailedMails :execrows
 UPDATE mails SET status = 'skipped' WHERE business_id = $1 AND status = 'failed';
+
+-- name: CountFailedMails :one
+SELECT count(*) FROM mails WHERE business_id = $1 AND status = 'failed';
+
+-- name: RequeueFailedMails :many
+-- The last error stays, so that an e-mail is shown as not sent until it is sent.
+WITH batch AS MATERIALIZED (
+    SELECT f.id FROM mails f WHERE f.business_id = @business_id AND f.status = 'failed' AND f.id > @after_id
+    ORDER BY f.id LIMIT @batch_size FOR NO KEY UPDATE
+)
+UPDATE mails m SET status = 'queued'
+WHERE m.business_id = @business_id AND m.id = ANY(ARRAY(SELECT id FROM batch)) RETURNING m.id;

@@ -34,8 +34,8 @@ type Sender interface {
 	Send(ctx context.Context, message Message) error
 }
 
-// ErrUndeliverable marks a refusal that trying again will not change.
-var ErrUndeliverable = errors.New("the recipient was refused")
+// ErrUndeliverable marks a refusal of one mailbox or one message, which trying again will not change.
+var ErrUndeliverable = errors.New("the recipient or the message was refused")
 
 // Outbox replaces a mail server: each message becomes a .eml file in Dir.
 type Outbox struct {

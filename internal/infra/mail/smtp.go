@@ -77,8 +77,8 @@ func (s *SMTP) Send(ctx context.Context, message Message) error {
 		// An error after the server took the message is no reason to send it again.
 		return nil
 	}
-	if refusal, ok := errors.AsType[*gomail.SendError](err); ok && refusesRecipient(refusal) {
-		return fmt.Errorf("%w: %w", ErrUndeliverable, err)
+	if failure, ok := errors.AsType[*gomail.SendError](err); ok && failure.ErrorCode() != 0 {
+		return newRefusal(failure, message.To.Address)
 	}
 	return err
 }
@@ -93,13 +93,4 @@ func (s *SMTP) Probe(ctx context.Context) error {
 		return err
 	}
 	return client.Close()
-}
-
-// refusesRecipient reports whether the mailbox is bad. A refusal to relay (5.7.x) and
-// a demand to sign in (530) do not count: the operator can fix those, so they are retried.
-func refusesRecipient(refusal *gomail.SendError) bool {
-	code := refusal.ErrorCode()
-	status := refusal.EnhancedStatusCode()
-	isPolicy := len(status) > 3 && status[:4] == "5.7."
-	return refusal.Reason == gomail.ErrSMTPRcptTo && code >= 550 && code <= 553 && !isPolicy
 }

@@ -21,6 +21,15 @@ func (SendDelivery) Kind() string { return "send_delivery" }
 // InsertOpts puts it behind sign-in mail, for which someone is waiting.
 func (SendDelivery) InsertOpts() river.InsertOpts { return river.InsertOpts{Queue: Mail, Priority: 2} }
 
+// ResendFailedMails queues the next batch of a business's failed delivery e-mails again.
+type ResendFailedMails struct {
+	BusinessID string `json:"business_id"`
+	AfterID    string `json:"after_id"`
+}
+
+// Kind implements [river.JobArgs].
+func (ResendFailedMails) Kind() string { return "resend_failed_mails" }
+
 // SendSignIn sends the link and code of a portal sign-in.
 type SendSignIn struct {
 	BusinessID string `json:"business_id"`

@@ -26,6 +26,7 @@ var released = []struct {
 	{&Reconcile{}, "reconcile", `{"business_id":"x","type":"x"}`},
 	{&ReconcileAll{}, "reconcile_all", `{}`},
 	{&ReplanHolds{}, "replan_holds", `{"business_id":"x","after_id":"x","not_before":"2026-01-01T00:00:00Z"}`},
+	{&ResendFailedMails{}, "resend_failed_mails", `{"business_id":"x","after_id":"x"}`},
 	{&ResumeConnection{}, "resume_connection", `{"business_id":"x","type":"x","routine":true}`},
 	{&RunImport{}, "run_import", `{"business_id":"x","import_id":"x"}`},
 	{&SendDelivery{}, "send_delivery", `{"business_id":"x","mail_id":"x"}`},

@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"github.com/grantline/grantline/internal/domain"
+	"github.com/grantline/grantline/internal/jobs/queue"
 	"github.com/grantline/grantline/store"
 )
 
@@ -44,6 +45,38 @@ func (s *Service) ResendMail(ctx context.Context, caller domain.Caller, grantID 
 		return c.queueDeliveryEmail(ctx, live)
 	})
 	return address, err
+}
+
+// resendBatchSize is how many failed e-mails one transaction queues again.
+const resendBatchSize = 200
+
+// ResendFailedMails queues all delivery e-mails that have finally failed again, and counts
+// them. It queues the first batch itself, and jobs queue the rest. Repeating it sends no
+// e-mail twice.
+func (s *Service) ResendFailedMails(ctx context.Context, caller domain.Caller) (int64, error) {
+	count, err := s.DB.CountFailedMails(ctx, caller.BusinessID)
+	if err != nil {
+		return 0, fmt.Errorf("count the failed e-mails: %w", err)
+	}
+	return count, s.ResendFailedMailsAfter(ctx, caller.BusinessID, "")
+}
+
+// ResendFailedMailsAfter queues one batch of [Service.ResendFailedMails], and a job for the
+// next. The batches go by id, so an e-mail that fails again is not picked up again.
+func (s *Service) ResendFailedMailsAfter(ctx context.Context, businessID, afterID string) error {
+	return s.DB.InTx(ctx, func(tx *store.Tx) error {
+		ids, err := tx.RequeueFailedMails(ctx, businessID, afterID, resendBatchSize)
+		if err != nil {
+			return fmt.Errorf("queue the failed e-mails: %w", err)
+		}
+		for _, id := range ids {
+			tx.Enqueue(queue.SendDelivery{BusinessID: businessID, MailID: id})
+		}
+		if len(ids) == resendBatchSize {
+			tx.Enqueue(queue.ResendFailedMails{BusinessID: businessID, AfterID: slices.Max(ids)})
+		}
+		return nil
+	})
 }
 
 // DismissFailedMails marks the delivery e-mails that have finally failed as skipped, and

@@ -2,11 +2,9 @@ package notify
 
 import (
 	"context"
-	"errors"
 	"fmt"
 
 	"github.com/grantline/grantline/internal/domain"
-	"github.com/grantline/grantline/internal/infra/mail"
 	"github.com/grantline/grantline/internal/service/accounts"
 	"github.com/grantline/grantline/store"
 )
@@ -14,33 +12,33 @@ import (
 // SendInvitation mails the link of an invitation, unless it is no longer open.
 func (s *Service) SendInvitation(ctx context.Context, id string) error {
 	invitation, err := s.DB.GetInvitation(ctx, id, s.Now())
+	if store.IsMissing(err) {
+		s.logDropped(ctx, id, "the invitation has expired, or was used or withdrawn")
+		return nil
+	}
 	if err != nil {
-		return store.OrNotFound(err, "invitation")
+		return fmt.Errorf("load the invitation: %w", err)
 	}
 	business, err := s.DB.GetBusiness(ctx, invitation.BusinessID)
 	if err != nil {
 		return fmt.Errorf("load the business: %w", err)
 	}
-	return s.sendToUser(ctx, id, business, invitation.Email, s.Templates.Invitation(business, invitation))
+	content := s.Templates.Invitation(business, invitation)
+	return s.sendOrDrop(ctx, id, business, domain.Customer{Email: invitation.Email}, content)
 }
 
 // SendPasswordReset mails the link of a reset, unless it is no longer open or the address has no account.
 func (s *Service) SendPasswordReset(ctx context.Context, id string) error {
 	reset, err := s.DB.GetPasswordReset(ctx, id, s.Now())
+	if store.IsMissing(err) {
+		s.logDropped(ctx, id, "the password reset has expired or was closed, or the address has no account")
+		return nil
+	}
 	if err != nil {
-		return store.OrNotFound(err, "password reset")
+		return fmt.Errorf("load the password reset: %w", err)
 	}
 	// An account may belong to several businesses, so none of them is the sender.
 	sender := domain.Business{Name: "Grantline"}
 	content := s.Templates.PasswordReset(sender, s.Links.PasswordReset(id, reset.ExpiresAt), accounts.ResetLifetime)
-	return s.sendToUser(ctx, id, sender, reset.User.Email, content)
-}
-
-func (s *Service) sendToUser(
-	ctx context.Context, id string, from domain.Business, to string, content domain.MailContent,
-) error {
-	if err := s.send(ctx, id, from, domain.Customer{Email: to}, content); !errors.Is(err, mail.ErrUndeliverable) {
-		return err
-	}
-	return nil
+	return s.sendOrDrop(ctx, id, sender, domain.Customer{Email: reset.User.Email}, content)
 }

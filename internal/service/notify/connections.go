@@ -4,6 +4,8 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"maps"
+	"slices"
 
 	"github.com/grantline/grantline/internal/domain"
 	"github.com/grantline/grantline/internal/infra/mail"
@@ -27,6 +29,8 @@ func (s *Service) SendConnectionAlert(ctx context.Context, businessID string, ki
 	return s.sendToOwners(ctx, fmt.Sprintf("alert_%s_%d", kind, conn.TroubleSince.UnixMicro()), business, content)
 }
 
+// sendToOwners tries every owner. It asks for a retry only if no owner has the e-mail,
+// because a retry would send it again to those who have.
 func (s *Service) sendToOwners(
 	ctx context.Context, id string, business domain.Business, content domain.MailContent,
 ) error {
@@ -34,11 +38,25 @@ func (s *Service) sendToOwners(
 	if err != nil {
 		return fmt.Errorf("load the owners: %w", err)
 	}
+	sent := false
+	retryable := map[string]error{}
 	for i, address := range owners {
-		err := s.send(ctx, fmt.Sprintf("%s_%d", id, i), business, domain.Customer{Email: address}, content)
-		if err != nil && !errors.Is(err, mail.ErrUndeliverable) {
-			return err
+		mailID := fmt.Sprintf("%s_%d", id, i)
+		err := s.send(ctx, mailID, business, domain.Customer{Email: address}, content)
+		switch {
+		case err == nil:
+			sent = true
+		case errors.Is(err, mail.ErrUndeliverable):
+			s.logDropped(ctx, mailID, err.Error())
+		default:
+			retryable[mailID] = err
 		}
+	}
+	if !sent {
+		return errors.Join(slices.Collect(maps.Values(retryable))...)
+	}
+	for mailID, err := range retryable {
+		s.logDropped(ctx, mailID, err.Error())
 	}
 	return nil
 }

@@ -12,6 +12,8 @@ import (
 	"github.com/grantline/grantline/store"
 )
 
+const reasonNoAddress = "the customer has no address"
+
 // SendDelivery sends a queued delivery e-mail, about those of its grants that
 // are still live. It returns an error when it should be tried again.
 func (s *Service) SendDelivery(ctx context.Context, businessID, mailID string, lastAttempt bool) error {
@@ -36,9 +38,11 @@ func (s *Service) SendDelivery(ctx context.Context, businessID, mailID string, l
 
 	attempt := store.RecordMailAttemptParams{BusinessID: businessID, ID: mailID, Status: domain.MailSkipped}
 	if len(grants) == 0 {
+		s.logDropped(ctx, mailID, "all of its grants are revoked")
 		return s.finish(ctx, queued, attempt, nil)
 	}
 	if grants[0].Customer.Email == "" {
+		s.logDropped(ctx, mailID, reasonNoAddress)
 		return s.DB.RecordMailAttempt(ctx, attempt)
 	}
 	rotated, err := s.Holdings.KeyRotations(ctx, businessID, queued.PurchaseID)
@@ -53,6 +57,7 @@ func (s *Service) SendDelivery(ctx context.Context, businessID, mailID string, l
 		attempt.Status = domain.MailQueued
 		attempt.LastError = domain.CleanLine(sendErr.Error(), domain.MaxDescription)
 		if lastAttempt || errors.Is(sendErr, mail.ErrUndeliverable) {
+			s.logDropped(ctx, mailID, attempt.LastError)
 			attempt.Status = domain.MailFailed
 			sendErr = nil
 		}

@@ -3,7 +3,9 @@ package notify
 
 import (
 	"context"
+	"errors"
 	"fmt"
+	"log/slog"
 	netmail "net/mail"
 	"strings"
 
@@ -23,7 +25,27 @@ type Service struct {
 	Links     *links.Builder
 	Templates Templates
 	Sender    mail.Sender
+	Logger    *slog.Logger
 	Now       domain.Clock
+}
+
+// logDropped records that an e-mail will not be sent. The prefix of its id tells its kind.
+// The reason must hold no link, code or key.
+func (s *Service) logDropped(ctx context.Context, id, reason string) {
+	s.Logger.WarnContext(ctx, "e-mail dropped", "mail_id", id, "reason", reason)
+}
+
+// sendOrDrop sends an e-mail that has no row to record a failure in. It logs a final
+// refusal, and returns any other error so that the job is tried again.
+func (s *Service) sendOrDrop(
+	ctx context.Context, id string, business domain.Business, to domain.Customer, content domain.MailContent,
+) error {
+	err := s.send(ctx, id, business, to, content)
+	if errors.Is(err, mail.ErrUndeliverable) {
+		s.logDropped(ctx, id, err.Error())
+		return nil
+	}
+	return err
 }
 
 func (s *Service) send(

@@ -2,10 +2,8 @@ package notify
 
 import (
 	"context"
-	"errors"
 	"fmt"
 
-	"github.com/grantline/grantline/internal/infra/mail"
 	"github.com/grantline/grantline/internal/service/customers"
 	"github.com/grantline/grantline/store"
 )
@@ -14,14 +12,22 @@ import (
 // the address belongs to no customer.
 func (s *Service) SendSignIn(ctx context.Context, businessID, signInID string) error {
 	signIn, err := s.DB.GetOpenSignIn(ctx, businessID, signInID, s.Now())
+	if store.IsMissing(err) {
+		s.logDropped(ctx, signInID, "the sign-in has expired, or was used or withdrawn")
+		return nil
+	}
 	if err != nil {
-		return store.OrNotFound(err, "sign-in")
+		return fmt.Errorf("load the sign-in: %w", err)
+	}
+	if signIn.CustomerID == "" {
+		return nil
 	}
 	customer, err := s.DB.GetCustomer(ctx, businessID, signIn.CustomerID)
 	if err != nil {
 		return store.OrNotFound(err, "customer")
 	}
 	if customer.Email == "" {
+		s.logDropped(ctx, signInID, reasonNoAddress)
 		return nil
 	}
 	business, err := s.DB.GetBusiness(ctx, businessID)
@@ -33,8 +39,5 @@ func (s *Service) SendSignIn(ctx context.Context, businessID, signInID string) e
 		code = customers.Code(s.Keyring, signIn.ID)
 	}
 	content := s.Templates.SignIn(business, signIn, code)
-	if err := s.send(ctx, signIn.ID, business, customer, content); !errors.Is(err, mail.ErrUndeliverable) {
-		return err
-	}
-	return nil
+	return s.sendOrDrop(ctx, signIn.ID, business, customer, content)
 }

@@ -28,6 +28,15 @@ func TestResendAfterAnOutageCarriesTheSameKey(t *testing.T) {
 	}
 }
 
+func sendDigests(env *apptest.Env) {
+	env.T.Helper()
+	env.Must(env.DB.InTx(env.T.Context(), func(tx *store.Tx) error {
+		tx.Enqueue(queue.SendDigests{})
+		return nil
+	}))
+	env.Drain()
+}
+
 func TestDigestComesOnceADayWhileSomethingStaysBroken(t *testing.T) {
 	env, server, product := start(t)
 	grant := env.Buy("nobody@refused.example", "pay_1", product)[0]
@@ -35,8 +44,7 @@ func TestDigestComesOnceADayWhileSomethingStaysBroken(t *testing.T) {
 		t.Helper()
 		env.Drain()
 		env.Advance(wait)
-		env.Must(env.DB.InTx(t.Context(), func(tx *store.Tx) error { tx.Enqueue(queue.SendDigests{}); return nil }))
-		env.Drain()
+		sendDigests(env)
 		if got := len(server.Received()); got != want {
 			t.Fatalf("%d e-mails have come, want %d", got, want)
 		}

@@ -15,7 +15,7 @@ import (
 const smtpUser, smtpPassword = "sample", "sample p@ss"
 
 // MailServer is a real SMTP server on loopback that asks for a password. It
-// refuses for good any recipient at refused.example.
+// refuses for good any recipient at refused.example, and defers any at deferred.example.
 type MailServer struct {
 	// Settings lead the service to it.
 	Settings Settings
@@ -25,6 +25,41 @@ type MailServer struct {
 	t        testing.TB
 	mu       sync.Mutex
 	messages [][]byte
+	refusals map[SMTPStep]*smtp.SMTPError
+}
+
+// SMTPStep is a point at which a mail server can refuse a message.
+type SMTPStep string
+
+// The steps of sending a message.
+const (
+	AtSender    SMTPStep = "MAIL"
+	AtRecipient SMTPStep = "RCPT"
+	AtContent   SMTPStep = "DATA"
+)
+
+// Refuse makes the server give this reply at a step, until [MailServer.Accept].
+// The text is sent as it is, with or without an enhanced status code.
+func (m *MailServer) Refuse(step SMTPStep, code int, text string) {
+	m.mu.Lock()
+	defer m.mu.Unlock()
+	m.refusals = map[SMTPStep]*smtp.SMTPError{step: {Code: code, EnhancedCode: smtp.NoEnhancedCode, Message: text}}
+}
+
+// Accept ends the refusal that [MailServer.Refuse] began.
+func (m *MailServer) Accept() {
+	m.mu.Lock()
+	defer m.mu.Unlock()
+	m.refusals = nil
+}
+
+func (m *MailServer) refusalAt(step SMTPStep) error {
+	m.mu.Lock()
+	defer m.mu.Unlock()
+	if refusal, ok := m.refusals[step]; ok {
+		return refusal
+	}
+	return nil
 }
 
 // StartMailServer runs one until the test ends.
@@ -98,22 +133,29 @@ func (s *smtpSession) Mail(string, *smtp.MailOptions) error {
 	if !s.signedIn {
 		return smtp.ErrAuthRequired
 	}
-	return nil
+	return s.server.refusalAt(AtSender)
 }
 
-func (*smtpSession) Rcpt(to string, _ *smtp.RcptOptions) error {
+func (s *smtpSession) Rcpt(to string, _ *smtp.RcptOptions) error {
 	if strings.HasSuffix(to, "@refused.example") {
 		return &smtp.SMTPError{Code: 550, EnhancedCode: smtp.EnhancedCode{5, 1, 1}, Message: "No such mailbox"}
 	}
-	return nil
+	if strings.HasSuffix(to, "@deferred.example") {
+		return &smtp.SMTPError{Code: 450, EnhancedCode: smtp.EnhancedCode{4, 2, 0}, Message: "Try again later"}
+	}
+	return s.server.refusalAt(AtRecipient)
 }
 
 func (s *smtpSession) Data(content io.Reader) error {
 	raw, err := io.ReadAll(content)
-	if err == nil {
-		s.server.mu.Lock()
-		defer s.server.mu.Unlock()
-		s.server.messages = append(s.server.messages, raw)
+	if err != nil {
+		return err
 	}
-	return err
+	if err := s.server.refusalAt(AtContent); err != nil {
+		return err
+	}
+	s.server.mu.Lock()
+	defer s.server.mu.Unlock()
+	s.server.messages = append(s.server.messages, raw)
+	return nil
 }

@@ -17,6 +17,10 @@ var alertQueries = []struct {
 	kind domain.AlertKind
 	sql  string
 }{
+	// Unsent e-mail comes first, since it can affect every sale and the digest cannot report it.
+	{domain.AlertMails, `
+		SELECT grant_ids[1], grant_ids[1], '', last_error, '', status, NULL::int, created_at FROM mails
+		WHERE business_id = @business AND status IN ('queued', 'failed') AND last_error <> '' ORDER BY id`},
 	{domain.AlertConnections, `
 		SELECT type, '', type, trouble, remedy, '', NULL::int, trouble_since FROM connections
 		WHERE business_id = @business AND trouble_since IS NOT NULL`},
@@ -62,9 +66,6 @@ var alertQueries = []struct {
 			WHERE business_id = @business AND message_id = m.id ORDER BY id DESC LIMIT 1
 		) attempt ON true
 		WHERE e.business_id = @business AND NOT e.disabled`},
-	{domain.AlertMails, `
-		SELECT grant_ids[1], grant_ids[1], '', last_error, '', status, NULL::int, created_at FROM mails
-		WHERE business_id = @business AND status IN ('queued', 'failed') AND last_error <> '' ORDER BY id`},
 }
 
 // oldestAlertCases counts the rows of one of the alertQueries, and returns the oldest

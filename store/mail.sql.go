@@ -90,6 +90,21 @@ func (q *Queries) GetMailCoverage(ctx context.Context, businessID string, purcha
 	return i, err
 }
 
+const hasUnsentMailBefore = `-- name: HasUnsentMailBefore :one
+SELECT EXISTS (
+    SELECT FROM mails
+    WHERE business_id = $1 AND status IN ('queued', 'failed') AND last_error <> ''
+        AND created_at <= $2 AND last_error <> $3
+)
+`
+
+func (q *Queries) HasUnsentMailBefore(ctx context.Context, businessID string, cutoff time.Time, ignoredError string) (bool, error) {
+	row := q.db.QueryRow(ctx, hasUnsentMailBefore, businessID, cutoff, ignoredError)
+	var exists bool
+	err := row.Scan(&exists)
+	return exists, err
+}
+
 const insertMail = `-- name: InsertMail :exec
 INSERT INTO mails (id, business_id, purchase_id, grant_ids, status, created_at) VALUES ($1, $2, $3, $4, 'queued', $5)
 `
@@ -128,9 +143,11 @@ func (q *Queries) IsGrantKnownToCustomer(ctx context.Context, businessID string,
 
 const listLatestMails = `-- name: ListLatestMails :many
 SELECT DISTINCT ON (purchase_id) id, business_id, purchase_id, grant_ids, status, attempts, last_error, created_at, sent_at FROM mails
-WHERE business_id = $1 AND purchase_id = ANY($2::text[]) ORDER BY purchase_id, id DESC
+WHERE business_id = $1 AND purchase_id = ANY($2::text[])
+ORDER BY purchase_id, (status IN ('queued', 'failed') AND last_error <> '') DESC, id DESC
 `
 
+// Returns each purchase's latest e-mail that is still unsent after an attempt, or else its latest.
 func (q *Queries) ListLatestMails(ctx context.Context, businessID string, purchaseIds []string) ([]Mail, error) {
 	rows, err := q.db.Query(ctx, listLatestMails, businessID, purchaseIds)
 	if err != nil {

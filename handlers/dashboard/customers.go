@@ -164,5 +164,6 @@ func (h Handler) SendSignIn(c echo.Context) error {
 	if err == nil {
 		_, err = h.Customers.Invite(c.Request().Context(), caller(c), customer.ID, "", true)
 	}
-	return h.finish(c, err, customerPath(customer.ID), "A sign-in link is on its way to "+customer.Email+".")
+	return h.finishMailing(c, err, customerPath(customer.ID),
+		"A sign-in link is on its way to "+customer.Email+".", "The sign-in link is not sent")
 }

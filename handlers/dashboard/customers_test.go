@@ -159,7 +159,7 @@ func TestSupport(t *testing.T) {
 			m := env.Merchant()
 			m.Open("/dashboard").See("Get ready for your first sale").SeeNo("Nothing needs")
 			env.Buy("fine@example.com", "pay_0", keyProduct(env))
-			m.Open("/dashboard").See("Nothing needs your attention", "1 delivered")
+			m.Open("/dashboard").See("Your customers get no e-mail", "1 delivered").SeeNo("Nothing needs")
 
 			receiver := apptest.NewReceiver(t)
 			receiver.AnswerStatus(http.StatusBadGateway)

@@ -25,13 +25,14 @@ func (h Handler) Home(c echo.Context) error {
 		return err
 	}
 	page := views.HomePage{
-		Troubles:     alerts,
-		FailedMails:  failedMails,
-		Totals:       totals,
-		Days:         days,
-		Integrations: h.Integrations,
-		OutboxDir:    h.OutboxDir,
-		PortalURL:    h.Links.Portal(id),
+		Troubles:       alerts,
+		FailedMails:    failedMails,
+		Totals:         totals,
+		Days:           days,
+		Integrations:   h.Integrations,
+		CannotSendMail: h.cannotSendMail(c),
+		OutboxDir:      h.OutboxDir,
+		PortalURL:      h.Links.Portal(id),
 	}
 	if totals.All() == 0 {
 		entitlements, entitlementsErr := h.DB.ListEntitlements(ctx, id, store.EntitlementFilter{}, store.Page{Limit: 1})

@@ -32,7 +32,8 @@ func (h Handler) SupplyKey(c echo.Context) error {
 	if form.Rejects(err) {
 		return h.renderGrant(c, form)
 	}
-	return h.finish(c, err, grantPath(c), "The key is delivered, and on its way by e-mail.")
+	return h.finishMailing(c, err, grantPath(c),
+		"The key is delivered, and on its way by e-mail.", "The key is delivered, but its e-mail is not sent")
 }
 
 // DisableKey stops a grant's key from validating.
@@ -123,7 +124,9 @@ func (h Handler) RotateKey(c echo.Context) error {
 		form.Problems.Add("new_key", "%s", refusal.Fields[0].Message)
 		return h.renderGrant(c, form)
 	}
-	return h.finish(c, err, grantPath(c), "The key is replaced, and the new one is on its way by e-mail.")
+	return h.finishMailing(c, err, grantPath(c),
+		"The key is replaced, and the new one is on its way by e-mail.",
+		"The key is replaced, but its e-mail is not sent")
 }
 
 // DeactivateDevice frees a slot of a grant's key.

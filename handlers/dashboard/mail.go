@@ -3,17 +3,43 @@ package dashboard
 import (
 	"github.com/labstack/echo/v4"
 
+	"github.com/grantline/grantline/handlers/web"
+	"github.com/grantline/grantline/internal/domain"
+	"github.com/grantline/grantline/views/ui"
 	"github.com/grantline/grantline/views/words"
 )
+
+// cannotSendMail reports whether this business's customers get no e-mail. In test mode the
+// outbox is enough.
+func (h Handler) cannotSendMail(c echo.Context) bool {
+	return h.LacksMailServer && member(c).Business.Mode != domain.ModeTest
+}
+
+// finishMailing is [Handler.finish] for an action that e-mails a customer. With no mail
+// server it shows the warning unsent in place of the message sent.
+func (h Handler) finishMailing(c echo.Context, err error, fallback, sent, unsent string) error {
+	if err != nil || !h.cannotSendMail(c) {
+		return h.finish(c, err, fallback, sent)
+	}
+	form, err := web.ReadForm(c)
+	if err != nil {
+		return err
+	}
+	back := web.Within(root, form.Get("back"), fallback)
+	return h.session(c).RedirectWith(back, ui.Warn, unsent+", since no mail server is set.")
+}
 
 // ResendMail sends the delivery e-mail of a grant's purchase again.
 func (h Handler) ResendMail(c echo.Context) error {
 	address, err := h.Lifecycle.ResendMail(c.Request().Context(), caller(c), c.Param("grant_id"))
-	return h.finish(c, err, grantPath(c), "The e-mail is on its way to "+address+".")
+	return h.finishMailing(c, err, grantPath(c), "The e-mail is on its way to "+address+".", "The e-mail is not sent")
 }
 
 // ResendFailedMails sends all delivery e-mails that are no longer being tried.
 func (h Handler) ResendFailedMails(c echo.Context) error {
+	if h.cannotSendMail(c) {
+		return h.finish(c, domain.Refuse(domain.KindConflict, "Set a mail server first. Nothing was sent."), root, "")
+	}
 	count, err := h.Lifecycle.ResendFailedMails(c.Request().Context(), caller(c))
 	if count == 0 {
 		return h.finish(c, err, root, "No e-mail is left to send again.")

@@ -50,6 +50,8 @@ type Services struct {
 	Links        *links.Builder
 	// OutboxDir is where mail goes when there is no mail server, and otherwise "".
 	OutboxDir string
-	Logger    *slog.Logger
-	Now       domain.Clock
+	// LacksMailServer is true if live e-mails reach nobody. It is false in the demo.
+	LacksMailServer bool
+	Logger          *slog.Logger
+	Now             domain.Clock
 }

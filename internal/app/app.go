@@ -48,6 +48,8 @@ type Options struct {
 	// DelayPeriodicJobs runs each periodic job after its first interval, and not
 	// at the start, where it could make its calls in the middle of a test.
 	DelayPeriodicJobs bool
+	// Demo says that no customer is real, so an e-mail in the outbox counts as sent.
+	Demo bool
 }
 
 // Start returns once the service answers requests. ctx bounds only the start.

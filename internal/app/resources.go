@@ -29,6 +29,8 @@ type resources struct {
 	sender  mail.Sender
 	// outboxDir is set when there is no mail server.
 	outboxDir string
+	// lacksMailServer is true if real customers cannot be sent e-mail.
+	lacksMailServer bool
 }
 
 func (a *App) openResources(ctx context.Context, cfg config.Config, options Options) (r resources, err error) {
@@ -56,6 +58,7 @@ func (a *App) openResources(ctx context.Context, cfg config.Config, options Opti
 	if cfg.SMTPURL == "" {
 		r.sender = r.outbox
 		r.outboxDir = r.outbox.Dir
+		r.lacksMailServer = !options.Demo
 		return r, nil
 	}
 	r.sender, err = mail.NewSMTP(cfg.SMTPURL, cfg.MailFrom)

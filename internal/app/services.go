@@ -26,7 +26,7 @@ import (
 func newServices(r resources) (*web.Services, jobs.Services) {
 	s := &web.Services{
 		DB: r.db, Files: r.files, Keyring: r.keyring, Links: r.links,
-		OutboxDir: r.outboxDir, Logger: r.logger, Now: r.now,
+		OutboxDir: r.outboxDir, LacksMailServer: r.lacksMailServer, Logger: r.logger, Now: r.now,
 		Integrations: registry.Integrations(r.cfg.Value, r.now), Providers: registry.Providers(r.cfg.Value),
 	}
 	s.Accounts = &accounts.Service{DB: r.db, Links: r.links, Now: r.now}
@@ -59,7 +59,7 @@ func newServices(r resources) (*web.Services, jobs.Services) {
 	}
 	notifier := &notify.Service{
 		DB: r.db, Holdings: s.Holdings, Keyring: r.keyring, Links: r.links, Sender: r.sender, Now: r.now,
-		Logger:    r.logger,
+		LacksMailServer: r.lacksMailServer, Logger: r.logger,
 		Templates: email.Templates{Links: r.links, Integrations: s.Integrations, ImageBase: r.links.Base},
 	}
 

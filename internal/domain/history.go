@@ -36,6 +36,8 @@ const (
 	// lasts longest.
 	StepKeySwapped Step = "key.swapped"
 	StepMailSent   Step = "mail.sent"
+	// StepMailNotSent is a delivery e-mail that is no longer tried. Its snapshot has the last error.
+	StepMailNotSent Step = "mail.not_sent"
 )
 
 // History is one thing that happened, and its cause. Entries are only added.

@@ -16,8 +16,12 @@ const (
 	MailSent   MailStatus = "sent"
 	// MailSkipped was not sent: it had no live grant or no address, or it was withdrawn.
 	MailSkipped MailStatus = "skipped"
-	MailFailed  MailStatus = "failed"
+	// MailFailed is not retried, and waits for the merchant to send it again or give up.
+	MailFailed MailStatus = "failed"
 )
+
+// MailErrorNoServer is the last error of a live e-mail that only reached the outbox. It is stored.
+const MailErrorNoServer = "no_mail_server"
 
 // Mail is a delivery e-mail. It holds ids only: the text is written when it is
 // sent, from the grants that are live then.

@@ -31,8 +31,10 @@ SELECT
     )::text[] AS sent;
 
 -- name: ListLatestMails :many
+-- Returns each purchase's latest e-mail that is still unsent after an attempt, or else its latest.
 SELECT DISTINCT ON (purchase_id) * FROM mails
-WHERE business_id = @business_id AND purchase_id = ANY(@purchase_ids::text[]) ORDER BY purchase_id, id DESC;
+WHERE business_id = @business_id AND purchase_id = ANY(@purchase_ids::text[])
+ORDER BY purchase_id, (status IN ('queued', 'failed') AND last_error <> '') DESC, id DESC;
 
 -- name: SupersedeMails :exec
 UPDATE mails SET status = 'skipped' WHERE business_id = $1 AND purchase_id = $2 AND status IN ('queued', 'failed');
@@ -51,3 +53,10 @@ WITH batch AS MATERIALIZED (
 )
 UPDATE mails m SET status = 'queued'
 WHERE m.business_id = @business_id AND m.id = ANY(ARRAY(SELECT id FROM batch)) RETURNING m.id;
+
+-- name: HasUnsentMailBefore :one
+SELECT EXISTS (
+    SELECT FROM mails
+    WHERE business_id = @business_id AND status IN ('queued', 'failed') AND last_error <> ''
+        AND created_at <= @cutoff AND last_error <> @ignored_error
+);

@@ -38,6 +38,9 @@ var smtpReply = regexp.MustCompile(`\b([45]\d\d) "([^"]+)"`)
 
 // MailError says why an e-mail was not sent. It quotes the mail server's reply, if there was one.
 func MailError(text string) string {
+	if text == domain.MailErrorNoServer {
+		return "No mail server was set at the time."
+	}
 	if reply := smtpReply.FindStringSubmatch(text); reply != nil {
 		return "The mail server answered " + reply[1] + ": “" + reply[2] + "”."
 	}

@@ -29,6 +29,7 @@ var steps = map[domain.Step]string{
 	domain.StepCustomerMerged:    "Another customer merged in",
 	domain.StepCustomerErased:    "Customer erased",
 	domain.StepMailSent:          "Delivery e-mail sent",
+	domain.StepMailNotSent:       "Delivery e-mail not sent",
 }
 
 // Step says what happened in an entry of history.
@@ -41,6 +42,9 @@ func Step(entry domain.History) string {
 
 // Why gives the reason and the particulars of an entry of history.
 func Why(entry domain.History) string {
+	if entry.Step == domain.StepMailNotSent && entry.Snapshot.ErrorMessage != "" {
+		return Join(entry.Detail, MailError(entry.Snapshot.ErrorMessage))
+	}
 	var reason, term string
 	if entry.Reason != domain.ReasonManual && Reason(entry.Reason) != Step(entry) {
 		reason = Reason(entry.Reason)

@@ -63,7 +63,7 @@ func Start(ctx context.Context, settings map[string]string, logger *slog.Logger)
 			cfg.ServiceURLs[name] = s.World.Site.URL
 		}
 	}
-	s.App, err = app.Start(ctx, cfg, app.Options{Logger: logger, Now: domain.SystemClock})
+	s.App, err = app.Start(ctx, cfg, app.Options{Logger: logger, Now: domain.SystemClock, Demo: true})
 	if err != nil {
 		return nil, err
 	}

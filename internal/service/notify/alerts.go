@@ -40,7 +40,11 @@ func (s *Service) sendDigest(ctx context.Context, businessID string) error {
 	if err != nil {
 		return err
 	}
-	if !slices.ContainsFunc(alerts, func(a domain.Alert) bool { return now.Sub(a.Since) >= digestMinAge }) {
+	due, err := s.isDigestDue(ctx, businessID, alerts, now.Add(-digestMinAge))
+	if err != nil {
+		return err
+	}
+	if !due {
 		return nil
 	}
 	business, err := s.DB.GetBusiness(ctx, businessID)
@@ -52,4 +56,16 @@ func (s *Service) sendDigest(ctx context.Context, businessID string) error {
 		return fmt.Errorf("send the digest: %w", err)
 	}
 	return s.DB.RecordDigest(context.WithoutCancel(ctx), businessID, now)
+}
+
+// isDigestDue reports whether something has been wrong since the cutoff. E-mails that had no
+// mail server do not count, so that setting one sends nothing by itself.
+func (s *Service) isDigestDue(
+	ctx context.Context, businessID string, alerts []domain.Alert, cutoff time.Time,
+) (bool, error) {
+	isOld := func(alert domain.Alert) bool { return alert.Kind != domain.AlertMails && !alert.Since.After(cutoff) }
+	if slices.ContainsFunc(alerts, isOld) {
+		return true, nil
+	}
+	return s.DB.HasUnsentMailBefore(ctx, businessID, cutoff, domain.MailErrorNoServer)
 }

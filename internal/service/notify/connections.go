@@ -8,7 +8,6 @@ import (
 	"slices"
 
 	"github.com/grantline/grantline/internal/domain"
-	"github.com/grantline/grantline/internal/infra/mail"
 	"github.com/grantline/grantline/store"
 )
 
@@ -46,7 +45,7 @@ func (s *Service) sendToOwners(
 		switch {
 		case err == nil:
 			sent = true
-		case errors.Is(err, mail.ErrUndeliverable):
+		case isFinal(err):
 			s.logDropped(ctx, mailID, err.Error())
 		default:
 			retryable[mailID] = err

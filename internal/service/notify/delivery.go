@@ -7,7 +7,6 @@ import (
 	"slices"
 
 	"github.com/grantline/grantline/internal/domain"
-	"github.com/grantline/grantline/internal/infra/mail"
 	"github.com/grantline/grantline/internal/service/lifecycle"
 	"github.com/grantline/grantline/store"
 )
@@ -54,13 +53,13 @@ func (s *Service) SendDelivery(ctx context.Context, businessID, mailID string, l
 	// Record the result of the attempt even during a shutdown.
 	ctx = context.WithoutCancel(ctx)
 	if sendErr != nil {
-		attempt.Status = domain.MailQueued
 		attempt.LastError = domain.CleanLine(sendErr.Error(), domain.MaxDescription)
-		if lastAttempt || errors.Is(sendErr, mail.ErrUndeliverable) {
+		if lastAttempt || isFinal(sendErr) {
 			s.logDropped(ctx, mailID, attempt.LastError)
 			attempt.Status = domain.MailFailed
-			sendErr = nil
+			return s.finish(ctx, queued, attempt, grants)
 		}
+		attempt.Status = domain.MailQueued
 		return errors.Join(sendErr, s.DB.RecordMailAttempt(ctx, attempt))
 	}
 	attempt.Status = domain.MailSent
@@ -68,7 +67,7 @@ func (s *Service) SendDelivery(ctx context.Context, businessID, mailID string, l
 	return s.finish(ctx, queued, attempt, grants)
 }
 
-// finish records that an e-mail is sent or skipped, and which of its grants it included.
+// finish records that an e-mail is sent, skipped or failed, and which of its grants it included.
 func (s *Service) finish(
 	ctx context.Context, queued domain.Mail, attempt store.RecordMailAttemptParams, grants []domain.GrantDetails,
 ) error {
@@ -81,13 +80,17 @@ func (s *Service) finish(
 			return fmt.Errorf("lock the purchase: %w", err)
 		}
 		if err := tx.RecordMailAttempt(ctx, attempt); err != nil {
-			return fmt.Errorf("record the e-mail as sent: %w", err)
+			return fmt.Errorf("record the attempt: %w", err)
 		}
 		entries := make([]*domain.History, len(grants))
 		for i, grant := range grants {
 			entries[i] = &domain.History{
 				BusinessID: businessID, CustomerID: purchase.CustomerID, PurchaseID: purchase.ID, GrantID: grant.ID,
 				Step: domain.StepMailSent, Detail: "to " + grant.Customer.Email, At: now,
+			}
+			if attempt.Status == domain.MailFailed {
+				entries[i].Step = domain.StepMailNotSent
+				entries[i].Snapshot.ErrorMessage = attempt.LastError
 			}
 		}
 		if err := tx.AppendHistory(ctx, entries...); err != nil {

@@ -25,8 +25,19 @@ type Service struct {
 	Links     *links.Builder
 	Templates Templates
 	Sender    mail.Sender
-	Logger    *slog.Logger
-	Now       domain.Clock
+	// LacksMailServer is true if Sender is only the outbox, and customers are real.
+	LacksMailServer bool
+	Logger          *slog.Logger
+	Now             domain.Clock
+}
+
+// errNoMailServer is the result of a live e-mail that only reached the outbox.
+var errNoMailServer = errors.New(domain.MailErrorNoServer)
+
+// isFinal reports whether an e-mail that failed with err must not be retried. So setting
+// a mail server sends nothing by itself.
+func isFinal(err error) bool {
+	return errors.Is(err, mail.ErrUndeliverable) || errors.Is(err, errNoMailServer)
 }
 
 // logDropped records that an e-mail will not be sent. The prefix of its id tells its kind.
@@ -41,7 +52,7 @@ func (s *Service) sendOrDrop(
 	ctx context.Context, id string, business domain.Business, to domain.Customer, content domain.MailContent,
 ) error {
 	err := s.send(ctx, id, business, to, content)
-	if errors.Is(err, mail.ErrUndeliverable) {
+	if isFinal(err) {
 		s.logDropped(ctx, id, err.Error())
 		return nil
 	}
@@ -59,7 +70,7 @@ func (s *Service) send(
 	if business.Mode == domain.ModeTest {
 		subject = "[Test] " + subject
 	}
-	return s.Sender.Send(ctx, mail.Message{
+	err := s.Sender.Send(ctx, mail.Message{
 		ID:       id,
 		FromName: business.Name,
 		To:       netmail.Address{Name: to.Name, Address: to.Email},
@@ -68,4 +79,11 @@ func (s *Service) send(
 		Text:     content.Text,
 		HTML:     html.String(),
 	})
+	if err != nil {
+		return err
+	}
+	if s.LacksMailServer && business.Mode != domain.ModeTest {
+		return errNoMailServer
+	}
+	return nil
 }

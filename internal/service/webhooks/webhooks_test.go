@@ -267,7 +267,7 @@ func TestDelivery(t *testing.T) {
 			}
 			e.Eventually("the other endpoint and the e-mails", func() bool {
 				return len(quick.Got()) == 12 &&
-					e.Count("mails WHERE business_id = $1 AND status = 'sent'", e.Business.ID) == 12
+					e.Count("mails WHERE business_id = $1 AND attempts = 1", e.Business.ID) == 12
 			})
 			let()
 			e.Eventually("the slow endpoint", func() bool { return len(slow.Got()) >= 12 })

@@ -48,7 +48,7 @@ func TestMerchantAnswersATicket(t *testing.T) {
 	b.Confirm("Deactivate Old laptop")
 	b.See("Device deactivated", "Customer since")
 	b.Click("Resend e-mail")
-	b.See("on its way to buyer@example.com")
+	b.See("The e-mail is not sent, since no mail server is set.")
 	b.Click("Suspend access")
 	b.Audit("support-suspend")
 	b.Fill("Reason", "Sample reason")

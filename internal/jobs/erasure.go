@@ -16,6 +16,6 @@ func (s Services) addErasureWorkers(workers *river.Workers) {
 		if err == nil && !done {
 			return river.JobSnooze(time.Minute)
 		}
-		return err
+		return unlessSubjectGone(ctx, err, s.DB.GetErasure, job.Args.BusinessID, job.Args.CustomerID)
 	})
 }

@@ -24,13 +24,15 @@ func (s Services) addLifecycleWorkers(workers *river.Workers) {
 	})
 	add(workers, func(ctx context.Context, job *river.Job[queue.RunImport]) error {
 		err := s.Transfer.Run(ctx, job.Args.BusinessID, job.Args.ImportID)
+		err = unlessSubjectGone(ctx, err, s.DB.GetImport, job.Args.BusinessID, job.Args.ImportID)
 		if err != nil && job.Attempt >= importAttempts && ctx.Err() == nil && !store.IsUnavailable(err) {
 			return errors.Join(err, s.Transfer.Stop(ctx, job.Args.BusinessID, job.Args.ImportID))
 		}
 		return err
 	})
 	add(workers, func(ctx context.Context, job *river.Job[queue.AdvanceBulkAction]) error {
-		return s.Lifecycle.AdvanceBulk(ctx, job.Args.BusinessID, job.Args.ActionID)
+		err := s.Lifecycle.AdvanceBulk(ctx, job.Args.BusinessID, job.Args.ActionID)
+		return unlessSubjectGone(ctx, err, s.DB.GetBulkAction, job.Args.BusinessID, job.Args.ActionID)
 	})
 }
 
@@ -39,5 +41,5 @@ func (s Services) applyDeadlines(ctx context.Context, job *river.Job[queue.Apply
 	if tooEarly := next != nil && next.Equal(job.Args.DueAt); err == nil && tooEarly {
 		return river.JobSnooze(max(next.Sub(s.Now()), 0))
 	}
-	return err
+	return unlessSubjectGone(ctx, err, s.DB.LockPurchase, job.Args.BusinessID, job.Args.PurchaseID)
 }

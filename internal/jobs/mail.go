@@ -10,7 +10,8 @@ import (
 
 func (s Services) addMailWorkers(workers *river.Workers) {
 	add(workers, func(ctx context.Context, job *river.Job[queue.SendDelivery]) error {
-		return s.Notify.SendDelivery(ctx, job.Args.BusinessID, job.Args.MailID, job.Attempt >= job.MaxAttempts)
+		err := s.Notify.SendDelivery(ctx, job.Args.BusinessID, job.Args.MailID, job.Attempt >= job.MaxAttempts)
+		return unlessSubjectGone(ctx, err, s.DB.GetMail, job.Args.BusinessID, job.Args.MailID)
 	})
 	add(workers, func(ctx context.Context, job *river.Job[queue.ResendFailedMails]) error {
 		return s.Lifecycle.ResendFailedMailsAfter(ctx, job.Args.BusinessID, job.Args.AfterID)

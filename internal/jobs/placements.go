@@ -6,7 +6,6 @@ import (
 
 	"github.com/riverqueue/river"
 
-	"github.com/grantline/grantline/internal/domain"
 	"github.com/grantline/grantline/internal/jobs/queue"
 	"github.com/grantline/grantline/internal/service/platformaccess"
 )
@@ -17,7 +16,8 @@ func (s Services) addPlatformWorkers(workers *river.Workers) {
 	})
 	add(workers, func(ctx context.Context, job *river.Job[queue.Converge]) error {
 		err := s.Platforms.Converge(ctx, job.Args.BusinessID, job.Args.PlacementID)
-		if err != nil && domain.KindOf(err) != domain.KindNotFound && job.Attempt >= job.MaxAttempts {
+		err = unlessSubjectGone(ctx, err, s.DB.GetPlacement, job.Args.BusinessID, job.Args.PlacementID)
+		if err != nil && job.Attempt >= job.MaxAttempts {
 			// However long the outage, a delivery or a removal is never given up.
 			return river.JobSnooze(longestBackoff)
 		}

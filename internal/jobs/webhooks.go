@@ -16,7 +16,7 @@ const webhookWorkers = 500
 func (s Services) sendWebhooks(ctx context.Context, job *river.Job[queue.SendWebhooks]) error {
 	next, err := s.Webhooks.Send(ctx, job.Args.BusinessID, job.Args.EndpointID)
 	if err != nil {
-		return err
+		return unlessSubjectGone(ctx, err, s.DB.GetEndpoint, job.Args.BusinessID, job.Args.EndpointID)
 	}
 	if next == nil {
 		return nil

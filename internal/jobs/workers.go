@@ -48,12 +48,23 @@ func (s Services) workers() *river.Workers {
 	return workers
 }
 
-// add registers a worker. A job whose subject no longer exists is done.
+// add registers a worker. Any error that it returns is logged, and the job is retried.
 func add[Args river.JobArgs](workers *river.Workers, work func(context.Context, *river.Job[Args]) error) {
-	river.AddWorker(workers, river.WorkFunc(func(ctx context.Context, job *river.Job[Args]) error {
-		if err := work(ctx, job); domain.KindOf(err) != domain.KindNotFound {
-			return err
-		}
+	river.AddWorker(workers, river.WorkFunc(work))
+}
+
+// unlessSubjectGone returns nil if a job failed with a not-found error because the row that it
+// is about no longer exists. Otherwise it returns err. It reads that row with get to tell,
+// since the error may be about any other row that the job needed.
+func unlessSubjectGone[Row any](
+	ctx context.Context, err error, get func(context.Context, string, string) (Row, error), businessID, id string,
+) error {
+	if domain.KindOf(err) != domain.KindNotFound && !store.IsMissing(err) {
+		return err
+	}
+	_, getErr := get(ctx, businessID, id)
+	if store.IsMissing(getErr) {
 		return nil
-	}))
+	}
+	return err
 }

@@ -23,8 +23,11 @@ func (s *Service) ServePool(ctx context.Context, businessID, entitlementID strin
 	}
 	for served := 1; served <= poolBatch; served++ {
 		grant, err := s.DB.GetFirstGrantAwaitingKey(ctx, businessID, entitlementID, "")
+		if store.IsMissing(err) {
+			return nil
+		}
 		if err != nil {
-			return store.OrNotFound(err, "waiting grant")
+			return fmt.Errorf("find a grant that waits for a key: %w", err)
 		}
 		var stillWaits bool
 		err = s.withPurchase(ctx, caller, grant.PurchaseID, func(c *change) error {

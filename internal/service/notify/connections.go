@@ -11,11 +11,15 @@ import (
 	"github.com/grantline/grantline/store"
 )
 
-// SendConnectionAlert tells a business's owners that a connection is broken, unless it works again.
+// SendConnectionAlert tells a business's owners that a connection is broken, unless it works
+// again or was removed.
 func (s *Service) SendConnectionAlert(ctx context.Context, businessID string, kind domain.IntegrationType) error {
 	conn, err := s.DB.GetConnection(ctx, businessID, kind)
+	if store.IsMissing(err) {
+		return nil
+	}
 	if err != nil {
-		return store.OrNotFound(err, "connection")
+		return fmt.Errorf("load the connection: %w", err)
 	}
 	if conn.TroubleSince == nil {
 		return nil

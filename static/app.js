@@ -140,9 +140,11 @@ document.querySelector("[aria-invalid=true]")?.focus();
 // Times, in the reader's zone
 
 const day = { day: "numeric", month: "short", year: "numeric" };
+const moment = { ...day, hour: "2-digit", minute: "2-digit" };
 const formats = {
   date: new Intl.DateTimeFormat("en-GB", day),
-  moment: new Intl.DateTimeFormat("en-GB", { ...day, hour: "2-digit", minute: "2-digit" }),
+  moment: new Intl.DateTimeFormat("en-GB", moment),
+  deadline: new Intl.DateTimeFormat("en-GB", { ...moment, timeZoneName: "short" }),
 };
 
 function localiseTimes() {

@@ -104,7 +104,7 @@ func (h Handler) finishKeyExpiry(c echo.Context, keyID string) error {
 		return h.finish(c, nil, grantPath(c), keyTermsSaved)
 	}
 	warning := keyTermsSaved + " But the key works only as long as its access: until " + words.DateTime(*end) +
-		". Extend the access on the customer’s page."
+		". Extend the access below."
 	return h.session(c).RedirectWith(grantPath(c), ui.Warn, warning)
 }
 

@@ -33,7 +33,7 @@ func lastDay(hint string) ui.Field {
 		Type:     "date",
 		Class:    "short",
 		Optional: true,
-		Hint:     "In UTC. " + hint,
+		Hint:     "It ends at 23:59 UTC. " + hint,
 	}
 }
 

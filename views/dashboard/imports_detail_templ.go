@@ -628,7 +628,7 @@ func keyHint(key string) string {
 func importedTerms(row domain.ImportRow) string {
 	text := "As the product says"
 	if at := row.ExpiresAt.Value; at != nil {
-		text = "Until " + words.Date(*at)
+		text = "Until " + words.DateTime(*at)
 	} else if row.ExpiresAt.Given {
 		text = "No expiry"
 	}

@@ -131,7 +131,7 @@ func (d Delivery) sections() []*section {
 			s.Status = "Your key is being prepared, and will follow in another e-mail."
 		case grant.Key != nil:
 			s.Keys = append(s.Keys, grant.Key.Text)
-			s.KeyTerms = append(s.KeyTerms, keyTerms(*grant.Key, d.Rotated[grant.ID]))
+			s.KeyTerms = append(s.KeyTerms, keyTerms(grant, d.Rotated[grant.ID]))
 			s.Note = licensekey.ConfigOf(grant.Entitlement).Message()
 		case grant.Type == domain.TypeDigitalFiles:
 			config := digitalfiles.ConfigOf(grant.Entitlement)
@@ -153,16 +153,16 @@ func (d Delivery) sections() []*section {
 	return sections
 }
 
-func keyTerms(key domain.KeyDetails, rotated time.Time) string {
-	terms := words.DeviceLimit(key)
-	if key.ExpiresAt != nil {
-		terms += ", until " + words.Date(*key.ExpiresAt)
+func keyTerms(grant domain.GrantDetails, rotated time.Time) string {
+	terms := words.DeviceLimit(*grant.Key)
+	if end := grant.Key.End(grant.Grant); end != nil {
+		terms += ", until " + words.DateTime(*end)
 	}
 	if rotated.IsZero() {
 		return terms + "."
 	}
-	return "Your old key stopped working on " + words.Date(rotated) + ". Enter this one wherever you used it.\n" +
-		terms + "."
+	return "Your old key stopped working on " + words.DateTime(rotated) +
+		". Enter this one wherever you used it.\n" + terms + "."
 }
 
 // Text implements [Content].

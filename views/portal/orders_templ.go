@@ -328,7 +328,7 @@ func limits(until *time.Time, access domain.Access, now time.Time) templ.Compone
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}
-			templ_7745c5c3_Err = ui.Date(*until).Render(ctx, templ_7745c5c3_Buffer)
+			templ_7745c5c3_Err = ui.Deadline(*until).Render(ctx, templ_7745c5c3_Buffer)
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}

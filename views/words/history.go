@@ -52,7 +52,7 @@ func Why(entry domain.History) string {
 	setsTerm := entry.Step == domain.StepAccessCreated || entry.Step == domain.StepAccessUpdated ||
 		entry.Step == domain.StepAccessReactivated
 	if setsTerm && entry.Snapshot.ExpiresAt != nil {
-		term = "until " + Date(*entry.Snapshot.ExpiresAt)
+		term = "until " + DateTime(*entry.Snapshot.ExpiresAt)
 	}
 	return Join(reason, entry.Detail, term, entry.Snapshot.ErrorMessage)
 }

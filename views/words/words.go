@@ -42,7 +42,8 @@ func Size(bytes int64) string {
 	}
 }
 
-// Date is a day in UTC. The pages' script puts it in the reader's time zone.
+// Date is a day in UTC. The pages' script puts it in the reader's time zone. For the end of a
+// key or an access, use [DateTime]: a day alone reads as the whole of that day.
 func Date(t time.Time) string { return t.UTC().Format("2 Jan 2006") }
 
 // DateTime is a moment in UTC.

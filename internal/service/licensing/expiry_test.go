@@ -124,3 +124,24 @@ func TestExtendingABundleMovesTheKeysThatEndWithIt(t *testing.T) {
 		})
 	}
 }
+
+func TestEveryEndIsToldWithItsHourAndZone(t *testing.T) {
+	const end = "4 Mar 2090, 03:12 UTC"
+	for name, keyExpiry := range map[string]any{"KeyWithNoExpiry": nil, "KeyThatOutlastsIt": "2095-01-01T00:00:00Z"} {
+		t.Run(name, func(t *testing.T) {
+			s := sell(t, `{"fulfillment_mode": "manual"}`)
+			grant := s.buy("pay_1")
+			s.Call("PATCH", "/v1/entitlements/"+grant.AccessID, apptest.JSON{"expires_at": "2090-03-04T03:12:00Z"}).
+				Want(http.StatusOK)
+			s.Call("POST", "/grants/"+grant.ID+"/license-key", apptest.JSON{"key": "SAMPLE", "expires_at": keyExpiry}).
+				Want(http.StatusOK)
+
+			s.LastMail().Find("until " + end)
+			buyer, merchant := s.Customer(apptest.Buyer), s.Merchant()
+			buyer.Open(s.Portal()).See("Yours until " + end).SeeNo("Jan 2095")
+			buyer.Open(s.Portal() + "/orders").See("Yours until " + end)
+			merchant.Open("/dashboard/customers/"+grant.CustomerID).See("Ends "+end, "until "+end)
+			merchant.Open("/dashboard/grants/" + grant.ID).See(end).SeeNo("Jan 2095")
+		})
+	}
+}

@@ -135,7 +135,12 @@ test('licenses, keys and instances', async () => {
   assert.deepEqual([device.customer.email, device.product.name, device.license_key_id], ['buyer@example.com', 'Pro', id]);
   await refused(shipped.licenses.activate({ license_key, name: 'Desk' }), 422, 'LICENSE_KEY_LIMIT_REACHED');
   await refused(shipped.licenses.activate({ license_key: 'unknown', name: 'Desk' }), 404);
-  assert.deepEqual(await shipped.licenses.validate(onDevice), { valid: true });
+  assert.deepEqual(await shipped.licenses.validate(onDevice), {
+    valid: true,
+    product_id: device.product.product_id,
+    entitlement_id: grant.entitlement_id,
+    expires_at: grant.license_key.expires_at,
+  });
 
   await dodo.licenseKeyInstances.update(device.id, { name: 'Work laptop' });
   assert.equal((await dodo.licenseKeyInstances.retrieve(device.id)).name, 'Work laptop');

@@ -32,7 +32,12 @@ const (
 )
 
 func startShop(t *testing.T, url string) *apptest.Env {
+	// The samples are rows without their files, and a shop that has no file store at all does not start.
+	dataDir := t.TempDir()
+	must(t, os.Mkdir(filepath.Join(dataDir, "files"), 0o700))
 	server := apptest.StartEmpty(t, apptest.Settings{
+		"GRANTLINE_DATA_DIR": dataDir,
+
 		"DATABASE_URL": url, "GRANTLINE_SECRET_KEY": sampleSecret, "GRANTLINE_API_KEY": sampleAPIKey,
 	})
 	business, err := server.DB.GetFirstBusiness(t.Context())

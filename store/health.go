@@ -5,6 +5,8 @@ import (
 	"fmt"
 	"time"
 
+	"github.com/jackc/pgx/v5"
+
 	"github.com/grantline/grantline/internal/domain"
 )
 
@@ -98,4 +100,18 @@ func (db *DB) DescribeServer(ctx context.Context) (s Server, err error) {
 func (db *DB) KeyCheck(ctx context.Context) (check []byte, err error) {
 	err = db.Pool.QueryRow(ctx, "SELECT key_check FROM instance").Scan(&check)
 	return check, err
+}
+
+// NewestFiles returns the ids of the latest complete uploads that are in use, across businesses.
+func (db *DB) NewestFiles(ctx context.Context, limit int) ([]domain.File, error) {
+	const sql = `SELECT id, business_id FROM files WHERE sha256 <> '' AND unused_since IS NULL
+		ORDER BY created_at DESC LIMIT $1`
+	rows, err := db.Pool.Query(ctx, sql, limit)
+	if err != nil {
+		return nil, fmt.Errorf("list the newest files: %w", err)
+	}
+	return pgx.CollectRows(rows, func(row pgx.CollectableRow) (f domain.File, err error) {
+		err = row.Scan(&f.ID, &f.BusinessID)
+		return f, err
+	})
 }

@@ -72,7 +72,7 @@ func Restore(
 		}
 		defer server.Stop()
 	}
-	err = withDatabase(ctx, cfg, logger, func(db *store.DB) (err error) {
+	err = withAnyDatabase(ctx, cfg, logger, func(db *store.DB) (err error) {
 		into.DB = db
 		foreign, err = into.Restore(ctx, archive, func() error {
 			if !hasNoKey {
@@ -82,13 +82,20 @@ func Restore(
 		})
 		return err
 	})
-	return foreign, err
+	if err != nil {
+		return nil, err
+	}
+	recordStorage(ctx, cfg, into.Files, logger)
+	return foreign, nil
 }
 
 // chownToDataDirOwner gives what root has restored to the owner of the data folder, who
 // could not otherwise start the service on it.
 func chownToDataDirOwner(cfg config.Config) error {
-	if os.Geteuid() != 0 || !usesDataDir(cfg) {
+	if os.Geteuid() != 0 {
+		return nil
+	}
+	if _, err := os.Stat(cfg.DataDir); err != nil && !usesDataDir(cfg) {
 		return nil
 	}
 	var owner syscall.Stat_t
@@ -100,7 +107,8 @@ func chownToDataDirOwner(cfg config.Config) error {
 		return err
 	}
 	defer func() { _ = folder.Close() }()
-	for _, name := range []string{"secret.key", "files", "grantline.lock", "postgres", "postgres-binaries"} {
+	restored := []string{"secret.key", storageRecordName, "files", "grantline.lock", "postgres", "postgres-binaries"}
+	for _, name := range restored {
 		err := fs.WalkDir(folder.FS(), name, func(path string, _ fs.DirEntry, err error) error {
 			if err != nil {
 				return err

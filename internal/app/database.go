@@ -15,7 +15,21 @@ import (
 // withDatabase runs a command's work on an installation's database, whether or
 // not the service is running. A private PostgreSQL that is down is started, and
 // stopped again afterwards. Nothing is created or migrated.
-func withDatabase(ctx context.Context, cfg config.Config, logger *slog.Logger, work func(*store.DB) error) (err error) {
+func withDatabase(ctx context.Context, cfg config.Config, logger *slog.Logger, work func(*store.DB) error) error {
+	record, err := readStorageRecord(cfg)
+	if err != nil {
+		return err
+	}
+	if err := record.checkDatabaseKind(cfg); err != nil {
+		return err
+	}
+	return withAnyDatabase(ctx, cfg, logger, work)
+}
+
+// withAnyDatabase is [withDatabase] for a restore, which may move the shop to another database.
+func withAnyDatabase(
+	ctx context.Context, cfg config.Config, logger *slog.Logger, work func(*store.DB) error,
+) (err error) {
 	url, name := cfg.DatabaseURL, "DATABASE_URL"
 	if url == "" {
 		name = "the private PostgreSQL"
@@ -44,7 +58,12 @@ func withDatabase(ctx context.Context, cfg config.Config, logger *slog.Logger, w
 var errNeverStarted = errors.New(
 	"the service has never run on this database: check DATABASE_URL and GRANTLINE_DATA_DIR")
 
-func (a *App) openDatabase(ctx context.Context, cfg config.Config, logger *slog.Logger) (*store.DB, error) {
+func (a *App) openDatabase(
+	ctx context.Context, cfg config.Config, guard storageGuard, logger *slog.Logger,
+) (*store.DB, error) {
+	if err := guard.checkSettings(ctx); err != nil {
+		return nil, err
+	}
 	url, name := cfg.DatabaseURL, "DATABASE_URL"
 	if url == "" {
 		server, err := localpg.Start(ctx, localpg.Options{DataDir: cfg.DataDir, Logger: logger})
@@ -57,6 +76,9 @@ func (a *App) openDatabase(ctx context.Context, cfg config.Config, logger *slog.
 	db, err := store.Open(ctx, url)
 	if err == nil {
 		a.onStop(db.Close)
+		err = guard.checkDatabase(ctx, db)
+	}
+	if err == nil {
 		err = migrations.Apply(ctx, db.Pool)
 	}
 	if err != nil {

@@ -120,11 +120,28 @@ func (d doctor) checkDatabase(ctx context.Context, db *store.DB) error {
 		return nil
 	}
 	d.ok("Schema", "version %d, up to date", present.Schema)
+	d.checkFileStoreSetting(ctx, db)
 	health, err := db.ReadHealth(ctx)
 	if err == nil {
 		d.checkWork(health)
 	}
 	return err
+}
+
+// checkFileStoreSetting reports a file store that the next start would refuse.
+func (d doctor) checkFileStoreSetting(ctx context.Context, db *store.DB) {
+	fileStore, err := openFiles(ctx, d.cfg, nil)
+	if err != nil {
+		// checkFiles reports this.
+		return
+	}
+	guard, err := newStorageGuard(ctx, d.cfg, fileStore)
+	if err == nil {
+		err = guard.checkFiles(ctx, db)
+	}
+	if err != nil {
+		d.fail("File store", "%v", err)
+	}
 }
 
 func (d doctor) checkWork(health store.Health) {

@@ -38,8 +38,18 @@ func (a *App) openResources(ctx context.Context, cfg config.Config, options Opti
 	if err := makeDataDir(cfg); err != nil {
 		return r, err
 	}
+	// The file store is opened before the keyring, which its links need, so they get that afterwards.
+	r.links = &links.Builder{Base: cfg.BaseURL, Now: r.now}
+	r.files, err = openFiles(ctx, cfg, r.links)
+	if err != nil {
+		return r, err
+	}
+	guard, err := newStorageGuard(ctx, cfg, r.files)
+	if err != nil {
+		return r, err
+	}
 	if r.db == nil {
-		r.db, err = a.openDatabase(ctx, cfg, r.logger)
+		r.db, err = a.openDatabase(ctx, cfg, guard, r.logger)
 		if err != nil {
 			return r, err
 		}
@@ -48,11 +58,11 @@ func (a *App) openResources(ctx context.Context, cfg config.Config, options Opti
 	if err != nil {
 		return r, err
 	}
-	r.links = &links.Builder{Base: cfg.BaseURL, Keyring: r.keyring, Now: r.now}
-	r.files, err = openFiles(ctx, cfg, r.links)
-	if err != nil {
+	r.links.Keyring = r.keyring
+	if err := guard.checkFiles(ctx, r.db); err != nil {
 		return r, err
 	}
+	recordStorage(ctx, cfg, r.files, r.logger)
 
 	r.outbox = mail.Outbox{Dir: filepath.Join(cfg.DataDir, "outbox"), From: cfg.MailFrom}
 	if cfg.SMTPURL == "" {
@@ -84,10 +94,12 @@ func makeDataDir(cfg config.Config) error {
 	return nil
 }
 
+func filesDir(cfg config.Config) string { return filepath.Join(cfg.DataDir, "files") }
+
 // openFiles opens the file store. builder may be nil if the caller makes no links.
 func openFiles(ctx context.Context, cfg config.Config, builder *links.Builder) (files.Store, error) {
 	if cfg.S3Bucket == "" {
-		return &files.Disk{Dir: filepath.Join(cfg.DataDir, "files"), Links: builder}, nil
+		return &files.Disk{Dir: filesDir(cfg), Links: builder}, nil
 	}
 	bucket, err := files.OpenS3(ctx, cfg.S3Bucket, cfg.S3Endpoint)
 	if err != nil {

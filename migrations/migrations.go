@@ -7,6 +7,7 @@ import (
 	"embed"
 	"errors"
 	"fmt"
+	"log/slog"
 
 	"github.com/jackc/pgx/v5"
 	"github.com/jackc/pgx/v5/pgxpool"
@@ -29,8 +30,17 @@ const (
 // together run it one at a time. It refuses a schema newer than this build knows.
 func Apply(ctx context.Context, pool *pgxpool.Pool) error { return ApplyUpTo(ctx, pool, Latest()) }
 
+// ApplyAndLog is [Apply], and logs what it changes and what it waits for.
+func ApplyAndLog(ctx context.Context, pool *pgxpool.Pool, logger *slog.Logger) error {
+	return apply(ctx, pool, Latest(), logger)
+}
+
 // ApplyUpTo is [Apply], but stops at target, as an earlier release would.
-func ApplyUpTo(ctx context.Context, pool *pgxpool.Pool, target Version) (err error) {
+func ApplyUpTo(ctx context.Context, pool *pgxpool.Pool, target Version) error {
+	return apply(ctx, pool, target, slog.New(slog.DiscardHandler))
+}
+
+func apply(ctx context.Context, pool *pgxpool.Pool, target Version, logger *slog.Logger) (err error) {
 	// Closing this connection releases the lock.
 	lock, err := pgx.ConnectConfig(ctx, pool.Config().ConnConfig)
 	if err != nil {
@@ -40,27 +50,54 @@ func ApplyUpTo(ctx context.Context, pool *pgxpool.Pool, target Version) (err err
 	if err := checkServer(ctx, lock); err != nil {
 		return err
 	}
-	if _, err := lock.Exec(ctx, "SELECT pg_advisory_lock($1)", int64(lockID)); err != nil {
+	if err := takeLock(ctx, lock, logger); err != nil {
 		return fmt.Errorf("wait for the migration lock: %w", err)
 	}
 
-	if err := applySchema(ctx, pool, target.Schema); err != nil {
-		return err
-	}
 	present, err := Present(ctx, pool)
 	if err != nil {
+		return err
+	}
+	if present.Schema == 0 {
+		logger.InfoContext(ctx, "setting up a new, empty database", "version", target.Schema)
+	} else if target.After(present) {
+		logger.InfoContext(ctx, "upgrading the database", "from_version", present.Schema, "to_version", target.Schema)
+	}
+	stepLogger := logger
+	if present.Schema == 0 {
+		stepLogger = slog.New(slog.DiscardHandler)
+	}
+	if err := applySchema(ctx, pool, target.Schema, stepLogger); err != nil {
 		return err
 	}
 	if present.Jobs >= target.Jobs {
 		return nil
 	}
+	return applyJobs(ctx, pool, target.Jobs, stepLogger)
+}
+
+func takeLock(ctx context.Context, conn *pgx.Conn, logger *slog.Logger) error {
+	var taken bool
+	if err := conn.QueryRow(ctx, "SELECT pg_try_advisory_lock($1)", int64(lockID)).Scan(&taken); err != nil {
+		return err
+	}
+	if taken {
+		return nil
+	}
+	logger.InfoContext(ctx, "waiting for another copy, which holds the migration lock")
+	_, err := conn.Exec(ctx, "SELECT pg_advisory_lock($1)", int64(lockID))
+	return err
+}
+
+func applyJobs(ctx context.Context, pool *pgxpool.Pool, target int, logger *slog.Logger) error {
 	jobs, err := rivermigrate.New(riverpgxv5.New(pool), nil)
 	if err == nil {
-		_, err = jobs.Migrate(ctx, rivermigrate.DirectionUp, &rivermigrate.MigrateOpts{TargetVersion: target.Jobs})
+		_, err = jobs.Migrate(ctx, rivermigrate.DirectionUp, &rivermigrate.MigrateOpts{TargetVersion: target})
 	}
 	if err != nil {
 		return fmt.Errorf("migrate the job tables: %w", err)
 	}
+	logger.InfoContext(ctx, "applied the migrations of the job tables", "version", target)
 	return nil
 }
 
@@ -80,7 +117,7 @@ func checkServer(ctx context.Context, conn *pgx.Conn) error {
 	return nil
 }
 
-func applySchema(ctx context.Context, pool *pgxpool.Pool, target int64) (err error) {
+func applySchema(ctx context.Context, pool *pgxpool.Pool, target int64, logger *slog.Logger) (err error) {
 	db := stdlib.OpenDBFromPool(pool)
 	defer func() { err = errors.Join(err, db.Close()) }()
 	provider, err := goose.NewProvider(goose.DialectPostgres, db, files, goose.WithTableName("schema_versions"))
@@ -95,7 +132,14 @@ func applySchema(ctx context.Context, pool *pgxpool.Pool, target int64) (err err
 		return fmt.Errorf("the database has schema version %d, and this build knows only %d: run a newer Grantline",
 			present, known)
 	}
-	if _, err := provider.UpTo(ctx, target); err != nil {
+	applied, err := provider.UpTo(ctx, target)
+	if partial, ok := errors.AsType[*goose.PartialError](err); ok {
+		applied = partial.Applied
+	}
+	for _, migration := range applied {
+		logger.InfoContext(ctx, "applied a migration", "name", migration.Source.Path, "took", migration.Duration)
+	}
+	if err != nil {
 		return fmt.Errorf("migrate the schema: %w", err)
 	}
 	return nil

@@ -165,3 +165,17 @@ func (d Dump) Load(
 	}
 	return nil
 }
+
+// EndLogins signs everyone out of the dashboard and the portals, and ends the links that reset a
+// password. tables is what this version of the schema has.
+func (d Dump) EndLogins(ctx context.Context, tables []Table) error {
+	for _, table := range tables {
+		if !slices.Contains([]string{"logins", "portal_logins", "password_resets"}, table.Name) {
+			continue
+		}
+		if _, err := d.tx.Exec(ctx, "DELETE FROM "+table.quoted()); err != nil {
+			return fmt.Errorf("empty %s: %w", table.Name, err)
+		}
+	}
+	return nil
+}

@@ -24,6 +24,17 @@ func runBackup(ctx context.Context, args []string) error {
 	return damagedFilesError(manifest)
 }
 
+const afterRestoreMessage = `
+Everyone is signed out, of the dashboard and of the portals.
+All that changed after the backup is undone. Check these, and do them again:
+  - API keys that you revoked work again. Those that you created are gone.
+  - Removed team members, cancelled invitations and old passwords are back.
+  - Replaced secrets of sources, webhooks and connections are the old ones.
+  - Access that you revoked, and license keys that you rotated, work again.
+  - Erased customers and corrected addresses are back.
+  - Sales and refunds are missing: have your providers send those events again.
+`
+
 func runRestore(ctx context.Context, args []string) error {
 	path, cfg, err := readOperand(args, "name the file, as in: grantline restore backup.zip")
 	if err != nil {
@@ -41,6 +52,7 @@ func runRestore(ctx context.Context, args []string) error {
 	takenAt := archive.TakenAt.Format(time.RFC3339)
 	fmt.Printf("Restored the backup of %s (%s).\n", takenAt, describeContents(archive.Manifest))
 	fmt.Println(`Start it with "grantline serve" and the same settings.`)
+	fmt.Print(afterRestoreMessage)
 	if len(foreign) > 0 {
 		fmt.Printf("These tables are not Grantline's, and stay in the archive: %s\n", strings.Join(foreign, ", "))
 	}

@@ -50,7 +50,7 @@ func TestBackupAndRestoreOfAPrivateDatabase(t *testing.T) {
 		t.Errorf("the backup is not private: %v, %v", info, err)
 	}
 
-	ordinary("restore", first).ends(0, "Restored")
+	ordinary("restore", first).ends(0, "Restored", "Everyone is signed out", "API keys that you revoked")
 	p = ordinary("serve").serving()
 	p.want("GET", secretPath, "", secret)
 	p.want("POST", "/products", `{"name": "Second"}`, "Second")

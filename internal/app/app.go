@@ -18,7 +18,6 @@ import (
 	"github.com/grantline/grantline/internal/app/config"
 	"github.com/grantline/grantline/internal/domain"
 	"github.com/grantline/grantline/internal/jobs"
-	"github.com/grantline/grantline/internal/service/accounts"
 	"github.com/grantline/grantline/store"
 )
 
@@ -131,21 +130,6 @@ func (a *App) serve(ctx context.Context, server *http.Server, listener net.Liste
 			_ = server.Close()
 		}
 	})
-}
-
-// bootstrap creates the owner and the key that the settings name, at the first start only.
-func (a *App) bootstrap(ctx context.Context, cfg config.Config) error {
-	if cfg.AdminEmail != "" || cfg.APIKey != "" {
-		err := a.Accounts.SetUp(ctx, accounts.Setup{
-			BusinessName: "My business", Email: cfg.AdminEmail, Password: cfg.AdminPassword, APIKey: cfg.APIKey,
-		})
-		if err != nil && !errors.Is(err, accounts.ErrAlreadySetUp) {
-			return fmt.Errorf("create the first business: %w", err)
-		}
-	}
-	done, err := a.DB.AnyUser(ctx)
-	a.NeedsSetup = !done
-	return err
 }
 
 // inBackground runs work until the service stops.

@@ -79,7 +79,7 @@ func (a *App) openDatabase(
 		err = guard.checkDatabase(ctx, db)
 	}
 	if err == nil {
-		err = migrations.Apply(ctx, db.Pool)
+		err = migrations.ApplyAndLog(ctx, db.Pool, logger)
 	}
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", name, err)

@@ -214,3 +214,21 @@ func TestWhatIsRefusedOrReported(t *testing.T) {
 		t.Errorf("a newer backup got %v", err)
 	}
 }
+
+func TestARestoreEndsEveryLogin(t *testing.T) {
+	t.Parallel()
+	s := openShop(t)
+	s.Merchant()
+	s.Customer(apptest.Buyer)
+	s.NewVisitor().Post("/dashboard/forgot-password", "email", s.Owner)
+	s.Drain()
+	path, made := s.backUp()
+	target := emptyTarget(t)
+	s.Must(restore(t, path, target))
+	restored := apptest.StartEmpty(t, target)
+	for _, table := range []string{"logins", "portal_logins", "password_resets"} {
+		if made.Rows[table] == 0 || restored.Count(table) != 0 {
+			t.Errorf("%s had %d rows, and %d were restored", table, made.Rows[table], restored.Count(table))
+		}
+	}
+}

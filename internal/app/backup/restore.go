@@ -104,6 +104,10 @@ func (in Installation) Restore(ctx context.Context, a *Archive, saveKey func() e
 		if err := dump.Load(ctx, tables, a.Sequences, a.fill); err != nil {
 			return err
 		}
+		// A login in the backup may have been ended since, for example on a stolen laptop.
+		if err := dump.EndLogins(ctx, ours); err != nil {
+			return err
+		}
 		if err := in.restoreFiles(ctx, a, dump); err != nil {
 			return err
 		}

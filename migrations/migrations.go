@@ -28,6 +28,7 @@ const (
 
 // Apply brings the schema and the job tables up to date. Copies of the service that start
 // together run it one at a time. It refuses a schema newer than this build knows.
+// It also closes our tables to other roles: see [OtherRoles].
 func Apply(ctx context.Context, pool *pgxpool.Pool) error { return ApplyUpTo(ctx, pool, Latest()) }
 
 // ApplyAndLog is [Apply], and logs what it changes and what it waits for.
@@ -63,6 +64,8 @@ func apply(ctx context.Context, pool *pgxpool.Pool, target Version, logger *slog
 	} else if target.After(present) {
 		logger.InfoContext(ctx, "upgrading the database", "from_version", present.Schema, "to_version", target.Schema)
 	}
+	// A migration that fails leaves the tables of those before it, which must be closed too.
+	defer func() { err = errors.Join(err, closeToOtherRoles(ctx, pool, logger)) }()
 	stepLogger := logger
 	if present.Schema == 0 {
 		stepLogger = slog.New(slog.DiscardHandler)

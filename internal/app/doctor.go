@@ -106,6 +106,7 @@ func (d doctor) checkDatabase(ctx context.Context, db *store.DB) error {
 		return err
 	}
 	d.okUnless("Secret key", err, "matches the database")
+	d.checkPrivileges(ctx, db)
 
 	present, err := migrations.Present(ctx, db.Pool)
 	switch latest := migrations.Latest(); {
@@ -126,6 +127,23 @@ func (d doctor) checkDatabase(ctx context.Context, db *store.DB) error {
 		d.checkWork(health)
 	}
 	return err
+}
+
+func (d doctor) checkPrivileges(ctx context.Context, db *store.DB) {
+	const subject = "Privileges"
+	roles, err := migrations.ReadOtherRoles(ctx, db.Pool)
+	switch {
+	case err != nil:
+		d.fail(subject, "%v", err)
+	case len(roles.Unwanted) > 0:
+		d.fail(subject, "Grantline's tables or functions are open to %s: "+
+			"restart the service as the role that owns them, which closes them", strings.Join(roles.Unwanted, ", "))
+	case len(roles.Readers) > 0:
+		d.ok(subject, "no other role is granted changes to the tables. These can read them: %s",
+			strings.Join(roles.Readers, ", "))
+	default:
+		d.ok(subject, "no other role is granted anything on the tables")
+	}
 }
 
 // checkFileStoreSetting reports a file store that the next start would refuse.

@@ -123,7 +123,7 @@ func serviceRoutes(s *web.Services) []Route {
 		}),
 		route(get, "/healthz", Anyone, func(c echo.Context) error { return c.String(http.StatusOK, "ok\n") }),
 		route(get, "/readyz", Anyone, func(c echo.Context) error {
-			if err := s.DB.Pool.Ping(c.Request().Context()); err != nil {
+			if err := s.DB.Ready(c.Request().Context()); err != nil {
 				return err
 			}
 			return c.String(http.StatusOK, "ok\n")

@@ -115,3 +115,21 @@ func (db *DB) NewestFiles(ctx context.Context, limit int) ([]domain.File, error)
 		return f, err
 	})
 }
+
+// readyTimeout is how long [DB.Ready] waits, so that a load balancer gets an answer.
+const readyTimeout = 5 * time.Second
+
+// Ready fails unless the main pool answers, and an access check and a key check do too. The checks
+// have connections of their own, so they can be stuck while everything else works.
+func (db *DB) Ready(ctx context.Context) error {
+	ctx, cancel := context.WithTimeout(ctx, readyTimeout)
+	defer cancel()
+	if err := db.Pool.Ping(ctx); err != nil {
+		return err
+	}
+	if _, err := db.CheckAccess(ctx, AccessQuestion{}); err != nil {
+		return err
+	}
+	_, err := db.FindKey(ctx, KeyQuestion{})
+	return err
+}

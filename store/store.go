@@ -31,6 +31,8 @@ type DB struct {
 	// locks is a separate pool, so that holders of a [Lock] cannot use up the connections
 	// for their own queries.
 	locks *pgxpool.Pool
+	// sharedLocks takes the place of locks behind a pooler, and is nil otherwise.
+	sharedLocks *sharedLocks
 	// Checks is a separate pool for access and key checks. A check never waits behind other
 	// work, and its server process already has the plan and the pages cached.
 	Checks *pgxpool.Pool
@@ -40,7 +42,7 @@ type DB struct {
 	keyChecks    coalescer[KeyQuestion, FoundKey]
 }
 
-// Open connects to the database at url and pings it.
+// Open connects to the database at url and pings it. It refuses a pooler that is not in session mode.
 func Open(ctx context.Context, url string) (*DB, error) {
 	config, err := pgxpool.ParseConfig(url)
 	if err != nil {
@@ -48,11 +50,15 @@ func Open(ctx context.Context, url string) (*DB, error) {
 		return nil, errors.New(
 			"it is not a PostgreSQL connection string, such as postgres://user:password@host/database")
 	}
-	if plain, err := pgx.ParseConfig(url); err == nil && plain.RuntimeParams["pool_max_conns"] == "" {
-		config.MaxConns = int32(min(max(16, 4*runtime.NumCPU()), 40))
-	}
 	if config.ConnConfig.ConnectTimeout == 0 {
 		config.ConnConfig.ConnectTimeout = 5 * time.Second
+	}
+	behindPooler, err := detectPooler(ctx, config.ConnConfig)
+	if err != nil {
+		return nil, fmt.Errorf("connect: %w", err)
+	}
+	if plain, err := pgx.ParseConfig(url); err == nil && plain.RuntimeParams["pool_max_conns"] == "" {
+		config.MaxConns = defaultPoolSize(behindPooler)
 	}
 	config.AfterConnect = func(_ context.Context, conn *pgx.Conn) error {
 		conn.TypeMap().RegisterType(&pgtype.Type{
@@ -88,7 +94,17 @@ func Open(ctx context.Context, url string) (*DB, error) {
 	db := &DB{Queries: New(pool), Pool: pool, locks: locks, Checks: checks, jobs: jobs}
 	db.accessChecks.query = New(checks).checkAccess
 	db.keyChecks.query = New(checks).findKeys
+	if behindPooler {
+		db.sharedLocks = newSharedLocks(config.ConnConfig)
+	}
 	return db, nil
+}
+
+func defaultPoolSize(behindPooler bool) int32 {
+	if behindPooler {
+		return poolBehindPooler
+	}
+	return int32(min(max(16, 4*runtime.NumCPU()), 40))
 }
 
 // checkConnections is the size of [DB.Checks]: one connection for access, and one for keys.
@@ -108,4 +124,7 @@ func (db *DB) Close() {
 	db.Pool.Close()
 	db.locks.Close()
 	db.Checks.Close()
+	if db.sharedLocks != nil {
+		db.sharedLocks.close()
+	}
 }

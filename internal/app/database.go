@@ -84,5 +84,9 @@ func (a *App) openDatabase(
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", name, err)
 	}
+	if connections := db.PoolerConnections(); connections > 0 {
+		logger.InfoContext(ctx, "the database is behind a pooler, which must allow this copy all its connections. "+
+			"pool_max_conns in DATABASE_URL changes their number", "connections", connections)
+	}
 	return db, nil
 }

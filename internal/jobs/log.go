@@ -2,6 +2,7 @@ package jobs
 
 import (
 	"context"
+	"fmt"
 	"log/slog"
 	"sync"
 	"time"
@@ -44,6 +45,9 @@ func (l *riverLog) Enabled(ctx context.Context, level slog.Level) bool {
 }
 
 func (l *riverLog) Handle(ctx context.Context, record slog.Record) error {
+	if isCancellation(record) {
+		return nil
+	}
 	l.mu.Lock()
 	if l.recent == nil || record.Time.Sub(l.since) >= logRepeatInterval {
 		l.recent = map[string]bool{}
@@ -56,4 +60,13 @@ func (l *riverLog) Handle(ctx context.Context, record slog.Record) error {
 		return nil
 	}
 	return l.Handler.Handle(ctx, record)
+}
+
+// isCancellation reports whether River logs only that its own stop cut a query short.
+func isCancellation(record slog.Record) (cancelled bool) {
+	record.Attrs(func(attr slog.Attr) bool {
+		cancelled = attr.Key == "err" && fmt.Sprint(attr.Value.Any()) == context.Canceled.Error()
+		return !cancelled
+	})
+	return cancelled
 }

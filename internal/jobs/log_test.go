@@ -22,3 +22,13 @@ func TestAnOutageDoesNotFloodTheLog(t *testing.T) {
 		t.Errorf("a minute's outage logged:\n%s", text.String())
 	}
 }
+
+func TestAStopIsNotLoggedAsAnError(t *testing.T) {
+	var text strings.Builder
+	logger := slog.New(&riverLog{Handler: slog.NewTextHandler(&text, nil)})
+	logger.Error("cannot notify", "queues", "default", "err", "context canceled")
+	logger.Error("cannot notify", "queues", "default", "err", "connection refused")
+	if strings.Contains(text.String(), "canceled") || !strings.Contains(text.String(), "refused") {
+		t.Errorf("logged:\n%s", text.String())
+	}
+}

@@ -38,6 +38,9 @@ linters:
           list-mode: strict
           allow:
             - $gostd
+            # Unicode's tables, for comparing addresses.
+            - golang.org/x/net/idna
+            - golang.org/x/text/unicode/norm
         # Files, mail and other plumbing. None of it knows the database's tables.
         infra:
           files: ["${base-path}/internal/infra/**", "!$test"]

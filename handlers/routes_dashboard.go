@@ -41,6 +41,7 @@ func dashboardRoutes(h dashboard.Handler) []Route {
 		support(post, "/dashboard/customers/:customer_id/sign-in-link", h.SendSignIn).audit("Made a sign-in link"),
 		support(get, "/dashboard/customers/:customer_id/merge", h.MergePage),
 		support(post, "/dashboard/customers/:customer_id/merge", h.MergeCustomers).audit("Merged two customers"),
+		support(post, "/dashboard/customers/:customer_id/merge/dismiss", h.KeepApart).audit("Kept two customers apart"),
 		owner(get, "/dashboard/customers/:customer_id/erase", h.ErasePage),
 		owner(post, "/dashboard/customers/:customer_id/erase", h.EraseCustomer).audit("Erased a customer"),
 

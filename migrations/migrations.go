@@ -1,4 +1,4 @@
-// Package migrations holds the schema as numbered SQL files and applies them.
+// Package migrations holds the schema as numbered SQL files and applies them. Number 21 is in Go.
 // A released file is never edited: a change is a new file.
 package migrations
 
@@ -123,7 +123,8 @@ func checkServer(ctx context.Context, conn *pgx.Conn) error {
 func applySchema(ctx context.Context, pool *pgxpool.Pool, target int64, logger *slog.Logger) (err error) {
 	db := stdlib.OpenDBFromPool(pool)
 	defer func() { err = errors.Join(err, db.Close()) }()
-	provider, err := goose.NewProvider(goose.DialectPostgres, db, files, goose.WithTableName("schema_versions"))
+	provider, err := goose.NewProvider(goose.DialectPostgres, db, files,
+		goose.WithTableName("schema_versions"), goose.WithGoMigrations(emailKeysMigration()))
 	if err != nil {
 		return fmt.Errorf("read the migrations: %w", err)
 	}

@@ -24,6 +24,7 @@ func (v Version) After(other Version) bool { return v.Schema > other.Schema || v
 func Latest() (v Version) {
 	names, _ := fs.Glob(files, "*.sql")
 	v.Schema, _ = goose.NumericComponent(names[len(names)-1])
+	v.Schema = max(v.Schema, emailKeysVersion)
 	if jobs, err := rivermigrate.New(riverpgxv5.New(nil), nil); err == nil {
 		v.Jobs = len(jobs.AllVersions())
 	}

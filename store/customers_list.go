@@ -20,7 +20,9 @@ func (q *Queries) ListCustomers(
 	ctx context.Context, businessID string, f CustomerFilter, page Page,
 ) ([]domain.Customer, error) {
 	l := listFrom("customers t", businessID)
-	whereSet(l, "t.email_key = ? AND t.email_key <> ''", domain.EmailKey(f.Email))
+	if domain.EmailKey(f.Email) != "" {
+		l.where("t.email_key = ANY(?) AND t.email_key <> ''", domain.StoredEmailKeys(f.Email))
+	}
 	whereSet(l, "t.name ILIKE ?", containing(f.Name))
 	whereSet(l, "t.created_at >= ?", f.CreatedFrom)
 	whereSet(l, "t.created_at <= ?", f.CreatedTo)

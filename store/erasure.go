@@ -18,6 +18,7 @@ func (q *Queries) ScrubCustomer(ctx context.Context, businessID, customerID stri
 			UNION ALL SELECT alias FROM customer_aliases` + ownRows + "))",
 		"DELETE FROM portal_logins" + ownRows,
 		"DELETE FROM customer_links" + ownRows,
+		"DELETE FROM merge_offers WHERE business_id = $1 AND $2 IN (customer_id, other_id)",
 		"DELETE FROM customer_aliases" + ownRows + " AND kind = 'email'",
 		"DELETE FROM consents WHERE business_id = $1 AND grant_id IN " + ownGrantIDs,
 		"DELETE FROM devices WHERE business_id = $1 AND key_id IN (SELECT key_id FROM grants" + ownRows + ")",
@@ -95,10 +96,10 @@ func (q *Queries) SweepEvents(
 		SELECT id, outcome IN ('received', 'waiting'),
 			id IN (SELECT event_id FROM history`+ownPurchases+`) OR EXISTS (
 				SELECT FROM unnest($3::text[]) AS wanted
-				WHERE lower(given_email) = lower(wanted)
-					OR strpos(body, lower(encode(convert_to('"' || wanted || '"', 'UTF8'), 'escape'))) > 0)
+				WHERE lower(given_email COLLATE "C") = lower(wanted COLLATE "C")
+					OR strpos(body, lower(encode(convert_to('"' || wanted || '"', 'UTF8'), 'escape') COLLATE "C")) > 0)
 		FROM (
-			SELECT id, outcome, given_email, lower(encode(payload, 'escape')) AS body FROM events
+			SELECT id, outcome, given_email, lower(encode(payload, 'escape') COLLATE "C") AS body FROM events
 			WHERE business_id = $1 AND id > $4 ORDER BY id LIMIT 1000
 		) e`, businessID, customerID, texts, after)
 	if err != nil {

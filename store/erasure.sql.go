@@ -169,11 +169,12 @@ func (q *Queries) ListCustomerKeyIDs(ctx context.Context, businessID string, cus
 }
 
 const listFormerAddresses = `-- name: ListFormerAddresses :many
-SELECT DISTINCT split_part(detail, ' ', 2)::text FROM history
+SELECT DISTINCT substring(detail FROM '^from ((?:"(?:[^"\\]|\\.)*")?[^ ]+)')::text FROM history
 WHERE business_id = $1 AND purchase_id = '' AND customer_id = $2 AND step = 'customer.address_changed'
     AND detail LIKE 'from %'
 `
 
+// A quoted address can contain spaces.
 func (q *Queries) ListFormerAddresses(ctx context.Context, businessID string, customerID string) ([]string, error) {
 	rows, err := q.db.Query(ctx, listFormerAddresses, businessID, customerID)
 	if err != nil {

@@ -29,7 +29,7 @@ func (f GrantFilter) query(businessID string, now time.Time) *listQuery {
 	whereSet(l, "t.type = ?", f.Type)
 	whereSet(l, "t.awaiting = ? AND t.status <> 'Delivered'", f.Awaiting)
 	if f.Customer != "" {
-		l.where("t.customer_id = " + matchingCustomers(l.bind(f.Customer)))
+		l.where("t.customer_id = " + l.matchingCustomers(f.Customer))
 	}
 	const notLapsed = " AND (t.lapses_at IS NULL OR t.lapses_at > ?)"
 	switch f.Status {

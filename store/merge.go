@@ -18,6 +18,12 @@ func (tx *Tx) MoveCustomer(ctx context.Context, businessID, fromID, toID string)
 		"UPDATE bulk_items" + set + ownRows,
 		"UPDATE customer_links" + set + ownRows,
 		"UPDATE customer_aliases" + set + ownRows,
+		`INSERT INTO merge_offers (business_id, customer_id, other_id, cause, dismissed)
+			SELECT $1, CASE customer_id WHEN $2 THEN $3 ELSE customer_id END,
+				CASE other_id WHEN $2 THEN $3 ELSE other_id END, cause, dismissed
+			FROM merge_offers
+			WHERE business_id = $1 AND $2 IN (customer_id, other_id) AND $3 NOT IN (customer_id, other_id)
+			ON CONFLICT DO NOTHING`,
 		`UPDATE linked_accounts SET owner_id = $3 WHERE business_id = $1 AND owner_id = $2
 			AND type NOT IN (SELECT type FROM linked_accounts WHERE business_id = $1 AND owner_id = $3)`,
 	}, businessID, fromID, toID)

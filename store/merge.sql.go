@@ -9,6 +9,15 @@ import (
 	"github.com/grantline/grantline/internal/domain"
 )
 
+const deleteEmailAlias = `-- name: DeleteEmailAlias :exec
+DELETE FROM customer_aliases WHERE business_id = $1 AND kind = 'email' AND alias = $2 AND customer_id = $3
+`
+
+func (q *Queries) DeleteEmailAlias(ctx context.Context, businessID string, alias string, customerID string) error {
+	_, err := q.db.Exec(ctx, deleteEmailAlias, businessID, alias, customerID)
+	return err
+}
+
 const getCustomerByFormerEmail = `-- name: GetCustomerByFormerEmail :one
 SELECT c.id, c.business_id, c.email, c.email_key, c.name, c.phone, c.metadata, c.created_at, c.updated_at FROM customer_aliases a JOIN customers c ON c.business_id = a.business_id AND c.id = a.customer_id
 WHERE a.business_id = $1 AND a.kind = 'email' AND a.alias = $2

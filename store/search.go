@@ -23,8 +23,12 @@ func matchingTerms(placeholder string, limit int) string {
 		" ORDER BY term LIMIT " + strconv.Itoa(limit)
 }
 
-func matchingCustomers(placeholder string) string {
-	return "ANY(ARRAY(" + matchingTerms(placeholder, MaxMatches) + "))"
+// matchingCustomers returns SQL for the ids of the customers that a search finds. Terms
+// hold an address only as it was written, so its other spellings are found by its key.
+func (l *listQuery) matchingCustomers(text string) string {
+	byAddress := "SELECT id FROM customers WHERE business_id = $1 AND email_key <> ''" +
+		" AND email_key = ANY(" + l.bind(domain.StoredEmailKeys(text)) + ")"
+	return "ANY(ARRAY(" + matchingTerms(l.bind(text), MaxMatches) + ") || ARRAY(" + byAddress + "))"
 }
 
 // whereCustomer keeps the rows of a customer, who may since have been merged into another.
@@ -47,7 +51,7 @@ func (q *Queries) MatchesTooMany(ctx context.Context, businessID, text string) (
 func (q *Queries) FindCustomers(ctx context.Context, businessID, text string, page Page) ([]domain.Customer, error) {
 	l := listFrom("customers t", businessID)
 	if text != "" {
-		l.where("t.id = " + matchingCustomers(l.bind(text)))
+		l.where("t.id = " + l.matchingCustomers(text))
 	}
 	return listPage[domain.Customer](ctx, q, l, page)
 }

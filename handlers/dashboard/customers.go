@@ -73,6 +73,10 @@ func (h Handler) Customer(c echo.Context) error {
 	if err := errors.Join(purchasesErr, ordersErr, timelineErr, namesErr, accountsErr, erasureErr); err != nil {
 		return err
 	}
+	page.MergeOffers, err = h.DB.ListMergeOffers(ctx, customer.BusinessID, customer.ID, listedMergeOffers)
+	if err != nil {
+		return err
+	}
 	page.Orders = orders
 	page.Paging = paging
 	page.Timeline = timeline

@@ -34,6 +34,11 @@ func (h Handler) Home(c echo.Context) error {
 		OutboxDir:      h.OutboxDir,
 		PortalURL:      h.Links.Portal(id),
 	}
+	offers, err := h.DB.ListMergeOffers(ctx, id, "", listedMergeOffers)
+	if err != nil {
+		return err
+	}
+	page.MergeOffers = offers
 	if totals.All() == 0 {
 		entitlements, entitlementsErr := h.DB.ListEntitlements(ctx, id, store.EntitlementFilter{}, store.Page{Limit: 1})
 		products, productsErr := h.DB.ListProducts(ctx, id, store.ProductFilter{}, store.Page{Limit: 1})

@@ -13,6 +13,9 @@ import (
 	views "github.com/grantline/grantline/views/dashboard"
 )
 
+// listedMergeOffers is how many offers a page shows. The next ones follow as these are answered.
+const listedMergeOffers = 5
+
 func (h Handler) withGrantTotals(c echo.Context, customer domain.Customer) (views.Stake, error) {
 	ctx := c.Request().Context()
 	totals, err := h.DB.CountGrants(ctx, businessID(c), store.GrantFilter{CustomerID: customer.ID}, h.Now())
@@ -70,4 +73,15 @@ func (h Handler) MergeCustomers(c echo.Context) error {
 	}
 	err = h.Lifecycle.MergeCustomers(c.Request().Context(), caller(c), merged, kept)
 	return h.finish(c, err, customerPath(kept), "The customers are merged.")
+}
+
+// KeepApart dismisses the offer to merge two customers.
+func (h Handler) KeepApart(c echo.Context) error {
+	customer, form, err := h.customerForm(c)
+	if err != nil {
+		return err
+	}
+	otherID := domain.CleanLine(form.Get("with"), domain.MaxExternalID)
+	err = h.Customers.KeepApart(c.Request().Context(), caller(c), customer.ID, otherID)
+	return h.finish(c, err, customerPath(customer.ID), "They stay two customers.")
 }

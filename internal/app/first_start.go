@@ -6,7 +6,6 @@ import (
 	"fmt"
 
 	"github.com/grantline/grantline/internal/app/config"
-	"github.com/grantline/grantline/internal/domain"
 	"github.com/grantline/grantline/internal/infra/secrets"
 	"github.com/grantline/grantline/internal/service/accounts"
 	"github.com/grantline/grantline/store"
@@ -53,7 +52,7 @@ func (a *App) warnOfIgnoredOwner(ctx context.Context, cfg config.Config) error {
 	if cfg.AdminEmail == "" {
 		return nil
 	}
-	user, err := a.DB.GetUserByEmail(ctx, domain.EmailKey(cfg.AdminEmail))
+	user, err := a.DB.FindUserByAddress(ctx, cfg.AdminEmail)
 	switch {
 	case store.IsMissing(err):
 		a.Logger.WarnContext(ctx, "GRANTLINE_ADMIN_EMAIL is ignored, and no account has that address: "+

@@ -1,9 +1,11 @@
 package domain
 
 import (
+	"fmt"
 	"slices"
 	"strings"
 	"unicode"
+	"unicode/utf16"
 )
 
 // ErrCustomerErased refuses an action on a customer who has been erased.
@@ -42,9 +44,28 @@ func (e ErasedIdentifiers) String() string {
 	return strings.Join(slices.Concat(e.IDs, e.Addresses, []string{namePrefix + e.Name}), "\n")
 }
 
-// HasAddress reports whether the customer had an address, in any letter case.
+// HasAddress reports whether the customer had an address, in any spelling.
 func (e ErasedIdentifiers) HasAddress(address string) bool {
 	return slices.ContainsFunc(e.Addresses, func(own string) bool { return EmailKey(own) == EmailKey(address) })
+}
+
+// PayloadTexts returns the ids and addresses as they can stand between the quotes of a JSON
+// string. Some providers escape every character that is not ASCII.
+func (e ErasedIdentifiers) PayloadTexts() []string {
+	texts := slices.Concat(e.IDs, e.Addresses)
+	for _, address := range e.Addresses {
+		escaped := strings.NewReplacer(`\`, `\\`, `"`, `\"`).Replace(address)
+		var ascii []byte
+		for _, unit := range utf16.Encode([]rune(escaped)) {
+			if unit <= unicode.MaxASCII {
+				ascii = append(ascii, byte(unit))
+			} else {
+				ascii = fmt.Appendf(ascii, `\u%04x`, unit)
+			}
+		}
+		texts = append(texts, escaped, string(ascii))
+	}
+	return distinct(texts)
 }
 
 // In reports whether text contains the customer's name or one of their addresses. It

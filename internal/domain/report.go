@@ -41,6 +41,21 @@ type Buyer struct {
 	Email      string
 	Name       string
 	Phone      string
+	// RefusedEmail is an address that the event gave and that cannot be used. Email is then empty.
+	RefusedEmail string
+}
+
+// WaitForAddress is the reason why a sale to a buyer without a usable address waits.
+func (b Buyer) WaitForAddress() *WaitReason {
+	wait := &WaitReason{Kind: WaitForCustomer, Message: "The buyer’s e-mail address is not known yet."}
+	if b.RefusedEmail != "" {
+		shown := CleanLine(b.RefusedEmail, maxEmail)
+		wait.Message = "The buyer’s address “" + shown + "” is refused: " + EmailFault(b.RefusedEmail) + "."
+	}
+	if b.ExternalID != "" {
+		wait.Refs = []string{b.ExternalID}
+	}
+	return wait
 }
 
 // Item is one line of an order or subscription.

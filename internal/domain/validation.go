@@ -1,7 +1,6 @@
 package domain
 
 import (
-	"net/mail"
 	"net/url"
 	"strings"
 	"unicode"
@@ -14,7 +13,6 @@ const (
 	MaxDescription = 1000
 	MaxMessage     = 2500
 	MaxExternalID  = 255
-	maxEmail       = 254
 	maxURL         = 2048
 )
 
@@ -44,14 +42,6 @@ func (p *Problems) Required(field, value string, limit int) {
 		p.Add(field, "This is required.")
 	}
 	p.Line(field, value, limit)
-}
-
-// Email checks a bare address, without a display name.
-func (p *Problems) Email(field, value string) {
-	p.Required(field, value, maxEmail)
-	if parsed, err := mail.ParseAddress(value); err != nil || parsed.Address != value {
-		p.Add(field, "Enter an e-mail address, such as name@example.com.")
-	}
 }
 
 // WebURL checks an optional absolute http or https link.
@@ -90,9 +80,4 @@ func CleanLine(value string, limit int) string {
 		value = string(runes[:limit])
 	}
 	return strings.TrimSpace(value)
-}
-
-// EmailKey is the form in which addresses are compared.
-func EmailKey(email string) string {
-	return strings.ToLower(strings.TrimSpace(email))
 }

@@ -37,7 +37,8 @@ SELECT EXISTS (
 );
 
 -- name: ListFormerAddresses :many
-SELECT DISTINCT split_part(detail, ' ', 2)::text FROM history
+-- A quoted address can contain spaces.
+SELECT DISTINCT substring(detail FROM '^from ((?:"(?:[^"\\]|\\.)*")?[^ ]+)')::text FROM history
 WHERE business_id = $1 AND purchase_id = '' AND customer_id = $2 AND step = 'customer.address_changed'
     AND detail LIKE 'from %';
 

@@ -18,3 +18,6 @@ ORDER BY 1, 2;
 
 -- name: ListCustomerGrantTypes :many
 SELECT DISTINCT type FROM grants WHERE business_id = $1 AND customer_id = $2;
+
+-- name: DeleteEmailAlias :exec
+DELETE FROM customer_aliases WHERE business_id = $1 AND kind = 'email' AND alias = $2 AND customer_id = $3;

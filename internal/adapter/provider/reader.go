@@ -45,9 +45,8 @@ func (r *Reader) ID(field, value string) string {
 func (r *Reader) Buyer(id, email, name string) domain.Buyer {
 	r.Problems.Line("customer", id, domain.MaxExternalID)
 	buyer := domain.Buyer{ExternalID: id, Email: strings.TrimSpace(email), Name: domain.CleanLine(name, domain.MaxName)}
-	var problems domain.Problems
-	problems.Email("", buyer.Email)
-	if len(problems) > 0 {
+	if domain.EmailFault(buyer.Email) != "" {
+		buyer.RefusedEmail = buyer.Email
 		buyer.Email = ""
 	}
 	return buyer
@@ -120,6 +119,9 @@ func Reporting(reports ...domain.Report) Translation { return Translation{Report
 
 // ReportBuyer is the translation of an event that only says who a buyer is.
 func ReportBuyer(buyer domain.Buyer) Translation {
+	if buyer.RefusedEmail != "" {
+		return Translation{Ignored: "This customer’s address is refused: " + domain.EmailFault(buyer.RefusedEmail) + "."}
+	}
 	if buyer.Email == "" {
 		return Translation{Ignored: "This customer has no e-mail address."}
 	}

@@ -12,6 +12,7 @@ import (
 
 	gomail "github.com/wneessen/go-mail"
 
+	"github.com/grantline/grantline/internal/domain"
 	"github.com/grantline/grantline/internal/infra/durable"
 )
 
@@ -62,11 +63,14 @@ func compose(from netmail.Address, message Message) (*gomail.Msg, error) {
 	if from.Name == "" {
 		from.Name = message.FromName
 	}
+	from.Address = domain.EnvelopeAddress(from.Address)
+	message.To.Address = domain.EnvelopeAddress(message.To.Address)
 	composed := gomail.NewMsg(gomail.WithNoDefaultUserAgent())
 	composed.FromMailAddress(&from)
 	composed.ToMailAddress(&message.To)
 	if message.ReplyTo != "" {
-		if err := composed.ReplyTo(message.ReplyTo); err != nil {
+		replyTo := netmail.Address{Address: domain.EnvelopeAddress(message.ReplyTo)}
+		if err := composed.ReplyTo(replyTo.String()); err != nil {
 			return nil, fmt.Errorf("set the reply address: %w", err)
 		}
 	}

@@ -8,6 +8,8 @@ import (
 	"strings"
 
 	gomail "github.com/wneessen/go-mail"
+
+	"github.com/grantline/grantline/internal/domain"
 )
 
 // refusal is a mail server's negative reply to one message. It matches
@@ -35,7 +37,9 @@ func newRefusal(err *gomail.SendError, recipient string) refusal {
 	// A content filter may quote a link from the message, and our links sign their reader in.
 	text = linkPattern.ReplaceAllString(text, "[link]")
 	text = addressPattern.ReplaceAllStringFunc(text, func(address string) string {
-		if strings.Contains(strings.ToLower(address), strings.ToLower(recipient)) {
+		// The server names the recipient as it was sent, with or without quotes.
+		unquoted := strings.ReplaceAll(address, `"`, "")
+		if strings.Contains(strings.ToLower(unquoted), strings.ToLower(domain.EnvelopeAddress(recipient))) {
 			return "[recipient]"
 		}
 		return address

@@ -87,12 +87,12 @@ func (s *Service) Join(ctx context.Context, invitation domain.Invitation, passwo
 	if len(problems) > 0 {
 		return problems.Err()
 	}
-	user, err := s.DB.GetUserByEmail(ctx, invitation.EmailKey)
+	user, err := s.DB.FindUserByAddress(ctx, invitation.Email)
 	isNew := store.IsMissing(err)
 	switch {
 	case isNew:
 		user = domain.User{
-			ID: domain.NewID(domain.PrefixUser), Email: invitation.Email, EmailKey: invitation.EmailKey,
+			ID: domain.NewID(domain.PrefixUser), Email: invitation.Email, EmailKey: domain.EmailKey(invitation.Email),
 			PasswordHash: secrets.HashPassword(password), CreatedAt: s.Now(),
 		}
 	case err != nil:

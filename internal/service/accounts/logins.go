@@ -40,7 +40,7 @@ func (m Member) Caller() domain.Caller {
 // SignIn checks a password and returns the token of a new login. A wrong address and a
 // wrong password give the same error and take the same time.
 func (s *Service) SignIn(ctx context.Context, email, password string, browser Browser) (string, error) {
-	user, err := s.DB.GetUserByEmail(ctx, domain.EmailKey(domain.CleanLine(email, domain.MaxName)))
+	user, err := s.DB.FindUserByAddress(ctx, domain.CleanLine(email, domain.MaxName))
 	if err != nil && !store.IsMissing(err) {
 		return "", fmt.Errorf("look up the user: %w", err)
 	}

@@ -78,7 +78,7 @@ func (s *Service) ResetPassword(ctx context.Context, user domain.User, password 
 // ReplacePassword gives a user a random password and returns it. It is for the server's
 // operator, and needs no other proof. It ends all the user's logins.
 func (s *Service) ReplacePassword(ctx context.Context, email string) (string, error) {
-	user, err := s.DB.GetUserByEmail(ctx, domain.EmailKey(email))
+	user, err := s.DB.FindUserByAddress(ctx, email)
 	if err != nil {
 		return "", ifMissing(err, domain.Refuse(domain.KindNotFound, "no account has the address %s", email))
 	}

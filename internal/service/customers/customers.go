@@ -29,12 +29,16 @@ type Patch struct {
 }
 
 func (p Patch) apply(c *domain.Customer, needsEmail bool) error {
+	oldKey := domain.EmailKey(c.Email)
 	p.Email.ApplyValue(&c.Email)
 	p.Name.ApplyValue(&c.Name)
 	p.Phone.Apply(&c.Phone)
 	p.Metadata.Apply(&c.Metadata)
 	c.Email = strings.TrimSpace(c.Email)
-	c.EmailKey = domain.EmailKey(c.Email)
+	// The stored key can be a legacy one: see [domain.StoredEmailKeys].
+	if key := domain.EmailKey(c.Email); key != oldKey {
+		c.EmailKey = key
+	}
 	c.Name = strings.TrimSpace(c.Name)
 	problems := c.Check()
 	if needsEmail {
@@ -48,7 +52,7 @@ func addressTaken() error {
 		WithCode("CUSTOMER_ALREADY_EXISTS").OnField("email")
 }
 
-// Create adds a customer. Addresses are unique in a business, in any letter case.
+// Create adds a customer. Addresses are unique in a business, by [domain.EmailKey].
 func (s *Service) Create(ctx context.Context, caller domain.Caller, fields Patch) (domain.Customer, error) {
 	now := s.Now()
 	customer := domain.Customer{
@@ -109,12 +113,20 @@ func (s *Service) Update(
 		if err := tx.AppendHistory(ctx, entry); err != nil {
 			return err
 		}
+		if err := tx.DeleteEmailAlias(ctx, caller.BusinessID, domain.EmailKey(old.Email), id); err != nil {
+			return fmt.Errorf("forget the old address: %w", err)
+		}
 		if err := tx.DeleteSignInsOf(ctx, caller.BusinessID, id); err != nil {
 			return fmt.Errorf("void the sign-in links: %w", err)
 		}
 		return tx.DeletePortalLoginsOf(ctx, caller.BusinessID, id)
 	})
 	return customer, err
+}
+
+// KeepApart dismisses the offer to merge two customers, for good.
+func (s *Service) KeepApart(ctx context.Context, caller domain.Caller, firstID, secondID string) error {
+	return s.DB.DismissMergeOffer(ctx, caller.BusinessID, firstID, secondID)
 }
 
 // refuseErased returns [domain.ErrCustomerErased] if the customer has been erased.

@@ -65,12 +65,8 @@ func (s *Service) RequestSignIn(ctx context.Context, businessID, email string) (
 				"Too many links were asked for with this address. Use the newest one, or try again later.").
 				OnField("email")
 		}
-		customer, err := tx.GetCustomerByEmail(ctx, businessID, signIn.EmailKey)
-		if store.IsMissing(err) {
-			// A merged customer's address also works. The link goes only to the kept
-			// customer's address.
-			customer, err = tx.GetCustomerByFormerEmail(ctx, businessID, signIn.EmailKey)
-		}
+		// A merged customer's address also works. The link goes only to the kept customer's address.
+		customer, err := tx.FindCustomerByAddress(ctx, businessID, email)
 		if err != nil && !store.IsMissing(err) {
 			return fmt.Errorf("look up the address: %w", err)
 		}

@@ -93,6 +93,9 @@ func (s *Service) fetch(
 		if err != nil {
 			return translation.Reports, err
 		}
+		if buyer.Email == "" && buyer.RefusedEmail == "" {
+			buyer.RefusedEmail = report.Buyer.RefusedEmail
+		}
 		translation.Reports[i].Buyer = buyer
 	}
 	return translation.Reports, nil

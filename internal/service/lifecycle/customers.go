@@ -46,17 +46,10 @@ func (r *recorder) findCustomer(
 		}
 	}
 	if buyer.Email == "" {
-		wait := &domain.WaitReason{
-			Kind:    domain.WaitForCustomer,
-			Message: "The buyer’s e-mail address is not known yet.",
-		}
-		if buyer.ExternalID != "" {
-			wait.Refs = []string{buyer.ExternalID}
-		}
 		if err := r.refuseErasedBuyer(ctx, buyer, boughtAt); err != nil {
 			return "", nil, err
 		}
-		return "", wait, nil
+		return "", buyer.WaitForAddress(), nil
 	}
 
 	id, err := r.findOrCreateByEmail(ctx, buyer, boughtAt)

@@ -37,8 +37,8 @@ func TestEveryTableThatNamesACustomerIsMergedAndErased(t *testing.T) {
 	t.Parallel()
 	// Before adding a table here, handle it in store.MoveCustomer and store.ScrubCustomer.
 	handled := []string{
-		"access", "bulk_items", "customer_aliases", "customer_links", "customer_terms", "erasure_marks", "erasures", "grants", "history",
-		"linked_accounts", "portal_logins", "purchases", "sign_ins",
+		"access", "bulk_items", "customer_aliases", "customer_links", "customer_terms", "erasure_marks", "erasures",
+		"grants", "history", "linked_accounts", "merge_offers", "portal_logins", "purchases", "sign_ins",
 	}
 	for _, table := range column(apptest.Start(t), `SELECT table_name::text FROM information_schema.columns
 		WHERE table_schema = 'public' AND (column_name LIKE '%customer_id%' OR column_name = 'owner_id')`) {

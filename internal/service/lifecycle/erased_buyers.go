@@ -2,6 +2,7 @@ package lifecycle
 
 import (
 	"context"
+	"encoding/json"
 	"errors"
 	"fmt"
 	"regexp"
@@ -20,18 +21,31 @@ func (s *Service) erasureMark(kind, name string) []byte {
 	return s.Keyring.MAC("erased customer", kind+"\x00"+name)
 }
 
-func (r *recorder) erasureMarks(buyer domain.Buyer) [][]byte {
-	return [][]byte{
-		r.erasureMark(domain.AliasID, buyer.CustomerID),
-		r.erasureMark(domain.AliasEmail, domain.EmailKey(buyer.Email)),
-		r.erasureMark(string(r.event.Provider.IDSpace()), buyer.ExternalID),
+// mailboxMark is the mark that an erasure leaves of an address.
+func (s *Service) mailboxMark(address string) []byte {
+	return s.erasureMark("mailbox", domain.EmailKey(address))
+}
+
+// addressMarks returns the [Service.mailboxMark] of an address, and the marks of the given
+// legacy keys. Erasures left those before schema version 21, and a hash cannot be migrated.
+func (s *Service) addressMarks(address string, legacyKeys []string) [][]byte {
+	marks := [][]byte{s.mailboxMark(address)}
+	for _, key := range legacyKeys {
+		marks = append(marks, s.erasureMark(domain.AliasEmail, key))
 	}
+	return marks
+}
+
+func (r *recorder) erasureMarks(buyer domain.Buyer, legacyKeys []string) [][]byte {
+	return append(r.addressMarks(buyer.Email, legacyKeys),
+		r.erasureMark(domain.AliasID, buyer.CustomerID),
+		r.erasureMark(string(r.event.Provider.IDSpace()), buyer.ExternalID))
 }
 
 // refuseErasedBuyer returns errErased if a buyer who matches no customer was erased after
 // boughtAt. Someone who buys again after their erasure becomes a new customer.
 func (r *recorder) refuseErasedBuyer(ctx context.Context, buyer domain.Buyer, boughtAt time.Time) error {
-	marks := r.erasureMarks(buyer)
+	marks := r.erasureMarks(buyer, domain.LegacyEmailKeys(buyer.Email))
 	erasure, err := r.tx.FindErasure(ctx, r.business.ID, marks)
 	switch {
 	case store.IsMissing(err):
@@ -39,22 +53,25 @@ func (r *recorder) refuseErasedBuyer(ctx context.Context, buyer domain.Buyer, bo
 	case err != nil:
 		return fmt.Errorf("look for an erasure: %w", err)
 	case boughtAt.After(erasure.ErasedAt):
-		return r.tx.DeleteErasureMarks(ctx, r.business.ID, marks)
+		// A legacy key that may be another mailbox's keeps its mark.
+		return r.tx.DeleteErasureMarks(ctx, r.business.ID, r.erasureMarks(buyer, domain.StoredEmailKeys(buyer.Email)))
 	default:
 		return errErased
 	}
 }
 
-// erasedAmong returns the set of the given [domain.EmailKey] values that belonged to erased
-// customers.
+// erasedAmong returns the [domain.EmailKey] of each given address that belonged to an erased
+// customer.
 func (s *Service) erasedAmong(
-	ctx context.Context, q *store.Queries, businessID string, emailKeys []string,
+	ctx context.Context, q *store.Queries, businessID string, addresses []string,
 ) (map[string]bool, error) {
-	marks := make([][]byte, len(emailKeys))
-	keyOf := map[string]string{}
-	for i, key := range emailKeys {
-		marks[i] = s.erasureMark(domain.AliasEmail, key)
-		keyOf[string(marks[i])] = key
+	var marks [][]byte
+	keysOf := map[string][]string{}
+	for _, address := range addresses {
+		for _, mark := range s.addressMarks(address, domain.LegacyEmailKeys(address)) {
+			marks = append(marks, mark)
+			keysOf[string(mark)] = append(keysOf[string(mark)], domain.EmailKey(address))
+		}
 	}
 	found, err := q.FindErasureMarks(ctx, businessID, marks)
 	if err != nil {
@@ -62,7 +79,9 @@ func (s *Service) erasedAmong(
 	}
 	erased := map[string]bool{}
 	for _, mark := range found {
-		erased[keyOf[string(mark)]] = true
+		for _, key := range keysOf[string(mark)] {
+			erased[key] = true
+		}
 	}
 	return erased, nil
 }
@@ -84,13 +103,17 @@ func (r *recorder) boughtAt(report domain.Report, facts domain.Facts) time.Time 
 	}
 }
 
-var quotedAddress = regexp.MustCompile(`"([^"\s@]{1,64}@[^"\s@]{1,255})"`)
+// jsonAddress matches a JSON string that may be an address.
+var jsonAddress = regexp.MustCompile(`"(?:[^"\\\s@]|\\.)+@[^"\s@]+"`)
 
 // mentionsErased reports whether an event's payload contains an erased customer's address.
 func (s *Service) mentionsErased(ctx context.Context, tx *store.Tx, event domain.Event) (bool, error) {
 	var marks [][]byte
-	for _, match := range quotedAddress.FindAllSubmatch(event.Payload, 100) {
-		marks = append(marks, s.erasureMark(domain.AliasEmail, domain.EmailKey(string(match[1]))))
+	for _, match := range jsonAddress.FindAll(event.Payload, 100) {
+		var address string
+		if json.Unmarshal(match, &address) == nil && domain.EmailFault(address) == "" {
+			marks = append(marks, s.addressMarks(address, domain.LegacyEmailKeys(address))...)
+		}
 	}
 	if len(marks) == 0 {
 		return false, nil

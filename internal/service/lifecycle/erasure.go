@@ -88,20 +88,22 @@ func (s *Service) recordErasure(ctx context.Context, tx *store.Tx, customer doma
 			return err
 		}
 		if !inUse {
-			names = append(names, store.ListOtherNamesRow{Kind: domain.AliasEmail, Name: domain.EmailKey(address)})
+			names = append(names, store.ListOtherNamesRow{Kind: domain.AliasEmail, Name: address})
 		}
 	}
 	identifiers := domain.ErasedIdentifiers{Name: customer.Name}
 	if customer.Email != "" {
-		names = append(names, store.ListOtherNamesRow{Kind: domain.AliasEmail, Name: customer.EmailKey})
-		identifiers.Addresses = []string{customer.Email}
+		names = append(names, store.ListOtherNamesRow{Kind: domain.AliasEmail, Name: customer.Email})
 	}
 	var marks [][]byte
 	for _, name := range names {
-		marks = append(marks, s.erasureMark(name.Kind, name.Name))
 		if name.Kind == domain.AliasEmail {
-			identifiers.Addresses = append(identifiers.Addresses, name.Name)
-		} else if len(name.Name) >= minErasedIDLength {
+			marks = append(marks, s.mailboxMark(name.Name))
+			identifiers.Addresses = append(identifiers.Addresses, domain.EmailSpellings(name.Name)...)
+			continue
+		}
+		marks = append(marks, s.erasureMark(name.Kind, name.Name))
+		if len(name.Name) >= minErasedIDLength {
 			identifiers.IDs = append(identifiers.IDs, name.Name)
 		}
 	}
@@ -161,8 +163,8 @@ func (s *Service) clearCopies(
 		return err
 	}
 	identifiers := domain.ParseErasedIdentifiers(businessID, opened)
+	texts := identifiers.PayloadTexts()
 	for after := erasure.SweptTo; ; {
-		texts := slices.Concat(identifiers.IDs, identifiers.Addresses)
 		events, err := s.DB.SweepEvents(ctx, businessID, customerID, texts, after)
 		if err != nil {
 			return fmt.Errorf("read the events: %w", err)

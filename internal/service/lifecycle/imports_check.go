@@ -25,14 +25,14 @@ func (s *Service) CheckImportRows(
 ) (customers map[string]string, err error) {
 	var emails, externalIDs []string
 	var looseHashes [][]byte
-	exactHashes, rowIDs := make([]string, len(rows)), make([]string, len(rows))
+	exactHashes, rowIDs := make([]string, len(rows)), make([][]string, len(rows))
 	for i, row := range rows {
 		if row.Problem != "" || row.Present {
 			continue
 		}
-		rowIDs[i] = s.rowID(row)
+		rowIDs[i] = s.storedRowIDs(row)
 		emails = append(emails, domain.EmailKey(row.Email))
-		externalIDs = append(externalIDs, rowIDs[i])
+		externalIDs = append(externalIDs, rowIDs[i]...)
 		if row.Key != "" {
 			exact, loose := licensekey.Hashes(s.Keyring, row.Key)
 			exactHashes[i] = string(exact)
@@ -48,7 +48,12 @@ func (s *Service) CheckImportRows(
 	for _, customer := range known {
 		customers[customer.EmailKey] = customer.ID
 	}
-	unknown := slices.DeleteFunc(emails, func(key string) bool { return customers[key] != "" })
+	var unknown []string
+	for i, row := range rows {
+		if rowIDs[i] != nil && customers[domain.EmailKey(row.Email)] == "" {
+			unknown = append(unknown, row.Email)
+		}
+	}
 	erased, err := s.erasedAmong(ctx, q, business.ID, unknown)
 	if err != nil {
 		return nil, err
@@ -82,6 +87,7 @@ func (s *Service) CheckImportRows(
 		row := &rows[i]
 		customerID := customers[domain.EmailKey(row.Email)]
 		holder, taken := holders[exactHashes[i]]
+		wasImported := slices.ContainsFunc(rowIDs[i], func(id string) bool { return imported[id] })
 		switch {
 		case row.Problem != "" || row.Present:
 		case erased[domain.EmailKey(row.Email)]:
@@ -91,10 +97,10 @@ func (s *Service) CheckImportRows(
 		case taken && (holder == "" || holder != customerID):
 			row.Problem = "key: This license key is already in use by someone else."
 		case row.Key != "":
-			row.Present = taken || imported[rowIDs[i]]
+			row.Present = taken || wasImported
 		default:
 			subject := store.ListEarlierAccessRow{CustomerID: customerID, SubjectID: row.SubjectID()}
-			row.Present = imported[rowIDs[i]] || accessCounts[subject] >= row.Nth
+			row.Present = wasImported || accessCounts[subject] >= row.Nth
 		}
 	}
 	return customers, nil
@@ -103,9 +109,22 @@ func (s *Service) CheckImportRows(
 // rowID returns the external id of the purchase that a row becomes. Do not change how it is
 // derived: it is stored, and a repeated import would issue everything again.
 func (s *Service) rowID(row domain.ImportRow) string {
+	return s.rowIDWithKey(row, domain.EmailKey(row.Email))
+}
+
+// storedRowIDs returns the ids that an earlier import may have given the row.
+func (s *Service) storedRowIDs(row domain.ImportRow) []string {
+	var ids []string
+	for _, key := range domain.StoredEmailKeys(row.Email) {
+		ids = append(ids, s.rowIDWithKey(row, key))
+	}
+	return ids
+}
+
+func (s *Service) rowIDWithKey(row domain.ImportRow, emailKey string) string {
 	identity := "key " + row.Key
 	if row.Key == "" {
-		identity = fmt.Sprintf("access %s %d %s", row.SubjectID(), row.Nth, domain.EmailKey(row.Email))
+		identity = fmt.Sprintf("access %s %d %s", row.SubjectID(), row.Nth, emailKey)
 	}
 	return "import_" + base64.RawURLEncoding.EncodeToString(s.Keyring.MAC("imported row", identity)[:18])
 }

@@ -33,8 +33,18 @@ func (s *Service) MergeCustomers(ctx context.Context, caller domain.Caller, merg
 		if err == nil {
 			err = tx.SaveAlias(ctx, caller.BusinessID, domain.AliasID, mergedID, keptID)
 		}
+		mergedKey := domain.EmailKey(merged.Email)
 		if err == nil && merged.Email != "" && kept.Email != "" {
-			err = tx.SaveAlias(ctx, caller.BusinessID, domain.AliasEmail, merged.EmailKey, keptID)
+			err = tx.SaveAlias(ctx, caller.BusinessID, domain.AliasEmail, mergedKey, keptID)
+		}
+		if err == nil && mergedKey == domain.EmailKey(kept.Email) {
+			// Of two customers with one mailbox, only one had its key.
+			if merged.EmailKey == mergedKey {
+				kept.EmailKey = mergedKey
+			}
+			if kept.EmailKey == mergedKey {
+				err = tx.DeleteEmailAlias(ctx, caller.BusinessID, mergedKey, keptID)
+			}
 		}
 		if err == nil {
 			kept = fillEmptyFields(kept, merged)

@@ -3,6 +3,7 @@ package apptest
 import (
 	"io"
 	"net"
+	"slices"
 	"strings"
 	"sync"
 	"sync/atomic"
@@ -22,10 +23,11 @@ type MailServer struct {
 	// Down makes it hang up on every connection.
 	Down atomic.Bool
 
-	t        testing.TB
-	mu       sync.Mutex
-	messages [][]byte
-	refusals map[SMTPStep]*smtp.SMTPError
+	t          testing.TB
+	mu         sync.Mutex
+	messages   [][]byte
+	recipients []string
+	refusals   map[SMTPStep]*smtp.SMTPError
 }
 
 // SMTPStep is a point at which a mail server can refuse a message.
@@ -81,6 +83,13 @@ func StartMailServer(t testing.TB) *MailServer {
 	go func() { _ = server.Serve(flakyListener{listener, &m.Down}) }()
 	t.Cleanup(func() { _ = server.Close() })
 	return m
+}
+
+// Recipients returns the addresses that envelopes have named so far.
+func (m *MailServer) Recipients() []string {
+	m.mu.Lock()
+	defer m.mu.Unlock()
+	return slices.Clone(m.recipients)
 }
 
 // Received returns the messages taken so far.
@@ -143,6 +152,9 @@ func (s *smtpSession) Rcpt(to string, _ *smtp.RcptOptions) error {
 	if strings.HasSuffix(to, "@deferred.example") {
 		return &smtp.SMTPError{Code: 450, EnhancedCode: smtp.EnhancedCode{4, 2, 0}, Message: "Try again later"}
 	}
+	s.server.mu.Lock()
+	s.server.recipients = append(s.server.recipients, to)
+	s.server.mu.Unlock()
 	return s.server.refusalAt(AtRecipient)
 }
 

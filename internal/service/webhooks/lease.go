@@ -1,6 +1,7 @@
 package webhooks
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -69,7 +70,9 @@ func (s *Service) renewLease(
 			return fmt.Errorf("keep the endpoint: %w", err)
 		}
 		if renewed == 0 {
-			return errLeaseLost
+			// An endpoint that was deleted meanwhile is not found, which ends the job without a failure.
+			_, err := s.Get(ctx, businessID, endpointID)
+			return cmp.Or(err, errLeaseLost)
 		}
 		*until = next
 	}

@@ -272,6 +272,18 @@ func TestDelivery(t *testing.T) {
 			let()
 			e.Eventually("the slow endpoint", func() bool { return len(slow.Got()) >= 12 })
 		},
+		"ADeletedEndpointEndsItsSenderWithoutAFailure": func(t *testing.T, e *apptest.Env) {
+			r, hungUp := listen(e, only(kind)), make(chan struct{})
+			r.Answer(func(_ http.ResponseWriter, request *http.Request) { <-request.Context().Done(); close(hungUp) })
+			sell(e, "pay_1")
+			e.Eventually("the first attempt", func() bool { return len(r.Got()) == 1 })
+			e.Must(e.Webhooks.Delete(t.Context(), e.Caller, r.id))
+			<-hungUp
+			e.Drain()
+			if e.Count("river_job WHERE args->>'endpoint_id' = $1 AND errors IS NOT NULL", r.id) > 0 {
+				t.Error("the job failed")
+			}
+		},
 		"AnEndpointLeftBusyByACrashIsTakenOver": func(t *testing.T, e *apptest.Env) {
 			r := listen(e, only(kind))
 			_, err := e.DB.AcquireEndpointLease(t.Context(), e.Now().Add(time.Hour), e.Business.ID, r.id, e.Now())

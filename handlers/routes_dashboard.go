@@ -82,6 +82,8 @@ func dashboardRoutes(h dashboard.Handler) []Route {
 			audit("Changed an entitlement"),
 		owner(post, "/dashboard/entitlements/:entitlement_id/delete", h.DeleteEntitlement).
 			audit("Deleted an entitlement"),
+		owner(post, "/dashboard/entitlements/:entitlement_id/dismiss-alert", h.DismissEntitlementAlert).
+			audit("Dismissed an alert"),
 		owner(post, "/dashboard/entitlements/:entitlement_id/files", h.UploadFile).streaming().audit("Uploaded a file"),
 		owner(get, "/dashboard/entitlements/:entitlement_id/files/:file_id", h.DownloadFile),
 		owner(post, "/dashboard/entitlements/:entitlement_id/files/:file_id/delete", h.RemoveFile).
@@ -100,6 +102,7 @@ func dashboardRoutes(h dashboard.Handler) []Route {
 		owner(post, "/dashboard/products/:product_id", h.UpdateProduct).audit("Changed a product"),
 		owner(post, "/dashboard/products/:product_id/archive", h.ArchiveProduct).audit("Archived a product"),
 		owner(post, "/dashboard/products/:product_id/unarchive", h.UnarchiveProduct).audit("Unarchived a product"),
+		owner(post, "/dashboard/products/:product_id/dismiss-alert", h.DismissProductAlert).audit("Dismissed an alert"),
 		owner(post, "/dashboard/products/:product_id/apply", h.CountProductHolders).audit("Counted for a bulk action"),
 
 		owner(get, "/dashboard/sources", h.Sources),

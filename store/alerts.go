@@ -10,6 +10,12 @@ import (
 	"github.com/grantline/grantline/internal/domain"
 )
 
+// emptyEntitlements selects the digital-files entitlements that have no file and no link, as e.
+const emptyEntitlements = `
+	SELECT * FROM entitlements e
+	WHERE e.type = 'digital_files' AND e.deleted_at IS NULL AND coalesce(e.config->>'external_url', '') = ''
+		AND NOT EXISTS (SELECT FROM entitlement_files WHERE business_id = e.business_id AND entitlement_id = e.id)`
+
 // alertQueries selects the cases of each kind of alert. Every query returns the columns id,
 // grant_id, name, message, remedy, status, response_status and since. It reads a partial
 // index, so healthy rows cost nothing. A kind is listed before the kinds that it can cause.
@@ -36,6 +42,29 @@ var alertQueries = []struct {
 			ORDER BY id LIMIT 1
 		) waiting
 		WHERE e.business_id = @business AND e.config->>'fulfillment_mode' = 'pool' AND e.deleted_at IS NULL`},
+	{domain.AlertEmptyEntitlements, `
+		SELECT e.id, '', e.name, '', '', CASE WHEN e.config->>'instructions' <> '' THEN 'instructions' ELSE '' END,
+			NULL::int, greatest(e.emptied_at, live.created_at)
+		FROM (` + emptyEntitlements + ` AND e.business_id = @business) e, LATERAL (
+			SELECT created_at FROM grants
+			WHERE business_id = @business AND entitlement_id = e.id AND status <> 'Revoked'
+				AND (lapses_at IS NULL OR lapses_at > @now)
+			ORDER BY id LIMIT 1
+		) live
+		WHERE coalesce(e.config->>'instructions', '') = ''
+			OR NOT EXISTS (SELECT FROM dismissed_alerts WHERE business_id = @business AND subject_id = e.id)`},
+	// Attaching an entitlement does not end this alert. Applying it to the existing customers does.
+	{domain.AlertEmptyProducts, `
+		SELECT p.id, '', p.name, '', '', CASE WHEN p.entitlement_ids <> '{}' THEN 'attached' ELSE '' END,
+			NULL::int, sold.created_at
+		FROM products p, LATERAL (
+			SELECT created_at FROM access a
+			WHERE business_id = @business AND product_id = p.id AND status = 'active' AND entitlement_ids = '{}'
+				AND origin IN ('order', 'subscription') AND (lapses_at IS NULL OR lapses_at > @now)
+			ORDER BY id LIMIT 1
+		) sold
+		WHERE p.business_id = @business AND p.bundled_product_ids = '{}'
+			AND NOT EXISTS (SELECT FROM dismissed_alerts WHERE business_id = @business AND subject_id = p.id)`},
 	// A grant that waits for the customer to connect an account raises no alert.
 	{domain.AlertUndelivered, `
 		SELECT id, id, '', error_message, remedy, status, NULL::int, updated_at FROM grants

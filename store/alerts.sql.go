@@ -8,6 +8,15 @@ import (
 	"time"
 )
 
+const dismissAlert = `-- name: DismissAlert :exec
+INSERT INTO dismissed_alerts (business_id, subject_id) VALUES ($1, $2) ON CONFLICT DO NOTHING
+`
+
+func (q *Queries) DismissAlert(ctx context.Context, businessID string, subjectID string) error {
+	_, err := q.db.Exec(ctx, dismissAlert, businessID, subjectID)
+	return err
+}
+
 const listBusinessesDueADigest = `-- name: ListBusinessesDueADigest :many
 SELECT b.id FROM businesses b LEFT JOIN digests d ON d.business_id = b.id
 WHERE b.mode = 'live' AND (d.sent_at IS NULL OR d.sent_at <= $1::timestamptz) ORDER BY b.id

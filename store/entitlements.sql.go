@@ -24,7 +24,7 @@ func (q *Queries) EntitlementExisted(ctx context.Context, businessID string, iD 
 }
 
 const getEntitlement = `-- name: GetEntitlement :one
-SELECT id, business_id, name, description, type, config, metadata, created_at, updated_at, deleted_at FROM entitlements WHERE business_id = $1 AND id = $2 AND deleted_at IS NULL
+SELECT id, business_id, name, description, type, config, metadata, created_at, updated_at, deleted_at, emptied_at FROM entitlements WHERE business_id = $1 AND id = $2 AND deleted_at IS NULL
 `
 
 func (q *Queries) GetEntitlement(ctx context.Context, businessID string, iD string) (Entitlement, error) {
@@ -41,12 +41,13 @@ func (q *Queries) GetEntitlement(ctx context.Context, businessID string, iD stri
 		&i.CreatedAt,
 		&i.UpdatedAt,
 		&i.DeletedAt,
+		&i.EmptiedAt,
 	)
 	return i, err
 }
 
 const getEntitlements = `-- name: GetEntitlements :many
-SELECT id, business_id, name, description, type, config, metadata, created_at, updated_at, deleted_at FROM entitlements WHERE business_id = $1 AND id = ANY((SELECT $2::text[])::text[])
+SELECT id, business_id, name, description, type, config, metadata, created_at, updated_at, deleted_at, emptied_at FROM entitlements WHERE business_id = $1 AND id = ANY((SELECT $2::text[])::text[])
 `
 
 // Includes deleted ones.
@@ -70,6 +71,7 @@ func (q *Queries) GetEntitlements(ctx context.Context, businessID string, ids []
 			&i.CreatedAt,
 			&i.UpdatedAt,
 			&i.DeletedAt,
+			&i.EmptiedAt,
 		); err != nil {
 			return nil, err
 		}
@@ -81,8 +83,36 @@ func (q *Queries) GetEntitlements(ctx context.Context, businessID string, ids []
 	return items, nil
 }
 
+const listEmptyEntitlements = `-- name: ListEmptyEntitlements :many
+SELECT e.id FROM entitlements e
+WHERE e.business_id = $1 AND e.id = ANY((SELECT $2::text[])::text[])
+    AND e.type = 'digital_files' AND coalesce(e.config->>'external_url', '') = ''
+    AND NOT EXISTS (SELECT FROM entitlement_files f WHERE f.business_id = $1 AND f.entitlement_id = e.id)
+`
+
+// Returns those of the entitlements that are digital files with no file and no link.
+func (q *Queries) ListEmptyEntitlements(ctx context.Context, businessID string, ids []string) ([]string, error) {
+	rows, err := q.db.Query(ctx, listEmptyEntitlements, businessID, ids)
+	if err != nil {
+		return nil, err
+	}
+	defer rows.Close()
+	var items []string
+	for rows.Next() {
+		var id string
+		if err := rows.Scan(&id); err != nil {
+			return nil, err
+		}
+		items = append(items, id)
+	}
+	if err := rows.Err(); err != nil {
+		return nil, err
+	}
+	return items, nil
+}
+
 const lockEntitlement = `-- name: LockEntitlement :one
-SELECT id, business_id, name, description, type, config, metadata, created_at, updated_at, deleted_at FROM entitlements WHERE business_id = $1 AND id = $2 AND deleted_at IS NULL FOR NO KEY UPDATE
+SELECT id, business_id, name, description, type, config, metadata, created_at, updated_at, deleted_at, emptied_at FROM entitlements WHERE business_id = $1 AND id = $2 AND deleted_at IS NULL FOR NO KEY UPDATE
 `
 
 func (q *Queries) LockEntitlement(ctx context.Context, businessID string, iD string) (Entitlement, error) {
@@ -99,14 +129,24 @@ func (q *Queries) LockEntitlement(ctx context.Context, businessID string, iD str
 		&i.CreatedAt,
 		&i.UpdatedAt,
 		&i.DeletedAt,
+		&i.EmptiedAt,
 	)
 	return i, err
 }
 
+const markEntitlementEmptied = `-- name: MarkEntitlementEmptied :exec
+UPDATE entitlements SET emptied_at = $1::timestamptz WHERE business_id = $2 AND id = $3
+`
+
+func (q *Queries) MarkEntitlementEmptied(ctx context.Context, now time.Time, businessID string, iD string) error {
+	_, err := q.db.Exec(ctx, markEntitlementEmptied, now, businessID, iD)
+	return err
+}
+
 const saveEntitlement = `-- name: SaveEntitlement :exec
 INSERT INTO entitlements (id, business_id, name, description, type, config, metadata, created_at, updated_at,
-    deleted_at)
-VALUES ($1, $2, $3, $4, $5, $6, $7, $8, $9, $10)
+    deleted_at, emptied_at)
+VALUES ($1, $2, $3, $4, $5, $6, $7, $8, $9, $10, $11)
 ON CONFLICT (business_id, id) DO UPDATE SET
     name = excluded.name, description = excluded.description, config = excluded.config,
     metadata = excluded.metadata, updated_at = excluded.updated_at, deleted_at = excluded.deleted_at
@@ -123,6 +163,7 @@ type SaveEntitlementParams struct {
 	CreatedAt   time.Time
 	UpdatedAt   time.Time
 	DeletedAt   *time.Time
+	EmptiedAt   *time.Time
 }
 
 func (q *Queries) SaveEntitlement(ctx context.Context, arg SaveEntitlementParams) error {
@@ -137,6 +178,7 @@ func (q *Queries) SaveEntitlement(ctx context.Context, arg SaveEntitlementParams
 		arg.CreatedAt,
 		arg.UpdatedAt,
 		arg.DeletedAt,
+		arg.EmptiedAt,
 	)
 	return err
 }

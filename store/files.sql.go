@@ -6,6 +6,8 @@ package store
 import (
 	"context"
 	"time"
+
+	"github.com/grantline/grantline/internal/domain"
 )
 
 const attachFiles = `-- name: AttachFiles :exec
@@ -112,6 +114,64 @@ func (q *Queries) ListAttachedFiles(ctx context.Context, businessID string, enti
 			&i.File.CreatedAt,
 			&i.File.UnusedSince,
 		); err != nil {
+			return nil, err
+		}
+		items = append(items, i)
+	}
+	if err := rows.Err(); err != nil {
+		return nil, err
+	}
+	return items, nil
+}
+
+const listGrantsOwedFiles = `-- name: ListGrantsOwedFiles :many
+SELECT g.id, g.purchase_id, g.status FROM grants g
+WHERE g.business_id = $1 AND g.entitlement_id = $2 AND g.id > $3
+    AND (g.status = 'Pending' OR (
+        g.status = 'Delivered' AND g.delivered_at >= $4::timestamptz
+        AND g.delivered_at < $5::timestamptz
+        AND NOT EXISTS (
+            SELECT FROM mails m WHERE m.business_id = $1 AND m.purchase_id = g.purchase_id
+                AND g.id = ANY(m.grant_ids) AND (m.created_at >= $5::timestamptz OR m.status = 'queued')
+        )
+    ))
+ORDER BY g.id LIMIT $6
+`
+
+type ListGrantsOwedFilesParams struct {
+	BusinessID    string
+	EntitlementID string
+	AfterID       string
+	EmptiedAt     time.Time
+	FilledAt      time.Time
+	BatchSize     int32
+}
+
+type ListGrantsOwedFilesRow struct {
+	ID         string
+	PurchaseID string
+	Status     domain.GrantStatus
+}
+
+// Returns the grants that wait for an entitlement's files, and those that were delivered
+// while it was empty and have had no e-mail since.
+func (q *Queries) ListGrantsOwedFiles(ctx context.Context, arg ListGrantsOwedFilesParams) ([]ListGrantsOwedFilesRow, error) {
+	rows, err := q.db.Query(ctx, listGrantsOwedFiles,
+		arg.BusinessID,
+		arg.EntitlementID,
+		arg.AfterID,
+		arg.EmptiedAt,
+		arg.FilledAt,
+		arg.BatchSize,
+	)
+	if err != nil {
+		return nil, err
+	}
+	defer rows.Close()
+	var items []ListGrantsOwedFilesRow
+	for rows.Next() {
+		var i ListGrantsOwedFilesRow
+		if err := rows.Scan(&i.ID, &i.PurchaseID, &i.Status); err != nil {
 			return nil, err
 		}
 		items = append(items, i)

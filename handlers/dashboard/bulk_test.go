@@ -16,7 +16,7 @@ import (
 func TestApplyingAProductTwiceGivesTheLiveBuyerEachThingOnce(t *testing.T) {
 	t.Parallel()
 	env := apptest.Start(t)
-	owner, files := env.Merchant(), env.Entitlement(domain.TypeDigitalFiles, "Handbook", `{}`)
+	owner, files := env.Merchant(), env.Entitlement(domain.TypeDigitalFiles, "Handbook", apptest.FilesByLink)
 	product := env.Product("Pro", files)
 	env.Buy("live@example.com", "pay_1", product)
 	env.Buy("refunded@example.com", "pay_2", product)

@@ -89,7 +89,7 @@ func TestSupport(t *testing.T) {
 		"AnEmailShowsOnlyOnTheTimelinesOfItsGrants": func(_ *testing.T, env *apptest.Env) {
 			manual := env.Entitlement(domain.TypeLicenseKey, "Key", `{"fulfillment_mode": "manual"}`)
 			grants, m := env.Buy(apptest.Buyer, "pay_1",
-				env.Product("Pro", manual, env.Entitlement(domain.TypeDigitalFiles, "Files", `{}`))), env.Merchant()
+				env.Product("Pro", manual, env.Entitlement(domain.TypeDigitalFiles, "Files", apptest.FilesByLink))), env.Merchant()
 			env.Drain()
 			m.Post(pageOf(grants[0].CustomerID)+"/edit", "email", "moved@example.com").
 				See("Address changed", "from buyer@example.com to moved@example.com")

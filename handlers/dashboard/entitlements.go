@@ -111,3 +111,9 @@ func (h Handler) DeleteEntitlement(c echo.Context) error {
 	err := h.Catalog.DeleteEntitlement(c.Request().Context(), caller(c), c.Param("entitlement_id"))
 	return h.finish(c, err, entitlementsPath, "The entitlement is deleted. Its grants are unaffected.")
 }
+
+// DismissEntitlementAlert stops Home from listing an entitlement that has only instructions.
+func (h Handler) DismissEntitlementAlert(c echo.Context) error {
+	err := h.Catalog.DismissEntitlementAlert(c.Request().Context(), caller(c), c.Param("entitlement_id"))
+	return h.finish(c, err, root, "Home no longer lists this entitlement.")
+}

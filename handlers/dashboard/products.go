@@ -3,6 +3,7 @@ package dashboard
 import (
 	"errors"
 	"net/http"
+	"slices"
 
 	"github.com/labstack/echo/v4"
 
@@ -36,7 +37,8 @@ func (h Handler) Products(c echo.Context) error {
 	}
 	entitlements, entitlementsErr := h.DB.GetEntitlements(ctx, businessID(c), entitlementIDs)
 	links, linksErr := h.DB.ListProductLinks(ctx, businessID(c), productIDs)
-	if err := errors.Join(entitlementsErr, linksErr); err != nil {
+	emptyIDs, emptyErr := h.DB.ListEmptyEntitlements(ctx, businessID(c), entitlementIDs)
+	if err := errors.Join(entitlementsErr, linksErr, emptyErr); err != nil {
 		return err
 	}
 
@@ -54,6 +56,7 @@ func (h Handler) Products(c echo.Context) error {
 		row := views.ProductRow{Product: product, Links: linked[product.ID]}
 		for _, id := range product.EntitlementIDs {
 			row.Delivers = append(row.Delivers, delivered[id])
+			row.LacksFiles = row.LacksFiles || slices.Contains(emptyIDs, id)
 		}
 		page.Rows = append(page.Rows, row)
 	}
@@ -71,4 +74,10 @@ func (h Handler) ArchiveProduct(c echo.Context) error {
 func (h Handler) UnarchiveProduct(c echo.Context) error {
 	err := h.Catalog.ArchiveProduct(c.Request().Context(), caller(c), c.Param("product_id"), false)
 	return h.finish(c, err, productsPath, "The product is back on your list.")
+}
+
+// DismissProductAlert stops Home from listing a product that is sold with no entitlement.
+func (h Handler) DismissProductAlert(c echo.Context) error {
+	err := h.Catalog.DismissProductAlert(c.Request().Context(), caller(c), c.Param("product_id"))
+	return h.finish(c, err, root, "Home no longer lists this product.")
 }

@@ -132,7 +132,8 @@ func (h Handler) renderProductForm(c echo.Context, product domain.Product, form 
 	others, othersErr := h.DB.ListProducts(ctx, id, store.ProductFilter{}, store.Page{})
 	bundled, bundledErr := h.DB.GetProducts(ctx, id, product.BundledProductIDs)
 	sources, sourcesErr := h.DB.ListSources(ctx, id)
-	if err := errors.Join(entitlementsErr, othersErr, bundledErr, sourcesErr); err != nil {
+	emptyIDs, emptyErr := h.DB.ListEmptyEntitlements(ctx, id, product.EntitlementIDs)
+	if err := errors.Join(entitlementsErr, othersErr, bundledErr, sourcesErr, emptyErr); err != nil {
 		return err
 	}
 
@@ -143,6 +144,9 @@ func (h Handler) renderProductForm(c echo.Context, product domain.Product, form 
 			Label: e.Name,
 			Hint:  h.Integrations.Describe(e.Type).Label,
 		})
+		if slices.Contains(emptyIDs, e.ID) {
+			page.EmptyEntitlements = append(page.EmptyEntitlements, e)
+		}
 	}
 	// An archived product that is already bundled must remain an option, or saving would drop it.
 	others = append(others, slices.DeleteFunc(bundled, func(p domain.Product) bool { return p.ArchivedAt == nil })...)

@@ -20,6 +20,10 @@ const (
 	AlertEvents      AlertKind = "events"
 	AlertWebhooks    AlertKind = "webhooks"
 	AlertMails       AlertKind = "mails"
+	// AlertEmptyEntitlements is digital files that have buyers, and no file and no link.
+	AlertEmptyEntitlements AlertKind = "empty_entitlements"
+	// AlertEmptyProducts is products whose buyers got no entitlement.
+	AlertEmptyProducts AlertKind = "empty_products"
 )
 
 const (
@@ -101,13 +105,15 @@ func NewAlertCase(kind AlertKind, facts AlertFacts) AlertCase {
 	return c
 }
 
-// undeliveredState is "failed", "key", or the party that the grant waits for.
+// undeliveredState is "failed", "key", "files", or the party that the grant waits for.
 func undeliveredState(facts AlertFacts) string {
 	switch {
 	case facts.Status == string(GrantFailed):
 		return "failed"
 	case facts.GrantType == TypeLicenseKey:
 		return "key"
+	case facts.GrantType == TypeDigitalFiles:
+		return "files"
 	default:
 		return string(facts.Awaiting)
 	}

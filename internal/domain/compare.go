@@ -118,7 +118,8 @@ func (c *Changes) addGrantChanges(old, g Grant) {
 		c.Keyed = append(c.Keyed, g)
 		c.History = append(c.History, grantHistory(g, StepKeyCreated))
 	}
-	if isNew || gotKey {
+	gotFiles := g.Type == TypeDigitalFiles && g.Status == GrantDelivered && old.DeliveredAt == nil
+	if isNew || gotKey || gotFiles {
 		c.Announce = append(c.Announce, g.ID)
 	}
 

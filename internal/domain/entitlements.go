@@ -35,6 +35,8 @@ type Entitlement struct {
 	UpdatedAt time.Time
 	// DeletedAt hides it from the merchant. Its grants are unaffected.
 	DeletedAt *time.Time
+	// EmptiedAt is when a digital-files entitlement last lost its last file or link, if it has.
+	EmptiedAt *time.Time
 }
 
 // Check reports what is wrong with the fields common to every type.
@@ -44,6 +46,14 @@ func (e Entitlement) Check() Problems {
 	p.Text("description", e.Description, MaxDescription)
 	p.FlatMetadata("metadata", e.Metadata)
 	return p
+}
+
+// HasInstructions reports whether the settings of a digital-files entitlement have instructions.
+func (e Entitlement) HasInstructions() bool {
+	var config struct {
+		Instructions string `json:"instructions"`
+	}
+	return json.Unmarshal(e.Config, &config) == nil && config.Instructions != ""
 }
 
 // Handover is what must happen before a wanted grant becomes Delivered.
@@ -56,4 +66,6 @@ const (
 	HandoverByMerchant
 	// HandoverByPlatform waits for a job to make an outside call.
 	HandoverByPlatform
+	// HandoverWhenFilled waits for the merchant to add a file or a link to the entitlement.
+	HandoverWhenFilled
 )

@@ -97,6 +97,13 @@ func (g Grant) AwaitsKey() bool {
 	return g.Type == TypeLicenseKey && g.Status == GrantPending && g.KeyID == ""
 }
 
+// AwaitsFiles reports whether its entitlement had nothing to download when it was issued.
+func (g Grant) AwaitsFiles() bool { return g.Type == TypeDigitalFiles && g.Status == GrantPending }
+
+// AwaitsContent reports whether the merchant has yet to supply its key or its files. An e-mail
+// follows when they do.
+func (g Grant) AwaitsContent() bool { return g.AwaitsKey() || g.AwaitsFiles() }
+
 // Blocked reports whether the given block is on the grant.
 func (g Grant) Blocked(block Reason) bool { return slices.Contains(g.Blocks, string(block)) }
 

@@ -142,7 +142,7 @@ func (p *planner) serve(g *Grant, access *Access) {
 		if g.Status != GrantPending {
 			g.await(PartyPlatform)
 		}
-	case handover == HandoverByMerchant && g.KeyID == "":
+	case handover == HandoverWhenFilled, handover == HandoverByMerchant && g.KeyID == "":
 		g.await(PartyMerchant)
 	default:
 		if g.Type == TypeLicenseKey && g.KeyID == "" {

@@ -22,6 +22,9 @@ func (s Services) addLifecycleWorkers(workers *river.Workers) {
 	add(workers, func(ctx context.Context, job *river.Job[queue.ServePool]) error {
 		return s.Lifecycle.ServePool(ctx, job.Args.BusinessID, job.Args.EntitlementID)
 	})
+	add(workers, func(ctx context.Context, job *river.Job[queue.DeliverFiles]) error {
+		return s.Lifecycle.DeliverFiles(ctx, job.Args)
+	})
 	add(workers, func(ctx context.Context, job *river.Job[queue.RunImport]) error {
 		err := s.Transfer.Run(ctx, job.Args.BusinessID, job.Args.ImportID)
 		err = unlessSubjectGone(ctx, err, s.DB.GetImport, job.Args.BusinessID, job.Args.ImportID)

@@ -6,3 +6,6 @@ WHERE b.mode = 'live' AND (d.sent_at IS NULL OR d.sent_at <= @before::timestampt
 -- name: RecordDigest :exec
 INSERT INTO digests (business_id, sent_at)
 VALUES ($1, $2) ON CONFLICT (business_id) DO UPDATE SET sent_at = excluded.sent_at;
+
+-- name: DismissAlert :exec
+INSERT INTO dismissed_alerts (business_id, subject_id) VALUES ($1, $2) ON CONFLICT DO NOTHING;

@@ -1,7 +1,7 @@
 -- name: SaveEntitlement :exec
 INSERT INTO entitlements (id, business_id, name, description, type, config, metadata, created_at, updated_at,
-    deleted_at)
-VALUES ($1, $2, $3, $4, $5, $6, $7, $8, $9, $10)
+    deleted_at, emptied_at)
+VALUES ($1, $2, $3, $4, $5, $6, $7, $8, $9, $10, $11)
 ON CONFLICT (business_id, id) DO UPDATE SET
     name = excluded.name, description = excluded.description, config = excluded.config,
     metadata = excluded.metadata, updated_at = excluded.updated_at, deleted_at = excluded.deleted_at;
@@ -19,3 +19,13 @@ SELECT EXISTS (SELECT FROM entitlements WHERE business_id = $1 AND id = $2);
 -- name: GetEntitlements :many
 -- Includes deleted ones.
 SELECT * FROM entitlements WHERE business_id = @business_id AND id = ANY((SELECT @ids::text[])::text[]);
+
+-- name: MarkEntitlementEmptied :exec
+UPDATE entitlements SET emptied_at = @now::timestamptz WHERE business_id = @business_id AND id = @id;
+
+-- name: ListEmptyEntitlements :many
+-- Returns those of the entitlements that are digital files with no file and no link.
+SELECT e.id FROM entitlements e
+WHERE e.business_id = @business_id AND e.id = ANY((SELECT @ids::text[])::text[])
+    AND e.type = 'digital_files' AND coalesce(e.config->>'external_url', '') = ''
+    AND NOT EXISTS (SELECT FROM entitlement_files f WHERE f.business_id = @business_id AND f.entitlement_id = e.id);

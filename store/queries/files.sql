@@ -43,3 +43,18 @@ UPDATE files SET sha256 = '' WHERE business_id = $1 AND id = $2 AND unused_since
 
 -- name: DeleteFile :exec
 DELETE FROM files WHERE business_id = $1 AND id = $2;
+
+-- name: ListGrantsOwedFiles :many
+-- Returns the grants that wait for an entitlement's files, and those that were delivered
+-- while it was empty and have had no e-mail since.
+SELECT g.id, g.purchase_id, g.status FROM grants g
+WHERE g.business_id = @business_id AND g.entitlement_id = @entitlement_id AND g.id > @after_id
+    AND (g.status = 'Pending' OR (
+        g.status = 'Delivered' AND g.delivered_at >= @emptied_at::timestamptz
+        AND g.delivered_at < @filled_at::timestamptz
+        AND NOT EXISTS (
+            SELECT FROM mails m WHERE m.business_id = @business_id AND m.purchase_id = g.purchase_id
+                AND g.id = ANY(m.grant_ids) AND (m.created_at >= @filled_at::timestamptz OR m.status = 'queued')
+        )
+    ))
+ORDER BY g.id LIMIT @batch_size;

@@ -239,7 +239,7 @@ func grantOnPlatform(page GrantPage) templ.Component {
 				}
 			}
 		}
-		if page.Status == domain.GrantPending && !page.AwaitsKey() {
+		if page.Status == domain.GrantPending && !page.AwaitsContent() {
 			templ_7745c5c3_Var13 := templruntime.GeneratedTemplate(func(templ_7745c5c3_Input templruntime.GeneratedComponentInput) (templ_7745c5c3_Err error) {
 				templ_7745c5c3_W, ctx := templ_7745c5c3_Input.Writer, templ_7745c5c3_Input.Context
 				templ_7745c5c3_Buffer, templ_7745c5c3_IsBuffer := templruntime.GetBuffer(templ_7745c5c3_W)

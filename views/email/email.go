@@ -129,6 +129,10 @@ func (d Delivery) sections() []*section {
 		switch {
 		case grant.AwaitsKey():
 			s.Status = "Your key is being prepared, and will follow in another e-mail."
+		case grant.AwaitsFiles():
+			s.Status = "Your files are being prepared, and will follow in another e-mail."
+		case digitalfiles.IsEmpty(grant):
+			s.Status = "There are no files just now. They will be in your portal when the seller adds them."
 		case grant.Key != nil:
 			s.Keys = append(s.Keys, grant.Key.Text)
 			s.KeyTerms = append(s.KeyTerms, keyTerms(grant, d.Rotated[grant.ID]))

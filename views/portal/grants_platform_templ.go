@@ -30,7 +30,7 @@ func needsCustomer(grant domain.GrantDetails) bool {
 func pollAttributes(grant domain.GrantDetails, kind integration.Description) templ.Attributes {
 	var interval string
 	switch {
-	case grant.AwaitsKey():
+	case grant.AwaitsContent():
 		interval = "5s"
 	case !isOnPlatform(kind) || grant.NeedsConsent() || grant.Status == domain.GrantRevoked ||
 		grant.Status == domain.GrantFailed:

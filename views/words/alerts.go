@@ -15,6 +15,12 @@ var alertWordings = map[domain.AlertKind]alertWording{
 	domain.AlertPools: {
 		"key pool", "empty with sales waiting", "The sales complete by themselves once you add keys.",
 	},
+	domain.AlertEmptyEntitlements: {
+		"entitlement", "sold with nothing to download", "Customers have no file and no link.",
+	},
+	domain.AlertEmptyProducts: {
+		"product", "sold with nothing attached", "Customers have paid, and got nothing and no e-mail.",
+	},
 	domain.AlertUndelivered: {"grant", "paid for but not delivered", "Customers are waiting for what they bought."},
 	domain.AlertRemovals:    {"removal", "stuck", "People still have access that has ended."},
 	domain.AlertEvents:      {"event", "not applied", "A sale may be waiting to be delivered."},

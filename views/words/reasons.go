@@ -68,6 +68,8 @@ func GrantNote(grant domain.Grant) string {
 		return ""
 	case grant.AwaitsKey():
 		return "Waiting for your key"
+	case grant.AwaitsFiles():
+		return "Waiting for your files"
 	case grant.Awaiting == domain.PartyMerchant:
 		return "Waiting for you"
 	default:

@@ -62,7 +62,7 @@ type suite struct {
 
 // runSuite is the one set of tests that both stores must pass.
 func runSuite(t *testing.T, env *apptest.Env, dir string) suite {
-	s := suite{Env: env, entitlement: env.Entitlement(domain.TypeDigitalFiles, "Files", `{}`), dir: dir}
+	s := suite{Env: env, entitlement: env.Entitlement(domain.TypeDigitalFiles, "Files", apptest.FilesByLink), dir: dir}
 	s.grant = s.Buy(apptest.Buyer, "pay_1", s.Product("Pro", s.entitlement))[0].Grant
 	for name, test := range map[string]func(){
 		"content and checksum survive at every size": s.sizes,

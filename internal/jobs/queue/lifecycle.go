@@ -41,6 +41,19 @@ type ServePool struct {
 // Kind implements [river.JobArgs].
 func (ServePool) Kind() string { return "serve_pool" }
 
+// DeliverFiles delivers the grants that wait for an entitlement's first file or link. It also
+// e-mails the customers whose grants were delivered without one, from EmptiedAt to FilledAt.
+type DeliverFiles struct {
+	BusinessID    string    `json:"business_id"`
+	EntitlementID string    `json:"entitlement_id"`
+	EmptiedAt     time.Time `json:"emptied_at,omitzero"`
+	FilledAt      time.Time `json:"filled_at,omitzero"`
+	AfterID       string    `json:"after_id,omitempty"`
+}
+
+// Kind implements [river.JobArgs].
+func (DeliverFiles) Kind() string { return "deliver_files" }
+
 // RunImport works through what is left of an import.
 type RunImport struct {
 	BusinessID string `json:"business_id"`

@@ -60,7 +60,9 @@ func (s *Service) UpdateEntitlement(
 		if err != nil {
 			return store.OrNotFound(err, "entitlement")
 		}
-		return s.saveEntitlement(ctx, tx, &entitlement, patch)
+		return s.editContent(ctx, tx, entitlement, func() error {
+			return s.saveEntitlement(ctx, tx, &entitlement, patch)
+		})
 	})
 	return entitlement, err
 }

@@ -27,11 +27,14 @@ func (s *Service) RemoveFile(ctx context.Context, caller domain.Caller, entitlem
 		if err != nil {
 			return err
 		}
-		return s.editFiles(ctx, tx, entitlement, "file_id", func(ids []string) []string {
+		remove := func(ids []string) []string {
 			if slices.Contains(ids, fileID) {
 				tx.Enqueue(queue.PurgeFile{BusinessID: caller.BusinessID, FileID: fileID})
 			}
 			return slices.DeleteFunc(ids, func(id string) bool { return id == fileID })
+		}
+		return s.editContent(ctx, tx, entitlement, func() error {
+			return s.editFiles(ctx, tx, entitlement, "file_id", remove)
 		})
 	})
 }

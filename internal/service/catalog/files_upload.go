@@ -91,7 +91,10 @@ func (s *Service) attach(ctx context.Context, entitlementID string, file domain.
 		if err := tx.SaveFile(ctx, store.SaveFileParams(file)); err != nil {
 			return fmt.Errorf("save the file: %w", err)
 		}
-		return s.editFiles(ctx, tx, entitlement, "file", func(ids []string) []string { return append(ids, file.ID) })
+		add := func(ids []string) []string { return append(ids, file.ID) }
+		return s.editContent(ctx, tx, entitlement, func() error {
+			return s.editFiles(ctx, tx, entitlement, "file", add)
+		})
 	})
 }
 

@@ -197,3 +197,11 @@ func (s *Service) replaceLinks(
 	}
 	return nil
 }
+
+// DismissProductAlert records that a product is meant to be sold with no entitlement.
+func (s *Service) DismissProductAlert(ctx context.Context, caller domain.Caller, id string) error {
+	if _, err := s.DB.GetProduct(ctx, caller.BusinessID, id); err != nil {
+		return store.OrNotFound(err, "product")
+	}
+	return s.DB.DismissAlert(ctx, caller.BusinessID, id)
+}

@@ -30,7 +30,7 @@ func TestGrantBehaviourByEvent(t *testing.T) {
 			server.T = t
 			s := shop{Env: server.NewBusiness(domain.NewID(""))}
 			s.key, s.files = s.Entitlement(domain.TypeLicenseKey, "Key", `{}`), s.Entitlement(domain.TypeDigitalFiles,
-				"Files", `{}`)
+				"Files", apptest.FilesByLink)
 			s.pro = s.Product("Pro", s.key, s.files)
 			test(s)
 		})

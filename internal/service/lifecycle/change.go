@@ -101,6 +101,7 @@ func (c *change) apply(ctx context.Context, e edit) (changed bool, err error) {
 		write.Mails = c.deliveryEmails(changes.Announce)
 	}
 	c.queuePlatformWork(before)
+	c.queueFilesCheck(before, changes.Grants)
 	err = c.tx.WriteChanges(ctx, write)
 	if e.key != nil && isKeyTaken(err) {
 		return false, keyInUse()

@@ -25,14 +25,14 @@ func (s *Service) ResendMail(ctx context.Context, caller domain.Caller, grantID 
 		for _, grant := range c.ledger.Grants {
 			if grant.Status != domain.GrantRevoked {
 				live = append(live, grant.ID)
-				worthSending = worthSending || !grant.AwaitsKey()
+				worthSending = worthSending || !grant.AwaitsContent()
 			}
 		}
 		address = customer.Email
 		switch {
 		case !worthSending:
 			return domain.Refuse(domain.KindConflict,
-				"There is nothing to send: all of this purchase is revoked or waits for a key.")
+				"There is nothing to send: all of this purchase is revoked, or waits for a key or for files.")
 		case address == "":
 			return domain.Refuse(domain.KindConflict, "This customer has no e-mail address. Add one first.")
 		}
@@ -91,14 +91,14 @@ func (c *change) queueDeliveryEmail(ctx context.Context, grantIDs []string) erro
 }
 
 // deliveryEmails returns one new e-mail about the given grants. It returns none if they
-// all wait for a key, because another e-mail follows when a key is supplied.
+// all wait for a key or for files, because another e-mail follows when those are supplied.
 func (c *change) deliveryEmails(grantIDs []string) []domain.Mail {
 	included := make(map[string]bool, len(grantIDs))
 	for _, id := range grantIDs {
 		included[id] = true
 	}
 	worthSending := slices.ContainsFunc(c.ledger.Grants, func(g domain.Grant) bool {
-		return included[g.ID] && !g.AwaitsKey()
+		return included[g.ID] && !g.AwaitsContent()
 	})
 	if !worthSending {
 		return nil
@@ -110,8 +110,7 @@ func (c *change) deliveryEmails(grantIDs []string) []domain.Mail {
 // customer does not know of the grant yet. A delivery that a platform or an empty pool
 // has delayed then sends no e-mail either.
 func (c *change) skipsEmail(ctx context.Context, grantID string) (bool, error) {
-	sale := c.ledger.Purchase.Facts.Sale
-	if sale == nil || len(sale.Lines) == 0 || sale.Lines[0].Terms == nil || !sale.Lines[0].Terms.Quiet {
+	if !c.isQuiet() {
 		return false, nil
 	}
 	known, err := c.tx.IsGrantKnownToCustomer(ctx, c.business.ID, c.ledger.Purchase.ID, grantID)
@@ -119,6 +118,12 @@ func (c *change) skipsEmail(ctx context.Context, grantID string) (bool, error) {
 		return false, fmt.Errorf("read the history: %w", err)
 	}
 	return !known, nil
+}
+
+// isQuiet reports whether the merchant issued the purchase without an e-mail.
+func (c *change) isQuiet() bool {
+	sale := c.ledger.Purchase.Facts.Sale
+	return sale != nil && len(sale.Lines) > 0 && sale.Lines[0].Terms != nil && sale.Lines[0].Terms.Quiet
 }
 
 // QueueSkippedGrantsEmail queues an e-mail about the [domain.MailCoverage.SkippedGrants] of

@@ -53,7 +53,7 @@ func (c *change) loadTerms(ctx context.Context, ledger domain.Ledger, e edit) (d
 		}
 		terms.Entitlements[id] = deliverable
 	}
-	return terms, nil
+	return terms, c.holdBlankEntitlements(ctx, terms)
 }
 
 // loadProducts returns the products and all that they bundle.

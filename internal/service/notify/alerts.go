@@ -58,12 +58,20 @@ func (s *Service) sendDigest(ctx context.Context, businessID string) error {
 	return s.DB.RecordDigest(context.WithoutCancel(ctx), businessID, now)
 }
 
+// kindsThatCauseNoDigest are only mentioned in a digest. An empty product or entitlement may be
+// intended, and a grant that waits for files counts by itself. E-mails have a rule of their own.
+var kindsThatCauseNoDigest = []domain.AlertKind{
+	domain.AlertMails, domain.AlertEmptyEntitlements, domain.AlertEmptyProducts,
+}
+
 // isDigestDue reports whether something has been wrong since the cutoff. E-mails that had no
 // mail server do not count, so that setting one sends nothing by itself.
 func (s *Service) isDigestDue(
 	ctx context.Context, businessID string, alerts []domain.Alert, cutoff time.Time,
 ) (bool, error) {
-	isOld := func(alert domain.Alert) bool { return alert.Kind != domain.AlertMails && !alert.Since.After(cutoff) }
+	isOld := func(alert domain.Alert) bool {
+		return !slices.Contains(kindsThatCauseNoDigest, alert.Kind) && !alert.Since.After(cutoff)
+	}
 	if slices.ContainsFunc(alerts, isOld) {
 		return true, nil
 	}

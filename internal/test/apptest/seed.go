@@ -21,6 +21,9 @@ const Buyer = "buyer@example.com"
 // DodoSecret signs the deliveries of [Env.DodoSource].
 const DodoSecret = "whsec_c2FtcGxlLXNlY3JldC1mb3ItdGVzdHM="
 
+// FilesByLink is the settings of a digital-files entitlement that can be delivered without an upload.
+const FilesByLink = `{"external_url": "https://example.com/files"}`
+
 // Entitlement creates one from its integration_config in JSON, and returns its id.
 func (e *Env) Entitlement(kind domain.IntegrationType, name, config string) string {
 	e.T.Helper()

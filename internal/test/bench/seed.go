@@ -81,8 +81,12 @@ func (in *installation) seed(ctx context.Context) error {
 func (in *installation) sellOnce(ctx context.Context) error {
 	var ids []any
 	for _, kind := range []domain.IntegrationType{domain.TypeLicenseKey, domain.TypeDigitalFiles} {
-		answer, err := in.call(ctx, http.MethodPost, "/entitlements",
-			fmt.Sprintf(`{"name": "Sample %[1]s", "integration_type": "%[1]s", "integration_config": {}}`, kind))
+		config := `{}`
+		if kind == domain.TypeDigitalFiles {
+			config = `{"external_url": "https://example.com/files"}`
+		}
+		answer, err := in.call(ctx, http.MethodPost, "/entitlements", fmt.Sprintf(
+			`{"name": "Sample %[1]s", "integration_type": "%[1]s", "integration_config": %[2]s}`, kind, config))
 		if err != nil {
 			return err
 		}

@@ -37,7 +37,7 @@ func revealAndCopy(t *testing.T, b *browser.Browser, key string) {
 func TestEverythingWorksByKeyboard(t *testing.T) {
 	t.Parallel()
 	env := apptest.Start(t)
-	files := env.Entitlement(domain.TypeDigitalFiles, "Handbook", `{}`)
+	files := env.Entitlement(domain.TypeDigitalFiles, "Handbook", apptest.FilesByLink)
 	key := env.Buy(apptest.Buyer, "pay_1", env.Product("Pro",
 		env.Entitlement(domain.TypeLicenseKey, "Key", `{"activations_limit": 1}`), files))[0].Key.Text
 	b := browser.Start(t)

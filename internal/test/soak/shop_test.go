@@ -36,7 +36,7 @@ func (r *run) openShop(settings apptest.Settings) {
 	}
 	ids := map[string]string{
 		key:      e.Entitlement(domain.TypeLicenseKey, key, `{}`),
-		handbook: e.Entitlement(domain.TypeDigitalFiles, handbook, `{}`),
+		handbook: e.Entitlement(domain.TypeDigitalFiles, handbook, apptest.FilesByLink),
 		reports:  e.Entitlement(domain.TypeFeatureFlag, reports, `{"feature_id": "reports"}`),
 		role: e.Entitlement(domain.TypeDiscord, role,
 			fmt.Sprintf(`{"guild_id": %q, "role_id": %q}`, sim.DiscordGuild, sim.RolePatron)),

@@ -24,6 +24,15 @@ func ConfigOf(entitlement domain.Entitlement) Config {
 	return integration.DecodeConfig[Config](entitlement.Config)
 }
 
+// IsEmpty reports whether a live digital-files grant gives its customer nothing just now.
+func IsEmpty(grant domain.GrantDetails) bool {
+	if grant.Type != domain.TypeDigitalFiles || grant.Status == domain.GrantRevoked {
+		return false
+	}
+	config := ConfigOf(grant.Entitlement)
+	return grant.AwaitsFiles() || (len(grant.Files) == 0 && config.ExternalURL == "" && config.Instructions == "")
+}
+
 // Integration is the digital_files type.
 type Integration struct{}
 

@@ -11,3 +11,7 @@ CREATE TABLE dismissed_alerts (
 
 CREATE INDEX access_without_entitlements ON access (business_id, product_id, id)
     WHERE status = 'active' AND entitlement_ids = '{}' AND origin IN ('order', 'subscription');
+
+-- Set while the file store lacks the content.
+ALTER TABLE files ADD COLUMN missing_since timestamptz;
+CREATE INDEX files_missing ON files (business_id, missing_since) WHERE missing_since IS NOT NULL;

@@ -16,6 +16,17 @@ const emptyEntitlements = `
 	WHERE e.type = 'digital_files' AND e.deleted_at IS NULL AND coalesce(e.config->>'external_url', '') = ''
 		AND NOT EXISTS (SELECT FROM entitlement_files WHERE business_id = e.business_id AND entitlement_id = e.id)`
 
+// missingFiles selects the files that the store has lost, as f. A file of deleted entitlements
+// counts only while one of them has a live grant.
+const missingFiles = `
+	SELECT * FROM files f WHERE f.missing_since IS NOT NULL AND EXISTS (
+		SELECT FROM entitlement_files a
+		JOIN entitlements e ON e.business_id = a.business_id AND e.id = a.entitlement_id
+		WHERE a.business_id = f.business_id AND a.file_id = f.id AND (e.deleted_at IS NULL OR EXISTS (
+			SELECT FROM grants WHERE business_id = e.business_id AND entitlement_id = e.id AND status = 'Delivered'
+		))
+	)`
+
 // alertQueries selects the cases of each kind of alert. Every query returns the columns id,
 // grant_id, name, message, remedy, status, response_status and since. It reads a partial
 // index, so healthy rows cost nothing. A kind is listed before the kinds that it can cause.
@@ -42,6 +53,14 @@ var alertQueries = []struct {
 			ORDER BY id LIMIT 1
 		) waiting
 		WHERE e.business_id = @business AND e.config->>'fulfillment_mode' = 'pool' AND e.deleted_at IS NULL`},
+	// The id is that of an entitlement that has the file, or empty if those are all deleted.
+	{domain.AlertMissingFiles, `
+		SELECT coalesce((
+			SELECT min(e.id) FROM entitlement_files a
+			JOIN entitlements e ON e.business_id = @business AND e.id = a.entitlement_id AND e.deleted_at IS NULL
+			WHERE a.business_id = @business AND a.file_id = f.id
+		), ''), '', f.name, f.business_id || '/' || f.id, '', '', NULL::int, f.missing_since
+		FROM (` + missingFiles + ` AND f.business_id = @business) f ORDER BY f.missing_since`},
 	{domain.AlertEmptyEntitlements, `
 		SELECT e.id, '', e.name, '', '', CASE WHEN e.config->>'instructions' <> '' THEN 'instructions' ELSE '' END,
 			NULL::int, greatest(e.emptied_at, live.created_at)

@@ -2,6 +2,7 @@ package store
 
 import (
 	"context"
+	"fmt"
 
 	"github.com/grantline/grantline/internal/domain"
 )
@@ -19,4 +20,24 @@ func (q *Queries) FilesByEntitlement(
 		files[row.EntitlementID] = append(files[row.EntitlementID], row.File)
 	}
 	return files, err
+}
+
+// EachFileInUse calls visit for every attached file, across businesses, and stops at its first error.
+func (q *Queries) EachFileInUse(ctx context.Context, visit func(domain.File) error) error {
+	var last domain.File
+	for {
+		batch, err := q.ListFilesInUse(ctx, last.BusinessID, last.ID)
+		if err != nil {
+			return fmt.Errorf("list the files: %w", err)
+		}
+		if len(batch) == 0 {
+			return nil
+		}
+		for _, file := range batch {
+			if err := visit(file); err != nil {
+				return err
+			}
+		}
+		last = batch[len(batch)-1]
+	}
 }

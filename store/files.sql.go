@@ -40,7 +40,7 @@ func (q *Queries) DetachFiles(ctx context.Context, businessID string, entitlemen
 }
 
 const disownUnusedFile = `-- name: DisownUnusedFile :one
-UPDATE files SET sha256 = '' WHERE business_id = $1 AND id = $2 AND unused_since IS NOT NULL RETURNING id, business_id, name, content_type, size, sha256, created_at, unused_since
+UPDATE files SET sha256 = '' WHERE business_id = $1 AND id = $2 AND unused_since IS NOT NULL RETURNING id, business_id, name, content_type, size, sha256, created_at, unused_since, missing_since
 `
 
 // Clears the checksum of an unused file. It can then no longer be attached, so its content
@@ -57,12 +57,13 @@ func (q *Queries) DisownUnusedFile(ctx context.Context, businessID string, iD st
 		&i.SHA256,
 		&i.CreatedAt,
 		&i.UnusedSince,
+		&i.MissingSince,
 	)
 	return i, err
 }
 
 const getFile = `-- name: GetFile :one
-SELECT id, business_id, name, content_type, size, sha256, created_at, unused_since FROM files WHERE business_id = $1 AND id = $2 AND sha256 <> ''
+SELECT id, business_id, name, content_type, size, sha256, created_at, unused_since, missing_since FROM files WHERE business_id = $1 AND id = $2 AND sha256 <> ''
 `
 
 func (q *Queries) GetFile(ctx context.Context, businessID string, iD string) (File, error) {
@@ -77,12 +78,13 @@ func (q *Queries) GetFile(ctx context.Context, businessID string, iD string) (Fi
 		&i.SHA256,
 		&i.CreatedAt,
 		&i.UnusedSince,
+		&i.MissingSince,
 	)
 	return i, err
 }
 
 const listAttachedFiles = `-- name: ListAttachedFiles :many
-SELECT entitlement_files.entitlement_id, files.id, files.business_id, files.name, files.content_type, files.size, files.sha256, files.created_at, files.unused_since
+SELECT entitlement_files.entitlement_id, files.id, files.business_id, files.name, files.content_type, files.size, files.sha256, files.created_at, files.unused_since, files.missing_since
 FROM entitlement_files
 JOIN files ON files.business_id = entitlement_files.business_id AND files.id = entitlement_files.file_id
 WHERE entitlement_files.business_id = $1 AND entitlement_id = ANY((SELECT $2::text[])::text[])
@@ -113,6 +115,44 @@ func (q *Queries) ListAttachedFiles(ctx context.Context, businessID string, enti
 			&i.File.SHA256,
 			&i.File.CreatedAt,
 			&i.File.UnusedSince,
+			&i.File.MissingSince,
+		); err != nil {
+			return nil, err
+		}
+		items = append(items, i)
+	}
+	if err := rows.Err(); err != nil {
+		return nil, err
+	}
+	return items, nil
+}
+
+const listFilesInUse = `-- name: ListFilesInUse :many
+SELECT id, business_id, name, content_type, size, sha256, created_at, unused_since, missing_since FROM files
+WHERE (business_id, id) > ($1::text, $2::text) AND unused_since IS NULL AND sha256 <> ''
+ORDER BY business_id, id LIMIT 500
+`
+
+// One batch of the attached files, across businesses.
+func (q *Queries) ListFilesInUse(ctx context.Context, afterBusinessID string, afterID string) ([]File, error) {
+	rows, err := q.db.Query(ctx, listFilesInUse, afterBusinessID, afterID)
+	if err != nil {
+		return nil, err
+	}
+	defer rows.Close()
+	var items []File
+	for rows.Next() {
+		var i File
+		if err := rows.Scan(
+			&i.ID,
+			&i.BusinessID,
+			&i.Name,
+			&i.ContentType,
+			&i.Size,
+			&i.SHA256,
+			&i.CreatedAt,
+			&i.UnusedSince,
+			&i.MissingSince,
 		); err != nil {
 			return nil, err
 		}
@@ -182,8 +222,43 @@ func (q *Queries) ListGrantsOwedFiles(ctx context.Context, arg ListGrantsOwedFil
 	return items, nil
 }
 
+const listMissingFiles = `-- name: ListMissingFiles :many
+SELECT id, business_id, name, content_type, size, sha256, created_at, unused_since, missing_since FROM files WHERE business_id = $1 AND missing_since IS NOT NULL AND unused_since IS NULL
+ORDER BY missing_since LIMIT $2
+`
+
+func (q *Queries) ListMissingFiles(ctx context.Context, businessID string, limit int32) ([]File, error) {
+	rows, err := q.db.Query(ctx, listMissingFiles, businessID, limit)
+	if err != nil {
+		return nil, err
+	}
+	defer rows.Close()
+	var items []File
+	for rows.Next() {
+		var i File
+		if err := rows.Scan(
+			&i.ID,
+			&i.BusinessID,
+			&i.Name,
+			&i.ContentType,
+			&i.Size,
+			&i.SHA256,
+			&i.CreatedAt,
+			&i.UnusedSince,
+			&i.MissingSince,
+		); err != nil {
+			return nil, err
+		}
+		items = append(items, i)
+	}
+	if err := rows.Err(); err != nil {
+		return nil, err
+	}
+	return items, nil
+}
+
 const listUnusedFiles = `-- name: ListUnusedFiles :many
-SELECT id, business_id, name, content_type, size, sha256, created_at, unused_since FROM files WHERE unused_since < $1::timestamptz LIMIT 1000
+SELECT id, business_id, name, content_type, size, sha256, created_at, unused_since, missing_since FROM files WHERE unused_since < $1::timestamptz LIMIT 1000
 `
 
 // Housekeeping, across businesses.
@@ -205,6 +280,7 @@ func (q *Queries) ListUnusedFiles(ctx context.Context, before time.Time) ([]File
 			&i.SHA256,
 			&i.CreatedAt,
 			&i.UnusedSince,
+			&i.MissingSince,
 		); err != nil {
 			return nil, err
 		}
@@ -217,7 +293,7 @@ func (q *Queries) ListUnusedFiles(ctx context.Context, before time.Time) ([]File
 }
 
 const lockFiles = `-- name: LockFiles :many
-SELECT id, business_id, name, content_type, size, sha256, created_at, unused_since FROM files WHERE business_id = $1 AND id = ANY($2::text[]) ORDER BY id FOR UPDATE
+SELECT id, business_id, name, content_type, size, sha256, created_at, unused_since, missing_since FROM files WHERE business_id = $1 AND id = ANY($2::text[]) ORDER BY id FOR UPDATE
 `
 
 func (q *Queries) LockFiles(ctx context.Context, businessID string, ids []string) ([]File, error) {
@@ -238,6 +314,7 @@ func (q *Queries) LockFiles(ctx context.Context, businessID string, ids []string
 			&i.SHA256,
 			&i.CreatedAt,
 			&i.UnusedSince,
+			&i.MissingSince,
 		); err != nil {
 			return nil, err
 		}
@@ -263,21 +340,22 @@ func (q *Queries) MarkUnusedFiles(ctx context.Context, now time.Time, businessID
 }
 
 const saveFile = `-- name: SaveFile :exec
-INSERT INTO files (id, business_id, name, content_type, size, sha256, created_at, unused_since)
-VALUES ($1, $2, $3, $4, $5, $6, $7, $8)
+INSERT INTO files (id, business_id, name, content_type, size, sha256, created_at, unused_since, missing_since)
+VALUES ($1, $2, $3, $4, $5, $6, $7, $8, $9)
 ON CONFLICT (business_id, id) DO UPDATE SET
     name = excluded.name, size = excluded.size, sha256 = excluded.sha256, unused_since = excluded.unused_since
 `
 
 type SaveFileParams struct {
-	ID          string
-	BusinessID  string
-	Name        string
-	ContentType string
-	Size        int64
-	SHA256      string
-	CreatedAt   time.Time
-	UnusedSince *time.Time
+	ID           string
+	BusinessID   string
+	Name         string
+	ContentType  string
+	Size         int64
+	SHA256       string
+	CreatedAt    time.Time
+	UnusedSince  *time.Time
+	MissingSince *time.Time
 }
 
 func (q *Queries) SaveFile(ctx context.Context, arg SaveFileParams) error {
@@ -290,6 +368,16 @@ func (q *Queries) SaveFile(ctx context.Context, arg SaveFileParams) error {
 		arg.SHA256,
 		arg.CreatedAt,
 		arg.UnusedSince,
+		arg.MissingSince,
 	)
+	return err
+}
+
+const setFileMissing = `-- name: SetFileMissing :exec
+UPDATE files SET missing_since = $3 WHERE business_id = $1 AND id = $2
+`
+
+func (q *Queries) SetFileMissing(ctx context.Context, businessID string, iD string, missingSince *time.Time) error {
+	_, err := q.db.Exec(ctx, setFileMissing, businessID, iD, missingSince)
 	return err
 }

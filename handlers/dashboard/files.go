@@ -6,6 +6,7 @@ import (
 	"github.com/labstack/echo/v4"
 
 	"github.com/grantline/grantline/handlers/web"
+	"github.com/grantline/grantline/internal/domain"
 	"github.com/grantline/grantline/internal/service/catalog"
 	"github.com/grantline/grantline/store"
 )
@@ -29,6 +30,10 @@ func (h Handler) DownloadFile(c echo.Context) error {
 	file, err := h.DB.GetFile(c.Request().Context(), businessID(c), c.Param("file_id"))
 	if err != nil {
 		return store.OrNotFound(err, "file")
+	}
+	if h.Catalog.IsFileMissing(c.Request().Context(), file) {
+		missing := domain.Refuse(domain.KindGone, "“%s” is missing from the file store.", file.Name)
+		return h.finish(c, missing, entitlementPath(c), "")
 	}
 	return h.RedirectToFile(c, file)
 }

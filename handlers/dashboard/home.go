@@ -17,6 +17,9 @@ func (h Handler) Home(c echo.Context) error {
 	ctx := c.Request().Context()
 	id := businessID(c)
 	now := h.Now()
+	if err := h.Catalog.RecheckMissingFiles(ctx, id); err != nil {
+		return err
+	}
 	alerts, alertsErr := h.DB.ListAlerts(ctx, id, now)
 	totals, totalsErr := h.DB.CountGrants(ctx, id, store.GrantFilter{}, now)
 	days, daysErr := h.DB.GrantDays(ctx, id, now, chartDays)

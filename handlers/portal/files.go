@@ -47,6 +47,9 @@ func (h Handler) MailedDownload(c echo.Context) error {
 
 func (h Handler) download(c echo.Context, grant domain.GrantDetails, fileID string) error {
 	if file, ok := grant.File(fileID); ok {
+		if h.Catalog.IsFileMissing(c.Request().Context(), file) {
+			return h.fileMissing(c, file)
+		}
 		return h.RedirectToFile(c, file)
 	}
 	if grant.Status == domain.GrantRevoked {
@@ -81,6 +84,9 @@ func (h Handler) FileContent(c echo.Context) error {
 	if err != nil {
 		return err
 	}
+	if h.Catalog.IsFileMissing(ctx, file) {
+		return h.fileMissing(c, file)
+	}
 	return disk.Serve(web.StreamResponse(c), c.Request(), file)
 }
 
@@ -102,6 +108,12 @@ func (h Handler) fileGone(c echo.Context) error {
 		"This file was replaced",
 		"The seller has removed this file. The portal lists the current ones.",
 	)
+}
+
+func (h Handler) fileMissing(c echo.Context, file domain.File) error {
+	return h.render(c, http.StatusNotFound, "This file is not available", func(shell views.Shell) templ.Component {
+		return views.FileMissing(shell, file)
+	})
 }
 
 func (h Handler) renderUnavailable(c echo.Context, status int, heading, why string) error {

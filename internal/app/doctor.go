@@ -49,12 +49,14 @@ type Finding struct {
 type doctor struct {
 	cfg    config.Config
 	report func(Finding)
+	// filesFailed is set once a stored file is reported, so that no later line calls the files ok.
+	filesFailed *bool
 }
 
 // Diagnose checks an installation, running or not. It sends no mail, and changes
 // nothing, except that it stores one small file and deletes it.
 func Diagnose(ctx context.Context, cfg config.Config, logger *slog.Logger, report func(Finding)) {
-	d := doctor{cfg, report}
+	d := doctor{cfg: cfg, report: report, filesFailed: new(false)}
 	err := withDatabase(ctx, cfg, logger, func(db *store.DB) error { return d.checkDatabase(ctx, db) })
 	if err != nil {
 		d.fail("Database", "%v", err)
@@ -122,6 +124,7 @@ func (d doctor) checkDatabase(ctx context.Context, db *store.DB) error {
 	}
 	d.ok("Schema", "version %d, up to date", present.Schema)
 	d.checkFileStoreSetting(ctx, db)
+	d.checkStoredFiles(ctx, db)
 	health, err := db.ReadHealth(ctx)
 	if err == nil {
 		d.checkWork(health)
@@ -211,7 +214,10 @@ func (d doctor) checkFiles(ctx context.Context) {
 	if d.cfg.S3Bucket == "" {
 		place = "the data folder"
 	}
-	d.okUnless("Files", d.probeFiles(ctx), "stored, read and deleted a file in %s", place)
+	err := d.probeFiles(ctx)
+	if err != nil || !*d.filesFailed {
+		d.okUnless("Files", err, "stored, read and deleted a file in %s", place)
+	}
 }
 
 func (d doctor) probeFiles(ctx context.Context) (err error) {

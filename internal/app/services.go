@@ -31,7 +31,7 @@ func newServices(r resources) (*web.Services, jobs.Services) {
 	}
 	s.Accounts = &accounts.Service{DB: r.db, Links: r.links, Now: r.now}
 	s.Catalog = &catalog.Service{
-		DB: r.db, Files: r.files, Integrations: s.Integrations, Now: r.now,
+		DB: r.db, Files: r.files, Integrations: s.Integrations, Logger: r.logger, Now: r.now,
 		Providers: s.Providers.Names(), ParseProductID: s.Providers.ParseProductID,
 	}
 	s.Customers = &customers.Service{DB: r.db, Keyring: r.keyring, Links: r.links, Now: r.now}

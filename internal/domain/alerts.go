@@ -20,6 +20,8 @@ const (
 	AlertEvents      AlertKind = "events"
 	AlertWebhooks    AlertKind = "webhooks"
 	AlertMails       AlertKind = "mails"
+	// AlertMissingFiles is attached files whose content the file store lacks.
+	AlertMissingFiles AlertKind = "missing_files"
 	// AlertEmptyEntitlements is digital files that have buyers, and no file and no link.
 	AlertEmptyEntitlements AlertKind = "empty_entitlements"
 	// AlertEmptyProducts is products whose buyers got no entitlement.
@@ -92,6 +94,8 @@ func NewAlertCase(kind AlertKind, facts AlertFacts) AlertCase {
 		c.Cause = facts.Message + " " + facts.Remedy
 	case AlertPools:
 		c.Cause = "Sales wait for a key."
+	case AlertMissingFiles:
+		c.Cause = "It is gone or damaged. Restore it as " + facts.Message + " in the file store, or replace it."
 	case AlertUndelivered:
 		c.Cause = strings.Trim(facts.Message+" "+facts.Remedy, " ")
 		c.State = undeliveredState(facts)

@@ -19,6 +19,8 @@ type File struct {
 	CreatedAt time.Time
 	// UnusedSince is set while no entitlement attaches the file. A job later deletes such files.
 	UnusedSince *time.Time
+	// MissingSince is set while the file store is known to lack the content.
+	MissingSince *time.Time
 }
 
 // StorageKey is where the content is kept. It holds nothing that a user typed.

@@ -23,6 +23,7 @@ func periodicJobs(runOnStart bool) []*river.PeriodicJob {
 		every(15*time.Minute, queue.MaintainSources{}),
 		every(time.Hour, queue.ReconcileAll{}),
 		every(time.Hour, queue.CleanUp{}),
+		every(time.Hour, queue.CheckFiles{}),
 	}
 }
 
@@ -31,6 +32,7 @@ func (s Services) addMaintenanceWorkers(workers *river.Workers) {
 	add(workers, func(ctx context.Context, job *river.Job[queue.PurgeFile]) error {
 		return s.Catalog.PurgeFile(ctx, job.Args.BusinessID, job.Args.FileID)
 	})
+	add(workers, func(ctx context.Context, _ *river.Job[queue.CheckFiles]) error { return s.Catalog.CheckFiles(ctx) })
 	add(workers, s.cleanUp)
 }
 

@@ -1,6 +1,6 @@
 -- name: SaveFile :exec
-INSERT INTO files (id, business_id, name, content_type, size, sha256, created_at, unused_since)
-VALUES ($1, $2, $3, $4, $5, $6, $7, $8)
+INSERT INTO files (id, business_id, name, content_type, size, sha256, created_at, unused_since, missing_since)
+VALUES ($1, $2, $3, $4, $5, $6, $7, $8, $9)
 ON CONFLICT (business_id, id) DO UPDATE SET
     name = excluded.name, size = excluded.size, sha256 = excluded.sha256, unused_since = excluded.unused_since;
 
@@ -58,3 +58,16 @@ WHERE g.business_id = @business_id AND g.entitlement_id = @entitlement_id AND g.
         )
     ))
 ORDER BY g.id LIMIT @batch_size;
+
+-- name: SetFileMissing :exec
+UPDATE files SET missing_since = $3 WHERE business_id = $1 AND id = $2;
+
+-- name: ListMissingFiles :many
+SELECT * FROM files WHERE business_id = $1 AND missing_since IS NOT NULL AND unused_since IS NULL
+ORDER BY missing_since LIMIT $2;
+
+-- name: ListFilesInUse :many
+-- One batch of the attached files, across businesses.
+SELECT * FROM files
+WHERE (business_id, id) > (@after_business_id::text, @after_id::text) AND unused_since IS NULL AND sha256 <> ''
+ORDER BY business_id, id LIMIT 500;

@@ -15,6 +15,7 @@ var alertWordings = map[domain.AlertKind]alertWording{
 	domain.AlertPools: {
 		"key pool", "empty with sales waiting", "The sales complete by themselves once you add keys.",
 	},
+	domain.AlertMissingFiles: {"file", "missing", "Customers cannot download what they bought."},
 	domain.AlertEmptyEntitlements: {
 		"entitlement", "sold with nothing to download", "Customers have no file and no link.",
 	},

@@ -40,6 +40,20 @@ func (d *Disk) Open(_ context.Context, file domain.File) (io.ReadCloser, error) 
 	return os.Open(d.path(file))
 }
 
+// Size implements [Store]. It opens the file, so it also fails for one that may not be read.
+func (d *Disk) Size(_ context.Context, file domain.File) (int64, error) {
+	content, err := os.Open(d.path(file))
+	if err != nil {
+		return 0, err
+	}
+	defer func() { _ = content.Close() }()
+	info, err := content.Stat()
+	if err != nil {
+		return 0, err
+	}
+	return info.Size(), nil
+}
+
 // Link implements [Store].
 func (d *Disk) Link(_ context.Context, file domain.File) (string, error) {
 	return d.Links.File(file), nil

@@ -18,6 +18,7 @@ import (
 	"testing/iotest"
 	"time"
 
+	"github.com/grantline/grantline/internal/app"
 	"github.com/grantline/grantline/internal/domain"
 	"github.com/grantline/grantline/internal/service/catalog"
 	"github.com/grantline/grantline/internal/test/apptest"
@@ -71,6 +72,7 @@ func runSuite(t *testing.T, env *apptest.Env, dir string) suite {
 		"an altered link is refused":                 s.altered,
 		"a broken upload leaves nothing":             s.broken,
 		"a removed file is deleted":                  s.removed,
+		"a lost file is explained and named":         s.lost,
 		"a revoked grant gets no new link":           s.revoked,
 	} {
 		t.Run(name, func(t *testing.T) {
@@ -213,4 +215,39 @@ func (s suite) revoked() {
 		s.T.Errorf("the API still offers a link: %s", body)
 	}
 	s.Must(s.Lifecycle.RestoreGrant(s.T.Context(), s.Caller, s.grant.ID))
+}
+
+func (s suite) lost() {
+	file := s.upload("lost.txt", []byte("sample"))
+	customer, merchant := s.Customer(apptest.Buyer), s.Merchant()
+	download := s.Links.MailedDownload(s.grant, file.ID)
+	diagnose := func() (lines string) {
+		settings := s.Config
+		settings.BaseURL = s.URL
+		app.Diagnose(s.T.Context(), settings, s.Logger, func(f app.Finding) {
+			if f.Subject == "Files" {
+				lines += string(f.Severity) + " " + f.Text + "\n"
+			}
+		})
+		return lines
+	}
+
+	s.Must(s.Files.Delete(s.T.Context(), file))
+	if lines := diagnose(); !strings.HasPrefix(lines, `FAIL "lost.txt"`) || strings.Count(lines, "\n") != 1 {
+		s.T.Errorf("the doctor says: %s", lines)
+	}
+	customer.Open(download).Is(http.StatusNotFound).See("Your purchase is safe", "lost.txt")
+	merchant.Open("/dashboard").See("1 file missing", "lost.txt", file.StorageKey())
+	merchant.Open("/dashboard/entitlements/" + s.entitlement + "/files/" + file.ID).See("is missing from")
+	s.Must(s.Files.Put(s.T.Context(), file, strings.NewReader("sample")))
+	merchant.Open("/dashboard").SeeNo("file missing")
+	customer.Open(download).Is(http.StatusOK).WantText("sample")
+
+	// A file that was cut short is found before anyone downloads it, and removing it ends the alert.
+	s.Must(s.Files.Put(s.T.Context(), file, strings.NewReader("sam")))
+	s.Must(s.Catalog.CheckFiles(s.T.Context()))
+	merchant.Open("/dashboard").See("1 file missing")
+	s.Must(s.Catalog.RemoveFile(s.T.Context(), s.Caller, s.entitlement, file.ID))
+	merchant.Open("/dashboard").SeeNo("file missing")
+	s.Drain()
 }

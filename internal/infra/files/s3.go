@@ -149,6 +149,18 @@ func (s *S3) Open(ctx context.Context, file domain.File) (io.ReadCloser, error) 
 	return object.Body, nil
 }
 
+// Size implements [Store].
+func (s *S3) Size(ctx context.Context, file domain.File) (int64, error) {
+	object, err := s.client.HeadObject(ctx, &s3.HeadObjectInput{Bucket: s.bucket, Key: new(file.StorageKey())})
+	if _, gone := errors.AsType[*types.NotFound](err); gone {
+		err = fs.ErrNotExist
+	}
+	if err != nil {
+		return 0, fmt.Errorf("look for the file: %w", err)
+	}
+	return aws.ToInt64(object.ContentLength), nil
+}
+
 // Link implements [Store].
 func (s *S3) Link(ctx context.Context, file domain.File) (string, error) {
 	request, err := s3.NewPresignClient(s.client).PresignGetObject(ctx, &s3.GetObjectInput{

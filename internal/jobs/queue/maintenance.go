@@ -9,6 +9,12 @@ type PurgeFile struct {
 // Kind implements [river.JobArgs].
 func (PurgeFile) Kind() string { return "purge_file" }
 
+// CheckFiles looks for attached files that the file store has lost.
+type CheckFiles struct{}
+
+// Kind implements [river.JobArgs].
+func (CheckFiles) Kind() string { return "check_files" }
+
 // CleanUp removes expired logins and files that nothing uses.
 type CleanUp struct{}
 

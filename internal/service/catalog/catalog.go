@@ -5,6 +5,7 @@ package catalog
 
 import (
 	"context"
+	"log/slog"
 	"slices"
 
 	"github.com/grantline/grantline/internal/adapter/integration"
@@ -26,8 +27,9 @@ type Service struct {
 	// Vet validates an entitlement's new settings against the business's stored connections.
 	Vet func(context.Context, *store.Tx, domain.Entitlement) error
 	// Probe asks the platform whether new settings can work. It is called before the transaction.
-	Probe func(context.Context, domain.Entitlement) error
-	Now   domain.Clock
+	Probe  func(context.Context, domain.Entitlement) error
+	Logger *slog.Logger
+	Now    domain.Clock
 }
 
 // distinct returns list without repeats, in its order, and never nil.

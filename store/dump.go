@@ -54,8 +54,8 @@ func (db *DB) dump(ctx context.Context, options pgx.TxOptions, fn func(Dump) err
 	})
 }
 
-func collect[Row any](ctx context.Context, db DBTX, query string) ([]Row, error) {
-	rows, err := db.Query(ctx, query)
+func collect[Row any](ctx context.Context, db DBTX, query string, args ...any) ([]Row, error) {
+	rows, err := db.Query(ctx, query, args...)
 	if err != nil {
 		return nil, err
 	}

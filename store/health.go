@@ -32,17 +32,45 @@ type AlertCount struct {
 	Count int64
 }
 
+// Wait counts the things of one kind, other than grants, that keep paying customers waiting.
+type Wait struct {
+	// Kind is "email", "event" or "files".
+	Kind          string
+	Count         int64
+	OldestSeconds float64
+}
+
 // Health is what an operator watches, across businesses. Test mode is left out, except from Backlogs.
 type Health struct {
 	Undelivered []Undelivered
 	Backlogs    []Backlog
 	Troubles    []AlertCount
+	Waits       []Wait
 }
+
+const inLiveMode = "business_id IN (SELECT id FROM businesses WHERE mode = 'live')"
+
+// listWaits selects every kind of [Wait]. A failed event counts if it is newer than $1 seconds, as on Home.
+const listWaits = `
+	SELECT kind, count(since), coalesce(greatest(extract(epoch FROM now() - min(since)), 0), 0)::float8
+	FROM unnest(ARRAY['email', 'event', 'files']) AS kind LEFT JOIN (
+		SELECT 'email' AS kind, created_at AS since FROM mails
+			WHERE status IN ('queued', 'failed') AND ` + inLiveMode + `
+		UNION ALL SELECT 'event', received_at FROM events
+			WHERE outcome IN ('received', 'waiting', 'failed') AND ` + inLiveMode + `
+				AND (outcome <> 'failed' OR received_at > now() - make_interval(secs => $1))
+		UNION ALL SELECT 'files', missing_since FROM (` + missingFiles + ` AND ` + inLiveMode + `) f
+		UNION ALL SELECT 'files', greatest(e.emptied_at, live.created_at)
+			FROM (` + emptyEntitlements + ` AND ` + inLiveMode + `) e, LATERAL (
+				SELECT created_at FROM grants
+				WHERE business_id = e.business_id AND entitlement_id = e.id AND status <> 'Revoked' ORDER BY id LIMIT 1
+			) live
+			WHERE coalesce(e.config->>'instructions', '') = ''
+	) AS waiting USING (kind) GROUP BY kind ORDER BY kind`
 
 // ReadHealth reads only rows that are waiting or have failed, so its cost does not grow
 // with the sales.
 func (db *DB) ReadHealth(ctx context.Context) (h Health, err error) {
-	const live = "business_id IN (SELECT id FROM businesses WHERE mode = 'live')"
 	h.Undelivered, err = collect[Undelivered](ctx, db.Pool, `
 		SELECT party, count(since), coalesce(greatest(extract(epoch FROM now() - min(since)), 0), 0)::float8
 		FROM unnest(ARRAY['customer', 'merchant', 'platform']) AS party LEFT JOIN (
@@ -53,7 +81,7 @@ func (db *DB) ReadHealth(ctx context.Context) (h Health, err error) {
 					WHERE (h.business_id, h.purchase_id, h.grant_id) = (g.business_id, g.purchase_id, g.id)
 						AND step LIKE 'grant.%'
 				), created_at) END AS since
-			FROM grants g WHERE status IN ('Pending', 'Failed') AND `+live+`
+			FROM grants g WHERE status IN ('Pending', 'Failed') AND `+inLiveMode+`
 		) AS waiting USING (party) GROUP BY party ORDER BY party`)
 	if err == nil {
 		h.Backlogs, err = collect[Backlog](ctx, db.Pool, `
@@ -65,13 +93,21 @@ func (db *DB) ReadHealth(ctx context.Context) (h Health, err error) {
 	}
 	if err == nil {
 		h.Troubles, err = collect[AlertCount](ctx, db.Pool, `
-			SELECT 'waiting_events', count(*) FROM events WHERE outcome = 'waiting' AND `+live+`
-			UNION ALL SELECT 'failed_events', count(*) FROM events WHERE outcome = 'failed' AND `+live+`
-			UNION ALL SELECT 'stuck_removals', count(*) FROM bindings WHERE trouble <> '' AND `+live+`
-			UNION ALL SELECT 'broken_connections', count(*) FROM connections WHERE trouble <> '' AND `+live+`
+			SELECT 'waiting_events', count(*) FROM events WHERE outcome = 'waiting' AND `+inLiveMode+`
+			UNION ALL SELECT 'failed_events', count(*) FROM events WHERE outcome = 'failed' AND `+inLiveMode+`
+			UNION ALL SELECT 'stuck_removals', count(*) FROM bindings WHERE trouble <> '' AND `+inLiveMode+`
+			UNION ALL SELECT 'broken_connections', count(*) FROM connections
+				WHERE trouble <> '' AND `+inLiveMode+`
+			UNION ALL SELECT 'failing_sources', count(*) FROM sources
+				WHERE deleted_at IS NULL AND catch_up_error <> '' AND `+inLiveMode+`
+			UNION ALL SELECT 'missing_files', count(*) FROM (`+missingFiles+` AND `+inLiveMode+`) f
 			UNION ALL SELECT 'unsent_emails', count(*) FROM mails
-				WHERE status IN ('queued', 'failed') AND last_error <> '' AND `+live+`
-			UNION ALL SELECT 'failed_webhooks', count(*) FROM webhook_messages WHERE status = 'failed' AND `+live)
+				WHERE status IN ('queued', 'failed') AND last_error <> '' AND `+inLiveMode+`
+			UNION ALL SELECT 'failed_webhooks', count(*) FROM webhook_messages
+				WHERE status = 'failed' AND `+inLiveMode)
+	}
+	if err == nil {
+		h.Waits, err = collect[Wait](ctx, db.Pool, listWaits, domain.FailedEventAlertPeriod.Seconds())
 	}
 	if err != nil {
 		return Health{}, fmt.Errorf("read the service's health: %w", err)

@@ -165,6 +165,8 @@ func (d doctor) checkFileStoreSetting(ctx context.Context, db *store.DB) {
 	}
 }
 
+var waitNouns = map[string]string{"email": "e-mails", "event": "events", "files": "files"}
+
 func (d doctor) checkWork(health store.Health) {
 	age := func(seconds float64) time.Duration { return time.Duration(seconds) * time.Second }
 	var late []string
@@ -178,6 +180,12 @@ func (d doctor) checkWork(health store.Health) {
 		if u.Awaiting != domain.PartyCustomer && age(u.OldestSeconds) > overdue {
 			late = append(late, fmt.Sprintf("grants waiting for the %s: %d, the oldest for %s. See the dashboard",
 				u.Awaiting, u.Grants, age(u.OldestSeconds)))
+		}
+	}
+	for _, w := range health.Waits {
+		if age(w.OldestSeconds) > overdue {
+			late = append(late, fmt.Sprintf("%s that customers wait for: %d, the oldest for %s. See the dashboard",
+				waitNouns[w.Kind], w.Count, age(w.OldestSeconds)))
 		}
 	}
 	for _, t := range health.Troubles {

@@ -42,7 +42,7 @@ var (
 	undelivered = describe("undelivered_grants",
 		"Live-mode grants that are Pending or Failed, by who must act.", "awaiting")
 	oldestGrant = describe("oldest_undelivered_grant_age_seconds",
-		"How long the oldest of those has waited, or 0.", "awaiting")
+		"How long a paying customer has waited for a grant, an event, an e-mail or files, or 0.", "awaiting")
 	dueJobs   = describe("due_jobs", "Jobs that are due and have not started.", "queue")
 	oldestJob = describe("oldest_due_job_age_seconds", "How long the oldest of those has been due, or 0.", "queue")
 	alerts    = describe("troubles", "Things in live mode that need a look, by kind.", "kind")
@@ -82,6 +82,9 @@ func (h health) Collect(out chan<- prometheus.Metric) {
 	for _, u := range now.Undelivered {
 		gauge(undelivered, float64(u.Grants), string(u.Awaiting))
 		gauge(oldestGrant, u.OldestSeconds, string(u.Awaiting))
+	}
+	for _, w := range now.Waits {
+		gauge(oldestGrant, w.OldestSeconds, w.Kind)
 	}
 	for _, b := range now.Backlogs {
 		gauge(dueJobs, float64(b.Jobs), b.Queue)

@@ -10,6 +10,31 @@ import (
 	"github.com/grantline/grantline/internal/domain"
 )
 
+const addRejections = `-- name: AddRejections :exec
+UPDATE sources SET rejected = rejected + $1::bigint, rejected_at = greatest(rejected_at, $2::timestamptz)
+WHERE business_id = $3 AND id = $4 AND secret = $5
+`
+
+type AddRejectionsParams struct {
+	Count      int64
+	Last       time.Time
+	BusinessID string
+	ID         string
+	Secret     []byte
+}
+
+// Adds nothing if the secret has been replaced since they were counted.
+func (q *Queries) AddRejections(ctx context.Context, arg AddRejectionsParams) error {
+	_, err := q.db.Exec(ctx, addRejections,
+		arg.Count,
+		arg.Last,
+		arg.BusinessID,
+		arg.ID,
+		arg.Secret,
+	)
+	return err
+}
+
 const countRejection = `-- name: CountRejection :exec
 UPDATE sources SET rejected = rejected + 1, rejected_at = $1::timestamptz
 WHERE business_id = $2 AND id = $3

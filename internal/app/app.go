@@ -94,6 +94,7 @@ func Start(ctx context.Context, cfg config.Config, options Options) (_ *App, err
 		}
 	})
 	a.inBackground(ctx, a.Platforms.Listen)
+	a.inBackground(ctx, func(ctx context.Context) { a.Inbox.KeepWritingRejections(ctx, logger) })
 	server := handlers.NewServer(a.Services, cfg.TrustedProxies)
 	if err := a.serveMetrics(ctx, cfg.MetricsAddr, server); err != nil {
 		return nil, err

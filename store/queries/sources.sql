@@ -47,6 +47,11 @@ UPDATE sources SET catch_up_error = $3 WHERE business_id = $1 AND id = $2;
 UPDATE sources SET rejected = rejected + 1, rejected_at = @now::timestamptz
 WHERE business_id = @business_id AND id = @id;
 
+-- name: AddRejections :exec
+-- Adds nothing if the secret has been replaced since they were counted.
+UPDATE sources SET rejected = rejected + @count::bigint, rejected_at = greatest(rejected_at, @last::timestamptz)
+WHERE business_id = @business_id AND id = @id AND secret = @secret;
+
 -- name: DeleteSource :one
 UPDATE sources SET deleted_at = @now::timestamptz, secret = '', old_secret = NULL, api_key = NULL
 WHERE business_id = @business_id AND id = @id AND deleted_at IS NULL RETURNING *;

@@ -21,4 +21,6 @@ type Service struct {
 	Lifecycle *lifecycle.Service
 	Providers provider.Registry
 	Now       domain.Clock
+
+	rejections rejections
 }

@@ -79,8 +79,8 @@ func (s *Service) verify(
 			return nil
 		}
 	}
-	if err := s.DB.CountRejection(ctx, webhook.ReceivedAt, source.BusinessID, source.ID); err != nil {
-		return fmt.Errorf("count the rejection: %w", err)
+	if err := s.countRejection(ctx, source, webhook.ReceivedAt); err != nil {
+		return err
 	}
 	return domain.Refuse(domain.KindUnauthorized,
 		"The signature does not match this source’s secret, or the delivery is too old.")

@@ -83,6 +83,13 @@ const (
 // StepMailAsked is the merchant asking for a delivery e-mail to be sent again.
 const StepMailAsked Step = "mail.requested"
 
+// The steps of a grant's platform account. Their detail names the accounts.
+const (
+	StepAccountLinked   Step = "account.linked"
+	StepAccountChanged  Step = "account.changed"
+	StepAccountUnlinked Step = "account.unlinked"
+)
+
 // TimelineEntry is a step of history with the name of the entitlement or product that it is about.
 type TimelineEntry struct {
 	History

@@ -32,6 +32,9 @@ func (s *Service) linkAccount(
 		if switched && !maySwitch {
 			return ErrOtherAccount
 		}
+		if err := s.recordAccountChange(ctx, tx, grant, old, account); err != nil {
+			return err
+		}
 		if err := s.restartDeliveries(ctx, tx, grant, switched); err != nil {
 			return err
 		}

@@ -134,6 +134,10 @@ func TestSwitchedAccountLosesAccessAndTheNewOneReturnsWithoutConsent(t *testing.
 	sub := s.subscribe(s.usual()).accept(sim.Ada).accept(sim.Ben)
 	s.wantStanding(sim.Ada, "in")
 	s.wantStanding(sim.Ben, "in Patron")
+	grant, merchant := s.Grants()[0], s.Merchant()
+	for _, path := range []string{"/dashboard/grants/" + grant.ID, "/dashboard/customers/" + grant.CustomerID} {
+		merchant.Open(path).See("Account linked", "Account changed", "from "+sim.Ada+" to "+sim.Ben)
+	}
 	sub.become("cancelled")
 	s.wantStanding(sim.Ben, "in")
 

@@ -39,6 +39,7 @@ func dashboardRoutes(h dashboard.Handler) []Route {
 		support(get, "/dashboard/customers/:customer_id/grant", h.GivePage),
 		support(post, "/dashboard/customers/:customer_id/grant", h.Give).audit("Granted access"),
 		support(post, "/dashboard/customers/:customer_id/sign-in-link", h.SendSignIn).audit("Made a sign-in link"),
+		support(post, "/dashboard/customers/:customer_id/reset-links", h.ResetLinks).audit("Reset a customer’s links"),
 		support(get, "/dashboard/customers/:customer_id/merge", h.MergePage),
 		support(post, "/dashboard/customers/:customer_id/merge", h.MergeCustomers).audit("Merged two customers"),
 		support(post, "/dashboard/customers/:customer_id/merge/dismiss", h.KeepApart).audit("Kept two customers apart"),

@@ -11,3 +11,12 @@ CREATE TABLE merge_offers (
     FOREIGN KEY (business_id, other_id) REFERENCES customers ON DELETE CASCADE
 );
 CREATE INDEX merge_offers_by_other ON merge_offers (other_id, business_id);
+
+-- How often the links to a purchase's grants have been ended. With no row it is 0.
+CREATE TABLE link_generations (
+    business_id text COLLATE "C" NOT NULL,
+    purchase_id text COLLATE "C" NOT NULL,
+    generation  integer NOT NULL,
+    PRIMARY KEY (business_id, purchase_id),
+    FOREIGN KEY (business_id, purchase_id) REFERENCES purchases
+);

@@ -18,6 +18,8 @@ type GrantRelations struct {
 	Keys         []KeyWithDevices
 	// Files is in the order that each entitlement gives its files.
 	Files []AttachedFile
+	// LinkGenerations has a row for each purchase whose links have ever been ended.
+	LinkGenerations []GetLinkGenerationsRow
 }
 
 // KeyWithDevices is a license key and the number of its devices.
@@ -50,11 +52,13 @@ func (q *Queries) GetGrantRelations(
 	var related GrantRelations
 	var batch pgx.Batch
 	batchReadByIDs(&batch, &related.Entitlements, getEntitlements, businessID, entitlementIDs)
-	batchReadByIDs(&batch, &related.Customers, getCustomers, businessID, customerIDs)
 	batchReadByIDs(&batch, &related.Purchases, getPurchases, businessID, purchaseIDs)
 	batchReadByIDs(&batch, &related.Products, getProducts, businessID, productIDs)
 	batchReadByIDs(&batch, &related.Keys, getLicenseKeys, businessID, keyIDs)
 	batchReadByIDs(&batch, &related.Files, listAttachedFiles, businessID, withFilesIDs)
+	batchReadByIDs(&batch, &related.LinkGenerations, getLinkGenerations, businessID, slices.Clone(purchaseIDs))
+	// Customers are read last, so that an old address never comes with the keys or links of a new one.
+	batchReadByIDs(&batch, &related.Customers, getCustomers, businessID, customerIDs)
 	err := q.sendBatch(ctx, &batch)
 	return related, err
 }

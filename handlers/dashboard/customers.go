@@ -9,9 +9,11 @@ import (
 	"github.com/grantline/grantline/handlers/web"
 	"github.com/grantline/grantline/internal/domain"
 	"github.com/grantline/grantline/internal/service/customers"
+	"github.com/grantline/grantline/internal/service/lifecycle"
 	"github.com/grantline/grantline/store"
 	views "github.com/grantline/grantline/views/dashboard"
 	"github.com/grantline/grantline/views/ui"
+	"github.com/grantline/grantline/views/words"
 )
 
 const (
@@ -115,7 +117,8 @@ func (h Handler) EditCustomer(c echo.Context) error {
 	if err != nil {
 		return err
 	}
-	return h.renderCustomerForm(c, customer, ui.NewForm("email", customer.Email, "name", customer.Name))
+	form := ui.NewForm("email", customer.Email, "name", customer.Name, "rotate_keys", "on", "resend", "on")
+	return h.renderCustomerForm(c, customer, form)
 }
 
 // UpdateCustomer changes a customer's address or name.
@@ -128,11 +131,45 @@ func (h Handler) UpdateCustomer(c echo.Context) error {
 	if customer.Email+form.Text("email") == "" {
 		patch.Email = domain.Patch[string]{}
 	}
-	_, err = h.Customers.Update(c.Request().Context(), caller(c), customer.ID, patch)
+	redelivery := lifecycle.Redelivery{RotateKeys: form.Has("rotate_keys"), Resend: form.Has("resend")}
+	updated, err := h.Customers.UpdateAndRedeliver(c.Request().Context(), caller(c), customer.ID, patch, redelivery)
 	if form.Rejects(err) {
 		return h.renderCustomerForm(c, customer, form)
 	}
-	return h.finish(c, err, customerPath(customer.ID), "The customer is saved.")
+	if err != nil || !updated.AddressChanged {
+		return h.finish(c, err, customerPath(customer.ID), "The customer is saved.")
+	}
+	tone, message := describeAddressChange(updated, h.cannotSendMail(c))
+	return h.session(c).RedirectWith(customerPath(customer.ID), tone, message)
+}
+
+func describeAddressChange(updated customers.Updated, cannotSendMail bool) (ui.Tone, string) {
+	tone := ui.Good
+	message := "The customer is saved, and their earlier links no longer work."
+	if updated.RotatedKeys > 0 {
+		message += " Replaced " + words.Count(updated.RotatedKeys, "key") + "."
+	}
+	if updated.KeptKeys > 0 {
+		tone = ui.Warn
+		message += " Could not replace " + words.Count(updated.KeptKeys, "key") +
+			" that you supply or that came from a pool. Rotate each on its grant’s page."
+	}
+	if updated.Emails > 0 && cannotSendMail {
+		tone = ui.Warn
+		message += " No e-mail is sent, since no mail server is set."
+	} else if updated.Emails > 0 {
+		message += " Sending " + words.Count(updated.Emails, "e-mail") + " to the new address."
+	}
+	return tone, message
+}
+
+// ResetLinks ends the links and logins that a customer has been given so far.
+func (h Handler) ResetLinks(c echo.Context) error {
+	customer, err := h.customer(c)
+	if err == nil {
+		err = h.Lifecycle.ResetLinks(c.Request().Context(), caller(c), customer.ID)
+	}
+	return h.finish(c, err, customerPath(customer.ID), "Their earlier links no longer work. The portal has new ones.")
 }
 
 func (h Handler) customerForm(c echo.Context) (domain.Customer, *ui.Form, error) {

@@ -10,7 +10,9 @@ import (
 
 	"github.com/grantline/grantline/handlers/web"
 	"github.com/grantline/grantline/internal/domain"
+	"github.com/grantline/grantline/internal/infra/links"
 	"github.com/grantline/grantline/internal/infra/secrets"
+	"github.com/grantline/grantline/internal/service/grantdetails"
 	"github.com/grantline/grantline/internal/service/platformaccess"
 	"github.com/grantline/grantline/oauth"
 	views "github.com/grantline/grantline/views/portal"
@@ -26,19 +28,22 @@ var errBadGrantLink = domain.Refuse(
 	domain.KindForbidden, "This link is not valid. It may have been cut short when it was copied.",
 )
 
-// withLinkedGrant calls fn with the grant that the path's token names. If the token is invalid
-// or expired, or the grant is revoked, it responds with the reason instead.
+// withLinkedGrant calls fn with the grant that the path's token names. If the token is invalid,
+// expired or ended, or the grant is revoked, it responds with the reason instead.
 func (h Handler) withLinkedGrant(
 	c echo.Context, read func(string) (string, error), fn func(domain.GrantDetails) error,
 ) error {
-	grantID, err := read(c.Param("token"))
+	grantRef, err := read(c.Param("token"))
 	if errors.Is(err, secrets.ErrExpired) {
 		return h.linkExpired(c)
 	}
 	if err != nil {
 		return errBadGrantLink
 	}
-	grant, err := h.Holdings.Get(c.Request().Context(), business(c).ID, grantID)
+	grant, err := h.Holdings.GetByLink(c.Request().Context(), business(c).ID, grantRef)
+	if errors.Is(err, grantdetails.ErrLinkEnded) {
+		return h.linkEnded(c)
+	}
 	if err != nil {
 		return err
 	}
@@ -122,7 +127,9 @@ func (h Handler) FinishAccept(c echo.Context) error {
 // returnURL returns the mailed link that this browser came from, or else the grant's card in the portal.
 func (h Handler) returnURL(c echo.Context, grant domain.GrantDetails) string {
 	token := h.ConsentSession(c).Get(acceptTokenKey)
-	if grantID, err := h.Links.ReadAccept(token); err == nil && grantID == grant.ID {
+	grantRef, err := h.Links.ReadAccept(token)
+	grantID, generation := links.ParseGrantRef(grantRef)
+	if err == nil && grantID == grant.ID && generation == grant.LinkGeneration {
 		return home(c) + "/accept/" + token
 	}
 	return home(c) + "#" + grant.ID

@@ -11,6 +11,7 @@ import (
 	"github.com/grantline/grantline/internal/domain"
 	"github.com/grantline/grantline/internal/infra/files"
 	"github.com/grantline/grantline/internal/infra/secrets"
+	"github.com/grantline/grantline/internal/service/grantdetails"
 	"github.com/grantline/grantline/store"
 	views "github.com/grantline/grantline/views/portal"
 	"github.com/grantline/grantline/views/words"
@@ -31,14 +32,17 @@ func (h Handler) Download(c echo.Context) error {
 
 // MailedDownload serves the download button of an e-mail.
 func (h Handler) MailedDownload(c echo.Context) error {
-	grantID, fileID, err := h.Links.ReadMailedDownload(c.Param("token"))
+	grantRef, fileID, err := h.Links.ReadMailedDownload(c.Param("token"))
 	if errors.Is(err, secrets.ErrExpired) {
 		return h.linkExpired(c)
 	}
 	if err != nil {
 		return errBadLink
 	}
-	grant, err := h.Holdings.Get(c.Request().Context(), business(c).ID, grantID)
+	grant, err := h.Holdings.GetByLink(c.Request().Context(), business(c).ID, grantRef)
+	if errors.Is(err, grantdetails.ErrLinkEnded) {
+		return h.linkEnded(c)
+	}
 	if err != nil {
 		return err
 	}
@@ -98,6 +102,16 @@ func (h Handler) linkExpired(c echo.Context) error {
 		http.StatusForbidden,
 		"This link has expired",
 		"Your purchase is safe. The portal always has a fresh link to it.",
+	)
+}
+
+// linkEnded does not say why, since the reader may be the wrong person.
+func (h Handler) linkEnded(c echo.Context) error {
+	return h.renderUnavailable(
+		c,
+		http.StatusForbidden,
+		"This link no longer works",
+		"If the purchase is yours, it is safe. Sign in to the portal with your current address for a new link.",
 	)
 }
 

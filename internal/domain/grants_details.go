@@ -5,9 +5,11 @@ import "time"
 // GrantDetails is a grant in its current state, with the related rows that are needed to show it.
 type GrantDetails struct {
 	Grant
-	Entitlement Entitlement
-	Customer    Customer
-	Purchase    Purchase
+	// LinkGeneration counts how often its purchase's links were ended. Only a link of this generation works.
+	LinkGeneration int32
+	Entitlement    Entitlement
+	Customer       Customer
+	Purchase       Purchase
 	// Product is zero for a grant issued without one.
 	Product Product
 	// Key is nil unless the grant has a license key.

@@ -78,6 +78,7 @@ const (
 	// StepCustomerMerged has the other customer as its detail.
 	StepCustomerMerged Step = "customer.merged"
 	StepCustomerErased Step = "customer.erased"
+	StepLinksReset     Step = "customer.links_reset"
 )
 
 // StepMailAsked is the merchant asking for a delivery e-mail to be sent again.

@@ -246,7 +246,7 @@ func ConfirmMerge(first, second Stake) templ.Component {
 				if templ_7745c5c3_Err != nil {
 					return templ_7745c5c3_Err
 				}
-				templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 11, " in all, in one portal. Keys and devices stay as they are.</p><p>The other address is signed out and gets no more e-mail. Later payments, renewals and refunds under it find the kept customer.</p><p>Where both have linked an account on one platform, access moves to the kept customer’s.</p></div>")
+				templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 11, " in all, in one portal. Keys and devices stay as they are.</p><p>The other address is signed out and gets no more e-mail, and the links sent to it stop working. Later payments, renewals and refunds under it find the kept customer.</p><p>Where both have linked an account on one platform, access moves to the kept customer’s.</p></div>")
 				if templ_7745c5c3_Err != nil {
 					return templ_7745c5c3_Err
 				}

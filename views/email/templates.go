@@ -41,7 +41,7 @@ func (t Templates) Delivery(
 		Rotated:      rotated,
 		Integrations: t.Integrations,
 		PortalURL:    t.Links.Portal(business.ID),
-		DownloadURL:  t.Links.MailedDownload,
+		DownloadURL:  t.Links.For(grants[0]).MailedDownload,
 	})
 }
 

@@ -29,6 +29,7 @@ var steps = map[domain.Step]string{
 	domain.StepAccountChanged:    "Account changed",
 	domain.StepAccountUnlinked:   "Account unlinked",
 	domain.StepAddressChanged:    "Address changed",
+	domain.StepLinksReset:        "Links reset",
 	domain.StepCustomerMerged:    "Another customer merged in",
 	domain.StepCustomerErased:    "Customer erased",
 	domain.StepMailSent:          "Delivery e-mail sent",

@@ -27,6 +27,8 @@ type Builder struct {
 	Base    string
 	Keyring *secrets.Keyring
 	Now     domain.Clock
+
+	generation int32
 }
 
 // Secure reports whether the service is reached over HTTPS.
@@ -64,14 +66,14 @@ func (b *Builder) ReadSignIn(token string) (signInID string, err error) {
 // MailedDownload is a download button of an e-mail. At each click it checks
 // that the grant is still live, and only then leads to the content.
 func (b *Builder) MailedDownload(grant domain.Grant, fileID string) string {
-	token := b.Keyring.Sign("download", b.Now().Add(MailedLifetime), grant.ID, fileID)
+	token := b.Keyring.Sign("download", b.Now().Add(MailedLifetime), b.grantRef(grant.ID), fileID)
 	return b.Portal(grant.BusinessID) + "/download/" + token
 }
 
-// ReadMailedDownload returns the grant and file that a token stands for.
-func (b *Builder) ReadMailedDownload(token string) (grantID, fileID string, err error) {
-	err = b.Keyring.Verify("download", token, b.Now(), &grantID, &fileID)
-	return grantID, fileID, err
+// ReadMailedDownload returns the grant and file that a token stands for. See [ParseGrantRef].
+func (b *Builder) ReadMailedDownload(token string) (grantRef, fileID string, err error) {
+	err = b.Keyring.Verify("download", token, b.Now(), &grantRef, &fileID)
+	return grantRef, fileID, err
 }
 
 // File is a link to the content of a file on disk. The name is there for tools

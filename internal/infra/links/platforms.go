@@ -12,7 +12,7 @@ import (
 // AcceptLifetime is how long a link into the accept flow works.
 const AcceptLifetime = 7 * 24 * time.Hour
 
-// forever is the expiry of a link that ends only with its grant.
+// forever is the expiry of a link that ends only with its grant or its generation.
 var forever = time.Date(9999, 1, 1, 0, 0, 0, 0, time.UTC)
 
 // Callback is where a platform's consent screen returns.
@@ -30,35 +30,40 @@ func ConnectionPath(kind domain.IntegrationType) string {
 func (b *Builder) Accept(grant domain.Grant) (url string, expires time.Time) {
 	waited := max(b.Now().Sub(grant.UpdatedAt), 0).Truncate(24 * time.Hour)
 	expires = grant.UpdatedAt.Add(waited + AcceptLifetime).Truncate(time.Second)
-	return b.Portal(grant.BusinessID) + "/accept/" + b.Keyring.Sign("accept", expires, grant.ID), expires
+	token := b.Keyring.Sign("accept", expires, b.grantRef(grant.ID))
+	return b.Portal(grant.BusinessID) + "/accept/" + token, expires
 }
 
-// ReadAccept returns the grant that a token stands for, also when it has expired.
-func (b *Builder) ReadAccept(token string) (grantID string, err error) {
-	err = b.Keyring.Verify("accept", token, b.Now(), &grantID)
-	return grantID, err
+// ReadAccept returns the grant that a token stands for, also when it has expired. See [ParseGrantRef].
+func (b *Builder) ReadAccept(token string) (grantRef string, err error) {
+	err = b.Keyring.Verify("accept", token, b.Now(), &grantRef)
+	return grantRef, err
 }
 
 // Access is a grant's own link to a template, file or chat. At each click it
 // checks that the grant is still live.
 func (b *Builder) Access(grant domain.Grant) string {
-	return b.Portal(grant.BusinessID) + "/open/" + b.Keyring.Sign("access", forever, grant.ID)
+	return b.Portal(grant.BusinessID) + "/open/" + b.Keyring.Sign("access", forever, b.grantRef(grant.ID))
 }
 
-// ReadAccess returns the grant that a token stands for.
-func (b *Builder) ReadAccess(token string) (grantID string, err error) {
-	err = b.Keyring.Verify("access", token, b.Now(), &grantID)
-	return grantID, err
+// ReadAccess returns the grant that a token stands for. See [ParseGrantRef].
+func (b *Builder) ReadAccess(token string) (grantRef string, err error) {
+	err = b.Keyring.Verify("access", token, b.Now(), &grantRef)
+	return grantRef, err
 }
 
 // BotLinkCode stands for a grant in a bot's deep link, which takes only 64
 // letters, digits, dashes and underscores.
 func (b *Builder) BotLinkCode(businessID, grantID string) string {
-	return grantID + "-" + hex.EncodeToString(b.Keyring.MAC("greeting", businessID+grantID)[:16])
+	return b.botLinkCode(businessID, b.grantRef(grantID))
 }
 
-// ReadBotLinkCode returns the grant of that business that a code stands for, if any.
-func (b *Builder) ReadBotLinkCode(businessID, code string) (grantID string, ok bool) {
-	grantID, _, _ = strings.Cut(code, "-")
-	return grantID, hmac.Equal([]byte(code), []byte(b.BotLinkCode(businessID, grantID)))
+func (b *Builder) botLinkCode(businessID, grantRef string) string {
+	return grantRef + "-" + hex.EncodeToString(b.Keyring.MAC("greeting", businessID+grantRef)[:16])
+}
+
+// ReadBotLinkCode returns the grant of that business that a code stands for, if any. See [ParseGrantRef].
+func (b *Builder) ReadBotLinkCode(businessID, code string) (grantRef string, ok bool) {
+	grantRef = code[:max(strings.LastIndex(code, "-"), 0)]
+	return grantRef, hmac.Equal([]byte(code), []byte(b.botLinkCode(businessID, grantRef)))
 }

@@ -9,15 +9,17 @@ import (
 	"github.com/grantline/grantline/internal/domain"
 	"github.com/grantline/grantline/internal/infra/links"
 	"github.com/grantline/grantline/internal/infra/secrets"
+	"github.com/grantline/grantline/internal/service/lifecycle"
 	"github.com/grantline/grantline/store"
 )
 
 // Service carries out the use cases.
 type Service struct {
-	DB      *store.DB
-	Keyring *secrets.Keyring
-	Links   *links.Builder
-	Now     domain.Clock
+	DB        *store.DB
+	Keyring   *secrets.Keyring
+	Links     *links.Builder
+	Now       domain.Clock
+	Lifecycle *lifecycle.Service
 }
 
 // Patch is the fields of a customer to set.
@@ -77,51 +79,53 @@ func (s *Service) Create(ctx context.Context, caller domain.Caller, fields Patch
 	})
 }
 
-// Update changes a customer. A new address signs them out of the portal, and invalidates
-// the sign-in links that were sent to the old one.
-func (s *Service) Update(
-	ctx context.Context, caller domain.Caller, id string, patch Patch,
-) (customer domain.Customer, err error) {
+// Update changes a customer. A new address ends every link and login from before it.
+func (s *Service) Update(ctx context.Context, caller domain.Caller, id string, patch Patch) (domain.Customer, error) {
+	updated, err := s.UpdateAndRedeliver(ctx, caller, id, patch, lifecycle.Redelivery{})
+	return updated.Customer, err
+}
+
+// Updated is the result of [Service.UpdateAndRedeliver].
+type Updated struct {
+	Customer domain.Customer
+	// AddressChanged is false for another spelling of the same mailbox.
+	AddressChanged bool
+	lifecycle.Redelivered
+}
+
+// UpdateAndRedeliver is [Service.Update]. If the address changes, the same commit also
+// carries out the redelivery.
+func (s *Service) UpdateAndRedeliver(
+	ctx context.Context, caller domain.Caller, id string, patch Patch, redelivery lifecycle.Redelivery,
+) (updated Updated, err error) {
 	err = s.DB.InTx(ctx, func(tx *store.Tx) error {
-		customer, err = tx.LockCustomer(ctx, caller.BusinessID, id)
+		old, purchases, err := lifecycle.LockCustomer(ctx, tx, caller.BusinessID, id)
 		if err != nil {
-			return store.OrNotFound(err, "customer")
-		}
-		if err := refuseErased(ctx, tx, customer); err != nil {
 			return err
 		}
-		old := customer
+		customer := old
 		if err := patch.apply(&customer, patch.Email.Value != nil); err != nil {
 			return err
 		}
 		customer.UpdatedAt = s.Now()
-		err := tx.UpdateCustomer(ctx, store.UpdateCustomerParams(customer))
+		err = tx.UpdateCustomer(ctx, store.UpdateCustomerParams(customer))
 		if store.IsDuplicate(err, "customers_by_email") {
 			return addressTaken()
 		}
 		if err != nil {
 			return err
 		}
-		if customer.EmailKey == old.EmailKey {
+		updated = Updated{Customer: customer, AddressChanged: customer.EmailKey != old.EmailKey}
+		if !updated.AddressChanged {
 			return nil
 		}
-		detail := "to " + customer.Email
-		if old.Email != "" {
-			detail = "from " + old.Email + " " + detail
-		}
-		entry := domain.CustomerHistory(caller, id, domain.StepAddressChanged, detail, customer.UpdatedAt)
-		if err := tx.AppendHistory(ctx, entry); err != nil {
+		if err := s.Lifecycle.RecordAddressChange(ctx, tx, caller, old, customer); err != nil {
 			return err
 		}
-		if err := tx.DeleteEmailAlias(ctx, caller.BusinessID, domain.EmailKey(old.Email), id); err != nil {
-			return fmt.Errorf("forget the old address: %w", err)
-		}
-		if err := tx.DeleteSignInsOf(ctx, caller.BusinessID, id); err != nil {
-			return fmt.Errorf("void the sign-in links: %w", err)
-		}
-		return tx.DeletePortalLoginsOf(ctx, caller.BusinessID, id)
+		updated.Redelivered, err = s.Lifecycle.Redeliver(ctx, tx, caller, purchases, redelivery)
+		return err
 	})
-	return customer, err
+	return updated, err
 }
 
 // KeepApart dismisses the offer to merge two customers, for good.

@@ -36,6 +36,20 @@ func (r *Reader) Get(ctx context.Context, businessID, grantID string) (domain.Gr
 	return found[0], nil
 }
 
+// ErrLinkEnded refuses a link from before a change of address or a reset of the links.
+var ErrLinkEnded = domain.Refuse(domain.KindGone, "This link no longer works.")
+
+// GetByLink returns the grant of a signed link, or [ErrLinkEnded]. ref is what a reader of
+// package links returned.
+func (r *Reader) GetByLink(ctx context.Context, businessID, ref string) (domain.GrantDetails, error) {
+	grantID, generation := links.ParseGrantRef(ref)
+	grant, err := r.Get(ctx, businessID, grantID)
+	if err == nil && grant.LinkGeneration != generation {
+		return domain.GrantDetails{}, ErrLinkEnded
+	}
+	return grant, err
+}
+
 // GetAll returns those of the grants that exist, oldest first.
 func (r *Reader) GetAll(ctx context.Context, businessID string, grantIDs []string) ([]domain.GrantDetails, error) {
 	grants, err := r.DB.GetGrants(ctx, businessID, grantIDs)
@@ -113,6 +127,7 @@ func (r *Reader) loadDetails(
 	purchases := byID(related.Purchases, func(p domain.Purchase) string { return p.ID })
 	products := byID(related.Products, func(p domain.Product) string { return p.ID })
 	keys := byID(related.Keys, func(k store.KeyWithDevices) string { return k.ID })
+	generations := byID(related.LinkGenerations, func(g store.GetLinkGenerationsRow) string { return g.PurchaseID })
 	files := map[string][]domain.File{}
 	for _, row := range related.Files {
 		files[row.EntitlementID] = append(files[row.EntitlementID], row.File)
@@ -124,6 +139,7 @@ func (r *Reader) loadDetails(
 		details := domain.GrantDetails{
 			Grant: grant.At(now), Entitlement: entitlements[grant.EntitlementID], Customer: customers[grant.CustomerID],
 			Purchase: purchases[grant.PurchaseID], Product: products[grant.ProductID],
+			LinkGeneration: generations[grant.PurchaseID].Generation,
 		}
 		if details.Status == domain.GrantDelivered {
 			details.Files = files[grant.EntitlementID]

@@ -78,7 +78,7 @@ func (r *Reader) addBotLinks(ctx context.Context, businessID string, grants []do
 			appNames[grant.Type] = conn.AppName
 		}
 		if name := appNames[grant.Type]; name != "" {
-			code := r.Links.BotLinkCode(businessID, grant.ID)
+			code := r.Links.For(*grant).BotLinkCode(businessID, grant.ID)
 			grant.Platform.GreetingURL = poller.BotLinkURL(grant.Platform.URL, name, code)
 		}
 	}
@@ -92,9 +92,9 @@ func (r *Reader) addLinks(grant *domain.GrantDetails) {
 	switch {
 	case grant.Status == domain.GrantRevoked:
 	case isPolled || (isLinker && linker.Link(grant.Entitlement.Config) != ""):
-		grant.AccessURL = r.Links.Access(grant.Grant)
+		grant.AccessURL = r.Links.For(*grant).Access(grant.Grant)
 	case needsOAuth && (grant.Status == domain.GrantPending || grant.Awaiting == domain.PartyCustomer):
-		url, expires := r.Links.Accept(grant.Grant)
+		url, expires := r.Links.For(*grant).Accept(grant.Grant)
 		grant.OAuthURL = url
 		grant.OAuthExpiresAt = &expires
 	}

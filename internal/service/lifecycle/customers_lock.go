@@ -37,6 +37,14 @@ func lockCustomers(
 	return locked, purchases, err
 }
 
+// LockCustomer takes exclusive locks on a customer and all their purchases. It refuses an erased customer.
+func LockCustomer(
+	ctx context.Context, tx *store.Tx, businessID, id string,
+) (domain.Customer, []domain.Purchase, error) {
+	locked, purchases, err := lockCustomers(ctx, tx, businessID, id)
+	return locked[id], purchases, err
+}
+
 // lockCustomerShared keeps a customer from being merged or erased until the transaction
 // ends. Take it before giving the customer a purchase. If the customer has just been merged
 // or erased, it returns [store.ErrLostRace], which restarts the transaction.

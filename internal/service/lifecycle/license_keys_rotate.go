@@ -25,49 +25,56 @@ func (s *Service) RotateKey(ctx context.Context, caller domain.Caller, keyID str
 		return store.OrNotFound(err, "license key")
 	}
 	return s.withGrant(ctx, caller, key.GrantID, func(c *change) error {
-		text, err := c.nextKeyText(ctx, c.ledger.FindGrant(key.GrantID).EntitlementID, licensekey.Trim(in.Text))
-		if err != nil {
-			return err
-		}
-		exact, loose := licensekey.Hashes(s.Keyring, text)
-		if bytes.Equal(loose, key.LooseHash) {
-			return domain.Invalid("key",
-				"The new key must differ from the present one in more than letter case and spacing.")
-		}
-		err = c.tx.ReplaceLicenseKeyText(ctx, store.ReplaceLicenseKeyTextParams{
-			BusinessID: key.BusinessID,
-			ID:         keyID,
-			Sealed:     s.Keyring.Seal(keyID, text),
-			ExactHash:  exact,
-			LooseHash:  loose,
-		})
-		if isKeyTaken(err) {
-			return keyInUse()
-		}
-		if err != nil {
-			return fmt.Errorf("save the license key: %w", err)
-		}
-
-		history := []domain.History{{Step: domain.StepKeyRotated, GrantID: key.GrantID}}
-		if in.DeactivateDevices {
-			names, err := c.tx.DeleteKeyDevices(ctx, key.BusinessID, keyID)
-			if err != nil {
-				return fmt.Errorf("deactivate the devices: %w", err)
-			}
-			for _, name := range names {
-				history = append(history, domain.History{
-					Step:    domain.StepDeviceRemoved,
-					GrantID: key.GrantID,
-					Detail:  name,
-				})
-			}
-		}
-		if err := c.appendHistory(ctx, history...); err != nil {
+		if err := c.rotateKey(ctx, key, c.ledger.FindGrant(key.GrantID).EntitlementID, in); err != nil {
 			return err
 		}
 		return c.queueDeliveryEmail(ctx, []string{key.GrantID})
 	})
 }
+
+func (c *change) rotateKey(ctx context.Context, key domain.LicenseKey, entitlementID string, in Rotation) error {
+	text, err := c.nextKeyText(ctx, entitlementID, licensekey.Trim(in.Text))
+	if err != nil {
+		return err
+	}
+	exact, loose := licensekey.Hashes(c.Keyring, text)
+	if bytes.Equal(loose, key.LooseHash) {
+		return domain.Invalid("key",
+			"The new key must differ from the present one in more than letter case and spacing.")
+	}
+	err = c.tx.ReplaceLicenseKeyText(ctx, store.ReplaceLicenseKeyTextParams{
+		BusinessID: key.BusinessID,
+		ID:         key.ID,
+		Sealed:     c.Keyring.Seal(key.ID, text),
+		ExactHash:  exact,
+		LooseHash:  loose,
+	})
+	if isKeyTaken(err) {
+		return keyInUse()
+	}
+	if err != nil {
+		return fmt.Errorf("save the license key: %w", err)
+	}
+
+	history := []domain.History{{Step: domain.StepKeyRotated, GrantID: key.GrantID}}
+	if in.DeactivateDevices {
+		names, err := c.tx.DeleteKeyDevices(ctx, key.BusinessID, key.ID)
+		if err != nil {
+			return fmt.Errorf("deactivate the devices: %w", err)
+		}
+		for _, name := range names {
+			history = append(history, domain.History{
+				Step:    domain.StepDeviceRemoved,
+				GrantID: key.GrantID,
+				Detail:  name,
+			})
+		}
+	}
+	return c.appendHistory(ctx, history...)
+}
+
+var errPoolEmpty = domain.Refuse(domain.KindConflict,
+	"The pool is empty. Add keys to it, or supply the new key yourself.")
 
 func (c *change) nextKeyText(ctx context.Context, entitlementID, supplied string) (string, error) {
 	if supplied != "" {
@@ -85,8 +92,7 @@ func (c *change) nextKeyText(ctx context.Context, entitlementID, supplied string
 		return "", err
 	}
 	if len(texts) == 0 {
-		return "", domain.Refuse(domain.KindConflict,
-			"The pool is empty. Add keys to it, or supply the new key yourself.")
+		return "", errPoolEmpty
 	}
 	return texts[0], nil
 }

@@ -26,6 +26,13 @@ func (s *Service) MergeCustomers(ctx context.Context, caller domain.Caller, merg
 			return err
 		}
 		merged, kept := locked[mergedID], locked[keptID]
+		mergedKey := domain.EmailKey(merged.Email)
+		if merged.Email != "" && kept.Email != "" && mergedKey != domain.EmailKey(kept.Email) {
+			// For the merged customer's purchases this is a change of address.
+			if err := s.endLinks(ctx, tx, merged); err != nil {
+				return err
+			}
+		}
 		types, err := tx.ListCustomerGrantTypes(ctx, caller.BusinessID, mergedID)
 		if err == nil {
 			err = tx.MoveCustomer(ctx, caller.BusinessID, mergedID, keptID)
@@ -33,7 +40,6 @@ func (s *Service) MergeCustomers(ctx context.Context, caller domain.Caller, merg
 		if err == nil {
 			err = tx.SaveAlias(ctx, caller.BusinessID, domain.AliasID, mergedID, keptID)
 		}
-		mergedKey := domain.EmailKey(merged.Email)
 		if err == nil && merged.Email != "" && kept.Email != "" {
 			err = tx.SaveAlias(ctx, caller.BusinessID, domain.AliasEmail, mergedKey, keptID)
 		}

@@ -7,6 +7,7 @@ import (
 
 	"github.com/grantline/grantline/internal/adapter/integration"
 	"github.com/grantline/grantline/internal/domain"
+	"github.com/grantline/grantline/internal/infra/links"
 	"github.com/grantline/grantline/internal/jobs/queue"
 	"github.com/grantline/grantline/store"
 )
@@ -17,8 +18,8 @@ func (s *Service) handleBotMessage(
 ) (err error) {
 	reply := "To link this account to a purchase, use the link on your purchases page."
 	for _, conn := range conns {
-		if grantID, ok := s.Links.ReadBotLinkCode(conn.BusinessID, message.Code); ok {
-			reply, err = s.linkBotUser(ctx, conn.BusinessID, grantID, message.Account)
+		if grantRef, ok := s.Links.ReadBotLinkCode(conn.BusinessID, message.Code); ok {
+			reply, err = s.linkBotUser(ctx, conn.BusinessID, grantRef, message.Account)
 			if err != nil {
 				return err
 			}
@@ -32,11 +33,19 @@ func (s *Service) handleBotMessage(
 }
 
 func (s *Service) linkBotUser(
-	ctx context.Context, businessID, grantID string, account integration.Account,
+	ctx context.Context, businessID, grantRef string, account integration.Account,
 ) (reply string, err error) {
+	grantID, generation := links.ParseGrantRef(grantRef)
 	grant, err := s.DB.GetGrant(ctx, businessID, grantID)
 	if err != nil {
 		return "", fmt.Errorf("load the grant: %w", err)
+	}
+	present, err := s.DB.GetLinkGeneration(ctx, businessID, grant.PurchaseID)
+	if err != nil {
+		return "", fmt.Errorf("load the generation of the links: %w", err)
+	}
+	if generation != present {
+		return "This link no longer works. Your purchases are at " + s.Links.Portal(businessID), nil
 	}
 	if grant.At(s.Now()).Status == domain.GrantRevoked {
 		return "This access has ended. Your purchases are at " + s.Links.Portal(businessID), nil
@@ -46,7 +55,8 @@ func (s *Service) linkBotUser(
 		reply = "Another account is linked to this purchase. Its buyer can change that at "
 		return reply + s.Links.Portal(businessID), nil
 	}
-	return "This account is now linked to your purchase. Open the chat: " + s.Links.Access(grant), err
+	chatURL := s.Links.For(domain.GrantDetails{LinkGeneration: generation}).Access(grant)
+	return "This account is now linked to your purchase. Open the chat: " + chatURL, err
 }
 
 // handleUpdate offers an update to each business that uses the bot.

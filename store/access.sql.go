@@ -36,13 +36,16 @@ const listShopifyRefs = `-- name: ListShopifyRefs :many
 SELECT a.id AS access_id,
     coalesce((
         SELECT min(c.external_id) FROM customer_links c
-        WHERE c.business_id = a.business_id AND c.customer_id = a.customer_id AND c.provider = 'shopify'
+        WHERE c.business_id IS NOT DISTINCT FROM a.business_id AND c.customer_id = a.customer_id
+            AND c.provider = 'shopify'
     ), '')::text AS customer_id,
     coalesce((
-        SELECT p.external_id FROM purchases p
-        WHERE p.business_id = a.business_id AND p.id = a.purchase_id AND p.provider = 'shopify' AND p.kind = 'payment'
+        SELECT CASE WHEN p.provider = 'shopify' AND p.kind = 'payment' THEN p.external_id END FROM purchases p
+        WHERE p.business_id = a.business_id AND p.id = a.purchase_id
     ), '')::text AS order_id
-FROM access a WHERE a.business_id = $1 AND a.id = ANY($2::text[])
+FROM (SELECT DISTINCT $1::text AS business_id, unnest($2::text[]) AS id) wanted, LATERAL (
+    SELECT id, business_id, customer_id, purchase_id, product_id, parent_id, line, origin, status, reason, ruling, note, entitlement_ids, units, expires_at, bundle_expires_at, usage_limit, usage_count, ran_out, metadata, lapses_at, lapse_status, lapse_reason, granted_at, revoked_at, created_at, updated_at FROM access t WHERE t.business_id = wanted.business_id AND t.id = wanted.id OFFSET 0
+) a
 `
 
 type ListShopifyRefsRow struct {

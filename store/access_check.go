@@ -33,7 +33,7 @@ FROM unnest(
 LATERAL (
     SELECT a.id, a.product_id, a.parent_id, a.granted_at, a.expires_at, a.bundle_expires_at, a.metadata
     FROM access a
-    WHERE a.business_id = q.business_id
+    WHERE a.business_id IS NOT DISTINCT FROM q.business_id
       AND a.customer_id = coalesce((
           SELECT m.customer_id FROM customer_aliases m
           WHERE m.business_id = q.business_id AND m.kind = 'id' AND m.alias = q.customer_id

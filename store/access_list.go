@@ -23,7 +23,9 @@ func (f AccessFilter) query(businessID string, now time.Time) *listQuery {
 	l := listFrom("access t", businessID).where("t.product_id <> ''")
 	const linked = " WHERE business_id = $1 AND provider = 'shopify' AND external_id = ?)"
 	l.whereCustomer(f.CustomerID)
-	whereSet(l, "t.customer_id = (SELECT customer_id FROM customer_links"+linked, f.ShopifyCustomerID)
+	if f.ShopifyCustomerID != "" {
+		l.ownedBy("customer_id", "(SELECT customer_id FROM customer_links"+linked, f.ShopifyCustomerID)
+	}
 	whereSet(l, "t.product_id = ?", f.ProductID)
 	whereSet(l, "t.product_id = (SELECT product_id FROM product_links"+linked, f.ShopifyProductID)
 	whereSet(l, "t.origin = ?", f.Origin)

@@ -179,7 +179,7 @@ func (q *Queries) ListBulkItems(ctx context.Context, businessID string, actionID
 
 const listProductHolders = `-- name: ListProductHolders :many
 SELECT id, purchase_id FROM access
-WHERE business_id = $1 AND product_id = $2 AND id > $3 AND status NOT IN ('revoked', 'expired')
+WHERE business_id = $1 AND product_id = $2 AND product_id <> '' AND id > $3 AND status NOT IN ('revoked', 'expired')
 ORDER BY id LIMIT 500
 `
 

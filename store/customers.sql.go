@@ -45,7 +45,7 @@ func (q *Queries) GetCustomer(ctx context.Context, businessID string, iD string)
 }
 
 const getCustomerByEmail = `-- name: GetCustomerByEmail :one
-SELECT id, business_id, email, email_key, name, phone, metadata, created_at, updated_at FROM customers WHERE business_id = $1 AND email_key = $2 AND email_key <> ''
+SELECT id, business_id, email, email_key, name, phone, metadata, created_at, updated_at FROM customers WHERE business_id IS NOT DISTINCT FROM $1 AND email_key = $2 AND email_key <> ''
 `
 
 func (q *Queries) GetCustomerByEmail(ctx context.Context, businessID string, emailKey string) (Customer, error) {
@@ -66,7 +66,10 @@ func (q *Queries) GetCustomerByEmail(ctx context.Context, businessID string, ema
 }
 
 const getCustomers = `-- name: GetCustomers :many
-SELECT id, business_id, email, email_key, name, phone, metadata, created_at, updated_at FROM customers WHERE business_id = $1 AND id = ANY((SELECT $2::text[])::text[])
+SELECT customers.id, customers.business_id, customers.email, customers.email_key, customers.name, customers.phone, customers.metadata, customers.created_at, customers.updated_at
+FROM (SELECT DISTINCT $1::text AS business_id, unnest((SELECT $2::text[])) AS id) wanted, LATERAL (
+    SELECT id, business_id, email, email_key, name, phone, metadata, created_at, updated_at FROM customers t WHERE t.business_id = wanted.business_id AND t.id = wanted.id OFFSET 0
+) customers
 `
 
 func (q *Queries) GetCustomers(ctx context.Context, businessID string, ids []string) ([]Customer, error) {
@@ -100,9 +103,9 @@ func (q *Queries) GetCustomers(ctx context.Context, businessID string, ids []str
 }
 
 const getLinkedCustomer = `-- name: GetLinkedCustomer :one
-SELECT customers.id, customers.business_id, customers.email, customers.email_key, customers.name, customers.phone, customers.metadata, customers.created_at, customers.updated_at FROM customer_links
-JOIN customers ON customers.business_id = customer_links.business_id AND customers.id = customer_links.customer_id
-WHERE customer_links.business_id = $1 AND provider = $2 AND external_id = $3
+SELECT c.id, c.business_id, c.email, c.email_key, c.name, c.phone, c.metadata, c.created_at, c.updated_at FROM customers c WHERE c.business_id = $1 AND c.id = (
+    SELECT l.customer_id FROM customer_links l WHERE l.business_id = $1 AND l.provider = $2 AND l.external_id = $3
+)
 `
 
 func (q *Queries) GetLinkedCustomer(ctx context.Context, businessID string, provider domain.Provider, externalID string) (Customer, error) {
@@ -221,7 +224,11 @@ func (q *Queries) LockCustomerShared(ctx context.Context, businessID string, iD 
 }
 
 const lockCustomers = `-- name: LockCustomers :many
-SELECT id, business_id, email, email_key, name, phone, metadata, created_at, updated_at FROM customers WHERE business_id = $1 AND id = ANY($2::text[]) ORDER BY id FOR UPDATE
+SELECT customers.id, customers.business_id, customers.email, customers.email_key, customers.name, customers.phone, customers.metadata, customers.created_at, customers.updated_at FROM (
+    SELECT DISTINCT $1::text AS business_id, unnest($2::text[]) COLLATE "C" AS id ORDER BY 2
+) wanted, LATERAL (
+    SELECT id, business_id, email, email_key, name, phone, metadata, created_at, updated_at FROM customers t WHERE t.business_id = wanted.business_id AND t.id = wanted.id OFFSET 0 FOR UPDATE
+) customers
 `
 
 // Locks customers exclusively. It waits for the transactions that called LockCustomerShared.

@@ -47,7 +47,10 @@ func (q *Queries) GetEntitlement(ctx context.Context, businessID string, iD stri
 }
 
 const getEntitlements = `-- name: GetEntitlements :many
-SELECT id, business_id, name, description, type, config, metadata, created_at, updated_at, deleted_at, emptied_at FROM entitlements WHERE business_id = $1 AND id = ANY((SELECT $2::text[])::text[])
+SELECT entitlements.id, entitlements.business_id, entitlements.name, entitlements.description, entitlements.type, entitlements.config, entitlements.metadata, entitlements.created_at, entitlements.updated_at, entitlements.deleted_at, entitlements.emptied_at
+FROM (SELECT DISTINCT $1::text AS business_id, unnest((SELECT $2::text[])) AS id) wanted, LATERAL (
+    SELECT id, business_id, name, description, type, config, metadata, created_at, updated_at, deleted_at, emptied_at FROM entitlements t WHERE t.business_id = wanted.business_id AND t.id = wanted.id OFFSET 0
+) entitlements
 `
 
 // Includes deleted ones.
@@ -84,10 +87,13 @@ func (q *Queries) GetEntitlements(ctx context.Context, businessID string, ids []
 }
 
 const listEmptyEntitlements = `-- name: ListEmptyEntitlements :many
-SELECT e.id FROM entitlements e
-WHERE e.business_id = $1 AND e.id = ANY((SELECT $2::text[])::text[])
-    AND e.type = 'digital_files' AND coalesce(e.config->>'external_url', '') = ''
-    AND NOT EXISTS (SELECT FROM entitlement_files f WHERE f.business_id = $1 AND f.entitlement_id = e.id)
+SELECT e.id
+FROM (SELECT DISTINCT $1::text AS business_id, unnest((SELECT $2::text[])) AS id) wanted, LATERAL (
+    SELECT id, business_id, name, description, type, config, metadata, created_at, updated_at, deleted_at, emptied_at FROM entitlements t WHERE t.business_id = wanted.business_id AND t.id = wanted.id OFFSET 0
+) e
+WHERE e.type = 'digital_files' AND coalesce(e.config->>'external_url', '') = '' AND NOT EXISTS (
+    SELECT FROM entitlement_files f WHERE f.business_id = e.business_id AND f.entitlement_id = e.id OFFSET 0
+)
 `
 
 // Returns those of the entitlements that are digital files with no file and no link.

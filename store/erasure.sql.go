@@ -18,9 +18,12 @@ func (q *Queries) DeleteErasureMarks(ctx context.Context, businessID string, mar
 }
 
 const findErasure = `-- name: FindErasure :one
-SELECT e.customer_id, e.erased_at FROM erasure_marks m
-JOIN erasures e ON e.business_id = m.business_id AND e.customer_id = m.customer_id
-WHERE m.business_id = $1 AND m.mark = ANY((SELECT $2::bytea[])::bytea[])
+SELECT e.customer_id, e.erased_at
+FROM (SELECT $1::text AS business_id, unnest((SELECT $2::bytea[])) AS mark) wanted, LATERAL (
+    SELECT t.customer_id FROM erasure_marks t WHERE t.business_id = wanted.business_id AND t.mark = wanted.mark OFFSET 0
+) m, LATERAL (
+    SELECT business_id, customer_id, erased_at, traces, swept_to, finished_at FROM erasures t WHERE t.business_id = wanted.business_id AND t.customer_id = m.customer_id OFFSET 0
+) e
 ORDER BY e.erased_at DESC LIMIT 1
 `
 
@@ -37,7 +40,10 @@ func (q *Queries) FindErasure(ctx context.Context, businessID string, marks [][]
 }
 
 const findErasureMarks = `-- name: FindErasureMarks :many
-SELECT mark FROM erasure_marks WHERE business_id = $1 AND mark = ANY($2::bytea[])
+SELECT m.mark FROM (SELECT DISTINCT $1::text AS business_id, unnest($2::bytea[]) AS mark) wanted,
+LATERAL (
+    SELECT t.mark FROM erasure_marks t WHERE t.business_id = wanted.business_id AND t.mark = wanted.mark OFFSET 0
+) m
 `
 
 func (q *Queries) FindErasureMarks(ctx context.Context, businessID string, marks [][]byte) ([][]byte, error) {
@@ -132,8 +138,8 @@ func (q *Queries) InsertErasureMarks(ctx context.Context, businessID string, cus
 
 const isPurchaseErased = `-- name: IsPurchaseErased :one
 SELECT EXISTS (
-    SELECT FROM purchases p JOIN erasures e ON e.business_id = p.business_id AND e.customer_id = p.customer_id
-    WHERE p.business_id = $1 AND p.id = $2
+    SELECT FROM erasures e WHERE e.business_id = $1
+        AND e.customer_id = (SELECT p.customer_id FROM purchases p WHERE p.business_id = $1 AND p.id = $2)
 )
 `
 

@@ -33,7 +33,7 @@ func (q *Queries) CountWaitingEvents(ctx context.Context, businessID string) (in
 }
 
 const eventHasHistory = `-- name: EventHasHistory :one
-SELECT EXISTS (SELECT FROM history WHERE business_id = $1 AND event_id = $2 AND event_id <> '')
+SELECT EXISTS (SELECT FROM history WHERE business_id IS NOT DISTINCT FROM $1 AND event_id = $2 AND event_id <> '')
 `
 
 func (q *Queries) EventHasHistory(ctx context.Context, businessID string, eventID string) (bool, error) {
@@ -139,9 +139,11 @@ func (q *Queries) ListEventHistory(ctx context.Context, businessID string, event
 }
 
 const listEventsToWake = `-- name: ListEventsToWake :many
-SELECT id FROM events
-WHERE business_id = $1 AND outcome IN ('received', 'waiting')
-  AND (($2::boolean AND outcome = 'received') OR waiting_on && $3::text[]) AND id > $4
+SELECT id FROM (
+    SELECT e.id, e.outcome, e.waiting_on FROM events e
+    WHERE e.business_id IS NOT DISTINCT FROM $1 AND e.outcome IN ('received', 'waiting') OFFSET 0
+) unsettled
+WHERE (($2::boolean AND outcome = 'received') OR waiting_on && $3::text[]) AND id > $4::text
 ORDER BY id LIMIT 1000
 `
 
@@ -174,7 +176,8 @@ func (q *Queries) ListEventsToWake(ctx context.Context, businessID string, alsoN
 
 const listKnownEventIDs = `-- name: ListKnownEventIDs :many
 SELECT external_id FROM events
-WHERE business_id = $1 AND source_id = $2 AND external_id = ANY($3::text[])
+WHERE business_id IS NOT DISTINCT FROM $1 AND source_id = $2
+    AND external_id = ANY($3::text[])
 `
 
 func (q *Queries) ListKnownEventIDs(ctx context.Context, businessID string, sourceID string, externalIds []string) ([]string, error) {

@@ -25,17 +25,12 @@ WITH RECURSIVE types (type) AS (
     SELECT min(type) FROM events WHERE business_id = $1
     UNION ALL SELECT (SELECT min(e.type) FROM events e WHERE e.business_id = $1 AND e.type > t.type) FROM types t
         WHERE t.type IS NOT NULL
-), origins (source_id) AS (
-    SELECT min(source_id) FROM events WHERE business_id = $1
-    UNION ALL SELECT (SELECT min(e.source_id) FROM events e WHERE e.business_id = $1 AND e.source_id > o.source_id)
-        FROM origins o WHERE o.source_id IS NOT NULL
 )
 SELECT ARRAY(SELECT type FROM types WHERE type ILIKE $3), ARRAY(
     SELECT id FROM events WHERE business_id = $1 AND id = $2
-    UNION SELECT (SELECT id FROM events e WHERE e.business_id = $1 AND e.source_id = o.source_id AND e.external_id = $2)
-        FROM origins o
+    UNION SELECT id FROM events WHERE business_id IS NOT DISTINCT FROM $1 AND external_id = $2
     UNION SELECT h.event_id FROM purchases p JOIN history h ON h.business_id = p.business_id AND h.purchase_id = p.id
-        WHERE p.business_id = $1 AND p.external_id = $2
+        WHERE p.business_id IS NOT DISTINCT FROM $1 AND p.external_id = $2
     EXCEPT SELECT NULL)`
 
 func (q *Queries) eventQuery(ctx context.Context, businessID string, f EventFilter) (*listQuery, error) {

@@ -75,8 +75,8 @@ func (q *Queries) FindCustomersByEmail(ctx context.Context, emailKeys []string, 
 const findDirectPurchases = `-- name: FindDirectPurchases :many
 SELECT found.external_id FROM unnest($1::text[]) AS wanted (external_id), LATERAL (
     SELECT p.external_id FROM purchases p
-    WHERE p.business_id = $2 AND p.external_id = wanted.external_id AND p.id_space = ''
-        AND p.kind = 'direct' OFFSET 0
+    WHERE p.business_id IS NOT DISTINCT FROM $2 AND p.external_id = wanted.external_id
+        AND p.id_space = '' AND p.kind = 'direct' OFFSET 0
 ) found
 `
 
@@ -263,7 +263,7 @@ const listEarlierAccess = `-- name: ListEarlierAccess :many
 SELECT found.customer_id, found.subject_id::text AS subject_id
 FROM unnest($1::text[]) AS wanted (id), LATERAL (
     SELECT a.customer_id, coalesce(nullif(a.product_id, ''), a.entitlement_ids[1], '') AS subject_id FROM access a
-    WHERE a.business_id = $2 AND a.customer_id = wanted.id AND a.parent_id = ''
+    WHERE a.business_id IS NOT DISTINCT FROM $2 AND a.customer_id = wanted.id AND a.parent_id = ''
         AND a.created_at < $3 OFFSET 0
 ) found
 `

@@ -13,12 +13,14 @@ import (
 const countKeyPools = `-- name: CountKeyPools :many
 SELECT e.id AS entitlement_id, e.name,
     (SELECT count(*) FROM pool_keys p
-     WHERE p.business_id = e.business_id AND p.entitlement_id = e.id AND p.used_at IS NULL AND NOT EXISTS (
-        SELECT FROM license_keys k WHERE k.loose_hash = p.loose_hash AND k.exact_hash = p.exact_hash AND k.mode = p.mode
+     WHERE p.business_id IS NOT DISTINCT FROM e.business_id AND p.entitlement_id = e.id AND p.used_at IS NULL
+         AND NOT EXISTS (
+        SELECT FROM license_keys k
+        WHERE k.loose_hash = p.loose_hash AND k.exact_hash = p.exact_hash AND k.mode = p.mode OFFSET 0
     )) AS available,
     (SELECT count(*) FROM grants g
-     WHERE g.business_id = e.business_id AND g.entitlement_id = e.id AND g.status = 'Pending' AND g.type = 'license_key'
-         AND g.key_id = ''
+     WHERE g.business_id IS NOT DISTINCT FROM e.business_id AND g.entitlement_id = e.id AND g.status = 'Pending'
+         AND g.type = 'license_key' AND g.key_id = ''
     ) AS waiting
 FROM entitlements e
 WHERE e.business_id = $1 AND e.type = 'license_key' AND e.config->>'fulfillment_mode' = 'pool'
@@ -73,8 +75,8 @@ func (q *Queries) DeleteUnusedPoolKeys(ctx context.Context, businessID string, e
 
 const getFirstGrantAwaitingKey = `-- name: GetFirstGrantAwaitingKey :one
 SELECT id, business_id, customer_id, purchase_id, entitlement_id, access_id, product_id, type, seat, surplus, status, reason, blocks, awaiting, error_code, error_message, remedy, key_id, metadata, lapses_at, lapse_reason, delivered_at, revoked_at, created_at, updated_at FROM grants
-WHERE business_id = $1 AND entitlement_id = $2 AND purchase_id <> $3
-  AND status = 'Pending' AND type = 'license_key' AND key_id = ''
+WHERE business_id IS NOT DISTINCT FROM $1 AND entitlement_id = $2
+  AND purchase_id IS DISTINCT FROM $3 AND status = 'Pending' AND type = 'license_key' AND key_id = ''
 ORDER BY id LIMIT 1
 `
 
@@ -120,7 +122,7 @@ FROM (
         unnest($7::bytea[]) AS exact_hash, unnest($8::bytea[]) AS loose_hash
 ) n
 WHERE NOT EXISTS (SELECT FROM license_keys k
-    WHERE k.loose_hash = n.loose_hash AND k.exact_hash = n.exact_hash AND k.mode = $2)
+    WHERE k.loose_hash = n.loose_hash AND k.exact_hash = n.exact_hash AND k.mode = $2 OFFSET 0)
 ON CONFLICT DO NOTHING
 RETURNING id
 `
@@ -170,13 +172,13 @@ func (q *Queries) InsertPoolKeys(ctx context.Context, arg InsertPoolKeysParams) 
 const takePoolKeys = `-- name: TakePoolKeys :many
 WITH taken AS MATERIALIZED (
     SELECT p.id, p.sealed FROM pool_keys p
-    WHERE p.business_id = $1 AND p.entitlement_id = $2 AND p.used_at IS NULL
+    WHERE p.business_id IS NOT DISTINCT FROM $1 AND p.entitlement_id = $2 AND p.used_at IS NULL
       AND NOT EXISTS (SELECT FROM license_keys k
-          WHERE k.loose_hash = p.loose_hash AND k.exact_hash = p.exact_hash AND k.mode = p.mode)
+          WHERE k.loose_hash = p.loose_hash AND k.exact_hash = p.exact_hash AND k.mode = p.mode OFFSET 0)
     ORDER BY p.id LIMIT $3 FOR UPDATE
 ), spent AS (
     UPDATE pool_keys SET sealed = '', used_at = $4::timestamptz
-    WHERE pool_keys.business_id = $1 AND pool_keys.id IN (SELECT taken.id FROM taken)
+    WHERE pool_keys.business_id IS NOT DISTINCT FROM $1 AND pool_keys.id = ANY(ARRAY(SELECT taken.id FROM taken))
 )
 SELECT taken.id, taken.sealed FROM taken ORDER BY taken.id
 `

@@ -12,9 +12,9 @@ import (
 
 const clearKeyExpiries = `-- name: ClearKeyExpiries :exec
 UPDATE license_keys k SET expires_at = NULL
-WHERE k.business_id = $1 AND k.id IN (
-    SELECT g.key_id FROM grants g WHERE g.business_id = $1 AND g.purchase_id = $2
-)
+WHERE k.business_id IS NOT DISTINCT FROM $1 AND k.id = ANY(ARRAY(
+    SELECT g.key_id FROM grants g WHERE g.business_id IS NOT DISTINCT FROM $1 AND g.purchase_id = $2
+))
 `
 
 func (q *Queries) ClearKeyExpiries(ctx context.Context, businessID string, purchaseID string) error {
@@ -99,7 +99,11 @@ func (q *Queries) GetGrant(ctx context.Context, businessID string, iD string) (G
 }
 
 const getGrants = `-- name: GetGrants :many
-SELECT id, business_id, customer_id, purchase_id, entitlement_id, access_id, product_id, type, seat, surplus, status, reason, blocks, awaiting, error_code, error_message, remedy, key_id, metadata, lapses_at, lapse_reason, delivered_at, revoked_at, created_at, updated_at FROM grants WHERE business_id = $1 AND id = ANY((SELECT $2::text[])::text[]) ORDER BY id
+SELECT grants.id, grants.business_id, grants.customer_id, grants.purchase_id, grants.entitlement_id, grants.access_id, grants.product_id, grants.type, grants.seat, grants.surplus, grants.status, grants.reason, grants.blocks, grants.awaiting, grants.error_code, grants.error_message, grants.remedy, grants.key_id, grants.metadata, grants.lapses_at, grants.lapse_reason, grants.delivered_at, grants.revoked_at, grants.created_at, grants.updated_at
+FROM (SELECT DISTINCT $1::text AS business_id, unnest((SELECT $2::text[])) AS id) wanted, LATERAL (
+    SELECT id, business_id, customer_id, purchase_id, entitlement_id, access_id, product_id, type, seat, surplus, status, reason, blocks, awaiting, error_code, error_message, remedy, key_id, metadata, lapses_at, lapse_reason, delivered_at, revoked_at, created_at, updated_at FROM grants t WHERE t.business_id = wanted.business_id AND t.id = wanted.id OFFSET 0
+) grants
+ORDER BY grants.id
 `
 
 func (q *Queries) GetGrants(ctx context.Context, businessID string, ids []string) ([]Grant, error) {
@@ -149,7 +153,10 @@ func (q *Queries) GetGrants(ctx context.Context, businessID string, ids []string
 }
 
 const getPurchases = `-- name: GetPurchases :many
-SELECT id, business_id, provider, id_space, kind, external_id, customer_id, origin, facts, due_at, created_at, updated_at FROM purchases WHERE business_id = $1 AND id = ANY((SELECT $2::text[])::text[])
+SELECT purchases.id, purchases.business_id, purchases.provider, purchases.id_space, purchases.kind, purchases.external_id, purchases.customer_id, purchases.origin, purchases.facts, purchases.due_at, purchases.created_at, purchases.updated_at
+FROM (SELECT DISTINCT $1::text AS business_id, unnest((SELECT $2::text[])) AS id) wanted, LATERAL (
+    SELECT id, business_id, provider, id_space, kind, external_id, customer_id, origin, facts, due_at, created_at, updated_at FROM purchases t WHERE t.business_id = wanted.business_id AND t.id = wanted.id OFFSET 0
+) purchases
 `
 
 func (q *Queries) GetPurchases(ctx context.Context, businessID string, ids []string) ([]Purchase, error) {
@@ -186,7 +193,7 @@ func (q *Queries) GetPurchases(ctx context.Context, businessID string, ids []str
 }
 
 const listPurchaseAccess = `-- name: ListPurchaseAccess :many
-SELECT id, business_id, customer_id, purchase_id, product_id, parent_id, line, origin, status, reason, ruling, note, entitlement_ids, units, expires_at, bundle_expires_at, usage_limit, usage_count, ran_out, metadata, lapses_at, lapse_status, lapse_reason, granted_at, revoked_at, created_at, updated_at FROM access WHERE business_id = $1 AND purchase_id = $2 ORDER BY id
+SELECT id, business_id, customer_id, purchase_id, product_id, parent_id, line, origin, status, reason, ruling, note, entitlement_ids, units, expires_at, bundle_expires_at, usage_limit, usage_count, ran_out, metadata, lapses_at, lapse_status, lapse_reason, granted_at, revoked_at, created_at, updated_at FROM access WHERE business_id IS NOT DISTINCT FROM $1 AND purchase_id = $2 ORDER BY id
 `
 
 func (q *Queries) ListPurchaseAccess(ctx context.Context, businessID string, purchaseID string) ([]Access, error) {
@@ -238,7 +245,7 @@ func (q *Queries) ListPurchaseAccess(ctx context.Context, businessID string, pur
 }
 
 const listPurchaseGrants = `-- name: ListPurchaseGrants :many
-SELECT id, business_id, customer_id, purchase_id, entitlement_id, access_id, product_id, type, seat, surplus, status, reason, blocks, awaiting, error_code, error_message, remedy, key_id, metadata, lapses_at, lapse_reason, delivered_at, revoked_at, created_at, updated_at FROM grants WHERE business_id = $1 AND purchase_id = $2 ORDER BY id
+SELECT id, business_id, customer_id, purchase_id, entitlement_id, access_id, product_id, type, seat, surplus, status, reason, blocks, awaiting, error_code, error_message, remedy, key_id, metadata, lapses_at, lapse_reason, delivered_at, revoked_at, created_at, updated_at FROM grants WHERE business_id IS NOT DISTINCT FROM $1 AND purchase_id = $2 ORDER BY id
 `
 
 func (q *Queries) ListPurchaseGrants(ctx context.Context, businessID string, purchaseID string) ([]Grant, error) {
@@ -401,7 +408,7 @@ const turnIntoSubscription = `-- name: TurnIntoSubscription :execrows
 UPDATE purchases p SET kind = 'subscription', origin = 'subscription', external_id = $1, facts = '{}'
 WHERE p.business_id = $2 AND p.id = $3 AND NOT EXISTS (
     SELECT FROM purchases known
-    WHERE known.business_id = p.business_id AND known.external_id = $1
+    WHERE known.business_id IS NOT DISTINCT FROM p.business_id AND known.external_id = $1
       AND known.id_space = p.id_space AND known.kind = 'subscription'
 )
 `

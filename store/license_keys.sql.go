@@ -29,7 +29,7 @@ func (q *Queries) DeleteDevice(ctx context.Context, businessID string, keyID str
 }
 
 const deleteKeyDevices = `-- name: DeleteKeyDevices :many
-DELETE FROM devices WHERE business_id = $1 AND key_id = $2 RETURNING name
+DELETE FROM devices WHERE business_id IS NOT DISTINCT FROM $1 AND key_id = $2 RETURNING name
 `
 
 func (q *Queries) DeleteKeyDevices(ctx context.Context, businessID string, keyID string) ([]string, error) {
@@ -71,7 +71,7 @@ func (q *Queries) GetDevice(ctx context.Context, businessID string, iD string) (
 }
 
 const getDeviceByFingerprint = `-- name: GetDeviceByFingerprint :one
-SELECT id, business_id, key_id, name, fingerprint, created_at FROM devices WHERE business_id = $1 AND key_id = $2 AND fingerprint = $3 AND fingerprint <> ''
+SELECT id, business_id, key_id, name, fingerprint, created_at FROM devices WHERE business_id IS NOT DISTINCT FROM $1 AND key_id = $2 AND fingerprint = $3 AND fingerprint <> ''
 `
 
 func (q *Queries) GetDeviceByFingerprint(ctx context.Context, businessID string, keyID string, fingerprint string) (Device, error) {
@@ -112,11 +112,13 @@ func (q *Queries) GetLicenseKey(ctx context.Context, businessID string, iD strin
 }
 
 const getLicenseKeys = `-- name: GetLicenseKeys :many
-SELECT license_keys.id, license_keys.business_id, license_keys.mode, license_keys.grant_id, license_keys.sealed, license_keys.exact_hash, license_keys.loose_hash, license_keys.origin, license_keys.activations_limit, license_keys.expires_at, license_keys.created_at,
-    (SELECT count(*) FROM devices d
-        WHERE d.business_id = license_keys.business_id AND d.key_id = license_keys.id) AS devices
-FROM license_keys WHERE license_keys.business_id = $1
-    AND license_keys.id = ANY((SELECT $2::text[])::text[])
+SELECT license_keys.id, license_keys.business_id, license_keys.mode, license_keys.grant_id, license_keys.sealed, license_keys.exact_hash, license_keys.loose_hash, license_keys.origin, license_keys.activations_limit, license_keys.expires_at, license_keys.created_at, (
+    SELECT count(*) FROM devices d
+    WHERE d.business_id IS NOT DISTINCT FROM license_keys.business_id AND d.key_id = license_keys.id
+) AS devices
+FROM (SELECT DISTINCT $1::text AS business_id, unnest((SELECT $2::text[])) AS id) wanted, LATERAL (
+    SELECT id, business_id, mode, grant_id, sealed, exact_hash, loose_hash, origin, activations_limit, expires_at, created_at FROM license_keys t WHERE t.business_id = wanted.business_id AND t.id = wanted.id OFFSET 0
+) license_keys
 `
 
 type GetLicenseKeysRow struct {
@@ -214,13 +216,11 @@ func (q *Queries) ListKeyRotations(ctx context.Context, businessID string, purch
 }
 
 const listNewestDevices = `-- name: ListNewestDevices :many
-SELECT devices.id, devices.business_id, devices.key_id, devices.name, devices.fingerprint, devices.created_at FROM devices
-WHERE devices.business_id = $1 AND devices.id IN (
-    SELECT newest.id FROM unnest($2::text[]) AS wanted (id), LATERAL (
-        SELECT d.id FROM devices d
-        WHERE d.business_id = $1 AND d.key_id = wanted.id ORDER BY d.id DESC LIMIT 100
-    ) newest
-)
+SELECT devices.id, devices.business_id, devices.key_id, devices.name, devices.fingerprint, devices.created_at
+FROM (SELECT DISTINCT $1::text AS business_id, unnest($2::text[]) AS id) wanted, LATERAL (
+    SELECT id, business_id, key_id, name, fingerprint, created_at FROM devices d
+    WHERE d.business_id IS NOT DISTINCT FROM wanted.business_id AND d.key_id = wanted.id ORDER BY d.id DESC LIMIT 100
+) devices
 ORDER BY devices.id DESC
 `
 
@@ -294,7 +294,8 @@ func (q *Queries) ReplaceLicenseKeyText(ctx context.Context, arg ReplaceLicenseK
 }
 
 const setKeyExpiries = `-- name: SetKeyExpiries :exec
-UPDATE license_keys SET expires_at = $1 WHERE business_id = $2 AND id = ANY($3::text[])
+UPDATE license_keys SET expires_at = $1
+WHERE business_id IS NOT DISTINCT FROM $2 AND id = ANY($3::text[])
 `
 
 func (q *Queries) SetKeyExpiries(ctx context.Context, expiresAt *time.Time, businessID string, ids []string) error {

@@ -64,11 +64,13 @@ LATERAL (
             SELECT FROM devices d
             WHERE d.business_id = k.business_id AND d.id = q.device_id AND d.key_id = k.id OFFSET 0),
         q.product_id IN ('', g.product_id) OR EXISTS (
-            SELECT FROM access own JOIN access sibling USING (business_id, purchase_id, line)
-            WHERE own.business_id = g.business_id AND own.id = g.access_id AND sibling.product_id = q.product_id
-                AND sibling.status = 'active'
+            SELECT FROM access sibling
+            WHERE sibling.business_id IS NOT DISTINCT FROM g.business_id AND sibling.purchase_id = g.purchase_id
+                AND sibling.product_id = q.product_id AND sibling.status = 'active' AND sibling.line = (
+                    SELECT own.line FROM access own WHERE own.business_id = g.business_id AND own.id = g.access_id)
             OFFSET 0)
-    FROM license_keys k JOIN grants g ON g.business_id = k.business_id AND g.id = k.grant_id
+    FROM license_keys k,
+    LATERAL (SELECT * FROM grants g WHERE g.business_id = k.business_id AND g.id = k.grant_id OFFSET 0) g
     WHERE k.loose_hash = q.loose_hash AND k.mode = q.mode
         AND (q.live_id IN ('', k.business_id) OR EXISTS (
             SELECT FROM businesses b WHERE b.id = k.business_id AND b.live_id = q.live_id OFFSET 0))

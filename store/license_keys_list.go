@@ -45,7 +45,11 @@ func (q *Queries) ListDevices(
 	ctx context.Context, businessID string, f DeviceFilter, page Page,
 ) ([]domain.Device, error) {
 	l := listFrom("devices t", businessID)
-	whereSet(l, "t.key_id = ?", f.KeyID)
-	whereSet(l, "t.key_id = (SELECT g.key_id FROM grants g WHERE g.business_id = $1 AND g.id = ?)", f.GrantID)
+	if f.KeyID != "" {
+		l.ownedBy("key_id", "?", f.KeyID)
+	}
+	if f.GrantID != "" {
+		l.ownedBy("key_id", "(SELECT g.key_id FROM grants g WHERE g.business_id = $1 AND g.id = ?)", f.GrantID)
+	}
 	return listPage[domain.Device](ctx, q, l, page)
 }

@@ -32,8 +32,10 @@ func (q *Queries) GetLinkGeneration(ctx context.Context, businessID string, purc
 }
 
 const getLinkGenerations = `-- name: GetLinkGenerations :many
-SELECT purchase_id, generation FROM link_generations
-WHERE business_id = $1 AND purchase_id = ANY((SELECT $2::text[])::text[])
+SELECT g.purchase_id, g.generation
+FROM (SELECT DISTINCT $1::text AS business_id, unnest((SELECT $2::text[])) AS id) wanted, LATERAL (
+    SELECT business_id, purchase_id, generation FROM link_generations t WHERE t.business_id = wanted.business_id AND t.purchase_id = wanted.id OFFSET 0
+) g
 `
 
 type GetLinkGenerationsRow struct {
@@ -63,7 +65,8 @@ func (q *Queries) GetLinkGenerations(ctx context.Context, businessID string, pur
 
 const raiseLinkGenerations = `-- name: RaiseLinkGenerations :exec
 INSERT INTO link_generations (business_id, purchase_id, generation)
-SELECT p.business_id, p.id, 1 FROM purchases p WHERE p.business_id = $1 AND p.customer_id = $2 ORDER BY p.id
+SELECT p.business_id, p.id, 1 FROM purchases p
+WHERE p.business_id IS NOT DISTINCT FROM $1 AND p.customer_id = $2 ORDER BY p.id
 ON CONFLICT (business_id, purchase_id) DO UPDATE SET generation = link_generations.generation + 1
 `
 

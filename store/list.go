@@ -40,6 +40,16 @@ func (l *listQuery) where(condition string, values ...any) *listQuery {
 	return l
 }
 
+// ownedBy keeps the rows in which column equals owner, an expression with one value for each
+// "?". They are read by the index of that column, whatever the other conditions are.
+func (l *listQuery) ownedBy(column, owner string, values ...any) *listQuery {
+	for _, value := range values {
+		owner = strings.Replace(owner, "?", l.bind(value), 1)
+	}
+	l.from = "(SELECT * FROM " + l.from + " WHERE t." + column + " = " + owner + " ORDER BY t.id DESC OFFSET 0) t"
+	return l
+}
+
 // bind adds a value and returns its placeholder.
 func (l *listQuery) bind(value any) string {
 	l.args = append(l.args, value)

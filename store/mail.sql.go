@@ -58,12 +58,14 @@ const getMailCoverage = `-- name: GetMailCoverage :one
 SELECT
     ARRAY(
         SELECT g.id FROM grants g
-        WHERE g.business_id = $1 AND g.purchase_id = $2 AND g.status <> 'Revoked' ORDER BY g.id
+        WHERE g.business_id IS NOT DISTINCT FROM $1 AND g.purchase_id = $2 AND g.status <> 'Revoked' ORDER BY g.id
     )::text[] AS live,
-    ARRAY(SELECT unnest(m.grant_ids) FROM mails m WHERE m.business_id = $1 AND m.purchase_id = $2)::text[] AS queued,
+    ARRAY(
+        SELECT unnest(m.grant_ids) FROM mails m WHERE m.business_id IS NOT DISTINCT FROM $1 AND m.purchase_id = $2
+    )::text[] AS queued,
     ARRAY(
         SELECT unnest(m.grant_ids) FROM mails m
-        WHERE m.business_id = $1 AND m.purchase_id = $2 AND m.status IN ('queued', 'failed')
+        WHERE m.business_id IS NOT DISTINCT FROM $1 AND m.purchase_id = $2 AND m.status NOT IN ('sent', 'skipped')
     )::text[] AS unsent,
     ARRAY(
         SELECT h.grant_id FROM history h WHERE h.business_id = $1 AND h.purchase_id = $2 AND h.step = 'mail.sent'
@@ -143,7 +145,7 @@ func (q *Queries) IsGrantKnownToCustomer(ctx context.Context, businessID string,
 
 const listLatestMails = `-- name: ListLatestMails :many
 SELECT DISTINCT ON (purchase_id) id, business_id, purchase_id, grant_ids, status, attempts, last_error, created_at, sent_at FROM mails
-WHERE business_id = $1 AND purchase_id = ANY($2::text[])
+WHERE business_id IS NOT DISTINCT FROM $1 AND purchase_id = ANY($2::text[])
 ORDER BY purchase_id, (status IN ('queued', 'failed') AND last_error <> '') DESC, id DESC
 `
 
@@ -234,7 +236,8 @@ func (q *Queries) RequeueFailedMails(ctx context.Context, businessID string, aft
 }
 
 const supersedeMails = `-- name: SupersedeMails :exec
-UPDATE mails SET status = 'skipped' WHERE business_id = $1 AND purchase_id = $2 AND status IN ('queued', 'failed')
+UPDATE mails SET status = 'skipped'
+WHERE business_id IS NOT DISTINCT FROM $1 AND purchase_id = $2 AND status NOT IN ('sent', 'skipped')
 `
 
 func (q *Queries) SupersedeMails(ctx context.Context, businessID string, purchaseID string) error {

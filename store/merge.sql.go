@@ -19,8 +19,9 @@ func (q *Queries) DeleteEmailAlias(ctx context.Context, businessID string, alias
 }
 
 const getCustomerByFormerEmail = `-- name: GetCustomerByFormerEmail :one
-SELECT c.id, c.business_id, c.email, c.email_key, c.name, c.phone, c.metadata, c.created_at, c.updated_at FROM customer_aliases a JOIN customers c ON c.business_id = a.business_id AND c.id = a.customer_id
-WHERE a.business_id = $1 AND a.kind = 'email' AND a.alias = $2
+SELECT c.id, c.business_id, c.email, c.email_key, c.name, c.phone, c.metadata, c.created_at, c.updated_at FROM customers c WHERE c.business_id = $1 AND c.id = (
+    SELECT a.customer_id FROM customer_aliases a WHERE a.business_id = $1 AND a.kind = 'email' AND a.alias = $2
+)
 `
 
 func (q *Queries) GetCustomerByFormerEmail(ctx context.Context, businessID string, alias string) (Customer, error) {
@@ -41,7 +42,7 @@ func (q *Queries) GetCustomerByFormerEmail(ctx context.Context, businessID strin
 }
 
 const listCustomerGrantTypes = `-- name: ListCustomerGrantTypes :many
-SELECT DISTINCT type FROM grants WHERE business_id = $1 AND customer_id = $2
+SELECT DISTINCT type FROM grants WHERE business_id IS NOT DISTINCT FROM $1 AND customer_id = $2
 `
 
 func (q *Queries) ListCustomerGrantTypes(ctx context.Context, businessID string, customerID string) ([]domain.IntegrationType, error) {
@@ -65,9 +66,11 @@ func (q *Queries) ListCustomerGrantTypes(ctx context.Context, businessID string,
 }
 
 const listOtherNames = `-- name: ListOtherNames :many
-SELECT a.kind, a.alias AS name FROM customer_aliases a WHERE a.business_id = $1 AND a.customer_id = $2
+SELECT a.kind, a.alias AS name FROM customer_aliases a
+WHERE a.business_id IS NOT DISTINCT FROM $1 AND a.customer_id = $2
 UNION ALL
-SELECT l.provider, l.external_id FROM customer_links l WHERE l.business_id = $1 AND l.customer_id = $2
+SELECT l.provider, l.external_id FROM customer_links l
+WHERE l.business_id IS NOT DISTINCT FROM $1 AND l.customer_id = $2
 ORDER BY 1, 2
 `
 
@@ -98,7 +101,7 @@ func (q *Queries) ListOtherNames(ctx context.Context, businessID string, custome
 }
 
 const lockCustomerPurchases = `-- name: LockCustomerPurchases :many
-SELECT id, business_id, provider, id_space, kind, external_id, customer_id, origin, facts, due_at, created_at, updated_at FROM purchases WHERE business_id = $1 AND customer_id = $2 ORDER BY id FOR NO KEY UPDATE
+SELECT id, business_id, provider, id_space, kind, external_id, customer_id, origin, facts, due_at, created_at, updated_at FROM purchases WHERE business_id IS NOT DISTINCT FROM $1 AND customer_id = $2 ORDER BY id FOR NO KEY UPDATE
 `
 
 func (q *Queries) LockCustomerPurchases(ctx context.Context, businessID string, customerID string) ([]Purchase, error) {

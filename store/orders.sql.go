@@ -8,7 +8,10 @@ import (
 )
 
 const getAccessRows = `-- name: GetAccessRows :many
-SELECT id, business_id, customer_id, purchase_id, product_id, parent_id, line, origin, status, reason, ruling, note, entitlement_ids, units, expires_at, bundle_expires_at, usage_limit, usage_count, ran_out, metadata, lapses_at, lapse_status, lapse_reason, granted_at, revoked_at, created_at, updated_at FROM access WHERE business_id = $1 AND id = ANY($2::text[])
+SELECT access.id, access.business_id, access.customer_id, access.purchase_id, access.product_id, access.parent_id, access.line, access.origin, access.status, access.reason, access.ruling, access.note, access.entitlement_ids, access.units, access.expires_at, access.bundle_expires_at, access.usage_limit, access.usage_count, access.ran_out, access.metadata, access.lapses_at, access.lapse_status, access.lapse_reason, access.granted_at, access.revoked_at, access.created_at, access.updated_at
+FROM (SELECT DISTINCT $1::text AS business_id, unnest((SELECT $2::text[])) AS id) wanted, LATERAL (
+    SELECT id, business_id, customer_id, purchase_id, product_id, parent_id, line, origin, status, reason, ruling, note, entitlement_ids, units, expires_at, bundle_expires_at, usage_limit, usage_count, ran_out, metadata, lapses_at, lapse_status, lapse_reason, granted_at, revoked_at, created_at, updated_at FROM access t WHERE t.business_id = wanted.business_id AND t.id = wanted.id OFFSET 0
+) access
 `
 
 func (q *Queries) GetAccessRows(ctx context.Context, businessID string, ids []string) ([]Access, error) {
@@ -60,7 +63,8 @@ func (q *Queries) GetAccessRows(ctx context.Context, businessID string, ids []st
 }
 
 const listAccessOfPurchases = `-- name: ListAccessOfPurchases :many
-SELECT id, business_id, customer_id, purchase_id, product_id, parent_id, line, origin, status, reason, ruling, note, entitlement_ids, units, expires_at, bundle_expires_at, usage_limit, usage_count, ran_out, metadata, lapses_at, lapse_status, lapse_reason, granted_at, revoked_at, created_at, updated_at FROM access WHERE business_id = $1 AND purchase_id = ANY($2::text[]) ORDER BY id
+SELECT id, business_id, customer_id, purchase_id, product_id, parent_id, line, origin, status, reason, ruling, note, entitlement_ids, units, expires_at, bundle_expires_at, usage_limit, usage_count, ran_out, metadata, lapses_at, lapse_status, lapse_reason, granted_at, revoked_at, created_at, updated_at FROM access WHERE business_id IS NOT DISTINCT FROM $1
+    AND purchase_id = ANY($2::text[]) ORDER BY id
 `
 
 func (q *Queries) ListAccessOfPurchases(ctx context.Context, businessID string, purchaseIds []string) ([]Access, error) {
@@ -113,7 +117,7 @@ func (q *Queries) ListAccessOfPurchases(ctx context.Context, businessID string, 
 
 const listLeadingGrantIDs = `-- name: ListLeadingGrantIDs :many
 SELECT leading_grants.id::text FROM unnest($1::text[]) AS wanted (id), LATERAL (
-    SELECT g.id FROM grants g WHERE g.business_id = $2 AND g.purchase_id = wanted.id
+    SELECT g.id FROM grants g WHERE g.business_id IS NOT DISTINCT FROM $2 AND g.purchase_id = wanted.id
     ORDER BY g.status = 'Revoked', g.seat, g.id LIMIT $3
 ) leading_grants
 `

@@ -23,17 +23,17 @@ func (q *Queries) GetCarriedTime(ctx context.Context, businessID string, accessI
 
 const listRenewableKeys = `-- name: ListRenewableKeys :many
 SELECT g.id AS grant_id, g.purchase_id, g.product_id, g.entitlement_id, g.key_id, g.status, g.lapses_at, k.origin
-FROM grants g
-JOIN license_keys k ON k.business_id = g.business_id AND k.id = g.key_id
-JOIN access a ON a.business_id = g.business_id AND a.id = g.access_id
-JOIN purchases p ON p.business_id = g.business_id AND p.id = g.purchase_id
-WHERE g.business_id = $1 AND g.customer_id = $2 AND g.product_id = ANY($3::text[])
-    AND p.provider = $4
+FROM grants g,
+LATERAL (SELECT id, business_id, mode, grant_id, sealed, exact_hash, loose_hash, origin, activations_limit, expires_at, created_at FROM license_keys t WHERE t.business_id = g.business_id AND t.id = g.key_id OFFSET 0) k,
+LATERAL (SELECT id, business_id, customer_id, purchase_id, product_id, parent_id, line, origin, status, reason, ruling, note, entitlement_ids, units, expires_at, bundle_expires_at, usage_limit, usage_count, ran_out, metadata, lapses_at, lapse_status, lapse_reason, granted_at, revoked_at, created_at, updated_at FROM access t WHERE t.business_id = g.business_id AND t.id = g.access_id OFFSET 0) a,
+LATERAL (SELECT id, business_id, provider, id_space, kind, external_id, customer_id, origin, facts, due_at, created_at, updated_at FROM purchases t WHERE t.business_id = g.business_id AND t.id = g.purchase_id OFFSET 0) purchases
+WHERE g.business_id IS NOT DISTINCT FROM $1 AND g.customer_id = $2
+  AND g.product_id = ANY($3::text[]) AND purchases.provider = $4
   AND coalesce(a.expires_at, a.bundle_expires_at) IS NOT NULL AND cardinality(g.blocks) = 0
   AND NOT EXISTS (
       SELECT FROM access ruled
-      WHERE ruled.business_id = a.business_id AND ruled.purchase_id = a.purchase_id AND ruled.line = a.line
-        AND ruled.ruling IN ('suspended', 'revoked'))
+      WHERE ruled.business_id IS NOT DISTINCT FROM a.business_id AND ruled.purchase_id = a.purchase_id
+        AND ruled.line = a.line AND ruled.ruling IN ('suspended', 'revoked') OFFSET 0)
 ORDER BY k.created_at, k.id
 `
 
@@ -86,16 +86,17 @@ func (q *Queries) ListRenewableKeys(ctx context.Context, businessID string, cust
 
 const listTimedAccess = `-- name: ListTimedAccess :many
 
-SELECT access.id, access.purchase_id, access.product_id, access.granted_at,
-    access.expires_at::timestamptz AS expires_at,
-    coalesce(carried_time.seconds, 0)::bigint AS carried_seconds, access.line, purchases.facts
-FROM access
-JOIN purchases ON purchases.business_id = access.business_id AND purchases.id = access.purchase_id
-LEFT JOIN carried_time ON carried_time.business_id = access.business_id AND carried_time.access_id = access.id
-WHERE access.business_id = $1 AND access.customer_id = $2
-    AND access.product_id = ANY($3::text[])
-  AND purchases.provider = $4 AND access.expires_at IS NOT NULL AND access.status <> 'revoked'
-ORDER BY access.product_id, access.granted_at, purchases.external_id
+SELECT a.id, a.purchase_id, a.product_id, a.granted_at, a.expires_at::timestamptz AS expires_at,
+    coalesce((
+        SELECT c.seconds FROM carried_time c WHERE c.business_id = a.business_id AND c.access_id = a.id
+    ), 0)::bigint AS carried_seconds, a.line, purchases.facts
+FROM access a, LATERAL (
+    SELECT id, business_id, provider, id_space, kind, external_id, customer_id, origin, facts, due_at, created_at, updated_at FROM purchases p WHERE p.business_id = a.business_id AND p.id = a.purchase_id OFFSET 0
+) purchases
+WHERE a.business_id IS NOT DISTINCT FROM $1 AND a.customer_id = $2
+    AND a.product_id = ANY((SELECT $3::text[])::text[])
+    AND purchases.provider = $4 AND a.expires_at IS NOT NULL AND a.status <> 'revoked'
+ORDER BY a.product_id, a.granted_at, purchases.external_id
 `
 
 type ListTimedAccessRow struct {
@@ -157,14 +158,19 @@ func (q *Queries) SaveCarriedTime(ctx context.Context, businessID string, access
 }
 
 const swapKeys = `-- name: SwapKeys :exec
-WITH swapped AS (
-    UPDATE license_keys k SET grant_id = other.grant_id, expires_at = other.expires_at FROM license_keys other
-    WHERE k.business_id = $2 AND other.business_id = k.business_id AND other.id <> k.id
-      AND k.id = ANY($3::text[]) AND other.id = ANY($3::text[])
-    RETURNING k.id, k.grant_id
+WITH pair AS MATERIALIZED (
+    SELECT t.id, t.grant_id, t.expires_at FROM license_keys t
+    WHERE t.business_id IS NOT DISTINCT FROM $2 AND t.id = ANY($3::text[])
+), swapped AS (
+    UPDATE license_keys k
+    SET (grant_id, expires_at) = (SELECT pair.grant_id, pair.expires_at FROM pair WHERE pair.id <> k.id)
+    WHERE k.business_id IS NOT DISTINCT FROM $2 AND k.id = ANY($3::text[])
+), first_grant AS (
+    UPDATE grants g SET key_id = (SELECT pair.id FROM pair WHERE pair.grant_id <> g.id), updated_at = $1
+    WHERE g.business_id = $2 AND g.id = (SELECT min(pair.grant_id) FROM pair)
 )
-UPDATE grants g SET key_id = swapped.id, updated_at = $1 FROM swapped
-WHERE g.business_id = $2 AND g.id = swapped.grant_id
+UPDATE grants g SET key_id = (SELECT pair.id FROM pair WHERE pair.grant_id <> g.id), updated_at = $1
+WHERE g.business_id = $2 AND g.id = (SELECT max(pair.grant_id) FROM pair)
 `
 
 // Each grant keeps its expiry. The text, the limit and the devices go with the key.

@@ -23,7 +23,7 @@ func (q *Queries) CountStuckRemovals(ctx context.Context, businessID string) (in
 }
 
 const deleteBindings = `-- name: DeleteBindings :exec
-DELETE FROM bindings WHERE business_id = $1 AND id = ANY($2::text[])
+DELETE FROM bindings WHERE business_id IS NOT DISTINCT FROM $1 AND id = ANY($2::text[])
 `
 
 func (q *Queries) DeleteBindings(ctx context.Context, businessID string, ids []string) error {
@@ -41,7 +41,7 @@ func (q *Queries) DeleteLinkedAccount(ctx context.Context, businessID string, ow
 }
 
 const deleteStuckBindings = `-- name: DeleteStuckBindings :exec
-DELETE FROM bindings WHERE business_id = $1 AND grant_id = $2 AND trouble <> ''
+DELETE FROM bindings WHERE business_id IS NOT DISTINCT FROM $1 AND grant_id = $2 AND trouble <> ''
 `
 
 func (q *Queries) DeleteStuckBindings(ctx context.Context, businessID string, grantID string) error {
@@ -50,7 +50,10 @@ func (q *Queries) DeleteStuckBindings(ctx context.Context, businessID string, gr
 }
 
 const getLinkedAccounts = `-- name: GetLinkedAccounts :many
-SELECT business_id, owner_id, type, account_id, name, sealed, linked_at FROM linked_accounts WHERE business_id = $1 AND owner_id = ANY($2::text[])
+SELECT linked_accounts.business_id, linked_accounts.owner_id, linked_accounts.type, linked_accounts.account_id, linked_accounts.name, linked_accounts.sealed, linked_accounts.linked_at
+FROM (SELECT DISTINCT $1::text AS business_id, unnest((SELECT $2::text[])) AS id) wanted, LATERAL (
+    SELECT business_id, owner_id, type, account_id, name, sealed, linked_at FROM linked_accounts t WHERE t.business_id = wanted.business_id AND t.owner_id = wanted.id OFFSET 0
+) linked_accounts
 `
 
 func (q *Queries) GetLinkedAccounts(ctx context.Context, businessID string, ownerIds []string) ([]LinkedAccount, error) {
@@ -249,7 +252,7 @@ func (q *Queries) ListBusyTargets(ctx context.Context, businessID string, type_ 
 }
 
 const listCustomerGrantsOfType = `-- name: ListCustomerGrantsOfType :many
-SELECT id, business_id, customer_id, purchase_id, entitlement_id, access_id, product_id, type, seat, surplus, status, reason, blocks, awaiting, error_code, error_message, remedy, key_id, metadata, lapses_at, lapse_reason, delivered_at, revoked_at, created_at, updated_at FROM grants WHERE business_id = $1 AND customer_id = $2 AND type = $3 ORDER BY id
+SELECT id, business_id, customer_id, purchase_id, entitlement_id, access_id, product_id, type, seat, surplus, status, reason, blocks, awaiting, error_code, error_message, remedy, key_id, metadata, lapses_at, lapse_reason, delivered_at, revoked_at, created_at, updated_at FROM grants WHERE business_id IS NOT DISTINCT FROM $1 AND customer_id = $2 AND type = $3 ORDER BY id
 `
 
 func (q *Queries) ListCustomerGrantsOfType(ctx context.Context, businessID string, customerID string, type_ domain.IntegrationType) ([]Grant, error) {
@@ -299,9 +302,10 @@ func (q *Queries) ListCustomerGrantsOfType(ctx context.Context, businessID strin
 }
 
 const listGrantBindings = `-- name: ListGrantBindings :many
-SELECT b.id, b.business_id, b.placement_id, b.grant_id, b.config, b.account_name, b.asked, b.applied, b.released_at, b.trouble, b.remedy, p.id, p.business_id, p.type, p.target, p.account_id, p.scope, p.receipt, p.presence, p.url, p.doubt_until
-FROM bindings b JOIN placements p ON p.business_id = b.business_id AND p.id = b.placement_id
-WHERE b.business_id = $1 AND b.grant_id = ANY($2::text[]) ORDER BY b.id
+SELECT b.id, b.business_id, b.placement_id, b.grant_id, b.config, b.account_name, b.asked, b.applied, b.released_at, b.trouble, b.remedy, placements.id, placements.business_id, placements.type, placements.target, placements.account_id, placements.scope, placements.receipt, placements.presence, placements.url, placements.doubt_until FROM bindings b, LATERAL (
+    SELECT id, business_id, type, target, account_id, scope, receipt, presence, url, doubt_until FROM placements p WHERE p.business_id = b.business_id AND p.id = b.placement_id OFFSET 0
+) placements
+WHERE b.business_id IS NOT DISTINCT FROM $1 AND b.grant_id = ANY($2::text[]) ORDER BY b.id
 `
 
 type ListGrantBindingsRow struct {
@@ -481,8 +485,10 @@ func (q *Queries) ListGrantsForJoinRequest(ctx context.Context, arg ListGrantsFo
 }
 
 const listPlacementBindings = `-- name: ListPlacementBindings :many
-SELECT b.id, b.business_id, b.placement_id, b.grant_id, b.config, b.account_name, b.asked, b.applied, b.released_at, b.trouble, b.remedy, g.id, g.business_id, g.customer_id, g.purchase_id, g.entitlement_id, g.access_id, g.product_id, g.type, g.seat, g.surplus, g.status, g.reason, g.blocks, g.awaiting, g.error_code, g.error_message, g.remedy, g.key_id, g.metadata, g.lapses_at, g.lapse_reason, g.delivered_at, g.revoked_at, g.created_at, g.updated_at FROM bindings b JOIN grants g ON g.business_id = b.business_id AND g.id = b.grant_id
-WHERE b.business_id = $1 AND b.placement_id = $2 ORDER BY b.id
+SELECT b.id, b.business_id, b.placement_id, b.grant_id, b.config, b.account_name, b.asked, b.applied, b.released_at, b.trouble, b.remedy, grants.id, grants.business_id, grants.customer_id, grants.purchase_id, grants.entitlement_id, grants.access_id, grants.product_id, grants.type, grants.seat, grants.surplus, grants.status, grants.reason, grants.blocks, grants.awaiting, grants.error_code, grants.error_message, grants.remedy, grants.key_id, grants.metadata, grants.lapses_at, grants.lapse_reason, grants.delivered_at, grants.revoked_at, grants.created_at, grants.updated_at FROM bindings b, LATERAL (
+    SELECT id, business_id, customer_id, purchase_id, entitlement_id, access_id, product_id, type, seat, surplus, status, reason, blocks, awaiting, error_code, error_message, remedy, key_id, metadata, lapses_at, lapse_reason, delivered_at, revoked_at, created_at, updated_at FROM grants g WHERE g.business_id = b.business_id AND g.id = b.grant_id OFFSET 0
+) grants
+WHERE b.business_id IS NOT DISTINCT FROM $1 AND b.placement_id = $2 ORDER BY b.id
 `
 
 type ListPlacementBindingsRow struct {
@@ -652,7 +658,7 @@ func (q *Queries) ReleaseBinding(ctx context.Context, businessID string, iD stri
 
 const requestRedelivery = `-- name: RequestRedelivery :many
 UPDATE bindings SET asked = asked + 1
-WHERE business_id = $1 AND grant_id = ANY($2::text[]) AND released_at IS NULL
+WHERE business_id IS NOT DISTINCT FROM $1 AND grant_id = ANY($2::text[]) AND released_at IS NULL
 RETURNING placement_id
 `
 
@@ -754,7 +760,7 @@ func (q *Queries) SaveReceipt(ctx context.Context, businessID string, iD string,
 }
 
 const setApplied = `-- name: SetApplied :exec
-UPDATE bindings SET applied = $1 WHERE business_id = $2 AND id = ANY($3::text[])
+UPDATE bindings SET applied = $1 WHERE business_id IS NOT DISTINCT FROM $2 AND id = ANY($3::text[])
 `
 
 func (q *Queries) SetApplied(ctx context.Context, applied int32, businessID string, ids []string) error {
@@ -772,7 +778,8 @@ func (q *Queries) SetDoubt(ctx context.Context, businessID string, iD string, do
 }
 
 const setRemovalAlert = `-- name: SetRemovalAlert :exec
-UPDATE bindings SET trouble = $1, remedy = $2 WHERE business_id = $3 AND id = ANY($4::text[])
+UPDATE bindings SET trouble = $1, remedy = $2
+WHERE business_id IS NOT DISTINCT FROM $3 AND id = ANY($4::text[])
 `
 
 func (q *Queries) SetRemovalAlert(ctx context.Context, trouble string, remedy string, businessID string, ids []string) error {

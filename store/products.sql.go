@@ -98,7 +98,10 @@ func (q *Queries) GetProduct(ctx context.Context, businessID string, iD string) 
 }
 
 const getProducts = `-- name: GetProducts :many
-SELECT id, business_id, name, description, price, tax_category, entitlement_ids, bundled_product_ids, access_days, usage_limit, metadata, created_at, updated_at, archived_at FROM products WHERE business_id = $1 AND id = ANY((SELECT $2::text[])::text[])
+SELECT products.id, products.business_id, products.name, products.description, products.price, products.tax_category, products.entitlement_ids, products.bundled_product_ids, products.access_days, products.usage_limit, products.metadata, products.created_at, products.updated_at, products.archived_at
+FROM (SELECT DISTINCT $1::text AS business_id, unnest((SELECT $2::text[])) AS id) wanted, LATERAL (
+    SELECT id, business_id, name, description, price, tax_category, entitlement_ids, bundled_product_ids, access_days, usage_limit, metadata, created_at, updated_at, archived_at FROM products t WHERE t.business_id = wanted.business_id AND t.id = wanted.id OFFSET 0
+) products
 `
 
 func (q *Queries) GetProducts(ctx context.Context, businessID string, ids []string) ([]Product, error) {

@@ -18,11 +18,11 @@ func (q *Queries) ListSubmittedPurchases(ctx context.Context, businessID string,
 func (q *Queries) ListPurchases(
 	ctx context.Context, customer domain.Customer, renewals bool, page Page,
 ) ([]domain.Purchase, error) {
-	l := listFrom("purchases t", customer.BusinessID).where("t.customer_id = ?", customer.ID)
+	l := listFrom("purchases t", customer.BusinessID).ownedBy("customer_id", "?", customer.ID)
 	if !renewals {
 		l.where(`t.facts->'plan' IS NOT NULL OR t.facts->'sale'->'outright' IS NOT NULL
 			OR (t.facts->'sale' IS NOT NULL AND t.facts->'subscriptions' IS NULL AND t.facts->'invoices' IS NULL)
-			OR (SELECT true FROM access a WHERE a.business_id = $1 AND a.purchase_id = t.id LIMIT 1)`)
+			OR (SELECT true FROM access a WHERE a.business_id IS NOT DISTINCT FROM $1 AND a.purchase_id = t.id LIMIT 1)`)
 	}
 	return listPage[domain.Purchase](ctx, q, l, page)
 }

@@ -26,7 +26,7 @@ func matchingTerms(placeholder string, limit int) string {
 // matchingCustomers returns SQL for the ids of the customers that a search finds. Terms
 // hold an address only as it was written, so its other spellings are found by its key.
 func (l *listQuery) matchingCustomers(text string) string {
-	byAddress := "SELECT id FROM customers WHERE business_id = $1 AND email_key <> ''" +
+	byAddress := "SELECT id FROM customers WHERE business_id IS NOT DISTINCT FROM $1 AND email_key <> ''" +
 		" AND email_key = ANY(" + l.bind(domain.StoredEmailKeys(text)) + ")"
 	return "ANY(ARRAY(" + matchingTerms(l.bind(text), MaxMatches) + ") || ARRAY(" + byAddress + "))"
 }
@@ -34,7 +34,7 @@ func (l *listQuery) matchingCustomers(text string) string {
 // whereCustomer keeps the rows of a customer, who may since have been merged into another.
 func (l *listQuery) whereCustomer(id string) {
 	if id != "" {
-		l.where(`t.customer_id = coalesce(
+		l.ownedBy("customer_id", `coalesce(
 			(SELECT customer_id FROM customer_aliases WHERE business_id = $1 AND kind = 'id' AND alias = ?), ?)`,
 			id, id)
 	}
@@ -69,7 +69,7 @@ const findExact = `
 WITH found (kind, id, owner_id, title, exact) AS (
 	SELECT 'customer', id, id, '', true FROM customers WHERE business_id = $1 AND id = $2
 	UNION ALL SELECT 'customer', id, id, '', true FROM customers
-		WHERE business_id = $1 AND email_key = $3 AND email_key <> ''
+		WHERE business_id IS NOT DISTINCT FROM $1 AND email_key = $3 AND email_key <> ''
 	UNION ALL SELECT 'customer', customer_id, customer_id, '', true FROM customer_aliases
 		WHERE business_id = $1 AND alias IN ($2, $3)
 	UNION ALL SELECT 'customer', customer_id, customer_id, '', true FROM customer_links
@@ -91,11 +91,10 @@ WITH found (kind, id, owner_id, title, exact) AS (
 		FROM access WHERE business_id = $1 AND id = $2
 	UNION ALL SELECT 'purchase', id, customer_id, external_id, true FROM purchases WHERE business_id = $1 AND id = $2
 	UNION ALL SELECT 'purchase', id, customer_id, external_id, true FROM purchases
-		WHERE business_id = $1 AND external_id = $2
+		WHERE business_id IS NOT DISTINCT FROM $1 AND external_id = $2
 	UNION ALL SELECT 'event', id, '', type, true FROM events WHERE business_id = $1 AND id = $2
 	UNION ALL SELECT 'event', id, '', type, true FROM events
-		WHERE business_id = $1 AND source_id = ANY(ARRAY(SELECT id FROM sources WHERE business_id = $1) || ''::text)
-			AND external_id = $2
+		WHERE business_id IS NOT DISTINCT FROM $1 AND external_id = $2
 	UNION ALL SELECT 'source', id, '', provider, true FROM sources
 		WHERE business_id = $1 AND id = $2 AND deleted_at IS NULL
 	UNION ALL SELECT 'endpoint', id, '', url, true FROM webhook_endpoints WHERE business_id = $1 AND id = $2

@@ -34,7 +34,7 @@ func (q *Queries) CountSignInAttempt(ctx context.Context, businessID string, iD 
 const countSignIns = `-- name: CountSignIns :one
 SELECT count(*) FILTER (WHERE created_at > $1) AS recent, count(*) AS all_day
 FROM sign_ins
-WHERE business_id = $2 AND email_key = $3 AND email_key <> ''
+WHERE business_id IS NOT DISTINCT FROM $2 AND email_key = $3 AND email_key <> ''
   AND used_at IS NULL AND created_at > $4
 `
 
@@ -65,7 +65,7 @@ func (q *Queries) DeletePortalLogin(ctx context.Context, businessID string, toke
 }
 
 const deletePortalLoginsOf = `-- name: DeletePortalLoginsOf :exec
-DELETE FROM portal_logins WHERE business_id = $1 AND customer_id = $2
+DELETE FROM portal_logins WHERE business_id IS NOT DISTINCT FROM $1 AND customer_id = $2
 `
 
 func (q *Queries) DeletePortalLoginsOf(ctx context.Context, businessID string, customerID string) error {
@@ -104,9 +104,10 @@ func (q *Queries) GetOpenSignIn(ctx context.Context, businessID string, iD strin
 }
 
 const getPortalLogin = `-- name: GetPortalLogin :one
-SELECT portal_logins.token_hash, portal_logins.business_id, portal_logins.customer_id, portal_logins.return_url, portal_logins.created_at, portal_logins.expires_at, customers.id, customers.business_id, customers.email, customers.email_key, customers.name, customers.phone, customers.metadata, customers.created_at, customers.updated_at
-FROM portal_logins
-JOIN customers ON customers.business_id = portal_logins.business_id AND customers.id = portal_logins.customer_id
+SELECT portal_logins.token_hash, portal_logins.business_id, portal_logins.customer_id, portal_logins.return_url, portal_logins.created_at, portal_logins.expires_at, customers.id, customers.business_id, customers.email, customers.email_key, customers.name, customers.phone, customers.metadata, customers.created_at, customers.updated_at FROM portal_logins, LATERAL (
+    SELECT id, business_id, email, email_key, name, phone, metadata, created_at, updated_at FROM customers c
+    WHERE c.business_id = portal_logins.business_id AND c.id = portal_logins.customer_id OFFSET 0
+) customers
 WHERE portal_logins.business_id = $1 AND token_hash = $2 AND expires_at > $3
 `
 

@@ -60,12 +60,14 @@ func Open(ctx context.Context, url string) (*DB, error) {
 	if plain, err := pgx.ParseConfig(url); err == nil && plain.RuntimeParams["pool_max_conns"] == "" {
 		config.MaxConns = defaultPoolSize(behindPooler)
 	}
-	config.AfterConnect = func(_ context.Context, conn *pgx.Conn) error {
+	config.AfterConnect = func(ctx context.Context, conn *pgx.Conn) error {
 		conn.TypeMap().RegisterType(&pgtype.Type{
 			Name: "timestamptz", OID: pgtype.TimestamptzOID, Codec: &pgtype.TimestamptzCodec{ScanLocation: time.UTC},
 		})
-		return nil
+		_, err := conn.Exec(ctx, plannerSettings)
+		return err
 	}
+	config.PrepareConn = discardOldPlans
 
 	pool, err := pgxpool.NewWithConfig(ctx, config)
 	if err != nil {

@@ -8,7 +8,7 @@ import (
 )
 
 const findSubmittedPurchase = `-- name: FindSubmittedPurchase :one
-SELECT id FROM purchases WHERE business_id = $1 AND external_id = $2 AND provider = 'api'
+SELECT id FROM purchases WHERE business_id IS NOT DISTINCT FROM $1 AND external_id = $2 AND provider = 'api'
 `
 
 func (q *Queries) FindSubmittedPurchase(ctx context.Context, businessID string, externalID string) (string, error) {

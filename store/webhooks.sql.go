@@ -242,7 +242,8 @@ func (q *Queries) ListListeningEndpoints(ctx context.Context, businessID string)
 
 const listNextMessages = `-- name: ListNextMessages :many
 SELECT id, business_id, endpoint_id, type, subject_id, purchase_id, history_id, status, attempts, due_at, created_at FROM webhook_messages
-WHERE business_id = $1 AND endpoint_id = $2 AND status = 'pending' ORDER BY due_at, id LIMIT $3
+WHERE business_id IS NOT DISTINCT FROM $1 AND endpoint_id = $2 AND status = 'pending'
+ORDER BY due_at, id LIMIT $3
 `
 
 // Includes those that are not due yet, after those that are.

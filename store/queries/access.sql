@@ -3,13 +3,16 @@
 SELECT a.id AS access_id,
     coalesce((
         SELECT min(c.external_id) FROM customer_links c
-        WHERE c.business_id = a.business_id AND c.customer_id = a.customer_id AND c.provider = 'shopify'
+        WHERE c.business_id IS NOT DISTINCT FROM a.business_id AND c.customer_id = a.customer_id
+            AND c.provider = 'shopify'
     ), '')::text AS customer_id,
     coalesce((
-        SELECT p.external_id FROM purchases p
-        WHERE p.business_id = a.business_id AND p.id = a.purchase_id AND p.provider = 'shopify' AND p.kind = 'payment'
+        SELECT CASE WHEN p.provider = 'shopify' AND p.kind = 'payment' THEN p.external_id END FROM purchases p
+        WHERE p.business_id = a.business_id AND p.id = a.purchase_id
     ), '')::text AS order_id
-FROM access a WHERE a.business_id = @business_id AND a.id = ANY(@ids::text[]);
+FROM (SELECT DISTINCT @business_id::text AS business_id, unnest(@ids::text[]) AS id) wanted, LATERAL (
+    SELECT * FROM access t WHERE t.business_id = wanted.business_id AND t.id = wanted.id OFFSET 0
+) a;
 
 -- name: GetAccessUse :one
 SELECT quantity FROM access_uses WHERE business_id = $1 AND access_id = $2 AND idempotency_key = $3;

@@ -13,7 +13,7 @@ WHERE business_id = $1 AND id = $2;
 
 -- name: ListProductHolders :many
 SELECT id, purchase_id FROM access
-WHERE business_id = $1 AND product_id = $2 AND id > $3 AND status NOT IN ('revoked', 'expired')
+WHERE business_id = $1 AND product_id = $2 AND product_id <> '' AND id > $3 AND status NOT IN ('revoked', 'expired')
 ORDER BY id LIMIT 500;
 
 -- name: InsertBulkItem :execrows

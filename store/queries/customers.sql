@@ -19,15 +19,18 @@ SELECT c.* FROM customers c WHERE c.business_id = @business_id AND c.id = coales
 SELECT * FROM customers WHERE business_id = $1 AND id = $2 FOR NO KEY UPDATE;
 
 -- name: GetCustomers :many
-SELECT * FROM customers WHERE business_id = @business_id AND id = ANY((SELECT @ids::text[])::text[]);
+SELECT customers.*
+FROM (SELECT DISTINCT @business_id::text AS business_id, unnest((SELECT @ids::text[])) AS id) wanted, LATERAL (
+    SELECT * FROM customers t WHERE t.business_id = wanted.business_id AND t.id = wanted.id OFFSET 0
+) customers;
 
 -- name: GetCustomerByEmail :one
-SELECT * FROM customers WHERE business_id = $1 AND email_key = $2 AND email_key <> '';
+SELECT * FROM customers WHERE business_id IS NOT DISTINCT FROM $1 AND email_key = $2 AND email_key <> '';
 
 -- name: GetLinkedCustomer :one
-SELECT customers.* FROM customer_links
-JOIN customers ON customers.business_id = customer_links.business_id AND customers.id = customer_links.customer_id
-WHERE customer_links.business_id = $1 AND provider = $2 AND external_id = $3;
+SELECT c.* FROM customers c WHERE c.business_id = $1 AND c.id = (
+    SELECT l.customer_id FROM customer_links l WHERE l.business_id = $1 AND l.provider = $2 AND l.external_id = $3
+);
 
 -- name: LinkCustomer :execrows
 INSERT INTO customer_links (business_id, provider, external_id, customer_id) VALUES ($1, $2, $3, $4)
@@ -39,7 +42,11 @@ SELECT * FROM customers WHERE business_id = $1 AND id = $2 FOR KEY SHARE;
 
 -- name: LockCustomers :many
 -- Locks customers exclusively. It waits for the transactions that called LockCustomerShared.
-SELECT * FROM customers WHERE business_id = @business_id AND id = ANY(@ids::text[]) ORDER BY id FOR UPDATE;
+SELECT customers.* FROM (
+    SELECT DISTINCT @business_id::text AS business_id, unnest(@ids::text[]) COLLATE "C" AS id ORDER BY 2
+) wanted, LATERAL (
+    SELECT * FROM customers t WHERE t.business_id = wanted.business_id AND t.id = wanted.id OFFSET 0 FOR UPDATE
+) customers;
 
 -- name: DeleteCustomer :exec
 DELETE FROM customers WHERE business_id = $1 AND id = $2;

@@ -18,14 +18,20 @@ SELECT EXISTS (SELECT FROM entitlements WHERE business_id = $1 AND id = $2);
 
 -- name: GetEntitlements :many
 -- Includes deleted ones.
-SELECT * FROM entitlements WHERE business_id = @business_id AND id = ANY((SELECT @ids::text[])::text[]);
+SELECT entitlements.*
+FROM (SELECT DISTINCT @business_id::text AS business_id, unnest((SELECT @ids::text[])) AS id) wanted, LATERAL (
+    SELECT * FROM entitlements t WHERE t.business_id = wanted.business_id AND t.id = wanted.id OFFSET 0
+) entitlements;
 
 -- name: MarkEntitlementEmptied :exec
 UPDATE entitlements SET emptied_at = @now::timestamptz WHERE business_id = @business_id AND id = @id;
 
 -- name: ListEmptyEntitlements :many
 -- Returns those of the entitlements that are digital files with no file and no link.
-SELECT e.id FROM entitlements e
-WHERE e.business_id = @business_id AND e.id = ANY((SELECT @ids::text[])::text[])
-    AND e.type = 'digital_files' AND coalesce(e.config->>'external_url', '') = ''
-    AND NOT EXISTS (SELECT FROM entitlement_files f WHERE f.business_id = @business_id AND f.entitlement_id = e.id);
+SELECT e.id
+FROM (SELECT DISTINCT @business_id::text AS business_id, unnest((SELECT @ids::text[])) AS id) wanted, LATERAL (
+    SELECT * FROM entitlements t WHERE t.business_id = wanted.business_id AND t.id = wanted.id OFFSET 0
+) e
+WHERE e.type = 'digital_files' AND coalesce(e.config->>'external_url', '') = '' AND NOT EXISTS (
+    SELECT FROM entitlement_files f WHERE f.business_id = e.business_id AND f.entitlement_id = e.id OFFSET 0
+);

@@ -15,9 +15,12 @@ INSERT INTO erasure_marks (business_id, customer_id, mark) SELECT @business_id, 
 ON CONFLICT DO NOTHING;
 
 -- name: FindErasure :one
-SELECT e.customer_id, e.erased_at FROM erasure_marks m
-JOIN erasures e ON e.business_id = m.business_id AND e.customer_id = m.customer_id
-WHERE m.business_id = @business_id AND m.mark = ANY((SELECT @marks::bytea[])::bytea[])
+SELECT e.customer_id, e.erased_at
+FROM (SELECT @business_id::text AS business_id, unnest((SELECT @marks::bytea[])) AS mark) wanted, LATERAL (
+    SELECT t.customer_id FROM erasure_marks t WHERE t.business_id = wanted.business_id AND t.mark = wanted.mark OFFSET 0
+) m, LATERAL (
+    SELECT * FROM erasures t WHERE t.business_id = wanted.business_id AND t.customer_id = m.customer_id OFFSET 0
+) e
 ORDER BY e.erased_at DESC LIMIT 1;
 
 -- name: DeleteErasureMarks :exec
@@ -43,10 +46,13 @@ WHERE business_id = $1 AND purchase_id = '' AND customer_id = $2 AND step = 'cus
     AND detail LIKE 'from %';
 
 -- name: FindErasureMarks :many
-SELECT mark FROM erasure_marks WHERE business_id = @business_id AND mark = ANY(@marks::bytea[]);
+SELECT m.mark FROM (SELECT DISTINCT @business_id::text AS business_id, unnest(@marks::bytea[]) AS mark) wanted,
+LATERAL (
+    SELECT t.mark FROM erasure_marks t WHERE t.business_id = wanted.business_id AND t.mark = wanted.mark OFFSET 0
+) m;
 
 -- name: IsPurchaseErased :one
 SELECT EXISTS (
-    SELECT FROM purchases p JOIN erasures e ON e.business_id = p.business_id AND e.customer_id = p.customer_id
-    WHERE p.business_id = $1 AND p.id = $2
+    SELECT FROM erasures e WHERE e.business_id = $1
+        AND e.customer_id = (SELECT p.customer_id FROM purchases p WHERE p.business_id = $1 AND p.id = $2)
 );

@@ -18,9 +18,11 @@ UPDATE events SET approved = true WHERE business_id = $1 AND id = $2 AND outcome
 -- name: ListEventsToWake :many
 -- Lists the events that wait for one of the keys. With also_new, it also lists those not
 -- processed yet.
-SELECT id FROM events
-WHERE business_id = @business_id AND outcome IN ('received', 'waiting')
-  AND ((@also_new::boolean AND outcome = 'received') OR waiting_on && @keys::text[]) AND id > @after_id
+SELECT id FROM (
+    SELECT e.id, e.outcome, e.waiting_on FROM events e
+    WHERE e.business_id IS NOT DISTINCT FROM @business_id AND e.outcome IN ('received', 'waiting') OFFSET 0
+) unsettled
+WHERE ((@also_new::boolean AND outcome = 'received') OR waiting_on && @keys::text[]) AND id > @after_id::text
 ORDER BY id LIMIT 1000;
 
 -- name: CountWaitingEvents :one
@@ -31,10 +33,11 @@ SELECT * FROM events WHERE business_id = $1 AND id = $2;
 
 -- name: ListKnownEventIDs :many
 SELECT external_id FROM events
-WHERE business_id = @business_id AND source_id = @source_id AND external_id = ANY(@external_ids::text[]);
+WHERE business_id IS NOT DISTINCT FROM @business_id AND source_id = @source_id
+    AND external_id = ANY(@external_ids::text[]);
 
 -- name: EventHasHistory :one
-SELECT EXISTS (SELECT FROM history WHERE business_id = $1 AND event_id = $2 AND event_id <> '');
+SELECT EXISTS (SELECT FROM history WHERE business_id IS NOT DISTINCT FROM $1 AND event_id = $2 AND event_id <> '');
 
 -- name: ListEventHistory :many
 SELECT sqlc.embed(history), coalesce(entitlements.name, products.name, '')::text AS subject,

@@ -65,8 +65,8 @@ SELECT found.id, wanted.email_key::text AS email_key FROM unnest(@email_keys::te
 -- name: FindDirectPurchases :many
 SELECT found.external_id FROM unnest(@external_ids::text[]) AS wanted (external_id), LATERAL (
     SELECT p.external_id FROM purchases p
-    WHERE p.business_id = @business_id AND p.external_id = wanted.external_id AND p.id_space = ''
-        AND p.kind = 'direct' OFFSET 0
+    WHERE p.business_id IS NOT DISTINCT FROM @business_id AND p.external_id = wanted.external_id
+        AND p.id_space = '' AND p.kind = 'direct' OFFSET 0
 ) found;
 
 -- name: FindKeyHolders :many
@@ -84,7 +84,7 @@ FROM unnest(@loose_hashes::bytea[]) AS wanted (loose_hash), LATERAL (
 SELECT found.customer_id, found.subject_id::text AS subject_id
 FROM unnest(@customer_ids::text[]) AS wanted (id), LATERAL (
     SELECT a.customer_id, coalesce(nullif(a.product_id, ''), a.entitlement_ids[1], '') AS subject_id FROM access a
-    WHERE a.business_id = @business_id AND a.customer_id = wanted.id AND a.parent_id = ''
+    WHERE a.business_id IS NOT DISTINCT FROM @business_id AND a.customer_id = wanted.id AND a.parent_id = ''
         AND a.created_at < @before OFFSET 0
 ) found;
 

@@ -9,7 +9,7 @@ FROM (
         unnest(@exact_hashes::bytea[]) AS exact_hash, unnest(@loose_hashes::bytea[]) AS loose_hash
 ) n
 WHERE NOT EXISTS (SELECT FROM license_keys k
-    WHERE k.loose_hash = n.loose_hash AND k.exact_hash = n.exact_hash AND k.mode = @mode)
+    WHERE k.loose_hash = n.loose_hash AND k.exact_hash = n.exact_hash AND k.mode = @mode OFFSET 0)
 ON CONFLICT DO NOTHING
 RETURNING id;
 
@@ -17,13 +17,13 @@ RETURNING id;
 -- Waits for a key that another sale has locked, since that sale may yet roll back.
 WITH taken AS MATERIALIZED (
     SELECT p.id, p.sealed FROM pool_keys p
-    WHERE p.business_id = @business_id AND p.entitlement_id = @entitlement_id AND p.used_at IS NULL
+    WHERE p.business_id IS NOT DISTINCT FROM @business_id AND p.entitlement_id = @entitlement_id AND p.used_at IS NULL
       AND NOT EXISTS (SELECT FROM license_keys k
-          WHERE k.loose_hash = p.loose_hash AND k.exact_hash = p.exact_hash AND k.mode = p.mode)
+          WHERE k.loose_hash = p.loose_hash AND k.exact_hash = p.exact_hash AND k.mode = p.mode OFFSET 0)
     ORDER BY p.id LIMIT @wanted FOR UPDATE
 ), spent AS (
     UPDATE pool_keys SET sealed = '', used_at = @now::timestamptz
-    WHERE pool_keys.business_id = @business_id AND pool_keys.id IN (SELECT taken.id FROM taken)
+    WHERE pool_keys.business_id IS NOT DISTINCT FROM @business_id AND pool_keys.id = ANY(ARRAY(SELECT taken.id FROM taken))
 )
 SELECT taken.id, taken.sealed FROM taken ORDER BY taken.id;
 
@@ -32,20 +32,22 @@ DELETE FROM pool_keys WHERE business_id = $1 AND entitlement_id = $2 AND used_at
 
 -- name: GetFirstGrantAwaitingKey :one
 SELECT * FROM grants
-WHERE business_id = @business_id AND entitlement_id = @entitlement_id AND purchase_id <> @except_purchase_id
-  AND status = 'Pending' AND type = 'license_key' AND key_id = ''
+WHERE business_id IS NOT DISTINCT FROM @business_id AND entitlement_id = @entitlement_id
+  AND purchase_id IS DISTINCT FROM @except_purchase_id AND status = 'Pending' AND type = 'license_key' AND key_id = ''
 ORDER BY id LIMIT 1;
 
 -- name: CountKeyPools :many
 -- Every pool of a business, or that of one entitlement.
 SELECT e.id AS entitlement_id, e.name,
     (SELECT count(*) FROM pool_keys p
-     WHERE p.business_id = e.business_id AND p.entitlement_id = e.id AND p.used_at IS NULL AND NOT EXISTS (
-        SELECT FROM license_keys k WHERE k.loose_hash = p.loose_hash AND k.exact_hash = p.exact_hash AND k.mode = p.mode
+     WHERE p.business_id IS NOT DISTINCT FROM e.business_id AND p.entitlement_id = e.id AND p.used_at IS NULL
+         AND NOT EXISTS (
+        SELECT FROM license_keys k
+        WHERE k.loose_hash = p.loose_hash AND k.exact_hash = p.exact_hash AND k.mode = p.mode OFFSET 0
     )) AS available,
     (SELECT count(*) FROM grants g
-     WHERE g.business_id = e.business_id AND g.entitlement_id = e.id AND g.status = 'Pending' AND g.type = 'license_key'
-         AND g.key_id = ''
+     WHERE g.business_id IS NOT DISTINCT FROM e.business_id AND g.entitlement_id = e.id AND g.status = 'Pending'
+         AND g.type = 'license_key' AND g.key_id = ''
     ) AS waiting
 FROM entitlements e
 WHERE e.business_id = @business_id AND e.type = 'license_key' AND e.config->>'fulfillment_mode' = 'pool'

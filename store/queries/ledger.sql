@@ -15,13 +15,16 @@ SELECT * FROM purchases WHERE business_id = $1 AND id = $2 FOR NO KEY UPDATE;
 UPDATE purchases SET customer_id = $3, facts = $4, due_at = $5, updated_at = $6 WHERE business_id = $1 AND id = $2;
 
 -- name: GetPurchases :many
-SELECT * FROM purchases WHERE business_id = @business_id AND id = ANY((SELECT @ids::text[])::text[]);
+SELECT purchases.*
+FROM (SELECT DISTINCT @business_id::text AS business_id, unnest((SELECT @ids::text[])) AS id) wanted, LATERAL (
+    SELECT * FROM purchases t WHERE t.business_id = wanted.business_id AND t.id = wanted.id OFFSET 0
+) purchases;
 
 -- name: GetAccess :one
 SELECT * FROM access WHERE business_id = $1 AND id = $2;
 
 -- name: ListPurchaseAccess :many
-SELECT * FROM access WHERE business_id = $1 AND purchase_id = $2 ORDER BY id;
+SELECT * FROM access WHERE business_id IS NOT DISTINCT FROM $1 AND purchase_id = $2 ORDER BY id;
 
 -- name: SaveAccess :batchexec
 INSERT INTO access (
@@ -44,10 +47,14 @@ ON CONFLICT (business_id, id) DO UPDATE SET
 SELECT * FROM grants WHERE business_id = $1 AND id = $2;
 
 -- name: GetGrants :many
-SELECT * FROM grants WHERE business_id = @business_id AND id = ANY((SELECT @ids::text[])::text[]) ORDER BY id;
+SELECT grants.*
+FROM (SELECT DISTINCT @business_id::text AS business_id, unnest((SELECT @ids::text[])) AS id) wanted, LATERAL (
+    SELECT * FROM grants t WHERE t.business_id = wanted.business_id AND t.id = wanted.id OFFSET 0
+) grants
+ORDER BY grants.id;
 
 -- name: ListPurchaseGrants :many
-SELECT * FROM grants WHERE business_id = $1 AND purchase_id = $2 ORDER BY id;
+SELECT * FROM grants WHERE business_id IS NOT DISTINCT FROM $1 AND purchase_id = $2 ORDER BY id;
 
 -- name: SaveGrants :batchexec
 INSERT INTO grants (
@@ -70,15 +77,15 @@ ON CONFLICT (business_id, id) DO UPDATE SET
 UPDATE purchases p SET kind = 'subscription', origin = 'subscription', external_id = @subscription_id, facts = '{}'
 WHERE p.business_id = @business_id AND p.id = @id AND NOT EXISTS (
     SELECT FROM purchases known
-    WHERE known.business_id = p.business_id AND known.external_id = @subscription_id
+    WHERE known.business_id IS NOT DISTINCT FROM p.business_id AND known.external_id = @subscription_id
       AND known.id_space = p.id_space AND known.kind = 'subscription'
 );
 
 -- name: ClearKeyExpiries :exec
 UPDATE license_keys k SET expires_at = NULL
-WHERE k.business_id = @business_id AND k.id IN (
-    SELECT g.key_id FROM grants g WHERE g.business_id = @business_id AND g.purchase_id = @purchase_id
-);
+WHERE k.business_id IS NOT DISTINCT FROM @business_id AND k.id = ANY(ARRAY(
+    SELECT g.key_id FROM grants g WHERE g.business_id IS NOT DISTINCT FROM @business_id AND g.purchase_id = @purchase_id
+));
 
 -- name: ListSubscriptionsOnHold :many
 SELECT id FROM purchases

@@ -7,17 +7,20 @@ INSERT INTO license_keys (
 UPDATE license_keys SET activations_limit = $3, expires_at = $4 WHERE business_id = $1 AND id = $2;
 
 -- name: SetKeyExpiries :exec
-UPDATE license_keys SET expires_at = sqlc.narg(expires_at) WHERE business_id = @business_id AND id = ANY(@ids::text[]);
+UPDATE license_keys SET expires_at = sqlc.narg(expires_at)
+WHERE business_id IS NOT DISTINCT FROM @business_id AND id = ANY(@ids::text[]);
 
 -- name: GetLicenseKey :one
 SELECT * FROM license_keys WHERE business_id = $1 AND id = $2;
 
 -- name: GetLicenseKeys :many
-SELECT sqlc.embed(license_keys),
-    (SELECT count(*) FROM devices d
-        WHERE d.business_id = license_keys.business_id AND d.key_id = license_keys.id) AS devices
-FROM license_keys WHERE license_keys.business_id = @business_id
-    AND license_keys.id = ANY((SELECT @ids::text[])::text[]);
+SELECT sqlc.embed(license_keys), (
+    SELECT count(*) FROM devices d
+    WHERE d.business_id IS NOT DISTINCT FROM license_keys.business_id AND d.key_id = license_keys.id
+) AS devices
+FROM (SELECT DISTINCT @business_id::text AS business_id, unnest((SELECT @ids::text[])) AS id) wanted, LATERAL (
+    SELECT * FROM license_keys t WHERE t.business_id = wanted.business_id AND t.id = wanted.id OFFSET 0
+) license_keys;
 
 -- name: InsertDevice :exec
 INSERT INTO devices (id, business_id, key_id, name, fingerprint, created_at) VALUES ($1, $2, $3, $4, $5, $6);
@@ -26,17 +29,15 @@ INSERT INTO devices (id, business_id, key_id, name, fingerprint, created_at) VAL
 SELECT * FROM devices WHERE business_id = $1 AND id = $2;
 
 -- name: GetDeviceByFingerprint :one
-SELECT * FROM devices WHERE business_id = $1 AND key_id = $2 AND fingerprint = $3 AND fingerprint <> '';
+SELECT * FROM devices WHERE business_id IS NOT DISTINCT FROM $1 AND key_id = $2 AND fingerprint = $3 AND fingerprint <> '';
 
 -- name: ListNewestDevices :many
 -- The newest hundred of each key.
-SELECT devices.* FROM devices
-WHERE devices.business_id = @business_id AND devices.id IN (
-    SELECT newest.id FROM unnest(@key_ids::text[]) AS wanted (id), LATERAL (
-        SELECT d.id FROM devices d
-        WHERE d.business_id = @business_id AND d.key_id = wanted.id ORDER BY d.id DESC LIMIT 100
-    ) newest
-)
+SELECT devices.*
+FROM (SELECT DISTINCT @business_id::text AS business_id, unnest(@key_ids::text[]) AS id) wanted, LATERAL (
+    SELECT * FROM devices d
+    WHERE d.business_id IS NOT DISTINCT FROM wanted.business_id AND d.key_id = wanted.id ORDER BY d.id DESC LIMIT 100
+) devices
 ORDER BY devices.id DESC;
 
 -- name: RenameDevice :one
@@ -46,7 +47,7 @@ UPDATE devices SET name = $3 WHERE business_id = $1 AND id = $2 RETURNING *;
 DELETE FROM devices WHERE business_id = $1 AND key_id = $2 AND id = $3 RETURNING *;
 
 -- name: DeleteKeyDevices :many
-DELETE FROM devices WHERE business_id = $1 AND key_id = $2 RETURNING name;
+DELETE FROM devices WHERE business_id IS NOT DISTINCT FROM $1 AND key_id = $2 RETURNING name;
 
 -- name: ReplaceLicenseKeyText :exec
 UPDATE license_keys SET sealed = $3, exact_hash = $4, loose_hash = $5 WHERE business_id = $1 AND id = $2;

@@ -1,10 +1,13 @@
 -- name: GetLinkGenerations :many
-SELECT purchase_id, generation FROM link_generations
-WHERE business_id = @business_id AND purchase_id = ANY((SELECT @purchase_ids::text[])::text[]);
+SELECT g.purchase_id, g.generation
+FROM (SELECT DISTINCT @business_id::text AS business_id, unnest((SELECT @purchase_ids::text[])) AS id) wanted, LATERAL (
+    SELECT * FROM link_generations t WHERE t.business_id = wanted.business_id AND t.purchase_id = wanted.id OFFSET 0
+) g;
 
 -- name: RaiseLinkGenerations :exec
 INSERT INTO link_generations (business_id, purchase_id, generation)
-SELECT p.business_id, p.id, 1 FROM purchases p WHERE p.business_id = $1 AND p.customer_id = $2 ORDER BY p.id
+SELECT p.business_id, p.id, 1 FROM purchases p
+WHERE p.business_id IS NOT DISTINCT FROM $1 AND p.customer_id = $2 ORDER BY p.id
 ON CONFLICT (business_id, purchase_id) DO UPDATE SET generation = link_generations.generation + 1;
 
 -- name: DeleteConsentsOf :exec

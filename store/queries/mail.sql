@@ -19,12 +19,14 @@ SELECT (EXISTS (SELECT FROM history h WHERE h.business_id = $1 AND h.purchase_id
 SELECT
     ARRAY(
         SELECT g.id FROM grants g
-        WHERE g.business_id = $1 AND g.purchase_id = $2 AND g.status <> 'Revoked' ORDER BY g.id
+        WHERE g.business_id IS NOT DISTINCT FROM $1 AND g.purchase_id = $2 AND g.status <> 'Revoked' ORDER BY g.id
     )::text[] AS live,
-    ARRAY(SELECT unnest(m.grant_ids) FROM mails m WHERE m.business_id = $1 AND m.purchase_id = $2)::text[] AS queued,
+    ARRAY(
+        SELECT unnest(m.grant_ids) FROM mails m WHERE m.business_id IS NOT DISTINCT FROM $1 AND m.purchase_id = $2
+    )::text[] AS queued,
     ARRAY(
         SELECT unnest(m.grant_ids) FROM mails m
-        WHERE m.business_id = $1 AND m.purchase_id = $2 AND m.status IN ('queued', 'failed')
+        WHERE m.business_id IS NOT DISTINCT FROM $1 AND m.purchase_id = $2 AND m.status NOT IN ('sent', 'skipped')
     )::text[] AS unsent,
     ARRAY(
         SELECT h.grant_id FROM history h WHERE h.business_id = $1 AND h.purchase_id = $2 AND h.step = 'mail.sent'
@@ -33,11 +35,12 @@ SELECT
 -- name: ListLatestMails :many
 -- Returns each purchase's latest e-mail that is still unsent after an attempt, or else its latest.
 SELECT DISTINCT ON (purchase_id) * FROM mails
-WHERE business_id = @business_id AND purchase_id = ANY(@purchase_ids::text[])
+WHERE business_id IS NOT DISTINCT FROM @business_id AND purchase_id = ANY(@purchase_ids::text[])
 ORDER BY purchase_id, (status IN ('queued', 'failed') AND last_error <> '') DESC, id DESC;
 
 -- name: SupersedeMails :exec
-UPDATE mails SET status = 'skipped' WHERE business_id = $1 AND purchase_id = $2 AND status IN ('queued', 'failed');
+UPDATE mails SET status = 'skipped'
+WHERE business_id IS NOT DISTINCT FROM $1 AND purchase_id = $2 AND status NOT IN ('sent', 'skipped');
 
 -- name: DismissFailedMails :execrows
 UPDATE mails SET status = 'skipped' WHERE business_id = $1 AND status = 'failed';

@@ -1,5 +1,8 @@
 -- name: GetLinkedAccounts :many
-SELECT * FROM linked_accounts WHERE business_id = @business_id AND owner_id = ANY(@owner_ids::text[]);
+SELECT linked_accounts.*
+FROM (SELECT DISTINCT @business_id::text AS business_id, unnest((SELECT @owner_ids::text[])) AS id) wanted, LATERAL (
+    SELECT * FROM linked_accounts t WHERE t.business_id = wanted.business_id AND t.owner_id = wanted.id OFFSET 0
+) linked_accounts;
 
 -- name: SaveLinkedAccount :exec
 INSERT INTO linked_accounts (business_id, owner_id, type, account_id, name, sealed, linked_at)
@@ -19,7 +22,7 @@ DELETE FROM linked_accounts WHERE business_id = $1 AND owner_id = $2 AND type = 
 SELECT pg_advisory_xact_lock(hashtextextended(@name::text, 0));
 
 -- name: ListCustomerGrantsOfType :many
-SELECT * FROM grants WHERE business_id = $1 AND customer_id = $2 AND type = $3 ORDER BY id;
+SELECT * FROM grants WHERE business_id IS NOT DISTINCT FROM $1 AND customer_id = $2 AND type = $3 ORDER BY id;
 
 -- name: ListGrantsAwaitingMerchant :many
 SELECT * FROM grants WHERE business_id = $1 AND type = $2 AND status <> 'Delivered' AND awaiting = 'merchant'
@@ -54,29 +57,33 @@ UPDATE bindings SET released_at = $3 WHERE business_id = $1 AND id = $2;
 
 -- name: RequestRedelivery :many
 UPDATE bindings SET asked = asked + 1
-WHERE business_id = @business_id AND grant_id = ANY(@grant_ids::text[]) AND released_at IS NULL
+WHERE business_id IS NOT DISTINCT FROM @business_id AND grant_id = ANY(@grant_ids::text[]) AND released_at IS NULL
 RETURNING placement_id;
 
 -- name: SetApplied :exec
-UPDATE bindings SET applied = @applied WHERE business_id = @business_id AND id = ANY(@ids::text[]);
+UPDATE bindings SET applied = @applied WHERE business_id IS NOT DISTINCT FROM @business_id AND id = ANY(@ids::text[]);
 
 -- name: SetRemovalAlert :exec
-UPDATE bindings SET trouble = @trouble, remedy = @remedy WHERE business_id = @business_id AND id = ANY(@ids::text[]);
+UPDATE bindings SET trouble = @trouble, remedy = @remedy
+WHERE business_id IS NOT DISTINCT FROM @business_id AND id = ANY(@ids::text[]);
 
 -- name: DeleteBindings :exec
-DELETE FROM bindings WHERE business_id = @business_id AND id = ANY(@ids::text[]);
+DELETE FROM bindings WHERE business_id IS NOT DISTINCT FROM @business_id AND id = ANY(@ids::text[]);
 
 -- name: DeleteStuckBindings :exec
-DELETE FROM bindings WHERE business_id = $1 AND grant_id = $2 AND trouble <> '';
+DELETE FROM bindings WHERE business_id IS NOT DISTINCT FROM $1 AND grant_id = $2 AND trouble <> '';
 
 -- name: ListPlacementBindings :many
-SELECT sqlc.embed(b), sqlc.embed(g) FROM bindings b JOIN grants g ON g.business_id = b.business_id AND g.id = b.grant_id
-WHERE b.business_id = $1 AND b.placement_id = $2 ORDER BY b.id;
+SELECT sqlc.embed(b), sqlc.embed(grants) FROM bindings b, LATERAL (
+    SELECT * FROM grants g WHERE g.business_id = b.business_id AND g.id = b.grant_id OFFSET 0
+) grants
+WHERE b.business_id IS NOT DISTINCT FROM $1 AND b.placement_id = $2 ORDER BY b.id;
 
 -- name: ListGrantBindings :many
-SELECT sqlc.embed(b), sqlc.embed(p)
-FROM bindings b JOIN placements p ON p.business_id = b.business_id AND p.id = b.placement_id
-WHERE b.business_id = @business_id AND b.grant_id = ANY(@grant_ids::text[]) ORDER BY b.id;
+SELECT sqlc.embed(b), sqlc.embed(placements) FROM bindings b, LATERAL (
+    SELECT * FROM placements p WHERE p.business_id = b.business_id AND p.id = b.placement_id OFFSET 0
+) placements
+WHERE b.business_id IS NOT DISTINCT FROM @business_id AND b.grant_id = ANY(@grant_ids::text[]) ORDER BY b.id;
 
 -- name: ListGrantsForJoinRequest :many
 -- Lists the live grants that could admit an account to a target: the account's own, and the

@@ -17,7 +17,10 @@ SELECT * FROM products WHERE business_id = $1 AND id = $2;
 SELECT * FROM products WHERE business_id = $1 AND id = $2 FOR NO KEY UPDATE;
 
 -- name: GetProducts :many
-SELECT * FROM products WHERE business_id = @business_id AND id = ANY((SELECT @ids::text[])::text[]);
+SELECT products.*
+FROM (SELECT DISTINCT @business_id::text AS business_id, unnest((SELECT @ids::text[])) AS id) wanted, LATERAL (
+    SELECT * FROM products t WHERE t.business_id = wanted.business_id AND t.id = wanted.id OFFSET 0
+) products;
 
 -- name: ListProductsAttaching :many
 SELECT * FROM products

@@ -8,7 +8,7 @@ SELECT pg_advisory_xact_lock(hashtextextended(@business_and_address::text, 0));
 -- name: CountSignIns :one
 SELECT count(*) FILTER (WHERE created_at > @recent) AS recent, count(*) AS all_day
 FROM sign_ins
-WHERE business_id = @business_id AND email_key = @email_key AND email_key <> ''
+WHERE business_id IS NOT DISTINCT FROM @business_id AND email_key = @email_key AND email_key <> ''
   AND used_at IS NULL AND created_at > @day_ago;
 
 -- name: GetOpenSignIn :one
@@ -36,16 +36,17 @@ INSERT INTO portal_logins (token_hash, business_id, customer_id, return_url, cre
 VALUES ($1, $2, $3, $4, $5, $6);
 
 -- name: GetPortalLogin :one
-SELECT sqlc.embed(portal_logins), sqlc.embed(customers)
-FROM portal_logins
-JOIN customers ON customers.business_id = portal_logins.business_id AND customers.id = portal_logins.customer_id
+SELECT sqlc.embed(portal_logins), sqlc.embed(customers) FROM portal_logins, LATERAL (
+    SELECT * FROM customers c
+    WHERE c.business_id = portal_logins.business_id AND c.id = portal_logins.customer_id OFFSET 0
+) customers
 WHERE portal_logins.business_id = @business_id AND token_hash = @token_hash AND expires_at > @now;
 
 -- name: DeletePortalLogin :exec
 DELETE FROM portal_logins WHERE business_id = $1 AND token_hash = $2;
 
 -- name: DeletePortalLoginsOf :exec
-DELETE FROM portal_logins WHERE business_id = $1 AND customer_id = $2;
+DELETE FROM portal_logins WHERE business_id IS NOT DISTINCT FROM $1 AND customer_id = $2;
 
 -- name: PrunePortalLogins :exec
 DELETE FROM portal_logins WHERE expires_at < @before;

@@ -50,7 +50,8 @@ SELECT * FROM webhook_messages WHERE business_id = $1 AND endpoint_id = $2 AND i
 -- name: ListNextMessages :many
 -- Includes those that are not due yet, after those that are.
 SELECT * FROM webhook_messages
-WHERE business_id = $1 AND endpoint_id = $2 AND status = 'pending' ORDER BY due_at, id LIMIT $3;
+WHERE business_id IS NOT DISTINCT FROM $1 AND endpoint_id = $2 AND status = 'pending'
+ORDER BY due_at, id LIMIT $3;
 
 -- name: SaveMessageResult :exec
 -- Changes nothing if the message was replayed during the attempt, or if it was stopped and

@@ -58,11 +58,16 @@ type Env struct {
 // runs no periodic job at the start.
 func StartEmpty(t testing.TB, settings ...Settings) *Server {
 	t.Helper()
+	return StartWith(t, app.Options{}, settings...)
+}
+
+// StartWith is [StartEmpty] with options, which apply if the settings have a DATABASE_URL.
+func StartWith(t testing.TB, options app.Options, settings ...Settings) *Server {
+	t.Helper()
 	variables := Settings{"GRANTLINE_ADDR": "127.0.0.1:0", "GRANTLINE_DATA_DIR": t.TempDir()}
 	for _, more := range settings {
 		maps.Copy(variables, more)
 	}
-	var options app.Options
 	if variables["DATABASE_URL"] == "" {
 		borrowed := testdb.Borrow(t)
 		variables["DATABASE_URL"] = borrowed.URL

@@ -91,3 +91,22 @@ func TestAnUpgradeRekeysAddressesAndMergesNobody(t *testing.T) {
 		}
 	}
 }
+
+func TestACustomerOfTheReleaseFollowsOnlyIfAllCameThroughOneId(t *testing.T) {
+	t.Parallel()
+	// The subscriber bought through Dodo, and Ada through POST /events with no id.
+	e := startReleasedShop(t, `INSERT INTO customer_links SELECT business_id, 'dodo', 'cus_' || email, id FROM customers`)
+	hook := e.Call("GET", "/sources", nil).String("items.0.url")
+	for email, follows := range map[string]bool{apptest.Buyer: true, "ada@example.com": false} {
+		before, err := e.DB.FindCustomerByAddress(t.Context(), e.Business.ID, email)
+		must(t, err)
+		payment := apptest.Payment("pay_"+email, "sample_pro", 1)
+		payment["customer"] = apptest.JSON{"customer_id": "cus_" + email, "email": "new." + email}
+		e.SendDodo(hook, "evt_"+email, apptest.DodoEvent("payment.succeeded", e.Now(), payment)).Want(200)
+		e.Drain()
+		after, err := e.DB.FindCustomerByAddress(t.Context(), e.Business.ID, "new."+email)
+		if err != nil || (after.ID == before.ID) != follows {
+			t.Errorf("%s was %s, and the new address is %s (%v)", email, before.ID, after.ID, err)
+		}
+	}
+}

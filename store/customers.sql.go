@@ -201,6 +201,28 @@ func (q *Queries) LockCustomer(ctx context.Context, businessID string, iD string
 	return i, err
 }
 
+const lockCustomerByEmailShared = `-- name: LockCustomerByEmailShared :one
+SELECT id, business_id, email, email_key, name, phone, metadata, created_at, updated_at FROM customers WHERE business_id IS NOT DISTINCT FROM $1 AND email_key = $2 AND email_key <> '' FOR KEY SHARE
+`
+
+// Is LockCustomerShared for whoever has an address. It finds nobody who has just given it up.
+func (q *Queries) LockCustomerByEmailShared(ctx context.Context, businessID string, emailKey string) (Customer, error) {
+	row := q.db.QueryRow(ctx, lockCustomerByEmailShared, businessID, emailKey)
+	var i Customer
+	err := row.Scan(
+		&i.ID,
+		&i.BusinessID,
+		&i.Email,
+		&i.EmailKey,
+		&i.Name,
+		&i.Phone,
+		&i.Metadata,
+		&i.CreatedAt,
+		&i.UpdatedAt,
+	)
+	return i, err
+}
+
 const lockCustomerShared = `-- name: LockCustomerShared :one
 SELECT id, business_id, email, email_key, name, phone, metadata, created_at, updated_at FROM customers WHERE business_id = $1 AND id = $2 FOR KEY SHARE
 `

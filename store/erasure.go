@@ -17,6 +17,13 @@ func (q *Queries) ScrubCustomer(ctx context.Context, businessID, customerID stri
 			SELECT email_key FROM customers WHERE business_id = $1 AND id = $2 AND email_key <> ''
 			UNION ALL SELECT alias FROM customer_aliases` + ownRows + "))",
 		"DELETE FROM portal_logins" + ownRows,
+		// Another customer's id may have reported this customer's address.
+		`UPDATE customer_links l SET email = '', email_key = '', diverted = false,
+				seen_keys = array_remove(l.seen_keys, l.email_key)
+			WHERE l.business_id IS NOT DISTINCT FROM $1 AND l.diverted AND l.email_key = ANY(ARRAY(
+				SELECT email_key FROM customers WHERE business_id = $1 AND id = $2
+				UNION ALL SELECT alias FROM customer_aliases` + ownRows + "))",
+		"DELETE FROM purchase_buyers" + ownPurchases,
 		"DELETE FROM customer_links" + ownRows,
 		"DELETE FROM merge_offers WHERE business_id = $1 AND $2 IN (customer_id, other_id)",
 		"DELETE FROM customer_aliases" + ownRows + " AND kind = 'email'",

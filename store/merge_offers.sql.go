@@ -49,3 +49,21 @@ func (q *Queries) ListOpenMergeOffers(ctx context.Context, businessID string, cu
 	}
 	return items, nil
 }
+
+const offerMerge = `-- name: OfferMerge :exec
+INSERT INTO merge_offers (business_id, customer_id, other_id, cause)
+SELECT $1, $2, $3, $4 WHERE NOT EXISTS (
+    SELECT FROM merge_offers o
+    WHERE o.business_id = $1 AND o.customer_id = $3 AND o.other_id = $2)
+ON CONFLICT DO NOTHING
+`
+
+func (q *Queries) OfferMerge(ctx context.Context, businessID string, customerID string, otherID string, cause string) error {
+	_, err := q.db.Exec(ctx, offerMerge,
+		businessID,
+		customerID,
+		otherID,
+		cause,
+	)
+	return err
+}

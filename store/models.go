@@ -13,6 +13,7 @@ type (
 	Connection      = domain.Connection
 	Consent         = domain.Consent
 	Customer        = domain.Customer
+	CustomerLink    = domain.CustomerLink
 	Device          = domain.Device
 	Entitlement     = domain.Entitlement
 	Event           = domain.Event

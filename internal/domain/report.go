@@ -1,5 +1,7 @@
 package domain
 
+import "time"
+
 const (
 	// MaxSeats is the largest quantity of one line that is delivered without the merchant's
 	// approval.
@@ -43,6 +45,10 @@ type Buyer struct {
 	Phone      string
 	// RefusedEmail is an address that the event gave and that cannot be used. Email is then empty.
 	RefusedEmail string
+	// EmailIsOfOrder means that Email is for this order only, and the provider's customer has another.
+	EmailIsOfOrder bool
+	// At is the time of the event, which orders the addresses of one ExternalID.
+	At time.Time
 }
 
 // WaitForAddress is the reason why a sale to a buyer without a usable address waits.

@@ -40,6 +40,10 @@ ON CONFLICT DO NOTHING;
 -- Keeps a customer from being merged or erased until the transaction ends.
 SELECT * FROM customers WHERE business_id = $1 AND id = $2 FOR KEY SHARE;
 
+-- name: LockCustomerByEmailShared :one
+-- Is LockCustomerShared for whoever has an address. It finds nobody who has just given it up.
+SELECT * FROM customers WHERE business_id IS NOT DISTINCT FROM $1 AND email_key = $2 AND email_key <> '' FOR KEY SHARE;
+
 -- name: LockCustomers :many
 -- Locks customers exclusively. It waits for the transactions that called LockCustomerShared.
 SELECT customers.* FROM (

@@ -45,6 +45,7 @@ func (r *Reader) ID(field, value string) string {
 func (r *Reader) Buyer(id, email, name string) domain.Buyer {
 	r.Problems.Line("customer", id, domain.MaxExternalID)
 	buyer := domain.Buyer{ExternalID: id, Email: strings.TrimSpace(email), Name: domain.CleanLine(name, domain.MaxName)}
+	buyer.At = r.At
 	if domain.EmailFault(buyer.Email) != "" {
 		buyer.RefusedEmail = buyer.Email
 		buyer.Email = ""

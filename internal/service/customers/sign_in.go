@@ -168,6 +168,12 @@ func (s *Service) createLogin(ctx context.Context, businessID, signInID string) 
 		if err != nil {
 			return orSignInOver(err)
 		}
+		// A link that the merchant made does not prove that anyone reads the mailbox.
+		if askedByCustomer := signIn.EmailKey != ""; askedByCustomer {
+			if err := tx.ConfirmCustomerAddress(ctx, businessID, signIn.CustomerID); err != nil {
+				return fmt.Errorf("confirm the address: %w", err)
+			}
+		}
 		return tx.InsertPortalLogin(ctx, store.InsertPortalLoginParams{
 			TokenHash: secrets.HashToken(token), BusinessID: businessID, CustomerID: signIn.CustomerID,
 			ReturnURL: signIn.ReturnURL, CreatedAt: now, ExpiresAt: now.Add(LoginLifetime),

@@ -96,6 +96,7 @@ func (s *Service) fetch(
 		if buyer.Email == "" && buyer.RefusedEmail == "" {
 			buyer.RefusedEmail = report.Buyer.RefusedEmail
 		}
+		buyer.At = report.Buyer.At
 		translation.Reports[i].Buyer = buyer
 	}
 	return translation.Reports, nil

@@ -12,14 +12,16 @@ import (
 	"github.com/grantline/grantline/store"
 )
 
-// findCustomer returns the id of the customer that an event names. It looks by our id, then
-// by the provider's id, then by address, and creates a customer if there is none.
+// findCustomer returns the id of the customer that a report names, for a purchase that has
+// none yet. It looks by our id, then by the provider's id, then by address, and creates a
+// customer if there is none. purchaseID is "" for a report that only says who a buyer is.
 //
 // It returns a wait reason for an unknown buyer without an address, and errErased for a
-// buyer who was erased after boughtAt.
+// buyer who was erased after the purchase.
 func (r *recorder) findCustomer(
-	ctx context.Context, buyer domain.Buyer, boughtAt time.Time,
+	ctx context.Context, purchaseID string, report domain.Report, facts domain.Facts,
 ) (string, *domain.WaitReason, error) {
+	buyer := report.Buyer
 	if buyer.CustomerID != "" {
 		customer, err := r.tx.GetCustomer(ctx, r.business.ID, buyer.CustomerID)
 		if err == nil {
@@ -32,49 +34,64 @@ func (r *recorder) findCustomer(
 			return "", nil, err
 		}
 	}
-	provider := r.event.Provider.IDSpace()
-	if buyer.ExternalID != "" {
-		customer, err := r.tx.GetLinkedCustomer(ctx, r.business.ID, provider, buyer.ExternalID)
-		if err == nil {
-			err = lockCustomerShared(ctx, r.tx, r.business.ID, customer.ID)
-		}
-		if err == nil {
-			return customer.ID, nil, r.completeCustomer(ctx, customer, buyer)
-		}
-		if !store.IsMissing(err) {
-			return "", nil, err
-		}
+	id, err := r.findLinkedCustomer(ctx, report, facts)
+	if err != nil {
+		return "", nil, err
 	}
-	if buyer.Email == "" {
-		if err := r.refuseErasedBuyer(ctx, buyer, boughtAt); err != nil {
+	if id == "" && buyer.Email == "" {
+		if err := r.refuseErasedBuyer(ctx, buyer, r.boughtAt(report, facts)); err != nil {
 			return "", nil, err
 		}
 		return "", buyer.WaitForAddress(), nil
 	}
-
-	id, err := r.findOrCreateByEmail(ctx, buyer, boughtAt)
-	if err != nil {
-		return "", nil, err
+	if id == "" {
+		id, err = r.linkNewBuyer(ctx, buyer, r.boughtAt(report, facts))
+		if err != nil {
+			return "", nil, err
+		}
 	}
-	if buyer.ExternalID == "" {
+	if purchaseID == "" || buyer.ExternalID == "" {
 		return id, nil, nil
 	}
-	linked, err := r.tx.LinkCustomer(ctx, r.business.ID, provider, buyer.ExternalID, id)
+	return id, nil, r.tx.SavePurchaseBuyer(ctx, r.business.ID, purchaseID, r.event.Provider.IDSpace(), buyer.ExternalID)
+}
+
+// linkNewBuyer returns the id of the customer with the buyer's address, and links the
+// provider's id to them.
+func (r *recorder) linkNewBuyer(ctx context.Context, buyer domain.Buyer, boughtAt time.Time) (string, error) {
+	id, created, err := r.findOrCreateByEmail(ctx, buyer, boughtAt)
 	if err != nil {
-		return "", nil, fmt.Errorf("link the customer: %w", err)
+		return "", err
+	}
+	if buyer.ExternalID == "" {
+		return id, nil
+	}
+	link := domain.CustomerLink{
+		BusinessID: r.business.ID, Provider: r.event.Provider.IDSpace(), ExternalID: buyer.ExternalID, CustomerID: id,
+		SeenKeys: []string{},
+	}
+	if buyer.Email != r.event.GivenEmail {
+		link.SetsAddress = created && !buyer.EmailIsOfOrder
+		link.NoteAddress(buyer.Email, buyer.At, domain.EvidenceStrong)
+	}
+	linked, err := r.tx.InsertCustomerLink(ctx, store.InsertCustomerLinkParams(link))
+	if err != nil {
+		return "", fmt.Errorf("link the customer: %w", err)
 	}
 	if linked == 0 {
-		return "", nil, store.ErrLostRace
+		return "", store.ErrLostRace
 	}
 	r.result.Changed = true
-	key := domain.WaitKey(domain.WaitForCustomer, provider, buyer.ExternalID)
+	key := domain.WaitKey(domain.WaitForCustomer, link.Provider, link.ExternalID)
 	r.tx.Enqueue(queue.WakeEvents{BusinessID: r.business.ID, Keys: []string{key}})
-	return id, nil, nil
+	return id, nil
 }
 
 // findOrCreateByEmail returns the id of the customer with the buyer's address, and
 // creates one if there is none.
-func (r *recorder) findOrCreateByEmail(ctx context.Context, buyer domain.Buyer, boughtAt time.Time) (string, error) {
+func (r *recorder) findOrCreateByEmail(
+	ctx context.Context, buyer domain.Buyer, boughtAt time.Time,
+) (id string, created bool, err error) {
 	now := r.Now()
 	customer := domain.Customer{
 		ID: domain.NewID(domain.PrefixCustomer), BusinessID: r.business.ID,
@@ -85,64 +102,56 @@ func (r *recorder) findOrCreateByEmail(ctx context.Context, buyer domain.Buyer, 
 	// one that is in progress, so it must come before the two reads.
 	inserted, err := r.tx.InsertCustomer(ctx, store.InsertCustomerParams(customer))
 	if err != nil {
-		return "", fmt.Errorf("create the customer: %w", err)
+		return "", false, fmt.Errorf("create the customer: %w", err)
 	}
 	if inserted == 0 {
-		return r.lockByEmail(ctx, customer.EmailKey)
+		return r.joinHolder(ctx, buyer, boughtAt)
 	}
 
 	kept, err := r.tx.GetCustomerByFormerEmail(ctx, r.business.ID, customer.EmailKey)
 	merged, err := store.Found(err)
 	if err != nil {
-		return "", fmt.Errorf("look for a merged customer: %w", err)
+		return "", false, fmt.Errorf("look for a merged customer: %w", err)
 	}
 	if merged {
 		if err := lockCustomerShared(ctx, r.tx, r.business.ID, kept.ID); err != nil {
-			return "", err
+			return "", false, err
 		}
-		return kept.ID, r.tx.DeleteCustomer(ctx, r.business.ID, customer.ID)
+		return kept.ID, false, r.tx.DeleteCustomer(ctx, r.business.ID, customer.ID)
 	}
 
 	err = r.refuseErasedBuyer(ctx, buyer, boughtAt)
 	if errors.Is(err, errErased) {
-		return "", cmp.Or(r.tx.DeleteCustomer(ctx, r.business.ID, customer.ID), err)
+		return "", false, cmp.Or(r.tx.DeleteCustomer(ctx, r.business.ID, customer.ID), err)
 	}
 	if err != nil {
-		return "", err
+		return "", false, err
 	}
-	return customer.ID, nil
+	return customer.ID, true, nil
 }
 
-// lockByEmail takes a shared lock on the customer who had the address a moment ago, and returns their id.
-func (r *recorder) lockByEmail(ctx context.Context, emailKey string) (string, error) {
-	customer, err := r.tx.GetCustomerByEmail(ctx, r.business.ID, emailKey)
+// joinHolder is [recorder.findOrCreateByEmail] for an address that a customer had a moment
+// ago. It takes a shared lock on that customer.
+func (r *recorder) joinHolder(
+	ctx context.Context, buyer domain.Buyer, boughtAt time.Time,
+) (id string, created bool, err error) {
+	holder, err := r.tx.LockCustomerByEmailShared(ctx, r.business.ID, domain.EmailKey(buyer.Email))
 	if store.IsMissing(err) {
 		err = store.ErrLostRace
 	}
 	if err != nil {
-		return "", fmt.Errorf("find the customer: %w", err)
+		return "", false, fmt.Errorf("find the customer: %w", err)
 	}
-	return customer.ID, lockCustomerShared(ctx, r.tx, r.business.ID, customer.ID)
-}
-
-// completeCustomer gives an address to a customer known only by a provider's
-// id. An address already on record is never replaced by an event.
-func (r *recorder) completeCustomer(ctx context.Context, customer domain.Customer, buyer domain.Buyer) error {
-	if customer.Email != "" || buyer.Email == "" {
-		return nil
-	}
-	_, err := r.tx.GetCustomerByEmail(ctx, r.business.ID, domain.EmailKey(buyer.Email))
-	taken, err := store.Found(err)
+	undone, err := r.undoUnconfirmedMove(ctx, holder)
 	if err != nil {
-		return err
+		return "", false, err
 	}
-	if taken {
-		return nil
+	if !undone {
+		return holder.ID, false, nil
 	}
-	customer.Email, customer.EmailKey = buyer.Email, domain.EmailKey(buyer.Email)
-	customer.UpdatedAt = r.Now()
-	if customer.Name == "" {
-		customer.Name = buyer.Name
+	id, created, err = r.findOrCreateByEmail(ctx, buyer, boughtAt)
+	if err != nil {
+		return "", false, err
 	}
-	return r.tx.UpdateCustomer(ctx, store.UpdateCustomerParams(customer))
+	return id, created, r.offerMerge(ctx, holder.ID, id)
 }

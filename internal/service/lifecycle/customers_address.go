@@ -1,6 +1,7 @@
 package lifecycle
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -11,12 +12,23 @@ import (
 	"github.com/grantline/grantline/store"
 )
 
-// RecordAddressChange does what must follow when a customer has been saved with another
-// mailbox: it ends their links and writes the history.
+// RecordAddressChange does what must follow when the merchant has saved a customer with
+// another mailbox. From then on, no provider changes the address.
 func (s *Service) RecordAddressChange(
 	ctx context.Context, tx *store.Tx, caller domain.Caller, old, saved domain.Customer,
 ) error {
-	detail := "to " + saved.Email
+	ownKeys := []string{domain.EmailKey(old.Email), saved.EmailKey}
+	if err := tx.PinCustomerAddress(ctx, ownKeys, saved.BusinessID, saved.ID); err != nil {
+		return fmt.Errorf("record who set the address: %w", err)
+	}
+	return s.recordAddressChange(ctx, tx, caller, old, saved)
+}
+
+// recordAddressChange writes the history of a new address, and ends the customer's links.
+func (s *Service) recordAddressChange(
+	ctx context.Context, tx *store.Tx, caller domain.Caller, old, saved domain.Customer,
+) error {
+	detail := "to " + cmp.Or(saved.Email, "none")
 	if old.Email != "" {
 		detail = "from " + old.Email + " " + detail
 	}

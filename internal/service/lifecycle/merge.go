@@ -53,6 +53,9 @@ func (s *Service) MergeCustomers(ctx context.Context, caller domain.Caller, merg
 			}
 		}
 		if err == nil {
+			err = tx.PinCustomerAddress(ctx, []string{mergedKey, domain.EmailKey(kept.Email)}, caller.BusinessID, keptID)
+		}
+		if err == nil {
 			kept = fillEmptyFields(kept, merged)
 			kept.UpdatedAt = s.Now()
 			err = tx.UpdateCustomer(ctx, store.UpdateCustomerParams(kept))

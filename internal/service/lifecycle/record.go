@@ -36,7 +36,7 @@ func (s *Service) Record(
 	r := recorder{Service: s, tx: tx, business: business, event: event, actor: actor}
 	for _, report := range reports {
 		if report.Kind == "" {
-			_, _, err = r.findCustomer(ctx, report.Buyer, time.Time{})
+			_, _, err = r.findCustomer(ctx, "", report, domain.Facts{})
 			r.aboutOthers = r.aboutOthers || err == nil
 		} else {
 			err = r.recordReport(ctx, report)
@@ -145,7 +145,7 @@ func (r *recorder) mergeReport(
 	erased := facts.Erased
 	if customerID == "" && !erased {
 		var wait *domain.WaitReason
-		customerID, wait, err = r.findCustomer(ctx, report.Buyer, r.boughtAt(report, facts))
+		customerID, wait, err = r.findCustomer(ctx, purchase.ID, report, facts)
 		erased = errors.Is(err, errErased)
 		switch {
 		case erased:
@@ -154,6 +154,10 @@ func (r *recorder) mergeReport(
 			return facts, "", err
 		case wait != nil && hasItems:
 			waits = append(waits, *wait)
+		}
+	} else if !erased {
+		if err := r.followAddressOfKnownPurchase(ctx, report, facts); err != nil {
+			return facts, "", err
 		}
 	}
 	if erased {

@@ -33,6 +33,9 @@ func TestMerchantAnswersATicket(t *testing.T) {
 		Want(http.StatusCreated)
 	env.Buy("buyer@work.example.com", "pay_2", product)
 	env.Event("refund.succeeded", apptest.JSON{"payment_id": "pay_2"})
+	grants := env.Grants()
+	env.Must(env.DB.OfferMerge(t.Context(), env.Business.ID, grants[0].CustomerID, grants[len(grants)-1].CustomerID,
+		string(domain.MergeNewAddress)))
 
 	b := signIn(t, env)
 	b.See("1 grant paid for but not delivered", "2 delivered", "2 revoked")

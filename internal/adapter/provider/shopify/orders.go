@@ -61,6 +61,7 @@ func (r *reader) paidOrder() provider.Translation {
 	c := o.Customer
 	report.Buyer = r.Buyer(r.number("customer.id", c.ID), cmp.Or(o.Email, o.ContactEmail, c.Email),
 		c.FirstName+" "+c.LastName)
+	report.Buyer.EmailIsOfOrder = c.Email != "" && domain.EmailKey(c.Email) != domain.EmailKey(report.Buyer.Email)
 	// Refunds are made in the currency that the buyer paid in.
 	if paid := o.TotalSet.Presentment; paid.Currency != "" && paid.Currency != o.Currency {
 		o.Total = paid.Amount

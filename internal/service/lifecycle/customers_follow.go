@@ -1,0 +1,250 @@
+package lifecycle
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+
+	"github.com/grantline/grantline/internal/domain"
+	"github.com/grantline/grantline/store"
+)
+
+// findLinkedCustomer returns the id of the customer who gets a new purchase of a provider's
+// customer id, or "" if that id is not known. It first takes in the report's address.
+func (r *recorder) findLinkedCustomer(ctx context.Context, report domain.Report, facts domain.Facts) (string, error) {
+	found, err := r.followAddress(ctx, report, facts, report.AddressEvidence(facts, true))
+	if err != nil {
+		return "", err
+	}
+	if found == nil {
+		return "", nil
+	}
+	if err := lockCustomerShared(ctx, r.tx, r.business.ID, found.CustomerID); err != nil {
+		return "", err
+	}
+	// Until that lock, the customer could follow another id and leave this one behind.
+	link, err := r.tx.GetCustomerLink(ctx, found.BusinessID, found.Provider, found.ExternalID)
+	if err != nil {
+		return "", fmt.Errorf("load the provider's customer: %w", err)
+	}
+	customer, err := r.tx.GetCustomer(ctx, r.business.ID, link.CustomerID)
+	if err != nil {
+		return "", fmt.Errorf("load the customer: %w", err)
+	}
+	if customer.Email == "" && !link.Diverted {
+		return customer.ID, r.completeCustomer(ctx, customer, report.Buyer)
+	}
+	// A renewal stays with its subscription, and a late sale with the address that it names.
+	namesCustomer := report.Buyer.Email != "" && domain.EmailKey(report.Buyer.Email) == domain.EmailKey(customer.Email)
+	if !link.Diverted || facts.OnlyForSubscriptions() || namesCustomer {
+		return customer.ID, nil
+	}
+	return r.divert(ctx, link, report, facts)
+}
+
+// followAddressOfKnownPurchase takes in the address of a report whose purchase has its customer.
+func (r *recorder) followAddressOfKnownPurchase(ctx context.Context, report domain.Report, facts domain.Facts) error {
+	evidence := report.AddressEvidence(facts, false)
+	if evidence == domain.EvidenceNone {
+		return nil
+	}
+	_, err := r.followAddress(ctx, report, facts, evidence)
+	return err
+}
+
+// followAddress notes the address that a provider reports for its customer id, and acts on
+// a new one. It returns the id's link, or nil if there is none.
+func (r *recorder) followAddress(
+	ctx context.Context, report domain.Report, facts domain.Facts, evidence domain.AddressEvidence,
+) (*domain.CustomerLink, error) {
+	buyer := report.Buyer
+	if buyer.ExternalID == "" {
+		return nil, nil
+	}
+	link, err := r.tx.GetCustomerLink(ctx, r.business.ID, r.event.Provider.IDSpace(), buyer.ExternalID)
+	if store.IsMissing(err) {
+		return nil, nil
+	}
+	if err != nil {
+		return nil, fmt.Errorf("find the provider's customer: %w", err)
+	}
+	// Most events say nothing new, and take no lock.
+	trial := link
+	if buyer.Email == r.event.GivenEmail || !trial.NoteAddress(buyer.Email, buyer.At, evidence) {
+		return &link, nil
+	}
+	link, err = r.tx.LockCustomerLink(ctx, link.BusinessID, link.Provider, link.ExternalID)
+	if store.IsMissing(err) {
+		err = store.ErrLostRace
+	}
+	if err != nil {
+		return nil, fmt.Errorf("lock the provider's customer: %w", err)
+	}
+
+	before := link
+	link.NoteAddress(buyer.Email, buyer.At, evidence)
+	if domain.EmailKey(buyer.Email) != before.EmailKey {
+		// An erased person's address is stored again only for a purchase made since.
+		err := r.refuseErasedBuyer(ctx, domain.Buyer{Email: buyer.Email}, r.boughtAt(report, facts))
+		if errors.Is(err, errErased) {
+			return &before, nil
+		}
+		if err != nil {
+			return nil, err
+		}
+	}
+	if link.EmailKey != before.EmailKey {
+		if err := r.moveOrDivert(ctx, &link, before.Email == ""); err != nil {
+			return nil, err
+		}
+		if link.Diverted {
+			if _, err := r.divert(ctx, link, report, facts); err != nil {
+				return nil, err
+			}
+		}
+	}
+	return &link, r.tx.UpdateCustomerLink(ctx, store.UpdateCustomerLinkParams(link))
+}
+
+// moveOrDivert acts on a link's new address. Anyone can type anyone's address at a checkout,
+// so the customer moves only if the address is free and all that they have came through this
+// link. isFirst says that no earlier address of the link is on record.
+func (r *recorder) moveOrDivert(ctx context.Context, link *domain.CustomerLink, isFirst bool) error {
+	// This lock waits for any sale that is joining the customer by the old address.
+	locked, err := r.tx.LockCustomers(ctx, r.business.ID, []string{link.CustomerID})
+	if err != nil {
+		return fmt.Errorf("lock the customer: %w", err)
+	}
+	customer := locked[0]
+	holder, err := r.tx.FindCustomerByAddress(ctx, r.business.ID, link.Email)
+	taken, err := store.Found(err)
+	if err != nil {
+		return fmt.Errorf("look up the address: %w", err)
+	}
+	if customer.Email == "" && !link.Diverted {
+		// [recorder.completeCustomer] gives them this address.
+		link.SetsAddress = !taken
+		return nil
+	}
+	link.Diverted = false
+	if holder.ID == customer.ID || link.EmailKey == domain.EmailKey(customer.Email) {
+		return nil
+	}
+	if isFirst {
+		former, err := r.tx.ListFormerAddresses(ctx, r.business.ID, customer.ID)
+		if err != nil {
+			return fmt.Errorf("list the former addresses: %w", err)
+		}
+		isReported := func(address string) bool { return domain.EmailKey(address) == link.EmailKey }
+		if slices.ContainsFunc(former, isReported) {
+			// The provider still has the address that the merchant corrected.
+			return nil
+		}
+		link.SeenKeys = append(link.SeenKeys, domain.EmailKey(customer.Email))
+	}
+	shared, err := r.tx.HasPurchasesOfOtherBuyers(ctx, r.business.ID, customer.ID, link.Provider, link.ExternalID)
+	if err != nil {
+		return fmt.Errorf("look for other buyers: %w", err)
+	}
+	r.result.Changed = true
+	if taken || shared || !link.SetsAddress {
+		link.Diverted = true
+		return nil
+	}
+	// The customer's other ids have bought nothing yet, and may be another person's.
+	err = r.tx.DivertCustomerLinks(ctx, customer.Email, domain.EmailKey(customer.Email), r.business.ID, customer.ID)
+	if err != nil {
+		return fmt.Errorf("leave the other ids behind: %w", err)
+	}
+	link.MovedFrom = cmp.Or(link.MovedFrom, customer.Email)
+	link.MovedAt = new(r.Now())
+	return r.setAddress(ctx, customer, link.Email)
+}
+
+// divert returns the id of the customer who has a diverted link's address. It creates one if
+// there is none, and offers the merge.
+func (r *recorder) divert(
+	ctx context.Context, link domain.CustomerLink, report domain.Report, facts domain.Facts,
+) (string, error) {
+	buyer := domain.Buyer{Email: link.Email, Name: report.Buyer.Name, Phone: report.Buyer.Phone}
+	id, _, err := r.findOrCreateByEmail(ctx, buyer, r.boughtAt(report, facts))
+	if err != nil {
+		return "", err
+	}
+	return id, r.offerMerge(ctx, link.CustomerID, id)
+}
+
+// undoUnconfirmedMove frees an address for another buyer, if its holder only followed a
+// provider there and brought a linked account along. Otherwise someone could move to a
+// stranger's address, and receive the stranger's purchases in their own Discord account.
+func (r *recorder) undoUnconfirmedMove(ctx context.Context, holder domain.Customer) (undone bool, err error) {
+	link, err := r.tx.GetMoveWithLinkedAccount(ctx, r.business.ID, holder.ID)
+	if store.IsMissing(err) {
+		return false, nil
+	}
+	if err != nil {
+		return false, fmt.Errorf("look for a change of address: %w", err)
+	}
+	address := link.MovedFrom
+	_, err = r.tx.FindCustomerByAddress(ctx, r.business.ID, address)
+	taken, err := store.Found(err)
+	if err != nil {
+		return false, fmt.Errorf("look up the address: %w", err)
+	}
+	if taken {
+		address = ""
+	}
+	link.Diverted = true
+	link.MovedFrom = ""
+	link.MovedAt = nil
+	if err := r.tx.UpdateCustomerLink(ctx, store.UpdateCustomerLinkParams(link)); err != nil {
+		return false, fmt.Errorf("divert the provider's customer: %w", err)
+	}
+	return true, r.setAddress(ctx, holder, address)
+}
+
+// completeCustomer gives an address to a customer known only by a provider's id.
+func (r *recorder) completeCustomer(ctx context.Context, customer domain.Customer, buyer domain.Buyer) error {
+	if buyer.Email == "" {
+		return nil
+	}
+	holder, err := r.tx.GetCustomerByEmail(ctx, r.business.ID, domain.EmailKey(buyer.Email))
+	taken, err := store.Found(err)
+	if err != nil {
+		return err
+	}
+	if taken {
+		return r.offerMerge(ctx, customer.ID, holder.ID)
+	}
+	customer.Name = cmp.Or(customer.Name, buyer.Name)
+	_, err = r.saveAddress(ctx, customer, buyer.Email)
+	return err
+}
+
+func (r *recorder) setAddress(ctx context.Context, old domain.Customer, address string) error {
+	saved, err := r.saveAddress(ctx, old, address)
+	if err != nil {
+		return err
+	}
+	return r.recordAddressChange(ctx, r.tx, domain.Caller{BusinessID: r.business.ID, Actor: r.actor}, old, saved)
+}
+
+func (r *recorder) saveAddress(ctx context.Context, customer domain.Customer, address string) (domain.Customer, error) {
+	customer.Email = address
+	customer.EmailKey = domain.EmailKey(address)
+	customer.UpdatedAt = r.Now()
+	err := r.tx.UpdateCustomer(ctx, store.UpdateCustomerParams(customer))
+	if store.IsDuplicate(err, "customers_by_email") {
+		err = store.ErrLostRace
+	}
+	return customer, err
+}
+
+func (r *recorder) offerMerge(ctx context.Context, customerID, otherID string) error {
+	if customerID == otherID {
+		return nil
+	}
+	return r.tx.OfferMerge(ctx, r.business.ID, customerID, otherID, string(domain.MergeNewAddress))
+}

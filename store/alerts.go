@@ -27,6 +27,18 @@ const missingFiles = `
 		))
 	)`
 
+// grantFailures counts the failed deliveries of the grant g since it was last delivered or revoked,
+// and gives the time of the first. Keys and files cannot fail, so their history is not read.
+const grantFailures = `
+	SELECT count(*) AS count, min(at) AS first FROM history h
+	WHERE g.type NOT IN ('license_key', 'digital_files')
+		AND h.business_id = @business AND h.purchase_id = g.purchase_id AND h.grant_id = g.id
+		AND h.step = 'grant.failed' AND h.id > (
+			SELECT coalesce(max(id), 0) FROM history
+			WHERE business_id = @business AND purchase_id = g.purchase_id AND grant_id = g.id
+				AND step IN ('grant.delivered', 'grant.revoked')
+		)`
+
 // alertQueries selects the cases of each kind of alert. Every query returns the columns id,
 // grant_id, name, message, remedy, status, response_status and since. It reads a partial
 // index, so healthy rows cost nothing. A kind is listed before the kinds that it can cause.
@@ -84,12 +96,22 @@ var alertQueries = []struct {
 		) sold
 		WHERE p.business_id = @business AND p.bundled_product_ids = '{}'
 			AND NOT EXISTS (SELECT FROM dismissed_alerts WHERE business_id = @business AND subject_id = p.id)`},
-	// A grant that waits for the customer to connect an account raises no alert.
+	// A grant that waits for the customer to connect an account raises no alert. One that is being
+	// retried stays listed, and keeps its place by the time of its first failure.
 	{domain.AlertUndelivered, `
-		SELECT id, id, '', error_message, remedy, status, NULL::int, updated_at FROM grants
-		WHERE business_id = @business AND (status = 'Failed' OR (status = 'Pending' AND awaiting <> 'customer'))
-			AND (lapses_at IS NULL OR lapses_at > @now) AND (awaiting <> 'platform' OR updated_at < @platform_cutoff)
-		ORDER BY updated_at`},
+		SELECT id, id, '', error_message, remedy, status, NULL::int, coalesce(failures.first, updated_at) AS since
+		FROM (
+			(SELECT *, true AS overdue FROM grants
+			WHERE business_id = @business AND (status = 'Failed' OR (status = 'Pending' AND awaiting <> 'customer'))
+				AND (lapses_at IS NULL OR lapses_at > @now)
+				AND (awaiting <> 'platform' OR updated_at < @platform_cutoff)
+			ORDER BY updated_at LIMIT 100)
+			UNION ALL (SELECT *, false FROM grants
+			WHERE business_id = @business AND status = 'Pending' AND awaiting <> 'customer' AND awaiting = 'platform'
+				AND (lapses_at IS NULL OR lapses_at > @now) AND updated_at >= @platform_cutoff
+			ORDER BY updated_at DESC LIMIT 100)
+		) g, LATERAL (` + grantFailures + `) failures
+		WHERE overdue OR failures.count > 0 ORDER BY since`},
 	{domain.AlertRemovals, `
 		SELECT grant_id, grant_id, '', trouble, remedy, '', NULL::int, coalesce(released_at, @now) FROM bindings
 		WHERE business_id = @business AND trouble <> '' ORDER BY id`},
@@ -102,12 +124,21 @@ var alertQueries = []struct {
 				WHERE business_id = @business AND outcome = 'failed' ORDER BY id DESC LIMIT 100
 			) failed WHERE received_at > @failed_event_cutoff
 		) unapplied`},
+	// A replay sets a message's count of attempts to 0, so the next messages are judged by their last attempt.
 	{domain.AlertWebhooks, `
 		SELECT e.id, '', e.url, coalesce(attempt.error, ''), '', m.status, attempt.status_code, m.created_at
 		FROM webhook_endpoints e CROSS JOIN LATERAL (
-			SELECT * FROM webhook_messages
+			(SELECT * FROM webhook_messages
 			WHERE business_id = @business AND endpoint_id = e.id
 				AND (status = 'failed' OR (status = 'pending' AND attempts > 0))
+			ORDER BY id LIMIT 1)
+			UNION ALL SELECT * FROM (
+				SELECT * FROM webhook_messages
+				WHERE business_id = @business AND endpoint_id = e.id AND status = 'pending' ORDER BY due_at LIMIT 20
+			) next WHERE (
+				SELECT coalesce(status_code, 0) NOT BETWEEN 200 AND 299 FROM webhook_attempts
+				WHERE business_id = @business AND message_id = next.id ORDER BY id DESC LIMIT 1
+			)
 			ORDER BY id LIMIT 1
 		) m LEFT JOIN LATERAL (
 			SELECT error, status_code FROM webhook_attempts
@@ -121,20 +152,21 @@ var alertQueries = []struct {
 const oldestAlertCases = `
 	SELECT t.total, t.id, t.name, t.message, t.remedy, t.status, t.response_status, t.since,
 		coalesce(g.entitlement_name, ''), coalesce(g.type, ''), coalesce(g.awaiting, ''),
-		coalesce(g.customer_id, ''), coalesce(c.email, ''), coalesce(c.name, '')
+		coalesce(g.customer_id, ''), coalesce(c.email, ''), coalesce(c.name, ''), failures.count
 	FROM (
 		SELECT *, count(*) OVER () AS total
 		FROM (%s LIMIT %d) AS found (id, grant_id, name, message, remedy, status, response_status, since)
 		ORDER BY since LIMIT %d
 	) t
 	LEFT JOIN LATERAL (
-		SELECT type, awaiting, customer_id,
+		SELECT id, purchase_id, type, awaiting, customer_id,
 			(SELECT name FROM entitlements WHERE business_id = @business AND id = entitlement_id) AS entitlement_name
 		FROM grants WHERE business_id = @business AND id = t.grant_id LIMIT 1
 	) g ON true
 	LEFT JOIN LATERAL (
 		SELECT email, name FROM customers WHERE business_id = @business AND id = g.customer_id LIMIT 1
 	) c ON true
+	CROSS JOIN LATERAL (` + grantFailures + `) failures
 	ORDER BY t.since`
 
 // ListAlerts returns a business's alerts, each with its oldest case first. The time
@@ -172,7 +204,7 @@ func (q *Queries) readAlert(
 	var f domain.AlertFacts
 	columns := []any{
 		&alert.Count, &f.ID, &f.Name, &f.Message, &f.Remedy, &f.Status, &f.ResponseStatus, &f.Since,
-		&f.EntitlementName, &f.GrantType, &f.Awaiting, &f.Customer.ID, &f.Customer.Email, &f.Customer.Name,
+		&f.EntitlementName, &f.GrantType, &f.Awaiting, &f.Customer.ID, &f.Customer.Email, &f.Customer.Name, &f.Failures,
 	}
 	_, err = pgx.ForEachRow(rows, columns, func() error {
 		alert.Cases = append(alert.Cases, domain.NewAlertCase(kind, f))

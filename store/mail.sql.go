@@ -92,6 +92,19 @@ func (q *Queries) GetMailCoverage(ctx context.Context, businessID string, purcha
 	return i, err
 }
 
+const getUnsentMailError = `-- name: GetUnsentMailError :one
+SELECT coalesce(max(last_error), '')::text FROM mails
+WHERE business_id = $1 AND purchase_id = $2 AND status IN ('queued', 'failed')
+`
+
+// Returns why one of a purchase's e-mails is not sent, or ”.
+func (q *Queries) GetUnsentMailError(ctx context.Context, businessID string, purchaseID string) (string, error) {
+	row := q.db.QueryRow(ctx, getUnsentMailError, businessID, purchaseID)
+	var column_1 string
+	err := row.Scan(&column_1)
+	return column_1, err
+}
+
 const hasUnsentMailBefore = `-- name: HasUnsentMailBefore :one
 SELECT EXISTS (
     SELECT FROM mails
@@ -233,6 +246,15 @@ func (q *Queries) RequeueFailedMails(ctx context.Context, businessID string, aft
 		return nil, err
 	}
 	return items, nil
+}
+
+const setQueuedMailError = `-- name: SetQueuedMailError :exec
+UPDATE mails SET last_error = $3 WHERE business_id = $1 AND purchase_id = $2 AND status = 'queued'
+`
+
+func (q *Queries) SetQueuedMailError(ctx context.Context, businessID string, purchaseID string, lastError string) error {
+	_, err := q.db.Exec(ctx, setQueuedMailError, businessID, purchaseID, lastError)
+	return err
 }
 
 const supersedeMails = `-- name: SupersedeMails :exec

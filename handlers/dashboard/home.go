@@ -42,6 +42,9 @@ func (h Handler) Home(c echo.Context) error {
 		return err
 	}
 	page.MergeOffers = offers
+	if err := h.followRetry(c, &page); err != nil {
+		return err
+	}
 	if totals.All() == 0 {
 		entitlements, entitlementsErr := h.DB.ListEntitlements(ctx, id, store.EntitlementFilter{}, store.Page{Limit: 1})
 		products, productsErr := h.DB.ListProducts(ctx, id, store.ProductFilter{}, store.Page{Limit: 1})

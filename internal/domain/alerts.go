@@ -58,6 +58,8 @@ type AlertCase struct {
 	// State tells apart cases that have different remedies.
 	State string
 	Since time.Time
+	// Failures counts the failed attempts to deliver a grant.
+	Failures int64
 }
 
 // AlertFacts is what the database knows about one case. A field that does not apply
@@ -80,6 +82,7 @@ type AlertFacts struct {
 	GrantType       IntegrationType
 	Awaiting        Party
 	Customer        Customer
+	Failures        int64
 }
 
 // NewAlertCase describes one case for the merchant.
@@ -99,6 +102,7 @@ func NewAlertCase(kind AlertKind, facts AlertFacts) AlertCase {
 	case AlertUndelivered:
 		c.Cause = strings.Trim(facts.Message+" "+facts.Remedy, " ")
 		c.State = undeliveredState(facts)
+		c.Failures = facts.Failures
 	case AlertEvents:
 		c.State = cmp.Or(facts.Status, string(OutcomeFailed))
 	case AlertWebhooks:

@@ -63,3 +63,11 @@ SELECT EXISTS (
     WHERE business_id = @business_id AND status IN ('queued', 'failed') AND last_error <> ''
         AND created_at <= @cutoff AND last_error <> @ignored_error
 );
+
+-- name: GetUnsentMailError :one
+-- Returns why one of a purchase's e-mails is not sent, or ''.
+SELECT coalesce(max(last_error), '')::text FROM mails
+WHERE business_id = $1 AND purchase_id = $2 AND status IN ('queued', 'failed');
+
+-- name: SetQueuedMailError :exec
+UPDATE mails SET last_error = $3 WHERE business_id = $1 AND purchase_id = $2 AND status = 'queued';

@@ -36,13 +36,21 @@ func (s *Service) ResendMail(ctx context.Context, caller domain.Caller, grantID 
 		case address == "":
 			return domain.Refuse(domain.KindConflict, "This customer has no e-mail address. Add one first.")
 		}
+		lastError, err := c.tx.GetUnsentMailError(ctx, c.business.ID, c.ledger.Purchase.ID)
+		if err != nil {
+			return fmt.Errorf("read the unsent e-mails: %w", err)
+		}
 		if err := c.tx.SupersedeMails(ctx, c.business.ID, c.ledger.Purchase.ID); err != nil {
 			return fmt.Errorf("withdraw the unsent e-mails: %w", err)
 		}
 		if err := c.appendHistory(ctx, domain.History{Step: domain.StepMailAsked}); err != nil {
 			return err
 		}
-		return c.queueDeliveryEmail(ctx, live)
+		if err := c.queueDeliveryEmail(ctx, live); err != nil {
+			return err
+		}
+		// The new e-mail takes over the error, so that it is shown as not sent until it is sent.
+		return c.tx.SetQueuedMailError(ctx, c.business.ID, c.ledger.Purchase.ID, lastError)
 	})
 	return address, err
 }

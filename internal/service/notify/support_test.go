@@ -60,7 +60,17 @@ func TestDigestComesOnceADayWhileSomethingStaysBroken(t *testing.T) {
 
 	merchant := env.Merchant()
 	merchant.Post("/dashboard/customers/"+grant.CustomerID+"/edit", "email", apptest.Buyer)
-	merchant.Post("/dashboard/grants/"+grant.ID+"/resend", "back", "/dashboard").See("Nothing needs your attention")
+	env.ExpectFailure("dial failed")
+	server.Down.Store(true)
+	merchant.Post("/dashboard/grants/"+grant.ID+"/resend", "back", "/dashboard").
+		See("1 delivery e-mail not sent", "It is being tried again")
+	env.Drain()
+	server.Down.Store(false)
+	env.Eventually("the e-mail", func() bool {
+		env.RunJobsNow("send_delivery")
+		return env.Count("mails WHERE status = 'sent'") == 1
+	})
+	merchant.Open("/dashboard").See("Nothing needs your attention")
 	after(25*time.Hour, 3)
 	if server.Received()[2].To != apptest.Buyer {
 		t.Error("the last e-mail is not the one that was resent")

@@ -253,3 +253,30 @@ func TestEmptyBucketIsWaitedOutAndNeverHit(t *testing.T) {
 	}
 	s.wantStanding(sim.Ada, "in")
 }
+
+func TestRetryOnHomeShowsTheAttemptAndItsResult(t *testing.T) {
+	s := openShop(t, domain.TypeDiscord)
+	failed := s.subscribe(role(sim.RoleModerator, "")).accept(sim.Ada).want(domain.GrantFailed, "merchant")
+	merchant, retry := s.Merchant(), "/dashboard/grants/"+failed.ID+"/retry"
+	home := merchant.Open("/dashboard").Find(`form[action="`+retry+`"] [name=back]`).AttrOr("value", "")
+
+	merchant.Post(retry, "back", home).See("1 grant paid for but not delivered")
+	s.Drain()
+	merchant.Open(home).See("Tried 2 times, and failed again", "drag the bot’s role above")
+
+	// The placement cannot be written, so the attempt stays under way.
+	s.ExpectFailure("violates check constraint")
+	s.Exec("ALTER TABLE placements ADD CONSTRAINT outage CHECK (false) NOT VALID")
+	s.edge.Do(func() { s.Discord.Roles[sim.RoleBot].Position = 9 })
+	page := merchant.Post(retry, "back", home).See("1 grant paid for but not delivered", "Trying again")
+	if page.Find("#alerts[hx-trigger]").Length() != 1 {
+		t.Error("the alerts do not update by themselves")
+	}
+	s.Drain()
+	s.Exec("ALTER TABLE placements DROP CONSTRAINT outage")
+	s.Eventually("the delivery", func() bool {
+		s.Exec("UPDATE river_job SET state = 'available', scheduled_at = now() WHERE state = 'retryable'")
+		return s.Grants()[0].Status == domain.GrantDelivered
+	})
+	merchant.Open(home).See("is now delivered").SeeNo("not delivered", "hx-trigger=\"every")
+}

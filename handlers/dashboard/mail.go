@@ -15,18 +15,43 @@ func (h Handler) cannotSendMail(c echo.Context) bool {
 	return h.LacksMailServer && member(c).Business.Mode != domain.ModeTest
 }
 
-// finishMailing is [Handler.finish] for an action that e-mails a customer. With no mail
-// server it shows the warning unsent in place of the message sent.
+// finishMailing is [Handler.finish] for an action that e-mails a customer. If no e-mail can
+// go out, it shows the warning unsent in place of the message sent.
 func (h Handler) finishMailing(c echo.Context, err error, fallback, sent, unsent string) error {
-	if err != nil || !h.cannotSendMail(c) {
+	if err != nil {
 		return h.finish(c, err, fallback, sent)
+	}
+	obstacle, err := h.mailObstacle(c)
+	if err != nil {
+		return err
+	}
+	if obstacle == "" {
+		return h.finish(c, nil, fallback, sent)
 	}
 	form, err := web.ReadForm(c)
 	if err != nil {
 		return err
 	}
 	back := web.Within(root, form.Get("back"), fallback)
-	return h.session(c).RedirectWith(back, ui.Warn, unsent+", since no mail server is set.")
+	return h.session(c).RedirectWith(back, ui.Warn, unsent+", since "+obstacle+".")
+}
+
+// mailObstacle says why the customer of this request cannot be e-mailed, or is "".
+func (h Handler) mailObstacle(c echo.Context) (string, error) {
+	if h.cannotSendMail(c) {
+		return "no mail server is set", nil
+	}
+	if c.Param("grant_id") == "" {
+		return "", nil
+	}
+	grant, err := h.Holdings.Get(c.Request().Context(), businessID(c), c.Param("grant_id"))
+	if err != nil {
+		return "", err
+	}
+	if grant.Customer.Email == "" {
+		return "the customer has no address", nil
+	}
+	return "", nil
 }
 
 // ResendMail sends the delivery e-mail of a grant's purchase again.

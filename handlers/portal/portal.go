@@ -82,7 +82,13 @@ func (h Handler) render(c echo.Context, status int, title string, content func(v
 		return err
 	}
 	page.Styles = links.BrandStylesPath(business(c))
-	return web.Render(c, status, content(views.Shell{Page: page, Business: business(c)}))
+	shell := views.Shell{Page: page, Business: business(c), CannotSendMail: h.cannotSendMail(c)}
+	return web.Render(c, status, content(shell))
+}
+
+// cannotSendMail reports whether this portal's customers get no e-mail. In test mode the outbox is enough.
+func (h Handler) cannotSendMail(c echo.Context) bool {
+	return h.LacksMailServer && business(c).Mode != domain.ModeTest
 }
 
 // ErrorShell returns the branded frame for an error page. found is false if the request failed

@@ -53,7 +53,8 @@ func (h Handler) renderCode(c echo.Context, form *ui.Form) error {
 		return web.Redirect(c, home(c))
 	}
 	form.Set("email", h.session(c).Get(pendingEmail))
-	return h.render(c, web.StatusOf(form), "Check your e-mail", func(shell views.Shell) templ.Component {
+	title := views.Shell{CannotSendMail: h.cannotSendMail(c)}.CodeHeading()
+	return h.render(c, web.StatusOf(form), title, func(shell views.Shell) templ.Component {
 		return views.Code(shell, form, customers.SignInLifetime)
 	})
 }

@@ -252,6 +252,13 @@ func ResetRequested(lifetime time.Duration, toOutbox bool) templ.Component {
 		}
 		ctx = templ.InitializeContext(ctx)
 		ctx = templ.ClearChildren(ctx)
+		heading := "Check your e-mail"
+		lead := "If that address has an account, a link is on its way. It works for " + words.Span(lifetime) + "."
+		if toOutbox {
+			heading = "No e-mail was sent"
+			lead = "No mail server is set. If that address has an account, its link works for " +
+				words.Span(lifetime) + "."
+		}
 		templ_7745c5c3_Var12 := templruntime.GeneratedTemplate(func(templ_7745c5c3_Input templruntime.GeneratedComponentInput) (templ_7745c5c3_Err error) {
 			templ_7745c5c3_W, ctx := templ_7745c5c3_Input.Writer, templ_7745c5c3_Input.Context
 			templ_7745c5c3_Buffer, templ_7745c5c3_IsBuffer := templruntime.GetBuffer(templ_7745c5c3_W)
@@ -316,12 +323,7 @@ func ResetRequested(lifetime time.Duration, toOutbox bool) templ.Component {
 			}
 			return nil
 		})
-		templ_7745c5c3_Err = ui.Solo(
-			ui.Page{Title: "Check your e-mail"},
-			ui.OwnBrand(),
-			"Check your e-mail",
-			"If that address has an account, a link is on its way. It works for "+words.Span(lifetime)+".",
-		).Render(templ.WithChildren(ctx, templ_7745c5c3_Var12), templ_7745c5c3_Buffer)
+		templ_7745c5c3_Err = ui.Solo(ui.Page{Title: heading}, ui.OwnBrand(), heading, lead).Render(templ.WithChildren(ctx, templ_7745c5c3_Var12), templ_7745c5c3_Buffer)
 		if templ_7745c5c3_Err != nil {
 			return templ_7745c5c3_Err
 		}

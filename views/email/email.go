@@ -4,6 +4,7 @@ package email
 
 import (
 	"fmt"
+	"slices"
 	"strings"
 	"time"
 
@@ -79,6 +80,12 @@ func (d Delivery) isNewKey() bool {
 func (d Delivery) heading() string {
 	if d.isNewKey() {
 		return "Your new license key"
+	}
+	isWaiting := func(grant domain.GrantDetails) bool {
+		return grant.Status != domain.GrantDelivered || digitalfiles.IsEmpty(grant)
+	}
+	if slices.ContainsFunc(d.Holdings, isWaiting) {
+		return "Your purchase, and what comes next"
 	}
 	return "Your access is ready"
 }

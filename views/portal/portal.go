@@ -10,12 +10,39 @@ import (
 	"github.com/grantline/grantline/internal/domain"
 	"github.com/grantline/grantline/internal/infra/links"
 	"github.com/grantline/grantline/views/ui"
+	"github.com/grantline/grantline/views/words"
 )
 
 // Shell is what surrounds every page of a portal.
 type Shell struct {
 	ui.Page
 	Business domain.Business
+	// CannotSendMail is true for a live business with no mail server.
+	CannotSendMail bool
+}
+
+// signInLead is the first sentence of the sign-in page.
+func (s Shell) signInLead() string {
+	if s.CannotSendMail {
+		return "This shop cannot send e-mail just now, so a sign-in link will not reach you. Ask the seller for one."
+	}
+	return "Enter the address that you bought with, and we will e-mail you a way in."
+}
+
+// CodeHeading is the heading of the page that asks for the mailed code.
+func (s Shell) CodeHeading() string {
+	if s.CannotSendMail {
+		return "No e-mail was sent"
+	}
+	return "Check your e-mail"
+}
+
+func (s Shell) codeLead(address string, lifetime time.Duration) string {
+	if s.CannotSendMail {
+		return "This shop cannot send e-mail just now. Your purchases are safe. Ask the seller for a sign-in link."
+	}
+	return "If " + address + " has purchases here, a link and a code are on their way. " +
+		"They work for " + words.Span(lifetime) + "."
 }
 
 func (s Shell) path() string { return links.PortalPath(s.Business.ID) }

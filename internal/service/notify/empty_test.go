@@ -80,3 +80,17 @@ func TestBuyersOfNothingAreShownAndToldWhenThereIsSomething(t *testing.T) {
 	merchant.Open("/dashboard").See("1 product sold with nothing attached", "Apply to customers")
 	merchant.Post("/dashboard/products/" + bare + "/dismiss-alert").See(allIsWell)
 }
+
+func TestNothingIsCalledReadyOrMailedUnlessItIs(t *testing.T) {
+	env, server, _ := start(t)
+	manual := env.Entitlement(domain.TypeLicenseKey, "Key", `{"fulfillment_mode": "manual"}`)
+	files := env.Entitlement(domain.TypeDigitalFiles, "Files", apptest.FilesByLink)
+	grant := env.Buy(apptest.Buyer, "pay_1", env.Product("Suite", manual, files))[0]
+	env.Drain()
+	if html := server.Received()[0].HTML; strings.Contains(html, "is ready") {
+		t.Errorf("the key is still awaited, but the e-mail says: %s", html)
+	}
+	env.Exec("UPDATE customers SET email = '', email_key = ''")
+	env.Merchant().Post("/dashboard/grants/"+grant.ID+"/license-key", "key", "SAMPLE-KEY").
+		See("the customer has no address").SeeNo("on its way")
+}

@@ -27,6 +27,10 @@ func TestLiveSalesWithNoMailServerWaitForOneButton(t *testing.T) {
 	merchant.Open(customerPage).
 		See("The delivery e-mail was not sent. No mail server was set", "Delivery e-mail not sent").
 		SeeNo("Delivery e-mail sent")
+	env.NewVisitor().Post(env.Portal()+"/sign-in", "email", "stranger@example.com").
+		See("No e-mail was sent").SeeNo("Check your e-mail", "on their way")
+	env.NewVisitor().Post("/dashboard/forgot-password", "email", "stranger@example.com").
+		See("No e-mail was sent").SeeNo("Check your e-mail", "on its way")
 	merchant.Post("/dashboard/mails/resend").See("Set a mail server first")
 	merchant.Post("/dashboard/grants/" + grant.ID + "/resend").See("not sent, since").SeeNo("on its way")
 	if written := len(env.Mails()); written != 3 {

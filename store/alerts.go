@@ -56,6 +56,14 @@ var alertQueries = []struct {
 	{domain.AlertSources, `
 		SELECT id, '', provider, catch_up_error, '', '', NULL::int, coalesce(caught_up_at, created_at) FROM sources
 		WHERE business_id = @business AND deleted_at IS NULL AND catch_up_error <> ''`},
+	// A later event or a new secret ends this alert.
+	{domain.AlertRejections, `
+		SELECT id, '', provider, '', '', '', NULL::int, rejected_at FROM sources s
+		WHERE business_id = @business AND deleted_at IS NULL AND rejected_at > @failed_event_cutoff
+			AND rejected_at > ALL (
+				SELECT received_at FROM events
+				WHERE business_id = @business AND source_id = s.id ORDER BY id DESC LIMIT 1
+			)`},
 	// A pool hands out a key as soon as it has one, so a pool with a waiting grant is empty.
 	{domain.AlertPools, `
 		SELECT e.id, '', e.name, '', '', '', NULL::int, waiting.created_at FROM entitlements e, LATERAL (
@@ -123,6 +131,10 @@ var alertQueries = []struct {
 				SELECT id, type, cause, lacks, received_at FROM events
 				WHERE business_id = @business AND outcome = 'failed' ORDER BY id DESC LIMIT 100
 			) failed WHERE received_at > @failed_event_cutoff
+			UNION ALL SELECT * FROM (
+				SELECT id, type, cause, lacks, received_at FROM events
+				WHERE business_id = @business AND outcome = 'received' ORDER BY id LIMIT 100
+			) received WHERE received_at < @platform_cutoff
 		) unapplied`},
 	// A replay sets a message's count of attempts to 0, so the next messages are judged by their last attempt.
 	{domain.AlertWebhooks, `

@@ -3,9 +3,11 @@ package dashboard
 import (
 	"errors"
 	"net/http"
+	"slices"
 
 	"github.com/labstack/echo/v4"
 
+	"github.com/grantline/grantline/internal/domain"
 	"github.com/grantline/grantline/store"
 	views "github.com/grantline/grantline/views/dashboard"
 )
@@ -47,14 +49,14 @@ func (h Handler) Home(c echo.Context) error {
 	}
 	if totals.All() == 0 {
 		entitlements, entitlementsErr := h.DB.ListEntitlements(ctx, id, store.EntitlementFilter{}, store.Page{Limit: 1})
-		products, productsErr := h.DB.ListProducts(ctx, id, store.ProductFilter{}, store.Page{Limit: 1})
+		products, productsErr := h.DB.ListProducts(ctx, id, store.ProductFilter{}, store.Page{})
 		sources, sourcesErr := h.DB.ListSources(ctx, id)
 		if err := errors.Join(entitlementsErr, productsErr, sourcesErr); err != nil {
 			return err
 		}
 		page.HasEntitlement = len(entitlements) > 0
-		page.HasProduct = len(products) > 0
-		page.HasSource = len(sources) > 0
+		page.HasProduct = slices.ContainsFunc(products, func(p domain.Product) bool { return len(p.EntitlementIDs) > 0 })
+		page.HasSource = slices.ContainsFunc(sources, func(s domain.Source) bool { return len(s.Secret) > 0 })
 	}
 	return h.render(c, http.StatusOK, "Home", views.Home(page))
 }

@@ -20,6 +20,8 @@ const (
 	AlertEvents      AlertKind = "events"
 	AlertWebhooks    AlertKind = "webhooks"
 	AlertMails       AlertKind = "mails"
+	// AlertRejections is sources whose latest request had a bad signature.
+	AlertRejections AlertKind = "rejections"
 	// AlertMissingFiles is attached files whose content the file store lacks.
 	AlertMissingFiles AlertKind = "missing_files"
 	// AlertEmptyEntitlements is digital files that have buyers, and no file and no link.
@@ -97,6 +99,8 @@ func NewAlertCase(kind AlertKind, facts AlertFacts) AlertCase {
 		c.Cause = facts.Message + " " + facts.Remedy
 	case AlertPools:
 		c.Cause = "Sales wait for a key."
+	case AlertRejections:
+		c.Cause = "Its latest request had a bad signature. If your provider sent it, sales are not arriving."
 	case AlertMissingFiles:
 		c.Cause = "It is gone or damaged. Restore it as " + facts.Message + " in the file store, or replace it."
 	case AlertUndelivered:
@@ -105,6 +109,7 @@ func NewAlertCase(kind AlertKind, facts AlertFacts) AlertCase {
 		c.Failures = facts.Failures
 	case AlertEvents:
 		c.State = cmp.Or(facts.Status, string(OutcomeFailed))
+		c.Cause = cmp.Or(c.Cause, "It has not been processed. The server’s log says why.")
 	case AlertWebhooks:
 		if facts.Message == "" && facts.ResponseStatus != nil {
 			c.Cause = fmt.Sprintf("It answered with status %d.", *facts.ResponseStatus)

@@ -12,6 +12,7 @@ type alertWording struct{ noun, state, meaning string }
 var alertWordings = map[domain.AlertKind]alertWording{
 	domain.AlertConnections: {"connection", "broken", "Deliveries and removals wait until it is fixed."},
 	domain.AlertSources:     {"payment source", "not answering", "Missed events cannot be fetched until it is fixed."},
+	domain.AlertRejections:  {"payment source", "rejecting requests", "Sales may not be arriving."},
 	domain.AlertPools: {
 		"key pool", "empty with sales waiting", "The sales complete by themselves once you add keys.",
 	},

@@ -59,9 +59,10 @@ func (s *Service) sendDigest(ctx context.Context, businessID string) error {
 }
 
 // kindsThatCauseNoDigest are only mentioned in a digest. An empty product or entitlement may be
-// intended, and a grant that waits for files counts by itself. E-mails have a rule of their own.
+// intended, and a grant that waits for files counts by itself. Anyone can send a badly signed
+// request. E-mails have a rule of their own.
 var kindsThatCauseNoDigest = []domain.AlertKind{
-	domain.AlertMails, domain.AlertEmptyEntitlements, domain.AlertEmptyProducts,
+	domain.AlertMails, domain.AlertEmptyEntitlements, domain.AlertEmptyProducts, domain.AlertRejections,
 }
 
 // isDigestDue reports whether something has been wrong since the cutoff. E-mails that had no

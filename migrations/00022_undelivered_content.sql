@@ -15,3 +15,6 @@ CREATE INDEX access_without_entitlements ON access (business_id, product_id, id)
 -- Set while the file store lacks the content.
 ALTER TABLE files ADD COLUMN missing_since timestamptz;
 CREATE INDEX files_missing ON files (business_id, missing_since) WHERE missing_since IS NOT NULL;
+
+-- The items of a bulk action that still needed the change, and did not get it.
+ALTER TABLE bulk_actions ADD COLUMN refused bigint NOT NULL DEFAULT 0;

@@ -34,7 +34,7 @@ func (q *Queries) DeleteBulkItem(ctx context.Context, businessID string, actionI
 }
 
 const getBulkAction = `-- name: GetBulkAction :one
-SELECT id, business_id, kind, product_id, status, counted_to, total, handled, changed, started_by, created_at FROM bulk_actions WHERE business_id = $1 AND id = $2
+SELECT id, business_id, kind, product_id, status, counted_to, total, handled, changed, started_by, created_at, refused FROM bulk_actions WHERE business_id = $1 AND id = $2
 `
 
 func (q *Queries) GetBulkAction(ctx context.Context, businessID string, iD string) (BulkAction, error) {
@@ -52,6 +52,7 @@ func (q *Queries) GetBulkAction(ctx context.Context, businessID string, iD strin
 		&i.Changed,
 		&i.StartedBy,
 		&i.CreatedAt,
+		&i.Refused,
 	)
 	return i, err
 }
@@ -209,7 +210,7 @@ func (q *Queries) ListProductHolders(ctx context.Context, businessID string, pro
 }
 
 const lockBulkAction = `-- name: LockBulkAction :one
-SELECT id, business_id, kind, product_id, status, counted_to, total, handled, changed, started_by, created_at FROM bulk_actions WHERE business_id = $1 AND id = $2 FOR NO KEY UPDATE
+SELECT id, business_id, kind, product_id, status, counted_to, total, handled, changed, started_by, created_at, refused FROM bulk_actions WHERE business_id = $1 AND id = $2 FOR NO KEY UPDATE
 `
 
 func (q *Queries) LockBulkAction(ctx context.Context, businessID string, iD string) (BulkAction, error) {
@@ -227,6 +228,7 @@ func (q *Queries) LockBulkAction(ctx context.Context, businessID string, iD stri
 		&i.Changed,
 		&i.StartedBy,
 		&i.CreatedAt,
+		&i.Refused,
 	)
 	return i, err
 }
@@ -279,7 +281,8 @@ func (q *Queries) SampleBulkCustomers(ctx context.Context, businessID string, ac
 }
 
 const updateBulkAction = `-- name: UpdateBulkAction :exec
-UPDATE bulk_actions SET status = $3, counted_to = $4, total = $5, handled = $6, changed = $7, started_by = $8
+UPDATE bulk_actions SET status = $3, counted_to = $4, total = $5, handled = $6, changed = $7, started_by = $8,
+    refused = $9
 WHERE business_id = $1 AND id = $2
 `
 
@@ -292,6 +295,7 @@ type UpdateBulkActionParams struct {
 	Handled    int64
 	Changed    int64
 	StartedBy  string
+	Refused    int64
 }
 
 func (q *Queries) UpdateBulkAction(ctx context.Context, arg UpdateBulkActionParams) error {
@@ -304,6 +308,7 @@ func (q *Queries) UpdateBulkAction(ctx context.Context, arg UpdateBulkActionPara
 		arg.Handled,
 		arg.Changed,
 		arg.StartedBy,
+		arg.Refused,
 	)
 	return err
 }

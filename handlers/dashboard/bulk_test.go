@@ -150,3 +150,18 @@ func TestNothingIsPlayedInLiveMode(t *testing.T) {
 		t.Errorf("there are %d samples: %v", len(samples), err)
 	}
 }
+
+func TestBulkActionCountsAndLogsARefusedItem(t *testing.T) {
+	t.Parallel()
+	env := apptest.Start(t)
+	env.Buy(apptest.Buyer, "pay_1", env.Product("Pro", env.Entitlement(domain.TypeLicenseKey, "Key", `{}`)))
+	owner := env.Merchant()
+	action := owner.Post("/dashboard/bulk", "kind", "revoke", "scope", "all").Path
+	env.Exec("UPDATE bulk_items SET subject_id = 'entg_unknown'")
+	owner.Post(action + "/start")
+	env.Drain()
+	owner.Open(action).See("Done, with errors", "1 could not be changed").SeeNo("no longer needed")
+	if !strings.Contains(env.Log(), "entg_unknown") {
+		t.Error("the refusal is not logged")
+	}
+}

@@ -38,7 +38,9 @@ func newServices(r resources) (*web.Services, jobs.Services) {
 		DB: r.db, Integrations: s.Integrations, Keyring: r.keyring, Links: r.links, Now: r.now,
 	}
 	s.Licensing = &licensing.Service{DB: r.db, Keyring: r.keyring, Links: r.links, Now: r.now}
-	s.Lifecycle = &lifecycle.Service{DB: r.db, Keyring: r.keyring, Integrations: s.Integrations, Now: r.now}
+	s.Lifecycle = &lifecycle.Service{
+		DB: r.db, Keyring: r.keyring, Integrations: s.Integrations, Logger: r.logger, Now: r.now,
+	}
 	s.Customers = &customers.Service{DB: r.db, Keyring: r.keyring, Links: r.links, Lifecycle: s.Lifecycle, Now: r.now}
 	s.Inbox = &inbox.Service{
 		DB: r.db, Keyring: r.keyring, Lifecycle: s.Lifecycle, Providers: s.Providers, Now: r.now,

@@ -46,4 +46,6 @@ type BulkAction struct {
 	// StartedBy is the e-mail address of the user who confirmed the action.
 	StartedBy string
 	CreatedAt time.Time
+	// Refused counts the processed items that could not be changed. The log has each reason.
+	Refused int64
 }

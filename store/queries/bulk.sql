@@ -8,7 +8,8 @@ SELECT * FROM bulk_actions WHERE business_id = $1 AND id = $2;
 SELECT * FROM bulk_actions WHERE business_id = $1 AND id = $2 FOR NO KEY UPDATE;
 
 -- name: UpdateBulkAction :exec
-UPDATE bulk_actions SET status = $3, counted_to = $4, total = $5, handled = $6, changed = $7, started_by = $8
+UPDATE bulk_actions SET status = $3, counted_to = $4, total = $5, handled = $6, changed = $7, started_by = $8,
+    refused = $9
 WHERE business_id = $1 AND id = $2;
 
 -- name: ListProductHolders :many

@@ -31,6 +31,7 @@ func editBulk(ctx context.Context, tx *store.Tx, businessID, id string, change b
 	return tx.UpdateBulkAction(ctx, store.UpdateBulkActionParams{
 		BusinessID: businessID, ID: id, Status: action.Status, CountedTo: action.CountedTo,
 		Total: action.Total, Handled: action.Handled, Changed: action.Changed, StartedBy: action.StartedBy,
+		Refused: action.Refused,
 	})
 }
 
@@ -155,8 +156,13 @@ func (s *Service) processBulkItem(ctx context.Context, action domain.BulkAction,
 		return editBulk(ctx, c.tx, action.BusinessID, action.ID, markHandled(changed))
 	})
 	if domain.KindOf(err) != domain.KindInternal {
-		// The item has changed since the count and was refused. It must not block the other items.
-		return s.withBulk(ctx, action.BusinessID, action.ID, markHandled(false))
+		// A refusal would come again, and must not block the other items.
+		s.Logger.WarnContext(ctx, "a bulk action could not change an item",
+			"action_id", action.ID, "subject_id", item.SubjectID, "reason", err)
+		return s.withBulk(ctx, action.BusinessID, action.ID, func(tx *store.Tx, action *domain.BulkAction) error {
+			action.Refused++
+			return markHandled(false)(tx, action)
+		})
 	}
 	return err
 }
@@ -173,6 +179,9 @@ func (c *change) bulkChange(ctx context.Context, l *domain.Ledger, action domain
 		return nil
 	case grant == nil:
 		return domain.NotFound("grant")
+	case action.Kind == domain.BulkRetry && grant.Status != domain.GrantFailed:
+		// It no longer needs a retry.
+		return nil
 	case action.Kind == domain.BulkRetry:
 		return grant.Retry()
 	default:

@@ -11,6 +11,7 @@ package lifecycle
 
 import (
 	"context"
+	"log/slog"
 	"time"
 
 	"github.com/grantline/grantline/internal/adapter/integration"
@@ -24,6 +25,7 @@ type Service struct {
 	DB           *store.DB
 	Keyring      *secrets.Keyring
 	Integrations integration.Registry
+	Logger       *slog.Logger
 	Now          domain.Clock
 }
 

@@ -43,6 +43,36 @@ func (q *Queries) ListBusinessesDueADigest(ctx context.Context, before time.Time
 	return items, nil
 }
 
+const listOwners = `-- name: ListOwners :many
+SELECT u.id, u.email FROM memberships m JOIN users u ON u.id = m.user_id
+WHERE m.business_id = $1 AND m.role = 'owner' ORDER BY u.id
+`
+
+type ListOwnersRow struct {
+	ID    string
+	Email string
+}
+
+func (q *Queries) ListOwners(ctx context.Context, businessID string) ([]ListOwnersRow, error) {
+	rows, err := q.db.Query(ctx, listOwners, businessID)
+	if err != nil {
+		return nil, err
+	}
+	defer rows.Close()
+	var items []ListOwnersRow
+	for rows.Next() {
+		var i ListOwnersRow
+		if err := rows.Scan(&i.ID, &i.Email); err != nil {
+			return nil, err
+		}
+		items = append(items, i)
+	}
+	if err := rows.Err(); err != nil {
+		return nil, err
+	}
+	return items, nil
+}
+
 const recordDigest = `-- name: RecordDigest :exec
 INSERT INTO digests (business_id, sent_at)
 VALUES ($1, $2) ON CONFLICT (business_id) DO UPDATE SET sent_at = excluded.sent_at

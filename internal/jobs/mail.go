@@ -28,5 +28,8 @@ func (s Services) addMailWorkers(workers *river.Workers) {
 	add(workers, func(ctx context.Context, job *river.Job[queue.AlertConnection]) error {
 		return s.Notify.SendConnectionAlert(ctx, job.Args.BusinessID, job.Args.Type)
 	})
+	add(workers, func(ctx context.Context, job *river.Job[queue.AlertOwner]) error {
+		return s.Notify.AlertOwner(ctx, job.Args)
+	})
 	add(workers, func(ctx context.Context, _ *river.Job[queue.SendDigests]) error { return s.Notify.SendDigests(ctx) })
 }

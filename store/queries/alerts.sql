@@ -9,3 +9,7 @@ VALUES ($1, $2) ON CONFLICT (business_id) DO UPDATE SET sent_at = excluded.sent_
 
 -- name: DismissAlert :exec
 INSERT INTO dismissed_alerts (business_id, subject_id) VALUES ($1, $2) ON CONFLICT DO NOTHING;
+
+-- name: ListOwners :many
+SELECT u.id, u.email FROM memberships m JOIN users u ON u.id = m.user_id
+WHERE m.business_id = $1 AND m.role = 'owner' ORDER BY u.id;

@@ -1,6 +1,8 @@
 package queue
 
 import (
+	"time"
+
 	"github.com/riverqueue/river"
 
 	"github.com/grantline/grantline/internal/domain"
@@ -75,6 +77,23 @@ func (AlertConnection) Kind() string { return "alert_connection" }
 
 // InsertOpts implements [river.JobArgsWithInsertOpts].
 func (AlertConnection) InsertOpts() river.InsertOpts { return river.InsertOpts{Queue: Mail} }
+
+// AlertOwner sends one owner an e-mail that the other owners already have.
+type AlertOwner struct {
+	BusinessID string `json:"business_id"`
+	UserID     string `json:"user_id"`
+	MailID     string `json:"mail_id"`
+	// Type names the broken connection. It is empty for a digest.
+	Type domain.IntegrationType `json:"type,omitempty"`
+	// Until is when it is given up, since the next digest is then due.
+	Until time.Time `json:"until"`
+}
+
+// Kind implements [river.JobArgs].
+func (AlertOwner) Kind() string { return "alert_owner" }
+
+// InsertOpts implements [river.JobArgsWithInsertOpts].
+func (AlertOwner) InsertOpts() river.InsertOpts { return river.InsertOpts{Queue: Mail} }
 
 // SendDigests tells the owners of each business what stays broken.
 type SendDigests struct{}

@@ -52,7 +52,8 @@ func (s *Service) sendDigest(ctx context.Context, businessID string) error {
 		return fmt.Errorf("load the business: %w", err)
 	}
 	content := s.Templates.Digest(business, alerts, now)
-	if err := s.sendToOwners(ctx, "digest_"+businessID+now.UTC().Format("_20060102"), business, content); err != nil {
+	id := "digest_" + businessID + now.UTC().Format("_20060102")
+	if err := s.sendToOwners(ctx, id, business, "", content); err != nil {
 		return fmt.Errorf("send the digest: %w", err)
 	}
 	return s.DB.RecordDigest(context.WithoutCancel(ctx), businessID, now)

@@ -139,10 +139,20 @@ func TestOneOwnersMailboxNeitherBlocksNorRepeatsTheOthersEmail(t *testing.T) {
 	env.Buy("nobody@refused.example", "pay_1", product)
 	env.Drain()
 	env.Advance(2 * time.Hour)
+	env.ExpectFailure("Try again later")
 	sendDigests(env)
 	sendDigests(env)
-	if mails := server.Received(); len(mails) != 1 || !strings.Contains(env.Log(), "Try again later") {
-		t.Errorf("want one digest and one logged drop, got %d and:\n%s", len(mails), env.Log())
+	if mails := server.Received(); len(mails) != 1 {
+		t.Fatalf("want one digest, got %d", len(mails))
+	}
+
+	env.Exec("UPDATE users SET email = 'back@example.com' WHERE email = $1", other.Owner)
+	env.Eventually("the other owner's digest", func() bool {
+		env.RunJobsNow("alert_owner")
+		return len(server.Received()) > 1
+	})
+	if mails := server.Received(); len(mails) != 2 || mails[1].To != "back@example.com" {
+		t.Errorf("want one more digest, to the other owner, got %+v", mails)
 	}
 }
 

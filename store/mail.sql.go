@@ -193,6 +193,37 @@ func (q *Queries) ListLatestMails(ctx context.Context, businessID string, purcha
 	return items, nil
 }
 
+const markOutboxMailsUnsent = `-- name: MarkOutboxMailsUnsent :execrows
+WITH marked AS (
+    UPDATE mails m SET last_error = $2, sent_at = NULL, status = CASE WHEN EXISTS (
+        SELECT FROM mails later
+        WHERE later.business_id = m.business_id AND later.purchase_id = m.purchase_id
+            AND later.id > m.id AND later.grant_ids @> m.grant_ids AND later.status <> 'skipped'
+    ) THEN 'skipped' ELSE 'failed' END
+    WHERE m.business_id = ANY(ARRAY(SELECT b.id FROM businesses b WHERE b.mode = 'live'))
+        AND m.id = ANY($3::text[]) AND m.status = 'sent' AND m.attempts = 1
+    RETURNING m.business_id, m.purchase_id, m.grant_ids, m.last_error
+)
+INSERT INTO history (business_id, customer_id, purchase_id, access_id, grant_id, event_id, step, reason, detail,
+    actor_kind, actor_name, snapshot, at)
+SELECT marked.business_id,
+    (SELECT p.customer_id FROM purchases p WHERE p.business_id = marked.business_id AND p.id = marked.purchase_id),
+    marked.purchase_id, '', unnest(marked.grant_ids), '', 'mail.not_sent', '', '', '', '',
+    json_build_object('error_message', marked.last_error), $1::timestamptz
+FROM marked
+`
+
+// Across businesses, at the start. It corrects the live e-mails among ids that were recorded as
+// sent when they were written to the outbox. One that a mail server took later has a further
+// attempt. One that a later e-mail replaces needs no sending.
+func (q *Queries) MarkOutboxMailsUnsent(ctx context.Context, now time.Time, lastError string, ids []string) (int64, error) {
+	result, err := q.db.Exec(ctx, markOutboxMailsUnsent, now, lastError, ids)
+	if err != nil {
+		return 0, err
+	}
+	return result.RowsAffected(), nil
+}
+
 const recordMailAttempt = `-- name: RecordMailAttempt :exec
 UPDATE mails SET status = $3, last_error = $4, sent_at = $5, attempts = attempts + 1
 WHERE business_id = $1 AND id = $2 AND (status = 'queued' OR $3 = 'sent')

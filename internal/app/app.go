@@ -78,6 +78,10 @@ func Start(ctx context.Context, cfg config.Config, options Options) (_ *App, err
 		return nil, err
 	}
 
+	if !options.Demo {
+		correctOutboxMails(ctx, opened)
+	}
+
 	runner, err := jobs.NewRunner(workers, logger, options.DelayPeriodicJobs)
 	if err == nil {
 		err = runner.Start(context.WithoutCancel(ctx))

@@ -6,7 +6,9 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"io/fs"
 	netmail "net/mail"
+	"os"
 	"path/filepath"
 	"strings"
 
@@ -57,6 +59,21 @@ func (o Outbox) Send(_ context.Context, message Message) error {
 	// Without its prefix an id sorts by time, and so does the folder.
 	_, name, _ := strings.Cut(message.ID, "_")
 	return durable.Write(filepath.Join(o.Dir, name+".eml"), &content)
+}
+
+// ListIDs returns the ids that the messages in the outbox have if their prefix is the given one.
+func (o Outbox) ListIDs(prefix string) ([]string, error) {
+	entries, err := os.ReadDir(o.Dir)
+	if err != nil && !errors.Is(err, fs.ErrNotExist) {
+		return nil, fmt.Errorf("read the outbox: %w", err)
+	}
+	var ids []string
+	for _, entry := range entries {
+		if name, isMessage := strings.CutSuffix(entry.Name(), ".eml"); isMessage {
+			ids = append(ids, prefix+name)
+		}
+	}
+	return ids, nil
 }
 
 func compose(from netmail.Address, message Message) (*gomail.Msg, error) {

@@ -36,6 +36,8 @@ func TestLiveSalesWithNoMailServerWaitForOneButton(t *testing.T) {
 	if written := len(env.Mails()); written != 3 {
 		t.Errorf("the outbox has %d e-mails", written)
 	}
+	// An earlier release recorded the refunded sale's e-mail as sent.
+	env.Exec("UPDATE mails SET status = 'sent', last_error = '' WHERE purchase_id <> $1", grant.PurchaseID)
 	env.Stop()
 
 	server := apptest.StartMailServer(t)
@@ -57,6 +59,11 @@ func TestLiveSalesWithNoMailServerWaitForOneButton(t *testing.T) {
 	}
 	merchant.Open("/dashboard").See("Nothing needs your attention")
 	merchant.Open(customerPage).See("Delivery e-mail sent").SeeNo("The delivery e-mail was not sent")
+
+	// The outbox still has the e-mail that has now been sent.
+	env.Stop()
+	env.Server = apptest.StartEmpty(t, installation, server.Settings)
+	env.Merchant().Open("/dashboard").See("Nothing needs your attention")
 }
 
 func TestHomeWarnsOfNoMailServerAfterGivingUpButNotForTestSales(t *testing.T) {

@@ -11,6 +11,7 @@ import (
 	"github.com/grantline/grantline/internal/service/accounts"
 	views "github.com/grantline/grantline/views/dashboard"
 	"github.com/grantline/grantline/views/ui"
+	"github.com/grantline/grantline/views/words"
 )
 
 const (
@@ -84,5 +85,5 @@ func chosenScopes(form *ui.Form) []string {
 // RevokeAPIKey revokes a key.
 func (h Handler) RevokeAPIKey(c echo.Context) error {
 	key, err := h.Accounts.RevokeAPIKey(c.Request().Context(), member(c).Business.LiveID, c.Param("api_key_id"))
-	return h.finish(c, err, apiKeysPath, "“"+key.Name+"” is revoked.")
+	return h.finish(c, err, apiKeysPath, words.Quote(key.Name)+" is revoked.")
 }

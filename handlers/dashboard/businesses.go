@@ -7,6 +7,7 @@ import (
 	"github.com/grantline/grantline/internal/domain"
 	views "github.com/grantline/grantline/views/dashboard"
 	"github.com/grantline/grantline/views/ui"
+	"github.com/grantline/grantline/views/words"
 )
 
 // Businesses lists the businesses that the user belongs to.
@@ -35,7 +36,7 @@ func (h Handler) AddBusiness(c echo.Context) error {
 		return h.renderBusinesses(c, form)
 	}
 	member(c).Business = business // The audit entry belongs to the new one.
-	return h.finish(c, err, root, "“"+business.Name+"” is created, and you are looking at it.")
+	return h.finish(c, err, root, words.Quote(business.Name)+" is created, and you are looking at it.")
 }
 
 // OpenBusiness switches this login to another business, in live mode.
@@ -45,7 +46,7 @@ func (h Handler) OpenBusiness(c echo.Context) error {
 		// The audit entry belongs to the business that was opened.
 		member(c).Business, err = h.DB.GetBusiness(c.Request().Context(), c.Param("live_id"))
 	}
-	return h.finish(c, err, root, "You are looking at “"+member(c).Business.Name+"”.")
+	return h.finish(c, err, root, "You are looking at "+words.Quote(member(c).Business.Name)+".")
 }
 
 // SwitchMode switches this login between live mode and test mode.

@@ -9,6 +9,7 @@ import (
 	"github.com/grantline/grantline/internal/domain"
 	"github.com/grantline/grantline/internal/service/catalog"
 	"github.com/grantline/grantline/store"
+	"github.com/grantline/grantline/views/words"
 )
 
 // UploadFile takes one file, from the page's script or from the plain form.
@@ -17,7 +18,7 @@ func (h Handler) UploadFile(c echo.Context) error {
 		func() (catalog.Upload, error) { return web.OpenUpload(c) })
 	switch {
 	case !web.FromScript(c):
-		return h.finish(c, err, entitlementPath(c), "“"+file.Name+"” is uploaded.")
+		return h.finish(c, err, entitlementPath(c), words.Quote(file.Name)+" is uploaded.")
 	case err != nil:
 		return err
 	default:

@@ -132,5 +132,5 @@ func (h Handler) RotateKey(c echo.Context) error {
 // DeactivateDevice frees a slot of a grant's key.
 func (h Handler) DeactivateDevice(c echo.Context) error {
 	device, err := h.Licensing.RemoveDevice(c.Request().Context(), caller(c), c.Param("grant_id"), c.Param("device_id"))
-	return h.finish(c, err, grantPath(c), "“"+device.Name+"” is deactivated.")
+	return h.finish(c, err, grantPath(c), words.Quote(device.Name)+" is deactivated.")
 }

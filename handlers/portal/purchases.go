@@ -11,6 +11,7 @@ import (
 	"github.com/grantline/grantline/store"
 	views "github.com/grantline/grantline/views/portal"
 	"github.com/grantline/grantline/views/ui"
+	"github.com/grantline/grantline/views/words"
 )
 
 const pageSize = 100
@@ -85,6 +86,6 @@ func (h Handler) DeactivateDevice(c echo.Context) error {
 		return err
 	}
 	return h.session(c).RedirectWith(
-		home(c)+"#"+grant.ID, ui.Good, "“"+device.Name+"” is deactivated, and its slot is free.",
+		home(c)+"#"+grant.ID, ui.Good, words.Quote(device.Name)+" is deactivated, and its slot is free.",
 	)
 }

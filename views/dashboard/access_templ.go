@@ -174,7 +174,7 @@ func Give(customer domain.Customer, products []domain.Product, entitlements []do
 			}
 			return nil
 		})
-		templ_7745c5c3_Err = customerFormPage(customer, "Grant access", "It is delivered as if "+customer.Label()+" had paid.").Render(templ.WithChildren(ctx, templ_7745c5c3_Var2), templ_7745c5c3_Buffer)
+		templ_7745c5c3_Err = customerFormPage(customer, "Grant access", "It is delivered as if "+words.Isolate(customer.Label())+" had paid.").Render(templ.WithChildren(ctx, templ_7745c5c3_Var2), templ_7745c5c3_Buffer)
 		if templ_7745c5c3_Err != nil {
 			return templ_7745c5c3_Err
 		}

@@ -157,7 +157,7 @@ func filesCard(e OpenEntitlement) templ.Component {
 							About: file.Name,
 							URL:   fileURL + "/delete",
 							Class: "compact quiet danger",
-						}, "Remove “"+file.Name+"”?").Render(templ.WithChildren(ctx, templ_7745c5c3_Var7), templ_7745c5c3_Buffer)
+						}, "Remove "+words.Quote(file.Name)+"?").Render(templ.WithChildren(ctx, templ_7745c5c3_Var7), templ_7745c5c3_Buffer)
 						if templ_7745c5c3_Err != nil {
 							return templ_7745c5c3_Err
 						}

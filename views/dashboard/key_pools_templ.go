@@ -100,7 +100,7 @@ func poolCard(pool domain.KeyPool) templ.Component {
 				Label: "Empty the pool",
 				URL:   poolURL(pool.EntitlementID) + "/empty",
 				Class: "compact quiet danger",
-			}, "Empty the pool of “"+pool.Name+"”?").Render(templ.WithChildren(ctx, templ_7745c5c3_Var3), templ_7745c5c3_Buffer)
+			}, "Empty the pool of "+words.Quote(pool.Name)+"?").Render(templ.WithChildren(ctx, templ_7745c5c3_Var3), templ_7745c5c3_Buffer)
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}

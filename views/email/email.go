@@ -91,14 +91,15 @@ func (d Delivery) heading() string {
 }
 
 func (d Delivery) greeting() string {
-	subject := "is what comes with " + d.Products + "."
+	products := words.Isolate(d.Products)
+	subject := "is what comes with " + products + "."
 	if d.isNewKey() {
-		subject = "is your new key for " + d.Products + "."
+		subject = "is your new key for " + products + "."
 	}
 	if d.Customer.Name == "" {
 		return "Here " + subject
 	}
-	return "Hello " + d.Customer.Name + ", here " + subject
+	return "Hello " + words.Isolate(d.Customer.Name) + ", here " + subject
 }
 
 func (d Delivery) portalNote() string {

@@ -29,7 +29,7 @@ func Invitation(business domain.Business, invitation domain.Invitation, url stri
 		business: business,
 		subject:  "Join " + business.Name + " on Grantline",
 		next:     link{"Accept the invitation", url},
-		lead: invitation.InvitedBy + " invites you to the team of " + business.Name + ", with the " +
+		lead: invitation.InvitedBy + " invites you to the team of " + words.Isolate(business.Name) + ", with the " +
 			string(invitation.Role) + " role.",
 		smallPrint: "This works once, for " + words.Span(invitation.ExpiresAt.Sub(invitation.CreatedAt)) +
 			". If you did not expect it, you can ignore this message.",
@@ -85,14 +85,14 @@ func (a AccountLink) HTML() templ.Component {
 				}()
 			}
 			ctx = templ.InitializeContext(ctx)
-			templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 1, "<p style=\"margin:0\">")
+			templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 1, "<p style=\"margin:0\" dir=\"auto\">")
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}
 			var templ_7745c5c3_Var3 string
 			templ_7745c5c3_Var3, templ_7745c5c3_Err = templ.JoinStringErrs(a.lead)
 			if templ_7745c5c3_Err != nil {
-				return templ.Error{Err: templ_7745c5c3_Err, FileName: `email/team.templ`, Line: 52, Col: 30}
+				return templ.Error{Err: templ_7745c5c3_Err, FileName: `email/team.templ`, Line: 52, Col: 41}
 			}
 			_, templ_7745c5c3_Err = templ_7745c5c3_Buffer.WriteString(templ.EscapeString(templ_7745c5c3_Var3))
 			if templ_7745c5c3_Err != nil {

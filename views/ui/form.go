@@ -123,7 +123,7 @@ func (f Field) id() string { return "field-" + strings.ReplaceAll(f.Name, ".", "
 
 // attributes ties a control to its label, hint and problem.
 func (f Field) attributes(form *Form) templ.Attributes {
-	attrs := templ.Attributes{"id": f.id(), "name": f.Name, "required": !f.Optional}
+	attrs := templ.Attributes{"id": f.id(), "name": f.Name, "required": !f.Optional, "dir": "auto"}
 	var describedBy []string
 	if form.Problems.On(f.Name) != "" {
 		attrs["aria-invalid"], describedBy = "true", append(describedBy, f.id()+"-problem")

@@ -214,7 +214,7 @@ func DevicesFrom(key domain.KeyDetails, grantURL, back string) templ.Component {
 					URL:   grantURL + "/devices/" + device.ID + "/deactivate",
 					Back:  back,
 					Class: "compact",
-				}, "Deactivate “"+device.Name+"”?").Render(templ.WithChildren(ctx, templ_7745c5c3_Var8), templ_7745c5c3_Buffer)
+				}, "Deactivate "+words.Quote(device.Name)+"?").Render(templ.WithChildren(ctx, templ_7745c5c3_Var8), templ_7745c5c3_Buffer)
 				if templ_7745c5c3_Err != nil {
 					return templ_7745c5c3_Err
 				}

@@ -69,7 +69,7 @@ func actor(entry domain.History) string {
 	case domain.ActorProvider, domain.ActorPlatform:
 		return "from " + entry.ActorName
 	case domain.ActorAPI:
-		return "by the API key “" + entry.ActorName + "”"
+		return "by the API key " + Quote(entry.ActorName)
 	case domain.ActorMerchant:
 		return "by " + entry.ActorName
 	case domain.ActorCustomer:

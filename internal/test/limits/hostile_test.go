@@ -27,6 +27,7 @@ func wantInert(t *testing.T, where string, page *goquery.Document) {
 	if page.Find(`x-evil, [x-evil], [href^="javascript:"], [action^="javascript:"]`).Length() > 0 {
 		t.Errorf("text became markup in %s", where)
 	}
+	wantOwnDirection(t, where, page)
 }
 
 // crawler visits a few pages of each shape, and fills in each form that it meets.

@@ -62,6 +62,18 @@ func (q *Queries) DisownUnusedFile(ctx context.Context, businessID string, iD st
 	return i, err
 }
 
+const fileExists = `-- name: FileExists :one
+SELECT EXISTS (SELECT FROM files WHERE business_id = $1 AND id = $2 AND sha256 <> '')
+`
+
+// A backup asks this of older schemas too, so it names only columns that all of them have.
+func (q *Queries) FileExists(ctx context.Context, businessID string, iD string) (bool, error) {
+	row := q.db.QueryRow(ctx, fileExists, businessID, iD)
+	var exists bool
+	err := row.Scan(&exists)
+	return exists, err
+}
+
 const getFile = `-- name: GetFile :one
 SELECT id, business_id, name, content_type, size, sha256, created_at, unused_since, missing_since FROM files WHERE business_id = $1 AND id = $2 AND sha256 <> ''
 `

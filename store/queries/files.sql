@@ -7,6 +7,10 @@ ON CONFLICT (business_id, id) DO UPDATE SET
 -- name: GetFile :one
 SELECT * FROM files WHERE business_id = $1 AND id = $2 AND sha256 <> '';
 
+-- name: FileExists :one
+-- A backup asks this of older schemas too, so it names only columns that all of them have.
+SELECT EXISTS (SELECT FROM files WHERE business_id = $1 AND id = $2 AND sha256 <> '');
+
 -- name: LockFiles :many
 SELECT * FROM files WHERE business_id = @business_id AND id = ANY(@ids::text[]) ORDER BY id FOR UPDATE;
 

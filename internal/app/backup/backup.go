@@ -166,9 +166,12 @@ func (in Installation) write(
 // checkNotDeleted is for a file whose content is missing. It returns nil if the
 // content was lost, and an error if the merchant deleted the file after the snapshot.
 func (in Installation) checkNotDeleted(ctx context.Context, file domain.File) error {
-	_, err := in.DB.GetFile(ctx, file.BusinessID, file.ID)
-	if store.IsMissing(err) {
+	exists, err := in.DB.FileExists(ctx, file.BusinessID, file.ID)
+	if err != nil {
+		return err
+	}
+	if !exists {
 		return errChangedDuringBackup
 	}
-	return err
+	return nil
 }

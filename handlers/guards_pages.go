@@ -44,6 +44,14 @@ func pageGuards(s *web.Services) map[Guard]guardFunc {
 			if c.Response().Committed {
 				return nil
 			}
+			if !r.ignoresBusiness {
+				if err := merchants.RequireNamedBusiness(c); err != nil {
+					return err
+				}
+			}
+			if c.Response().Committed {
+				return nil
+			}
 			return requireRole(c, r)
 		},
 		Visitor:  page(web.NewLimiter(30, time.Minute, "30 attempts to sign in a minute"), customers.Admit),

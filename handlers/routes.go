@@ -54,6 +54,8 @@ type Route struct {
 	auditLabel string
 	// skipsAudit keeps a route out of the audit log although it is not a GET.
 	skipsAudit bool
+	// ignoresBusiness admits a Member route's form whichever business its page showed.
+	ignoresBusiness bool
 }
 
 const (
@@ -96,6 +98,12 @@ func (r Route) audit(label string) Route {
 // notAudited keeps the route out of the audit log. Give the reason in a comment.
 func (r Route) notAudited() Route {
 	r.skipsAudit = true
+	return r
+}
+
+// inAnyBusiness marks a route that changes nothing of the login's business.
+func (r Route) inAnyBusiness() Route {
+	r.ignoresBusiness = true
 	return r
 }
 

@@ -18,15 +18,16 @@ func dashboardRoutes(h dashboard.Handler) []Route {
 		route(get, "/dashboard/reset-password", Stranger, h.ResetPasswordPage),
 		route(post, "/dashboard/reset-password", Stranger, h.ResetPassword).audit("Reset their password"),
 
-		support(post, "/dashboard/sign-out", h.SignOut).audit("Signed out"),
+		support(post, "/dashboard/sign-out", h.SignOut).inAnyBusiness().audit("Signed out"),
 		support(get, "/dashboard/account", h.Account),
-		support(post, "/dashboard/account/logins/:login_id/revoke", h.RevokeLogin).audit("Signed a browser out"),
-		support(post, "/dashboard/account/password", h.ChangePassword).audit("Changed their password"),
+		support(post, "/dashboard/account/logins/:login_id/revoke", h.RevokeLogin).inAnyBusiness().
+			audit("Signed a browser out"),
+		support(post, "/dashboard/account/password", h.ChangePassword).inAnyBusiness().audit("Changed their password"),
 
 		support(get, "/dashboard", h.Home),
 		support(get, "/dashboard/search", h.SearchPage),
 		// A search changes nothing. It is a POST only to keep its text out of the URL.
-		support(post, "/dashboard/search", h.Search).notAudited(),
+		support(post, "/dashboard/search", h.Search).inAnyBusiness().notAudited(),
 		support(post, "/dashboard/mails/resend", h.ResendFailedMails).audit("Resent the failed e-mails"),
 		support(post, "/dashboard/mails/dismiss", h.DismissMails).audit("Gave up on e-mails"),
 
@@ -172,8 +173,9 @@ func dashboardRoutes(h dashboard.Handler) []Route {
 		owner(get, "/dashboard/settings", h.Settings),
 		owner(post, "/dashboard/settings/grace", h.SetGrace).audit("Changed the grace period"),
 		support(get, "/dashboard/businesses", h.Businesses),
-		owner(post, "/dashboard/businesses", h.AddBusiness).audit("Created the business"),
-		support(post, "/dashboard/businesses/:live_id/open", h.OpenBusiness).audit("Opened the business"),
+		owner(post, "/dashboard/businesses", h.AddBusiness).inAnyBusiness().audit("Created the business"),
+		support(post, "/dashboard/businesses/:live_id/open", h.OpenBusiness).inAnyBusiness().
+			audit("Opened the business"),
 		owner(post, "/dashboard/settings/brand", h.SetBrand).audit("Changed the brand"),
 		owner(post, "/dashboard/settings/logo", h.SetLogo).audit("Changed the logo"),
 		owner(post, "/dashboard/settings/logo/delete", h.RemoveLogo).audit("Removed the logo"),

@@ -52,6 +52,14 @@ for (const toast of document.querySelectorAll(".toast:not(.bad)")) dismissLater(
 
 // Lists and cards that load in place
 
+// Another tab may have switched the business. The server then refuses this page's requests.
+function businessHeader() {
+  const field = document.querySelector("[name=for_business]");
+  return field ? { "For-Business": field.value } : {};
+}
+
+document.addEventListener("htmx:configRequest", ({ detail }) => Object.assign(detail.headers, businessHeader()));
+
 // Remove the old rows, which would look like the result of the new filter.
 function showListFailure(list, message, url) {
   const failure = fromTemplate("list-failure");
@@ -196,7 +204,7 @@ function upload(form, file) {
   request.addEventListener("error", () => fail(describeFailure(request), true));
   request.addEventListener("load", () => {
     if (request.status !== 204) {
-      fail(describeFailure(request), request.status >= 500);
+      fail(describeFailure(request), request.status >= 500 || request.status === 409);
       return;
     }
     row.remove();
@@ -207,6 +215,7 @@ function upload(form, file) {
   body.append("file", file);
   request.open("POST", form.action);
   request.setRequestHeader("HX-Request", "true");
+  for (const [name, value] of Object.entries(businessHeader())) request.setRequestHeader(name, value);
   request.send(body);
 }
 

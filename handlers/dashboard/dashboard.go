@@ -67,6 +67,7 @@ func (h Handler) render(c echo.Context, status int, title string, content templ.
 	if err != nil {
 		return err
 	}
+	c.SetRequest(c.Request().WithContext(ui.WithBusiness(c.Request().Context(), m.Business.ID)))
 	return web.Render(c, status, views.Frame(views.Shell{
 		Page:     page,
 		Business: m.Business,

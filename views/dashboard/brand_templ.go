@@ -236,6 +236,10 @@ func LogoSettings(business domain.Business, form *ui.Form, maxSize, maxSide int)
 		if templ_7745c5c3_Err != nil {
 			return templ_7745c5c3_Err
 		}
+		templ_7745c5c3_Err = ui.BusinessField().Render(ctx, templ_7745c5c3_Buffer)
+		if templ_7745c5c3_Err != nil {
+			return templ_7745c5c3_Err
+		}
 		templ_7745c5c3_Err = ui.Input(form, ui.Field{
 			Name:  "file",
 			Label: "Image",

@@ -153,6 +153,14 @@ func TestOwnerBuildsATeamAndGetsBackIn(t *testing.T) {
 		b.Fill("E-mail address", email)
 		b.Click("Send invitation")
 	}
+	b.Fill("E-mail address", "third@example.com")
+	// Another tab switches the login.
+	env.Exec("UPDATE logins SET business_id = $1", env.Twin().Business.ID)
+	b.Click("Send invitation")
+	b.See("Nothing was changed", "in test mode")
+	b.Audit("other-business")
+	b.Click("Switch back and send it")
+	b.Confirm("Withdraw third@example.com")
 	b.Confirm("Withdraw mistake@example.com")
 	b.Audit("team")
 

@@ -34,3 +34,20 @@ func TestHomeCallsNothingDoneOrFixableUnlessItIs(t *testing.T) {
 	env.Advance(domain.PlatformAlertDelay + time.Minute)
 	owner.Open("/dashboard").See("1 event not applied", "It has not been processed")
 }
+
+func TestAReplayedWebhookStaysOnHomeUntilItIsTaken(t *testing.T) {
+	t.Parallel()
+	env := apptest.Start(t)
+	endpoint := env.Call("POST", "/webhooks", apptest.JSON{"url": "https://example.com/", "disabled": true}).
+		String("id")
+	env.Exec("UPDATE webhook_endpoints SET url = $1, disabled = false", apptest.NewReceiver(t).URL)
+	// This is a message as a replay leaves it, before its next attempt.
+	env.Exec(`INSERT INTO webhook_messages
+		VALUES ('evt_1', $1, $2, 'entitlement.created', '', '', 0, 'pending', 0, now() + '1 day', now() + '1 day')`,
+		env.Business.ID, endpoint)
+	owner := env.Merchant()
+	owner.Open("/dashboard").SeeNo("endpoint failing")
+	env.Exec(`INSERT INTO webhook_attempts (id, business_id, message_id, status_code, response, error, took_millis, at)
+		VALUES ('att_1', $1, 'evt_1', 500, '', '', 1, now())`, env.Business.ID)
+	owner.Open("/dashboard").See("1 webhook endpoint failing", "It is being tried again")
+}

@@ -127,8 +127,8 @@ func TestPortalSaysWhatIsLeftAndAPendingKeyArrivesByItself(t *testing.T) {
 	env.Buy(apptest.Buyer, "pay_refunded", product)
 	env.Event("refund.succeeded", apptest.JSON{"payment_id": "pay_refunded"})
 	pending := env.Buy(apptest.Buyer, "pay_1", product)[1]
-	env.Event("subscription.active", apptest.Subscription("sub_1",
-		env.Product("Sample Club", env.Entitlement(domain.TypeDigitalFiles, "Archive", apptest.FilesByLink)), "active", 1))
+	club := env.Product("Sample Club", env.Entitlement(domain.TypeDigitalFiles, "Archive", apptest.FilesByLink))
+	env.Event("subscription.active", apptest.Subscription("sub_1", club, "active", 1))
 	env.Event("subscription.on_hold", apptest.JSON{"subscription_id": "sub_1", "status": "on_hold"})
 
 	b := browser.Start(t)

@@ -1,7 +1,6 @@
 package webhooks
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -70,9 +69,7 @@ func (s *Service) renewLease(
 			return fmt.Errorf("keep the endpoint: %w", err)
 		}
 		if renewed == 0 {
-			// An endpoint that was deleted meanwhile is not found, which ends the job without a failure.
-			_, err := s.Get(ctx, businessID, endpointID)
-			return cmp.Or(err, errLeaseLost)
+			return errLeaseLost
 		}
 		*until = next
 	}

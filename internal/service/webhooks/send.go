@@ -1,6 +1,7 @@
 package webhooks
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"net/http"
@@ -32,16 +33,17 @@ var retryDelays = []time.Duration{
 // Send sends an endpoint its due messages, for at most [jobTimeBudget]. It returns
 // when to run again, or nil if no message waits.
 func (s *Service) Send(ctx context.Context, businessID, endpointID string) (next *time.Time, err error) {
-	err = s.withLease(ctx, businessID, endpointID, func(ctx context.Context) error {
+	sendErr := s.withLease(ctx, businessID, endpointID, func(ctx context.Context) error {
 		return s.sendDue(ctx, businessID, endpointID)
 	})
-	if err != nil {
-		return nil, err
-	}
 
 	// Checking after the lease is released finds a message whose own job could not get the lease.
 	endpoint, err := s.Get(ctx, businessID, endpointID)
-	if err != nil {
+	if domain.KindOf(err) == domain.KindNotFound {
+		// Deleting the endpoint took its lease and its messages, which is why sending failed.
+		return nil, err
+	}
+	if err := cmp.Or(sendErr, err); err != nil {
 		return nil, err
 	}
 	if endpoint.BusyUntil != nil {

@@ -273,15 +273,18 @@ func TestDelivery(t *testing.T) {
 			e.Eventually("the slow endpoint", func() bool { return len(slow.Got()) >= 12 })
 		},
 		"ADeletedEndpointEndsItsSenderWithoutAFailure": func(t *testing.T, e *apptest.Env) {
-			r, hungUp := listen(e, only(kind)), make(chan struct{})
-			r.Answer(func(_ http.ResponseWriter, request *http.Request) { <-request.Context().Done(); close(hungUp) })
+			// One sender notices when it renews its lease, and the other when it records the answer.
+			hanging, answering, deleted := listen(e, only(kind)), listen(e, only(kind)), make(chan struct{})
+			hanging.Answer(func(_ http.ResponseWriter, request *http.Request) { <-request.Context().Done() })
+			answering.Answer(func(http.ResponseWriter, *http.Request) { <-deleted })
 			sell(e, "pay_1")
-			e.Eventually("the first attempt", func() bool { return len(r.Got()) == 1 })
-			e.Must(e.Webhooks.Delete(t.Context(), e.Caller, r.id))
-			<-hungUp
+			e.Eventually("both attempts", func() bool { return len(hanging.Got())+len(answering.Got()) == 2 })
+			e.Must(e.Webhooks.Delete(t.Context(), e.Caller, hanging.id))
+			e.Must(e.Webhooks.Delete(t.Context(), e.Caller, answering.id))
+			close(deleted)
 			e.Drain()
-			if e.Count("river_job WHERE args->>'endpoint_id' = $1 AND errors IS NOT NULL", r.id) > 0 {
-				t.Error("the job failed")
+			if e.Count("river_job WHERE args->>'business_id' = $1 AND errors IS NOT NULL", e.Business.ID) > 0 {
+				t.Error("a job failed")
 			}
 		},
 		"AnEndpointLeftBusyByACrashIsTakenOver": func(t *testing.T, e *apptest.Env) {

@@ -23,7 +23,7 @@ linters:
         # A test of package store fails if a writer is missing here.
         - pattern: \.(SaveAccess|SaveGrants|WriteChanges|WriteLedger|WriteLedgerLater)$
           msg: only package lifecycle writes access and grants
-        - pattern: \.(ClaimPurchase|InsertPurchases|LockOrCreatePurchase|TurnIntoSubscription|UpdatePurchase|WritePurchases)$
+        - pattern: \.(ClaimPurchase|InsertPurchases|LockOrCreatePurchase|RenamePurchase|TurnIntoSubscription|UpdatePurchase|WritePurchases)$
           msg: only package lifecycle writes purchases
         - pattern: \.(ClearKeyExpiries|InsertLicenseKeys|ReplaceLicenseKeyText|SetKeyExpiries|SwapKeys|UpdateLicenseKey)$
           msg: only package lifecycle writes license keys

@@ -118,6 +118,8 @@ func dashboardRoutes(h dashboard.Handler) []Route {
 		owner(post, "/dashboard/sources/:source_id/api-key", h.SetSourceAPIKey).audit("Set a source’s API key"),
 		owner(post, "/dashboard/sources/:source_id/api-key/delete", h.RemoveSourceAPIKey).
 			audit("Removed a source’s API key"),
+		owner(post, "/dashboard/sources/:source_id/confirm-events", h.ConfirmSourceEvents).
+			audit("Confirmed a source’s events"),
 		owner(post, "/dashboard/sources/:source_id/catch-up", h.CatchUpSource).audit("Caught up with a source"),
 
 		// A consent screen is reached by a link and never by a form, since the
@@ -131,7 +133,13 @@ func dashboardRoutes(h dashboard.Handler) []Route {
 		owner(get, "/dashboard/connections/:type/return", h.FinishInstall).audit("Connected a platform"),
 
 		support(get, "/dashboard/events", h.Events),
+		support(get, "/dashboard/events/review", h.EventReviews),
+		owner(post, "/dashboard/events/review/apply", h.AcceptEventReviews).audit("Applied old events"),
+		owner(post, "/dashboard/events/review/dismiss", h.DismissEventReviews).audit("Left old events as they were"),
 		support(get, "/dashboard/events/:event_id", h.Event),
+		owner(post, "/dashboard/events/:event_id/review/dismiss", h.DismissEventReview).
+			audit("Left an old event as it was"),
+		owner(post, "/dashboard/events/:event_id/dismiss", h.DismissEvent).audit("Dismissed an event"),
 		owner(get, "/dashboard/events/:event_id/payload", h.EventPayload),
 		owner(post, "/dashboard/events/:event_id/replay", h.ReplayEvent).audit("Replayed an event"),
 		owner(post, "/dashboard/events/:event_id/approve", h.ApproveEvent).audit("Approved an order"),

@@ -126,7 +126,9 @@ var alertQueries = []struct {
 	{domain.AlertEvents, `
 		SELECT id, '', type, cause, '', coalesce(lacks->0->>'kind', ''), NULL::int, received_at FROM (
 			(SELECT id, type, cause, lacks, received_at FROM events
-			WHERE business_id = @business AND outcome = 'waiting' ORDER BY id LIMIT 100)
+			WHERE business_id = @business AND outcome = 'waiting'
+				AND (lacks->0->>'kind' IS DISTINCT FROM 'payment' OR received_at < @payment_cutoff)
+			ORDER BY id LIMIT 100)
 			UNION ALL SELECT * FROM (
 				SELECT id, type, cause, lacks, received_at FROM events
 				WHERE business_id = @business AND outcome = 'failed' ORDER BY id DESC LIMIT 100
@@ -188,6 +190,7 @@ func (q *Queries) ListAlerts(ctx context.Context, businessID string, now time.Ti
 		"business":            businessID,
 		"now":                 now,
 		"platform_cutoff":     now.Add(-domain.PlatformAlertDelay),
+		"payment_cutoff":      now.Add(-domain.PaymentAlertDelay),
 		"failed_event_cutoff": now.Add(-domain.FailedEventAlertPeriod),
 	}
 	var alerts []domain.Alert

@@ -234,6 +234,7 @@ const pruneEventPayloads = `-- name: PruneEventPayloads :execrows
 UPDATE events SET payload = '', pruned_at = $1::timestamptz WHERE (business_id, id) IN (
     SELECT e.business_id, e.id FROM events e
     WHERE e.pruned_at IS NULL AND e.received_at < $2 AND e.outcome NOT IN ('received', 'waiting')
+      AND NOT EXISTS (SELECT FROM event_reviews r WHERE r.business_id = e.business_id AND r.event_id = e.id)
     LIMIT 1000 FOR NO KEY UPDATE SKIP LOCKED
 )
 `

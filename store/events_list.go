@@ -13,7 +13,7 @@ import (
 type EventFilter struct {
 	SourceID string
 	Outcome  domain.Outcome
-	// Search is part of a type, or the id of an event, a payment or a subscription.
+	// Search is part of a type, an order's name, or the id of an event, a payment or a subscription.
 	Search string
 }
 
@@ -31,6 +31,9 @@ SELECT ARRAY(SELECT type FROM types WHERE type ILIKE $3), ARRAY(
     UNION SELECT id FROM events WHERE business_id IS NOT DISTINCT FROM $1 AND external_id = $2
     UNION SELECT h.event_id FROM purchases p JOIN history h ON h.business_id = p.business_id AND h.purchase_id = p.id
         WHERE p.business_id IS NOT DISTINCT FROM $1 AND p.external_id = $2
+    UNION SELECT h.event_id FROM order_names n
+        JOIN history h ON h.business_id = n.business_id AND h.purchase_id = n.purchase_id
+        WHERE n.business_id = $1 AND n.name IN ($2, '#' || $2)
     EXCEPT SELECT NULL)`
 
 func (q *Queries) eventQuery(ctx context.Context, businessID string, f EventFilter) (*listQuery, error) {

@@ -51,6 +51,7 @@ type Health struct {
 const inLiveMode = "business_id IN (SELECT id FROM businesses WHERE mode = 'live')"
 
 // listWaits selects every kind of [Wait]. A failed event counts if it is newer than $1 seconds, as on Home.
+// An unpaid checkout does not count.
 const listWaits = `
 	SELECT kind, count(since), coalesce(greatest(extract(epoch FROM now() - min(since)), 0), 0)::float8
 	FROM unnest(ARRAY['email', 'event', 'files']) AS kind LEFT JOIN (
@@ -59,6 +60,7 @@ const listWaits = `
 		UNION ALL SELECT 'event', received_at FROM events
 			WHERE outcome IN ('received', 'waiting', 'failed') AND ` + inLiveMode + `
 				AND (outcome <> 'failed' OR received_at > now() - make_interval(secs => $1))
+				AND lacks->0->>'kind' IS DISTINCT FROM 'payment'
 		UNION ALL SELECT 'files', missing_since FROM (` + missingFiles + ` AND ` + inLiveMode + `) f
 		UNION ALL SELECT 'files', greatest(e.emptied_at, live.created_at)
 			FROM (` + emptyEntitlements + ` AND ` + inLiveMode + `) e, LATERAL (

@@ -404,6 +404,29 @@ func (q *Queries) LockPurchase(ctx context.Context, businessID string, iD string
 	return i, err
 }
 
+const renamePurchase = `-- name: RenamePurchase :exec
+UPDATE purchases SET external_id = $3, facts = $4 WHERE business_id = $1 AND id = $2
+`
+
+func (q *Queries) RenamePurchase(ctx context.Context, businessID string, iD string, externalID string, facts domain.Facts) error {
+	_, err := q.db.Exec(ctx, renamePurchase,
+		businessID,
+		iD,
+		externalID,
+		facts,
+	)
+	return err
+}
+
+const saveOrderName = `-- name: SaveOrderName :exec
+INSERT INTO order_names (business_id, name, purchase_id) VALUES ($1, $2, $3) ON CONFLICT DO NOTHING
+`
+
+func (q *Queries) SaveOrderName(ctx context.Context, businessID string, name string, purchaseID string) error {
+	_, err := q.db.Exec(ctx, saveOrderName, businessID, name, purchaseID)
+	return err
+}
+
 const turnIntoSubscription = `-- name: TurnIntoSubscription :execrows
 UPDATE purchases p SET kind = 'subscription', origin = 'subscription', external_id = $1, facts = '{}'
 WHERE p.business_id = $2 AND p.id = $3 AND NOT EXISTS (

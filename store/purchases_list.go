@@ -21,6 +21,7 @@ func (q *Queries) ListPurchases(
 	l := listFrom("purchases t", customer.BusinessID).ownedBy("customer_id", "?", customer.ID)
 	if !renewals {
 		l.where(`t.facts->'plan' IS NOT NULL OR t.facts->'sale'->'outright' IS NOT NULL
+			OR t.facts->'from_checkout' IS NOT NULL
 			OR (t.facts->'sale' IS NOT NULL AND t.facts->'subscriptions' IS NULL AND t.facts->'invoices' IS NULL)
 			OR (SELECT true FROM access a WHERE a.business_id IS NOT DISTINCT FROM $1 AND a.purchase_id = t.id LIMIT 1)`)
 	}

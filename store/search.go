@@ -92,6 +92,9 @@ WITH found (kind, id, owner_id, title, exact) AS (
 	UNION ALL SELECT 'purchase', id, customer_id, external_id, true FROM purchases WHERE business_id = $1 AND id = $2
 	UNION ALL SELECT 'purchase', id, customer_id, external_id, true FROM purchases
 		WHERE business_id IS NOT DISTINCT FROM $1 AND external_id = $2
+	UNION ALL SELECT 'purchase', p.id, p.customer_id, n.name, true FROM order_names n,
+		LATERAL (SELECT id, customer_id FROM purchases WHERE business_id = $1 AND id = n.purchase_id LIMIT 1) p
+		WHERE n.business_id = $1 AND n.name IN ($2, '#' || $2)
 	UNION ALL SELECT 'event', id, '', type, true FROM events WHERE business_id = $1 AND id = $2
 	UNION ALL SELECT 'event', id, '', type, true FROM events
 		WHERE business_id IS NOT DISTINCT FROM $1 AND external_id = $2

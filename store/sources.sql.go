@@ -35,6 +35,20 @@ func (q *Queries) AddRejections(ctx context.Context, arg AddRejectionsParams) er
 	return err
 }
 
+const confirmSourceEvents = `-- name: ConfirmSourceEvents :one
+UPDATE sources
+SET unconfirmed_events = CASE WHEN $1::text = '' THEN '{}' ELSE array_remove(unconfirmed_events, $1::text) END
+WHERE business_id = $2 AND id = $3 AND deleted_at IS NULL RETURNING id
+`
+
+// Confirms one type of event, or with ” all of them.
+func (q *Queries) ConfirmSourceEvents(ctx context.Context, type_ string, businessID string, iD string) (string, error) {
+	row := q.db.QueryRow(ctx, confirmSourceEvents, type_, businessID, iD)
+	var id string
+	err := row.Scan(&id)
+	return id, err
+}
+
 const countRejection = `-- name: CountRejection :exec
 UPDATE sources SET rejected = rejected + 1, rejected_at = $1::timestamptz
 WHERE business_id = $2 AND id = $3
@@ -47,7 +61,7 @@ func (q *Queries) CountRejection(ctx context.Context, now time.Time, businessID 
 
 const deleteSource = `-- name: DeleteSource :one
 UPDATE sources SET deleted_at = $1::timestamptz, secret = '', old_secret = NULL, api_key = NULL
-WHERE business_id = $2 AND id = $3 AND deleted_at IS NULL RETURNING id, business_id, provider, secret, api_key, rejected, rejected_at, created_at, deleted_at, old_secret, old_secret_until, imported_at, caught_up_at, catch_up_error
+WHERE business_id = $2 AND id = $3 AND deleted_at IS NULL RETURNING id, business_id, provider, secret, api_key, rejected, rejected_at, created_at, deleted_at, old_secret, old_secret_until, imported_at, caught_up_at, catch_up_error, unconfirmed_events
 `
 
 func (q *Queries) DeleteSource(ctx context.Context, now time.Time, businessID string, iD string) (Source, error) {
@@ -68,6 +82,7 @@ func (q *Queries) DeleteSource(ctx context.Context, now time.Time, businessID st
 		&i.ImportedAt,
 		&i.CaughtUpAt,
 		&i.CatchUpError,
+		&i.UnconfirmedEvents,
 	)
 	return i, err
 }
@@ -85,7 +100,7 @@ func (q *Queries) DropOldSecret(ctx context.Context, businessID string, iD strin
 }
 
 const getSource = `-- name: GetSource :one
-SELECT id, business_id, provider, secret, api_key, rejected, rejected_at, created_at, deleted_at, old_secret, old_secret_until, imported_at, caught_up_at, catch_up_error FROM sources WHERE business_id = $1 AND id = $2 AND deleted_at IS NULL
+SELECT id, business_id, provider, secret, api_key, rejected, rejected_at, created_at, deleted_at, old_secret, old_secret_until, imported_at, caught_up_at, catch_up_error, unconfirmed_events FROM sources WHERE business_id = $1 AND id = $2 AND deleted_at IS NULL
 `
 
 func (q *Queries) GetSource(ctx context.Context, businessID string, iD string) (Source, error) {
@@ -106,12 +121,13 @@ func (q *Queries) GetSource(ctx context.Context, businessID string, iD string) (
 		&i.ImportedAt,
 		&i.CaughtUpAt,
 		&i.CatchUpError,
+		&i.UnconfirmedEvents,
 	)
 	return i, err
 }
 
 const getSourceForHook = `-- name: GetSourceForHook :one
-SELECT id, business_id, provider, secret, api_key, rejected, rejected_at, created_at, deleted_at, old_secret, old_secret_until, imported_at, caught_up_at, catch_up_error FROM sources WHERE id = $1 AND deleted_at IS NULL
+SELECT id, business_id, provider, secret, api_key, rejected, rejected_at, created_at, deleted_at, old_secret, old_secret_until, imported_at, caught_up_at, catch_up_error, unconfirmed_events FROM sources WHERE id = $1 AND deleted_at IS NULL
 `
 
 // Takes no business id, because the source's id in the webhook's URL determines the business.
@@ -133,12 +149,13 @@ func (q *Queries) GetSourceForHook(ctx context.Context, id string) (Source, erro
 		&i.ImportedAt,
 		&i.CaughtUpAt,
 		&i.CatchUpError,
+		&i.UnconfirmedEvents,
 	)
 	return i, err
 }
 
 const getSourceOrSuccessor = `-- name: GetSourceOrSuccessor :one
-SELECT id, business_id, provider, secret, api_key, rejected, rejected_at, created_at, deleted_at, old_secret, old_secret_until, imported_at, caught_up_at, catch_up_error FROM sources WHERE business_id = $1 AND provider = $2 AND deleted_at IS NULL
+SELECT id, business_id, provider, secret, api_key, rejected, rejected_at, created_at, deleted_at, old_secret, old_secret_until, imported_at, caught_up_at, catch_up_error, unconfirmed_events FROM sources WHERE business_id = $1 AND provider = $2 AND deleted_at IS NULL
 ORDER BY id = $3 DESC, id DESC LIMIT 1
 `
 
@@ -161,6 +178,7 @@ func (q *Queries) GetSourceOrSuccessor(ctx context.Context, businessID string, p
 		&i.ImportedAt,
 		&i.CaughtUpAt,
 		&i.CatchUpError,
+		&i.UnconfirmedEvents,
 	)
 	return i, err
 }
@@ -191,7 +209,7 @@ func (q *Queries) InsertSource(ctx context.Context, arg InsertSourceParams) erro
 }
 
 const listSources = `-- name: ListSources :many
-SELECT id, business_id, provider, secret, api_key, rejected, rejected_at, created_at, deleted_at, old_secret, old_secret_until, imported_at, caught_up_at, catch_up_error FROM sources WHERE business_id = $1 AND deleted_at IS NULL ORDER BY id DESC
+SELECT id, business_id, provider, secret, api_key, rejected, rejected_at, created_at, deleted_at, old_secret, old_secret_until, imported_at, caught_up_at, catch_up_error, unconfirmed_events FROM sources WHERE business_id = $1 AND deleted_at IS NULL ORDER BY id DESC
 `
 
 func (q *Queries) ListSources(ctx context.Context, businessID string) ([]Source, error) {
@@ -218,6 +236,7 @@ func (q *Queries) ListSources(ctx context.Context, businessID string) ([]Source,
 			&i.ImportedAt,
 			&i.CaughtUpAt,
 			&i.CatchUpError,
+			&i.UnconfirmedEvents,
 		); err != nil {
 			return nil, err
 		}
@@ -230,7 +249,7 @@ func (q *Queries) ListSources(ctx context.Context, businessID string) ([]Source,
 }
 
 const listSourcesWithAPIKey = `-- name: ListSourcesWithAPIKey :many
-SELECT id, business_id, provider, secret, api_key, rejected, rejected_at, created_at, deleted_at, old_secret, old_secret_until, imported_at, caught_up_at, catch_up_error FROM sources WHERE api_key IS NOT NULL AND deleted_at IS NULL
+SELECT id, business_id, provider, secret, api_key, rejected, rejected_at, created_at, deleted_at, old_secret, old_secret_until, imported_at, caught_up_at, catch_up_error, unconfirmed_events FROM sources WHERE api_key IS NOT NULL AND deleted_at IS NULL
 `
 
 // Housekeeping, across businesses.
@@ -258,6 +277,7 @@ func (q *Queries) ListSourcesWithAPIKey(ctx context.Context) ([]Source, error) {
 			&i.ImportedAt,
 			&i.CaughtUpAt,
 			&i.CatchUpError,
+			&i.UnconfirmedEvents,
 		); err != nil {
 			return nil, err
 		}
@@ -299,7 +319,7 @@ func (q *Queries) SetCatchUpError(ctx context.Context, businessID string, iD str
 
 const updateSourceAPIKey = `-- name: UpdateSourceAPIKey :one
 UPDATE sources SET api_key = $3, catch_up_error = ''
-WHERE business_id = $1 AND id = $2 AND deleted_at IS NULL RETURNING id, business_id, provider, secret, api_key, rejected, rejected_at, created_at, deleted_at, old_secret, old_secret_until, imported_at, caught_up_at, catch_up_error
+WHERE business_id = $1 AND id = $2 AND deleted_at IS NULL RETURNING id, business_id, provider, secret, api_key, rejected, rejected_at, created_at, deleted_at, old_secret, old_secret_until, imported_at, caught_up_at, catch_up_error, unconfirmed_events
 `
 
 func (q *Queries) UpdateSourceAPIKey(ctx context.Context, businessID string, iD string, aPIKey []byte) (Source, error) {
@@ -320,6 +340,7 @@ func (q *Queries) UpdateSourceAPIKey(ctx context.Context, businessID string, iD 
 		&i.ImportedAt,
 		&i.CaughtUpAt,
 		&i.CatchUpError,
+		&i.UnconfirmedEvents,
 	)
 	return i, err
 }
@@ -327,7 +348,7 @@ func (q *Queries) UpdateSourceAPIKey(ctx context.Context, businessID string, iD 
 const updateSourceSecret = `-- name: UpdateSourceSecret :one
 UPDATE sources SET old_secret = secret, old_secret_until = $1::timestamptz, secret = $2, rejected = 0,
     rejected_at = NULL
-WHERE business_id = $3 AND id = $4 AND deleted_at IS NULL RETURNING id, business_id, provider, secret, api_key, rejected, rejected_at, created_at, deleted_at, old_secret, old_secret_until, imported_at, caught_up_at, catch_up_error
+WHERE business_id = $3 AND id = $4 AND deleted_at IS NULL RETURNING id, business_id, provider, secret, api_key, rejected, rejected_at, created_at, deleted_at, old_secret, old_secret_until, imported_at, caught_up_at, catch_up_error, unconfirmed_events
 `
 
 func (q *Queries) UpdateSourceSecret(ctx context.Context, oldUntil time.Time, secret []byte, businessID string, iD string) (Source, error) {
@@ -353,6 +374,7 @@ func (q *Queries) UpdateSourceSecret(ctx context.Context, oldUntil time.Time, se
 		&i.ImportedAt,
 		&i.CaughtUpAt,
 		&i.CatchUpError,
+		&i.UnconfirmedEvents,
 	)
 	return i, err
 }

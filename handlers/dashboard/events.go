@@ -121,10 +121,16 @@ func (h Handler) ReplayEvent(c echo.Context) error {
 	return h.finish(c, err, eventPath(c), "The event was replayed.")
 }
 
-// ApproveEvent delivers an order that waits because of its size.
+// ApproveEvent delivers an order that waits for the merchant's word.
 func (h Handler) ApproveEvent(c echo.Context) error {
 	err := h.Inbox.Approve(c.Request().Context(), caller(c), c.Param("event_id"))
 	return h.finish(c, err, eventPath(c), "The order is being delivered.")
+}
+
+// DismissEvent ends an event's wait.
+func (h Handler) DismissEvent(c echo.Context) error {
+	err := h.Inbox.Dismiss(c.Request().Context(), caller(c), c.Param("event_id"))
+	return h.finish(c, err, eventPath(c), "The event no longer waits.")
 }
 
 // LinkEventProduct links a provider's unknown product id to one of our products. The page has

@@ -47,11 +47,21 @@ func (h Handler) Home(c echo.Context) error {
 	if err := h.followRetry(c, &page); err != nil {
 		return err
 	}
+	review, reviewErr := h.DB.CountEventReviews(ctx, id)
+	sources, sourcesErr := h.DB.ListSources(ctx, id)
+	if err := errors.Join(reviewErr, sourcesErr); err != nil {
+		return err
+	}
+	page.Review = domain.EventReviewTotals(review)
+	for _, source := range sources {
+		if len(source.UnconfirmedEvents) > 0 {
+			page.OutdatedSources = append(page.OutdatedSources, source)
+		}
+	}
 	if totals.All() == 0 {
 		entitlements, entitlementsErr := h.DB.ListEntitlements(ctx, id, store.EntitlementFilter{}, store.Page{Limit: 1})
 		products, productsErr := h.DB.ListProducts(ctx, id, store.ProductFilter{}, store.Page{})
-		sources, sourcesErr := h.DB.ListSources(ctx, id)
-		if err := errors.Join(entitlementsErr, productsErr, sourcesErr); err != nil {
+		if err := errors.Join(entitlementsErr, productsErr); err != nil {
 			return err
 		}
 		page.HasEntitlement = len(entitlements) > 0

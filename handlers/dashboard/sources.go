@@ -148,3 +148,9 @@ func (h Handler) DeleteSource(c echo.Context) error {
 	err := h.Inbox.DeleteSource(c.Request().Context(), caller(c), c.Param("source_id"))
 	return h.finish(c, err, sourcesPath, "The source is deleted.")
 }
+
+// ConfirmSourceEvents records that the merchant has added the newly needed events to a webhook.
+func (h Handler) ConfirmSourceEvents(c echo.Context) error {
+	err := h.Inbox.ConfirmEvents(c.Request().Context(), caller(c), c.Param("source_id"))
+	return h.finish(c, err, root+"/sources/"+c.Param("source_id"), "The events are confirmed.")
+}

@@ -37,6 +37,9 @@ const (
 	ListedAlertCases = 5
 	// PlatformAlertDelay is how long a grant may wait for its platform before it raises an alert.
 	PlatformAlertDelay = 15 * time.Minute
+	// PaymentAlertDelay is how long a checkout may wait for its payment before it raises an
+	// alert. A bank debit can take that long.
+	PaymentAlertDelay = 21 * 24 * time.Hour
 	// FailedEventAlertPeriod is how long a failed event is shown. Nothing else ends its alert.
 	FailedEventAlertPeriod = 7 * 24 * time.Hour
 )

@@ -50,6 +50,9 @@ type Event struct {
 	GivenEmail string
 }
 
+// WasApplied reports whether all that the event says has been recorded.
+func (e Event) WasApplied() bool { return e.Outcome == OutcomeApplied || e.Outcome == OutcomeDuplicate }
+
 // EventSummary is an event without its payload, which may be megabytes.
 type EventSummary struct {
 	ID         string

@@ -25,6 +25,14 @@ func (f Facts) Merge(other Facts) Facts {
 		RefundTotals:  union(f.RefundTotals, other.RefundTotals, refundTotalTime, mergeRefundTotals),
 		FailedRefunds: union(f.FailedRefunds, other.FailedRefunds, failedRefundID, mergeFailedRefunds),
 		Erased:        f.Erased || other.Erased,
+
+		PaidAt:             latest(f.PaidAt, other.PaidAt),
+		FirstPaidAt:        earliest(f.FirstPaidAt, other.FirstPaidAt),
+		FirstPaymentFailed: f.FirstPaymentFailed || other.FirstPaymentFailed,
+		Quantity:           mergeOptional(f.Quantity, other.Quantity, newerQuantity),
+		FromCheckout:       f.FromCheckout || other.FromCheckout,
+		ReceiptOf:          max(f.ReceiptOf, other.ReceiptOf),
+		Awaited:            f.Awaited || other.Awaited,
 	}
 }
 
@@ -50,6 +58,14 @@ func greaterOfEach[N int | int64](a, b map[string]N) map[string]N {
 		joined[key] = max(joined[key], n)
 	}
 	return joined
+}
+
+// latest returns the later of two times, either of which may be unknown.
+func latest(a, b *time.Time) *time.Time {
+	if a == nil || (b != nil && b.After(*a)) {
+		return b
+	}
+	return a
 }
 
 func greater(a, b string) string { return max(a, b) }
@@ -86,6 +102,13 @@ func compareLines(a, b Line) int {
 func greaterLine(a, b Line) Line { return slices.MaxFunc([]Line{a, b}, compareLines) }
 
 func mergeSales(a, b Sale) Sale {
+	ordered := greaterOfEach(a.UnitsOrdered, b.UnitsOrdered)
+	switch {
+	case a.At.Before(b.At):
+		ordered = a.UnitsOrdered
+	case b.At.Before(a.At):
+		ordered = b.UnitsOrdered
+	}
 	return Sale{
 		At:         *earliest(&a.At, &b.At),
 		Lines:      union(a.Lines, b.Lines, lineKey, greaterLine),
@@ -93,6 +116,10 @@ func mergeSales(a, b Sale) Sale {
 		Currency:   max(a.Currency, b.Currency),
 		LineTotals: greaterOfEach(a.LineTotals, b.LineTotals),
 		Outright:   a.Outright || b.Outright,
+		Name:       max(a.Name, b.Name),
+
+		UnitsOrdered: ordered,
+		UnitsPaid:    greaterOfEach(a.UnitsPaid, b.UnitsPaid),
 	}
 }
 
@@ -104,9 +131,17 @@ func newerPlan(a, b SubscriptionPlan) SubscriptionPlan {
 	order := cmp.Or(
 		a.At.Compare(b.At),
 		cmp.Compare(len(a.Lines), len(b.Lines)),
+		compareBool(!a.QuantityUnstated, !b.QuantityUnstated),
 		slices.CompareFunc(a.Lines, b.Lines, compareLines),
 	)
 	if order >= 0 {
+		return a
+	}
+	return b
+}
+
+func newerQuantity(a, b StatedQuantity) StatedQuantity {
+	if cmp.Or(a.At.Compare(b.At), cmp.Compare(a.Units, b.Units)) >= 0 {
 		return a
 	}
 	return b
@@ -120,20 +155,25 @@ func compareStates(a, b SubscriptionState) int {
 		a.At.Compare(b.At),
 		cmp.Compare(slices.Index(phaseOrder, a.Phase), slices.Index(phaseOrder, b.Phase)),
 		compareDeadlines(a.EffectiveAt, b.EffectiveAt),
+		cmp.Compare(a.Ends, b.Ends),
 	)
 }
 
 // mergeStates joins two lists of states, and drops those that no longer matter: all before
 // the newest state that is neither a hold nor scheduled. A hold needs earlier states,
 // because the grace period starts at the first of consecutive holds. A scheduled change
-// needs the state before it, which lasts until the change takes effect.
+// needs the state before it, which lasts until the change takes effect. A state that ends a
+// hold or a pause is kept beside the others of its time, since it may overrule them.
 func mergeStates(a, b []SubscriptionState) []SubscriptionState {
 	states := slices.Concat(a, b)
 	slices.SortFunc(states, compareStates)
 	states = slices.CompactFunc(states, func(a, b SubscriptionState) bool { return compareStates(a, b) == 0 })
 	for i, state := range slices.Backward(states) {
 		if state.Phase != PhaseOnHold && state.EffectiveAt == nil {
-			return states[i:]
+			overruling := slices.DeleteFunc(slices.Clone(states[:i]), func(earlier SubscriptionState) bool {
+				return earlier.Ends == "" || !earlier.At.Equal(state.At)
+			})
+			return append(overruling, states[i:]...)
 		}
 	}
 	return states
@@ -160,15 +200,15 @@ func failedRefundID(r FailedRefund) string { return r.ID }
 
 func disputeID(d Dispute) string { return d.ID }
 
-func refundTotalTime(t RefundTotal) string { return t.At.UTC().Format(time.RFC3339Nano) }
+func refundTotalTime(t RefundTotal) string { return t.At.UTC().Format(time.RFC3339Nano) + t.Payment }
 
 func mergeRefundTotals(a, b RefundTotal) RefundTotal {
-	return RefundTotal{At: a.At, Amount: max(a.Amount, b.Amount), Full: a.Full || b.Full}
+	return RefundTotal{At: a.At, Amount: max(a.Amount, b.Amount), Full: a.Full || b.Full, Payment: a.Payment}
 }
 
 func mergeFailedRefunds(a, b FailedRefund) FailedRefund {
 	return FailedRefund{
-		ID: a.ID, Amount: max(a.Amount, b.Amount),
+		ID: a.ID, Amount: max(a.Amount, b.Amount), Payment: max(a.Payment, b.Payment),
 		MadeAt: *earliest(&a.MadeAt, &b.MadeAt), FailedAt: *earliest(&a.FailedAt, &b.FailedAt),
 	}
 }
@@ -180,8 +220,31 @@ func newerDispute(a, b Dispute) Dispute {
 		a.At.Compare(b.At),
 		cmp.Compare(slices.Index(disputeOrder, a.Status), slices.Index(disputeOrder, b.Status)),
 	)
-	if order >= 0 {
-		return a
+	newer := a
+	if order < 0 {
+		newer = b
 	}
-	return b
+	newer.OpenedAt = earliest(a.OpenedAt, b.OpenedAt)
+	newer.PaymentAt = latest(a.PaymentAt, b.PaymentAt)
+	return newer
+}
+
+// TiesWith reports whether a subscription's newest known state or plan has the same time as
+// the reported one and differs from it. Merging then has to guess which came last.
+func (f Facts) TiesWith(reported Facts) bool {
+	if len(f.States) == 0 || len(reported.States) == 0 {
+		return false
+	}
+	// Not started is always the first phase, and an ended subscription stays so.
+	canAlternate := []Phase{PhaseActive, PhaseOnHold, PhasePaused}
+	known, state := f.States[len(f.States)-1], reported.States[0]
+	if !known.At.Equal(state.At) ||
+		!slices.Contains(canAlternate, known.Phase) || !slices.Contains(canAlternate, state.Phase) {
+		return false
+	}
+	if known.Phase != state.Phase {
+		return true
+	}
+	return f.Plan != nil && reported.Plan != nil && f.Plan.At.Equal(reported.Plan.At) &&
+		!sameJSON(f.Plan, Facts{}.Merge(reported).Plan)
 }

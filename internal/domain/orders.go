@@ -16,8 +16,16 @@ type Order struct {
 // Refunded returns the amount that has been refunded, as far as the provider reported amounts.
 func (f Facts) Refunded() int64 {
 	amount, _ := f.runningRefund()
-	for _, refund := range f.Refunds {
+	for _, refund := range f.CountedRefunds() {
 		amount += refund.Amount
 	}
 	return amount
+}
+
+// OrderName returns the provider's name for the order, such as "#1042", or "".
+func (f Facts) OrderName() string {
+	if f.Sale == nil {
+		return ""
+	}
+	return f.Sale.Name
 }

@@ -33,8 +33,34 @@ var (
 
 	anyDispute = rapid.Custom(func(t *rapid.T) Facts {
 		statuses := []DisputeStatus{DisputeInquiry, DisputeOpen, DisputeWon, DisputeWon, DisputeLost}
-		return disputed(rapid.SampledFrom([]string{"a", "b"}).Draw(t, "id"), anyDay.Draw(t, "day"),
+		facts := disputed(rapid.SampledFrom([]string{"a", "b"}).Draw(t, "id"), anyDay.Draw(t, "day"),
 			rapid.SampledFrom(statuses).Draw(t, "status"))
+		facts.Disputes[0].OpenedAt = anyTime.Draw(t, "opened")
+		facts.Disputes[0].PaymentAt = anyTime.Draw(t, "payment")
+		return facts
+	})
+	anyTime = rapid.Ptr(rapid.Map(anyDay, day), true)
+	// anyPayment is a subscription's payment, or the failure of its first.
+	anyPayment = rapid.Custom(func(t *rapid.T) Facts {
+		paidAt := anyTime.Draw(t, "paid")
+		if paidAt == nil {
+			return Facts{FirstPaymentFailed: true}
+		}
+		return Facts{PaidAt: paidAt}.ForSubscription()
+	})
+	anyRunningRefund = rapid.Custom(func(t *rapid.T) Facts {
+		at, payment := day(anyDay.Draw(t, "day")), rapid.SampledFrom([]string{"", "p"}).Draw(t, "payment")
+		amount := rapid.Int64Range(1, 1000).Draw(t, "amount")
+		if rapid.Bool().Draw(t, "fails") {
+			id := rapid.SampledFrom([]string{"a", "d"}).Draw(t, "id")
+			return Facts{FailedRefunds: []FailedRefund{{ID: id, Amount: amount, MadeAt: epoch, FailedAt: at, Payment: payment}}}
+		}
+		return Facts{RefundTotals: []RefundTotal{{At: at, Amount: amount, Full: amount > 900, Payment: payment}}}
+	})
+	// anyEdit is an order reported again, with the units that it then had.
+	anyEdit = rapid.Custom(func(t *rapid.T) Facts {
+		units := map[string]int{"basic": rapid.IntRange(1, 3).Draw(t, "units")}
+		return Facts{Sale: &Sale{At: day(anyDay.Draw(t, "day")), UnitsOrdered: units, UnitsPaid: units}, Awaited: true}
 	})
 	anyRefund = rapid.Custom(func(t *rapid.T) Facts {
 		refund := Refund{
@@ -56,6 +82,13 @@ var (
 		facts := state(anyDay.Draw(t, "day"), rapid.SampledFrom(phases).Draw(t, "phase"))
 		if rapid.IntRange(0, 3).Draw(t, "names the plan") > 0 {
 			facts.Plan = &SubscriptionPlan{At: facts.States[0].At, Lines: anyLines.Draw(t, "lines")}
+			facts.Plan.QuantityUnstated = rapid.Bool().Draw(t, "quantity unstated")
+			if !facts.Plan.QuantityUnstated {
+				facts.Quantity = &StatedQuantity{At: facts.Plan.At, Units: facts.Plan.Lines[0].Quantity}
+			}
+		}
+		if facts.States[0].Phase == PhaseActive {
+			facts.States[0].Ends = rapid.SampledFrom([]Phase{"", PhaseOnHold, PhasePaused}).Draw(t, "ends")
 		}
 		if facts.States[0].Phase == PhaseCancelled && rapid.Bool().Draw(t, "scheduled") {
 			facts.States[0].EffectiveAt = new(day(rapid.IntRange(6, 9).Draw(t, "effective")))
@@ -75,11 +108,11 @@ func drawHistory(t *rapid.T) history {
 	h := history{kind: KindSubscription, grace: time.Duration(rapid.IntRange(0, 3).Draw(t, "grace")) * 24 * time.Hour}
 	if rapid.Bool().Draw(t, "one-time") {
 		h.kind = KindPayment
-		h.events = append(rapid.SliceOfN(rapid.OneOf(anyRefund, anyDispute), 0, 4).Draw(t, "events"),
+		h.events = append(rapid.SliceOfN(rapid.OneOf(anyRefund, anyDispute, anyRunningRefund, anyEdit), 0, 6).Draw(t, "events"),
 			paid(anyLines.Draw(t, "lines")...))
 		return h
 	}
-	h.events = rapid.SliceOfN(rapid.OneOf(anyState, anyState, anyState, anyState, anyDispute), 1, 8).Draw(t, "events")
+	h.events = rapid.SliceOfN(rapid.OneOf(anyState, anyState, anyState, anyState, anyDispute, anyPayment), 1, 10).Draw(t, "events")
 	return h
 }
 
@@ -129,6 +162,58 @@ func TestAnyOrderAndRepetitionEndsInTheSameLiveGrants(t *testing.T) {
 	})
 	if withLiveGrants < 100 {
 		t.Errorf("only %d histories ended with live grants, too few to mean much", withLiveGrants)
+	}
+}
+
+func TestMergingInGroupsEndsInTheSameFacts(t *testing.T) {
+	mergeAll := func(events []Facts) (merged Facts) {
+		for _, event := range events {
+			merged = merged.Merge(event)
+		}
+		return merged
+	}
+	rapid.Check(t, func(t *rapid.T) {
+		events := drawHistory(t).shuffled(t)
+		cut := rapid.IntRange(0, len(events)).Draw(t, "cut")
+		if whole, halves := mergeAll(events), mergeAll(events[cut:]).Merge(mergeAll(events[:cut])); !whole.Equal(halves) {
+			t.Fatalf("the facts differ:\n%+v\n%+v", whole, halves)
+		}
+	})
+}
+
+// Merging drops old states, which must never change what a subscription's events mean.
+func TestASubscriptionIsLiveOnlyIfItsEventsSaySo(t *testing.T) {
+	verdicts := map[bool]int{}
+	rapid.Check(t, func(t *rapid.T) {
+		events := rapid.SliceOfN(rapid.OneOf(anyState, anyState, anyPayment), 1, 8).Draw(t, "events")
+		var merged Facts
+		var newest []SubscriptionState
+		paid, failed := false, false
+		for _, event := range events {
+			merged = merged.Merge(event)
+			paid, failed = paid || event.PaidAt != nil, failed || event.FirstPaymentFailed
+			for _, state := range event.States {
+				if len(newest) > 0 && state.At.After(newest[0].At) {
+					newest = nil
+				}
+				if len(newest) == 0 || state.At.Equal(newest[0].At) {
+					newest = append(newest, state)
+				}
+			}
+		}
+		want := (paid || !failed) &&
+			(len(newest) == 0 || slices.ContainsFunc(newest, func(s SubscriptionState) bool { return s.Phase == PhaseActive }))
+		for _, state := range newest {
+			ended := slices.ContainsFunc(newest, func(s SubscriptionState) bool { return s.Ends == state.Phase })
+			want = want && (state.Phase == PhaseActive || state.Phase == PhaseNotStarted || ended)
+		}
+		if got := merged.Standing(day(40), 0).Status == AccessActive; got != want {
+			t.Fatalf("live is %t, want %t, for %+v", got, want, merged)
+		}
+		verdicts[want]++
+	})
+	if verdicts[true] < 50 || verdicts[false] < 50 {
+		t.Errorf("the verdicts are too one-sided to mean much: %v", verdicts)
 	}
 }
 

@@ -30,9 +30,46 @@ type Report struct {
 	// whose event for that payment looks like a one-time sale. The subscription takes over
 	// what the payment delivered.
 	FirstPayment string
+	// StatesQuantity keeps the plan's quantity for later events that state none.
+	StatesQuantity bool
+	// OrderedQuantity is the quantity of FirstPayment. It is filled in when that is taken over.
+	OrderedQuantity *StatedQuantity
 	// Extends means that time-limited access from this order starts counting when the
 	// buyer's earlier orders of the same product end.
 	Extends bool
+
+	// OncePaid marks a checkout that was finished but not paid. It waits until another
+	// event sets the payment's [Facts.PaidAt].
+	OncePaid bool
+	// IsInvoice means that the report is passed over if a checkout has reported the same sale.
+	IsInvoice bool
+	// MixedCart means that Items may hold the products of the payment's subscriptions beside
+	// one-time products. Only the others are sold outright.
+	MixedCart bool
+	// PlacedAt is set when the event only says that an order changed. An order that is not
+	// known and is older than the business is passed over, since it was delivered some other way.
+	PlacedAt *time.Time
+	// Addition is an edit that added units to an order without naming their products.
+	Addition *Addition
+}
+
+// Addition is the units that one edit added to an order, by the provider's line id.
+type Addition struct {
+	At    time.Time
+	Units map[string]int
+}
+
+// Includes reports whether the sale has been reported as paid with the added units in it.
+func (s Sale) Includes(addition Addition) bool {
+	if !s.At.Before(addition.At) {
+		return true
+	}
+	for line, added := range addition.Units {
+		if s.UnitsPaid[line]-s.UnitsOrdered[line] < added {
+			return false
+		}
+	}
+	return true
 }
 
 // Buyer is the customer as an event names them. Any field may be empty.
@@ -78,6 +115,10 @@ type Item struct {
 	Fallbacks []string
 	// Name is what the provider calls it, if the event says.
 	Name string
+	// Metered marks a charge for usage. It is one unit, and only if no other item is of the same product.
+	Metered bool
+	// Optional means that the event does not wait if no product is linked to the item.
+	Optional bool
 }
 
 // WaitKind is a reason for an event to wait.
@@ -90,6 +131,12 @@ const (
 	WaitForApproval WaitKind = "approval"
 	// WaitForDetails waits for data that must be fetched from the provider's API.
 	WaitForDetails WaitKind = "details"
+	// WaitForPayment waits for the buyer's money, so nothing is wrong yet.
+	WaitForPayment WaitKind = "payment"
+	// WaitForEvent waits for another event about a purchase.
+	WaitForEvent WaitKind = "event"
+	// WaitForUpgrade waits because the provider sent a value that this version does not know.
+	WaitForUpgrade WaitKind = "upgrade"
 )
 
 // WaitReason is something that keeps part of a report from being applied. Stored as JSON.
@@ -101,6 +148,10 @@ type WaitReason struct {
 	// Name is what the provider calls an unlinked product.
 	Name    string `json:"name,omitempty"`
 	Message string `json:"message"`
+	// Purchase is the provider's id of a purchase. The event is applied again when its facts change.
+	Purchase string `json:"purchase,omitempty"`
+	// MayApprove means that the merchant can end the wait by approving the event.
+	MayApprove bool `json:"may_approve,omitempty"`
 }
 
 // WaitReasons is all that an event waits for.
@@ -114,4 +165,9 @@ func (l WaitReasons) Has(kind WaitKind) bool {
 // WaitKey names something that events may be waiting on.
 func WaitKey(kind WaitKind, provider Provider, ref string) string {
 	return string(kind) + ":" + string(provider) + ":" + ref
+}
+
+// PurchaseWaitKey is the wait key of the events that wait for more facts about a purchase.
+func PurchaseWaitKey(provider Provider, externalID string) string {
+	return WaitKey(WaitForEvent, provider.IDSpace(), externalID)
 }

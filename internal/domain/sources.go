@@ -49,6 +49,9 @@ type Source struct {
 	// CaughtUpAt is the time up to which missed events have been fetched from the provider's API.
 	CaughtUpAt   *time.Time
 	CatchUpError string
+	// UnconfirmedEvents holds the event types that became necessary after the webhook was
+	// set up, and that it may lack.
+	UnconfirmedEvents []string
 }
 
 // AcceptsOldSecret reports whether the secret before the last change still counts.

@@ -1,6 +1,7 @@
 package domain
 
 import (
+	"cmp"
 	"slices"
 	"time"
 )
@@ -50,21 +51,21 @@ func (f Facts) Standing(at time.Time, grace time.Duration) Standing {
 	if f.Erased {
 		return Standing{AccessRevoked, ReasonManual}
 	}
-	return worst(f.refundStanding(), f.disputeStanding(), f.subscriptionStanding(at, grace))
+	return worst(f.refundStanding(), f.disputeStanding(), f.subscriptionStanding(at, grace), f.neverPaid())
 }
 
 // paidUnits is a line's quantity less the units refunded or removed.
 func (f Facts) paidUnits(line Line) int {
 	if f.Sale != nil && f.Sale.LineTotals[line.Key] > 0 {
 		left := f.Sale.LineTotals[line.Key]
-		for _, refund := range f.Refunds {
+		for _, refund := range f.CountedRefunds() {
 			left -= min(refund.Amounts[line.Key], left)
 		}
 		if left == 0 {
 			return 0
 		}
 	}
-	return min(unitsLeft(line, f.Refunds), unitsLeft(line, f.Removals))
+	return min(unitsLeft(line, f.CountedRefunds()), unitsLeft(line, f.Removals))
 }
 
 func unitsLeft(line Line, refunds []Refund) int {
@@ -75,19 +76,34 @@ func unitsLeft(line Line, refunds []Refund) int {
 	return units
 }
 
-// runningRefund returns the greatest running total of refunds, after subtracting the
-// refunds in it that later failed. full reports whether the provider said that everything
-// was refunded.
+// CountedRefunds returns the refunds that have not failed or been reversed.
+func (f Facts) CountedRefunds() []Refund {
+	if len(f.FailedRefunds) == 0 {
+		return f.Refunds
+	}
+	return slices.DeleteFunc(slices.Clone(f.Refunds), func(refund Refund) bool {
+		return slices.ContainsFunc(f.FailedRefunds, func(failed FailedRefund) bool { return failed.ID == refund.ID })
+	})
+}
+
+// runningRefund adds up each payment's greatest running total of refunds, after subtracting
+// the refunds in it that later failed. full reports whether the provider said that
+// everything was refunded.
 func (f Facts) runningRefund() (amount int64, full bool) {
+	byPayment := map[string]int64{}
 	for _, total := range f.RefundTotals {
 		for _, failed := range f.FailedRefunds {
-			if !total.At.Before(failed.MadeAt) && !total.At.After(failed.FailedAt) {
+			wasCounted := total.At.IsZero() || (!total.At.Before(failed.MadeAt) && !total.At.After(failed.FailedAt))
+			if wasCounted && failed.Payment == total.Payment {
 				total.Amount -= min(failed.Amount, total.Amount)
 				total.Full = false
 			}
 		}
-		amount = max(amount, total.Amount)
+		byPayment[total.Payment] = max(byPayment[total.Payment], total.Amount)
 		full = full || total.Full
+	}
+	for _, refunded := range byPayment {
+		amount += refunded
 	}
 	return amount, full
 }
@@ -102,7 +118,7 @@ func (f Facts) refundStanding() Standing {
 		return refunded
 	}
 	left := f.Sale.Total - min(running, f.Sale.Total)
-	for _, refund := range f.Refunds {
+	for _, refund := range f.CountedRefunds() {
 		amountUnknown := f.Sale.Total == 0 || refund.Amount == 0
 		if refund.Extent == ExtentFull || (refund.Extent == ExtentUnstated && len(refund.Units) == 0 && amountUnknown) {
 			return refunded
@@ -120,14 +136,33 @@ func (f Facts) refundStanding() Standing {
 func (f Facts) disputeStanding() Standing {
 	standing := inGoodStanding
 	for _, dispute := range f.Disputes {
-		switch dispute.Status {
-		case DisputeLost:
+		switch {
+		case dispute.Status == DisputeLost && !f.paidSince(dispute):
 			return Standing{AccessRevoked, ReasonDispute}
-		case DisputeOpen:
+		case dispute.Status == DisputeOpen:
 			standing = Standing{AccessSuspended, ReasonDispute}
 		}
 	}
 	return standing
+}
+
+// paidSince reports whether a subscription has had another payment since a dispute began.
+// Providers keep billing after a lost dispute, and a buyer who pays again is owed access.
+func (f Facts) paidSince(dispute Dispute) bool {
+	if f.Sale != nil || f.PaidAt == nil {
+		return false
+	}
+	began := cmp.Or(dispute.OpenedAt, &dispute.At)
+	return f.PaidAt.After(*latest(began, dispute.PaymentAt))
+}
+
+// neverPaid returns the standing of a subscription whose first payment failed after the
+// provider had made it active. It has no grace period, which is for renewals.
+func (f Facts) neverPaid() Standing {
+	if f.FirstPaymentFailed && f.PaidAt == nil && f.Sale == nil {
+		return Standing{AccessSuspended, ReasonOnHold}
+	}
+	return inGoodStanding
 }
 
 func (f Facts) subscriptionStanding(at time.Time, grace time.Duration) Standing {
@@ -156,11 +191,21 @@ func (f Facts) subscriptionStanding(at time.Time, grace time.Duration) Standing 
 func (f Facts) phaseAt(at time.Time) (phase Phase, since time.Time) {
 	phase = PhaseActive
 	for _, state := range f.States {
+		if f.isOverruled(state) {
+			continue
+		}
 		if state.Phase != phase && (state.EffectiveAt == nil || reached(state.EffectiveAt, at)) {
 			phase, since = state.Phase, state.At
 		}
 	}
 	return phase, since
+}
+
+// isOverruled reports whether another state with the same time says that it ended this one.
+func (f Facts) isOverruled(state SubscriptionState) bool {
+	return slices.ContainsFunc(f.States, func(other SubscriptionState) bool {
+		return other.Ends == state.Phase && other.At.Equal(state.At)
+	})
 }
 
 // deadlines lists the times after now at which the standing may change by itself.

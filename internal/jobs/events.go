@@ -3,6 +3,7 @@ package jobs
 import (
 	"context"
 	"errors"
+	"time"
 
 	"github.com/riverqueue/river"
 
@@ -26,6 +27,16 @@ func (s Services) addInboxWorkers(workers *river.Workers) {
 		return unlessSubjectGone(ctx, err, s.DB.GetSource, job.Args.BusinessID, job.Args.SourceID)
 	})
 	add(workers, func(ctx context.Context, _ *river.Job[queue.MaintainSources]) error {
-		return errors.Join(s.Inbox.CatchUpAll(ctx), s.Inbox.Prune(ctx))
+		return errors.Join(s.Inbox.CatchUpAll(ctx), s.Inbox.QueueReview(ctx), s.Inbox.Prune(ctx))
+	})
+	add(workers, func(ctx context.Context, job *river.Job[queue.BreakTie]) error {
+		return s.Inbox.BreakTie(ctx, job.Args)
+	})
+	add(workers, func(ctx context.Context, _ *river.Job[queue.ReviewEvents]) error {
+		finished, err := s.Inbox.Review(ctx)
+		if err == nil && !finished {
+			return river.JobSnooze(time.Second)
+		}
+		return err
 	})
 }

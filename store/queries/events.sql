@@ -56,6 +56,7 @@ ORDER BY history.id LIMIT 200;
 UPDATE events SET payload = '', pruned_at = @now::timestamptz WHERE (business_id, id) IN (
     SELECT e.business_id, e.id FROM events e
     WHERE e.pruned_at IS NULL AND e.received_at < @before AND e.outcome NOT IN ('received', 'waiting')
+      AND NOT EXISTS (SELECT FROM event_reviews r WHERE r.business_id = e.business_id AND r.event_id = e.id)
     LIMIT 1000 FOR NO KEY UPDATE SKIP LOCKED
 );
 

@@ -92,3 +92,9 @@ SELECT id FROM purchases
 WHERE business_id = @business_id AND id > @after_id AND kind = 'subscription'
   AND (facts::jsonb -> 'states') @> '[{"phase": "on_hold"}]'
 ORDER BY id LIMIT 100;
+
+-- name: RenamePurchase :exec
+UPDATE purchases SET external_id = $3, facts = $4 WHERE business_id = $1 AND id = $2;
+
+-- name: SaveOrderName :exec
+INSERT INTO order_names (business_id, name, purchase_id) VALUES ($1, $2, $3) ON CONFLICT DO NOTHING;

@@ -55,3 +55,9 @@ WHERE business_id = @business_id AND id = @id AND secret = @secret;
 -- name: DeleteSource :one
 UPDATE sources SET deleted_at = @now::timestamptz, secret = '', old_secret = NULL, api_key = NULL
 WHERE business_id = @business_id AND id = @id AND deleted_at IS NULL RETURNING *;
+
+-- name: ConfirmSourceEvents :one
+-- Confirms one type of event, or with '' all of them.
+UPDATE sources
+SET unconfirmed_events = CASE WHEN @type::text = '' THEN '{}' ELSE array_remove(unconfirmed_events, @type::text) END
+WHERE business_id = @business_id AND id = @id AND deleted_at IS NULL RETURNING id;

@@ -40,7 +40,13 @@ type EventChange struct {
 	Email   string
 }
 
-func (p EventPage) needsApproval() bool { return p.Lacks.Has(domain.WaitForApproval) && !p.Approved }
+func (p EventPage) needsApproval() bool {
+	return !p.Approved && slices.ContainsFunc(p.Lacks, func(reason domain.WaitReason) bool {
+		return reason.Kind == domain.WaitForApproval || reason.MayApprove
+	})
+}
+
+func (p EventPage) awaitsPayment() bool { return p.Lacks.Has(domain.WaitForPayment) }
 
 func (p EventPage) keyMayHelp() bool {
 	return p.LiveSourceID != "" && p.Providers.Describe(p.Provider).APIKeyHint != "" &&
@@ -52,7 +58,8 @@ func (p EventPage) shouldPoll() bool {
 	if len(p.Unlinked) > 0 {
 		return false
 	}
-	asks := p.needsApproval() || p.Lacks.Has(domain.WaitForCustomer)
+	// A poll would also close the dialog that dismisses an event.
+	asks := p.needsApproval() || p.Lacks.Has(domain.WaitForCustomer) || p.mayDismiss()
 	return p.Outcome == domain.OutcomeReceived || (p.Outcome == domain.OutcomeWaiting && !asks)
 }
 
@@ -102,4 +109,9 @@ func (p EventPage) newProductURL(reason domain.WaitReason) string {
 
 func (p EventPage) ignoreURL(reason domain.WaitReason) string {
 	return eventURL(p.ID) + "/ignore?" + url.Values{"ref": {broadestRef(reason)}}.Encode()
+}
+
+// mayDismiss reports whether the event waits for something that may never come, and has no other remedy.
+func (p EventPage) mayDismiss() bool {
+	return p.awaitsPayment() || p.Lacks.Has(domain.WaitForEvent) || p.Lacks.Has(domain.WaitForUpgrade)
 }

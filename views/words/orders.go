@@ -1,6 +1,7 @@
 package words
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"slices"
@@ -13,26 +14,53 @@ import (
 	"github.com/grantline/grantline/internal/domain"
 )
 
-// Money is an amount in minor units, or "" if it or its currency is unknown.
+// Money is an amount in the smallest unit that its currency shows, or "" if either is unknown.
 func Money(amount int64, code string) string {
 	unit, err := currency.ParseISO(code)
-	if err != nil || amount <= 0 {
+	if err != nil {
 		return ""
 	}
-	digits, _ := currency.Standard.Rounding(unit)
-	if digits == 0 {
-		return Number(amount) + " " + unit.String()
+	shown, _ := currency.Standard.Rounding(unit)
+	return formatMoney(amount, code, shown)
+}
+
+// formatMoney takes an amount with so many decimal places. It shows as many as the currency
+// usually does, unless that would drop a part of the amount.
+func formatMoney(amount int64, code string, places int) string {
+	if amount <= 0 || len(code) != 3 {
+		return ""
 	}
-	whole := int64(math.Pow10(digits))
-	return fmt.Sprintf("%s.%0*d %s", Number(amount/whole), digits, amount%whole, unit)
+	shown := 2
+	if unit, err := currency.ParseISO(code); err == nil {
+		shown, _ = currency.Standard.Rounding(unit)
+	} else if strings.Trim(code, "ABCDEFGHIJKLMNOPQRSTUVWXYZ") != "" {
+		return ""
+	}
+	scale := int64(math.Pow10(places))
+	fraction := strings.TrimRight(fmt.Sprintf("%0*d", places, amount%scale), "0")
+	if fraction != "" {
+		shown = max(shown, places)
+	}
+	text := Number(amount / scale)
+	if shown > 0 {
+		text += "." + fraction + strings.Repeat("0", shown-len(fraction))
+	}
+	return text + " " + strings.ToUpper(code)
 }
 
 // Paid is what a purchase cost, or "".
 func Paid(purchase domain.Purchase) string {
-	if sale := purchase.Facts.Sale; sale != nil {
-		return Money(sale.Total, sale.Currency)
+	sale := purchase.Facts.Sale
+	if sale == nil {
+		return ""
 	}
-	return ""
+	places := registry.KnownProviders.Describe(purchase.Provider.IDSpace()).DecimalPlaces
+	return formatMoney(sale.Total, sale.Currency, places.Of(sale.Currency))
+}
+
+// OrderID is what the merchant and the buyer call a purchase: the order's name, or else its id.
+func OrderID(purchase domain.Purchase) string {
+	return cmp.Or(purchase.Facts.OrderName(), purchase.ExternalID)
 }
 
 // OrderName names what a purchase is for.
@@ -50,7 +78,7 @@ func OrderName(o domain.Order) string {
 		return List(slices.Compact(names))
 	case len(o.Holdings) > 0:
 		return ProductNames(o.Holdings)
-	case len(o.Facts.Subscriptions)+len(o.Facts.Invoices) > 0:
+	case len(o.Facts.Subscriptions) > 0 || (len(o.Facts.Invoices) > 0 && !o.Facts.FromCheckout):
 		return "Subscription payment"
 	default:
 		return PurchaseKind(o.Purchase)
@@ -71,7 +99,7 @@ func OrderState(o domain.Order, now time.Time) (state string, pays bool) {
 		return "Active", true
 	case o.Kind == domain.KindDirect:
 		return "No payment", true
-	case facts.Refunded() > 0 || len(facts.Refunds) > 0:
+	case facts.Refunded() > 0 || len(facts.CountedRefunds()) > 0:
 		return "Partly refunded", true
 	default:
 		return "Paid", true

@@ -34,6 +34,12 @@ type EventHistory interface {
 	) (bodies []json.RawMessage, next string, err error)
 }
 
+// SubscriptionFetcher decides which of two events with the same time came last, by reading
+// the subscription. It returns a webhook body that outranks the other events of that time.
+type SubscriptionFetcher interface {
+	FetchSubscription(ctx context.Context, apiKey, id string, tiedAt time.Time) (json.RawMessage, error)
+}
+
 // APIError is a failed call, with a message for the merchant.
 type APIError struct {
 	Message string

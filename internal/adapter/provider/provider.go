@@ -46,6 +46,9 @@ type Description struct {
 	// APIKeyHint says what an API key adds and which to make. It is empty for a
 	// provider that has no use for one.
 	APIKeyHint string
+	// DecimalPlaces lists the currencies whose minor unit, in this provider's reports, is
+	// not a hundredth.
+	DecimalPlaces DecimalPlaces
 }
 
 // Webhook is one webhook request.
@@ -76,6 +79,9 @@ type Translation struct {
 	Guesses []domain.Report
 	// Missing says why the event must wait when there is no key, if it must.
 	Missing string
+	// Unknown, if set, names a value whose meaning is not known. The event then waits, and
+	// changes nothing.
+	Unknown string
 }
 
 // NoEffect is why most types of event are ignored.

@@ -3,6 +3,7 @@ package provider
 import (
 	"cmp"
 	"encoding/json"
+	"fmt"
 	"reflect"
 	"slices"
 	"strings"
@@ -22,6 +23,33 @@ type Reader struct {
 	// At is the time of the event.
 	At       time.Time
 	Problems domain.Problems
+	// RefusesUnknown makes an unknown value a problem, for a sender who can correct it.
+	RefusesUnknown bool
+	// unknown describes the first value that was passed to [Reader.Unknown].
+	unknown string
+}
+
+// Unknown records a value whose meaning is not known, so that the event waits. what names
+// the field for the merchant, as in "status of a dispute". An empty value is a problem.
+func (r *Reader) Unknown(field, what, value string) {
+	message := fmt.Sprintf("%q is not a known %s.", domain.CleanLine(value, 60), what)
+	switch {
+	case value == "":
+		r.Problems.Add(field, "This is required.")
+	case r.RefusesUnknown:
+		r.Problems.Add(field, "%s", message)
+	default:
+		r.unknown = cmp.Or(r.unknown, message)
+	}
+}
+
+// OneOf reports whether a value is one of those known, and calls [Reader.Unknown] if not.
+func (r *Reader) OneOf(field, what, value string, known ...string) bool {
+	if !slices.Contains(known, value) {
+		r.Unknown(field, what, value)
+		return false
+	}
+	return true
 }
 
 // Decode fills target from the data, and reports whether it could.
@@ -82,7 +110,7 @@ func (r *Reader) Lines(field string, count int) bool {
 // Phase looks a subscription's status up.
 func (r *Reader) Phase(status string, phases map[string]domain.Phase) domain.Phase {
 	if phases[status] == "" {
-		r.Problems.Add("status", "%q is not a known status of a subscription.", domain.CleanLine(status, 60))
+		r.Unknown("status", "status of a subscription", status)
 	}
 	return phases[status]
 }
@@ -99,10 +127,19 @@ func (r *Reader) Sale(total int64, currency string) *domain.Sale {
 	return &domain.Sale{At: r.At, Total: max(total, 0), Currency: strings.ToUpper(domain.CleanLine(currency, 10))}
 }
 
+// Dispute is a dispute's status at the time of the event. openedAt may be nil.
+func (r *Reader) Dispute(id string, status domain.DisputeStatus, openedAt *time.Time) domain.Dispute {
+	return domain.Dispute{ID: id, At: r.At, Status: status, OpenedAt: cmp.Or(openedAt, new(r.At))}
+}
+
 // Done returns the translation, or an error with all the problems that were found.
 func (r *Reader) Done(translation Translation) (Translation, error) {
 	if r.At.Year() > lastYear {
 		return Translation{}, domain.Invalid("timestamp", "The event’s time must be before the year %d.", lastYear+1)
+	}
+	if r.unknown != "" {
+		// The rest of the payload may have another shape too, so its problems mean nothing.
+		return Translation{Unknown: r.unknown}, nil
 	}
 	if len(r.Problems) == 0 {
 		return translation, nil
@@ -152,13 +189,26 @@ func (l *Literal) UnmarshalJSON(data []byte) error {
 	}
 }
 
+// Time returns the literal as an RFC 3339 time, or nil if it is anything else.
+func (l Literal) Time() *time.Time {
+	at, err := time.Parse(time.RFC3339, string(l))
+	if err != nil || at.Year() > lastYear {
+		return nil
+	}
+	return new(domain.Instant(at))
+}
+
 // Amount reads a decimal amount as minor units of a currency with so many
-// decimal places. One that was not given is zero.
+// decimal places. One that was not given is zero, and so is a negative one, which is a credit.
 func (r *Reader) Amount(field string, amount Literal, places int) int64 {
-	whole, fraction, _ := strings.Cut(string(amount), ".")
+	unsigned, isNegative := strings.CutPrefix(string(amount), "-")
+	whole, fraction, _ := strings.Cut(unsigned, ".")
 	digits := whole + (fraction + strings.Repeat("0", places))[:places]
 	if strings.Trim(whole+fraction, "0123456789") != "" || len(digits) > 15 {
 		r.Problems.Add(field, "Expected an amount, not %q.", domain.CleanLine(string(amount), 60))
+		return 0
+	}
+	if isNegative {
 		return 0
 	}
 	var units int64

@@ -42,7 +42,34 @@ func (CatchUp) InsertOpts() river.InsertOpts {
 	return river.InsertOpts{Queue: Providers, Priority: 2, MaxAttempts: 9}
 }
 
-// MaintainSources starts a catch-up of every source that supports it, and prunes old payloads.
+// BreakTie asks the provider about a subscription for which two events have the same time.
+type BreakTie struct {
+	BusinessID     string    `json:"business_id"`
+	SourceID       string    `json:"source_id"`
+	Provider       string    `json:"provider"`
+	SubscriptionID string    `json:"subscription_id"`
+	At             time.Time `json:"at"`
+}
+
+// Kind implements [river.JobArgs].
+func (BreakTie) Kind() string { return "break_tie" }
+
+// InsertOpts implements [river.JobArgsWithInsertOpts].
+func (BreakTie) InsertOpts() river.InsertOpts { return river.InsertOpts{Queue: Providers} }
+
+// ReviewEvents reads old events again after an upgrade, and applies those that a merchant accepted.
+type ReviewEvents struct{}
+
+// Kind implements [river.JobArgs].
+func (ReviewEvents) Kind() string { return "review_events" }
+
+// InsertOpts gives up after some minutes, since [MaintainSources] queues it again.
+func (ReviewEvents) InsertOpts() river.InsertOpts {
+	return river.InsertOpts{Priority: 2, MaxAttempts: 9}
+}
+
+// MaintainSources starts a catch-up of every source that supports it and any review that is
+// due, and prunes old payloads.
 type MaintainSources struct{}
 
 // Kind implements [river.JobArgs].

@@ -21,7 +21,7 @@ func (s *Service) Apply(ctx context.Context, businessID, eventID string) error {
 		if !isNewOrWaiting(event) {
 			return nil
 		}
-		return s.apply(ctx, tx, event)
+		return s.apply(ctx, tx, event, lifecycle.FirstReading)
 	})
 }
 
@@ -33,7 +33,10 @@ func (s *Service) Replay(ctx context.Context, caller domain.Caller, eventID stri
 				"This event’s payload was removed, after %d days or with its customer, so it cannot be replayed.",
 				PayloadDays)
 		}
-		return s.apply(ctx, tx, event)
+		if _, err := tx.DeleteEventReview(ctx, event.BusinessID, event.ID); err != nil {
+			return fmt.Errorf("take the event off the review: %w", err)
+		}
+		return s.apply(ctx, tx, event, lifecycle.FirstReading)
 	})
 }
 
@@ -70,7 +73,7 @@ func (s *Service) onEvent(
 
 // apply applies what the event itself says. If more must be fetched from the
 // provider, it queues a job for [Service.Complete].
-func (s *Service) apply(ctx context.Context, tx *store.Tx, event domain.Event) error {
+func (s *Service) apply(ctx context.Context, tx *store.Tx, event domain.Event, reading lifecycle.Reading) error {
 	adapter, err := s.providerOf(event.Provider.IDSpace())
 	if err != nil {
 		return err
@@ -95,6 +98,13 @@ func (s *Service) apply(ctx context.Context, tx *store.Tx, event domain.Event) e
 		}
 		return setOutcome(ctx, tx, event, domain.OutcomeIgnored, translation.Ignored, nil)
 	}
+	if translation.Unknown != "" {
+		return waitForUpgrade(ctx, tx, adapter, event, translation.Unknown)
+	}
+	if reading != lifecycle.FirstReading && event.WasApplied() {
+		// Its details were fetched or guessed at the time.
+		translation = provider.Reporting(translation.Reports...)
+	}
 	apiKey, err := s.apiKeyFor(ctx, tx.Queries, adapter, event)
 	if err != nil {
 		return err
@@ -106,9 +116,16 @@ func (s *Service) apply(ctx context.Context, tx *store.Tx, event domain.Event) e
 	} else if translation.Incomplete {
 		missing = "Asking " + adapter.Describe().Label + " for the details."
 	}
-	result, err := s.record(ctx, tx, adapter, event, translation.Reports)
+	result, err := s.record(ctx, tx, adapter, event, translation.Reports, reading)
 	if err != nil {
 		return err
+	}
+	if result.Ignored != "" || result.AwaitsPayment() {
+		// There is no sale to fetch the details of.
+		return recordEventOutcome(ctx, tx, event, result, "")
+	}
+	if apiKey != "" {
+		queueTieBreaks(tx, adapter, event, result.Ties)
 	}
 	if apiKey != "" && translation.Incomplete {
 		// Keep the unlinked products of the last fetch, so the merchant can link them during the next.
@@ -124,8 +141,19 @@ func (s *Service) apply(ctx context.Context, tx *store.Tx, event domain.Event) e
 	return recordEventOutcome(ctx, tx, event, result, missing)
 }
 
+// waitForUpgrade leaves an event waiting because of a value whose meaning is not known.
+func waitForUpgrade(
+	ctx context.Context, tx *store.Tx, adapter provider.Provider, event domain.Event, unknown string,
+) error {
+	message := fmt.Sprintf("%s Nothing was changed. See what it means in %s, and replay it after an upgrade.",
+		unknown, adapter.Describe().Label)
+	reasons := domain.WaitReasons{{Kind: domain.WaitForUpgrade, Message: message}}
+	return setOutcome(ctx, tx, event, domain.OutcomeWaiting, message, reasons)
+}
+
 func (s *Service) record(
 	ctx context.Context, tx *store.Tx, adapter provider.Provider, event domain.Event, reports []domain.Report,
+	reading lifecycle.Reading,
 ) (lifecycle.Result, error) {
 	actor := domain.Actor{Kind: domain.ActorProvider, Name: adapter.Describe().Label}
 	if event.Provider == domain.ProviderAPI {
@@ -134,7 +162,7 @@ func (s *Service) record(
 	for i := range reports {
 		reports[i].Buyer.Email = cmp.Or(reports[i].Buyer.Email, event.GivenEmail)
 	}
-	return s.Lifecycle.Record(ctx, tx, event, actor, reports)
+	return s.Lifecycle.RecordAs(ctx, tx, event, actor, reports, reading)
 }
 
 // recordEventOutcome stores the outcome of applying an event. missing describes
@@ -179,6 +207,9 @@ func recordEventOutcome(
 	}
 
 	applied := result.Changed || event.Outcome == domain.OutcomeApplied
+	if !applied && result.Ignored != "" {
+		return setOutcome(ctx, tx, event, domain.OutcomeIgnored, result.Ignored, nil)
+	}
 	if !applied && event.Outcome != domain.OutcomeReceived {
 		var err error
 		applied, err = tx.EventHasHistory(ctx, event.BusinessID, event.ID)
@@ -200,6 +231,9 @@ func setOutcome(
 	for _, reason := range reasons {
 		for _, ref := range slices.Concat(reason.Refs, reason.Fallbacks) {
 			waitKeys = append(waitKeys, domain.WaitKey(reason.Kind, event.Provider, ref))
+		}
+		if reason.Purchase != "" {
+			waitKeys = append(waitKeys, domain.PurchaseWaitKey(event.Provider, reason.Purchase))
 		}
 	}
 	if len(reasons) > 0 {

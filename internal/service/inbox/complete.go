@@ -7,6 +7,7 @@ import (
 
 	"github.com/grantline/grantline/internal/adapter/provider"
 	"github.com/grantline/grantline/internal/domain"
+	"github.com/grantline/grantline/internal/service/lifecycle"
 	"github.com/grantline/grantline/store"
 )
 
@@ -45,7 +46,7 @@ func (s *Service) Complete(ctx context.Context, businessID, eventID string) erro
 		} else if fetchErr != nil {
 			return fetchErr
 		}
-		result, err := s.record(ctx, tx, adapter, event, reports)
+		result, err := s.record(ctx, tx, adapter, event, reports, lifecycle.FirstReading)
 		if err != nil {
 			return err
 		}
@@ -73,6 +74,9 @@ func (s *Service) fetch(
 		}
 		if err != nil {
 			return translation.Reports, err
+		}
+		if complete.Unknown != "" {
+			return translation.Reports, &provider.APIError{Message: complete.Unknown, Lasting: true}
 		}
 		translation = complete
 	}

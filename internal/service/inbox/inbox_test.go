@@ -30,7 +30,7 @@ func TestMalformedPayloadIsKeptAsFailedAndHoldsUpNothing(t *testing.T) {
 			shopify("orders/paid", 0, shopifyOrder(2, shopifyLine(3, idA, 1))),
 		},
 		{paddle("subscription.updated", 0, obj{"id": "sub\x00", "status": "active"}), "data.id", paddleCustomer},
-		{lemonSubscription("created", 0, "dormant", nil), "data.attributes.status",
+		{lemonSubscription("created", 0, "", nil), "data.attributes.status",
 			lemonOrder("order_created", 0, "paid", 0)},
 		{polar("order.paid", 0, obj{"customer": 7}), "customer", polar("order.paid", 0, nil)},
 	} {

@@ -71,3 +71,17 @@ func TestLemonSqueezyFirstOrderGivesOneKeyThatEndsWithTheSubscription(t *testing
 		s.want("A Revoked subscription_expired")
 	}
 }
+
+func TestLemonSqueezyTrialKeepsTheQuantityOrdered(t *testing.T) {
+	order := lemon("order_created", 0, obj{
+		"id": "1", "status": "paid", "first_order_item": obj{"variant_id": json.Number(idA), "quantity": 3},
+	})
+	noItem := obj{"first_subscription_item": nil}
+	play(serve(t),
+		then(order, "A Delivered", "A Delivered", "A Delivered"),
+		then(lemonSubscription("created", 1, "on_trial", noItem), "A Delivered", "A Delivered", "A Delivered"),
+		then(lemonSubscription("updated", 2, "active", obj{"first_subscription_item": obj{"quantity": 2}}),
+			"A Delivered", "A Delivered", "A Revoked plan_changed"),
+		then(lemonSubscription("updated", 3, "on_trial", noItem), "A Delivered", "A Delivered", "A Revoked plan_changed"),
+	)
+}

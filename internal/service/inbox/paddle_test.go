@@ -112,3 +112,30 @@ func TestPaddleChargebackTakesItsWarningsPlace(t *testing.T) {
 		then(paddleChargeback(3, "chargeback_warning_reverse"), "A Revoked dispute"))...)
 	play(server, append(warned, charged, then(paddleChargeback(3, "chargeback_reverse"), "A Delivered"))...)
 }
+
+func TestPaddleCreditWritesOffOnlyWhatItNames(t *testing.T) {
+	credit := func(minute int, id, status, extent string, items ...obj) hook {
+		return paddle("adjustment.updated", minute, obj{
+			"id": id, "action": "credit", "type": extent, "status": status, "transaction_id": "txn_1",
+			"totals": obj{"total": "2000"}, "items": items,
+		})
+	}
+	sale := paddleSale(nil, paddleItem(idA, 1, nil), paddleItem(idB, 1, nil))
+	server := serve(t)
+	play(server,
+		then(paddleCustomer),
+		then(credit(0, "adj_1", "approved", "full")),
+		then(sale),
+		then(credit(1, "adj_1", "reversed", "full"), "A Delivered", "B Delivered"),
+		then(credit(2, "adj_2", "approved", "partial", obj{"item_id": "txnitm_pri_" + idB, "type": "full"}),
+			"A Delivered", "B Revoked refund"),
+	)
+
+	s := open(server, domain.ProviderPaddle)
+	s.send(paddleCustomer, paddle("transaction.completed", 0, obj{
+		"id": "txn_2", "subscription_id": "sub_1", "origin": "subscription_update",
+		"items":   []obj{paddleItem(idA, -1, obj{"interval": "month"})},
+		"details": obj{"totals": obj{"grand_total": "0", "total": "-1500"}},
+	}))
+	s.wantLast(domain.OutcomeApplied, "")
+}

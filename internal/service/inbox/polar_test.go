@@ -48,3 +48,20 @@ func TestPolarSubscriptionFromPurchaseToWithdrawal(t *testing.T) {
 			"B Revoked subscription_cancelled"),
 	)
 }
+
+func TestPolarRefundThatFailsGivesEveryUnitBack(t *testing.T) {
+	refund := func(minute int, status string) hook {
+		return polar("refund.updated", minute, obj{
+			"id": "r1", "order_id": "1", "status": status, "revoke_benefits": true, "amount": 1000, "tax_amount": 100,
+			"created_at": at(1),
+		})
+	}
+	refunded := obj{"status": "refunded", "refunded_amount": 1000, "refunded_tax_amount": 100}
+	play(serve(t),
+		then(polar("order.paid", 0, obj{"status": "paid", "units": 2}), "A Delivered", "A Delivered"),
+		then(polar("order.refunded", 1, refunded), "A Revoked refund", "A Revoked refund"),
+		then(refund(1, "succeeded"), "A Revoked refund", "A Revoked refund"),
+		then(refund(2, "failed"), "A Delivered", "A Delivered"),
+		then(polar("order.refunded", 3, refunded), "A Revoked refund", "A Revoked refund"),
+	)
+}

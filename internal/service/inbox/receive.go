@@ -4,6 +4,7 @@ import (
 	"context"
 	"crypto/sha256"
 	"fmt"
+	"slices"
 
 	"github.com/grantline/grantline/internal/adapter/provider"
 	"github.com/grantline/grantline/internal/domain"
@@ -27,7 +28,14 @@ func (s *Service) Receive(ctx context.Context, sourceID string, webhook provider
 	}
 
 	event := newEvent(source, adapter, webhook)
-	return s.DB.InTx(ctx, func(tx *store.Tx) error { return storeAndQueue(ctx, tx, event) })
+	return s.DB.InTx(ctx, func(tx *store.Tx) error {
+		if slices.Contains(source.UnconfirmedEvents, event.Type) {
+			if _, err := tx.ConfirmSourceEvents(ctx, event.Type, source.BusinessID, source.ID); err != nil {
+				return fmt.Errorf("confirm the type of event: %w", err)
+			}
+		}
+		return storeAndQueue(ctx, tx, event)
+	})
 }
 
 // newEvent builds the event to store. If it has no usable id, a hash of its content is used.

@@ -95,6 +95,12 @@ func (s *Service) DropOldSecret(ctx context.Context, caller domain.Caller, sourc
 	return store.OrNotFound(err, "source")
 }
 
+// ConfirmEvents records that a source's webhook has all the event types that are needed.
+func (s *Service) ConfirmEvents(ctx context.Context, caller domain.Caller, sourceID string) error {
+	_, err := s.DB.ConfirmSourceEvents(ctx, "", caller.BusinessID, sourceID)
+	return store.OrNotFound(err, "source")
+}
+
 // SetAPIKey replaces a source's API key, or with "" removes it.
 func (s *Service) SetAPIKey(ctx context.Context, caller domain.Caller, sourceID, apiKey string) error {
 	var problems domain.Problems

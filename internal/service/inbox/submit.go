@@ -12,7 +12,8 @@ import (
 
 // Submit applies an event from the merchant's own backend, and returns once it
 // is committed. Its sender can correct a mistake, so an event that would have to
-// wait is refused instead, and nothing of it is stored.
+// wait is refused instead, and nothing of it is stored. Only the cart of a subscription's
+// payment can wait, since the subscription's own event may follow.
 func (s *Service) Submit(ctx context.Context, caller domain.Caller, body []byte) (domain.Event, error) {
 	var envelope struct {
 		ID   string `json:"id"`
@@ -60,6 +61,9 @@ func (s *Service) Submit(ctx context.Context, caller domain.Caller, body []byte)
 			stored.Outcome = domain.OutcomeIgnored
 			return recordEventOutcome(ctx, tx, event, result, "")
 		}
+		if translation.Reports[0].MixedCart && len(result.Lacks) > 0 {
+			return recordEventOutcome(ctx, tx, event, result, "")
+		}
 		if err := refuseIfWaiting(translation.Reports[0], result); err != nil {
 			return err
 		}
@@ -93,10 +97,10 @@ func refuseIfWaiting(report domain.Report, result lifecycle.Result) error {
 	}
 
 	purchase := result.Purchases[0]
-	delivers := report.Starts || (report.Kind == domain.KindPayment && len(report.Items) > 0)
+	delivers := report.Starts || (report.Kind == domain.KindPayment && len(report.Items) > 0 && !report.MixedCart)
 	switch {
 	case purchase.CustomerID != "":
-	case report.Buyer.CustomerID != "" && len(report.Items) > 0:
+	case report.Buyer.CustomerID != "" && len(report.Items) > 0 && !report.MixedCart:
 		problems.Add("data.customer.customer_id", "There is no customer with this id. Give an email to create one.")
 	case delivers:
 		problems.Add("data.customer", "Give an email or a customer_id.")

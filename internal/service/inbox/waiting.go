@@ -7,6 +7,7 @@ import (
 
 	"github.com/grantline/grantline/internal/domain"
 	"github.com/grantline/grantline/internal/jobs/queue"
+	"github.com/grantline/grantline/internal/service/lifecycle"
 	"github.com/grantline/grantline/store"
 )
 
@@ -39,12 +40,23 @@ func (s *Service) Wake(ctx context.Context, businessID string, keys []string) er
 	}
 }
 
-// Approve lets through an order that waits because of its quantity.
+// Approve lets through an order that waits for the merchant's word: on its quantity, that it
+// is paid, or that its cart was bought outright.
 func (s *Service) Approve(ctx context.Context, caller domain.Caller, eventID string) error {
 	return s.DB.InTx(ctx, func(tx *store.Tx) error {
 		_, err := tx.ApproveEvent(ctx, caller.BusinessID, eventID)
 		tx.Enqueue(queue.ApplyEvent{BusinessID: caller.BusinessID, EventID: eventID})
 		return store.OrNotFound(err, "waiting event")
+	})
+}
+
+// Dismiss ends an event's wait without applying the rest of it. It can still be replayed.
+func (s *Service) Dismiss(ctx context.Context, caller domain.Caller, eventID string) error {
+	return s.onEvent(ctx, caller.BusinessID, eventID, func(tx *store.Tx, event domain.Event) error {
+		if event.Outcome != domain.OutcomeWaiting {
+			return domain.Refuse(domain.KindConflict, "This event no longer waits.")
+		}
+		return setOutcome(ctx, tx, event, domain.OutcomeIgnored, "Your team dismissed it while it waited.", nil)
 	})
 }
 
@@ -134,7 +146,7 @@ func (s *Service) GiveEmail(ctx context.Context, caller domain.Caller, eventID, 
 			return fmt.Errorf("save the address: %w", err)
 		}
 		event.GivenEmail = email
-		return s.apply(ctx, tx, event)
+		return s.apply(ctx, tx, event, lifecycle.FirstReading)
 	})
 }
 

@@ -11,8 +11,8 @@ import (
 // takeOverPayment marks a subscription's first payment as delivering nothing itself. If
 // that payment arrived first and was delivered as a one-time sale, its purchase becomes the
 // subscription. The buyer then keeps the key that they were sent, and loses it when the
-// subscription ends.
-func (r *recorder) takeOverPayment(ctx context.Context, subscription domain.Report) error {
+// subscription ends. The subscription's report gains the quantity that was ordered.
+func (r *recorder) takeOverPayment(ctx context.Context, subscription *domain.Report) error {
 	report := domain.Report{Kind: domain.KindPayment, ExternalID: subscription.FirstPayment}
 	payment, err := r.lockPurchase(ctx, report)
 	if err != nil {
@@ -22,6 +22,7 @@ func (r *recorder) takeOverPayment(ctx context.Context, subscription domain.Repo
 		return nil
 	}
 	if len(payment.Facts.Lines()) > 0 {
+		subscription.OrderedQuantity = payment.Facts.SoldQuantity()
 		turned, err := r.tx.TurnIntoSubscription(ctx, subscription.ExternalID, r.business.ID, payment.ID)
 		if err == nil && turned > 0 {
 			// A subscription's key lasts as long as the subscription.

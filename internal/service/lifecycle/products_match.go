@@ -19,19 +19,17 @@ func (r *recorder) matchProducts(report domain.Report, products map[string]strin
 	var waits []domain.WaitReason
 	lineAt := map[string]int{}
 	for _, item := range report.Items {
-		refs := slices.Concat(item.Refs, item.Fallbacks)
-		at := slices.IndexFunc(refs, func(ref string) bool {
-			_, known := products[ref]
-			return known
-		})
-		if at < 0 {
+		productID, isLinked := productOf(item, products)
+		if !isLinked && (item.Optional || isUsageOfAnother(item, report.Items)) {
+			continue
+		}
+		if !isLinked {
 			waits = append(waits, domain.WaitReason{
 				Kind: domain.WaitForProduct, Refs: item.Refs, Fallbacks: item.Fallbacks, Name: item.Name,
 				Message: fmt.Sprintf("No product is linked to %s.", item.Refs[len(item.Refs)-1]),
 			})
 			continue
 		}
-		productID := products[refs[at]]
 		if productID == "" {
 			continue
 		}
@@ -40,7 +38,13 @@ func (r *recorder) matchProducts(report domain.Report, products map[string]strin
 			lineAt[key] = len(lines)
 			lines = append(lines, domain.Line{Key: key, ProductID: productID})
 		}
-		lines[lineAt[key]].Quantity += item.Quantity
+		if !item.Metered {
+			lines[lineAt[key]].Quantity += item.Quantity
+		}
+	}
+	for i := range lines {
+		// A line of only metered items is one unit.
+		lines[i].Quantity = max(lines[i].Quantity, 1)
 	}
 	lines = slices.DeleteFunc(lines, func(line domain.Line) bool {
 		tooMany := line.Quantity > domain.MaxSeats && !r.event.Approved
@@ -64,9 +68,30 @@ func (r *recorder) matchProducts(report domain.Report, products map[string]strin
 		// The old plan stays until the new one can be delivered.
 		facts.Plan = nil
 	case facts.Plan != nil:
-		facts.Plan = &domain.SubscriptionPlan{At: facts.Plan.At, Lines: lines}
+		facts.Plan = new(*facts.Plan)
+		facts.Plan.Lines = lines
+	}
+	if report.StatesQuantity && len(lines) == 1 {
+		facts.Quantity = &domain.StatedQuantity{At: report.Facts.Plan.At, Units: lines[0].Quantity}
 	}
 	return facts, waits
+}
+
+// productOf returns our product for an item, which is "" if the merchant chose to ignore it.
+func productOf(item domain.Item, products map[string]string) (productID string, isLinked bool) {
+	for _, ref := range slices.Concat(item.Refs, item.Fallbacks) {
+		if productID, isLinked := products[ref]; isLinked {
+			return productID, true
+		}
+	}
+	return "", false
+}
+
+// isUsageOfAnother reports whether an item is the metered price of a product that another item sells.
+func isUsageOfAnother(item domain.Item, items []domain.Item) bool {
+	return item.Metered && slices.ContainsFunc(items, func(other domain.Item) bool {
+		return !other.Metered && other.Refs[len(other.Refs)-1] == item.Refs[len(item.Refs)-1]
+	})
 }
 
 // productLookup holds our products and links for the ids in a report's items.

@@ -4,10 +4,10 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"slices"
 	"time"
 
 	"github.com/grantline/grantline/internal/domain"
+	"github.com/grantline/grantline/internal/jobs/queue"
 	"github.com/grantline/grantline/store"
 )
 
@@ -19,9 +19,22 @@ type Result struct {
 	Lacks []domain.WaitReason
 	// Purchases holds the current state of the purchases that the event was about.
 	Purchases []domain.Purchase
+	// Ignored, if set, says why a report was passed over.
+	Ignored string
+	// Ties holds the subscriptions for which the event has the same time as another that differs.
+	Ties []Tie
 	// Erased is set when the event was only about an erased customer. The caller must then
 	// remove its payload.
 	Erased bool
+}
+
+// AwaitsPayment reports whether the event waits for the buyer's money.
+func (r Result) AwaitsPayment() bool { return domain.WaitReasons(r.Lacks).Has(domain.WaitForPayment) }
+
+// Tie is a subscription with two different states or plans at one time.
+type Tie struct {
+	SubscriptionID string
+	At             time.Time
 }
 
 // Record applies an event's reports, in the caller's transaction. Recording an event again,
@@ -29,12 +42,19 @@ type Result struct {
 func (s *Service) Record(
 	ctx context.Context, tx *store.Tx, event domain.Event, actor domain.Actor, reports []domain.Report,
 ) (Result, error) {
+	return s.RecordAs(ctx, tx, event, actor, reports, FirstReading)
+}
+
+// RecordAs is [Service.Record] for any [Reading].
+func (s *Service) RecordAs(
+	ctx context.Context, tx *store.Tx, event domain.Event, actor domain.Actor, reports []domain.Report, reading Reading,
+) (Result, error) {
 	business, err := tx.GetBusiness(ctx, event.BusinessID)
 	if err != nil {
 		return Result{}, store.OrNotFound(err, "business")
 	}
-	r := recorder{Service: s, tx: tx, business: business, event: event, actor: actor}
-	for _, report := range reports {
+	r := recorder{Service: s, tx: tx, business: business, event: event, actor: actor, reading: reading}
+	for _, report := range r.toRecord(reports) {
 		if report.Kind == "" {
 			_, _, err = r.findCustomer(ctx, "", report, domain.Facts{})
 			r.aboutOthers = r.aboutOthers || err == nil
@@ -66,10 +86,11 @@ type recorder struct {
 	business domain.Business
 	event    domain.Event
 	actor    domain.Actor
+	reading  Reading
 	result   Result
-	// copyingDisputes holds the ids of the payments whose disputes are being copied. It
-	// stops an endless loop when invoices refer to each other.
-	copyingDisputes []string
+	// copying holds the ids of the payments whose facts are being copied. It stops an
+	// endless loop when invoices refer to each other.
+	copying []string
 	// aboutErased is set when a report was about an erased customer, and aboutOthers when
 	// one was about anyone else.
 	aboutErased, aboutOthers bool
@@ -78,13 +99,20 @@ type recorder struct {
 // recordReport applies one report to its purchase.
 func (r *recorder) recordReport(ctx context.Context, report domain.Report) error {
 	if report.FirstPayment != "" {
-		if err := r.takeOverPayment(ctx, report); err != nil {
+		if err := r.takeOverPayment(ctx, &report); err != nil {
 			return err
 		}
+	}
+	if err := r.takeOverInvoice(ctx, report); err != nil {
+		return err
 	}
 	purchase, err := r.lockPurchase(ctx, report)
 	if err != nil {
 		return err
+	}
+	report, admitted := r.admit(purchase, report)
+	if !admitted {
+		return nil
 	}
 	lookup, err := r.lookUpProducts(ctx, report.Items)
 	if err != nil {
@@ -92,6 +120,11 @@ func (r *recorder) recordReport(ctx context.Context, report domain.Report) error
 	}
 	if err := r.saveProductIDKinds(ctx, report.Items); err != nil {
 		return err
+	}
+	if report.MixedCart {
+		if err := r.keepOneTimeItems(ctx, &report, lookup.byRef()); err != nil {
+			return err
+		}
 	}
 	c, err := r.beginEventChange(ctx, purchase)
 	if err != nil {
@@ -109,20 +142,46 @@ func (r *recorder) recordReport(ctx context.Context, report domain.Report) error
 			l.Purchase.CustomerID = customerID
 			return nil
 		},
-		note:         domain.History{Step: domain.StepReported, Detail: r.event.Type},
-		issueMissing: report.Starts,
+		note:         r.timelineNote(purchase.Facts, facts, c.now),
+		issueMissing: report.Starts && r.reading == FirstReading,
 	})
 	if err != nil {
 		return err
 	}
 	r.result.Changed = r.result.Changed || changed
 	r.result.Purchases = append(r.result.Purchases, c.ledger.Purchase)
+	if changed && purchase.Facts.Awaited {
+		key := domain.PurchaseWaitKey(r.event.Provider, purchase.ExternalID)
+		r.tx.Enqueue(queue.WakeEvents{BusinessID: r.business.ID, Keys: []string{key}})
+	}
+	if err := r.saveOrderName(ctx, purchase, facts); err != nil {
+		return err
+	}
 	if report.Extends && changed {
 		if err := r.extendAccess(ctx, c.ledger); err != nil {
 			return err
 		}
 	}
-	return r.copyDisputes(ctx, c.ledger.Purchase)
+	return r.copyToRelated(ctx, c.ledger.Purchase)
+}
+
+// timelineNote returns the entry that names the event in a purchase's history. A payment
+// has its own entry, so its copy gets one only if it changes the standing.
+func (r *recorder) timelineNote(before, after domain.Facts, now time.Time) domain.History {
+	isIdleCopy := len(r.copying) > 0 && before.Standing(now, 0) == after.Standing(now, 0) &&
+		len(before.Disputes) == len(after.Disputes) && before.Refunded() == after.Refunded()
+	if isIdleCopy || r.reading == SilentRevision {
+		return domain.History{}
+	}
+	return domain.History{Step: domain.StepReported, Detail: r.event.Type}
+}
+
+// saveOrderName makes an order's name searchable when it is first reported.
+func (r *recorder) saveOrderName(ctx context.Context, purchase domain.Purchase, facts domain.Facts) error {
+	if facts.OrderName() == purchase.Facts.OrderName() {
+		return nil
+	}
+	return r.tx.SaveOrderName(ctx, r.business.ID, facts.OrderName(), purchase.ID)
 }
 
 // mergeReport returns the facts and the customer that a purchase has after a report. It
@@ -139,7 +198,17 @@ func (r *recorder) mergeReport(
 		// The products of a plan that has been replaced no longer matter.
 		waits = nil
 	}
-	facts = purchase.Facts.Merge(reported)
+	known := purchase.Facts
+	if r.isRevisingAppliedEvent() && len(known.Lines()) > 0 {
+		known, reported = keepProducts(known, reported, report)
+		waits = nil
+	}
+	if !fromAPI && r.reading == FirstReading && known.TiesWith(reported) {
+		r.result.Ties = append(r.result.Ties, Tie{SubscriptionID: report.ExternalID, At: reported.States[0].At})
+	}
+	facts = known.Merge(reported).Merge(known.PlanQuantityFor(reported))
+	facts = facts.Merge(domain.Facts{Quantity: report.OrderedQuantity})
+	waits = append(waits, waitsForOrder(report, facts)...)
 
 	customerID = purchase.CustomerID
 	erased := facts.Erased
@@ -166,10 +235,17 @@ func (r *recorder) mergeReport(
 		r.aboutOthers = true
 	}
 
-	// A provider's event does not wait if its purchase has ended or has nothing to deliver.
-	delivers := facts.Standing(now, 0).Status != domain.AccessRevoked && !facts.OnlyForSubscriptions()
-	if fromAPI || delivers {
-		r.result.Lacks = append(r.result.Lacks, waits...)
+	// A provider's event does not wait if its purchase has ended.
+	if !fromAPI && facts.Standing(now, 0).Status == domain.AccessRevoked {
+		waits = nil
+	}
+	for _, wait := range waits {
+		if report.IsInvoice && len(facts.Subscriptions) == 0 {
+			// A checkout may yet report the same sale.
+			wait.Purchase = report.ExternalID
+		}
+		facts.Awaited = facts.Awaited || wait.Purchase == report.ExternalID
+		r.result.Lacks = append(r.result.Lacks, wait)
 	}
 	return facts, customerID, nil
 }
@@ -205,29 +281,4 @@ func (r *recorder) lockPurchase(ctx context.Context, report domain.Report) (doma
 		return purchase, fmt.Errorf("lock the purchase: %w", err)
 	}
 	return purchase, nil
-}
-
-// copyDisputes copies a payment's disputes to the invoices and subscriptions that it paid
-// for. A dispute names only the payment, and the two can arrive in either order.
-func (r *recorder) copyDisputes(ctx context.Context, payment domain.Purchase) error {
-	if len(payment.Facts.Disputes) == 0 || slices.Contains(r.copyingDisputes, payment.ID) {
-		return nil
-	}
-	r.copyingDisputes = append(r.copyingDisputes, payment.ID)
-	defer func() { r.copyingDisputes = r.copyingDisputes[:len(r.copyingDisputes)-1] }()
-
-	for i, id := range slices.Concat(payment.Facts.Invoices, payment.Facts.Subscriptions) {
-		report := domain.Report{
-			Kind:       domain.KindSubscription,
-			ExternalID: id,
-			Facts:      domain.Facts{Disputes: payment.Facts.Disputes},
-		}
-		if i < len(payment.Facts.Invoices) {
-			report.Kind = domain.KindPayment
-		}
-		if err := r.recordReport(ctx, report); err != nil {
-			return err
-		}
-	}
-	return nil
 }

@@ -7,6 +7,7 @@ import (
 	"maps"
 	"net/http"
 	"net/http/httptest"
+	"path"
 	"slices"
 	"strconv"
 	"strings"
@@ -73,14 +74,14 @@ func (s *Server) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 var alwaysListed = []string{"/v1/events", "/v1/subscriptions", "/v1/subscription_items", "/v1/invoice_payments"}
 
 func (s *Server) response(r *http.Request) (int, Object) {
-	customerID, isCustomer := strings.CutPrefix(r.URL.Path, "/v1/customers/")
+	one := s.find(path.Dir(r.URL.Path), path.Base(r.URL.Path))
 	switch {
 	case s.outage != 0:
 		return s.outage, nil
 	case r.Header.Get("Authorization") != "Bearer "+Key:
 		return http.StatusUnauthorized, nil
-	case isCustomer && s.find("/v1/customers", customerID) != nil:
-		return http.StatusOK, s.find("/v1/customers", customerID)
+	case one != nil:
+		return http.StatusOK, one
 	case s.lists[r.URL.Path] == nil && !slices.Contains(alwaysListed, r.URL.Path):
 		return http.StatusNotFound, nil
 	case len(r.URL.Query()["types[]"]) > 20:

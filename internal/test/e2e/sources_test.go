@@ -170,3 +170,48 @@ func TestMerchantSuppliesAnAddressAndApprovesALargeOrder(t *testing.T) {
 	b.See("Applied", "Course access", apptest.Buyer)
 	env.WantGrants("Course access Delivered")
 }
+
+func TestMerchantReviewsOldEventsAfterAnUpgrade(t *testing.T) {
+	t.Parallel()
+	env := apptest.Start(t)
+	hook := env.Call(http.MethodPost, "/sources", apptest.JSON{"provider": "stripe", "secret": hooksim.Secret}).
+		String("url")
+	send := func(kind string, data apptest.JSON) {
+		env.SendHook(hook, hooksim.Secret, hooksim.New(domain.ProviderStripe, kind, time.Now(), data)).Want(http.StatusOK)
+		env.Drain()
+	}
+	for _, who := range []string{"ada", "benjamin.with.a.long.address"} {
+		send("invoice.paid", apptest.JSON{
+			"id": "in_" + who, "customer_email": who + "@example.com",
+			"lines": apptest.JSON{"data": []apptest.JSON{{"price": apptest.JSON{"id": "price_1"}}}},
+		})
+	}
+	// This is how an upgrade leaves two invoices that the release before it ignored.
+	env.Exec(`UPDATE events SET outcome = 'ignored', cause = '', lacks = '[]'`)
+	env.Exec(`INSERT INTO event_reviews (business_id, event_id, state) SELECT business_id, id, 'unchecked' FROM events`)
+	env.Exec(`UPDATE sources SET unconfirmed_events = '{invoice.voided,charge.captured}'`)
+	env.Link(env.Product("Sample Course", env.Entitlement(domain.TypeLicenseKey, "Key", `{}`)),
+		domain.ProviderStripe, "price_1")
+	env.Must(env.Inbox.QueueReview(t.Context()))
+	env.Drain()
+
+	b := signIn(t, env)
+	b.See("2 old events would have another outcome", "Your Stripe webhook needs more events")
+	b.Audit("home-after-upgrade")
+	b.Click("I have added them")
+	b.SeeNo("needs more events")
+	b.Click("Review old events")
+	b.See("Would give 1 grant", "ada@example.com")
+	b.Audit("old-events")
+	b.Confirm("Apply all")
+	b.See("Nothing to review")
+	env.WantGrants("Key Delivered", "Key Delivered")
+
+	send("checkout.session.completed", apptest.JSON{"id": "cs_1", "mode": "payment", "payment_status": "unpaid"})
+	b.Click("Events")
+	b.Click("checkout.session.completed")
+	b.See("not paid yet", "It is paid")
+	b.Audit("event-unpaid")
+	b.Confirm("Dismiss")
+	b.See("dismissed it")
+}

@@ -23,6 +23,16 @@ var attached = map[string][]string{
 
 const price = 1000
 
+// The facts about a subscription's payments.
+const (
+	invoicePaid        = "invoice paid"
+	invoiceLinked      = "invoice linked to its payment"
+	invoiceDisputeLost = "invoice's dispute lost"
+	firstPaymentFailed = "first payment failed"
+	checkoutCaptured   = "checkout captured"
+	refundFailed       = "refund failed"
+)
+
 // fact is something that happened at the payment provider.
 type fact struct {
 	kind string
@@ -32,6 +42,10 @@ type fact struct {
 	product  string
 	quantity int
 	amount   int
+	// invoice numbers the payment of a subscription that the fact is about.
+	invoice int
+	// recovers marks a return to active in the same second as the hold before it.
+	recovers bool
 }
 
 // purchase is a payment or a subscription, and all that the service was told of it.
@@ -40,7 +54,9 @@ type purchase struct {
 	subscription bool
 	// viaHook has its events arrive as a provider's webhooks, and not through POST /events.
 	viaHook bool
-	facts   []fact
+	// atStripe has them arrive in Stripe's shapes. The others are in Dodo's.
+	atStripe bool
+	facts    []fact
 
 	// What the merchant did, as far as the service confirmed it.
 	withheld, ended bool
@@ -51,16 +67,16 @@ func (p *purchase) owed() map[string]int {
 	plan := p.facts[0]
 	var paid bool
 	if p.subscription {
-		for _, f := range p.facts {
-			if f.second > plan.second {
-				plan = f
-			}
-		}
-		paid = plan.status == "active" || plan.status == "past_due"
+		plan = p.newestState()
+		paid = p.isPaidUp() && (plan.status == "active" || (plan.status == "past_due" && !p.atStripe))
 	} else {
 		refunded, dispute := 0, fact{status: "won"}
 		for _, f := range p.facts[1:] {
-			refunded += f.amount
+			if f.kind == refundFailed {
+				refunded -= f.amount
+			} else {
+				refunded += f.amount
+			}
 			if f.status != "" && f.second > dispute.second {
 				dispute = f
 			}
@@ -82,6 +98,31 @@ func (p *purchase) owed() map[string]int {
 		delete(owed, handbook)
 	}
 	return owed
+}
+
+func (p *purchase) newestState() fact {
+	newest := p.facts[0]
+	for _, f := range p.facts {
+		if f.product != "" && (f.second > newest.second || (f.second == newest.second && f.recovers)) {
+			newest = f
+		}
+	}
+	return newest
+}
+
+// isPaidUp reports whether a subscription's payments allow access: a failed first payment
+// and a lost dispute both count until a later payment.
+func (p *purchase) isPaidUp() bool {
+	lastPaid, lastLost := -1, -1
+	for _, f := range p.facts {
+		switch f.kind {
+		case invoicePaid:
+			lastPaid = max(lastPaid, f.second)
+		case firstPaymentFailed, invoiceDisputeLost:
+			lastLost = max(lastLost, f.second)
+		}
+	}
+	return lastPaid >= lastLost
 }
 
 // mostEver is how many grants of an entitlement the purchase may have, live or not.

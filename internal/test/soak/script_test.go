@@ -55,14 +55,19 @@ func newScript(seed uint64, events int) *script {
 	for s.events < events {
 		email := fmt.Sprintf("buyer-%d@example.com", s.random.IntN(max(events/5, 1)))
 		var p *purchase
-		if s.random.IntN(2) == 0 {
+		switch s.random.IntN(6) {
+		case 0, 1:
 			p = s.payment(email)
-		} else {
+		case 2, 3:
 			p = s.subscription(email, "Basic", "Pro")
+		case 4:
+			p = s.stripeSale(email)
+		default:
+			p = s.stripeSubscription(email)
 		}
 		// Most purchases have their events race one another, and the rest have them far apart.
 		start, spread := s.random.Float64(), pick(s, 8.0, 8, 200)/float64(events)
-		p.viaHook = s.random.IntN(2) == 0
+		p.viaHook = p.atStripe || s.random.IntN(2) == 0
 		s.add(p, start, spread)
 		if action := pick(s, withhold, relent, end, "", "", "", "", ""); action != "" &&
 			(action != end || !p.subscription) {
@@ -81,6 +86,9 @@ func (s *script) add(p *purchase, start, spread float64) {
 	s.purchases = append(s.purchases, p)
 	for i := range p.facts {
 		p.facts[i].second = i
+		if p.facts[i].recovers {
+			p.facts[i].second = i - 1
+		}
 		s.events++
 		for range pick(s, 1, 1, 1, 2) {
 			s.steps = append(s.steps, step{purchase: p, fact: i, place: start + spread*s.random.Float64()})

@@ -14,6 +14,7 @@ import (
 
 	standardwebhooks "github.com/standard-webhooks/standard-webhooks/libraries/go"
 
+	"github.com/grantline/grantline/internal/sim/hooksim"
 	"github.com/grantline/grantline/internal/test/apptest"
 )
 
@@ -58,6 +59,15 @@ func (r *run) insist(method, path string, body []byte, header func() http.Header
 func (r *run) perform(s step) {
 	if s.action != "" {
 		r.act(s)
+		return
+	}
+	if s.atStripe {
+		hook := s.stripeEvent(s.fact, r.productIDs)
+		_, body := hook.Sign(hooksim.Secret, time.Now())
+		r.insist(http.MethodPost, r.stripeHookPath, body, func() http.Header {
+			header, _ := hook.Sign(hooksim.Secret, time.Now())
+			return header
+		})
 		return
 	}
 	body, _ := json.Marshal(s.event(s.fact, r.productIDs))

@@ -10,18 +10,21 @@ import (
 	"github.com/grantline/grantline/internal/app/demo"
 	"github.com/grantline/grantline/internal/domain"
 	"github.com/grantline/grantline/internal/sim"
+	"github.com/grantline/grantline/internal/sim/hooksim"
 	"github.com/grantline/grantline/internal/test/apptest"
 )
 
 const handbookText = "This is a sample handbook.\n"
 
-// openShop does, in calm faultInjector and through a service of its own that it then
+// openShop does, with no faults and through a service of its own that it then
 // stops, what takes a browser: connecting the platforms and linking accounts.
 func (r *run) openShop(settings apptest.Settings) {
 	e := apptest.Start(r.t, maps.Clone(settings))
 	defer e.Stop()
 	ctx, driver := r.t.Context(), demo.Driver{App: e.App, World: r.world, Caller: e.Caller}
 	r.apiKey, r.keyring, r.hookPath = e.APIKey, e.Keyring, strings.TrimPrefix(e.DodoSource(), e.URL)
+	stripe := e.Call("POST", "/sources", apptest.JSON{"provider": "stripe", "secret": hooksim.Secret})
+	r.stripeHookPath = strings.TrimPrefix(stripe.String("url"), e.URL)
 	e.Call("POST", "/webhooks", apptest.JSON{"url": r.mirror.url}).Want(200)
 
 	// Members of the organisation need no invitation, of which GitHub allows 50 a day.

@@ -53,9 +53,9 @@ type run struct {
 	mirror        *mirror
 	instances     []*instance
 
-	apiKey, hookPath string
-	productIDs       map[string]string
-	keyring          *secrets.Keyring
+	apiKey, hookPath, stripeHookPath string
+	productIDs                       map[string]string
+	keyring                          *secrets.Keyring
 
 	retries, actions atomic.Int64
 	watching         sync.WaitGroup

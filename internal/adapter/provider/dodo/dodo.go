@@ -23,6 +23,9 @@ func (Provider) Describe() provider.Description {
 		Where:      "Developer → Webhooks",
 		SecretHint: "Shown on the endpoint’s page in Dodo. It starts with whsec_.",
 		Events:     []string{"payment.succeeded", "refund.succeeded", "subscription.*", "dispute.*"},
+		// Dodo follows ISO 4217.
+		DecimalPlaces: provider.NewDecimalPlaces(
+			"BIF CLP DJF GNF ISK JPY KMF KRW PYG RWF UGX VND VUV XAF XOF XPF", "BHD IQD JOD KWD LYD OMR TND"),
 	}
 }
 

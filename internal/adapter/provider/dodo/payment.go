@@ -39,7 +39,7 @@ func (r *reader) payment() provider.Translation {
 		return provider.Translation{}
 	case p.UpdatesPaymentMethod:
 		return provider.Translation{Ignored: "This payment only updated a payment method."}
-	case !succeeded(p.Status):
+	case !r.succeeded("payment", p.Status, unpaidStatuses):
 		return provider.Translation{Ignored: "The payment has not succeeded."}
 	}
 	counts := map[string]int{
@@ -64,7 +64,10 @@ func (r *reader) payment() provider.Translation {
 	}
 	switch {
 	case len(report.Facts.Subscriptions) > 0 || p.MultiSubscription:
-		// The payment is still recorded, because a dispute finds its subscription only through it.
+		// The payment is recorded even with no cart, because a dispute finds its subscription only through it.
+		report.Facts.PaidAt = &r.At
+		report.Items = r.mixedCart(p)
+		report.MixedCart = len(report.Items) > 0
 	case len(p.Cart) == 0:
 		r.Problems.Add("product_cart",
 			"List the products bought, or give the subscription_id that this payment is for.")
@@ -79,13 +82,31 @@ func (r *reader) payment() provider.Translation {
 	return provider.Reporting(report)
 }
 
+// mixedCart returns the cart of a subscription's payment. The merchant's own backend may
+// list anything there, so only what names one of our products counts.
+func (r *reader) mixedCart(p payment) (items []domain.Item) {
+	if len(p.Cart) > domain.MaxItems {
+		r.Problems.Add("product_cart", "Use at most %d lines.", domain.MaxItems)
+		return nil
+	}
+	for i, line := range p.Cart {
+		isOurs := strings.HasPrefix(line.ProductID, domain.PrefixProduct)
+		if (isOurs || !r.ownIDs) && (line.Quantity == nil || *line.Quantity > 0) {
+			item := r.item(fmt.Sprintf("product_cart[%d].", i), line.ProductID, line.Quantity)
+			item.Optional = r.ownIDs
+			items = append(items, item)
+		}
+	}
+	return items
+}
+
 // reversals reads the refunds and disputes that a late webhook already lists.
 func (r *reader) reversals(p payment, facts *domain.Facts) {
 	if p.RefundStatus == "full" {
 		facts.Refunds = append(facts.Refunds, domain.Refund{ID: "full", Extent: domain.ExtentFull})
 	}
 	for _, refund := range p.Refunds {
-		if refund.RefundID != "" && succeeded(refund.Status) {
+		if refund.RefundID != "" && r.succeeded("refund", refund.Status, unrefundedStatuses) {
 			facts.Refunds = append(facts.Refunds, refund.fact())
 		}
 	}
@@ -96,7 +117,25 @@ func (r *reader) reversals(p payment, facts *domain.Facts) {
 	}
 }
 
-func succeeded(status string) bool { return status == "" || status == "succeeded" }
+// The statuses of a payment and of a refund whose money has not moved.
+var (
+	unpaidStatuses = []string{
+		"failed", "cancelled", "processing", "requires_customer_action", "requires_merchant_action",
+		"requires_payment_method", "requires_confirmation", "requires_capture",
+	}
+	unrefundedStatuses = []string{"failed", "pending", "review"}
+)
+
+// succeeded reads the status of a payment or a refund. Without one, the event's type is believed.
+func (r *reader) succeeded(what, status string, unsuccessful []string) bool {
+	if status == "" || status == "succeeded" {
+		return true
+	}
+	if !r.ownIDs {
+		r.OneOf("status", "status of a successful "+what, status, unsuccessful...)
+	}
+	return false
+}
 
 type refund struct {
 	RefundID  string `json:"refund_id"`
@@ -126,7 +165,7 @@ func (r *reader) refund(eventID string, eventIDGiven bool) provider.Translation 
 	if !r.Decode(&data) {
 		return provider.Translation{}
 	}
-	if !succeeded(data.Status) {
+	if !r.succeeded("refund", data.Status, unrefundedStatuses) {
 		return provider.Translation{Ignored: "The refund has not succeeded."}
 	}
 	if eventIDGiven {
@@ -144,10 +183,11 @@ func (r *reader) refund(eventID string, eventIDGiven bool) provider.Translation 
 }
 
 type dispute struct {
-	DisputeID string `json:"dispute_id"`
-	PaymentID string `json:"payment_id"`
-	Status    string `json:"dispute_status"`
-	Stage     string `json:"dispute_stage"`
+	DisputeID string           `json:"dispute_id"`
+	PaymentID string           `json:"payment_id"`
+	Status    string           `json:"dispute_status"`
+	Stage     string           `json:"dispute_stage"`
+	CreatedAt provider.Literal `json:"created_at"`
 }
 
 var disputeStatuses = map[string]domain.DisputeStatus{
@@ -156,17 +196,23 @@ var disputeStatuses = map[string]domain.DisputeStatus{
 	"lost": domain.DisputeLost, "accepted": domain.DisputeLost, "expired": domain.DisputeLost,
 }
 
-// fact uses the dispute's own status, or the event's action if it has no known status.
+// fact uses the dispute's own status, or the event's action if it has none.
 func (d dispute) fact(action string, r *reader) (domain.Dispute, bool) {
 	word := strings.TrimPrefix(d.Status, "dispute_")
-	if disputeStatuses[word] == "" {
+	if word == "" || (r.ownIDs && disputeStatuses[word] == "") {
 		word = action
 	}
 	status, known := disputeStatuses[word]
+	if !known && word != "" {
+		r.Unknown("dispute_status", "status of a dispute", word)
+	}
+	if d.Stage != "" && !r.ownIDs {
+		r.OneOf("dispute_stage", "stage of a dispute", d.Stage, "pre_dispute", "dispute", "pre_arbitration")
+	}
 	if d.Stage == "pre_dispute" && (status == domain.DisputeOpen || word == "expired") {
 		status = domain.DisputeInquiry
 	}
-	return domain.Dispute{ID: domain.CleanLine(d.DisputeID, domain.MaxExternalID), At: r.At, Status: status}, known
+	return r.Dispute(domain.CleanLine(d.DisputeID, domain.MaxExternalID), status, d.CreatedAt.Time()), known
 }
 
 func (r *reader) dispute(action string) provider.Translation {

@@ -1,6 +1,7 @@
 package dodo
 
 import (
+	"fmt"
 	"time"
 
 	"github.com/grantline/grantline/internal/adapter/provider"
@@ -15,6 +16,10 @@ type subscription struct {
 	Quantity          *int32            `json:"quantity"`
 	CancelAtPeriodEnd bool              `json:"cancel_at_next_billing_date"`
 	NextBillingDate   *domain.Timestamp `json:"next_billing_date"`
+	Addons            []struct {
+		ID       string `json:"addon_id"`
+		Quantity *int32 `json:"quantity"`
+	} `json:"addons"`
 }
 
 // phaseByStatus keeps access through past_due, which is Dodo's own grace period.
@@ -55,7 +60,7 @@ func (r *reader) subscription(action string) provider.Translation {
 		Starts:     action == "active" || action == "unpaused",
 	}
 	if s.ProductID != "" || (action == "plan_changed" && r.ownIDs) {
-		report.Items = []domain.Item{r.item("", s.ProductID, s.Quantity)}
+		report.Items = r.planItems(s)
 		report.Facts.Plan = &domain.SubscriptionPlan{At: r.planTime(action, s)}
 	}
 
@@ -63,7 +68,7 @@ func (r *reader) subscription(action string) provider.Translation {
 	if s.Status != "" {
 		phase = phaseByStatus[s.Status]
 		if phase == "" {
-			r.Problems.Add("status", "%q is not a known status of a subscription.", domain.CleanLine(s.Status, 60))
+			r.Unknown("status", "status of a subscription", s.Status)
 		}
 	}
 	if phase == "" {
@@ -76,6 +81,30 @@ func (r *reader) subscription(action string) provider.Translation {
 	}
 	report.Facts.States = []domain.SubscriptionState{state}
 	return provider.Reporting(report)
+}
+
+// planItems returns a subscription's product, and its add-ons. Those are often only a price
+// for more of the same, so one counts if the merchant has linked it, and never waits.
+func (r *reader) planItems(s subscription) []domain.Item {
+	if r.ownIDs {
+		return []domain.Item{r.item("", s.ProductID, s.Quantity)}
+	}
+	if s.Quantity != nil && *s.Quantity == 0 {
+		// Dodo's API allows a subscription of no units, which is billed by usage or on demand.
+		s.Quantity = nil
+	}
+	items := []domain.Item{r.item("", s.ProductID, s.Quantity)}
+	if len(s.Addons) == 0 || !r.Lines("addons", len(s.Addons)) {
+		return items
+	}
+	for i, addon := range s.Addons {
+		if addon.Quantity == nil || *addon.Quantity > 0 {
+			item := r.Item(fmt.Sprintf("addons[%d]", i), "", addon.Quantity, addon.ID)
+			item.Optional = true
+			items = append(items, item)
+		}
+	}
+	return items
 }
 
 // planTime returns the time by which this event's product and quantity are ordered against other events.

@@ -29,6 +29,7 @@ func (Provider) Translate(event domain.Event) (provider.Translation, error) {
 
 	r := reader{ownIDs: event.Provider == domain.ProviderAPI}
 	r.Reader = provider.Reader{Path: "data", Data: envelope.Data, At: provider.TimeOr(envelope.Timestamp, event.SentAt)}
+	r.RefusesUnknown = r.ownIDs
 	family, action, _ := strings.Cut(envelope.Type, ".")
 	_, isSubscriptionAction := phaseByAction[action]
 	_, isDisputeAction := disputeStatuses[action]
@@ -41,7 +42,7 @@ func (Provider) Translate(event domain.Event) (provider.Translation, error) {
 		translation = r.refund(event.ExternalID, event.ExternalID != event.ID)
 	case family == "subscription" && (isSubscriptionAction || !r.ownIDs):
 		translation = r.subscription(action)
-	case family == "dispute" && isDisputeAction:
+	case family == "dispute" && (isDisputeAction || !r.ownIDs):
 		translation = r.dispute(action)
 	case r.ownIDs && !slices.Contains(ignoredTypes, envelope.Type) && !slices.Contains(ignoredFamilies, family):
 		return provider.Translation{}, domain.Invalid("type", "%q is not a known type of event.", envelope.Type)

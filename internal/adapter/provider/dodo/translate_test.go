@@ -49,10 +49,10 @@ func TestTranslate(t *testing.T) {
 	const cart, sub = `"payment_id": "p", "product_cart": [{"product_id": "a", "quantity": 2}]`, `"subscription_id": "s", "product_id": "a"`
 	for _, c := range [][3]string{
 		{"payment.succeeded", `{` + cart + `}`, "payment p 2×a"},
-		{"payment.succeeded", `{` + cart + `, "subscription_id": "s"}`, "payment p for s"},
+		{"payment.succeeded", `{` + cart + `, "subscription_id": "s"}`, "payment p 2×a for s"},
 		{"payment.succeeded", `{` + cart + `, "subscription_id": null, "subscription_ids": ["s", "t"]}`,
-			"payment p for s for t"},
-		{"payment.succeeded", `{` + cart + `, "is_multi_subscription": true}`, "payment p"},
+			"payment p 2×a for s for t"},
+		{"payment.succeeded", `{` + cart + `, "is_multi_subscription": true}`, "payment p 2×a"},
 		{"payment.succeeded", `{` + cart + `, "is_update_payment_method": true}`, "ignored"},
 		{"payment.succeeded", `{` + cart + `, "refund_status": "full"}`, "payment p 2×a refund full:full:0"},
 		{"payment.succeeded", `{` + cart + `, "disputes": [{"dispute_status": "dispute_lost"}]}`,
@@ -75,7 +75,6 @@ func TestTranslate(t *testing.T) {
 				`, "cancel_at_next_billing_date": true, "next_billing_date": "2026-02-01T00:00:00Z"}`,
 			"subscription s 1×a cancelled from 2026-02-01",
 		},
-		{"subscription.updated", `{` + sub + `, "status": "dormant"}`, "refused data.status"},
 		{"dispute.opened", `{"payment_id": "p", "amount": "10"}`, "payment p dispute open"},
 		{"dispute.opened", `{"payment_id": "p", "dispute_stage": "pre_dispute"}`, "payment p dispute inquiry"},
 		{"dispute.opened", `{"payment_id": "p", "dispute_status": "dispute_cancelled"}`, "payment p dispute won"},
@@ -86,6 +85,9 @@ func TestTranslate(t *testing.T) {
 		if got := gist(domain.ProviderDodo, c[0], c[1]); got != c[2] {
 			t.Errorf("%s %s: got %q, want %q", c[0], c[1], got, c[2])
 		}
+	}
+	if got := gist(domain.ProviderAPI, "subscription.updated", `{`+sub+`, "status": "dormant"}`); got != "refused data.status" {
+		t.Errorf("an unknown status in an event of the merchant's own: got %q", got)
 	}
 	if got := gist(domain.ProviderAPI, "payment.suceeded", `{}`); got != "refused type" {
 		t.Errorf("a mistyped event of the merchant's own: got %q", got)

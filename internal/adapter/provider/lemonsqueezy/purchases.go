@@ -1,6 +1,8 @@
 package lemonsqueezy
 
 import (
+	"encoding/json"
+
 	"github.com/grantline/grantline/internal/adapter/provider"
 	"github.com/grantline/grantline/internal/domain"
 )
@@ -36,9 +38,20 @@ type attributes struct {
 	Pause   struct {
 		Mode string `json:"mode"`
 	} `json:"pause"`
-	SubscriptionItem struct {
-		Quantity int32 `json:"quantity"`
-	} `json:"first_subscription_item"`
+	SubscriptionItem subscriptionItem `json:"first_subscription_item"`
+}
+
+// subscriptionItem is null during a trial. It is no pointer, because an event's id is a
+// hash of its attributes, and must stay the same when the event is sent again.
+type subscriptionItem struct {
+	Quantity int32 `json:"quantity"`
+	isGiven  bool
+}
+
+func (s *subscriptionItem) UnmarshalJSON(data []byte) error {
+	type fields subscriptionItem
+	s.isGiven = string(data) != "null"
+	return json.Unmarshal(data, (*fields)(s))
 }
 
 type reader struct {
@@ -82,7 +95,7 @@ func (r *reader) order() provider.Translation {
 	case "refunded", "fraudulent":
 		r.Refunded = true
 	default:
-		r.Problems.Add("status", "%q is not a known status of an order.", domain.CleanLine(r.Status, 60))
+		r.Unknown("status", "status of an order", r.Status)
 	}
 	if r.Refunded && r.Status != "partial_refund" {
 		refund.Extent = domain.ExtentFull
@@ -96,16 +109,22 @@ func (r *reader) order() provider.Translation {
 var phases = map[string]domain.Phase{
 	"on_trial": domain.PhaseActive, "active": domain.PhaseActive,
 	"past_due": domain.PhaseOnHold, "unpaid": domain.PhaseOnHold, "paused": domain.PhasePaused,
+	"pause":     domain.PhasePaused,
 	"cancelled": domain.PhaseExpired, "expired": domain.PhaseExpired,
 }
 
 func (r *reader) subscription(action string) provider.Translation {
 	phase := r.Phase(r.Status, phases)
+	if phase == domain.PhasePaused && r.Pause.Mode != "" {
+		r.OneOf("pause.mode", "mode of a pause", r.Pause.Mode, "free", "void")
+	}
 	if phase == domain.PhasePaused && r.Pause.Mode == "free" {
 		phase = domain.PhaseActive
 	}
 	report := r.report(domain.KindSubscription, "variant_id", r.product, r.SubscriptionItem.Quantity)
 	report.Facts = r.Subscription(phase)
+	report.Facts.Plan.QuantityUnstated = !r.SubscriptionItem.isGiven
+	report.StatesQuantity = r.SubscriptionItem.isGiven
 	report.Starts = phase == domain.PhaseActive && (action == "created" || action == "resumed" || action == "unpaused")
 	if r.OrderID != "" {
 		report.FirstPayment = r.ID("order_id", string(r.OrderID))

@@ -59,6 +59,7 @@ func (Provider) Describe() provider.Description {
 		},
 		APIKeyHint: "Paddle’s sales carry no e-mail address. A key with the permission customer.read finds those of " +
 			"customers from before this source was connected.",
+		DecimalPlaces: provider.NewDecimalPlaces("CLP JPY KRW VND", ""),
 	}
 }
 

@@ -25,6 +25,7 @@ func (Provider) Describe() provider.Description {
 			"order.paid", "order.refunded", "refund.created", "refund.updated",
 			"subscription.created", "subscription.active", "subscription.updated", "subscription.revoked",
 		},
+		DecimalPlaces: provider.NewDecimalPlaces("BIF CLP DJF GNF JPY KMF KRW MGA PYG RWF UGX VND VUV XAF XOF XPF", ""),
 	}
 }
 

@@ -2,6 +2,7 @@ package polar
 
 import (
 	"cmp"
+	"time"
 
 	"github.com/grantline/grantline/internal/adapter/provider"
 	"github.com/grantline/grantline/internal/domain"
@@ -25,7 +26,9 @@ type purchase struct {
 	Product    struct {
 		Name string `json:"name"`
 	} `json:"product"`
+	// A price is per seat, per unit, or neither.
 	Seats *int32 `json:"seats"`
+	Units *int32 `json:"units"`
 }
 
 func (r *reader) report(kind domain.PurchaseKind, p purchase) domain.Report {
@@ -34,7 +37,7 @@ func (r *reader) report(kind domain.PurchaseKind, p purchase) domain.Report {
 }
 
 func (r *reader) items(p purchase) []domain.Item {
-	return []domain.Item{r.Item("product_id", p.Product.Name, p.Seats, p.ProductID)}
+	return []domain.Item{r.Item("product_id", p.Product.Name, cmp.Or(p.Seats, p.Units), p.ProductID)}
 }
 
 func (r *reader) order(action string) provider.Translation {
@@ -50,28 +53,38 @@ func (r *reader) order(action string) provider.Translation {
 	if !r.Decode(&o) {
 		return provider.Translation{}
 	}
+	status := cmp.Or(o.Status, "paid")
+	r.OneOf("status", "status of an order", status, "paid", "refunded", "partially_refunded", "draft", "pending", "void")
+	if status == "draft" || status == "pending" || status == "void" {
+		return provider.Translation{Ignored: "The order is not paid."}
+	}
 	report := r.report(domain.KindPayment, o.purchase)
-	switch {
-	case o.SubscriptionID != "":
+	if o.SubscriptionID != "" {
 		report.Facts.Subscriptions = []string{r.ID("subscription_id", o.SubscriptionID)}
+	}
+	if action == "paid" {
+		report.Facts.Sale = r.Sale(o.Total, o.Currency)
+	}
+	reason := cmp.Or(o.BillingReason, "purchase")
+	switch {
 	case action != "paid":
-	case o.ProductID == "" || cmp.Or(o.BillingReason, "purchase") != "purchase":
+	case o.SubscriptionID != "":
+		report.Facts.PaidAt = &r.At
+	case o.ProductID == "" || reason != "purchase":
+		r.OneOf("billing_reason", "billing reason", reason,
+			"purchase", "subscription_create", "subscription_cycle", "subscription_update")
 		return provider.Translation{Ignored: "This order is not the purchase of a product."}
 	default:
-		report.Facts.Sale = r.Sale(o.Total, o.Currency)
 		report.Items = r.items(o.purchase)
 	}
-	refund := domain.Refund{
-		ID: "total", Extent: domain.ExtentPartial, Amount: max(max(o.Refunded, 0)+max(o.RefundedTax, 0), 0),
-	}
-	if o.Status == "refunded" {
-		refund.Extent = domain.ExtentFull
-	}
-	if refund.Extent == domain.ExtentFull || refund.Amount > 0 {
-		report.Facts.Refunds = []domain.Refund{refund}
+	total := domain.RefundTotal{At: r.At, Amount: withTax(o.Refunded, o.RefundedTax), Full: status == "refunded"}
+	if total.Full || total.Amount > 0 {
+		report.Facts.RefundTotals = []domain.RefundTotal{total}
 	}
 	return provider.Reporting(report)
 }
+
+func withTax(amount, tax int64) int64 { return max(max(amount, 0)+max(tax, 0), 0) }
 
 var phases = map[string]domain.Phase{
 	"incomplete": domain.PhaseNotStarted, "incomplete_expired": domain.PhaseExpired,
@@ -97,32 +110,47 @@ func (r *reader) subscription(action string) provider.Translation {
 	return provider.Reporting(report)
 }
 
+// disputeStatuses counts a prevented dispute as won, since the refund that prevented it revokes the order.
 var disputeStatuses = map[string]domain.DisputeStatus{
 	"early_warning": domain.DisputeInquiry, "needs_response": domain.DisputeOpen, "under_review": domain.DisputeOpen,
 	"won": domain.DisputeWon, "prevented": domain.DisputeWon, "lost": domain.DisputeLost,
 }
 
-// refund reads what order.refunded lacks: the merchant's choice to revoke, and a dispute.
+// refund reads what order.refunded lacks: the merchant's choice to revoke, a failure, and a dispute.
 func (r *reader) refund() provider.Translation {
 	var data struct {
-		ID      string `json:"id"`
-		OrderID string `json:"order_id"`
-		Status  string `json:"status"`
-		Revoke  bool   `json:"revoke_benefits"`
-		Dispute struct {
+		ID        string            `json:"id"`
+		OrderID   string            `json:"order_id"`
+		Status    string            `json:"status"`
+		Revoke    bool              `json:"revoke_benefits"`
+		Amount    int64             `json:"amount"`
+		Tax       int64             `json:"tax_amount"`
+		CreatedAt *domain.Timestamp `json:"created_at"`
+		Dispute   struct {
 			ID     string `json:"id"`
 			Status string `json:"status"`
 		} `json:"dispute"`
 	}
 	r.Decode(&data)
 	report := domain.Report{Kind: domain.KindPayment, ExternalID: r.ID("order_id", data.OrderID)}
-	if data.Revoke && data.Status == "succeeded" {
+	r.OneOf("status", "status of a refund", cmp.Or(data.Status, "pending"), "pending", "succeeded", "failed", "canceled")
+	switch {
+	case data.Status == "succeeded" && data.Revoke:
 		report.Facts.Refunds = []domain.Refund{{ID: r.ID("id", data.ID), Extent: domain.ExtentFull}}
+	case data.Status == "failed" || data.Status == "canceled":
+		report.Facts.FailedRefunds = []domain.FailedRefund{{
+			ID:       r.ID("id", data.ID),
+			Amount:   withTax(data.Amount, data.Tax),
+			MadeAt:   provider.TimeOr(data.CreatedAt, time.Time{}),
+			FailedAt: r.At,
+		}}
 	}
 	if status, known := disputeStatuses[data.Dispute.Status]; known {
-		report.Facts.Disputes = []domain.Dispute{{ID: r.ID("dispute.id", data.Dispute.ID), At: r.At, Status: status}}
+		report.Facts.Disputes = []domain.Dispute{r.Dispute(r.ID("dispute.id", data.Dispute.ID), status, nil)}
+	} else if data.Dispute.Status != "" {
+		r.Unknown("dispute.status", "status of a dispute", data.Dispute.Status)
 	}
-	if len(report.Facts.Refunds)+len(report.Facts.Disputes) == 0 {
+	if report.Facts.IsEmpty() {
 		return provider.Translation{Ignored: "Amounts refunded are read from order.refunded."}
 	}
 	return provider.Reporting(report)

@@ -1,6 +1,7 @@
 package shopify
 
 import (
+	"cmp"
 	"time"
 
 	"github.com/grantline/grantline/internal/adapter/provider"
@@ -37,7 +38,7 @@ func (r *reader) refund(data refund) (fact domain.Refund, counts bool) {
 		case t.Kind != "refund":
 		case t.Status == "failure" || t.Status == "error":
 			failed = true
-		default:
+		case r.OneOf("transactions.status", "status of a transaction", cmp.Or(t.Status, "success"), "success", "pending"):
 			fact.Amount = min(fact.Amount+r.money("transactions.amount", t.Amount, t.Currency), 1e15)
 			fact.Currency = domain.CleanLine(t.Currency, 10)
 		}
@@ -84,7 +85,8 @@ func (r *reader) dispute() provider.Translation {
 	}
 	switch {
 	case fact.Status == "":
-		r.Problems.Add("status", "%q is not a known status of a dispute.", domain.CleanLine(d.Status, 60))
+		r.Unknown("status", "status of a dispute", d.Status)
+	case !r.OneOf("type", "type of a dispute", cmp.Or(d.Type, "chargeback"), "chargeback", "inquiry"):
 	case d.Type == "inquiry":
 		fact.Status = domain.DisputeInquiry
 	case fact.Status != domain.DisputeOpen && closedAt.After(fact.At):

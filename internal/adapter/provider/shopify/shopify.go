@@ -25,8 +25,10 @@ func (Provider) Describe() provider.Description {
 		Where:      "Settings → Notifications → Webhooks, one for each event, as JSON",
 		SecretHint: "The key shown under the list of webhooks, or your app’s client secret if an app made them.",
 		Events: []string{
-			"orders/paid", "orders/cancelled", "orders/edited", "refunds/create", "disputes/create", "disputes/update",
+			"orders/create", "orders/paid", "orders/updated", "orders/edited", "orders/cancelled",
+			"refunds/create", "disputes/create", "disputes/update",
 		},
+		DecimalPlaces: decimalPlaces,
 	}
 }
 
@@ -69,8 +71,8 @@ func (Provider) Identify(webhook provider.Webhook) provider.Envelope {
 func (Provider) Translate(event domain.Event) (provider.Translation, error) {
 	r := reader{provider.Reader{Data: event.Payload, At: event.SentAt}}
 	switch event.Type {
-	case "orders/paid":
-		return r.Done(r.paidOrder())
+	case "orders/create", "orders/paid", "orders/updated":
+		return r.Done(r.paidOrder(event.Type))
 	case "orders/cancelled":
 		return r.Done(r.cancelledOrder())
 	case "orders/edited":
@@ -123,16 +125,9 @@ func (r *reader) paymentReport(field string, orderID provider.Literal, facts dom
 	return domain.Report{Kind: domain.KindPayment, ExternalID: r.id(field, orderID), Facts: facts, Extends: true}
 }
 
-// decimalPlaces lists the currencies that do not have two.
-var decimalPlaces = map[string]int{
-	"BHD": 3, "IQD": 3, "JOD": 3, "KWD": 3, "LYD": 3, "OMR": 3, "TND": 3,
-	"CLP": 0, "ISK": 0, "JPY": 0, "KRW": 0, "PYG": 0, "UGX": 0, "VND": 0, "XAF": 0, "XOF": 0, "XPF": 0,
-}
+// decimalPlaces sets the unit that Shopify's decimal amounts are stored in, so it must not change.
+var decimalPlaces = provider.NewDecimalPlaces("CLP ISK JPY KRW PYG UGX VND XAF XOF XPF", "BHD IQD JOD KWD LYD OMR TND")
 
 func (r *reader) money(field string, amount provider.Literal, currency string) int64 {
-	places, unusual := decimalPlaces[currency]
-	if !unusual {
-		places = 2
-	}
-	return r.Amount(field, amount, places)
+	return r.Amount(field, amount, decimalPlaces.Of(currency))
 }

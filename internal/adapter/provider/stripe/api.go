@@ -59,12 +59,12 @@ func (f *fetcher) decode(object json.RawMessage, target any) {
 	}
 }
 
-// lines follows the pages of a list, and stops once it is over the limit.
-func (f *fetcher) lines(path string, query url.Values) (lines []line) {
+// fetchLines follows the pages of a list, and stops once it is over the limit.
+func fetchLines[Line any](f *fetcher, path string, query url.Values) (lines []Line) {
 	for cursor := ""; ; {
 		objects, next := f.page(path, query, cursor)
 		for _, object := range objects {
-			var l line
+			var l Line
 			f.decode(object, &l)
 			lines = append(lines, l)
 		}
@@ -112,19 +112,41 @@ func (p Provider) ListSubscriptions(ctx context.Context, apiKey, cursor string) 
 	bodies, next := f.page("/v1/subscriptions", url.Values{"expand[]": {"data.customer"}}, cursor)
 	created := f.now.Add(-time.Since(asked)).Unix()
 	for i, object := range bodies {
-		var e envelope
-		f.decode(object, &struct {
-			ID       *string `json:"id"`
-			Livemode **bool  `json:"livemode"`
-		}{&e.ID, &e.Livemode})
-		e.ID = fmt.Sprintf("import_%s_%d", e.ID, created)
-		e.Object = "event"
-		e.Type = "customer.subscription.imported"
-		e.Created = created
-		e.Data.Object = object
-		if f.err == nil {
-			bodies[i], f.err = json.Marshal(e)
-		}
+		bodies[i] = f.subscriptionEvent("import", "imported", object, created)
 	}
 	return bodies, next, f.err
+}
+
+// FetchSubscription implements [provider.SubscriptionFetcher].
+func (p Provider) FetchSubscription(
+	ctx context.Context, apiKey, id string, tiedAt time.Time,
+) (json.RawMessage, error) {
+	f := p.fetcher(ctx, apiKey)
+	var object json.RawMessage
+	f.get("/v1/subscriptions/"+url.PathEscape(id), nil, &object)
+	body := f.subscriptionEvent("fetch", "fetched", object, tiedAt.Unix())
+	return body, f.err
+}
+
+// subscriptionEvent wraps a subscription that was read from the API as a webhook's body.
+func (f *fetcher) subscriptionEvent(idPrefix, action string, object json.RawMessage, created int64) json.RawMessage {
+	var subscription struct {
+		ID       string `json:"id"`
+		Livemode *bool  `json:"livemode"`
+	}
+	f.decode(object, &subscription)
+	if f.err != nil {
+		return nil
+	}
+	e := envelope{
+		ID:       fmt.Sprintf("%s_%s_%d", idPrefix, subscription.ID, created),
+		Object:   "event",
+		Type:     "customer.subscription." + action,
+		Created:  created,
+		Livemode: subscription.Livemode,
+	}
+	e.Data.Object = object
+	var body json.RawMessage
+	body, f.err = json.Marshal(e)
+	return body
 }

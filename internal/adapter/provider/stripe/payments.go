@@ -21,62 +21,35 @@ func (r *reader) paymentReport(p payment, facts domain.Facts) domain.Report {
 	return domain.Report{Kind: domain.KindPayment, ExternalID: r.ID("payment_intent", p.id()), Facts: facts}
 }
 
-type invoice struct {
-	ID       string `json:"id"`
-	Customer ref    `json:"customer"`
-	Email    string `json:"customer_email"`
-	Name     string `json:"customer_name"`
-	// Before basil.
-	payment
-	Subscription ref `json:"subscription"`
-	// From basil on.
-	Parent struct {
-		Details struct {
-			Subscription ref `json:"subscription"`
-		} `json:"subscription_details"`
-	} `json:"parent"`
+// authorization reports the end of a payment that the merchant captures by hand. Its
+// checkout was reported as unpaid, and Stripe sends no further event about the checkout.
+func (r *reader) authorization(p payment, captured bool) provider.Translation {
+	facts := domain.Facts{FirstPaymentFailed: true}
+	if captured {
+		facts = domain.Facts{PaidAt: &r.At}
+	}
+	return provider.Reporting(r.paymentReport(p, facts))
 }
 
-func (i invoice) subscriptionID() string {
-	return cmp.Or(i.Subscription.ID, i.Parent.Details.Subscription.ID)
+func (r *reader) authorizedCharge(captured bool) provider.Translation {
+	var c struct {
+		ID            string `json:"id"`
+		PaymentIntent ref    `json:"payment_intent"`
+	}
+	r.Decode(&c)
+	return r.authorization(payment{c.PaymentIntent, ref{ID: c.ID}}, captured)
 }
 
-// invoice says who subscribes, and which subscription a dispute would be about.
-// It says nothing of the state: an old invoice can be paid after a cancellation.
-func (r *reader) invoice() provider.Translation {
-	var in invoice
-	if !r.Decode(&in) {
-		return provider.Translation{}
+func (r *reader) authorizedIntent(captured bool) provider.Translation {
+	var intent struct {
+		ID            string `json:"id"`
+		CaptureMethod string `json:"capture_method"`
 	}
-	r.ID("id", in.ID)
-	if in.subscriptionID() == "" {
-		return provider.Translation{Ignored: "This invoice is not for a subscription."}
+	r.Decode(&intent)
+	if strings.HasPrefix(intent.CaptureMethod, "automatic") {
+		return provider.Translation{Ignored: "A payment is read from its checkout or its invoice."}
 	}
-	id := r.ID("subscription", in.subscriptionID())
-	buyer := r.Buyer(in.Customer.ID, in.Email, in.Name)
-	return provider.Reporting(
-		domain.Report{
-			Kind: domain.KindPayment, ExternalID: r.ID("payment_intent", cmp.Or(in.id(), in.ID)), Buyer: buyer,
-			Facts: domain.Facts{Subscriptions: []string{id}},
-		},
-		domain.Report{Kind: domain.KindSubscription, ExternalID: id, Buyer: buyer},
-	)
-}
-
-// invoicePayment is, from basil on, the only event that ties a payment to its invoice.
-func (r *reader) invoicePayment() provider.Translation {
-	var p struct {
-		Invoice ref     `json:"invoice"`
-		Payment payment `json:"payment"`
-	}
-	if !r.Decode(&p) {
-		return provider.Translation{}
-	}
-	r.ID("invoice", p.Invoice.ID)
-	if p.Payment.id() == "" {
-		return provider.Translation{Ignored: "This invoice was paid outside Stripe."}
-	}
-	return provider.Reporting(r.paymentReport(p.Payment, domain.Facts{Invoices: []string{p.Invoice.ID}}))
+	return r.authorization(payment{PaymentIntent: ref{ID: intent.ID}}, captured)
 }
 
 func (r *reader) refundedCharge() provider.Translation {
@@ -85,10 +58,17 @@ func (r *reader) refundedCharge() provider.Translation {
 		PaymentIntent ref    `json:"payment_intent"`
 		Refunded      bool   `json:"refunded"`
 		Amount        int64  `json:"amount_refunded"`
+		Captured      *bool  `json:"captured"`
 	}
 	r.Decode(&c)
-	total := domain.RefundTotal{At: r.At, Amount: max(c.Amount, 0), Full: c.Refunded}
 	paid := payment{c.PaymentIntent, ref{ID: c.ID}}
+	if c.Captured != nil && !*c.Captured && c.Refunded {
+		// Older API versions report a cancelled authorization as a refund.
+		released := domain.RefundTotal{At: r.At, Full: true}
+		facts := domain.Facts{FirstPaymentFailed: true, RefundTotals: []domain.RefundTotal{released}}
+		return provider.Reporting(r.paymentReport(paid, facts))
+	}
+	total := domain.RefundTotal{At: r.At, Amount: max(c.Amount, 0), Full: c.Refunded}
 	return provider.Reporting(r.paymentReport(paid, domain.Facts{RefundTotals: []domain.RefundTotal{total}}))
 }
 
@@ -101,6 +81,8 @@ func (r *reader) failedRefund() provider.Translation {
 		Created int64  `json:"created"`
 	}
 	r.Decode(&refund)
+	r.OneOf("status", "status of a refund", refund.Status,
+		"pending", "requires_action", "succeeded", "failed", "canceled")
 	if refund.Status != "failed" && refund.Status != "canceled" {
 		return provider.Translation{Ignored: "Refunds are read from charge.refunded, unless they fail."}
 	}
@@ -119,28 +101,39 @@ var disputeStatuses = map[string]domain.DisputeStatus{
 	"warning_needs_response": domain.DisputeInquiry, "warning_under_review": domain.DisputeInquiry,
 	"needs_response": domain.DisputeOpen, "under_review": domain.DisputeOpen,
 	"appeal_needs_response": domain.DisputeOpen, "appeal_under_review": domain.DisputeOpen,
-	"won": domain.DisputeWon, "warning_closed": domain.DisputeWon, "prevented": domain.DisputeWon,
+	"won": domain.DisputeWon, "warning_closed": domain.DisputeWon,
 	"lost": domain.DisputeLost, "charge_refunded": domain.DisputeLost,
 }
 
-func (r *reader) dispute(created bool) provider.Translation {
+// preventedStatuses maps the case type of a prevented dispute. In a resolution the card
+// network gave the buyer the money back, and Stripe reports no refund for it.
+var preventedStatuses = map[string]domain.DisputeStatus{"block": domain.DisputeWon, "resolution": domain.DisputeLost}
+
+func (r *reader) dispute() provider.Translation {
 	var d struct {
 		payment
-		ID     string `json:"id"`
-		Status string `json:"status"`
+		ID      string `json:"id"`
+		Status  string `json:"status"`
+		Created int64  `json:"created"`
+		Method  struct {
+			Card struct {
+				CaseType string `json:"case_type"`
+			} `json:"card"`
+		} `json:"payment_method_details"`
 	}
-	r.Decode(&d)
-	status, known := disputeStatuses[r.ID("status", d.Status)]
-	switch {
-	case known:
-	case strings.HasPrefix(d.Status, "warning_"):
-		status = domain.DisputeInquiry
-	case created:
-		status = domain.DisputeOpen
-	default:
-		r.Problems.Add("status", "%q is not a known status of a dispute.", domain.CleanLine(d.Status, 60))
+	if !r.Decode(&d) {
+		return provider.Translation{}
 	}
-	dispute := domain.Dispute{ID: r.ID("id", d.ID), At: r.At, Status: status}
+	status := disputeStatuses[d.Status]
+	if d.Status == "prevented" {
+		status = preventedStatuses[d.Method.Card.CaseType]
+		if status == "" {
+			r.Unknown("payment_method_details", "case type of a prevented dispute", cmp.Or(d.Method.Card.CaseType, "null"))
+		}
+	} else if status == "" {
+		r.Unknown("status", "status of a dispute", d.Status)
+	}
+	dispute := r.Dispute(r.ID("id", d.ID), status, new(unixOr(d.Created, r.At)))
 	report := r.paymentReport(d.payment, domain.Facts{Disputes: []domain.Dispute{dispute}})
 
 	// The payment may be a subscription's from before the source was connected.

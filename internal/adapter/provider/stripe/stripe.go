@@ -21,13 +21,20 @@ type Provider struct {
 	BaseURL string
 }
 
+// eventTypes is also the filter of a catch-up, where Stripe takes at most 20 types.
 var eventTypes = []string{
-	"checkout.session.completed", "checkout.session.async_payment_succeeded",
+	"checkout.session.completed", "checkout.session.async_payment_succeeded", "checkout.session.async_payment_failed",
 	"customer.subscription.created", "customer.subscription.updated", "customer.subscription.deleted",
 	"customer.subscription.paused", "customer.subscription.resumed",
-	"invoice.paid", "invoice_payment.paid", "charge.refunded", "refund.failed",
+	"invoice.paid", "invoice.payment_failed", "invoice.voided", "invoice_payment.paid",
+	"charge.captured", "charge.refunded", "refund.failed",
 	"charge.dispute.created", "charge.dispute.updated", "charge.dispute.closed",
 }
+
+// decimalPlaces follows docs.stripe.com/currencies. ISK and UGX have no decimals, but its
+// special cases say that the API counts them in hundredths.
+var decimalPlaces = provider.NewDecimalPlaces(
+	"BIF CLP DJF GNF JPY KMF KRW MGA PYG RWF VND VUV XAF XOF XPF", "BHD JOD KWD OMR TND")
 
 // Describe implements [provider.Provider].
 func (Provider) Describe() provider.Description {
@@ -40,6 +47,7 @@ func (Provider) Describe() provider.Description {
 		APIKeyHint: "Stripe’s events do not say what a one-time checkout was for. A restricted key that can read " +
 			"Checkout Sessions, Customers, Subscriptions, Invoices and Events tells that, brings in your existing " +
 			"subscriptions, whose customers are then e-mailed, and recovers missed events.",
+		DecimalPlaces: decimalPlaces,
 	}
 }
 
@@ -109,13 +117,20 @@ func translate(event domain.Event, api *fetcher) (provider.Translation, error) {
 	case isSubscription:
 		return r.Done(r.subscription(action, e.Data.Previous.Status))
 	case strings.HasPrefix(e.Type, "charge.dispute."):
-		return r.Done(r.dispute(e.Type == "charge.dispute.created"))
+		return r.Done(r.dispute())
 	}
 	switch e.Type {
-	case "checkout.session.completed", "checkout.session.async_payment_succeeded":
-		return r.Done(r.session(e.Type != "checkout.session.completed"))
+	case "checkout.session.completed", "checkout.session.async_payment_succeeded",
+		"checkout.session.async_payment_failed":
+		return r.Done(r.session(strings.TrimPrefix(e.Type, "checkout.session.")))
 	case "invoice.paid", "invoice.payment_succeeded":
-		return r.Done(r.invoice())
+		return r.Done(r.paidInvoice())
+	case "invoice.payment_failed", "invoice.voided", "invoice.marked_uncollectible":
+		return r.Done(r.unpaidInvoice())
+	case "charge.captured", "charge.expired":
+		return r.Done(r.authorizedCharge(e.Type == "charge.captured"))
+	case "payment_intent.succeeded", "payment_intent.canceled":
+		return r.Done(r.authorizedIntent(e.Type == "payment_intent.succeeded"))
 	case "invoice_payment.paid":
 		return r.Done(r.invoicePayment())
 	case "charge.refunded":

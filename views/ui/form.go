@@ -121,9 +121,24 @@ type Field struct {
 
 func (f Field) id() string { return "field-" + strings.ReplaceAll(f.Name, ".", "-") }
 
+// inputType makes an address a text input. From an input of type email, Chromium posts
+// straße.example as strasse.example, which is another domain.
+func (f Field) inputType() string {
+	if f.Type == "" || f.Type == "email" {
+		return "text"
+	}
+	return f.Type
+}
+
 // attributes ties a control to its label, hint and problem.
 func (f Field) attributes(form *Form) templ.Attributes {
 	attrs := templ.Attributes{"id": f.id(), "name": f.Name, "required": !f.Optional, "dir": "auto"}
+	if f.Type == "email" {
+		attrs["inputmode"] = "email"
+		attrs["autocapitalize"] = "none"
+		attrs["autocorrect"] = "off"
+		attrs["spellcheck"] = "false"
+	}
 	var describedBy []string
 	if form.Problems.On(f.Name) != "" {
 		attrs["aria-invalid"], describedBy = "true", append(describedBy, f.id()+"-problem")

@@ -18,6 +18,8 @@ func TestEachMailboxIsOneCustomerAndGetsItsOwnMail(t *testing.T) {
 	if buyer("eva@xn--mller-kva.example", "pay_4") != eva {
 		t.Error("one mailbox is two customers")
 	}
+	// Chromium rewrites the domain in an input of type email.
+	env.NewVisitor().Open(env.Portal()).See("E-mail address").SeeNo(`type="email"`)
 	merchant := env.Merchant()
 	for _, address := range []string{"eva@müller.example", "eva@xn--mller-kva.example"} {
 		env.NewVisitor().Post(env.Portal()+"/sign-in", "email", address)

@@ -70,7 +70,7 @@ func rootRoutes(s *web.Services) []Route {
 		withKey(get, "/customers/:id", readCustomers, h.GetCustomer),
 		withKey(patch, "/customers/:id", writeCustomers, h.UpdateCustomer).audit("Changed a customer"),
 		withKey(get, "/customers/:id/entitlement-grants", readCustomers, h.ListCustomerGrants),
-		withKey(get, "/customers/:id/entitlements", readCustomers, h.ListCustomerEntitlements),
+		withKey(get, "/customers/:id/entitlements", readCustomers, h.ListCustomerEntitlements).streaming(),
 		withKey(post, "/customers/:id/customer-portal/session", writeCustomers, s.Once(h.CreatePortalSession)).
 			audit("Made a sign-in link"),
 

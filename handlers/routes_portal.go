@@ -7,6 +7,8 @@ func portalRoutes(h portal.Handler) []Route {
 		route(get, "/portal", Anyone, h.Default),
 		route(get, "/portal/:business_id", Visitor, h.Home),
 		route(get, "/portal/:business_id/orders", Customer, h.Orders),
+		route(get, "/portal/:business_id/orders/:purchase_id/keys", Customer, h.Keys),
+		route(get, "/portal/:business_id/orders/:purchase_id/keys/download", Customer, h.DownloadKeys).streaming(),
 		route(get, "/portal/:business_id/brand.css", Anyone, h.BrandStyles),
 		route(get, "/portal/:business_id/logo", Anyone, h.Logo),
 

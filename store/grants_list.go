@@ -18,6 +18,10 @@ type GrantFilter struct {
 	Status   domain.GrantStatus
 	// Awaiting keeps the grants that wait for this party.
 	Awaiting domain.Party
+	// PurchaseID narrows the grants of CustomerID to one purchase.
+	PurchaseID string
+	// SeatsBelow keeps that many seats of each entitlement of a purchase.
+	SeatsBelow int32
 }
 
 // query compares the status at the time now, so a grant whose lapse is due counts as
@@ -26,6 +30,8 @@ func (f GrantFilter) query(businessID string, now time.Time) *listQuery {
 	l := listFrom("grants t", businessID)
 	whereSet(l, "t.entitlement_id = ?", f.EntitlementID)
 	l.whereCustomer(f.CustomerID)
+	whereSet(l, "t.purchase_id = ?", f.PurchaseID)
+	whereSet(l, "t.seat < ?", f.SeatsBelow)
 	whereSet(l, "t.type = ?", f.Type)
 	whereSet(l, "t.awaiting = ? AND t.status <> 'Delivered'", f.Awaiting)
 	if f.Customer != "" {

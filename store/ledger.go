@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"fmt"
+	"reflect"
 
 	"github.com/jackc/pgx/v5"
 
@@ -18,11 +19,44 @@ func (tx *Tx) LoadLedger(ctx context.Context, purchase domain.Purchase) (domain.
 	}
 	var batch pgx.Batch
 	batchRead(&batch, &ledger.Access, listPurchaseAccess, purchase.BusinessID, purchase.ID)
-	batchRead(&batch, &ledger.Grants, listPurchaseGrants, purchase.BusinessID, purchase.ID)
+	batch.Queue(listPurchaseGrants, purchase.BusinessID, purchase.ID).Query(func(rows pgx.Rows) (err error) {
+		ledger.Grants, err = collectPurchaseGrants(rows)
+		return err
+	})
 	if err := tx.sendBatch(ctx, &batch); err != nil {
 		return ledger, fmt.Errorf("load access and grants: %w", err)
 	}
 	return ledger, nil
+}
+
+// collectPurchaseGrants reads the grants of one purchase. The seats of an entitlement are
+// nearly the same, so each grant shares the values that are equal to those of the one before.
+// That halves the memory of a large order.
+func collectPurchaseGrants(rows pgx.Rows) ([]domain.Grant, error) {
+	var last domain.Grant
+	return pgx.AppendRows([]domain.Grant(nil), rows, func(row pgx.CollectableRow) (domain.Grant, error) {
+		g, err := pgx.RowToStructByName[domain.Grant](row)
+		share(&g.BusinessID, last.BusinessID)
+		share(&g.CustomerID, last.CustomerID)
+		share(&g.PurchaseID, last.PurchaseID)
+		share(&g.EntitlementID, last.EntitlementID)
+		share(&g.AccessID, last.AccessID)
+		share(&g.ProductID, last.ProductID)
+		share(&g.Type, last.Type)
+		share(&g.Status, last.Status)
+		if reflect.DeepEqual(g.Metadata, last.Metadata) {
+			g.Metadata = last.Metadata
+		}
+		last = g
+		return g, err
+	})
+}
+
+// share makes text use the memory of other, if the two are equal.
+func share[T ~string](text *T, other T) {
+	if *text == other {
+		*text = other
+	}
 }
 
 // LedgerWrite is everything that one change to a ledger writes. Any field may be empty.

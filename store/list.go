@@ -23,7 +23,9 @@ type Page struct {
 type listQuery struct {
 	from       string
 	conditions []string
-	args       []any
+	// ownerConditions are applied first, in a subquery that the planner cannot merge with the rest.
+	ownerConditions []string
+	args            []any
 }
 
 // listFrom starts a query on a table aliased t, scoped to a business.
@@ -46,7 +48,7 @@ func (l *listQuery) ownedBy(column, owner string, values ...any) *listQuery {
 	for _, value := range values {
 		owner = strings.Replace(owner, "?", l.bind(value), 1)
 	}
-	l.from = "(SELECT * FROM " + l.from + " WHERE t." + column + " = " + owner + " ORDER BY t.id DESC OFFSET 0) t"
+	l.ownerConditions = append(l.ownerConditions, "t."+column+" = "+owner)
 	return l
 }
 
@@ -65,12 +67,21 @@ func whereSet[T comparable](l *listQuery, condition string, value T) {
 }
 
 func (l *listQuery) sql(columns string) string {
-	return "SELECT " + columns + " FROM " + l.from + " WHERE " + strings.Join(l.conditions, " AND ")
+	from := l.from
+	if len(l.ownerConditions) > 0 {
+		owned := strings.Join(l.ownerConditions, " AND ")
+		from = "(SELECT * FROM " + from + " WHERE " + owned + " ORDER BY t.id DESC OFFSET 0) t"
+	}
+	return "SELECT " + columns + " FROM " + from + " WHERE " + strings.Join(l.conditions, " AND ")
 }
 
 // listPage reads rows of t into a struct with a field for each column.
 func listPage[T any](ctx context.Context, q *Queries, l *listQuery, page Page) ([]T, error) {
-	whereSet(l, "t.id < ?", page.Before)
+	if len(l.ownerConditions) > 0 && page.Before != "" {
+		l.ownerConditions = append(l.ownerConditions, "t.id < "+l.bind(page.Before))
+	} else {
+		whereSet(l, "t.id < ?", page.Before)
+	}
 	sql := l.sql("t.*") + " ORDER BY t.id DESC"
 	if page.Limit > 0 {
 		sql += " LIMIT " + l.bind(page.Limit) + " OFFSET " + l.bind(page.Offset)

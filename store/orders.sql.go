@@ -5,7 +5,43 @@ package store
 
 import (
 	"context"
+	"time"
 )
+
+const countPurchaseKeys = `-- name: CountPurchaseKeys :many
+SELECT purchase_id, count(*) AS keys,
+    count(*) FILTER (WHERE status = 'Delivered' AND (lapses_at IS NULL OR lapses_at > $1::timestamptz)) AS delivered
+FROM grants
+WHERE business_id IS NOT DISTINCT FROM $2 AND purchase_id = ANY($3::text[])
+    AND type = 'license_key'
+GROUP BY purchase_id
+`
+
+type CountPurchaseKeysRow struct {
+	PurchaseID string
+	Keys       int64
+	Delivered  int64
+}
+
+func (q *Queries) CountPurchaseKeys(ctx context.Context, now time.Time, businessID string, purchaseIds []string) ([]CountPurchaseKeysRow, error) {
+	rows, err := q.db.Query(ctx, countPurchaseKeys, now, businessID, purchaseIds)
+	if err != nil {
+		return nil, err
+	}
+	defer rows.Close()
+	var items []CountPurchaseKeysRow
+	for rows.Next() {
+		var i CountPurchaseKeysRow
+		if err := rows.Scan(&i.PurchaseID, &i.Keys, &i.Delivered); err != nil {
+			return nil, err
+		}
+		items = append(items, i)
+	}
+	if err := rows.Err(); err != nil {
+		return nil, err
+	}
+	return items, nil
+}
 
 const getAccessRows = `-- name: GetAccessRows :many
 SELECT access.id, access.business_id, access.customer_id, access.purchase_id, access.product_id, access.parent_id, access.line, access.origin, access.status, access.reason, access.ruling, access.note, access.entitlement_ids, access.units, access.expires_at, access.bundle_expires_at, access.usage_limit, access.usage_count, access.ran_out, access.metadata, access.lapses_at, access.lapse_status, access.lapse_reason, access.granted_at, access.revoked_at, access.created_at, access.updated_at

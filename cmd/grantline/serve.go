@@ -12,6 +12,10 @@ import (
 	"github.com/grantline/grantline/internal/domain"
 )
 
+// softMemoryLimit makes Go collect garbage sooner while a very large order is in memory. It
+// is not a hard limit: work that needs more gets more.
+const softMemoryLimit = 128 << 20
+
 func serve(ctx context.Context, args []string) error {
 	cfg, err := readSettings(args)
 	if err != nil {
@@ -20,6 +24,9 @@ func serve(ctx context.Context, args []string) error {
 	if os.Getenv("GOGC") == "" {
 		// The heap is a few megabytes, so Go's default would collect it dozens of times a second under load.
 		debug.SetGCPercent(250)
+	}
+	if os.Getenv("GOMEMLIMIT") == "" {
+		debug.SetMemoryLimit(softMemoryLimit)
 	}
 	logger := newLogger(cfg)
 	service, err := app.Start(ctx, cfg, app.Options{Logger: logger, Now: domain.SystemClock})

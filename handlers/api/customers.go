@@ -1,6 +1,9 @@
 package api
 
 import (
+	"encoding/json"
+	"net"
+
 	"github.com/labstack/echo/v4"
 
 	"github.com/grantline/grantline/handlers/web"
@@ -74,8 +77,24 @@ func (h Handler) ListCustomerEntitlements(c echo.Context) error {
 	if err != nil {
 		return err
 	}
-	grants, err := h.Holdings.List(ctx, web.BusinessID(c), store.GrantFilter{CustomerID: customer.ID}, store.Page{})
-	return respond(c, wire.ItemsOf(grants, wire.CustomerEntitlementOf), err)
+	// Encoding a very long list as a whole would take several times its size.
+	body := net.Buffers{[]byte(`{"items":[`)}
+	filter := store.GrantFilter{CustomerID: customer.ID}
+	err = h.Holdings.Each(ctx, web.BusinessID(c), filter, func(grant domain.GrantDetails) error {
+		if len(body) > 1 {
+			body = append(body, []byte(","))
+		}
+		item, err := json.Marshal(wire.CustomerEntitlementOf(grant))
+		body = append(body, item)
+		return err
+	})
+	if err != nil {
+		return err
+	}
+	body = append(body, []byte("]}\n"))
+	c.Response().Header().Set(echo.HeaderContentType, echo.MIMEApplicationJSON)
+	_, err = body.WriteTo(web.StreamResponse(c))
+	return err
 }
 
 // CreatePortalSession serves POST /customers/{id}/customer-portal/session.

@@ -114,6 +114,9 @@ func (h Handler) testPurchase(c echo.Context) (domain.Purchase, error) {
 	}
 }
 
+// testGrantsShown is the most grants that a test purchase's page lists. Its customer's page leads to the rest.
+const testGrantsShown = 200
+
 // TestPurchase shows what the buyer has, and what can happen next.
 func (h Handler) TestPurchase(c echo.Context) error {
 	purchase, err := h.testPurchase(c)
@@ -123,7 +126,7 @@ func (h Handler) TestPurchase(c echo.Context) error {
 	ctx := c.Request().Context()
 	sales, salesErr := h.describeSales(c, purchase)
 	products, productsErr := h.productsOnSale(c)
-	grants, grantsErr := h.DB.ListPurchaseGrants(ctx, businessID(c), purchase.ID)
+	ids, grantsErr := h.DB.ListLeadingGrantIDs(ctx, []string{purchase.ID}, businessID(c), testGrantsShown)
 	mails, mailsErr := h.DB.ListPurchaseMails(ctx, businessID(c), purchase.ID)
 	if err := errors.Join(salesErr, productsErr, grantsErr, mailsErr); err != nil {
 		return err
@@ -139,10 +142,6 @@ func (h Handler) TestPurchase(c echo.Context) error {
 				return line.ProductID == o.Value
 			})
 		}),
-	}
-	ids := make([]string, len(grants))
-	for i, grant := range grants {
-		ids[i] = grant.ID
 	}
 	page.Holdings, err = h.Holdings.GetAll(ctx, businessID(c), ids)
 	if err != nil {
@@ -183,8 +182,7 @@ func (h Handler) TestMail(c echo.Context) error {
 	if err != nil {
 		return store.OrNotFound(err, "e-mail")
 	}
-	grants, err := h.Holdings.GetAll(ctx, business.ID, mail.GrantIDs)
-	grants = slices.DeleteFunc(grants, func(g domain.GrantDetails) bool { return g.Status == domain.GrantRevoked })
+	_, grants, err := h.Holdings.ForMail(ctx, mail)
 	if err == nil && len(grants) == 0 {
 		err = domain.Refuse(
 			domain.KindGone, "All that this e-mail delivered has been revoked, and its text is not kept.",

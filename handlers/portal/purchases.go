@@ -8,6 +8,7 @@ import (
 
 	"github.com/grantline/grantline/handlers/web"
 	"github.com/grantline/grantline/internal/domain"
+	"github.com/grantline/grantline/internal/infra/links"
 	"github.com/grantline/grantline/store"
 	views "github.com/grantline/grantline/views/portal"
 	"github.com/grantline/grantline/views/ui"
@@ -26,25 +27,19 @@ func (h Handler) Home(c echo.Context) (err error) {
 		return h.renderSignIn(c, http.StatusOK, ui.NewForm(), "")
 	}
 	ctx := c.Request().Context()
-	page := views.PurchasesPage{
-		Customer:     visitor(c).Customer,
-		ReturnURL:    visitor(c).ReturnURL,
-		Integrations: h.Integrations,
-		Now:          h.Now(),
-	}
+	page := h.purchasesPage(c)
+	// The further seats of a large order are on its own page, so that they hide no other order.
+	filter := store.GrantFilter{CustomerID: page.Customer.ID, SeatsBelow: domain.MaxKeysInMail}
 	page.Holdings, page.Paging, err = web.ListPage(c.Request().URL, pageSize,
 		func(p store.Page) ([]domain.GrantDetails, error) {
-			return h.Holdings.List(ctx, business(c).ID, store.GrantFilter{CustomerID: page.Customer.ID}, p)
+			return h.Holdings.List(ctx, business(c).ID, filter, p)
 		},
 		func(grant domain.GrantDetails) string { return grant.ID })
 	if err == nil && page.Paging.NewestURL == "" && page.Paging.OlderURL != "" {
 		page.Holdings, err = h.withOlderWaitingGrants(c, page.Holdings)
 	}
 	if err == nil {
-		err = h.Holdings.LoadDevices(ctx, business(c).ID, page.Holdings...)
-	}
-	if err == nil {
-		page.Access, err = h.Holdings.AccessOf(ctx, business(c).ID, page.Holdings)
+		err = h.completePurchasesPage(c, &page)
 	}
 	if err != nil {
 		return err
@@ -52,6 +47,29 @@ func (h Handler) Home(c echo.Context) (err error) {
 	return h.render(c, http.StatusOK, "Your purchases", func(shell views.Shell) templ.Component {
 		return views.Purchases(shell, page)
 	})
+}
+
+func (h Handler) purchasesPage(c echo.Context) views.PurchasesPage {
+	return views.PurchasesPage{
+		Customer:     visitor(c).Customer,
+		ReturnURL:    visitor(c).ReturnURL,
+		Integrations: h.Integrations,
+		Now:          h.Now(),
+	}
+}
+
+// completePurchasesPage loads what the page shows beside its grants.
+func (h Handler) completePurchasesPage(c echo.Context, page *views.PurchasesPage) (err error) {
+	ctx := c.Request().Context()
+	if err := h.Holdings.LoadDevices(ctx, business(c).ID, page.Holdings...); err != nil {
+		return err
+	}
+	page.Access, err = h.Holdings.AccessOf(ctx, business(c).ID, page.Holdings)
+	if err != nil {
+		return err
+	}
+	page.KeyCounts, err = h.Holdings.CountKeys(ctx, business(c).ID, page.Holdings)
+	return err
 }
 
 // withOlderWaitingGrants adds to the first page the older grants that wait for the customer.
@@ -85,7 +103,11 @@ func (h Handler) DeactivateDevice(c echo.Context) error {
 	if err != nil {
 		return err
 	}
+	back := home(c)
+	if grant.Seat >= domain.MaxKeysInMail {
+		back = links.KeysPath(grant.BusinessID, grant.PurchaseID)
+	}
 	return h.session(c).RedirectWith(
-		home(c)+"#"+grant.ID, ui.Good, words.Quote(device.Name)+" is deactivated, and its slot is free.",
+		back+"#"+grant.ID, ui.Good, words.Quote(device.Name)+" is deactivated, and its slot is free.",
 	)
 }

@@ -1,6 +1,7 @@
 package domain
 
 import (
+	"reflect"
 	"slices"
 	"strconv"
 	"time"
@@ -63,7 +64,8 @@ func sameGrant(a, b Grant) bool {
 		return false
 	}
 	a.Blocks, b.Blocks = nil, nil
-	return sameJSON(a, b)
+	// The first test is much faster, and settles it for the untouched grants of a large order.
+	return reflect.DeepEqual(a, b) || sameJSON(a, b)
 }
 
 var accessSteps = map[AccessStatus]Step{

@@ -36,7 +36,7 @@ type Event struct {
 	Cause string
 	// WaitingOn holds a [WaitKey] for each thing that would end the wait.
 	WaitingOn []string
-	// Approved means that the merchant has confirmed a quantity over [MaxSeats].
+	// Approved means that the merchant has confirmed an order of over [MaxKeysUnapproved] keys.
 	Approved   bool
 	Repeats    int32
 	ReceivedAt time.Time

@@ -13,6 +13,9 @@ type Order struct {
 	Mail *Mail
 }
 
+// KeyCount counts the license-key grants of one purchase.
+type KeyCount struct{ All, Delivered int64 }
+
 // Refunded returns the amount that has been refunded, as far as the provider reported amounts.
 func (f Facts) Refunded() int64 {
 	amount, _ := f.runningRefund()

@@ -58,7 +58,24 @@ type Terms struct {
 // Plan returns the ledger as it should be. It depends only on the state and not on the last
 // event, so planning its own result changes nothing.
 func Plan(current Ledger, terms Terms) Ledger {
-	p := newPlanner(current, terms)
+	return newPlanner(current, terms).plan()
+}
+
+// PlanInPlace is [Plan] for a ledger that may be very large. It changes the ledger's own rows,
+// and refuses to add keys beyond [MaxKeys]. After a refusal the ledger must not be used.
+func PlanInPlace(ledger *Ledger, terms Terms) error {
+	p := newPlanner(Ledger{Purchase: ledger.Purchase}, terms)
+	p.Ledger = *ledger
+	p.keyLimit = MaxKeys
+	*ledger = p.plan()
+	if p.overKeyLimit {
+		return Invalid("", "This would give one purchase more than %d license keys, which is the most. "+
+			"Attach fewer keys to its product.", MaxKeys)
+	}
+	return nil
+}
+
+func (p *planner) plan() Ledger {
 	if p.Purchase.CustomerID == "" {
 		return p.Ledger
 	}
@@ -83,6 +100,10 @@ type planner struct {
 	lines map[string]Line
 	// accessIndex finds a row of Access by id.
 	accessIndex map[string]int
+	// keyLimit is the most license keys that the ledger may grow to, or 0 for any number.
+	// Planning stops with overKeyLimit set before it would create more.
+	keyLimit     int
+	overKeyLimit bool
 }
 
 func newPlanner(current Ledger, terms Terms) *planner {

@@ -19,8 +19,12 @@ type demand struct {
 // referred to by their index in p.Grants.
 func (p *planner) planGrants() {
 	byEntitlement := map[string][]int{}
+	keys := 0
 	for i, grant := range p.Grants {
 		byEntitlement[grant.EntitlementID] = append(byEntitlement[grant.EntitlementID], i)
+		if grant.Type == TypeLicenseKey {
+			keys++
+		}
 	}
 
 	assigned := map[int]*Access{}
@@ -31,6 +35,14 @@ func (p *planner) planGrants() {
 			seats = int(d.access.Units)
 		}
 		candidates := p.candidates(d, byEntitlement[d.entitlementID], assigned)
+		if missing := seats - len(candidates); d.perSeat && missing > 0 {
+			keys += missing
+			if p.keyLimit > 0 && keys > p.keyLimit {
+				p.overKeyLimit = true
+				return
+			}
+			p.Grants = slices.Grow(p.Grants, missing)
+		}
 		for len(candidates) < seats {
 			candidates = append(candidates, len(p.Grants))
 			seat := len(byEntitlement[d.entitlementID])

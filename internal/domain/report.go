@@ -3,10 +3,9 @@ package domain
 import "time"
 
 const (
-	// MaxSeats is the largest quantity of one line that is delivered without the merchant's
-	// approval.
+	// MaxSeats is the largest quantity of one row of an import.
 	MaxSeats = 1000
-	// MaxQuantity is the largest quantity that the merchant can approve.
+	// MaxQuantity is the largest quantity of one line of an event.
 	MaxQuantity = 100_000
 	// MaxItems is the most lines that one event may have.
 	MaxItems = 1000
@@ -129,6 +128,8 @@ const (
 	WaitForProduct  WaitKind = "product"
 	WaitForCustomer WaitKind = "customer"
 	WaitForApproval WaitKind = "approval"
+	// WaitForSmallerOrder is for an order with more than [MaxKeys] keys, which cannot be approved.
+	WaitForSmallerOrder WaitKind = "smaller_order"
 	// WaitForDetails waits for data that must be fetched from the provider's API.
 	WaitForDetails WaitKind = "details"
 	// WaitForPayment waits for the buyer's money, so nothing is wrong yet.

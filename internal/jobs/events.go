@@ -11,14 +11,14 @@ import (
 )
 
 func (s Services) addInboxWorkers(workers *river.Workers) {
-	add(workers, func(ctx context.Context, job *river.Job[queue.ApplyEvent]) error {
+	addLong(workers, func(ctx context.Context, job *river.Job[queue.ApplyEvent]) error {
 		err := s.Inbox.Apply(ctx, job.Args.BusinessID, job.Args.EventID)
 		return unlessSubjectGone(ctx, err, s.DB.GetEvent, job.Args.BusinessID, job.Args.EventID)
 	})
 	add(workers, func(ctx context.Context, job *river.Job[queue.WakeEvents]) error {
 		return s.Inbox.Wake(ctx, job.Args.BusinessID, job.Args.Keys)
 	})
-	add(workers, func(ctx context.Context, job *river.Job[queue.CompleteEvent]) error {
+	addLong(workers, func(ctx context.Context, job *river.Job[queue.CompleteEvent]) error {
 		err := s.Inbox.Complete(ctx, job.Args.BusinessID, job.Args.EventID)
 		return unlessSubjectGone(ctx, err, s.DB.GetEvent, job.Args.BusinessID, job.Args.EventID)
 	})

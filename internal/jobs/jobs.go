@@ -19,6 +19,8 @@ import (
 
 const (
 	jobTimeout = 45 * time.Second
+	// longJobTimeout leaves time to write an order of the largest size on a slow database.
+	longJobTimeout = 10 * time.Minute
 	// rescueAfter is when a job is run again if [Reclaimer] cannot tell that its process died.
 	rescueAfter    = time.Minute
 	longestBackoff = 5 * time.Minute

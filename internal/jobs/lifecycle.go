@@ -15,14 +15,14 @@ import (
 const importAttempts = 8
 
 func (s Services) addLifecycleWorkers(workers *river.Workers) {
-	add(workers, s.applyDeadlines)
-	add(workers, func(ctx context.Context, job *river.Job[queue.ReplanHolds]) error {
+	addLong(workers, s.applyDeadlines)
+	addLong(workers, func(ctx context.Context, job *river.Job[queue.ReplanHolds]) error {
 		return s.Lifecycle.ReplanHolds(ctx, job.Args.BusinessID, job.Args.AfterID)
 	})
-	add(workers, func(ctx context.Context, job *river.Job[queue.ServePool]) error {
+	addLong(workers, func(ctx context.Context, job *river.Job[queue.ServePool]) error {
 		return s.Lifecycle.ServePool(ctx, job.Args.BusinessID, job.Args.EntitlementID)
 	})
-	add(workers, func(ctx context.Context, job *river.Job[queue.DeliverFiles]) error {
+	addLong(workers, func(ctx context.Context, job *river.Job[queue.DeliverFiles]) error {
 		return s.Lifecycle.DeliverFiles(ctx, job.Args)
 	})
 	add(workers, func(ctx context.Context, job *river.Job[queue.RunImport]) error {
@@ -33,7 +33,7 @@ func (s Services) addLifecycleWorkers(workers *river.Workers) {
 		}
 		return err
 	})
-	add(workers, func(ctx context.Context, job *river.Job[queue.AdvanceBulkAction]) error {
+	addLong(workers, func(ctx context.Context, job *river.Job[queue.AdvanceBulkAction]) error {
 		err := s.Lifecycle.AdvanceBulk(ctx, job.Args.BusinessID, job.Args.ActionID)
 		return unlessSubjectGone(ctx, err, s.DB.GetBulkAction, job.Args.BusinessID, job.Args.ActionID)
 	})

@@ -9,7 +9,7 @@ import (
 )
 
 func (s Services) addMailWorkers(workers *river.Workers) {
-	add(workers, func(ctx context.Context, job *river.Job[queue.SendDelivery]) error {
+	addLong(workers, func(ctx context.Context, job *river.Job[queue.SendDelivery]) error {
 		err := s.Notify.SendDelivery(ctx, job.Args.BusinessID, job.Args.MailID, job.Attempt >= job.MaxAttempts)
 		return unlessSubjectGone(ctx, err, s.DB.GetMail, job.Args.BusinessID, job.Args.MailID)
 	})

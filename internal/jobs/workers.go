@@ -2,6 +2,7 @@ package jobs
 
 import (
 	"context"
+	"time"
 
 	"github.com/riverqueue/river"
 
@@ -52,6 +53,18 @@ func (s Services) workers() *river.Workers {
 func add[Args river.JobArgs](workers *river.Workers, work func(context.Context, *river.Job[Args]) error) {
 	river.AddWorker(workers, river.WorkFunc(work))
 }
+
+// addLong is [add] for a job that may write all the grants of a purchase in one transaction.
+// Cutting that short would only start it again, for ever. Its calls to other services have
+// time limits of their own.
+func addLong[Args river.JobArgs](workers *river.Workers, work func(context.Context, *river.Job[Args]) error) {
+	river.AddWorker(workers, longWorker[Args]{river.WorkFunc(work)})
+}
+
+type longWorker[Args river.JobArgs] struct{ river.Worker[Args] }
+
+// Timeout implements [river.Worker].
+func (longWorker[Args]) Timeout(*river.Job[Args]) time.Duration { return longJobTimeout }
 
 // unlessSubjectGone returns nil if a job failed with a not-found error because the row that it
 // is about no longer exists. Otherwise it returns err. It reads that row with get to tell,

@@ -14,3 +14,11 @@ SELECT leading_grants.id::text FROM unnest(@purchase_ids::text[]) AS wanted (id)
     SELECT g.id FROM grants g WHERE g.business_id IS NOT DISTINCT FROM @business_id AND g.purchase_id = wanted.id
     ORDER BY g.status = 'Revoked', g.seat, g.id LIMIT @most
 ) leading_grants;
+
+-- name: CountPurchaseKeys :many
+SELECT purchase_id, count(*) AS keys,
+    count(*) FILTER (WHERE status = 'Delivered' AND (lapses_at IS NULL OR lapses_at > @now::timestamptz)) AS delivered
+FROM grants
+WHERE business_id IS NOT DISTINCT FROM @business_id AND purchase_id = ANY(@purchase_ids::text[])
+    AND type = 'license_key'
+GROUP BY purchase_id;

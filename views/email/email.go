@@ -61,7 +61,9 @@ type Delivery struct {
 	Rotated      map[string]time.Time
 	Integrations integration.Registry
 	PortalURL    string
-	DownloadURL  func(grant domain.Grant, fileID string) string
+	// KeysURL is the portal's list of the purchase's keys, for an e-mail with too many to show.
+	KeysURL     string
+	DownloadURL func(grant domain.Grant, fileID string) string
 }
 
 // Subject implements [Content].
@@ -127,7 +129,14 @@ type download struct {
 func (d Delivery) sections() []*section {
 	var sections []*section
 	byEntitlement := map[string]*section{}
+	linksToKeys := d.hasTooManyKeys()
+	if linksToKeys {
+		sections = append(sections, d.keyListSection())
+	}
 	for _, grant := range d.Holdings {
+		if linksToKeys && grant.Key != nil {
+			continue
+		}
 		s := byEntitlement[grant.EntitlementID]
 		if s == nil {
 			s = &section{Title: grant.Entitlement.Name}
@@ -163,6 +172,27 @@ func (d Delivery) sections() []*section {
 		}
 	}
 	return sections
+}
+
+func (d Delivery) hasTooManyKeys() bool {
+	keys := 0
+	for _, grant := range d.Holdings {
+		if grant.Key != nil {
+			keys++
+		}
+	}
+	return keys > domain.MaxKeysInMail
+}
+
+// keyListSection takes the place of all keys. The list needs a sign-in, since it would
+// otherwise show a replaced key to anyone who still has the e-mail.
+func (d Delivery) keyListSection() *section {
+	status := fmt.Sprintf("You have more than %d keys, which is too many for an e-mail. ", domain.MaxKeysInMail) +
+		"Sign in to your portal to see them, or to download them all as one file."
+	if len(d.Rotated) > 0 {
+		status += " Keys of this order have been replaced, and the old ones no longer work."
+	}
+	return &section{Title: "Your license keys", Status: status, Button: link{"See your keys", d.KeysURL}}
 }
 
 func keyTerms(grant domain.GrantDetails, rotated time.Time) string {

@@ -41,6 +41,7 @@ func (t Templates) Delivery(
 		Rotated:      rotated,
 		Integrations: t.Integrations,
 		PortalURL:    t.Links.Portal(business.ID),
+		KeysURL:      t.Links.Base + links.KeysPath(business.ID, grants[0].PurchaseID),
 		DownloadURL:  t.Links.For(grants[0]).MailedDownload,
 	})
 }

@@ -65,7 +65,9 @@ type PurchasesPage struct {
 	ReturnURL string
 	Holdings  []domain.GrantDetails
 	// Access holds the access that the grants serve, by id.
-	Access       map[string]domain.Access
+	Access map[string]domain.Access
+	// KeyCounts counts all the license keys of the grants' purchases, by purchase id.
+	KeyCounts    map[string]domain.KeyCount
 	Now          time.Time
 	Paging       ui.Paging
 	Integrations integration.Registry

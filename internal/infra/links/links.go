@@ -52,6 +52,11 @@ func PortalPath(businessID string) string { return "/portal/" + businessID }
 // Portal is a business's portal.
 func (b *Builder) Portal(businessID string) string { return b.Base + PortalPath(businessID) }
 
+// KeysPath is the path of the portal's list of a purchase's license keys.
+func KeysPath(businessID, purchaseID string) string {
+	return PortalPath(businessID) + "/orders/" + purchaseID + "/keys"
+}
+
 // SignIn is the link of a portal sign-in. Opening it does not use up the sign-in.
 func (b *Builder) SignIn(signIn domain.SignIn) string {
 	return b.Portal(signIn.BusinessID) + "/enter?token=" + b.Keyring.Sign("sign-in", signIn.ExpiresAt, signIn.ID)

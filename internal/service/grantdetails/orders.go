@@ -70,3 +70,27 @@ func (r *Reader) AccessOf(
 	access, err := r.DB.GetAccessRows(ctx, businessID, ids)
 	return byID(access, func(a domain.Access) string { return a.ID }), err
 }
+
+// CountKeys counts all the license keys of the purchases that have one among the grants, by purchase id.
+func (r *Reader) CountKeys(
+	ctx context.Context, businessID string, grants []domain.GrantDetails,
+) (map[string]domain.KeyCount, error) {
+	var purchaseIDs []string
+	for _, grant := range grants {
+		if grant.Type == domain.TypeLicenseKey {
+			purchaseIDs = append(purchaseIDs, grant.PurchaseID)
+		}
+	}
+	counts := map[string]domain.KeyCount{}
+	if len(purchaseIDs) == 0 {
+		return counts, nil
+	}
+	rows, err := r.DB.CountPurchaseKeys(ctx, r.Now(), businessID, purchaseIDs)
+	if err != nil {
+		return nil, fmt.Errorf("count the license keys: %w", err)
+	}
+	for _, row := range rows {
+		counts[row.PurchaseID] = domain.KeyCount{All: row.Keys, Delivered: row.Delivered}
+	}
+	return counts, nil
+}

@@ -253,3 +253,17 @@ func TestAnImportTellsWebhooksAndDrawsOnPools(t *testing.T) {
 	}
 	s.wantVerdicts("QUIET", "", "TOLD", "")
 }
+
+func TestARowsSizeIsItsKeysAndLargeRowsAreWrittenInTurn(t *testing.T) {
+	s := open(t)
+	s.Product("Suite", s.Entitlement(domain.TypeLicenseKey, "A", `{}`), s.Entitlement(domain.TypeLicenseKey, "B", `{}`))
+	const file = `email,product,quantity
+a@example.com,Suite,500
+b@example.com,Suite,501
+c@example.com,Suite,500
+d@example.com,Suite,1`
+	s.bring("", file, 3, 0, 1).WantText("1002 license keys")
+	if keys, purchases := s.Count("license_keys"), s.Count("purchases"); keys != 2002 || purchases != 3 {
+		t.Errorf("%d keys of %d purchases", keys, purchases)
+	}
+}

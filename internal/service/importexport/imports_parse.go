@@ -104,6 +104,7 @@ func (p *parser) parse(in spreadsheet.Row) domain.ImportRow {
 	if row.SubjectID() != "" {
 		p.readTerms(in.Cells, &row, &problems)
 		p.checkKey(&row, &problems)
+		p.checkSize(row, &problems)
 	} else if row.Key != "" || in.Cells[colExpiresAt] != "" {
 		problems.Add("product", "A row with a key or an expiry needs one.")
 	}
@@ -181,6 +182,17 @@ func (p *parser) checkKey(row *domain.ImportRow, problems *domain.Problems) {
 		if ids := p.names.keysOf(row.ProductID); len(ids) > 0 {
 			row.EntitlementID = ids[0]
 		}
+	}
+}
+
+// checkSize refuses a row with more keys than an order gets without approval.
+func (p *parser) checkSize(row domain.ImportRow, problems *domain.Problems) {
+	if row.OnlyKey || row.Quantity > domain.MaxSeats {
+		return
+	}
+	if keys := int(row.Quantity) * len(p.names.keysOf(row.ProductID)); keys > domain.MaxKeysUnapproved {
+		problems.Add("quantity", "This row would give %d license keys, and the most for one row is %d.",
+			keys, domain.MaxKeysUnapproved)
 	}
 }
 

@@ -142,11 +142,12 @@ func TestPlanThatWasReplacedKeepsNothingWaiting(t *testing.T) {
 
 func TestOverLargeOrderWaitsForApproval(t *testing.T) {
 	s := open(serve(t), domain.ProviderShopify)
-	s.send(shopify("orders/paid", 0, shopifyOrder(1, shopifyLine(1, idA, domain.MaxSeats+1), shopifyLine(2, idB, 1))))
+	large := shopifyLine(1, idA, domain.MaxKeysUnapproved+1)
+	s.send(shopify("orders/paid", 0, shopifyOrder(1, large, shopifyLine(2, idB, 1))))
 	s.want("B Delivered")
 	s.Must(s.Inbox.Approve(t.Context(), s.Caller, s.wantLast(domain.OutcomeWaiting, "over the limit")))
 	s.wantLast(domain.OutcomeApplied, "")
-	if s.count("grants") != domain.MaxSeats+2 {
+	if s.count("grants") != domain.MaxKeysUnapproved+2 {
 		t.Errorf("%d grants after the approval", s.count("grants"))
 	}
 }

@@ -91,7 +91,7 @@ func refuseIfWaiting(report domain.Report, result lifecycle.Result) error {
 		switch reason.Kind {
 		case domain.WaitForProduct:
 			problems.Add(productField, "There is no product with the product_id %q.", reason.Refs[0])
-		case domain.WaitForApproval:
+		case domain.WaitForApproval, domain.WaitForSmallerOrder:
 			problems.Add(quantityField, "%s", reason.Message)
 		}
 	}

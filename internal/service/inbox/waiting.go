@@ -40,7 +40,7 @@ func (s *Service) Wake(ctx context.Context, businessID string, keys []string) er
 	}
 }
 
-// Approve lets through an order that waits for the merchant's word: on its quantity, that it
+// Approve lets through an order that waits for the merchant's word: on its size, that it
 // is paid, or that its cart was bought outright.
 func (s *Service) Approve(ctx context.Context, caller domain.Caller, eventID string) error {
 	return s.DB.InTx(ctx, func(tx *store.Tx) error {

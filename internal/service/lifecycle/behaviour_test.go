@@ -160,8 +160,9 @@ func TestRowsHistoryAndJobsCommitTogetherOrNotAtAll(t *testing.T) {
 
 func TestAThousandSeatsGetDistinctKeysAndOneMail(t *testing.T) {
 	s := openShop(t)
-	s.Event("payment.succeeded", apptest.Payment("pay_1", s.pro, domain.MaxSeats))
-	if keys, mails := s.Count("(SELECT DISTINCT exact_hash FROM license_keys) k"), len(s.Mails()); keys != domain.MaxSeats || mails != 1 {
+	s.Event("payment.succeeded", apptest.Payment("pay_1", s.pro, domain.MaxKeysUnapproved))
+	keys, mails := s.Count("(SELECT DISTINCT exact_hash FROM license_keys) k"), len(s.Mails())
+	if keys != domain.MaxKeysUnapproved || mails != 1 {
 		t.Errorf("%d keys and %d e-mails", keys, mails)
 	}
 }

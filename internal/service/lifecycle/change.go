@@ -2,7 +2,6 @@ package lifecycle
 
 import (
 	"context"
-	"slices"
 	"time"
 
 	"github.com/grantline/grantline/internal/domain"
@@ -72,47 +71,26 @@ func (c *change) apply(ctx context.Context, e edit) (changed bool, err error) {
 	if err := c.plan(ctx, e); err != nil {
 		return false, err
 	}
-	changes := domain.Compare(before, c.ledger, c.now)
 
-	var write store.LedgerWrite
+	var changedPurchase *domain.Purchase
 	purchase := c.ledger.Purchase
 	factsChanged, rescheduled := comparePurchases(before.Purchase, purchase)
 	if factsChanged || rescheduled {
 		purchase.UpdatedAt = c.now
-		write.Purchase = &purchase
+		changedPurchase = &purchase
 	}
 	if rescheduled && purchase.DueAt != nil {
 		c.tx.Enqueue(queue.ApplyDeadlines{BusinessID: c.business.ID, PurchaseID: purchase.ID, DueAt: *purchase.DueAt})
 	}
-	if !factsChanged && len(changes.Access) == 0 && len(changes.Grants) == 0 {
-		return false, c.tx.WriteChanges(ctx, write)
-	}
-
-	if e.note.Step != "" {
-		changes.History = append([]domain.History{e.note}, changes.History...)
-	}
-	write.Access, write.Grants = changes.Access, changes.Grants
-	write.Keys = c.makeKeys(changes.Keyed, e.key)
-	if err := c.carryTimeToNewKeys(ctx, before, changes.Keyed, write.Keys); err != nil {
-		return false, err
-	}
-	write.History = c.fillHistory(changes.History)
-	if !e.skipEmail {
-		write.Mails = c.deliveryEmails(changes.Announce)
-	}
-	c.queuePlatformWork(before)
-	c.queueFilesCheck(before, changes.Grants)
-	err = c.tx.WriteChanges(ctx, write)
-	if e.key != nil && isKeyTaken(err) {
-		return false, keyInUse()
-	}
+	changed, err = c.writeDifference(ctx, before, e, changedPurchase, factsChanged)
 	if err != nil {
 		return false, err
 	}
-	if err := c.queueWebhooks(ctx, changes.History); err != nil {
-		return false, err
+	if !changed {
+		return false, nil
 	}
-	if !e.skipEmail && restoresGrant(before, changes.Grants) {
+	c.queuePlatformWork(before)
+	if !e.skipEmail && restoresGrant(before, c.ledger) {
 		return true, QueueSkippedGrantsEmail(ctx, c.tx, c.business.ID, c.ledger.Purchase.ID, c.now)
 	}
 	return true, nil
@@ -131,19 +109,21 @@ func (c *change) plan(ctx context.Context, e edit) error {
 	if err != nil {
 		return err
 	}
-	c.ledger = domain.Plan(edited, terms)
+	if err := domain.PlanInPlace(&edited, terms); err != nil {
+		return err
+	}
+	c.ledger = edited
 	return c.assignPoolKeys(ctx, before, terms)
 }
 
-// restoresGrant reports whether any of the changed grants was revoked before and is not now.
-func restoresGrant(before domain.Ledger, changed []domain.Grant) bool {
-	revoked := map[string]bool{}
-	for _, grant := range before.Grants {
-		revoked[grant.ID] = grant.Status == domain.GrantRevoked
+// restoresGrant reports whether any grant was revoked before and is not after.
+func restoresGrant(before, after domain.Ledger) bool {
+	for i, old := range before.Grants {
+		if old.Status == domain.GrantRevoked && after.Grants[i].Status != domain.GrantRevoked {
+			return true
+		}
 	}
-	return slices.ContainsFunc(changed, func(g domain.Grant) bool {
-		return revoked[g.ID] && g.Status != domain.GrantRevoked
-	})
+	return false
 }
 
 // comparePurchases reports whether a purchase's facts or customer differ, and whether its deadline does.

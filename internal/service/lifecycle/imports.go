@@ -47,9 +47,18 @@ func (s *Service) ImportRows(ctx context.Context, tx *store.Tx, job domain.Impor
 		if err := batch.plan(ctx, row, customers[domain.EmailKey(row.Email)]); err != nil {
 			return err
 		}
+		// A row may have many seats, so the number of rows does not bound the memory.
+		if len(batch.rows.Grants) >= importWriteSize {
+			if err := batch.write(ctx); err != nil {
+				return err
+			}
+		}
 	}
 	return batch.write(ctx)
 }
+
+// importWriteSize is how many grants an import plans before it writes them.
+const importWriteSize = 2000
 
 // importBatch collects the planned rows of one batch until they are written.
 type importBatch struct {
@@ -254,6 +263,7 @@ func (b *importBatch) write(ctx context.Context) error {
 			return err
 		}
 	}
+	b.planned, b.purchases, b.rows = nil, nil, store.LedgerWrite{}
 	return nil
 }
 

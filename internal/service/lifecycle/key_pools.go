@@ -55,10 +55,12 @@ func (s *Service) ServePool(ctx context.Context, businessID, entitlementID strin
 // again. before is the ledger as it is stored.
 func (c *change) assignPoolKeys(ctx context.Context, before domain.Ledger, terms domain.Terms) error {
 	waiting := map[string][]*domain.Grant{}
+	startsWaiting := map[*domain.Grant]bool{}
 	for i := range c.ledger.Grants {
 		g := &c.ledger.Grants[i]
 		if g.AwaitsKey() && licensekey.ConfigOf(c.entitlements[g.EntitlementID]).Fulfilment == licensekey.Pool {
 			waiting[g.EntitlementID] = append(waiting[g.EntitlementID], g)
+			startsWaiting[g] = i >= len(before.Grants) || !before.Grants[i].AwaitsKey()
 		}
 	}
 	if len(waiting) == 0 {
@@ -78,16 +80,11 @@ func (c *change) assignPoolKeys(ctx context.Context, before domain.Ledger, terms
 		}
 		// A refill that commits before this transaction cannot see a grant that starts
 		// waiting in it, so a job checks the pool again.
-		startsWaiting := func(g *domain.Grant) bool {
-			old := before.FindGrant(g.ID)
-			return old == nil || !old.AwaitsKey()
-		}
-		if slices.ContainsFunc(grants[len(texts):], startsWaiting) {
+		if slices.ContainsFunc(grants[len(texts):], func(g *domain.Grant) bool { return startsWaiting[g] }) {
 			c.tx.Enqueue(queue.ServePool{BusinessID: c.business.ID, EntitlementID: entitlementID})
 		}
 	}
-	c.ledger = domain.Plan(c.ledger, terms)
-	return nil
+	return domain.PlanInPlace(&c.ledger, terms)
 }
 
 // takeInTurn takes up to wanted keys from a pool, or none if an older grant is waiting for one.

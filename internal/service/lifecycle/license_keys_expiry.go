@@ -3,6 +3,8 @@ package lifecycle
 import (
 	"context"
 	"fmt"
+	"maps"
+	"slices"
 	"time"
 
 	"github.com/grantline/grantline/internal/adapter/integration/licensekey"
@@ -22,19 +24,33 @@ func (c *change) moveKeyExpiries(ctx context.Context, before domain.Ledger, edit
 			affected[old.ID] = i
 		}
 	}
-	var keyIDs []string
-	grants := map[string]domain.Grant{}
-	for i, old := range before.Grants {
-		grant := c.ledger.Grants[i]
-		if _, ok := affected[grant.AccessID]; ok && old.KeyID != "" {
-			keyIDs = append(keyIDs, grant.KeyID)
-			grants[grant.KeyID] = grant
+	for start := 0; start < len(before.Grants); start += writeBatchSize {
+		grants := map[string]domain.Grant{}
+		for i, old := range batchOf(before, start).Grants {
+			grant := c.ledger.Grants[start+i]
+			if _, ok := affected[grant.AccessID]; ok && old.KeyID != "" {
+				grants[grant.KeyID] = grant
+			}
+		}
+		err := c.setKeyExpiries(ctx, grants, func(key domain.LicenseKey, grant domain.Grant) *time.Time {
+			i := affected[grant.AccessID]
+			return rule(key, grant, before.Access[i], c.ledger.Access[i])
+		})
+		if err != nil {
+			return err
 		}
 	}
-	if len(keyIDs) == 0 {
+	return nil
+}
+
+// setKeyExpiries gives some keys the expiry that expiryOf returns. grants holds their grants, by key id.
+func (c *change) setKeyExpiries(
+	ctx context.Context, grants map[string]domain.Grant, expiryOf func(domain.LicenseKey, domain.Grant) *time.Time,
+) error {
+	if len(grants) == 0 {
 		return nil
 	}
-	rows, err := c.tx.GetLicenseKeys(ctx, c.business.ID, keyIDs)
+	rows, err := c.tx.GetLicenseKeys(ctx, c.business.ID, slices.Collect(maps.Keys(grants)))
 	if err != nil {
 		return fmt.Errorf("load the license keys: %w", err)
 	}
@@ -43,9 +59,7 @@ func (c *change) moveKeyExpiries(ctx context.Context, before domain.Ledger, edit
 	keysByExpiry := map[time.Time][]string{}
 	for _, row := range rows {
 		key := row.LicenseKey
-		grant := grants[key.ID]
-		i := affected[grant.AccessID]
-		expiry := rule(key, grant, before.Access[i], c.ledger.Access[i])
+		expiry := expiryOf(key, grants[key.ID])
 		if sameTime(expiry, key.ExpiresAt) {
 			continue
 		}

@@ -46,17 +46,6 @@ func (r *recorder) matchProducts(report domain.Report, products map[string]strin
 		// A line of only metered items is one unit.
 		lines[i].Quantity = max(lines[i].Quantity, 1)
 	}
-	lines = slices.DeleteFunc(lines, func(line domain.Line) bool {
-		tooMany := line.Quantity > domain.MaxSeats && !r.event.Approved
-		if tooMany {
-			waits = append(waits, domain.WaitReason{
-				Kind: domain.WaitForApproval,
-				Message: fmt.Sprintf("A quantity of %d is over the limit of %d a line.",
-					line.Quantity, domain.MaxSeats),
-			})
-		}
-		return tooMany
-	})
 
 	facts := report.Facts
 	switch {

@@ -132,7 +132,7 @@ func (r *recorder) recordReport(ctx context.Context, report domain.Report) error
 	}
 	c.products = lookup.products
 
-	facts, customerID, err := r.mergeReport(ctx, purchase, report, lookup.byRef(), c.now)
+	facts, customerID, err := r.mergeReport(ctx, c, report, lookup.byRef())
 	if err != nil {
 		return err
 	}
@@ -187,12 +187,20 @@ func (r *recorder) saveOrderName(ctx context.Context, purchase domain.Purchase, 
 // mergeReport returns the facts and the customer that a purchase has after a report. It
 // adds to the result what the report must wait for.
 func (r *recorder) mergeReport(
-	ctx context.Context, purchase domain.Purchase, report domain.Report, products map[string]string, now time.Time,
+	ctx context.Context, c *change, report domain.Report, products map[string]string,
 ) (facts domain.Facts, customerID string, err error) {
+	purchase, now := c.ledger.Purchase, c.now
 	fromAPI := r.event.Provider == domain.ProviderAPI
 	hasItems := len(report.Items) > 0
 
 	reported, waits := r.matchProducts(report, products)
+	reported, tooLarge, err := c.holdBackLargeLines(ctx, reported, r.event.Approved)
+	if err != nil {
+		return facts, "", err
+	}
+	if tooLarge != nil {
+		waits = append(waits, *tooLarge)
+	}
 	storedPlan, reportedPlan := purchase.Facts.Plan, report.Facts.Plan
 	if !fromAPI && storedPlan != nil && reportedPlan != nil && reportedPlan.At.Before(storedPlan.At) {
 		// The products of a plan that has been replaced no longer matter.

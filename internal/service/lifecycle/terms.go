@@ -75,11 +75,12 @@ func (c *change) loadProducts(ctx context.Context, ids []string) (map[string]dom
 	return products, err
 }
 
+// loadEntitlements reads the entitlements, unless this change has read them all already.
 func (c *change) loadEntitlements(ctx context.Context, ids []string) error {
-	c.entitlements = map[string]domain.Entitlement{}
-	if len(ids) == 0 {
+	if !slices.ContainsFunc(ids, func(id string) bool { return c.entitlements[id].ID == "" }) {
 		return nil
 	}
+	c.entitlements = map[string]domain.Entitlement{}
 	entitlements, err := c.tx.GetEntitlements(ctx, c.business.ID, ids)
 	if err != nil {
 		return fmt.Errorf("load entitlements: %w", err)

@@ -27,18 +27,15 @@ func (s *Service) SendDelivery(ctx context.Context, businessID, mailID string, l
 	if err != nil {
 		return store.OrNotFound(err, "business")
 	}
-	grants, err := s.Holdings.GetAll(ctx, businessID, queued.GrantIDs)
+	liveIDs, grants, err := s.Holdings.ForMail(ctx, queued)
 	if err != nil {
 		return err
 	}
-	grants = slices.DeleteFunc(grants, func(grant domain.GrantDetails) bool {
-		return grant.Status == domain.GrantRevoked
-	})
 
 	attempt := store.RecordMailAttemptParams{BusinessID: businessID, ID: mailID, Status: domain.MailSkipped}
 	if len(grants) == 0 {
 		s.logDropped(ctx, mailID, "all of its grants are revoked")
-		return s.finish(ctx, queued, attempt, nil)
+		return s.finish(ctx, queued, attempt, nil, "")
 	}
 	if grants[0].Customer.Email == "" {
 		s.logDropped(ctx, mailID, reasonNoAddress)
@@ -57,19 +54,22 @@ func (s *Service) SendDelivery(ctx context.Context, businessID, mailID string, l
 		if lastAttempt || isFinal(sendErr) {
 			s.logDropped(ctx, mailID, attempt.LastError)
 			attempt.Status = domain.MailFailed
-			return s.finish(ctx, queued, attempt, grants)
+			return s.finish(ctx, queued, attempt, liveIDs, grants[0].Customer.Email)
 		}
 		attempt.Status = domain.MailQueued
 		return errors.Join(sendErr, s.DB.RecordMailAttempt(ctx, attempt))
 	}
 	attempt.Status = domain.MailSent
 	attempt.SentAt = new(s.Now())
-	return s.finish(ctx, queued, attempt, grants)
+	return s.finish(ctx, queued, attempt, liveIDs, grants[0].Customer.Email)
 }
+
+// historyBatchSize is how many of an e-mail's history entries are written at a time.
+const historyBatchSize = 1000
 
 // finish records that an e-mail is sent, skipped or failed, and which of its grants it included.
 func (s *Service) finish(
-	ctx context.Context, queued domain.Mail, attempt store.RecordMailAttemptParams, grants []domain.GrantDetails,
+	ctx context.Context, queued domain.Mail, attempt store.RecordMailAttemptParams, grantIDs []string, address string,
 ) error {
 	businessID := queued.BusinessID
 	now := s.Now()
@@ -82,21 +82,25 @@ func (s *Service) finish(
 		if err := tx.RecordMailAttempt(ctx, attempt); err != nil {
 			return fmt.Errorf("record the attempt: %w", err)
 		}
-		entries := make([]*domain.History, len(grants))
-		for i, grant := range grants {
-			entries[i] = &domain.History{
-				BusinessID: businessID, CustomerID: purchase.CustomerID, PurchaseID: purchase.ID, GrantID: grant.ID,
-				Step: domain.StepMailSent, Detail: "to " + grant.Customer.Email, At: now,
+		entry := domain.History{
+			BusinessID: businessID, CustomerID: purchase.CustomerID, PurchaseID: purchase.ID,
+			Step: domain.StepMailSent, Detail: "to " + address, At: now,
+		}
+		if attempt.Status == domain.MailFailed {
+			entry.Step = domain.StepMailNotSent
+			entry.Snapshot.ErrorMessage = attempt.LastError
+		}
+		for ids := range slices.Chunk(grantIDs, historyBatchSize) {
+			entries := make([]*domain.History, len(ids))
+			for i, id := range ids {
+				entries[i] = new(entry)
+				entries[i].GrantID = id
 			}
-			if attempt.Status == domain.MailFailed {
-				entries[i].Step = domain.StepMailNotSent
-				entries[i].Snapshot.ErrorMessage = attempt.LastError
+			if err := tx.AppendHistory(ctx, entries...); err != nil {
+				return err
 			}
 		}
-		if err := tx.AppendHistory(ctx, entries...); err != nil {
-			return err
-		}
-		if len(grants) == len(queued.GrantIDs) {
+		if len(grantIDs) == len(queued.GrantIDs) {
 			return nil
 		}
 		// A grant that was left out as revoked may have been restored since it was read.

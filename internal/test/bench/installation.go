@@ -73,6 +73,7 @@ func (in *installation) start(ctx context.Context) error {
 	process.Env = []string{
 		"PATH=" + os.Getenv("PATH"), "GRANTLINE_API_KEY=" + apiKey, "GRANTLINE_SECRET_KEY=" + apiKey,
 		"GRANTLINE_ADMIN_EMAIL=" + owner, "GRANTLINE_ADMIN_PASSWORD=" + password,
+		"GRANTLINE_ALLOW_PRIVATE_WEBHOOKS=true",
 	}
 	process.Stdout, process.Stderr = log, log
 	if err := process.Start(); err != nil {

@@ -29,7 +29,7 @@ var (
 	warmUp   = flag.Duration("warm-up", 40*time.Second,
 		"how long each check runs unmeasured, to fill PostgreSQL's cache")
 	keep = flag.String("keep", "", "a folder that keeps the seeded installations for another run")
-	only = flag.String("only", "memory,checks,pages,purchases", "the parts to measure")
+	only = flag.String("only", "memory,checks,pages,purchases,large-order", "the parts to measure")
 )
 
 func main() {
@@ -67,6 +67,7 @@ func run(ctx context.Context) (err error) {
 		{"checks", func() error { return measureChecks(ctx, large) }},
 		{"pages", func() error { return measurePages(ctx, large, filepath.Join(dir, "small")) }},
 		{"purchases", func() error { return measurePurchases(ctx, large) }},
+		{"large-order", func() error { return measureLargeOrder(ctx, dir) }},
 	} {
 		if slices.Contains(strings.Split(*only, ","), part.name) {
 			if err := part.measure(); err != nil {

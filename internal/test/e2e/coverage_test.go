@@ -30,6 +30,7 @@ var notPages = []string{
 	"/portal/:business_id/grants/:grant_id/connect",
 	"/portal/:business_id/grants/:grant_id/files/:file_id",
 	"/portal/:business_id/logo",
+	"/portal/:business_id/orders/:purchase_id/keys/download",
 }
 
 func init() {

@@ -4,6 +4,7 @@ package e2e_test
 
 import (
 	"net/http"
+	"slices"
 	"strings"
 	"testing"
 	"time"
@@ -146,13 +147,13 @@ func TestGracePeriodIsSetWithoutScript(t *testing.T) {
 func TestMerchantSuppliesAnAddressAndApprovesALargeOrder(t *testing.T) {
 	t.Parallel()
 	env := apptest.Start(t)
-	env.Link(env.Product("Sample Course", env.Entitlement(domain.TypeFeatureFlag, "Course access",
-		`{"feature_id": "course"}`)), domain.ProviderShopify, "7")
+	env.Link(env.Product("Sample Course", env.Entitlement(domain.TypeLicenseKey, "Course access", `{}`)),
+		domain.ProviderShopify, "7")
 	hook := env.Call(http.MethodPost, "/sources", apptest.JSON{"provider": "shopify", "secret": hooksim.Secret}).
 		String("url")
 	env.SendHook(hook, hooksim.Secret, hooksim.New(domain.ProviderShopify, "orders/paid", time.Now(), apptest.JSON{
 		"id": 1, "customer": nil, "email": nil, "line_items": []apptest.JSON{
-			{"id": 2, "product_id": 7, "quantity": domain.MaxSeats + 1},
+			{"id": 2, "product_id": 7, "quantity": domain.MaxKeysUnapproved + 1},
 		},
 	})).Want(http.StatusOK)
 	env.Drain()
@@ -168,7 +169,13 @@ func TestMerchantSuppliesAnAddressAndApprovesALargeOrder(t *testing.T) {
 	b.SeeNo("Who is the buyer?")
 	b.Confirm("Approve")
 	b.See("Applied", "Course access", apptest.Buyer)
-	env.WantGrants("Course access Delivered")
+	env.WantGrants(slices.Repeat([]string{"Course access Delivered"}, domain.MaxKeysUnapproved+1)...)
+
+	b.Open(env.PortalLink(apptest.Buyer))
+	b.Click("Continue")
+	b.Click("See all keys")
+	b.See("Your license keys", "1,001 license keys", "Download all keys")
+	b.Audit("portal-keys")
 }
 
 func TestMerchantReviewsOldEventsAfterAnUpgrade(t *testing.T) {

@@ -32,9 +32,10 @@ type Facts struct {
 	PaidAt *time.Time `json:"paid_at,omitempty"`
 	// FirstPaidAt is the time of a subscription's earliest known payment.
 	FirstPaidAt *time.Time `json:"first_paid_at,omitempty"`
-	// FirstPaymentFailed counts only while PaidAt is nil. It puts a subscription on hold,
-	// whatever its phase, and ends an unpaid checkout's wait.
-	FirstPaymentFailed bool `json:"first_payment_failed,omitempty"`
+	// FirstPaymentFailedAt counts only while PaidAt is nil. It ends an unpaid checkout's wait.
+	// It puts a subscription on hold, whatever its phase, unless that first became active later.
+	FirstPaymentFailedAt *time.Time `json:"first_payment_failed_at,omitempty"`
+	FirstActiveAt        *time.Time `json:"first_active_at,omitempty"`
 	// Quantity is the newest quantity that any event stated. A plan that states none uses it.
 	Quantity *StatedQuantity `json:"quantity,omitempty"`
 	// FromCheckout marks a payment whose checkout also made an invoice, and ReceiptOf is that

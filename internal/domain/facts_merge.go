@@ -26,13 +26,14 @@ func (f Facts) Merge(other Facts) Facts {
 		FailedRefunds: union(f.FailedRefunds, other.FailedRefunds, failedRefundID, mergeFailedRefunds),
 		Erased:        f.Erased || other.Erased,
 
-		PaidAt:             latest(f.PaidAt, other.PaidAt),
-		FirstPaidAt:        earliest(f.FirstPaidAt, other.FirstPaidAt),
-		FirstPaymentFailed: f.FirstPaymentFailed || other.FirstPaymentFailed,
-		Quantity:           mergeOptional(f.Quantity, other.Quantity, newerQuantity),
-		FromCheckout:       f.FromCheckout || other.FromCheckout,
-		ReceiptOf:          max(f.ReceiptOf, other.ReceiptOf),
-		Awaited:            f.Awaited || other.Awaited,
+		PaidAt:               latest(f.PaidAt, other.PaidAt),
+		FirstPaidAt:          earliest(f.FirstPaidAt, other.FirstPaidAt),
+		FirstPaymentFailedAt: latest(f.FirstPaymentFailedAt, other.FirstPaymentFailedAt),
+		FirstActiveAt:        earliest(f.FirstActiveAt, other.FirstActiveAt),
+		Quantity:             mergeOptional(f.Quantity, other.Quantity, newerQuantity),
+		FromCheckout:         f.FromCheckout || other.FromCheckout,
+		ReceiptOf:            max(f.ReceiptOf, other.ReceiptOf),
+		Awaited:              f.Awaited || other.Awaited,
 	}
 }
 

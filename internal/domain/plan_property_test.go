@@ -44,7 +44,7 @@ var (
 	anyPayment = rapid.Custom(func(t *rapid.T) Facts {
 		paidAt := anyTime.Draw(t, "paid")
 		if paidAt == nil {
-			return Facts{FirstPaymentFailed: true}
+			return Facts{FirstPaymentFailedAt: new(day(anyDay.Draw(t, "failed")))}
 		}
 		return Facts{PaidAt: paidAt}.ForSubscription()
 	})
@@ -88,6 +88,7 @@ var (
 			}
 		}
 		if facts.States[0].Phase == PhaseActive {
+			facts.FirstActiveAt = &facts.States[0].At
 			facts.States[0].Ends = rapid.SampledFrom([]Phase{"", PhaseOnHold, PhasePaused}).Draw(t, "ends")
 		}
 		if facts.States[0].Phase == PhaseCancelled && rapid.Bool().Draw(t, "scheduled") {
@@ -188,10 +189,16 @@ func TestASubscriptionIsLiveOnlyIfItsEventsSaySo(t *testing.T) {
 		events := rapid.SliceOfN(rapid.OneOf(anyState, anyState, anyPayment), 1, 8).Draw(t, "events")
 		var merged Facts
 		var newest []SubscriptionState
-		paid, failed := false, false
+		paid := slices.ContainsFunc(events, func(e Facts) bool { return e.PaidAt != nil })
+		neverActive := !slices.ContainsFunc(events, func(e Facts) bool { return e.FirstActiveAt != nil })
+		failed := slices.ContainsFunc(events, func(failure Facts) bool {
+			wasActive := func(e Facts) bool {
+				return e.FirstActiveAt != nil && !e.FirstActiveAt.After(*failure.FirstPaymentFailedAt)
+			}
+			return failure.FirstPaymentFailedAt != nil && (neverActive || slices.ContainsFunc(events, wasActive))
+		})
 		for _, event := range events {
 			merged = merged.Merge(event)
-			paid, failed = paid || event.PaidAt != nil, failed || event.FirstPaymentFailed
 			for _, state := range event.States {
 				if len(newest) > 0 && state.At.After(newest[0].At) {
 					newest = nil

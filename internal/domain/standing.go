@@ -159,10 +159,14 @@ func (f Facts) paidSince(dispute Dispute) bool {
 // neverPaid returns the standing of a subscription whose first payment failed after the
 // provider had made it active. It has no grace period, which is for renewals.
 func (f Facts) neverPaid() Standing {
-	if f.FirstPaymentFailed && f.PaidAt == nil && f.Sale == nil {
-		return Standing{AccessSuspended, ReasonOnHold}
+	if f.FirstPaymentFailedAt == nil || f.PaidAt != nil || f.Sale != nil {
+		return inGoodStanding
 	}
-	return inGoodStanding
+	if f.FirstActiveAt != nil && f.FirstActiveAt.After(*f.FirstPaymentFailedAt) {
+		// The failure kept it from starting, and another attempt then succeeded.
+		return inGoodStanding
+	}
+	return Standing{AccessSuspended, ReasonOnHold}
 }
 
 func (f Facts) subscriptionStanding(at time.Time, grace time.Duration) Standing {

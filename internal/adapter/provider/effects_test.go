@@ -83,7 +83,7 @@ func purchaseWords(report domain.Report) (words []string) {
 	}
 	say(facts.Plan != nil && facts.Plan.QuantityUnstated, "quantity unstated")
 	say(facts.PaidAt != nil, "paid")
-	say(facts.FirstPaymentFailed, "never paid")
+	say(facts.FirstPaymentFailedAt != nil, "never paid")
 	say(facts.FromCheckout, "invoiced")
 	say(report.OncePaid, "once paid")
 	say(report.MixedCart, "mixed")

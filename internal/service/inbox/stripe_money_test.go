@@ -66,6 +66,16 @@ func TestStripeDelayedFirstPaymentThatFailsHoldsUntilAnInvoiceIsPaid(t *testing.
 	)
 }
 
+func TestStripeDeclinedCardHoldsNothingOnceTheSubscriptionStarts(t *testing.T) {
+	a := stripeItem(idA, 1)
+	play(serve(t),
+		then(subscriber),
+		then(stripe("customer.subscription.created", 0, stripeSubscription("incomplete", a))),
+		then(stripe("invoice.payment_failed", 0, with(stripeInvoice("in_1"), ofSubscription("subscription_create")))),
+		then(subscriptionWas("incomplete", 1, "active", a), "A Delivered"),
+	)
+}
+
 func TestStripeInvoicePaidAfterALostDisputeBringsTheSameGrantBack(t *testing.T) {
 	renewal := func(minute int, id string) hook {
 		return stripe("invoice.paid", minute, with(stripeInvoice(id), ofSubscription("subscription_cycle")))

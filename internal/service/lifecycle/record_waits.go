@@ -26,7 +26,7 @@ func (r *recorder) admit(purchase domain.Purchase, report domain.Report) (domain
 		r.result.Ignored = "This order is older than your business here, and its payment was never reported."
 	case isUnpaid && known.Sale != nil:
 		r.result.Ignored = "The checkout was not paid yet. A later event reported its payment."
-	case isUnpaid && known.FirstPaymentFailed:
+	case isUnpaid && known.FirstPaymentFailedAt != nil:
 		r.result.Ignored = "The checkout was never paid: its payment failed or was cancelled."
 	case isUnpaid:
 		return r.awaitPayment(report), true

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"net/url"
 	"strconv"
+	"time"
 
 	"github.com/grantline/grantline/internal/adapter/provider"
 	"github.com/grantline/grantline/internal/domain"
@@ -47,12 +48,15 @@ func (r *reader) session(action string) provider.Translation {
 		return provider.Translation{Ignored: "This checkout only saved a payment method."}
 	}
 	buyer := r.Buyer(s.Customer.ID, cmp.Or(s.Details.Email, s.Prefill), s.Details.Name)
-	failed := action == "async_payment_failed"
+	var failedAt *time.Time
+	if action == "async_payment_failed" {
+		failedAt = &r.At
+	}
 	if s.Mode == "subscription" {
 		// One-time items of this checkout are on its invoice.
 		report := domain.Report{
 			Kind: domain.KindSubscription, ExternalID: r.ID("subscription", s.Subscription.ID), Buyer: buyer,
-			Facts: domain.Facts{FirstPaymentFailed: failed},
+			Facts: domain.Facts{FirstPaymentFailedAt: failedAt},
 		}
 		if action == "async_payment_succeeded" {
 			report.Facts.PaidAt = &r.At
@@ -63,12 +67,13 @@ func (r *reader) session(action string) provider.Translation {
 	// Refunds and disputes name the payment intent, which only a free checkout lacks.
 	report := domain.Report{
 		Kind: domain.KindPayment, ExternalID: r.ID("payment_intent", cmp.Or(s.PaymentIntent.ID, s.ID)),
-		Facts: domain.Facts{FromCheckout: s.InvoiceCreation.Enabled || s.Invoice.ID != "", FirstPaymentFailed: failed},
+		Facts: domain.Facts{FirstPaymentFailedAt: failedAt},
 	}
+	report.Facts.FromCheckout = s.InvoiceCreation.Enabled || s.Invoice.ID != ""
 	if s.Invoice.ID != "" {
 		report.Facts.Invoices = []string{r.ID("invoice", s.Invoice.ID)}
 	}
-	if failed {
+	if failedAt != nil {
 		return provider.Reporting(report)
 	}
 	if action == "completed" {

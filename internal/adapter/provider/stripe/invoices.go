@@ -160,7 +160,7 @@ func (r *reader) unpaidInvoice() provider.Translation {
 	return provider.Reporting(domain.Report{
 		Kind:       domain.KindSubscription,
 		ExternalID: r.ID("subscription", in.subscriptionID()),
-		Facts:      domain.Facts{FirstPaymentFailed: true},
+		Facts:      domain.Facts{FirstPaymentFailedAt: &r.At},
 	})
 }
 

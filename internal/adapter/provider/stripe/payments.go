@@ -24,7 +24,7 @@ func (r *reader) paymentReport(p payment, facts domain.Facts) domain.Report {
 // authorization reports the end of a payment that the merchant captures by hand. Its
 // checkout was reported as unpaid, and Stripe sends no further event about the checkout.
 func (r *reader) authorization(p payment, captured bool) provider.Translation {
-	facts := domain.Facts{FirstPaymentFailed: true}
+	facts := domain.Facts{FirstPaymentFailedAt: &r.At}
 	if captured {
 		facts = domain.Facts{PaidAt: &r.At}
 	}
@@ -65,7 +65,7 @@ func (r *reader) refundedCharge() provider.Translation {
 	if c.Captured != nil && !*c.Captured && c.Refunded {
 		// Older API versions report a cancelled authorization as a refund.
 		released := domain.RefundTotal{At: r.At, Full: true}
-		facts := domain.Facts{FirstPaymentFailed: true, RefundTotals: []domain.RefundTotal{released}}
+		facts := domain.Facts{FirstPaymentFailedAt: &r.At, RefundTotals: []domain.RefundTotal{released}}
 		return provider.Reporting(r.paymentReport(paid, facts))
 	}
 	total := domain.RefundTotal{At: r.At, Amount: max(c.Amount, 0), Full: c.Refunded}

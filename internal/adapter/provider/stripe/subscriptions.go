@@ -48,6 +48,10 @@ func (r *reader) subscription(action, previousStatus string) provider.Translatio
 		Buyer:      r.Buyer(s.Customer.ID, s.Customer.Email, s.Customer.Name),
 		Starts:     phase == domain.PhaseActive && (action == "created" || action == "resumed" || previousStatus != ""),
 	}
+	// An import says that it is active now, and not since when.
+	if phase == domain.PhaseActive && action != "imported" && action != "fetched" {
+		report.Facts.FirstActiveAt = &r.At
+	}
 	ended := phase == domain.PhaseCancelled || phase == domain.PhaseExpired
 	state := &report.Facts.States[0]
 	began := unixOr(s.Created, r.At)

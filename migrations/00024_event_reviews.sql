@@ -26,7 +26,7 @@ CREATE TABLE event_reviews (
     event_id    text COLLATE "C" NOT NULL,
     state       text NOT NULL CHECK (state IN ('unchecked', 'suspected', 'listed', 'accepted')),
     -- What applying the event would do.
-    customer_id text COLLATE "C" NOT NULL DEFAULT '',
+    purchase_id text COLLATE "C" NOT NULL DEFAULT '',
     gives       integer NOT NULL DEFAULT 0,
     revokes     integer NOT NULL DEFAULT 0,
     waits       boolean NOT NULL DEFAULT false,

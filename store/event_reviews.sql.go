@@ -29,6 +29,8 @@ SELECT
     EXISTS (SELECT FROM event_reviews r WHERE r.business_id = $1 AND r.state = 'accepted') AS applying,
     count(*) AS listed, coalesce(sum(l.gives), 0)::bigint AS gives, coalesce(sum(l.revokes), 0)::bigint AS revokes
 FROM event_reviews l WHERE l.business_id = $1 AND l.state = 'listed'
+  -- An erasure removes the payload, and with it the event's effect.
+  AND (SELECT e.pruned_at IS NULL FROM events e WHERE e.business_id = $1 AND e.id = l.event_id)
 `
 
 type CountEventReviewsRow struct {
@@ -90,8 +92,10 @@ SELECT e.id AS event_id, e.provider, e.type, e.outcome, e.received_at, r.gives, 
     coalesce(c.id, '')::text AS customer_id, coalesce(c.email, '')::text AS email
 FROM event_reviews r
 JOIN events e ON e.business_id = r.business_id AND e.id = r.event_id
-LEFT JOIN customers c ON c.business_id = r.business_id AND c.id = r.customer_id
-WHERE r.business_id = $1 AND r.state = 'listed' AND ($2::text = '' OR r.event_id < $2)
+LEFT JOIN purchases p ON p.business_id = r.business_id AND p.id = r.purchase_id
+LEFT JOIN customers c ON c.business_id = r.business_id AND c.id = p.customer_id
+WHERE r.business_id = $1 AND r.state = 'listed' AND e.pruned_at IS NULL
+  AND ($2::text = '' OR r.event_id < $2)
 ORDER BY r.event_id DESC LIMIT $3
 `
 
@@ -171,13 +175,13 @@ func (q *Queries) ListEventReviewsInState(ctx context.Context, state string) ([]
 }
 
 const listEventStepsAfter = `-- name: ListEventStepsAfter :many
-SELECT step, customer_id, grant_id FROM history
+SELECT step, purchase_id, grant_id FROM history
 WHERE business_id IS NOT DISTINCT FROM $1 AND event_id = $2 AND event_id <> '' AND id > $3
 `
 
 type ListEventStepsAfterRow struct {
 	Step       domain.Step
-	CustomerID string
+	PurchaseID string
 	GrantID    string
 }
 
@@ -190,7 +194,7 @@ func (q *Queries) ListEventStepsAfter(ctx context.Context, businessID string, ev
 	var items []ListEventStepsAfterRow
 	for rows.Next() {
 		var i ListEventStepsAfterRow
-		if err := rows.Scan(&i.Step, &i.CustomerID, &i.GrantID); err != nil {
+		if err := rows.Scan(&i.Step, &i.PurchaseID, &i.GrantID); err != nil {
 			return nil, err
 		}
 		items = append(items, i)
@@ -202,7 +206,7 @@ func (q *Queries) ListEventStepsAfter(ctx context.Context, businessID string, ev
 }
 
 const setEventReview = `-- name: SetEventReview :exec
-UPDATE event_reviews SET state = $3, customer_id = $4, gives = $5, revokes = $6, waits = $7
+UPDATE event_reviews SET state = $3, purchase_id = $4, gives = $5, revokes = $6, waits = $7
 WHERE business_id = $1 AND event_id = $2
 `
 
@@ -210,7 +214,7 @@ type SetEventReviewParams struct {
 	BusinessID string
 	EventID    string
 	State      string
-	CustomerID string
+	PurchaseID string
 	Gives      int32
 	Revokes    int32
 	Waits      bool
@@ -221,7 +225,7 @@ func (q *Queries) SetEventReview(ctx context.Context, arg SetEventReviewParams) 
 		arg.BusinessID,
 		arg.EventID,
 		arg.State,
-		arg.CustomerID,
+		arg.PurchaseID,
 		arg.Gives,
 		arg.Revokes,
 		arg.Waits,

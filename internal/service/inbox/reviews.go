@@ -157,7 +157,7 @@ func (s *Service) tryEvent(ctx context.Context, businessID, eventID, state strin
 		if err != nil {
 			return err
 		}
-		review.CustomerID, review.Gives, review.Revokes = countGrantSteps(steps)
+		review.PurchaseID, review.Gives, review.Revokes = countGrantSteps(steps)
 		// A recent checkout that is still unpaid may wait, since only a new event can deliver it.
 		isUnpaid := state == reviewSuspected && event.Lacks.Has(domain.WaitForPayment) &&
 			s.Now().Sub(event.ReceivedAt) < domain.PaymentAlertDelay
@@ -186,11 +186,11 @@ func (s *Service) translate(event domain.Event) (provider.Translation, error) {
 	return adapter.Translate(event)
 }
 
-// countGrantSteps returns whose grants the steps are about, and how many they give and revoke.
-func countGrantSteps(steps []store.ListEventStepsAfterRow) (customerID string, gives, revokes int32) {
+// countGrantSteps returns the purchase that the steps are about, and how many grants they give and revoke.
+func countGrantSteps(steps []store.ListEventStepsAfterRow) (purchaseID string, gives, revokes int32) {
 	given := map[string]bool{}
 	for _, step := range steps {
-		customerID = step.CustomerID
+		purchaseID = step.PurchaseID
 		switch step.Step {
 		case domain.StepGrantCreated, domain.StepGrantDelivered, domain.StepGrantPending:
 			given[step.GrantID] = true
@@ -198,5 +198,5 @@ func countGrantSteps(steps []store.ListEventStepsAfterRow) (customerID string, g
 			revokes++
 		}
 	}
-	return customerID, int32(len(given)), revokes
+	return purchaseID, int32(len(given)), revokes
 }

@@ -200,6 +200,7 @@ func (r *recorder) mergeReport(
 	}
 	if tooLarge != nil {
 		waits = append(waits, *tooLarge)
+		reported.Quantity = nil
 	}
 	storedPlan, reportedPlan := purchase.Facts.Plan, report.Facts.Plan
 	if !fromAPI && storedPlan != nil && reportedPlan != nil && reportedPlan.At.Before(storedPlan.At) {

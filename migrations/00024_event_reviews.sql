@@ -14,7 +14,8 @@ ALTER TABLE sources ADD COLUMN unconfirmed_events text[] NOT NULL DEFAULT '{}';
 UPDATE sources s SET unconfirmed_events = ARRAY(
     SELECT needed FROM unnest(CASE s.provider
         WHEN 'stripe' THEN
-            '{checkout.session.async_payment_failed,invoice.payment_failed,invoice.voided,charge.captured}'::text[]
+            '{checkout.session.async_payment_failed, invoice.payment_failed, invoice.voided,
+              charge.captured, payment_intent.canceled}'::text[]
         ELSE '{orders/create,orders/updated}'::text[]
     END) AS needed
     WHERE NOT EXISTS (SELECT FROM events e WHERE e.business_id = s.business_id AND e.source_id = s.id AND e.type = needed)

@@ -30,12 +30,11 @@ func TestAnUpgradeListsOldEventsWithAnotherOutcomeAndAppliesThemOnlyWhenTold(t *
 	rows, err := os.ReadFile("testdata/providers/00019.sql")
 	must(t, err)
 	url, db, _ := at(t, 19)
-	// The first link has moved since its sales, which must not bring their buyers the other product.
+	// One link has moved since its sales, which must not bring their buyers the other product.
 	_, err = db.Pool.Exec(t.Context(), "SET LOCAL session_replication_role = replica;"+string(rows)+`
 		SELECT setval(pg_get_serial_sequence('history', 'id'), max(id)) FROM history;
 		UPDATE product_links SET product_id = (SELECT id FROM products WHERE name = 'B')
-			WHERE provider = 'paddle' AND external_id = '101';
-		UPDATE businesses SET created_at = created_at - interval '1 day'`)
+			WHERE provider = 'paddle' AND external_id = '101'`)
 	must(t, err)
 	e := startShop(t, url)
 	e.Owner = "owner@example.com"

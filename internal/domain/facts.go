@@ -16,6 +16,9 @@ type Facts struct {
 	Invoices []string `json:"invoices,omitempty"`
 	// Plan is the subscription's products, from the newest event that listed them.
 	Plan *SubscriptionPlan `json:"plan,omitempty"`
+	// PlanRefs holds the provider's id of every product that the subscription has had, for
+	// providers whose payments do not say which of their products recur.
+	PlanRefs []string `json:"plan_refs,omitempty"`
 	// States holds the subscription's states that still matter, oldest first.
 	States   []SubscriptionState `json:"states,omitempty"`
 	Refunds  []Refund            `json:"refunds,omitempty"`
@@ -33,9 +36,11 @@ type Facts struct {
 	// FirstPaidAt is the time of a subscription's earliest known payment.
 	FirstPaidAt *time.Time `json:"first_paid_at,omitempty"`
 	// FirstPaymentFailedAt counts only while PaidAt is nil. It ends an unpaid checkout's wait.
-	// It puts a subscription on hold, whatever its phase, unless that first became active later.
+	// It puts a subscription on hold, whatever its phase, unless the failure came while it
+	// had not started.
 	FirstPaymentFailedAt *time.Time `json:"first_payment_failed_at,omitempty"`
 	FirstActiveAt        *time.Time `json:"first_active_at,omitempty"`
+	WasNotStarted        bool       `json:"was_not_started,omitempty"`
 	// Quantity is the newest quantity that any event stated. A plan that states none uses it.
 	Quantity *StatedQuantity `json:"quantity,omitempty"`
 	// FromCheckout marks a payment whose checkout also made an invoice, and ReceiptOf is that

@@ -87,6 +87,7 @@ var (
 				facts.Quantity = &StatedQuantity{At: facts.Plan.At, Units: facts.Plan.Lines[0].Quantity}
 			}
 		}
+		facts.WasNotStarted = facts.States[0].Phase == PhaseNotStarted
 		if facts.States[0].Phase == PhaseActive {
 			facts.FirstActiveAt = &facts.States[0].At
 			facts.States[0].Ends = rapid.SampledFrom([]Phase{"", PhaseOnHold, PhasePaused}).Draw(t, "ends")
@@ -190,12 +191,13 @@ func TestASubscriptionIsLiveOnlyIfItsEventsSaySo(t *testing.T) {
 		var merged Facts
 		var newest []SubscriptionState
 		paid := slices.ContainsFunc(events, func(e Facts) bool { return e.PaidAt != nil })
-		neverActive := !slices.ContainsFunc(events, func(e Facts) bool { return e.FirstActiveAt != nil })
+		startIsKnown := slices.ContainsFunc(events, func(e Facts) bool { return e.FirstActiveAt != nil }) &&
+			slices.ContainsFunc(events, func(e Facts) bool { return e.WasNotStarted })
 		failed := slices.ContainsFunc(events, func(failure Facts) bool {
 			wasActive := func(e Facts) bool {
 				return e.FirstActiveAt != nil && !e.FirstActiveAt.After(*failure.FirstPaymentFailedAt)
 			}
-			return failure.FirstPaymentFailedAt != nil && (neverActive || slices.ContainsFunc(events, wasActive))
+			return failure.FirstPaymentFailedAt != nil && (!startIsKnown || slices.ContainsFunc(events, wasActive))
 		})
 		for _, event := range events {
 			merged = merged.Merge(event)

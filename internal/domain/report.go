@@ -45,8 +45,8 @@ type Report struct {
 	// MixedCart means that Items may hold the products of the payment's subscriptions beside
 	// one-time products. Only the others are sold outright.
 	MixedCart bool
-	// PlacedAt is set when the event only says that an order changed. An order that is not
-	// known and is older than the business is passed over, since it was delivered some other way.
+	// PlacedAt is set when the event only says that an order changed. That delivers
+	// nothing of an order that is not known.
 	PlacedAt *time.Time
 	// Addition is an edit that added units to an order without naming their products.
 	Addition *Addition

@@ -162,7 +162,7 @@ func (f Facts) neverPaid() Standing {
 	if f.FirstPaymentFailedAt == nil || f.PaidAt != nil || f.Sale != nil {
 		return inGoodStanding
 	}
-	if f.FirstActiveAt != nil && f.FirstActiveAt.After(*f.FirstPaymentFailedAt) {
+	if f.WasNotStarted && f.FirstActiveAt != nil && f.FirstActiveAt.After(*f.FirstPaymentFailedAt) {
 		// The failure kept it from starting, and another attempt then succeeded.
 		return inGoodStanding
 	}

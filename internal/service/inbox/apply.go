@@ -206,10 +206,10 @@ func recordEventOutcome(
 		return setOutcome(ctx, tx, event, domain.OutcomeWaiting, strings.Join(slices.Compact(causes), " "), distinct)
 	}
 
-	applied := result.Changed || event.Outcome == domain.OutcomeApplied
-	if !applied && result.Ignored != "" {
+	if result.Ignored != "" && event.Outcome != domain.OutcomeApplied {
 		return setOutcome(ctx, tx, event, domain.OutcomeIgnored, result.Ignored, nil)
 	}
+	applied := result.Changed || event.Outcome == domain.OutcomeApplied
 	if !applied && event.Outcome != domain.OutcomeReceived {
 		var err error
 		applied, err = tx.EventHasHistory(ctx, event.BusinessID, event.ID)

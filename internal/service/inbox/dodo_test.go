@@ -2,6 +2,7 @@ package inbox_test
 
 import (
 	"testing"
+	"time"
 
 	"github.com/grantline/grantline/internal/domain"
 	"github.com/grantline/grantline/internal/sim/hooksim"
@@ -64,6 +65,23 @@ func TestDodoMixedCartSellsOnlyTheOtherProductOutright(t *testing.T) {
 		then(dodo("refund.succeeded", 2, obj{"refund_id": "ref_1", "payment_id": "pay_1", "is_partial": false}),
 			"A Revoked subscription_cancelled", "B Revoked refund"),
 	)
+}
+
+func TestDodoMixedCartMaySellTheSubscriptionsProductUnderAnotherID(t *testing.T) {
+	s := open(serve(t), domain.ProviderDodo)
+	s.Link(s.a, domain.ProviderDodo, idA, "lifetime")
+	s.send(dodoSubscription("active", 0, "active"), dodo("payment.succeeded", 0, dodoCart("pay_1", idA, "lifetime")),
+		dodoSubscription("cancelled", 1, "cancelled"))
+	s.want("A Revoked subscription_cancelled", "A Delivered")
+}
+
+func TestTheFirstPaymentAfterATrialMayBeAPlanChange(t *testing.T) {
+	s := open(serve(t), domain.ProviderDodo)
+	s.Event("subscription.active", apptest.Subscription("sub_1", s.a, "active", 1))
+	s.Advance(10 * time.Minute)
+	s.Event("payment.succeeded", dodoCart("pay_1", s.b))
+	s.Event("subscription.plan_changed", apptest.Subscription("sub_1", s.b, "active", 1))
+	s.want("A Revoked plan_changed", "B Delivered")
 }
 
 func TestALaterPaymentSellsNothingOutrightUnasked(t *testing.T) {

@@ -1,6 +1,7 @@
 package inbox_test
 
 import (
+	"maps"
 	"testing"
 
 	"github.com/grantline/grantline/internal/domain"
@@ -37,9 +38,21 @@ func TestShopifyOrderCreatedAsPaidAndThenSwapped(t *testing.T) {
 	}
 }
 
-func TestShopifyUpdateOfAnOrderFromBeforeTheBusinessDeliversNothing(t *testing.T) {
-	s := open(serve(t), domain.ProviderShopify)
-	s.send(shopify("orders/updated", 0, with(shopifyOrder(orderID, shopifyLine(lineA, idA, 1)), obj{"created_at": at(0)})))
-	s.wantLast(domain.OutcomeIgnored, "older than your business")
+func TestShopifyUpdateOfAnUnknownOrderDeliversNothingUnasked(t *testing.T) {
+	server := serve(t)
+	order := shopifyOrder(orderID, shopifyLine(lineA, idA, 1), shopifyLine(lineB, idB, 1))
+	old := shopify("orders/updated", 1, with(maps.Clone(order), obj{"created_at": at(0)}))
+	edit := shopifyEdit(1, []obj{{"id": lineB, "delta": 1}}, nil)
+	for _, arrival := range [][]hook{{old, edit}, {edit, old}} {
+		s := open(server, domain.ProviderShopify)
+		s.send(arrival...)
+		s.want()
+		s.Merchant().Open("/dashboard").See("Grant them by hand").SeeNo("orders/updated")
+	}
+
+	s := open(server, domain.ProviderShopify)
+	s.send(shopify("orders/updated", 1, with(order, obj{"created_at": at(120)})))
 	s.want()
+	s.Must(s.Inbox.Approve(t.Context(), s.Caller, s.wantLast(domain.OutcomeWaiting, "never reported")))
+	s.want("A Delivered", "B Delivered")
 }

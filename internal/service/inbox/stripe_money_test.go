@@ -66,6 +66,14 @@ func TestStripeDelayedFirstPaymentThatFailsHoldsUntilAnInvoiceIsPaid(t *testing.
 	)
 }
 
+func TestStripeFailedFirstPaymentHoldsASubscriptionWhoseStartWasMissed(t *testing.T) {
+	s := open(serve(t), domain.ProviderStripe)
+	s.send(subscriber,
+		stripe("invoice.payment_failed", 0, with(stripeInvoice("in_1"), ofSubscription("subscription_create"))),
+		subscriptionWas("", 1, "active", stripeItem(idA, 1)))
+	s.want()
+}
+
 func TestStripeDeclinedCardHoldsNothingOnceTheSubscriptionStarts(t *testing.T) {
 	a := stripeItem(idA, 1)
 	play(serve(t),
@@ -189,6 +197,22 @@ func TestStripeCheckoutAndItsInvoiceAreOneSale(t *testing.T) {
 			}
 			s.send(refundOf(1, "pi_1", 1000))
 			s.want("A Revoked refund")
+		}
+	}
+}
+
+func TestStripeCheckoutThatNamesNoInvoiceYetIsStillOneSale(t *testing.T) {
+	server := serve(t)
+	session := checkout(obj{"payment_status": "unpaid", "amount_total": 1700, "invoice_creation": obj{"enabled": true},
+		"metadata": obj{"product_id": idA}})
+	unpaid, succeeded := stripe("checkout.session.completed", 0, session), stripe("checkout.session.async_payment_succeeded", 1, session)
+	paid, link := stripe("invoice.paid", 1, stripeInvoice("in_1", invoiceLine("invoice", idA))), invoicePaidBy(1, "in_1", "pi_1")
+	for _, order := range [][]hook{{unpaid, paid, link, succeeded}, {unpaid, succeeded, paid, link}, {unpaid, link, paid, succeeded}} {
+		s := open(server, domain.ProviderStripe)
+		s.send(order...)
+		s.want("A Delivered")
+		if s.count("mails") != 1 || s.Count("events WHERE outcome = 'waiting'") > 0 {
+			t.Errorf("%d e-mails after %+v", s.count("mails"), s.events())
 		}
 	}
 }

@@ -110,6 +110,10 @@ func (r *recorder) recordReport(ctx context.Context, report domain.Report) error
 	if err != nil {
 		return err
 	}
+	report, err = r.admitUpdate(ctx, purchase, report)
+	if err != nil {
+		return err
+	}
 	report, admitted := r.admit(purchase, report)
 	if !admitted {
 		return nil
@@ -208,7 +212,7 @@ func (r *recorder) mergeReport(
 		waits = nil
 	}
 	known := purchase.Facts
-	if r.isRevisingAppliedEvent() && len(known.Lines()) > 0 {
+	if r.isRevisingAppliedEvent() && hasMatchedProducts(known) {
 		known, reported = keepProducts(known, reported, report)
 		waits = nil
 	}
@@ -221,6 +225,11 @@ func (r *recorder) mergeReport(
 
 	customerID = purchase.CustomerID
 	erased := facts.Erased
+	if r.reading == SilentRevision && len(facts.Lines()) == 0 {
+		// Learning who a buyer is could deliver their other sales, which wait for an address.
+		report.Buyer = domain.Buyer{}
+		hasItems = false
+	}
 	if customerID == "" && !erased {
 		var wait *domain.WaitReason
 		customerID, wait, err = r.findCustomer(ctx, purchase.ID, report, facts)
@@ -237,6 +246,19 @@ func (r *recorder) mergeReport(
 		if err := r.followAddressOfKnownPurchase(ctx, report, facts); err != nil {
 			return facts, "", err
 		}
+	}
+	isDoubtful, err := r.mayBeReceipt(ctx, purchase, report, customerID)
+	if err != nil {
+		return facts, "", err
+	}
+	if isDoubtful {
+		facts, customerID = purchase.Facts, purchase.CustomerID
+		waits = []domain.WaitReason{{
+			Kind: domain.WaitForEvent,
+			Message: "This may be the invoice of a checkout that has just been delivered. " +
+				"Approve it if it is a sale of its own.",
+			MayApprove: true,
+		}}
 	}
 	if erased {
 		r.aboutErased = true

@@ -4,8 +4,10 @@ import (
 	"context"
 	"fmt"
 	"slices"
+	"time"
 
 	"github.com/grantline/grantline/internal/domain"
+	"github.com/grantline/grantline/store"
 )
 
 // copyToRelated records what a payment's facts say about the invoices and subscriptions that it paid for.
@@ -40,15 +42,20 @@ func (r *recorder) recordForEach(
 // takeOverInvoice handles a checkout whose invoice arrived first, and was delivered as a
 // sale of its own. The two purchases exchange their ids, so the buyer keeps the key that
 // they were sent, and a refund of the payment finds it.
-func (r *recorder) takeOverInvoice(ctx context.Context, checkout domain.Report) error {
-	if !checkout.Facts.FromCheckout || len(checkout.Facts.Invoices) != 1 {
+func (r *recorder) takeOverInvoice(ctx context.Context, report domain.Report) error {
+	if !report.Facts.FromCheckout && len(report.Facts.Invoices) == 0 {
 		return nil
 	}
-	payment, err := r.lockPurchase(ctx, checkout)
+	payment, err := r.lockPurchase(ctx, report)
 	if err != nil {
 		return err
 	}
-	invoice, err := r.lockPurchase(ctx, domain.Report{Kind: domain.KindPayment, ExternalID: checkout.Facts.Invoices[0]})
+	// A checkout that is paid later does not name its invoice at first. Another event links them.
+	checkout := payment.Facts.Merge(report.Facts)
+	if !checkout.FromCheckout || len(checkout.Invoices) != 1 {
+		return nil
+	}
+	invoice, err := r.lockPurchase(ctx, domain.Report{Kind: domain.KindPayment, ExternalID: checkout.Invoices[0]})
 	if err != nil {
 		return err
 	}
@@ -68,4 +75,26 @@ func (r *recorder) takeOverInvoice(ctx context.Context, checkout domain.Report) 
 		}
 	}
 	return nil
+}
+
+// mayBeReceipt reports whether a new invoice may belong to a checkout that has been
+// delivered, and that has not named its invoice.
+func (r *recorder) mayBeReceipt(
+	ctx context.Context, purchase domain.Purchase, report domain.Report, customerID string,
+) (bool, error) {
+	isNewOneOff := report.IsInvoice && len(report.Facts.Subscriptions) == 0 && len(purchase.Facts.Lines()) == 0
+	if !isNewOneOff || customerID == "" || r.event.Approved {
+		return false, nil
+	}
+	customer := domain.Customer{BusinessID: r.business.ID, ID: customerID}
+	recent, err := r.tx.ListPurchases(ctx, customer, true, store.Page{Limit: 20})
+	if err != nil {
+		return false, fmt.Errorf("list the customer’s purchases: %w", err)
+	}
+	invoice := report.Facts.Sale
+	return slices.ContainsFunc(recent, func(other domain.Purchase) bool {
+		sale := other.Facts.Sale
+		return other.Facts.FromCheckout && len(other.Facts.Invoices) == 0 && sale != nil &&
+			sale.Total == invoice.Total && sale.At.Sub(invoice.At).Abs() < 24*time.Hour
+	}), nil
 }

@@ -32,6 +32,12 @@ func (r *recorder) isRevisingAppliedEvent() bool {
 	return r.reading != FirstReading && r.event.WasApplied()
 }
 
+// hasMatchedProducts reports whether a purchase's items have been matched to products
+// before, even if to none. That is not so for a payment that was read as only a subscription's.
+func hasMatchedProducts(known domain.Facts) bool {
+	return known.Plan != nil || (known.Sale != nil && !known.OnlyForSubscriptions())
+}
+
 // keepProducts returns the facts to merge when an applied event is revised. The event can
 // correct the quantities that it gave, but it cannot bring other products.
 func keepProducts(known, reported domain.Facts, report domain.Report) (domain.Facts, domain.Facts) {

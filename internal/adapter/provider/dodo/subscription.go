@@ -61,6 +61,9 @@ func (r *reader) subscription(action string) provider.Translation {
 	}
 	if s.ProductID != "" || (action == "plan_changed" && r.ownIDs) {
 		report.Items = r.planItems(s)
+		if !r.ownIDs {
+			report.Facts.PlanRefs = []string{s.ProductID}
+		}
 		report.Facts.Plan = &domain.SubscriptionPlan{At: r.planTime(action, s)}
 	}
 

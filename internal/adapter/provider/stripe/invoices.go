@@ -44,7 +44,8 @@ type invoiceLine struct {
 	Proration bool   `json:"proration"`
 	Price     struct {
 		price
-		Type string `json:"type"`
+		Type   string `json:"type"`
+		Active *bool  `json:"active"`
 	} `json:"price"`
 	// From basil on.
 	Parent struct {
@@ -93,7 +94,10 @@ func (r *reader) oneTimeItems(in invoice) (items []domain.Item) {
 		hasUnits := l.Quantity == nil || *l.Quantity > 0
 		if r.isOneTime(l, in.subscriptionID() != "") && priceID+productID != "" && hasUnits {
 			field := fmt.Sprintf("lines.data[%d]", i)
-			items = append(items, r.Item(field, l.Description, l.Quantity, priceID, productID))
+			item := r.Item(field, l.Description, l.Quantity, priceID, productID)
+			// A price that was made for this one line is inactive, and nobody would link it.
+			item.Optional = l.Price.Active != nil && !*l.Price.Active
+			items = append(items, item)
 		}
 	}
 	return items

@@ -27,7 +27,7 @@ var eventTypes = []string{
 	"customer.subscription.created", "customer.subscription.updated", "customer.subscription.deleted",
 	"customer.subscription.paused", "customer.subscription.resumed",
 	"invoice.paid", "invoice.payment_failed", "invoice.voided", "invoice_payment.paid",
-	"charge.captured", "charge.refunded", "refund.failed",
+	"charge.captured", "payment_intent.canceled", "charge.refunded", "refund.failed",
 	"charge.dispute.created", "charge.dispute.updated", "charge.dispute.closed",
 }
 

@@ -52,6 +52,7 @@ func (r *reader) subscription(action, previousStatus string) provider.Translatio
 	if phase == domain.PhaseActive && action != "imported" && action != "fetched" {
 		report.Facts.FirstActiveAt = &r.At
 	}
+	report.Facts.WasNotStarted = phase == domain.PhaseNotStarted || previousStatus == "incomplete"
 	ended := phase == domain.PhaseCancelled || phase == domain.PhaseExpired
 	state := &report.Facts.States[0]
 	began := unixOr(s.Created, r.At)

@@ -73,6 +73,8 @@ func TestNoPageOffersSupportWhatWouldBeRefused(t *testing.T) {
 	env.SendDodo(env.DodoSource(), "msg_large", apptest.DodoEvent("payment.succeeded", env.Now(), large))
 	support, _ := hire(env, env.Merchant(), "support@example.com", domain.RoleSupport)
 	env.Drain()
+	env.Exec(`INSERT INTO event_reviews (business_id, event_id, state, gives)
+		SELECT business_id, id, 'listed', 1 FROM events ON CONFLICT DO NOTHING`)
 
 	// No link leads to these pages.
 	start := []string{

@@ -15,7 +15,7 @@ UPDATE sources s SET unconfirmed_events = ARRAY(
     SELECT needed FROM unnest(CASE s.provider
         WHEN 'stripe' THEN
             '{checkout.session.async_payment_failed, invoice.payment_failed, invoice.voided,
-              charge.captured, payment_intent.canceled}'::text[]
+              charge.captured, payment_intent.canceled, customer.updated}'::text[]
         ELSE '{orders/create,orders/updated}'::text[]
     END) AS needed
     WHERE NOT EXISTS (SELECT FROM events e WHERE e.business_id = s.business_id AND e.source_id = s.id AND e.type = needed)

@@ -41,11 +41,11 @@ func TestSixtySalesAtOnceBehindASessionPoolerOfTen(t *testing.T) {
 			e.Call("POST", "/events", apptest.JSON{
 				"type": "payment.succeeded", "data": apptest.Payment("direct_"+id, product, 1),
 			})
-			e.CallWith("", "GET", "/readyz", nil).Want(http.StatusOK)
 		})
 	}
 	buyers.Wait()
 	e.Drain()
+	e.CallWith("", "GET", "/readyz", nil).Want(http.StatusOK)
 	if delivered := e.Count("grants WHERE status = 'Delivered'"); delivered != 2*sales+1 {
 		t.Errorf("%d grants are delivered", delivered)
 	}

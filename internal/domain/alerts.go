@@ -112,7 +112,9 @@ func NewAlertCase(kind AlertKind, facts AlertFacts) AlertCase {
 		c.Failures = facts.Failures
 	case AlertEvents:
 		c.State = cmp.Or(facts.Status, string(OutcomeFailed))
-		c.Cause = cmp.Or(c.Cause, "It has not been processed. The server’s log says why.")
+		if facts.Status == "" && facts.Message == "" {
+			c.Cause = "It has not been processed. The server’s log says why."
+		}
 	case AlertWebhooks:
 		if facts.Message == "" && facts.ResponseStatus != nil {
 			c.Cause = fmt.Sprintf("It answered with status %d.", *facts.ResponseStatus)

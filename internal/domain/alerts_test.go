@@ -19,6 +19,7 @@ func TestAnAlertCaseIsWordedFromItsFacts(t *testing.T) {
 		{domain.AlertPools, facts{Name: "Keys"}, "Keys", "Sales wait for a key.", ""},
 		{domain.AlertEvents, facts{Name: "sale", Message: "Bad."}, "sale", "Bad.", "failed"},
 		{domain.AlertEvents, facts{Status: "product"}, "", "", "product"},
+		{domain.AlertEvents, facts{}, "", "It has not been processed. The server’s log says why.", "failed"},
 		{domain.AlertWebhooks, facts{Status: "failed"}, "", "", "failed"},
 		{domain.AlertWebhooks, facts{ResponseStatus: new(int32(500))}, "", "It answered with status 500.", ""},
 		{domain.AlertWebhooks, facts{Message: "Timed out.", ResponseStatus: new(int32(0))}, "", "Timed out.", ""},

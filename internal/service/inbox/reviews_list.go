@@ -67,9 +67,12 @@ func (s *Service) DismissReviews(ctx context.Context, caller domain.Caller) erro
 
 // DismissReview takes one event off the list.
 func (s *Service) DismissReview(ctx context.Context, caller domain.Caller, eventID string) error {
+	if _, err := s.DB.GetEvent(ctx, caller.BusinessID, eventID); err != nil {
+		return store.OrNotFound(err, "event")
+	}
 	deleted, err := s.DB.DeleteEventReview(ctx, caller.BusinessID, eventID)
 	if err == nil && deleted == 0 {
-		return domain.Refuse(domain.KindNotFound, "This event is not on the list.")
+		return domain.Refuse(domain.KindConflict, "This event is no longer on the list.")
 	}
 	return err
 }

@@ -124,7 +124,11 @@ func TestEveryDroppedEmailIsLogged(t *testing.T) {
 	env.NewVisitor().Post(env.Portal()+"/sign-in", "email", apptest.Buyer)
 	wantDropped(5)
 	env.Advance(time.Hour)
-	env.RunJobsNow("send_sign_in")
+	// A retry that began before the clock moved fails once more.
+	env.Eventually("the link to expire", func() bool {
+		env.RunJobsNow("send_sign_in")
+		return env.Count("river_job WHERE kind = 'send_sign_in' AND finalized_at IS NULL") == 0
+	})
 	wantDropped(6)
 	if log := env.Log(); strings.Contains(log, "token=") || strings.Contains(log, apptest.Buyer) {
 		t.Errorf("the log has a link or the address:\n%s", log)

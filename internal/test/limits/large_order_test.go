@@ -102,9 +102,10 @@ func TestALargeOrderIsApprovedOnceAndReachesItsBuyerAsAList(t *testing.T) {
 	wantCount(0, "grants WHERE status <> 'Delivered'")
 	wantCount(3, "mails")
 
-	e.Call("POST", "/webhooks", apptest.JSON{
+	endpoint := e.Call("POST", "/webhooks", apptest.JSON{
 		"url": apptest.NewReceiver(t).URL, "filter_types": []string{"entitlement_grant.revoked"},
-	}).Want(200)
+	}).Want(200).String("id")
+	defer func() { e.Must(e.Webhooks.Delete(t.Context(), e.Caller, endpoint)) }()
 	e.Event("subscription.cancelled", apptest.Subscription("sub_1", product, "cancelled", 501))
 	wantCount(1003, "(SELECT DISTINCT subject_id, history_id FROM webhook_messages) m")
 }

@@ -28,7 +28,7 @@ var eventTypes = []string{
 	"customer.subscription.paused", "customer.subscription.resumed",
 	"invoice.paid", "invoice.payment_failed", "invoice.voided", "invoice_payment.paid",
 	"charge.captured", "payment_intent.canceled", "charge.refunded", "refund.failed",
-	"charge.dispute.created", "charge.dispute.updated", "charge.dispute.closed",
+	"charge.dispute.created", "charge.dispute.updated", "charge.dispute.closed", "customer.updated",
 }
 
 // decimalPlaces follows docs.stripe.com/currencies. ISK and UGX have no decimals, but its

@@ -3,7 +3,9 @@ package handlers
 import (
 	"net/http"
 	"slices"
+	"sync"
 
+	"github.com/a-h/templ"
 	"github.com/labstack/echo/v4"
 
 	"github.com/grantline/grantline/handlers/dashboard"
@@ -117,11 +119,11 @@ func Routes(s *web.Services) []Route {
 }
 
 func serviceRoutes(s *web.Services) []Route {
-	referencePage := reference.Page(s.Links.Base)
+	referencePage := sync.OnceValue(func() templ.Component { return reference.Page(s.Links.Base) })
 	return []Route{
 		route(get, "/", Anyone, func(c echo.Context) error { return web.Redirect(c, "/dashboard") }),
 		route(get, "/reference", Anyone, func(c echo.Context) error {
-			return web.Render(c, http.StatusOK, referencePage)
+			return web.Render(c, http.StatusOK, referencePage())
 		}),
 		route(get, "/static/*", Anyone, func(c echo.Context) error {
 			if !static.Serve(c.Response(), c.Request(), c.Param("*")) {

@@ -127,10 +127,10 @@ func (h Handler) ApproveEvent(c echo.Context) error {
 	return h.finish(c, err, eventPath(c), "The order is being delivered.")
 }
 
-// DismissEvent ends an event's wait.
+// DismissEvent marks a waiting or failed event as ignored.
 func (h Handler) DismissEvent(c echo.Context) error {
 	err := h.Inbox.Dismiss(c.Request().Context(), caller(c), c.Param("event_id"))
-	return h.finish(c, err, eventPath(c), "The event no longer waits.")
+	return h.finish(c, err, eventPath(c), "The event is dismissed.")
 }
 
 // LinkEventProduct links a provider's unknown product id to one of our products. The page has

@@ -40,7 +40,7 @@ const (
 	// PaymentAlertDelay is how long a checkout may wait for its payment before it raises an
 	// alert. A bank debit can take that long.
 	PaymentAlertDelay = 21 * 24 * time.Hour
-	// FailedEventAlertPeriod is how long a failed event is shown. Nothing else ends its alert.
+	// FailedEventAlertPeriod is how long a failed event is shown, unless it is dismissed.
 	FailedEventAlertPeriod = 7 * 24 * time.Hour
 )
 

@@ -32,7 +32,7 @@ func (s Services) addInboxWorkers(workers *river.Workers) {
 	add(workers, func(ctx context.Context, job *river.Job[queue.BreakTie]) error {
 		return s.Inbox.BreakTie(ctx, job.Args)
 	})
-	add(workers, func(ctx context.Context, _ *river.Job[queue.ReviewEvents]) error {
+	addLong(workers, func(ctx context.Context, _ *river.Job[queue.ReviewEvents]) error {
 		finished, err := s.Inbox.Review(ctx)
 		if err == nil && !finished {
 			return river.JobSnooze(time.Second)

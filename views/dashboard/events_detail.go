@@ -111,7 +111,8 @@ func (p EventPage) ignoreURL(reason domain.WaitReason) string {
 	return eventURL(p.ID) + "/ignore?" + url.Values{"ref": {broadestRef(reason)}}.Encode()
 }
 
-// mayDismiss reports whether the event waits for something that may never come, and has no other remedy.
+// mayDismiss reports whether the event failed, or waits for something that may never come.
 func (p EventPage) mayDismiss() bool {
-	return p.awaitsPayment() || p.Lacks.Has(domain.WaitForEvent) || p.Lacks.Has(domain.WaitForUpgrade)
+	return p.Outcome == domain.OutcomeFailed ||
+		p.awaitsPayment() || p.Lacks.Has(domain.WaitForEvent) || p.Lacks.Has(domain.WaitForUpgrade)
 }

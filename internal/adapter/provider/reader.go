@@ -158,7 +158,8 @@ func Reporting(reports ...domain.Report) Translation { return Translation{Report
 // ReportBuyer is the translation of an event that only says who a buyer is.
 func ReportBuyer(buyer domain.Buyer) Translation {
 	if buyer.RefusedEmail != "" {
-		return Translation{Ignored: "This customer’s address is refused: " + domain.EmailFault(buyer.RefusedEmail) + "."}
+		fault := domain.EmailFault(buyer.RefusedEmail)
+		return Translation{Ignored: "This customer’s address is refused: " + fault + "."}
 	}
 	if buyer.Email == "" {
 		return Translation{Ignored: "This customer has no e-mail address."}

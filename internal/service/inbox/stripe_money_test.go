@@ -282,8 +282,11 @@ func TestStripeUnknownValueWaitsAndChangesNothing(t *testing.T) {
 	page := "/dashboard/events/" + s.wantLast(domain.OutcomeWaiting, `"brand_new" is not a known status of a dispute`)
 	s.want("A Delivered")
 	s.Merchant().Open("/dashboard").See("brand_new")
-	s.Merchant().Post(page + "/dismiss").See("no longer waits")
+	s.Merchant().Post(page + "/dismiss").See("The event is dismissed")
 	s.wantLast(domain.OutcomeIgnored, "dismissed")
+	s.send(stripeDispute("created", 1, ""))
+	s.Must(s.Inbox.Dismiss(t.Context(), s.Caller, s.wantLast(domain.OutcomeFailed, "status")))
+	s.wantLast(domain.OutcomeIgnored, "dismissed it: data.object.status")
 
 	s.send(stripe("charge.dispute.created", 2, obj{
 		"id": "dp_2", "payment_intent": "pi_1", "status": "prevented",

@@ -50,13 +50,14 @@ func (s *Service) Approve(ctx context.Context, caller domain.Caller, eventID str
 	})
 }
 
-// Dismiss ends an event's wait without applying the rest of it. It can still be replayed.
+// Dismiss takes a waiting or failed event off Home without applying the rest of it. It can
+// still be replayed.
 func (s *Service) Dismiss(ctx context.Context, caller domain.Caller, eventID string) error {
 	return s.onEvent(ctx, caller.BusinessID, eventID, func(tx *store.Tx, event domain.Event) error {
-		if event.Outcome != domain.OutcomeWaiting {
-			return domain.Refuse(domain.KindConflict, "This event no longer waits.")
+		if event.Outcome != domain.OutcomeWaiting && event.Outcome != domain.OutcomeFailed {
+			return domain.Refuse(domain.KindConflict, "This event is neither waiting nor failed.")
 		}
-		return setOutcome(ctx, tx, event, domain.OutcomeIgnored, "Your team dismissed it while it waited.", nil)
+		return setOutcome(ctx, tx, event, domain.OutcomeIgnored, "Your team dismissed it: "+event.Cause, nil)
 	})
 }
 

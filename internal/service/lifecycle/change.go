@@ -129,10 +129,7 @@ func restoresGrant(before, after domain.Ledger) bool {
 // comparePurchases reports whether a purchase's facts or customer differ, and whether its deadline does.
 func comparePurchases(before, after domain.Purchase) (factsChanged, rescheduled bool) {
 	factsChanged = after.CustomerID != before.CustomerID || !after.Facts.Equal(before.Facts)
-	if before.DueAt == nil || after.DueAt == nil {
-		return factsChanged, before.DueAt != after.DueAt
-	}
-	return factsChanged, !after.DueAt.Equal(*before.DueAt)
+	return factsChanged, !sameTime(before.DueAt, after.DueAt)
 }
 
 // appendHistory adds entries to the purchase's history, and queues their webhooks.

@@ -128,7 +128,8 @@ func (r *reader) dispute() provider.Translation {
 	if d.Status == "prevented" {
 		status = preventedStatuses[d.Method.Card.CaseType]
 		if status == "" {
-			r.Unknown("payment_method_details", "case type of a prevented dispute", cmp.Or(d.Method.Card.CaseType, "null"))
+			caseType := cmp.Or(d.Method.Card.CaseType, "null")
+			r.Unknown("payment_method_details", "case type of a prevented dispute", caseType)
 		}
 	} else if status == "" {
 		r.Unknown("status", "status of a dispute", d.Status)

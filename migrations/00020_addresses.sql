@@ -21,6 +21,14 @@ CREATE TABLE link_generations (
     FOREIGN KEY (business_id, purchase_id) REFERENCES purchases
 );
 
+-- Purchases that have linked accounts of their own, stored under their id, and never use their customer's.
+CREATE TABLE separate_purchases (
+    business_id text COLLATE "C" NOT NULL,
+    purchase_id text COLLATE "C" NOT NULL,
+    PRIMARY KEY (business_id, purchase_id),
+    FOREIGN KEY (business_id, purchase_id) REFERENCES purchases
+);
+
 -- What a provider has said about the address of its customer. See domain.CustomerLink.
 ALTER TABLE customer_links
     ADD COLUMN email        text NOT NULL DEFAULT '',
@@ -29,7 +37,6 @@ ALTER TABLE customer_links
     ADD COLUMN seen_keys    text[] NOT NULL DEFAULT '{}',
     ADD COLUMN sets_address boolean NOT NULL DEFAULT false,
     ADD COLUMN diverted     boolean NOT NULL DEFAULT false,
-    ADD COLUMN moved_from   text NOT NULL DEFAULT '',
     ADD COLUMN moved_at     timestamptz;
 CREATE INDEX customer_links_diverted ON customer_links (email_key, business_id) WHERE diverted;
 

@@ -11,7 +11,7 @@ import (
 )
 
 const confirmCustomerAddress = `-- name: ConfirmCustomerAddress :exec
-UPDATE customer_links SET moved_from = '', moved_at = NULL
+UPDATE customer_links SET moved_at = NULL
 WHERE business_id IS NOT DISTINCT FROM $1 AND customer_id = $2 AND moved_at IS NOT NULL
 `
 
@@ -37,8 +37,35 @@ func (q *Queries) DivertCustomerLinks(ctx context.Context, email string, emailKe
 	return err
 }
 
+const findSeparatePurchases = `-- name: FindSeparatePurchases :many
+SELECT found.purchase_id
+FROM (SELECT DISTINCT $1::text AS business_id, unnest((SELECT $2::text[])) AS id) wanted, LATERAL (
+    SELECT business_id, purchase_id FROM separate_purchases t WHERE t.business_id = wanted.business_id AND t.purchase_id = wanted.id OFFSET 0
+) found
+`
+
+func (q *Queries) FindSeparatePurchases(ctx context.Context, businessID string, purchaseIds []string) ([]string, error) {
+	rows, err := q.db.Query(ctx, findSeparatePurchases, businessID, purchaseIds)
+	if err != nil {
+		return nil, err
+	}
+	defer rows.Close()
+	var items []string
+	for rows.Next() {
+		var purchase_id string
+		if err := rows.Scan(&purchase_id); err != nil {
+			return nil, err
+		}
+		items = append(items, purchase_id)
+	}
+	if err := rows.Err(); err != nil {
+		return nil, err
+	}
+	return items, nil
+}
+
 const getCustomerLink = `-- name: GetCustomerLink :one
-SELECT business_id, provider, external_id, customer_id, email, email_key, email_at, seen_keys, sets_address, diverted, moved_from, moved_at FROM customer_links WHERE business_id = $1 AND provider = $2 AND external_id = $3
+SELECT business_id, provider, external_id, customer_id, email, email_key, email_at, seen_keys, sets_address, diverted, moved_at FROM customer_links WHERE business_id = $1 AND provider = $2 AND external_id = $3
 `
 
 func (q *Queries) GetCustomerLink(ctx context.Context, businessID string, provider domain.Provider, externalID string) (CustomerLink, error) {
@@ -55,33 +82,6 @@ func (q *Queries) GetCustomerLink(ctx context.Context, businessID string, provid
 		&i.SeenKeys,
 		&i.SetsAddress,
 		&i.Diverted,
-		&i.MovedFrom,
-		&i.MovedAt,
-	)
-	return i, err
-}
-
-const getMoveWithLinkedAccount = `-- name: GetMoveWithLinkedAccount :one
-SELECT l.business_id, l.provider, l.external_id, l.customer_id, l.email, l.email_key, l.email_at, l.seen_keys, l.sets_address, l.diverted, l.moved_from, l.moved_at FROM customer_links l WHERE l.business_id IS NOT DISTINCT FROM $1 AND l.customer_id = $2
-    AND l.moved_at >= (SELECT min(a.linked_at) FROM linked_accounts a WHERE a.business_id = $1 AND a.owner_id = $2)
-`
-
-// Returns the id that gave a customer an unconfirmed address, if they linked an account before that.
-func (q *Queries) GetMoveWithLinkedAccount(ctx context.Context, businessID string, customerID string) (CustomerLink, error) {
-	row := q.db.QueryRow(ctx, getMoveWithLinkedAccount, businessID, customerID)
-	var i CustomerLink
-	err := row.Scan(
-		&i.BusinessID,
-		&i.Provider,
-		&i.ExternalID,
-		&i.CustomerID,
-		&i.Email,
-		&i.EmailKey,
-		&i.EmailAt,
-		&i.SeenKeys,
-		&i.SetsAddress,
-		&i.Diverted,
-		&i.MovedFrom,
 		&i.MovedAt,
 	)
 	return i, err
@@ -113,8 +113,8 @@ func (q *Queries) HasPurchasesOfOtherBuyers(ctx context.Context, businessID stri
 const insertCustomerLink = `-- name: InsertCustomerLink :execrows
 INSERT INTO customer_links (
     business_id, provider, external_id, customer_id, email, email_key, email_at, seen_keys, sets_address, diverted,
-    moved_from, moved_at
-) VALUES ($1, $2, $3, $4, $5, $6, $7, $8, $9, $10, $11, $12)
+    moved_at
+) VALUES ($1, $2, $3, $4, $5, $6, $7, $8, $9, $10, $11)
 ON CONFLICT DO NOTHING
 `
 
@@ -129,7 +129,6 @@ type InsertCustomerLinkParams struct {
 	SeenKeys    []string
 	SetsAddress bool
 	Diverted    bool
-	MovedFrom   string
 	MovedAt     *time.Time
 }
 
@@ -145,7 +144,6 @@ func (q *Queries) InsertCustomerLink(ctx context.Context, arg InsertCustomerLink
 		arg.SeenKeys,
 		arg.SetsAddress,
 		arg.Diverted,
-		arg.MovedFrom,
 		arg.MovedAt,
 	)
 	if err != nil {
@@ -155,7 +153,7 @@ func (q *Queries) InsertCustomerLink(ctx context.Context, arg InsertCustomerLink
 }
 
 const lockCustomerLink = `-- name: LockCustomerLink :one
-SELECT business_id, provider, external_id, customer_id, email, email_key, email_at, seen_keys, sets_address, diverted, moved_from, moved_at FROM customer_links WHERE business_id = $1 AND provider = $2 AND external_id = $3 FOR UPDATE
+SELECT business_id, provider, external_id, customer_id, email, email_key, email_at, seen_keys, sets_address, diverted, moved_at FROM customer_links WHERE business_id = $1 AND provider = $2 AND external_id = $3 FOR UPDATE
 `
 
 func (q *Queries) LockCustomerLink(ctx context.Context, businessID string, provider domain.Provider, externalID string) (CustomerLink, error) {
@@ -172,14 +170,13 @@ func (q *Queries) LockCustomerLink(ctx context.Context, businessID string, provi
 		&i.SeenKeys,
 		&i.SetsAddress,
 		&i.Diverted,
-		&i.MovedFrom,
 		&i.MovedAt,
 	)
 	return i, err
 }
 
 const pinCustomerAddress = `-- name: PinCustomerAddress :exec
-UPDATE customer_links SET sets_address = false, moved_from = '', moved_at = NULL,
+UPDATE customer_links SET sets_address = false, moved_at = NULL,
     diverted = diverted AND email_key <> ALL($1::text[])
 WHERE business_id IS NOT DISTINCT FROM $2 AND customer_id = $3
 `
@@ -206,9 +203,37 @@ func (q *Queries) SavePurchaseBuyer(ctx context.Context, businessID string, purc
 	return err
 }
 
+const separateAccounts = `-- name: SeparateAccounts :exec
+INSERT INTO separate_purchases (business_id, purchase_id)
+SELECT moved.business_id, moved.id
+FROM (SELECT $1::text AS business_id, unnest((SELECT $2::text[])) AS id) wanted, LATERAL (
+    SELECT p.business_id, p.id FROM purchases p, LATERAL (
+        SELECT business_id, provider, external_id, customer_id, email, email_key, email_at, seen_keys, sets_address, diverted, moved_at FROM customer_links t
+        WHERE t.business_id = p.business_id AND t.customer_id = p.customer_id AND t.moved_at IS NOT NULL OFFSET 0
+    ) l
+    WHERE p.business_id = wanted.business_id AND p.id = wanted.id
+        AND l.moved_at >= (
+            SELECT min(a.linked_at) FROM linked_accounts a
+            WHERE a.business_id = p.business_id AND a.owner_id = p.customer_id
+        ) AND (
+            SELECT b.provider = l.provider AND b.external_id = l.external_id
+            FROM purchase_buyers b WHERE b.business_id = p.business_id AND b.purchase_id = p.id
+        ) IS NOT TRUE
+    OFFSET 0
+) moved
+ON CONFLICT DO NOTHING
+`
+
+// Marks those purchases whose customer took a linked account to an unconfirmed address, unless
+// they came through the id that the customer followed.
+func (q *Queries) SeparateAccounts(ctx context.Context, businessID string, purchaseIds []string) error {
+	_, err := q.db.Exec(ctx, separateAccounts, businessID, purchaseIds)
+	return err
+}
+
 const updateCustomerLink = `-- name: UpdateCustomerLink :exec
 UPDATE customer_links SET customer_id = $4, email = $5, email_key = $6, email_at = $7, seen_keys = $8,
-    sets_address = $9, diverted = $10, moved_from = $11, moved_at = $12
+    sets_address = $9, diverted = $10, moved_at = $11
 WHERE business_id = $1 AND provider = $2 AND external_id = $3
 `
 
@@ -223,7 +248,6 @@ type UpdateCustomerLinkParams struct {
 	SeenKeys    []string
 	SetsAddress bool
 	Diverted    bool
-	MovedFrom   string
 	MovedAt     *time.Time
 }
 
@@ -239,7 +263,6 @@ func (q *Queries) UpdateCustomerLink(ctx context.Context, arg UpdateCustomerLink
 		arg.SeenKeys,
 		arg.SetsAddress,
 		arg.Diverted,
-		arg.MovedFrom,
 		arg.MovedAt,
 	)
 	return err

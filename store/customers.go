@@ -10,7 +10,8 @@ const (
 	ownRows      = " WHERE business_id = $1 AND customer_id = $2"
 	ownPurchases = " WHERE business_id = $1 AND purchase_id IN (SELECT id FROM purchases" + ownRows + ")"
 	ownGrantIDs  = "(SELECT id FROM grants" + ownRows + ")"
-	ownAccounts  = " WHERE business_id = $1 AND owner_id = ANY(ARRAY" + ownGrantIDs + " || $2::text)"
+	ownAccounts  = " WHERE business_id = $1 AND owner_id = ANY(ARRAY" + ownGrantIDs + " || $2::text" +
+		" || ARRAY(SELECT id FROM purchases" + ownRows + "))"
 )
 
 // execAll runs statements in order, each with the same arguments.

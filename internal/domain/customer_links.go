@@ -23,10 +23,9 @@ type CustomerLink struct {
 	SetsAddress bool
 	// Diverted means that the customer did not follow Email, so new purchases go to Email's customer.
 	Diverted bool
-	// MovedFrom and MovedAt are set from when the customer follows this id to a new address
-	// until someone signs in with that address.
-	MovedFrom string
-	MovedAt   *time.Time
+	// MovedAt is set from when the customer follows this id to a new address until someone
+	// signs in with that address.
+	MovedAt *time.Time
 }
 
 // maxSeenKeys bounds [CustomerLink.SeenKeys]. The oldest are forgotten first.

@@ -9,7 +9,7 @@ import (
 type LinkedAccount struct {
 	BusinessID string
 	// OwnerID is the customer's id, or the grant's on a platform where each grant needs its
-	// own consent.
+	// own consent, or the purchase's if that is kept from its customer's accounts.
 	OwnerID   string
 	Type      IntegrationType
 	AccountID string

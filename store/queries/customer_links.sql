@@ -7,13 +7,13 @@ SELECT * FROM customer_links WHERE business_id = $1 AND provider = $2 AND extern
 -- name: InsertCustomerLink :execrows
 INSERT INTO customer_links (
     business_id, provider, external_id, customer_id, email, email_key, email_at, seen_keys, sets_address, diverted,
-    moved_from, moved_at
-) VALUES ($1, $2, $3, $4, $5, $6, $7, $8, $9, $10, $11, $12)
+    moved_at
+) VALUES ($1, $2, $3, $4, $5, $6, $7, $8, $9, $10, $11)
 ON CONFLICT DO NOTHING;
 
 -- name: UpdateCustomerLink :exec
 UPDATE customer_links SET customer_id = $4, email = $5, email_key = $6, email_at = $7, seen_keys = $8,
-    sets_address = $9, diverted = $10, moved_from = $11, moved_at = $12
+    sets_address = $9, diverted = $10, moved_at = $11
 WHERE business_id = $1 AND provider = $2 AND external_id = $3;
 
 -- name: SavePurchaseBuyer :exec
@@ -39,15 +39,38 @@ WHERE business_id IS NOT DISTINCT FROM @business_id AND customer_id = @customer_
 -- name: PinCustomerAddress :exec
 -- Records that the merchant has chosen a customer's address. An id that reports one of
 -- own_keys, the customer's addresses until now, stays with the customer.
-UPDATE customer_links SET sets_address = false, moved_from = '', moved_at = NULL,
+UPDATE customer_links SET sets_address = false, moved_at = NULL,
     diverted = diverted AND email_key <> ALL(@own_keys::text[])
 WHERE business_id IS NOT DISTINCT FROM @business_id AND customer_id = @customer_id;
 
 -- name: ConfirmCustomerAddress :exec
-UPDATE customer_links SET moved_from = '', moved_at = NULL
+UPDATE customer_links SET moved_at = NULL
 WHERE business_id IS NOT DISTINCT FROM $1 AND customer_id = $2 AND moved_at IS NOT NULL;
 
--- name: GetMoveWithLinkedAccount :one
--- Returns the id that gave a customer an unconfirmed address, if they linked an account before that.
-SELECT l.* FROM customer_links l WHERE l.business_id IS NOT DISTINCT FROM $1 AND l.customer_id = $2
-    AND l.moved_at >= (SELECT min(a.linked_at) FROM linked_accounts a WHERE a.business_id = $1 AND a.owner_id = $2);
+-- name: SeparateAccounts :exec
+-- Marks those purchases whose customer took a linked account to an unconfirmed address, unless
+-- they came through the id that the customer followed.
+INSERT INTO separate_purchases (business_id, purchase_id)
+SELECT moved.business_id, moved.id
+FROM (SELECT @business_id::text AS business_id, unnest((SELECT @purchase_ids::text[])) AS id) wanted, LATERAL (
+    SELECT p.business_id, p.id FROM purchases p, LATERAL (
+        SELECT * FROM customer_links t
+        WHERE t.business_id = p.business_id AND t.customer_id = p.customer_id AND t.moved_at IS NOT NULL OFFSET 0
+    ) l
+    WHERE p.business_id = wanted.business_id AND p.id = wanted.id
+        AND l.moved_at >= (
+            SELECT min(a.linked_at) FROM linked_accounts a
+            WHERE a.business_id = p.business_id AND a.owner_id = p.customer_id
+        ) AND (
+            SELECT b.provider = l.provider AND b.external_id = l.external_id
+            FROM purchase_buyers b WHERE b.business_id = p.business_id AND b.purchase_id = p.id
+        ) IS NOT TRUE
+    OFFSET 0
+) moved
+ON CONFLICT DO NOTHING;
+
+-- name: FindSeparatePurchases :many
+SELECT found.purchase_id
+FROM (SELECT DISTINCT @business_id::text AS business_id, unnest((SELECT @purchase_ids::text[])) AS id) wanted, LATERAL (
+    SELECT * FROM separate_purchases t WHERE t.business_id = wanted.business_id AND t.purchase_id = wanted.id OFFSET 0
+) found;

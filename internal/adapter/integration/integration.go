@@ -51,6 +51,15 @@ func (d Description) AccountOwner(grant domain.Grant) string {
 	return grant.CustomerID
 }
 
+// AccountOwnerAmong is [Description.AccountOwner] where the purchases with the given ids have
+// linked accounts of their own.
+func (d Description) AccountOwnerAmong(separatePurchaseIDs []string, grant domain.Grant) string {
+	if !d.ConsentPerGrant && slices.Contains(separatePurchaseIDs, grant.PurchaseID) {
+		return grant.PurchaseID
+	}
+	return d.AccountOwner(grant)
+}
+
 // FieldKind is the control that edits a setting.
 type FieldKind int
 

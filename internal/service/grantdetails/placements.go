@@ -13,20 +13,28 @@ import (
 // of each grant on its platform.
 func (r *Reader) addPlatforms(ctx context.Context, businessID string, grants []domain.GrantDetails) error {
 	byID := map[string]*domain.GrantDetails{}
-	var grantIDs, ownerIDs []string
+	var grantIDs, purchaseIDs []string
 	for i := range grants {
 		grant := &grants[i]
 		r.addLinks(grant)
 		if _, ok := integration.As[integration.Platform](r.Integrations, grant.Type); ok {
 			byID[grant.ID] = grant
 			grantIDs = append(grantIDs, grant.ID)
-			ownerIDs = append(ownerIDs, r.Integrations.Describe(grant.Type).AccountOwner(grant.Grant))
+			purchaseIDs = append(purchaseIDs, grant.PurchaseID)
 		}
 	}
 	if len(grantIDs) == 0 {
 		return nil
 	}
 
+	separate, err := r.DB.FindSeparatePurchases(ctx, businessID, purchaseIDs)
+	if err != nil {
+		return fmt.Errorf("find whose accounts serve the grants: %w", err)
+	}
+	ownerIDs := make([]string, len(grantIDs))
+	for i, id := range grantIDs {
+		ownerIDs[i] = r.Integrations.Describe(byID[id].Type).AccountOwnerAmong(separate, byID[id].Grant)
+	}
 	accounts, err := r.DB.GetLinkedAccounts(ctx, businessID, ownerIDs)
 	if err != nil {
 		return fmt.Errorf("load linked accounts: %w", err)

@@ -82,14 +82,14 @@ func TestAProvidersCustomerChangesAddress(t *testing.T) {
 		s.wantOwners(1, newAddress, victim, victim, newAddress)
 		signedIn.Open(s.Portal()).See(s.Grants()[1].Key.Text)
 	})
-	run("ALinkedAccountDoesNotLieInWaitAtAVictimsAddress", domain.ProviderDodo, func(s shop) {
-		s.send(saleTo(1, "cus_thief", oldAddress))
+	run("AnothersPaymentDoesNotSendTheCustomerBack", domain.ProviderDodo, func(s shop) {
+		s.send(saleTo(1, "cus_1", oldAddress))
 		s.Must(s.DB.SaveLinkedAccount(s.T.Context(), store.SaveLinkedAccountParams{
 			BusinessID: s.Business.ID, OwnerID: s.firstCustomer(), Type: domain.TypeDiscord, AccountID: "1",
 			Sealed: []byte{}, LinkedAt: at(1),
 		}))
-		s.send(saleTo(2, "cus_thief", victim), saleTo(3, "cus_victim", victim))
-		s.wantOwners(1, oldAddress, oldAddress, victim)
+		s.send(saleTo(2, "cus_1", newAddress), saleTo(3, "", newAddress))
+		s.wantOwners(0, newAddress, newAddress, newAddress)
 	})
 	run("SalesWithoutAnAddressGoWhereTheirOwnIdIs", domain.ProviderPaddle, func(s shop) {
 		sale := func(transactionID, customerID string) hook {

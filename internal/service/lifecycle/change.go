@@ -89,6 +89,11 @@ func (c *change) apply(ctx context.Context, e edit) (changed bool, err error) {
 	if !changed {
 		return false, nil
 	}
+	if before.Purchase.CustomerID == "" && purchase.CustomerID != "" {
+		if err := separateAccounts(ctx, c.tx, c.business.ID, purchase.ID); err != nil {
+			return false, err
+		}
+	}
 	c.queuePlatformWork(before)
 	if !e.skipEmail && restoresGrant(before, c.ledger) {
 		return true, QueueSkippedGrantsEmail(ctx, c.tx, c.business.ID, c.ledger.Purchase.ID, c.now)

@@ -105,7 +105,8 @@ func (r *recorder) findOrCreateByEmail(
 		return "", false, fmt.Errorf("create the customer: %w", err)
 	}
 	if inserted == 0 {
-		return r.joinHolder(ctx, buyer, boughtAt)
+		id, err := r.lockHolder(ctx, buyer.Email)
+		return id, false, err
 	}
 
 	kept, err := r.tx.GetCustomerByFormerEmail(ctx, r.business.ID, customer.EmailKey)
@@ -130,28 +131,15 @@ func (r *recorder) findOrCreateByEmail(
 	return customer.ID, true, nil
 }
 
-// joinHolder is [recorder.findOrCreateByEmail] for an address that a customer had a moment
-// ago. It takes a shared lock on that customer.
-func (r *recorder) joinHolder(
-	ctx context.Context, buyer domain.Buyer, boughtAt time.Time,
-) (id string, created bool, err error) {
-	holder, err := r.tx.LockCustomerByEmailShared(ctx, r.business.ID, domain.EmailKey(buyer.Email))
+// lockHolder returns the id of the customer who had an address a moment ago, and takes a
+// shared lock on them.
+func (r *recorder) lockHolder(ctx context.Context, address string) (string, error) {
+	holder, err := r.tx.LockCustomerByEmailShared(ctx, r.business.ID, domain.EmailKey(address))
 	if store.IsMissing(err) {
 		err = store.ErrLostRace
 	}
 	if err != nil {
-		return "", false, fmt.Errorf("find the customer: %w", err)
+		return "", fmt.Errorf("find the customer: %w", err)
 	}
-	undone, err := r.undoUnconfirmedMove(ctx, holder)
-	if err != nil {
-		return "", false, err
-	}
-	if !undone {
-		return holder.ID, false, nil
-	}
-	id, created, err = r.findOrCreateByEmail(ctx, buyer, boughtAt)
-	if err != nil {
-		return "", false, err
-	}
-	return id, created, r.offerMerge(ctx, holder.ID, id)
+	return holder.ID, nil
 }

@@ -158,7 +158,6 @@ func (r *recorder) moveOrDivert(ctx context.Context, link *domain.CustomerLink, 
 	if err != nil {
 		return fmt.Errorf("leave the other ids behind: %w", err)
 	}
-	link.MovedFrom = cmp.Or(link.MovedFrom, customer.Email)
 	link.MovedAt = new(r.Now())
 	return r.setAddress(ctx, customer, link.Email)
 }
@@ -176,33 +175,15 @@ func (r *recorder) divert(
 	return id, r.offerMerge(ctx, link.CustomerID, id)
 }
 
-// undoUnconfirmedMove frees an address for another buyer, if its holder only followed a
-// provider there and brought a linked account along. Otherwise someone could move to a
-// stranger's address, and receive the stranger's purchases in their own Discord account.
-func (r *recorder) undoUnconfirmedMove(ctx context.Context, holder domain.Customer) (undone bool, err error) {
-	link, err := r.tx.GetMoveWithLinkedAccount(ctx, r.business.ID, holder.ID)
-	if store.IsMissing(err) {
-		return false, nil
+// separateAccounts gives some new purchases their own linked accounts, if their customer has
+// only followed a provider to their address and the purchase came another way. Otherwise
+// someone could move to a stranger's address, and receive the stranger's purchases in their
+// own Discord account.
+func separateAccounts(ctx context.Context, tx *store.Tx, businessID string, purchaseIDs ...string) error {
+	if err := tx.SeparateAccounts(ctx, businessID, purchaseIDs); err != nil {
+		return fmt.Errorf("keep the purchases from earlier linked accounts: %w", err)
 	}
-	if err != nil {
-		return false, fmt.Errorf("look for a change of address: %w", err)
-	}
-	address := link.MovedFrom
-	_, err = r.tx.FindCustomerByAddress(ctx, r.business.ID, address)
-	taken, err := store.Found(err)
-	if err != nil {
-		return false, fmt.Errorf("look up the address: %w", err)
-	}
-	if taken {
-		address = ""
-	}
-	link.Diverted = true
-	link.MovedFrom = ""
-	link.MovedAt = nil
-	if err := r.tx.UpdateCustomerLink(ctx, store.UpdateCustomerLinkParams(link)); err != nil {
-		return false, fmt.Errorf("divert the provider's customer: %w", err)
-	}
-	return true, r.setAddress(ctx, holder, address)
+	return nil
 }
 
 // completeCustomer gives an address to a customer known only by a provider's id.

@@ -247,6 +247,13 @@ func (b *importBatch) write(ctx context.Context) error {
 	if err := tx.WritePurchases(ctx, b.purchases); err != nil {
 		return fmt.Errorf("save the purchases: %w", err)
 	}
+	purchaseIDs := make([]string, len(b.purchases))
+	for i, purchase := range b.purchases {
+		purchaseIDs[i] = purchase.ID
+	}
+	if err := separateAccounts(ctx, tx, b.base.business.ID, purchaseIDs...); err != nil {
+		return err
+	}
 	err := tx.WriteChanges(ctx, b.rows)
 	if isKeyTaken(err) {
 		return store.ErrLostRace

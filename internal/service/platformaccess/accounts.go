@@ -23,7 +23,10 @@ func (s *Service) linkAccount(
 		if err != nil {
 			return err
 		}
-		ownerID := s.Integrations.Describe(grant.Type).AccountOwner(grant)
+		ownerID, err := s.accountOwner(ctx, tx.Queries, grant)
+		if err != nil {
+			return err
+		}
 		old, err := s.linkedAccount(ctx, tx.Queries, grant)
 		if err != nil {
 			return err
@@ -35,7 +38,7 @@ func (s *Service) linkAccount(
 		if err := s.recordAccountChange(ctx, tx, grant, old, account); err != nil {
 			return err
 		}
-		if err := s.restartDeliveries(ctx, tx, grant, switched); err != nil {
+		if err := s.restartDeliveries(ctx, tx, grant, ownerID, switched); err != nil {
 			return err
 		}
 		if err := s.saveLinkedAccount(ctx, tx, grant, ownerID, account); err != nil {
@@ -74,7 +77,9 @@ func (s *Service) lockForLinking(ctx context.Context, tx *store.Tx, businessID, 
 
 // restartDeliveries puts back to Pending the grants that a newly linked account
 // serves: all of them after a switch, and otherwise those that wait for the customer.
-func (s *Service) restartDeliveries(ctx context.Context, tx *store.Tx, grant domain.Grant, switched bool) error {
+func (s *Service) restartDeliveries(
+	ctx context.Context, tx *store.Tx, grant domain.Grant, ownerID string, switched bool,
+) error {
 	caller := asCustomer(grant.BusinessID)
 	if s.Integrations.Describe(grant.Type).ConsentPerGrant {
 		// Each such consent asks for a new delivery, such as a second copy.
@@ -86,6 +91,13 @@ func (s *Service) restartDeliveries(ctx context.Context, tx *store.Tx, grant dom
 	}
 	for _, served := range grants {
 		if !switched && served.Awaiting != domain.PartyCustomer {
+			continue
+		}
+		servedBy, err := s.accountOwner(ctx, tx.Queries, served)
+		if err != nil {
+			return err
+		}
+		if servedBy != ownerID {
 			continue
 		}
 		if err := s.Lifecycle.ApplyOutcome(ctx, tx, caller, served, waitingForPlatform, false); err != nil {
@@ -119,11 +131,23 @@ func (s *Service) Unlink(ctx context.Context, grant domain.Grant) error {
 	return s.linkAccount(ctx, grant, integration.Account{}, true)
 }
 
+// accountOwner returns the id that a grant's linked account is stored under.
+func (s *Service) accountOwner(ctx context.Context, q *store.Queries, grant domain.Grant) (string, error) {
+	separate, err := q.FindSeparatePurchases(ctx, grant.BusinessID, []string{grant.PurchaseID})
+	if err != nil {
+		return "", fmt.Errorf("find whose account serves the grant: %w", err)
+	}
+	return s.Integrations.Describe(grant.Type).AccountOwnerAmong(separate, grant), nil
+}
+
 // linkedAccount returns the account that serves a grant, or the zero one.
 func (s *Service) linkedAccount(
 	ctx context.Context, q *store.Queries, grant domain.Grant,
 ) (integration.Account, error) {
-	ownerID := s.Integrations.Describe(grant.Type).AccountOwner(grant)
+	ownerID, err := s.accountOwner(ctx, q, grant)
+	if err != nil {
+		return integration.Account{}, err
+	}
 	rows, err := q.GetLinkedAccounts(ctx, grant.BusinessID, []string{ownerID})
 	if err != nil {
 		return integration.Account{}, fmt.Errorf("load the linked account: %w", err)

@@ -142,9 +142,13 @@ func (p *lockedPlacement) accessRequest(
 		return p.DB.SaveReceipt(ctx, placement.BusinessID, placement.ID, receipt)
 	}
 	req.SaveToken = func(ctx context.Context, token oauthclient.Token) error {
+		ownerID, err := p.accountOwner(ctx, p.DB.Queries, grant)
+		if err != nil {
+			return err
+		}
 		return p.DB.SaveAccountToken(ctx, store.SaveAccountTokenParams{
 			BusinessID: placement.BusinessID, Type: placement.Type,
-			OwnerID: p.conn.Platform.Describe().AccountOwner(grant), LinkedAt: req.Account.LinkedAt,
+			OwnerID: ownerID, LinkedAt: req.Account.LinkedAt,
 			Sealed: p.seal(accountKey(placement.BusinessID, placement.Type, placement.AccountID), token),
 		})
 	}

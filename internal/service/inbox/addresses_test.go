@@ -3,6 +3,7 @@ package inbox_test
 import (
 	"fmt"
 	"slices"
+	"strings"
 	"testing"
 
 	"github.com/grantline/grantline/internal/domain"
@@ -31,6 +32,37 @@ func (s shop) wantOwners(offers int, want ...string) {
 	}
 }
 
+// wantMailed checks which grants' keys an address was sent, by their index and once for each e-mail.
+func (s shop) wantMailed(address string, want ...int) {
+	s.T.Helper()
+	var got []int
+	for i, grant := range s.Grants() {
+		for _, mail := range s.Mails() {
+			if mail.To == address && strings.Contains(mail.Text, grant.Key.Text) {
+				got = append(got, i)
+			}
+		}
+	}
+	if !slices.Equal(got, want) {
+		s.T.Errorf("%s was sent the keys %v, want %v", address, got, want)
+	}
+}
+
+// stripeSubscribing returns the events of a new subscription of cus_1. Its own has no address.
+func stripeSubscribing(minute int, id, email string) (created, completed, paid hook) {
+	created = stripe("customer.subscription.created", minute,
+		with(stripeSubscription("active", stripeItem(idA, 1)), obj{"id": id, "created": at(minute).Unix()}))
+	completed = stripe("checkout.session.completed", minute+1, checkout(obj{
+		"id": "cs_" + id, "mode": "subscription", "subscription": id, "payment_intent": nil,
+		"customer": "cus_1", "customer_details": obj{"email": email},
+	}))
+	paid = stripe("invoice.paid", minute+1, with(stripeInvoice("in_"+id), obj{
+		"customer_email": email, "billing_reason": "subscription_create",
+		"parent": obj{"subscription_details": obj{"subscription": id}},
+	}))
+	return created, completed, paid
+}
+
 func (s shop) firstCustomer() string { return s.Grants()[0].CustomerID }
 
 func TestAProvidersCustomerChangesAddress(t *testing.T) {
@@ -46,9 +78,32 @@ func TestAProvidersCustomerChangesAddress(t *testing.T) {
 		s.send(saleTo(5, "cus_1", newAddress), saleTo(3, "cus_1", oldAddress))
 		s.wantOwners(0, newAddress, newAddress, newAddress)
 		signedIn.Open(s.Portal()).SeeNo(s.Grants()[0].Key.Text)
-		if to := s.LastMail().To; to != newAddress {
-			s.T.Errorf("the key went to %s", to)
+		s.wantMailed(newAddress, 1, 2)
+	})
+	created, completed, paid := stripeSubscribing(10, "sub_2", newAddress)
+	updated := stripe("customer.updated", 5, obj{"id": "cus_1", "email": newAddress})
+	for name, hooks := range map[string][]hook{
+		"TheCustomerFirst":            {updated, created, completed, paid},
+		"TheCheckoutFirst":            {completed, created, paid, updated},
+		"TheSubscriptionThenCheckout": {created, completed, paid, updated},
+		"TheSubscriptionThenInvoice":  {created, paid, completed},
+		"TheSubscriptionThenCustomer": {created, updated, completed, paid},
+	} {
+		run("AStripeSubscriberGetsTheNewKeyOnceWith"+name, domain.ProviderStripe, func(s shop) {
+			s.send(stripeSubscribing(1, "sub_1", oldAddress))
+			s.send(hooks...)
+			s.wantOwners(0, newAddress, newAddress)
+			s.wantMailed(newAddress, 1)
+		})
+	}
+	run("ARenewalBringsANewAddressAndNeverAnOldOne", domain.ProviderDodo, func(s shop) {
+		renewal := func(minute int, email string) hook {
+			return dodo("subscription.renewed", minute, with(apptest.Subscription("sub_1", idA, "active", 1),
+				obj{"customer": obj{"customer_id": "cus_1", "email": email}}))
 		}
+		s.send(renewal(1, oldAddress), renewal(2, newAddress), renewal(3, oldAddress), renewal(4, newAddress))
+		s.wantOwners(0, newAddress)
+		s.wantMailed(newAddress, 0)
 	})
 	run("ACorrectedAddressStaysAndANewOneIsAnotherCustomer", domain.ProviderDodo, func(s shop) {
 		const corrected = "corrected@example.com"

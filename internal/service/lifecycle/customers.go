@@ -50,6 +50,7 @@ func (r *recorder) findCustomer(
 			return "", nil, err
 		}
 	}
+	r.newPurchaseIDs = append(r.newPurchaseIDs, purchaseID)
 	if purchaseID == "" || buyer.ExternalID == "" {
 		return id, nil, nil
 	}

@@ -159,6 +159,7 @@ func (r *recorder) moveOrDivert(ctx context.Context, link *domain.CustomerLink, 
 		return fmt.Errorf("leave the other ids behind: %w", err)
 	}
 	link.MovedAt = new(r.Now())
+	r.followed = new(*link)
 	return r.setAddress(ctx, customer, link.Email)
 }
 
@@ -173,6 +174,67 @@ func (r *recorder) divert(
 		return "", err
 	}
 	return id, r.offerMerge(ctx, link.CustomerID, id)
+}
+
+// lateAddressPurchases is how many of a customer's newest purchases can have overtaken their address.
+const lateAddressPurchases = 20
+
+// resendToNewAddress runs after an event's reports. If the customer has followed, it sends
+// again the e-mails of the purchases that the event was about, and of those that were
+// reported for a time after the change. They went to the old address, and their links have ended.
+func (r *recorder) resendToNewAddress(ctx context.Context) error {
+	if r.followed == nil || r.reading == SilentRevision {
+		return nil
+	}
+	customer := domain.Customer{BusinessID: r.business.ID, ID: r.followed.CustomerID}
+	newest, err := r.tx.ListPurchases(ctx, customer, true, store.Page{Limit: lateAddressPurchases})
+	if err != nil {
+		return fmt.Errorf("list the customer’s purchases: %w", err)
+	}
+	var ids []string
+	for _, purchase := range newest {
+		reportedAt := purchase.BoughtAt()
+		if plan := purchase.Facts.Plan; plan != nil {
+			reportedAt = plan.At
+		}
+		if !reportedAt.Before(*r.followed.EmailAt) {
+			ids = append(ids, purchase.ID)
+		}
+	}
+	for _, purchase := range r.result.Purchases {
+		if purchase.CustomerID == customer.ID {
+			ids = append(ids, purchase.ID)
+		}
+	}
+	slices.Sort(ids)
+	for _, id := range slices.Compact(ids) {
+		if slices.Contains(r.newPurchaseIDs, id) {
+			continue
+		}
+		if err := r.resendIfMailed(ctx, id); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (r *recorder) resendIfMailed(ctx context.Context, purchaseID string) error {
+	purchase, err := r.tx.LockPurchase(ctx, r.business.ID, purchaseID)
+	if err != nil {
+		return fmt.Errorf("lock the purchase: %w", err)
+	}
+	mails, err := r.tx.ListPurchaseMails(ctx, r.business.ID, purchaseID)
+	if err != nil {
+		return fmt.Errorf("list the purchase’s e-mails: %w", err)
+	}
+	if len(mails) == 0 {
+		return nil
+	}
+	c, err := r.beginEventChange(ctx, purchase)
+	if err != nil {
+		return err
+	}
+	return c.redeliver(ctx, Redelivery{Resend: true}, &Redelivered{})
 }
 
 // separateAccounts gives some new purchases their own linked accounts, if their customer has

@@ -68,6 +68,9 @@ func (s *Service) RecordAs(
 			return Result{}, err
 		}
 	}
+	if err := r.resendToNewAddress(ctx); err != nil {
+		return Result{}, err
+	}
 	if !r.aboutErased && !r.aboutOthers {
 		// The payload of a renewal or a refund can contain the buyer, although its report does not.
 		r.aboutErased, err = s.mentionsErased(ctx, tx, event)
@@ -94,6 +97,10 @@ type recorder struct {
 	// aboutErased is set when a report was about an erased customer, and aboutOthers when
 	// one was about anyone else.
 	aboutErased, aboutOthers bool
+	// followed is the link whose customer has taken its new address in this event, if any.
+	followed *domain.CustomerLink
+	// newPurchaseIDs holds the purchases that got their customer in this event.
+	newPurchaseIDs []string
 }
 
 // recordReport applies one report to its purchase.

@@ -87,6 +87,19 @@ func (q *Queries) GetCustomerLink(ctx context.Context, businessID string, provid
 	return i, err
 }
 
+const getSubscriberID = `-- name: GetSubscriberID :one
+SELECT customer_id FROM purchases
+WHERE business_id IS NOT DISTINCT FROM $1 AND external_id = $2 AND id_space = $3 AND kind = 'subscription'
+    AND customer_id <> ''
+`
+
+func (q *Queries) GetSubscriberID(ctx context.Context, businessID string, externalID string, iDSpace domain.Provider) (string, error) {
+	row := q.db.QueryRow(ctx, getSubscriberID, businessID, externalID, iDSpace)
+	var customer_id string
+	err := row.Scan(&customer_id)
+	return customer_id, err
+}
+
 const hasPurchasesOfOtherBuyers = `-- name: HasPurchasesOfOtherBuyers :one
 SELECT EXISTS (
     SELECT FROM purchases p

@@ -30,6 +30,11 @@ SELECT EXISTS (
     ) IS NOT TRUE
 );
 
+-- name: GetSubscriberID :one
+SELECT customer_id FROM purchases
+WHERE business_id IS NOT DISTINCT FROM $1 AND external_id = $2 AND id_space = $3 AND kind = 'subscription'
+    AND customer_id <> '';
+
 -- name: DivertCustomerLinks :exec
 -- Leaves a customer's ids with the address that the customer is about to give up.
 UPDATE customer_links SET diverted = true, sets_address = false,

@@ -130,6 +130,24 @@ func TestAProvidersCustomerChangesAddress(t *testing.T) {
 			s.T.Error("an erased address is still stored")
 		}
 	})
+	run("APaymentIsListedWithItsSubscription", domain.ProviderStripe, func(s shop) {
+		renewal := func(id, subscriptionID, email string) hook {
+			return stripe("invoice.paid", 20, with(stripeInvoice(id), obj{
+				"customer_email": email, "billing_reason": "subscription_cycle",
+				"parent": obj{"subscription_details": obj{"subscription": subscriptionID}},
+			}))
+		}
+		s.send(stripeSubscribing(1, "sub_1", victim))
+		s.Buy(victim, "pay_guest", s.a)
+		s.send(paid, created, renewal("in_old", "sub_1", newAddress), renewal("in_new", "sub_2", victim))
+		s.wantOwners(1, victim, victim, newAddress)
+		for id, email := range map[string]string{"in_sub_2": newAddress, "in_old": victim, "in_new": newAddress} {
+			if s.Count(`purchases p JOIN customers c ON c.id = p.customer_id
+				WHERE p.business_id = $1 AND p.external_id = $2 AND c.email = $3`, s.Business.ID, id, email) != 1 {
+				s.T.Errorf("%s is not listed under %s", id, email)
+			}
+		}
+	})
 	run("MovingToAVictimsAddressLeavesTheVictimAlone", domain.ProviderDodo, func(s shop) {
 		s.send(saleTo(1, "cus_thief", oldAddress), saleTo(2, "cus_victim", victim))
 		signedIn := s.Customer(victim)

@@ -36,12 +36,38 @@ func (r *recorder) findLinkedCustomer(ctx context.Context, report domain.Report,
 	if customer.Email == "" && !link.Diverted {
 		return customer.ID, r.completeCustomer(ctx, customer, report.Buyer)
 	}
-	// A renewal stays with its subscription, and a late sale with the address that it names.
+	if facts.OnlyForSubscriptions() && (link.Diverted || len(link.SeenKeys) > 1) {
+		id, err := r.findSubscriber(ctx, facts.Subscriptions[0])
+		if id != "" || err != nil {
+			return id, err
+		}
+	}
+	// A late sale stays with the address that it names.
 	namesCustomer := report.Buyer.Email != "" && domain.EmailKey(report.Buyer.Email) == domain.EmailKey(customer.Email)
-	if !link.Diverted || facts.OnlyForSubscriptions() || namesCustomer {
+	if !link.Diverted || namesCustomer {
 		return customer.ID, nil
 	}
 	return r.divert(ctx, link, report, facts)
+}
+
+// findSubscriber returns the id of the customer who has a subscription, or "", and takes a
+// shared lock on them. It returns errErased if they have been erased.
+func (r *recorder) findSubscriber(ctx context.Context, subscriptionID string) (string, error) {
+	id, err := r.tx.GetSubscriberID(ctx, r.business.ID, subscriptionID, r.event.Provider.IDSpace())
+	if store.IsMissing(err) {
+		return "", nil
+	}
+	if err != nil {
+		return "", fmt.Errorf("find the subscription’s customer: %w", err)
+	}
+	err = refuseErasedCustomer(ctx, r.tx, domain.Customer{BusinessID: r.business.ID, ID: id})
+	if errors.Is(err, domain.ErrCustomerErased) {
+		return "", errErased
+	}
+	if err != nil {
+		return "", err
+	}
+	return id, lockCustomerShared(ctx, r.tx, r.business.ID, id)
 }
 
 // followAddressOfKnownPurchase takes in the address of a report whose purchase has its customer.

@@ -51,14 +51,24 @@ CREATE TABLE purchase_buyers (
 );
 
 -- Earlier releases recorded neither. Both are filled in only where they are certain: for a
--- customer with one provider's id, whom the merchant has not edited or merged.
+-- customer with one provider's id, whose address the merchant has not typed, edited or merged.
+-- One who was there well before their first purchase may be the merchant's entry.
 UPDATE customer_links l SET sets_address = true FROM customers c
 WHERE c.business_id = l.business_id AND c.id = l.customer_id AND c.metadata::text IN ('{}', 'null')
     AND (l.business_id, l.customer_id) IN (
         SELECT business_id, customer_id FROM customer_links GROUP BY 1, 2 HAVING count(*) = 1)
     AND NOT EXISTS (
         SELECT FROM history h WHERE h.business_id = l.business_id AND h.customer_id = l.customer_id
-            AND h.purchase_id = '' AND h.step IN ('customer.address_changed', 'customer.merged'));
+            AND h.purchase_id = '' AND h.step IN ('customer.address_changed', 'customer.merged'))
+    AND EXISTS (
+        SELECT FROM purchases p WHERE p.business_id = c.business_id AND p.customer_id = c.id
+            AND p.created_at <= c.created_at + interval '10 minutes')
+    AND NOT EXISTS (
+        SELECT FROM events e
+        WHERE e.business_id = c.business_id AND e.given_email <> '' AND lower(e.given_email) = lower(c.email))
+    AND NOT EXISTS (
+        SELECT FROM history h JOIN events e ON e.business_id = h.business_id AND e.id = h.event_id
+        WHERE h.business_id = c.business_id AND h.customer_id = c.id AND e.given_email <> '');
 
 -- Stripe's and Shopify's one-time sales and POST /events can be without a customer id, so
 -- there a stored event must show it.

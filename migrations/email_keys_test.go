@@ -110,3 +110,15 @@ func TestACustomerOfTheReleaseFollowsOnlyIfAllCameThroughOneId(t *testing.T) {
 		}
 	}
 }
+
+func TestAnAddressThatTheMerchantSetInTheReleaseIsNotTheProviders(t *testing.T) {
+	t.Parallel()
+	e := startReleasedShop(t, `
+		INSERT INTO customer_links SELECT business_id, 'dodo', 'cus_' || email, id FROM customers;
+		UPDATE customers SET created_at = created_at - interval '1 hour' WHERE email = 'ada@example.com';
+		UPDATE events SET given_email = 'Buyer@example.com' WHERE external_id = 'evt_1'`)
+	if e.Count("customer_links WHERE sets_address") != 1 ||
+		e.Count("customer_links WHERE sets_address AND external_id = 'cus_ben@example.com'") != 1 {
+		t.Error("only Ben's address came from the provider")
+	}
+}

@@ -7,6 +7,7 @@ import (
 
 	"github.com/grantline/grantline/internal/domain"
 	"github.com/grantline/grantline/internal/test/apptest"
+	"github.com/grantline/grantline/store"
 )
 
 // startReleasedShop upgrades the frozen release's shop, after running more SQL on it.
@@ -72,9 +73,24 @@ func TestAnUpgradeRekeysAddressesAndMergesNobody(t *testing.T) {
 	if err != nil || len(offers) != 1 || offers[0].Customer.ID != "cus_ascii" || offers[0].Other.ID != "cus_unicode" {
 		t.Fatalf("the offers are %+v, %v", offers, err)
 	}
+	product := e.Product("New", e.Entitlement(domain.TypeLicenseKey, "New key", `{}`))
+	for address, id := range map[string]string{
+		"eva@müller.example": "cus_unicode", "eva@xn--mller-kva.example": "cus_ascii",
+	} {
+		if buyer := e.Buy(address, "pay_"+id, product)[0].CustomerID; buyer != id {
+			t.Errorf("a sale to %s went to %s, and a sign-in finds %s", address, buyer, id)
+		}
+		must(t, e.DB.InTx(ctx, func(tx *store.Tx) error {
+			row := domain.ImportRow{Email: address, ProductID: product, Quantity: 1, Key: "KEY-OF-" + id}
+			job := domain.Import{BusinessID: e.Business.ID, StartedAt: new(e.Now())}
+			return e.Lifecycle.ImportRows(ctx, tx, job, []domain.ImportRow{row})
+		}))
+		if e.Count("purchases WHERE origin = 'import' AND customer_id = $1", id) != 1 {
+			t.Errorf("an import for %s did not go to %s", address, id)
+		}
+	}
 	e.Call("PATCH", "/customers/cus_unicode", apptest.JSON{"name": "Eva"}).Want(200)
 	must(t, e.Lifecycle.MergeCustomers(ctx, e.Caller, "cus_ascii", "cus_unicode"))
-	product := e.Product("New", e.Entitlement(domain.TypeLicenseKey, "New key", `{}`))
 	if e.Buy("eva@xn--mller-kva.example", "pay_eva", product)[0].CustomerID != "cus_unicode" ||
 		e.Count("merge_offers") > 0 {
 		t.Error("the merge did not leave one customer")

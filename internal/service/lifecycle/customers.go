@@ -133,14 +133,16 @@ func (r *recorder) findOrCreateByEmail(
 }
 
 // lockHolder returns the id of the customer who had an address a moment ago, and takes a
-// shared lock on them.
+// shared lock on them. Of two with one mailbox, it picks the one whom a sign-in finds.
 func (r *recorder) lockHolder(ctx context.Context, address string) (string, error) {
-	holder, err := r.tx.LockCustomerByEmailShared(ctx, r.business.ID, domain.EmailKey(address))
-	if store.IsMissing(err) {
-		err = store.ErrLostRace
+	for _, key := range domain.StoredEmailKeys(address) {
+		holder, err := r.tx.LockCustomerByEmailShared(ctx, r.business.ID, key)
+		if err == nil {
+			return holder.ID, nil
+		}
+		if !store.IsMissing(err) {
+			return "", fmt.Errorf("find the customer: %w", err)
+		}
 	}
-	if err != nil {
-		return "", fmt.Errorf("find the customer: %w", err)
-	}
-	return holder.ID, nil
+	return "", store.ErrLostRace
 }

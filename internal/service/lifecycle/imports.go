@@ -44,7 +44,7 @@ func (s *Service) ImportRows(ctx context.Context, tx *store.Tx, job domain.Impor
 		if row.SubjectID() == "" {
 			continue
 		}
-		if err := batch.plan(ctx, row, customers[domain.EmailKey(row.Email)]); err != nil {
+		if err := batch.plan(ctx, row, customerOf(customers, row.Email)); err != nil {
 			return err
 		}
 		// A row may have many seats, so the number of rows does not bound the memory.
@@ -86,7 +86,8 @@ type plannedRow struct {
 func (b *importBatch) addCustomers(ctx context.Context, rows []domain.ImportRow, ids map[string]string) error {
 	add := store.InsertCustomersParams{BusinessID: b.base.business.ID, Now: b.base.now}
 	for _, row := range rows {
-		if key := domain.EmailKey(row.Email); ids[key] == "" {
+		if customerOf(ids, row.Email) == "" {
+			key := domain.EmailKey(row.Email)
 			ids[key] = domain.NewID(domain.PrefixCustomer)
 			add.Ids = append(add.Ids, ids[key])
 			add.Emails = append(add.Emails, row.Email)

@@ -15,7 +15,7 @@ import (
 
 // CheckImportRows sets Present on the rows that already exist, and Problem on those whose
 // key belongs to someone else or whose customer was erased. It returns the ids of the known
-// customers by [domain.EmailKey].
+// customers by their stored keys.
 //
 // A row with a key exists if its customer has that key, or had it imported. A customer's
 // nth row of a product exists if they had n of that product before since. The status does
@@ -31,7 +31,7 @@ func (s *Service) CheckImportRows(
 			continue
 		}
 		rowIDs[i] = s.storedRowIDs(row)
-		emails = append(emails, domain.EmailKey(row.Email))
+		emails = append(emails, domain.StoredEmailKeys(row.Email)...)
 		externalIDs = append(externalIDs, rowIDs[i]...)
 		if row.Key != "" {
 			exact, loose := licensekey.Hashes(s.Keyring, row.Key)
@@ -50,7 +50,7 @@ func (s *Service) CheckImportRows(
 	}
 	var unknown []string
 	for i, row := range rows {
-		if rowIDs[i] != nil && customers[domain.EmailKey(row.Email)] == "" {
+		if rowIDs[i] != nil && customerOf(customers, row.Email) == "" {
 			unknown = append(unknown, row.Email)
 		}
 	}
@@ -85,7 +85,7 @@ func (s *Service) CheckImportRows(
 
 	for i := range rows {
 		row := &rows[i]
-		customerID := customers[domain.EmailKey(row.Email)]
+		customerID := customerOf(customers, row.Email)
 		holder, taken := holders[exactHashes[i]]
 		wasImported := slices.ContainsFunc(rowIDs[i], func(id string) bool { return imported[id] })
 		switch {
@@ -104,6 +104,17 @@ func (s *Service) CheckImportRows(
 		}
 	}
 	return customers, nil
+}
+
+// customerOf returns the id of the customer with an address, or "". Of two with one mailbox,
+// it picks the one whom a sign-in finds.
+func customerOf(idsByKey map[string]string, address string) string {
+	for _, key := range domain.StoredEmailKeys(address) {
+		if id := idsByKey[key]; id != "" {
+			return id
+		}
+	}
+	return ""
 }
 
 // rowID returns the external id of the purchase that a row becomes. Do not change how it is

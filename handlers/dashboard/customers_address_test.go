@@ -94,6 +94,17 @@ func TestEndingLinks(t *testing.T) {
 			m.wantKey(m.key, "false")
 			m.wantKey(env.Grants()[0].Key.Text, "true")
 		},
+		"TooManyKeysAreNotRotated": func(_ *testing.T, env *apptest.Env) {
+			m, merchant := misdeliver(env), env.Merchant()
+			payment := apptest.Payment("pay_2", env.Grants()[0].ProductID, domain.MaxKeysUnapproved)
+			payment["customer"] = apptest.JSON{"email": wrongAddress}
+			env.Event("payment.succeeded", payment)
+			edit := pageOf(m.customerID) + "/edit"
+			merchant.Post(edit, "email", rightAddress, "rotate_keys", "on", "resend", "on").
+				Is(422).See("has 1001 license keys", "Untick")
+			merchant.Post(edit, "email", rightAddress, "resend", "on").See("earlier links no longer work")
+			m.wantKey(m.key, "true")
+		},
 		"TheAPIOnlyEndsTheLinks": func(t *testing.T, env *apptest.Env) {
 			m := misdeliver(env)
 			env.Call("PATCH", "/customers/"+m.customerID, apptest.JSON{"email": rightAddress}).Want(200)

@@ -99,6 +99,11 @@ func (s *Service) Redeliver(
 	if in == (Redelivery{}) {
 		return done, nil
 	}
+	if in.RotateKeys {
+		if err := s.refuseLargeRotation(ctx, tx, caller.BusinessID, purchases); err != nil {
+			return done, err
+		}
+	}
 	business, err := tx.GetBusiness(ctx, caller.BusinessID)
 	if err != nil {
 		return done, fmt.Errorf("load the business: %w", err)
@@ -113,6 +118,30 @@ func (s *Service) Redeliver(
 		}
 	}
 	return done, nil
+}
+
+// refuseLargeRotation refuses to rotate more keys than one request has the time for.
+func (s *Service) refuseLargeRotation(
+	ctx context.Context, tx *store.Tx, businessID string, purchases []domain.Purchase,
+) error {
+	ids := make([]string, len(purchases))
+	for i, purchase := range purchases {
+		ids[i] = purchase.ID
+	}
+	counts, err := tx.CountPurchaseKeys(ctx, s.Now(), businessID, ids)
+	if err != nil {
+		return fmt.Errorf("count the keys: %w", err)
+	}
+	var keys int64
+	for _, count := range counts {
+		keys += count.Keys
+	}
+	if keys <= domain.MaxKeysUnapproved {
+		return nil
+	}
+	return domain.Invalid("redelivery", "This customer has %d license keys, and at most %d can be rotated at once. "+
+		"Untick “Rotate their license keys” and save again. Their keys then keep working.",
+		keys, domain.MaxKeysUnapproved)
 }
 
 func (c *change) redeliver(ctx context.Context, in Redelivery, done *Redelivered) error {

@@ -56,6 +56,71 @@ func HoldBackLargeLines(stored, reported Facts, terms Terms, approved bool) (Fac
 	return reported, largeOrderWait(total)
 }
 
+// HoldBackLargePlanChange returns reported facts without a plan whose keys would take the
+// purchase past [MaxKeys] together with those that it has, and the reason why it waits. Keys
+// are never deleted, so a plan that is small enough by itself can still be too large.
+func HoldBackLargePlanChange(ledger Ledger, reported Facts, terms Terms) (Facts, *WaitReason) {
+	stored := ledger.Purchase.Facts
+	if stored.Plan == nil || reported.Plan == nil || reported.Plan.At.Before(stored.Plan.At) {
+		return reported, nil
+	}
+	lines := reported.Plan.Lines
+	grows := slices.ContainsFunc(lines, func(line Line) bool {
+		return !slices.ContainsFunc(stored.Lines(), func(old Line) bool {
+			return old.Key == line.Key && old.ProductID == line.ProductID && old.Quantity >= line.Quantity
+		})
+	})
+	if !grows || terms.countKeys(lines...) > MaxKeys {
+		return reported, nil
+	}
+	held, added := terms.keysToAdd(ledger, lines)
+	if added == 0 || held+added <= MaxKeys {
+		return reported, nil
+	}
+	reported.Plan, reported.Quantity = nil, nil
+	return reported, &WaitReason{Kind: WaitForSmallerOrder, Message: fmt.Sprintf(
+		"This plan needs %d new license keys, and the subscription has %d, revoked ones included. Together they "+
+			"are over the limit of %d for one purchase, so the old plan stays. Cancel this subscription, and sell "+
+			"the new plan as a new one.", added, held, MaxKeys)}
+}
+
+// keysToAdd returns how many keys a ledger has, and how many more it needs for some lines. As
+// in [Plan], a line keeps its own keys, and can take over those of a line that is gone.
+func (t Terms) keysToAdd(ledger Ledger, lines []Line) (held, added int) {
+	type seats struct{ entitlementID, line string }
+	wanted := map[seats]int{}
+	listed := map[string]bool{}
+	for _, line := range lines {
+		listed[line.Key] = true
+		for id := range t.keyEntitlements(line.ProductID) {
+			wanted[seats{id, line.Key}] += line.Quantity
+		}
+	}
+	lineOf := map[string]string{}
+	for _, access := range ledger.Access {
+		lineOf[access.ID] = access.Line
+	}
+	missing := map[string]int{}
+	for _, grant := range ledger.Grants {
+		if grant.Type != TypeLicenseKey {
+			continue
+		}
+		held++
+		if line := lineOf[grant.AccessID]; listed[line] {
+			wanted[seats{grant.EntitlementID, line}]--
+		} else {
+			missing[grant.EntitlementID]--
+		}
+	}
+	for of, count := range wanted {
+		missing[of.entitlementID] += max(count, 0)
+	}
+	for _, count := range missing {
+		added += max(count, 0)
+	}
+	return held, added
+}
+
 func largeOrderWait(keys int) *WaitReason {
 	if keys > MaxKeys {
 		return &WaitReason{Kind: WaitForSmallerOrder, Message: fmt.Sprintf(
@@ -93,18 +158,23 @@ func (t Terms) linesWithin(limit int, stored, lines []Line) (within []Line, tota
 // countKeys returns how many license keys some lines give, with all that their products bundle.
 func (t Terms) countKeys(lines ...Line) (keys int) {
 	for _, line := range lines {
-		keyEntitlements := map[string]bool{}
-		family := []string{line.ProductID}
-		for i := 0; i < len(family); i++ {
-			product := t.Products[family[i]]
-			family = withMissing(family, product.BundledProductIDs)
-			for _, id := range product.EntitlementIDs {
-				if t.Entitlements[id].Type == TypeLicenseKey {
-					keyEntitlements[id] = true
-				}
-			}
-		}
-		keys += line.Quantity * len(keyEntitlements)
+		keys += line.Quantity * len(t.keyEntitlements(line.ProductID))
 	}
 	return keys
+}
+
+// keyEntitlements returns the ids of the license-key entitlements of a product and all that it bundles.
+func (t Terms) keyEntitlements(productID string) map[string]bool {
+	ids := map[string]bool{}
+	family := []string{productID}
+	for i := 0; i < len(family); i++ {
+		product := t.Products[family[i]]
+		family = withMissing(family, product.BundledProductIDs)
+		for _, id := range product.EntitlementIDs {
+			if t.Entitlements[id].Type == TypeLicenseKey {
+				ids[id] = true
+			}
+		}
+	}
+	return ids
 }

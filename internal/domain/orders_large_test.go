@@ -2,6 +2,7 @@ package domain_test
 
 import (
 	"fmt"
+	"slices"
 	"testing"
 
 	. "github.com/grantline/grantline/internal/domain" //nolint:revive // the tests read as the rules do
@@ -95,5 +96,40 @@ func TestNoPlanAddsKeysPastTheMostButALargerPurchaseIsStillRefunded(t *testing.T
 	stored.Purchase.Facts = stored.Purchase.Facts.Merge(refunded(Refund{ID: "a", Extent: ExtentFull}))
 	if err := PlanInPlace(&stored, s.terms); err != nil || len(live(stored, epoch)) > 0 {
 		t.Errorf("the refund left %v, and returned %v", live(stored, epoch), err)
+	}
+}
+
+func TestAPlanChangeWaitsIfItsKeysAndTheOldOnesAreTooMany(t *testing.T) {
+	plan := func(n int, lines ...Line) Facts { return Facts{Plan: &SubscriptionPlan{At: day(n), Lines: lines}} }
+	terms := Terms{
+		Products: map[string]Product{
+			"a": {EntitlementIDs: []string{"key_a"}}, "also_a": {EntitlementIDs: []string{"key_a"}},
+			"b": {EntitlementIDs: []string{"key_b"}},
+		},
+		Entitlements: map[string]Deliverable{"key_a": {Type: TypeLicenseKey}, "key_b": {Type: TypeLicenseKey}},
+	}
+	old := line("a", 60_000)
+	key := Grant{AccessID: "access", EntitlementID: "key_a", Type: TypeLicenseKey}
+	ledger := Ledger{
+		Purchase: Purchase{Facts: plan(2, old)},
+		Access:   []Access{{ID: "access", Line: old.Key}},
+		Grants:   slices.Repeat([]Grant{key}, old.Quantity),
+	}
+	for name, c := range map[string]struct {
+		reported Facts
+		waits    bool
+	}{
+		"as many of another key":       {plan(3, line("b", 60_000)), true},
+		"fewer of another key":         {plan(3, line("b", 40_001)), true},
+		"just few enough":              {plan(3, line("b", 40_000)), false},
+		"the same key in another plan": {plan(3, line("also_a", 100_000)), false},
+		"a line that keeps its keys":   {plan(3, line("a", 1), line("also_a", 60_000)), true},
+		"a renewal":                    {plan(3, old), false},
+		"a replaced plan":              {plan(1, line("b", 60_000)), false},
+	} {
+		facts, reason := HoldBackLargePlanChange(ledger, c.reported, terms)
+		if (reason != nil) != c.waits || (facts.Plan == nil) != c.waits {
+			t.Errorf("%s: has the plan %v and waits for %v", name, facts.Plan, reason)
+		}
 	}
 }

@@ -8,7 +8,8 @@ import (
 	"github.com/grantline/grantline/internal/domain"
 )
 
-// holdBackLargeLines is [domain.HoldBackLargeLines] for the purchase of a change.
+// holdBackLargeLines is [domain.HoldBackLargePlanChange] and [domain.HoldBackLargeLines] for
+// the purchase of a change.
 func (c *change) holdBackLargeLines(
 	ctx context.Context, reported domain.Facts, approved bool,
 ) (domain.Facts, *domain.WaitReason, error) {
@@ -40,6 +41,9 @@ func (c *change) holdBackLargeLines(
 	for id, entitlement := range c.entitlements {
 		terms.Entitlements[id] = domain.Deliverable{Type: entitlement.Type}
 	}
-	reported, wait := domain.HoldBackLargeLines(stored, reported, terms, approved)
+	reported, wait := domain.HoldBackLargePlanChange(c.ledger, reported, terms)
+	if wait == nil {
+		reported, wait = domain.HoldBackLargeLines(stored, reported, terms, approved)
+	}
 	return reported, wait, nil
 }

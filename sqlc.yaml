@@ -42,6 +42,7 @@ sql:
           - { column: purchases.id_space, go_type: github.com/grantline/grantline/internal/domain.Provider }
           - { column: purchases.kind, go_type: github.com/grantline/grantline/internal/domain.PurchaseKind }
           - { column: purchases.origin, go_type: github.com/grantline/grantline/internal/domain.Origin }
+          - { column: customer_links.seen, go_type: github.com/grantline/grantline/internal/domain.SeenAddresses }
           - { column: purchases.facts, go_type: github.com/grantline/grantline/internal/domain.Facts }
           - { column: access.origin, go_type: github.com/grantline/grantline/internal/domain.Origin }
           - { column: access.status, go_type: github.com/grantline/grantline/internal/domain.AccessStatus }

@@ -34,7 +34,7 @@ ALTER TABLE customer_links
     ADD COLUMN email        text NOT NULL DEFAULT '',
     ADD COLUMN email_key    text COLLATE "C" NOT NULL DEFAULT '',
     ADD COLUMN email_at     timestamptz,
-    ADD COLUMN seen_keys    text[] NOT NULL DEFAULT '{}',
+    ADD COLUMN seen         jsonb NOT NULL DEFAULT '[]',
     ADD COLUMN sets_address boolean NOT NULL DEFAULT false,
     ADD COLUMN diverted     boolean NOT NULL DEFAULT false,
     ADD COLUMN moved_at     timestamptz;

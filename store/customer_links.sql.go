@@ -65,7 +65,7 @@ func (q *Queries) FindSeparatePurchases(ctx context.Context, businessID string, 
 }
 
 const getCustomerLink = `-- name: GetCustomerLink :one
-SELECT business_id, provider, external_id, customer_id, email, email_key, email_at, seen_keys, sets_address, diverted, moved_at FROM customer_links WHERE business_id = $1 AND provider = $2 AND external_id = $3
+SELECT business_id, provider, external_id, customer_id, email, email_key, email_at, seen, sets_address, diverted, moved_at FROM customer_links WHERE business_id = $1 AND provider = $2 AND external_id = $3
 `
 
 func (q *Queries) GetCustomerLink(ctx context.Context, businessID string, provider domain.Provider, externalID string) (CustomerLink, error) {
@@ -79,7 +79,7 @@ func (q *Queries) GetCustomerLink(ctx context.Context, businessID string, provid
 		&i.Email,
 		&i.EmailKey,
 		&i.EmailAt,
-		&i.SeenKeys,
+		&i.Seen,
 		&i.SetsAddress,
 		&i.Diverted,
 		&i.MovedAt,
@@ -125,7 +125,7 @@ func (q *Queries) HasPurchasesOfOtherBuyers(ctx context.Context, businessID stri
 
 const insertCustomerLink = `-- name: InsertCustomerLink :execrows
 INSERT INTO customer_links (
-    business_id, provider, external_id, customer_id, email, email_key, email_at, seen_keys, sets_address, diverted,
+    business_id, provider, external_id, customer_id, email, email_key, email_at, seen, sets_address, diverted,
     moved_at
 ) VALUES ($1, $2, $3, $4, $5, $6, $7, $8, $9, $10, $11)
 ON CONFLICT DO NOTHING
@@ -139,7 +139,7 @@ type InsertCustomerLinkParams struct {
 	Email       string
 	EmailKey    string
 	EmailAt     *time.Time
-	SeenKeys    []string
+	Seen        domain.SeenAddresses
 	SetsAddress bool
 	Diverted    bool
 	MovedAt     *time.Time
@@ -154,7 +154,7 @@ func (q *Queries) InsertCustomerLink(ctx context.Context, arg InsertCustomerLink
 		arg.Email,
 		arg.EmailKey,
 		arg.EmailAt,
-		arg.SeenKeys,
+		arg.Seen,
 		arg.SetsAddress,
 		arg.Diverted,
 		arg.MovedAt,
@@ -166,7 +166,7 @@ func (q *Queries) InsertCustomerLink(ctx context.Context, arg InsertCustomerLink
 }
 
 const lockCustomerLink = `-- name: LockCustomerLink :one
-SELECT business_id, provider, external_id, customer_id, email, email_key, email_at, seen_keys, sets_address, diverted, moved_at FROM customer_links WHERE business_id = $1 AND provider = $2 AND external_id = $3 FOR UPDATE
+SELECT business_id, provider, external_id, customer_id, email, email_key, email_at, seen, sets_address, diverted, moved_at FROM customer_links WHERE business_id = $1 AND provider = $2 AND external_id = $3 FOR UPDATE
 `
 
 func (q *Queries) LockCustomerLink(ctx context.Context, businessID string, provider domain.Provider, externalID string) (CustomerLink, error) {
@@ -180,7 +180,7 @@ func (q *Queries) LockCustomerLink(ctx context.Context, businessID string, provi
 		&i.Email,
 		&i.EmailKey,
 		&i.EmailAt,
-		&i.SeenKeys,
+		&i.Seen,
 		&i.SetsAddress,
 		&i.Diverted,
 		&i.MovedAt,
@@ -221,7 +221,7 @@ INSERT INTO separate_purchases (business_id, purchase_id)
 SELECT moved.business_id, moved.id
 FROM (SELECT $1::text AS business_id, unnest((SELECT $2::text[])) AS id) wanted, LATERAL (
     SELECT p.business_id, p.id FROM purchases p, LATERAL (
-        SELECT business_id, provider, external_id, customer_id, email, email_key, email_at, seen_keys, sets_address, diverted, moved_at FROM customer_links t
+        SELECT business_id, provider, external_id, customer_id, email, email_key, email_at, seen, sets_address, diverted, moved_at FROM customer_links t
         WHERE t.business_id = p.business_id AND t.customer_id = p.customer_id AND t.moved_at IS NOT NULL OFFSET 0
     ) l
     WHERE p.business_id = wanted.business_id AND p.id = wanted.id
@@ -245,7 +245,7 @@ func (q *Queries) SeparateAccounts(ctx context.Context, businessID string, purch
 }
 
 const updateCustomerLink = `-- name: UpdateCustomerLink :exec
-UPDATE customer_links SET customer_id = $4, email = $5, email_key = $6, email_at = $7, seen_keys = $8,
+UPDATE customer_links SET customer_id = $4, email = $5, email_key = $6, email_at = $7, seen = $8,
     sets_address = $9, diverted = $10, moved_at = $11
 WHERE business_id = $1 AND provider = $2 AND external_id = $3
 `
@@ -258,7 +258,7 @@ type UpdateCustomerLinkParams struct {
 	Email       string
 	EmailKey    string
 	EmailAt     *time.Time
-	SeenKeys    []string
+	Seen        domain.SeenAddresses
 	SetsAddress bool
 	Diverted    bool
 	MovedAt     *time.Time
@@ -273,7 +273,7 @@ func (q *Queries) UpdateCustomerLink(ctx context.Context, arg UpdateCustomerLink
 		arg.Email,
 		arg.EmailKey,
 		arg.EmailAt,
-		arg.SeenKeys,
+		arg.Seen,
 		arg.SetsAddress,
 		arg.Diverted,
 		arg.MovedAt,

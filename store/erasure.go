@@ -19,7 +19,7 @@ func (q *Queries) ScrubCustomer(ctx context.Context, businessID, customerID stri
 		"DELETE FROM portal_logins" + ownRows,
 		// Another customer's id may have reported this customer's address.
 		`UPDATE customer_links l SET email = '', email_key = '', diverted = false,
-				seen_keys = array_remove(l.seen_keys, l.email_key)
+				seen = jsonb_path_query_array(l.seen, '$[*] ? (@.key != $key)', jsonb_build_object('key', l.email_key))
 			WHERE l.business_id IS NOT DISTINCT FROM $1 AND l.diverted AND l.email_key = ANY(ARRAY(
 				SELECT email_key FROM customers WHERE business_id = $1 AND id = $2
 				UNION ALL SELECT alias FROM customer_aliases` + ownRows + "))",

@@ -1,6 +1,8 @@
 package domain_test
 
 import (
+	"math/rand/v2"
+	"slices"
 	"testing"
 	"time"
 
@@ -35,6 +37,41 @@ func TestALinkKeepsTheProvidersLatestAddress(t *testing.T) {
 		}
 		if link.Email != test.want {
 			t.Errorf("%s leaves %s, want %s", name, link.Email, test.want)
+		}
+	}
+}
+
+func TestALinksAddressDoesNotDependOnTheOrderOrRepetitionOfEvents(t *testing.T) {
+	type said struct {
+		address  string
+		at       time.Time
+		evidence domain.AddressEvidence
+	}
+	for seed := range uint64(500) {
+		random := rand.New(rand.NewPCG(seed, 0))
+		var events []said
+		// In order, an address is taken if the evidence is strong or the address is new.
+		var want string
+		known := map[string]bool{}
+		for minute := range 1 + random.Int64N(8) {
+			address := []string{"a@x", "b@x", "c@x", "d@x"}[random.IntN(4)]
+			evidence := domain.AddressEvidence(random.IntN(3))
+			events = append(events, said{address, time.Unix(60*minute, 0), evidence})
+			if evidence == domain.EvidenceStrong || (evidence == domain.EvidenceWeak && !known[address]) {
+				want = address
+				known[address] = true
+			}
+		}
+		for range 5 {
+			arrivals := slices.Concat(events, events[random.IntN(len(events)):])
+			random.Shuffle(len(arrivals), func(i, j int) { arrivals[i], arrivals[j] = arrivals[j], arrivals[i] })
+			var link domain.CustomerLink
+			for _, event := range arrivals {
+				link.NoteAddress(event.address, event.at, event.evidence)
+			}
+			if link.Email != want {
+				t.Fatalf("seed %d: %v leaves %q, want %q", seed, arrivals, link.Email, want)
+			}
 		}
 	}
 }

@@ -6,13 +6,13 @@ SELECT * FROM customer_links WHERE business_id = $1 AND provider = $2 AND extern
 
 -- name: InsertCustomerLink :execrows
 INSERT INTO customer_links (
-    business_id, provider, external_id, customer_id, email, email_key, email_at, seen_keys, sets_address, diverted,
+    business_id, provider, external_id, customer_id, email, email_key, email_at, seen, sets_address, diverted,
     moved_at
 ) VALUES ($1, $2, $3, $4, $5, $6, $7, $8, $9, $10, $11)
 ON CONFLICT DO NOTHING;
 
 -- name: UpdateCustomerLink :exec
-UPDATE customer_links SET customer_id = $4, email = $5, email_key = $6, email_at = $7, seen_keys = $8,
+UPDATE customer_links SET customer_id = $4, email = $5, email_key = $6, email_at = $7, seen = $8,
     sets_address = $9, diverted = $10, moved_at = $11
 WHERE business_id = $1 AND provider = $2 AND external_id = $3;
 

@@ -105,6 +105,12 @@ func TestAProvidersCustomerChangesAddress(t *testing.T) {
 		s.wantOwners(0, newAddress)
 		s.wantMailed(newAddress, 0)
 	})
+	run("ARenewalThatArrivesFirstDoesNotKeepTheOldAddress", domain.ProviderDodo, func(s shop) {
+		s.send(dodo("subscription.renewed", 9, with(apptest.Subscription("sub_1", idA, "active", 1),
+			obj{"customer": obj{"customer_id": "cus_1", "email": oldAddress}})),
+			saleTo(5, "cus_1", newAddress), saleTo(1, "cus_1", oldAddress))
+		s.wantOwners(0, newAddress, newAddress, newAddress)
+	})
 	run("ACorrectedAddressStaysAndANewOneIsAnotherCustomer", domain.ProviderDodo, func(s shop) {
 		const corrected = "corrected@example.com"
 		s.send(saleTo(1, "cus_1", oldAddress))

@@ -45,7 +45,7 @@ func (r *recorder) findCustomer(
 		return "", buyer.WaitForAddress(), nil
 	}
 	if id == "" {
-		id, err = r.linkNewBuyer(ctx, buyer, r.boughtAt(report, facts))
+		id, err = r.linkNewBuyer(ctx, report, facts)
 		if err != nil {
 			return "", nil, err
 		}
@@ -59,8 +59,9 @@ func (r *recorder) findCustomer(
 
 // linkNewBuyer returns the id of the customer with the buyer's address, and links the
 // provider's id to them.
-func (r *recorder) linkNewBuyer(ctx context.Context, buyer domain.Buyer, boughtAt time.Time) (string, error) {
-	id, created, err := r.findOrCreateByEmail(ctx, buyer, boughtAt)
+func (r *recorder) linkNewBuyer(ctx context.Context, report domain.Report, facts domain.Facts) (string, error) {
+	buyer := report.Buyer
+	id, created, err := r.findOrCreateByEmail(ctx, buyer, r.boughtAt(report, facts))
 	if err != nil {
 		return "", err
 	}
@@ -69,11 +70,11 @@ func (r *recorder) linkNewBuyer(ctx context.Context, buyer domain.Buyer, boughtA
 	}
 	link := domain.CustomerLink{
 		BusinessID: r.business.ID, Provider: r.event.Provider.IDSpace(), ExternalID: buyer.ExternalID, CustomerID: id,
-		SeenKeys: []string{},
+		Seen: domain.SeenAddresses{},
 	}
 	if buyer.Email != r.event.GivenEmail {
 		link.SetsAddress = created && !buyer.EmailIsOfOrder
-		link.NoteAddress(buyer.Email, buyer.At, domain.EvidenceStrong)
+		link.NoteAddress(buyer.Email, buyer.At, max(report.AddressEvidence(facts, true), domain.EvidenceWeak))
 	}
 	linked, err := r.tx.InsertCustomerLink(ctx, store.InsertCustomerLinkParams(link))
 	if err != nil {

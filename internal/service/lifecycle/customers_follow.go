@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"time"
 
 	"github.com/grantline/grantline/internal/domain"
 	"github.com/grantline/grantline/store"
@@ -36,7 +37,7 @@ func (r *recorder) findLinkedCustomer(ctx context.Context, report domain.Report,
 	if customer.Email == "" && !link.Diverted {
 		return customer.ID, r.completeCustomer(ctx, customer, report.Buyer)
 	}
-	if facts.OnlyForSubscriptions() && (link.Diverted || len(link.SeenKeys) > 1) {
+	if facts.OnlyForSubscriptions() && (link.Diverted || len(link.Seen) > 1) {
 		id, err := r.findSubscriber(ctx, facts.Subscriptions[0])
 		if id != "" || err != nil {
 			return id, err
@@ -168,7 +169,8 @@ func (r *recorder) moveOrDivert(ctx context.Context, link *domain.CustomerLink, 
 			// The provider still has the address that the merchant corrected.
 			return nil
 		}
-		link.SeenKeys = append(link.SeenKeys, domain.EmailKey(customer.Email))
+		// The customer's own address is older than any that is reported from now on.
+		link.NoteAddress(customer.Email, time.Time{}, domain.EvidenceStrong)
 	}
 	shared, err := r.tx.HasPurchasesOfOtherBuyers(ctx, r.business.ID, customer.ID, link.Provider, link.ExternalID)
 	if err != nil {

@@ -74,6 +74,7 @@ func (r *run) judgeGrants(v verdict, grants []grantRow) {
 	}
 	for _, p := range r.purchases {
 		live, ever := map[string]int{}, map[string]int{}
+		addresses := p.addresses()
 		for _, g := range of[p.id] {
 			ever[g.Entitlement]++
 			if ever[g.Entitlement] > p.mostEver(g.Entitlement) {
@@ -82,7 +83,7 @@ func (r *run) judgeGrants(v verdict, grants []grantRow) {
 			if g.Status != "Revoked" {
 				live[g.Entitlement]++
 			}
-			if g.Email != p.email || (g.Status != "Revoked" && g.Status != "Delivered") {
+			if g.Email != addresses[len(addresses)-1] || (g.Status != "Revoked" && g.Status != "Delivered") {
 				v.add("every live grant is delivered to its buyer", "%s of %s is %s for %s", g.Entitlement, p.id,
 					g.Status, g.Email)
 			}
@@ -122,6 +123,10 @@ func (r *run) judgeNews(v verdict, grants []grantRow) {
 	defer r.mailbox.mu.Unlock()
 	r.mirror.mu.Lock()
 	defer r.mirror.mu.Unlock()
+	addressesOf := map[string][]string{}
+	for _, p := range r.purchases {
+		addressesOf[p.id] = p.addresses()
+	}
 	for _, g := range grants {
 		if told := r.mirror.grants[g.ID]; !told.created || (told.status == "Revoked") != (g.Status == "Revoked") {
 			v.add("webhooks tell of every grant", "%s of %s is %s, and the receiver has %+v", g.Entitlement, g.Purchase,
@@ -136,7 +141,8 @@ func (r *run) judgeNews(v verdict, grants []grantRow) {
 			text, err = r.keyring.Open(g.KeyID, g.Sealed)
 			must(r.t, err)
 		}
-		if !strings.Contains(r.mailbox.texts[g.Email], text) {
+		got := func(address string) bool { return strings.Contains(r.mailbox.texts[address], text) }
+		if !got(g.Email) && !slices.ContainsFunc(addressesOf[g.Purchase], got) {
 			v.add("every live grant was e-mailed", "%s of %s never reached %s", g.Entitlement, g.Purchase, g.Email)
 		}
 	}

@@ -57,9 +57,29 @@ type purchase struct {
 	// atStripe has them arrive in Stripe's shapes. The others are in Dodo's.
 	atStripe bool
 	facts    []fact
+	// mover is the buyer, if they have a customer id at the provider and change address.
+	mover *mover
+	// began is the second of its first fact.
+	began int
 
 	// What the merchant did, as far as the service confirmed it.
 	withheld, ended bool
+}
+
+// mover is a provider's customer who has a new address for each purchase. A subscription's
+// later events still carry the address that it began with.
+type mover struct {
+	id string
+	// addresses holds the oldest first.
+	addresses []string
+}
+
+// addresses is where the purchase's e-mails may have gone. Its grants must end at the last.
+func (p *purchase) addresses() []string {
+	if p.mover != nil {
+		return p.mover.addresses
+	}
+	return []string{p.email}
 }
 
 // owed is how many live grants of each entitlement the purchase must have.

@@ -52,6 +52,9 @@ func newScript(seed uint64, events int) *script {
 			s.add(p, 0, 1)
 		}
 	}
+	for i := range max(events/100, 1) {
+		s.addMover(fmt.Sprint("mover-", i), events)
+	}
 	for s.events < events {
 		email := fmt.Sprintf("buyer-%d@example.com", s.random.IntN(max(events/5, 1)))
 		var p *purchase
@@ -76,6 +79,27 @@ func newScript(seed uint64, events int) *script {
 	}
 	slices.SortStableFunc(s.steps, func(a, b step) int { return cmp.Compare(a.place, b.place) })
 	return s
+}
+
+// addMover adds the purchases of a buyer who changes address. Their events arrive in any order.
+func (s *script) addMover(name string, events int) {
+	buyer := &mover{id: "cus_" + name}
+	start, spread := s.random.Float64(), pick(s, 16.0, 200)/float64(events)
+	for i := range 2 + s.random.IntN(2) {
+		email := fmt.Sprintf("%s-%d@example.com", name, i)
+		buyer.addresses = append(buyer.addresses, email)
+		p := pick(s, s.payment(email), s.subscription(email, "Basic", "Pro"))
+		for j, f := range p.facts[1:] {
+			if f.kind == "subscription.active" {
+				// A recovery that arrives first cannot be told from a new sale to its address.
+				p.facts[j+1].kind = "subscription.renewed"
+			}
+		}
+		p.mover = buyer
+		p.began = 2 * i
+		p.viaHook = s.random.IntN(2) == 0
+		s.add(p, start, spread)
+	}
 }
 
 func pick[T any](s *script, choices ...T) T { return choices[s.random.IntN(len(choices))] }
@@ -144,9 +168,13 @@ func (p *purchase) event(i int, productIDs map[string]string) apptest.JSON {
 		data["dispute_id"] = "dispute_" + p.id
 	}
 	if data["customer"] != nil {
-		data["customer"] = apptest.JSON{"email": []string{p.email, strings.ToUpper(p.email)}[i%2]}
+		customer := apptest.JSON{"email": []string{p.email, strings.ToUpper(p.email)}[i%2]}
+		if p.mover != nil {
+			customer["customer_id"] = p.mover.id
+		}
+		data["customer"] = customer
 	}
-	event := apptest.DodoEvent(f.kind, firstSale.Add(time.Duration(f.second)*time.Second), data)
+	event := apptest.DodoEvent(f.kind, firstSale.Add(time.Duration(p.began+f.second)*time.Second), data)
 	event["id"] = p.eventID(i)
 	return event
 }

@@ -86,6 +86,8 @@ type PlatformView struct {
 	GreetingURL string
 	// Busy is set while a Delivered grant is being delivered again.
 	Busy bool
+	// Losses says what is missing from a Delivered copy, for the merchant.
+	Losses []string
 	// Removals holds the released bindings that the platform has not removed yet.
 	Removals []Binding
 }

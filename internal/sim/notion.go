@@ -1,16 +1,18 @@
 package sim
 
 import (
+	"cmp"
 	"fmt"
 	"io"
 	"net/http"
+	"path"
 	"slices"
 	"strconv"
 	"strings"
 	"time"
 )
 
-// node is a page, block, database or data source.
+// node is a page, block, database, data source or view.
 type node struct {
 	id, kind string
 	// owner is whose workspace it is in.
@@ -18,7 +20,9 @@ type node struct {
 	parent   *node
 	content  JSON
 	children []*node
+	views    []*node
 	created  time.Time
+	inTrash  bool
 }
 
 // The kinds of node that are not plain blocks.
@@ -26,10 +30,11 @@ const (
 	kindPage     = "child_page"
 	kindDatabase = "child_database"
 	kindSource   = "data_source"
+	kindView     = "view"
 )
 
 // Notion is one public integration, and a workspace for each person. The
-// seller's holds the page Template.
+// seller's holds the page Template. With Contrary, it refuses the group of a status option.
 type Notion struct {
 	Edge
 	App
@@ -78,18 +83,35 @@ func NewNotion() *Notion {
 	})
 	n.route("POST /search", n.search)
 	n.route("GET /pages/{id}", read)
-	n.route("GET /databases/{id}", read)
+	n.route("GET /pages/{id}/properties/{property}", n.listRelation)
+	n.route("GET /databases/{id}", func(r request, at *node) (int, any) {
+		if len(at.children) == 0 {
+			return invalid("The database does not contain any data sources accessible by this API bot.")
+		}
+		return read(r, at)
+	})
+	n.route("GET /data_sources/{id}/templates", func(_ request, at *node) (int, any) {
+		return http.StatusOK, JSON{"templates": append([]any{}, listAt(at.content, "templates")...)}
+	})
 	n.route("GET /data_sources/{id}", read)
 	n.route("GET /blocks/{id}", func(_ request, at *node) (int, any) { return http.StatusOK, n.block(at) })
-	n.route("GET /blocks/{id}/children", func(r request, at *node) (int, any) {
-		return n.list(r.URL.Query().Get("start_cursor"), at.children, n.block)
-	})
+	n.route("GET /blocks/{id}/children", n.listChildren)
 	n.route("POST /data_sources/{id}/query", func(r request, at *node) (int, any) {
 		return n.list(r.text("start_cursor"), at.children, n.object)
 	})
 	n.route("POST /pages", n.createPage)
+	n.route("PATCH /pages/{id}", n.updatePage)
 	n.route("POST /databases", n.createDatabase)
+	n.route("PATCH /databases/{id}", func(r request, at *node) (int, any) {
+		with(at.content, r.body)
+		return read(r, at)
+	})
 	n.route("POST /data_sources", n.createSource)
+	n.route("PATCH /data_sources/{id}", n.updateSource)
+	n.route("GET /views", n.listViews)
+	n.route("GET /views/{id}", read)
+	n.route("POST /views", n.createView)
+	n.route("DELETE /views/{id}", n.deleteView)
 	n.route("PATCH /blocks/{id}/children", n.appendBlocks)
 	n.route("PATCH /blocks/{id}", n.updateBlock)
 	n.route("DELETE /blocks/{id}", func(_ request, at *node) (int, any) {
@@ -97,7 +119,10 @@ func NewNotion() *Notion {
 		delete(n.nodes, at.id)
 		return http.StatusOK, n.block(at)
 	})
-	n.route("POST /file_uploads", func(request, *node) (int, any) {
+	n.route("POST /file_uploads", func(r request, _ *node) (int, any) {
+		if !slices.Contains([]string{".png", ".pdf", ".txt"}, path.Ext(r.text("filename"))) {
+			return invalid("Provided `filename` has an extension that is not supported for the File Upload API.")
+		}
 		id := n.newID()
 		n.files[id] = nil
 		return http.StatusOK, JSON{"object": "file_upload", "id": id, "status": "pending"}
@@ -119,6 +144,15 @@ func notionError(status int, code, message string) (int, any) {
 func invalid(message string) (int, any) {
 	return notionError(http.StatusBadRequest, "validation_error", message)
 }
+
+func notShared() (int, any) {
+	return notionError(http.StatusNotFound, "object_not_found",
+		"Could not find it. Make sure that it is shared with your integration.")
+}
+
+const trashMessage = "Can't edit block that is archived. You must unarchive the block before editing."
+
+func (at *node) isInTrash() bool { return at != nil && (at.inTrash || at.parent.isInTrash()) }
 
 func (n *Notion) token(r request) (int, any) {
 	if r.Header.Get("Content-Type") != "application/json" {
@@ -146,8 +180,9 @@ func (n *Notion) route(pattern string, handle func(r request, at *node) (int, an
 		case r.Header.Get("Notion-Version") == "":
 			return notionError(http.StatusBadRequest, "missing_version", "Notion-Version is required.")
 		case r.PathValue("id") != "" && (at == nil || at.owner != n.bearer(r).who):
-			return notionError(http.StatusNotFound, "object_not_found",
-				"Could not find it. Make sure that it is shared with your integration.")
+			return notShared()
+		case r.Method != http.MethodGet && at.isInTrash():
+			return invalid(trashMessage)
 		case r.ContentLength > 500_000 && r.body != nil:
 			return invalid("The request is too large.")
 		default:
@@ -164,9 +199,12 @@ func (n *Notion) newID() string { return fmt.Sprintf("00000000-0000-4000-8000-%0
 func (n *Notion) add(owner string, parent *node, kind string, content JSON) *node {
 	made := &node{id: n.newID(), kind: kind, owner: owner, parent: parent, content: content, created: time.Now()}
 	n.nodes[made.id] = made
-	if parent == nil {
+	switch {
+	case parent == nil:
 		n.roots = append(n.roots, made)
-	} else {
+	case kind == kindView:
+		parent.views = append(parent.views, made)
+	default:
 		parent.children = append(parent.children, made)
 	}
 	return made
@@ -183,6 +221,21 @@ func (n *Notion) list(cursor string, nodes []*node, render func(*node) JSON) (in
 		response["next_cursor"] = strconv.Itoa(from + n.PageSize)
 	}
 	return http.StatusOK, response
+}
+
+// shown returns the block whose children a block shows: the original, for a synced copy.
+func (n *Notion) shown(at *node) *node {
+	return cmp.Or(n.nodes[text(objectAt(at.content, "synced_from")["block_id"])], at)
+}
+
+func (n *Notion) listChildren(r request, at *node) (int, any) {
+	if at.kind == "unsupported" {
+		return invalid("Block type " + text(at.content["block_type"]) + " is not supported via the API.")
+	}
+	if n.shown(at).owner != at.owner {
+		return notShared()
+	}
+	return n.list(r.URL.Query().Get("start_cursor"), n.shown(at).children, n.block)
 }
 
 func (n *Notion) search(r request, _ *node) (int, any) {
@@ -206,11 +259,11 @@ func (n *Notion) block(at *node) JSON {
 		"id":           at.id,
 		"type":         at.kind,
 		at.kind:        content,
-		"has_children": len(at.children) > 0 && at.kind != kindDatabase,
+		"has_children": len(n.shown(at).children) > 0 && at.kind != kindDatabase,
 	}
 }
 
-// object is a page, database or data source.
+// object is a page, database, data source or view.
 func (n *Notion) object(at *node) JSON {
 	object := with(
 		JSON{
@@ -219,6 +272,7 @@ func (n *Notion) object(at *node) JSON {
 			"created_time": at.created.UTC().Truncate(time.Minute),
 			"icon":         nil,
 			"cover":        nil,
+			"in_trash":     at.isInTrash(),
 		},
 		at.content)
 	switch {
@@ -226,6 +280,9 @@ func (n *Notion) object(at *node) JSON {
 		object["parent"] = JSON{"type": "workspace", "workspace": true}
 	case at.parent.kind == kindSource:
 		object["parent"] = JSON{"type": "data_source_id", "data_source_id": at.parent.id}
+		object["properties"] = shortenRelations(objectAt(at.content, "properties"))
+	case at.parent.kind == kindDatabase:
+		object["parent"] = JSON{"type": "database_id", "database_id": at.parent.id}
 	default:
 		object["parent"] = JSON{"type": "page_id", "page_id": at.parent.id}
 	}

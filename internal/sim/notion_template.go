@@ -50,11 +50,11 @@ func (n *Notion) seed() {
 	addText(guide, "heading_1", "How to plan")
 
 	database := add(root, kindDatabase, JSON{"title": rich("Tasks"), "is_inline": true})
-	source := add(database, kindSource, JSON{"title": rich("Tasks"), "properties": JSON{
-		"Name":   property("title", JSON{}),
-		"Stage":  property("status", JSON{"options": []any{JSON{"id": "a", "name": "Doing", "color": "blue"}}}),
-		"Parent": property("relation", JSON{"database_id": database.id}),
-	}})
+	source := add(database, kindSource, JSON{"title": rich("Tasks"), "properties": JSON{}})
+	n.setProperty(source, "Name", property("title", JSON{}))
+	n.setProperty(source, "Stage", property("status", JSON{"options": []any{JSON{"name": "Doing", "color": "blue"}}}))
+	n.setProperty(source, "Parent", property("relation", JSON{"data_source_id": source.id, "single_property": JSON{}}))
+	add(database, kindView, JSON{"name": "All tasks", "type": "table", "data_source_id": source.id})
 	row := add(source, kindPage, JSON{"properties": JSON{
 		"Name":   property("title", rich("First task")),
 		"Stage":  property("status", JSON{"id": "a", "name": "Doing"}),
@@ -66,6 +66,58 @@ func (n *Notion) seed() {
 // Extend adds a block to the end of the template.
 func (n *Notion) Extend(kind, content string, fields JSON) {
 	n.Do(func() { n.add(Seller, n.nodes[n.Template], kind, with(JSON{"rich_text": rich(content)}, fields)) })
+}
+
+// Add puts a block, page, database, data source or view into the seller's workspace, and
+// returns its id. parent is "" for the top level. content is as the API would return it.
+// A data source starts without properties.
+func (n *Notion) Add(parent, kind string, content JSON) (id string) {
+	n.Do(func() {
+		made := n.add(Seller, n.nodes[parent], kind, content)
+		id = made.id
+		if kind == kindSource {
+			content["properties"] = JSON{}
+		}
+	})
+	return id
+}
+
+// AddProperty gives a data source a property, written as in a request, and returns its id.
+func (n *Notion) AddProperty(source, name string, config JSON) (id string) {
+	n.Do(func() {
+		n.setProperty(n.nodes[source], name, objectAt(withTypeFields(JSON{name: config}), name))
+		id = text(config["id"])
+	})
+	return id
+}
+
+// SetValues changes a row's values, written as in a request.
+func (n *Notion) SetValues(row string, values JSON) {
+	n.Do(func() {
+		schema := objectAt(n.nodes[row].parent.content, "properties")
+		for name := range withTypeFields(values) {
+			objectAt(values, name)["id"] = objectAt(schema, name)["id"]
+		}
+		with(objectAt(n.nodes[row].content, "properties"), values)
+	})
+}
+
+// Host stores a file in the seller's workspace, and returns its link.
+func (n *Notion) Host(name string, content []byte) string {
+	n.Do(func() { n.files[name] = content })
+	return n.URL + "/files/" + name + "/" + name
+}
+
+// Hide takes one page or block away from the integration.
+func (n *Notion) Hide(id string) { n.Do(func() { n.nodes[id].owner = "" }) }
+
+// Trash moves all of a person's pages to the trash.
+func (n *Notion) Trash(who string) {
+	n.Do(func() {
+		for _, root := range n.roots {
+			root.inTrash = root.inTrash || root.owner == who
+		}
+	})
 }
 
 // Share gives the integration the template, or takes it away.
@@ -107,7 +159,7 @@ func (n *Notion) Outline(who string) string {
 		for _, cell := range listAt(at.content, "cells") {
 			content += textOf(cell.([]any), n.nodes)
 		}
-		if stage := objectAt(objectAt(at.content["properties"], "Stage"), "select")["name"]; stage != nil {
+		if stage := objectAt(objectAt(at.content["properties"], "Stage"), "status")["name"]; stage != nil {
 			content += fmt.Sprintf(" (%s)", stage)
 		}
 		outline.WriteString(strings.Repeat("  ", depth) + strings.TrimSpace(at.kind+" "+content) + "\n")

@@ -1,6 +1,7 @@
 package sim
 
 import (
+	"cmp"
 	"net/http"
 	"slices"
 	"strings"
@@ -46,6 +47,15 @@ func (n *Notion) check(value any, owner string) (problem string) {
 		if upload := objectAt(value, "file_upload"); upload != nil && n.files[text(upload["id"])] == nil {
 			return "The upload has not been sent."
 		}
+		if strings.HasPrefix(text(objectAt(value, "external")["url"]), "data:") {
+			return "Invalid image url."
+		}
+		if link := objectAt(value, "link"); link != nil && !strings.Contains(text(link["url"]), ":") {
+			return "Invalid URL for link."
+		}
+		if emoji := text(value["emoji"]); emoji != "" && emoji[0] < 0x80 {
+			return "That emoji is not one of those allowed."
+		}
 		for _, item := range value {
 			inside = append(inside, item)
 		}
@@ -68,7 +78,7 @@ func checkBlocks(blocks []any, depth int) (problem string) {
 			return "A block of the type " + kind + " cannot be created."
 		case depth > 2 || (kind == "column_list" && (depth > 0 || len(children) < 2)):
 			return "The blocks are nested wrongly."
-		case (kind == "table" || kind == "column") && len(children) == 0:
+		case (kind == "table" || kind == "column" || kind == "tab") && len(children) == 0:
 			return "A " + kind + " needs children."
 		case kind == "code" && objectAt(block, kind)["language"] == "retired":
 			return "That language is not one of those allowed."
@@ -95,6 +105,11 @@ func (n *Notion) addBlocks(parent *node, blocks []any) (made []JSON) {
 }
 
 func (n *Notion) appendBlocks(r request, at *node) (int, any) {
+	for _, block := range listAt(r.body, "children") {
+		if at.kind == "table" && objectAt(block, "table_row") == nil {
+			return invalid("A table holds only rows.")
+		}
+	}
 	if problem := checkBlocks(listAt(r.body, "children"), 0); problem != "" {
 		return invalid(problem)
 	}
@@ -123,7 +138,9 @@ func withTypeFields(properties JSON) JSON {
 	for _, value := range properties {
 		property, _ := value.(JSON)
 		for kind := range with(JSON{}, property) {
-			property["type"] = kind
+			if !slices.Contains([]string{"type", "id", "name", "description"}, kind) {
+				property["type"] = kind
+			}
 		}
 	}
 	return properties
@@ -131,46 +148,27 @@ func withTypeFields(properties JSON) JSON {
 
 func (n *Notion) createPage(r request, _ *node) (int, any) {
 	properties := withTypeFields(objectAt(r.body, "properties"))
-	parent := n.parentOf(r, "page_id", kindPage)
-	if source := n.parentOf(r, "data_source_id", kindSource); source != nil {
-		for name := range properties {
-			if objectAt(source.content["properties"], name)["type"] != objectAt(properties, name)["type"] {
-				return invalid(name + " is not a property of that type.")
-			}
-		}
-		parent = source
-	}
-	if parent == nil && objectAt(r.body, "parent")["workspace"] != true {
+	parent := cmp.Or(n.parentOf(r, "page_id", kindPage), n.parentOf(r, "data_source_id", kindSource))
+	switch {
+	case parent == nil && objectAt(r.body, "parent")["workspace"] != true:
 		return invalid("The parent must be a page, a data source or the workspace.")
+	case parent.isInTrash():
+		return invalid(trashMessage)
+	case parent != nil && parent.kind == kindSource:
+		if problem := n.checkValues(parent, properties); problem != "" {
+			return invalid(problem)
+		}
 	}
 	return http.StatusOK, n.object(n.add(n.bearer(r).who, parent, kindPage, r.body))
 }
 
-func checkSchema(properties JSON) bool {
-	for name := range withTypeFields(properties) {
-		if kind := objectAt(properties, name)["type"]; kind == "status" || kind == "button" {
-			return false
+func (n *Notion) updatePage(r request, at *node) (int, any) {
+	if values := withTypeFields(objectAt(r.body, "properties")); values != nil {
+		if problem := n.checkValues(at.parent, values); problem != "" {
+			return invalid(problem)
 		}
+		r.body["properties"] = with(objectAt(at.content, "properties"), values)
 	}
-	return len(properties) > 0
-}
-
-func (n *Notion) createDatabase(r request, _ *node) (int, any) {
-	parent := n.parentOf(r, "page_id", kindPage)
-	source := objectAt(r.body, "initial_data_source")
-	if parent == nil || !checkSchema(objectAt(source, "properties")) {
-		return invalid("A database needs a page as its parent, and properties that can be created.")
-	}
-	delete(r.body, "initial_data_source")
-	database := n.add(parent.owner, parent, kindDatabase, r.body)
-	n.add(parent.owner, database, kindSource, with(source, JSON{"title": r.body["title"]}))
-	return http.StatusOK, n.object(database)
-}
-
-func (n *Notion) createSource(r request, _ *node) (int, any) {
-	parent := n.parentOf(r, "database_id", kindDatabase)
-	if parent == nil || !checkSchema(objectAt(r.body, "properties")) {
-		return invalid("A data source needs a database as its parent, and properties that can be created.")
-	}
-	return http.StatusOK, n.object(n.add(parent.owner, parent, kindSource, r.body))
+	with(at.content, r.body)
+	return http.StatusOK, n.object(at)
 }

@@ -39,6 +39,12 @@ type MemberLister interface {
 // HasAccess reports whether a member list shows an account with the access that config describes.
 type HasAccess func(accountID string, config json.RawMessage) bool
 
+// LossReporter is a platform that can deliver a grant with parts missing.
+type LossReporter interface {
+	// Losses tells the merchant what is missing from the delivery that a receipt records. It makes no outside call.
+	Losses(receipt json.RawMessage) []string
+}
+
 // Linker is an integration that delivers a link of ours, which redirects to the integration's own link.
 type Linker interface {
 	// Link is where these settings lead, or "" if they deliver some other way.

@@ -65,6 +65,9 @@ func (r *Reader) addPlatforms(ctx context.Context, businessID string, grants []d
 		default:
 			grant.Platform.Presence = row.Placement.Presence
 			grant.Platform.URL = row.Placement.URL
+			if reporter, ok := integration.As[integration.LossReporter](r.Integrations, grant.Type); ok {
+				grant.Platform.Losses = reporter.Losses(row.Placement.Receipt)
+			}
 		}
 	}
 	return r.addBotLinks(ctx, businessID, grants)

@@ -58,6 +58,7 @@ func TestAFaultOnAnyCallLosesNothingAndIsNeverDrift(t *testing.T) {
 				s.retryUntilInStep()
 				s.Must(s.driver.Accept(t.Context(), sub.grant().Grant, sim.Ada))
 				s.Eventually("the account to be linked", func() bool { return sub.grant().Platform.Account != "" })
+				s.hurryNotionCopy()
 				s.retryUntilInStep()
 				s.wantStanding(sim.Ada, want.given)
 				sub.want(domain.GrantDelivered)

@@ -22,6 +22,7 @@ const wholeCopy = `child_page Sample Planner
       paragraph Left
     column
       paragraph Right
+      paragraph @Tucked away
   table
     table_row Day
     table_row Monday
@@ -36,15 +37,33 @@ const wholeCopy = `child_page Sample Planner
   child_page Tucked away
 `
 
+// hurryNotionCopy repeats an interrupted copy without pauses, since it has many calls to fail.
+func (s *shop) hurryNotionCopy() {
+	if s.kind == domain.TypeNotion {
+		s.Drain()
+	}
+	for range 100 {
+		ids, err := s.DB.ListPlacementsToClear(s.t.Context(), s.Business.ID, domain.TypeNotion)
+		s.Must(err)
+		if len(ids) == 0 {
+			return
+		}
+		s.Advance(2 * time.Minute)
+		_ = s.Platforms.Converge(s.t.Context(), s.Business.ID, ids[0])
+	}
+}
+
 func TestTemplateIsCopiedOnceAndStaysAfterRevoking(t *testing.T) {
 	s := openShop(t, domain.TypeNotion)
 	s.Merchant().Open("/dashboard/entitlements/new?type=notion").
-		See("Sample Planner", "buttons", "relation properties", "database views")
+		See("Sample Planner", "button blocks", "the position of pages")
 	s.edge.Do(s.Notion.ExpireTokens)
 	sub := s.subscribe(s.usual()).accept(sim.Ada)
 	s.retryUntilInStep()
 	sub.want(domain.GrantDelivered)
 	s.wantStanding(sim.Ada, wholeCopy)
+	s.Merchant().Open("/dashboard/grants/"+sub.grant().ID).
+		See("This copy lacks parts of your template", "In “Sample Planner”: button blocks")
 	if kept := s.Count("linked_accounts WHERE sealed IS NOT NULL"); kept != 0 {
 		t.Error("the customer's token was kept")
 	}

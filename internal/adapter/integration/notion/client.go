@@ -1,18 +1,29 @@
 package notion
 
 import (
+	"cmp"
 	"context"
 	"encoding/json"
 	"errors"
 	"fmt"
 	"net/http"
 	"net/url"
+	"regexp"
+	"strings"
 	"time"
 
 	"github.com/grantline/grantline/internal/adapter/integration"
+	"github.com/grantline/grantline/internal/domain"
 )
 
 const apiVersion = "2025-09-03"
+
+const (
+	// callTimeout is the default of Notion's own SDK.
+	callTimeout = time.Minute
+	// fileTimeout lets the largest file through at 1.4 Mbit/s.
+	fileTimeout = 2 * time.Minute
+)
 
 // object is JSON that is passed through, so that fields unknown to us survive.
 type object map[string]any
@@ -25,6 +36,9 @@ func (obj object) text(key string) string {
 func (obj object) at(key string) object { return asObject(obj[key]) }
 
 func (obj object) list(key string) []object {
+	if list, ok := obj[key].([]object); ok {
+		return list
+	}
 	items, _ := obj[key].([]any)
 	list := make([]object, len(items))
 	for i, item := range items {
@@ -64,9 +78,24 @@ var (
 		"Choose your template pages again on the Connections page.")
 )
 
-const codeInvalid = "notion_invalid_content"
+const (
+	codeInvalid   = "notion_invalid_content"
+	refusalPrefix = "Notion refused a part of the template: "
+)
 
-func isInvalid(err error) bool { return err != nil && integration.FailureOf(err).Code == codeInvalid }
+// refusal is the error for one part that cannot be copied. The copy goes on without that
+// part. It fails the grant only if the part is the template's own page.
+func refusal(reason string) error {
+	return integration.Fail(integration.Permanent, codeInvalid, refusalPrefix+reason,
+		"Simplify that part, or deliver a duplicate link instead. Then retry.")
+}
+
+func isRefusal(err error) bool { return err != nil && integration.FailureOf(err).Code == codeInvalid }
+
+// reasonOf returns the reason of a [refusal], cut to fit in a list.
+func reasonOf(err error) string {
+	return domain.CleanLine(strings.TrimPrefix(integration.FailureOf(err).Message, refusalPrefix), 160)
+}
 
 // client calls the API as the merchant or as a customer.
 type client struct {
@@ -75,6 +104,8 @@ type client struct {
 	renew func(context.Context) error
 	// refused is returned when the token cannot be renewed, and gone when the token has no access to an object.
 	refused, gone *integration.Failure
+	// review, if set, may replace the error of a call. call is its method and its path without ids.
+	review func(ctx context.Context, call string, err error) error
 }
 
 func (p *Platform) asMerchant(app *integration.App) client {
@@ -82,13 +113,13 @@ func (p *Platform) asMerchant(app *integration.App) client {
 	return client{p, func() string { return place.Token.Access }, func(ctx context.Context) (err error) {
 		place.Token, err = app.RenewPlace(ctx, place, p.ConsentClient(app))
 		return integration.TokenFailure(err, errWorkspaceRefused)
-	}, errWorkspaceRefused, errTemplateGone}
+	}, errWorkspaceRefused, errTemplateGone, nil}
 }
 
 func (p *Platform) asCustomer(req *integration.AccessRequest) client {
 	return client{p, func() string { return req.Account.Token.Access }, func(ctx context.Context) error {
 		return req.RenewToken(ctx, p.ConsentClient(req.Connection))
-	}, integration.ErrConsentNeeded, errCopyGone}
+	}, integration.ErrConsentNeeded, errCopyGone, nil}
 }
 
 // form is a multipart body.
@@ -97,15 +128,28 @@ type form struct {
 	body        []byte
 }
 
+var idsAndQuery = regexp.MustCompile(`/[0-9a-f-]{36}|\?.*`)
+
 func (c client) do(ctx context.Context, method, path string, body, out any) error {
+	err := c.send(ctx, method, path, body, out)
+	if err != nil && c.review != nil {
+		return c.review(ctx, method+" "+idsAndQuery.ReplaceAllString(path, ""), err)
+	}
+	return err
+}
+
+func (c client) send(ctx context.Context, method, path string, body, out any) error {
 	for renewed := false; ; renewed = true {
 		if err := c.limiter.Wait(ctx, c.token()); err != nil {
 			return err
 		}
 		header := map[string]string{"Authorization": "Bearer " + c.token(), "Notion-Version": apiVersion}
-		request := integration.Request{Method: method, URL: c.base + "/v1" + path, Body: body, Header: header}
+		request := integration.Request{
+			Method: method, URL: c.base + "/v1" + path, Body: body, Header: header, Timeout: callTimeout,
+		}
 		if upload, ok := body.(form); ok {
 			request.Body = upload.body
+			request.Timeout = fileTimeout
 			request.Header["Content-Type"] = upload.contentType
 		}
 		response, err := integration.Call(ctx, request)
@@ -125,6 +169,8 @@ func (c client) do(ctx context.Context, method, path string, body, out any) erro
 	}
 }
 
+var trashMessage = regexp.MustCompile(`is archived|archived ancestor`)
+
 func (c client) errorOf(response integration.Response) error {
 	var apiError struct{ Code, Message string }
 	_ = json.Unmarshal(response.Body, &apiError)
@@ -139,12 +185,31 @@ func (c client) errorOf(response integration.Response) error {
 	case http.StatusForbidden, http.StatusNotFound:
 		return c.gone
 	case http.StatusBadRequest, http.StatusRequestEntityTooLarge:
-		return integration.Fail(integration.Permanent, codeInvalid,
-			"Notion refused a part of the template: "+apiError.Message,
-			"Simplify that part, or deliver a duplicate link instead. Then retry.")
-	default:
-		return fmt.Errorf("notion answered %d %s", response.Status, apiError.Code)
+		// Notion answers 400 to every write below a page that is in the trash.
+		if trashMessage.MatchString(apiError.Message) {
+			return c.gone
+		}
+		return refusal(cmp.Or(apiError.Message, http.StatusText(response.Status)))
+	case http.StatusConflict:
+		// An ID prefix is unique in a workspace. Other conflicts are collisions that pass.
+		if strings.Contains(apiError.Message, "prefix") {
+			return refusal(apiError.Message)
+		}
 	}
+	return fmt.Errorf("notion answered %d %s", response.Status, apiError.Code)
+}
+
+func (c client) update(ctx context.Context, path string, body object) error {
+	return c.do(ctx, http.MethodPatch, path, body, nil)
+}
+
+// discard deletes a block or a view. Notion refuses a repeated delete, so a refusal counts as success.
+func (c client) discard(ctx context.Context, path string) error {
+	err := c.do(ctx, http.MethodDelete, path, nil, nil)
+	if isRefusal(err) || errors.Is(err, c.gone) {
+		return nil
+	}
+	return err
 }
 
 func (c client) get(ctx context.Context, path string) (found object, err error) {
@@ -163,8 +228,29 @@ func (c client) create(ctx context.Context, path string, body object) (made obje
 // lister reads one page of a list.
 type lister func(ctx context.Context, id, cursor string) (page, error)
 
-func (c client) children(ctx context.Context, id, cursor string) (found page, err error) {
-	path := "/blocks/" + id + "/children?page_size=100"
+func (c client) children(ctx context.Context, id, cursor string) (page, error) {
+	return c.list(ctx, "/blocks/"+id+"/children?page_size=100", cursor)
+}
+
+func (c client) views(ctx context.Context, databaseID, cursor string) (page, error) {
+	return c.list(ctx, "/views?page_size=100&database_id="+databaseID, cursor)
+}
+
+// propertyItems lists a row's value in full. path is that of the row's property.
+func (c client) propertyItems(ctx context.Context, path, cursor string) (page, error) {
+	return c.list(ctx, path+"?page_size=100", cursor)
+}
+
+// hasRowTemplates reports whether a data source has templates for new rows.
+func (c client) hasRowTemplates(ctx context.Context, id string) (bool, error) {
+	found, err := c.get(ctx, "/data_sources/"+id+"/templates")
+	if isRefusal(err) || errors.Is(err, c.gone) {
+		return false, nil
+	}
+	return len(found.list("templates")) > 0, err
+}
+
+func (c client) list(ctx context.Context, path, cursor string) (found page, err error) {
 	if cursor != "" {
 		path += "&start_cursor=" + url.QueryEscape(cursor)
 	}

@@ -14,78 +14,41 @@ import (
 // grantTimeBudget is how long one call of Grant keeps starting new steps.
 const grantTimeBudget = 8 * time.Second
 
-// receipt is the checkpoint of a copy. Notion's writes cannot safely be repeated,
-// so Writing is saved before each one. A copy that resumes with Writing set first
-// looks for what that write created, and repeats it only if it finds nothing.
-type receipt struct {
-	// ConsentedAt and Template say which copy this is.
-	ConsentedAt time.Time `json:"consent"`
-	Template    string    `json:"template"`
-	URL         string    `json:"url,omitempty"`
-	Writing     bool      `json:"writing,omitempty"`
-	// Tasks is what is left to do, in order, and Relinks the blocks to revisit at the end.
-	Tasks   []task `json:"tasks,omitempty"`
-	Relinks []task `json:"relinks,omitempty"`
-	// Copies maps the template's pages and databases to their copies.
-	Copies map[string]string `json:"copies,omitempty"`
-}
-
-// The kinds of task. They are stored.
+// The caps on one copy. What lies beyond them is left out and named.
 const (
-	taskRoot    = "root"
-	taskBlocks  = "blocks"
-	taskColumns = "columns"
-	// taskHoist moves a page or database out of a block. The API can create one only directly under a page.
-	taskHoist   = "hoist"
-	taskSources = "sources"
-	taskRows    = "rows"
-	taskRelink  = "relink"
+	// maxPages counts pages, rows and databases.
+	maxPages  = 5000
+	maxBlocks = 100_000
+	// maxDepth counts both pages and blocks, from the template's page down.
+	maxDepth = 50
 )
-
-// task copies what is inside From into To.
-type task struct {
-	Kind string `json:"kind"`
-	From string `json:"from"`
-	To   string `json:"to,omitempty"`
-	// Page is the copied page that contains To, or To itself if that is a page.
-	Page string `json:"page,omitempty"`
-	// Cursor and Skip are how far From has been read.
-	Cursor string `json:"cursor,omitempty"`
-	Skip   int    `json:"skip,omitempty"`
-	// Made is how many children To has.
-	Made int `json:"made,omitempty"`
-	// Singly sends one block at a time, to find the one that Notion refuses.
-	Singly bool `json:"singly,omitempty"`
-	// Filler is the empty block that a column was created with, since a column cannot be empty.
-	Filler string `json:"filler,omitempty"`
-}
 
 type copier struct {
 	receipt
 	req      *integration.AccessRequest
 	from, to client
+	// title names the page or database that the current step works on.
+	title string
+	// relinking is set for the steps that run after every page has been made.
+	relinking bool
 	// read holds the page of a list that the last step worked on.
 	readKey string
 	read    page
+	// sources caches data sources of both workspaces by their id.
+	sources map[string]object
 }
 
 // Grant implements [integration.Platform].
 func (p *Platform) Grant(ctx context.Context, req *integration.AccessRequest) (integration.Result, error) {
 	c := &copier{
-		receipt: integration.DecodeConfig[receipt](req.Receipt),
+		receipt: resume(req),
 		req:     req,
 		from:    p.asMerchant(req.Connection),
 		to:      p.asCustomer(req),
+		sources: map[string]object{},
 	}
-	template := pageID(integration.DecodeConfig[Config](req.Config).TemplateID)
-	if !c.ConsentedAt.Equal(req.Account.LinkedAt) || c.Template != template {
-		c.receipt = receipt{
-			ConsentedAt: req.Account.LinkedAt, Template: template, Tasks: []task{{Kind: taskRoot, From: template}},
-		}
-	}
-	if c.Copies == nil {
-		c.Copies = map[string]string{}
-	}
+	c.from.review = c.reviewFailure
+	c.to.review = c.reviewFailure
 	for stop := time.Now().Add(grantTimeBudget); len(c.Tasks) > 0; {
 		if req.Account.Token.Access == "" {
 			return integration.Result{}, integration.ErrConsentNeeded
@@ -93,50 +56,84 @@ func (p *Platform) Grant(ctx context.Context, req *integration.AccessRequest) (i
 		if time.Now().After(stop) {
 			return integration.Result{}, integration.ErrUnfinished
 		}
-		t := c.Tasks[0]
-		done, err := c.step(ctx, &t)
-		if err != nil {
-			return integration.Result{}, err
-		}
-		c.Tasks[0] = t
-		c.Writing = false
-		if done {
-			c.Tasks = c.Tasks[1:]
-		}
-		if len(c.Tasks) == 0 {
-			c.Tasks = c.Relinks
-			c.Relinks = nil
-			if len(c.Tasks) == 0 {
-				c.Copies = nil
-			}
-		}
-		if err := req.Save(ctx, c.receipt); err != nil {
+		if err := c.advance(ctx); err != nil {
 			return integration.Result{}, err
 		}
 	}
 	return integration.Result{Presence: domain.PresenceIn, URL: c.URL}, req.SaveToken(ctx, oauthclient.Token{})
 }
 
+// advance runs one step of the first task, and saves the checkpoint.
+func (c *copier) advance(ctx context.Context) error {
+	t := c.Tasks[0]
+	c.title = t.Title
+	c.relinking = slices.Contains(phases, t.Kind)
+	done, err := c.step(ctx, &t)
+	if isRefusal(err) && t.From != c.Template {
+		c.splitOrLose(t, err)
+		done = true
+	} else if err != nil {
+		return err
+	}
+	c.Tasks[0] = t
+	c.Writing = false
+	c.Failures.Count = 0
+	if done {
+		c.Tasks = c.Tasks[1:]
+	}
+	if len(c.Tasks) == 0 {
+		c.startNextPhase()
+	}
+	return c.req.Save(ctx, c.receipt)
+}
+
+// splitOrLose ends a task that Notion refused. One with several parts is tried again part by part.
+func (c *copier) splitOrLose(t task, err error) {
+	switch len(t.Parts) {
+	case 0:
+		c.loseTo(err, "a part that could not be read or written")
+	case 1:
+		c.loseTo(err, quote(t.Parts[0]))
+	default:
+		c.doNext(t.split()...)
+	}
+}
+
 // step makes at most one write that cannot be repeated, and reports whether the task is done.
 func (c *copier) step(ctx context.Context, t *task) (done bool, err error) {
 	switch t.Kind {
 	case taskRoot:
-		return true, c.copyRoot(ctx, t.From)
+		return c.copyRoot(ctx, t)
 	case taskBlocks:
 		return c.copyBlocks(ctx, t)
 	case taskColumns:
 		return true, c.planColumns(ctx, *t)
+	case taskPairs:
+		return true, c.planPairs(ctx, *t)
 	case taskHoist:
-		block, err := c.from.get(ctx, "/blocks/"+t.From)
-		if err != nil {
-			return false, err
-		}
-		_, err = c.copyChild(ctx, block, t.Page)
-		return true, err
+		return c.hoist(ctx, t)
+	case taskArtwork:
+		return true, c.copyArtwork(ctx, *t)
 	case taskSources:
 		return c.copySource(ctx, t)
+	case taskProperties:
+		return c.copyProperties(ctx, t)
 	case taskRows:
 		return c.copyRow(ctx, t)
+	case taskRelation:
+		return true, c.copyRelation(ctx, *t)
+	case taskComputed:
+		return true, c.copyComputed(ctx, *t)
+	case taskValues:
+		return true, c.copyValues(ctx, *t)
+	case taskViews:
+		return true, c.planViews(ctx, *t)
+	case taskView:
+		return c.copyView(ctx, t)
+	case taskTidy:
+		return true, c.tidyViews(ctx, *t)
+	case taskDescription:
+		return true, c.relinkDescription(ctx, *t)
 	case taskRelink:
 		return true, c.relink(ctx, *t)
 	}
@@ -162,18 +159,14 @@ func (c *copier) writeOnce(ctx context.Context, find, write func() ([]object, er
 	return write()
 }
 
-// createOnce is [copier.writeOnce] for a page, database or data source. What an earlier
+// createOnce is [copier.writeOnce] for a page, database, data source or view. What an earlier
 // attempt created is the candidate that is not yet recorded as a copy of anything.
 func (c *copier) createOnce(
 	ctx context.Context, source, path string, body object, candidates func() ([]object, error),
 ) (object, error) {
 	made, err := c.writeOnce(ctx, func() ([]object, error) {
-		known := map[string]bool{}
-		for _, id := range c.Copies {
-			known[id] = true
-		}
 		found, err := candidates()
-		return slices.DeleteFunc(found, func(obj object) bool { return known[obj.text("id")] }), err
+		return c.unrecorded(found), err
 	}, func() ([]object, error) {
 		made, err := c.to.create(ctx, path, body)
 		return []object{made}, err
@@ -183,6 +176,15 @@ func (c *copier) createOnce(
 	}
 	c.Copies[source] = made[0].text("id")
 	return made[0], nil
+}
+
+// unrecorded returns those of the customer's objects that are not known as a copy.
+func (c *copier) unrecorded(found []object) []object {
+	known := map[string]bool{}
+	for _, id := range c.Copies {
+		known[id] = true
+	}
+	return slices.DeleteFunc(found, func(obj object) bool { return known[obj.text("id")] })
 }
 
 // next returns the unread rest of a task's list, and nothing at its end.
@@ -202,69 +204,4 @@ func (c *copier) next(ctx context.Context, t *task, list lister) ([]object, erro
 		t.Cursor = c.read.Next
 		t.Skip = 0
 	}
-}
-
-func (c *copier) copyRoot(ctx context.Context, id string) error {
-	source, err := c.from.get(ctx, "/pages/"+id)
-	if err != nil {
-		return err
-	}
-	made, err := c.copyPage(ctx, source, object{"workspace": true}, titleOnly(source), func() ([]object, error) {
-		// Our page is at the top level, new, and still empty.
-		found, err := c.to.search(ctx, titleOf(source), "")
-		for _, candidate := range found.Results {
-			created, _ := time.Parse(time.RFC3339, candidate.text("created_time"))
-			isTopLevel := candidate.at("parent").text("type") == "workspace"
-			if !isTopLevel || titleOf(candidate) != titleOf(source) || time.Since(created) > 24*time.Hour {
-				continue
-			}
-			inside, err := c.to.children(ctx, candidate.text("id"), "")
-			if err != nil {
-				return []object{candidate}, err
-			}
-			if len(inside.Results) == 0 {
-				return []object{candidate}, nil
-			}
-		}
-		return nil, err
-	})
-	c.URL = made.text("url")
-	return err
-}
-
-func (c *copier) copyPage(
-	ctx context.Context, source, parent, properties object, candidates func() ([]object, error),
-) (object, error) {
-	body := object{"parent": parent, "properties": properties}
-	if err := c.copyIconAndCover(ctx, source, body); err != nil {
-		return nil, err
-	}
-	made, err := c.createOnce(ctx, source.text("id"), "/pages", body, candidates)
-	if err == nil {
-		c.Tasks = append(c.Tasks, task{
-			Kind: taskBlocks, From: source.text("id"), To: made.text("id"), Page: made.text("id"),
-		})
-	}
-	return made, err
-}
-
-func isChild(block object) bool {
-	return block.text("type") == "child_page" || block.text("type") == "child_database"
-}
-
-// copyChild adds a page or a database at the end of a page, and reports whether it could.
-func (c *copier) copyChild(ctx context.Context, block object, pageID string) (bool, error) {
-	parent := object{"type": "page_id", "page_id": pageID}
-	siblings := func() ([]object, error) {
-		found, err := lister(c.to.children).all(ctx, pageID)
-		return slices.DeleteFunc(found, func(obj object) bool { return !isChild(obj) }), err
-	}
-	if block.text("type") == "child_database" {
-		return c.copyDatabase(ctx, block.text("id"), parent, siblings)
-	}
-	source, err := c.from.get(ctx, "/pages/"+block.text("id"))
-	if err == nil {
-		_, err = c.copyPage(ctx, source, parent, titleOnly(source), siblings)
-	}
-	return err == nil, err
 }

@@ -3,85 +3,132 @@ package notion
 import (
 	"context"
 	"encoding/json"
+	"errors"
 	"fmt"
 	"net/http"
-
-	"github.com/grantline/grantline/internal/adapter/integration"
+	"slices"
 )
 
 // maxRequest keeps a request under Notion's 500 KB.
 const maxRequest = 400 << 10
 
 func (c *copier) copyBlocks(ctx context.Context, t *task) (done bool, err error) {
+	if c.Blocks >= maxBlocks {
+		c.lose(lostOverBlocks)
+		return true, nil
+	}
+	if t.Depth > maxDepth {
+		c.lose(lostOverDepth)
+		return true, nil
+	}
 	rest, err := c.next(ctx, t, c.from.children)
 	switch {
+	case isRefusal(err) && t.From != c.Template:
+		c.loseTo(err, lostUnreadable)
+		_, err = c.appendOnce(ctx, *t, []draft{{block: placeholder("content that was not available")}})
+		return true, err
 	case err != nil:
 		return false, err
+	case len(rest) == 0 && t.Filler != "" && t.Made > 1:
+		return true, c.to.discard(ctx, "/blocks/"+t.Filler)
 	case len(rest) == 0:
-		if t.Filler != "" && t.Made > 1 {
-			// Notion refuses a repeated delete, since the block is then in the trash.
-			err := c.to.do(ctx, http.MethodDelete, "/blocks/"+t.Filler, nil, nil)
-			if !isInvalid(err) && integration.FailureOf(err) != errCopyGone {
-				return true, err
-			}
-		}
 		return true, nil
-	case isChild(rest[0]) && t.To != t.Page:
-		c.Tasks = append(c.Tasks, task{Kind: taskHoist, From: rest[0].text("id"), Page: t.Page})
-		t.Skip++
-		return false, nil
-	case isChild(rest[0]):
-		made, err := c.copyChild(ctx, rest[0], t.Page)
-		t.Skip++
-		if made {
-			t.Made++
-		}
-		return false, err
+	case c.isCreatedInPlace(*t, rest[0]):
+		return false, c.copyChildInPlace(ctx, t, rest[0])
 	}
+	return false, c.appendBatch(ctx, t, rest)
+}
 
-	drafts, err := c.batch(ctx, rest, t.Singly)
-	if err != nil {
-		return false, err
-	}
-	made, err := c.appendOnce(ctx, *t, drafts)
-	if isInvalid(err) && len(drafts) > 1 {
-		t.Singly = true
-		return false, nil
-	}
-	if isInvalid(err) {
-		drafts = []draft{{block: placeholder(rest[0].text("type"))}}
+// isCreatedInPlace reports whether a block is a page or database to create at this position.
+// Any other page or database gets a link here. So each is copied once, even in a cycle.
+func (c *copier) isCreatedInPlace(t task, block object) bool {
+	return isChild(block) && t.To == t.Page && c.Copies[block.text("id")] == "" && t.Fallback < fallbackNote
+}
+
+// appendBatch copies the next blocks. After a refusal it changes t, so that the next step tries less.
+func (c *copier) appendBatch(ctx context.Context, t *task, rest []object) error {
+	drafts, err := c.batch(ctx, *t, rest)
+	var made []object
+	if err == nil {
 		made, err = c.appendOnce(ctx, *t, drafts)
-		t.Singly = false
 	}
-	if err != nil {
-		return false, err
+	switch {
+	case isRefusal(err) && len(drafts) > 1:
+		t.Singly = true
+		return nil
+	case isRefusal(err) && t.Fallback < fallbackNote:
+		t.fallBack(err)
+		return nil
+	case isRefusal(err) && t.From != c.Template:
+		// Some blocks, such as a table, cannot hold a note.
+		c.loseBecause(t.Refusal, blockName(rest[0]))
+		t.nextItem(1)
+		return nil
+	case err != nil:
+		return err
+	}
+	if t.Fallback == fallbackBare {
+		c.loseBecause(t.Refusal, "the icon or links of "+blockName(rest[0]))
+	}
+	if t.Fallback == fallbackNote {
+		c.loseBecause(t.Refusal, blockName(rest[0]))
 	}
 	made = made[:min(len(made), len(drafts))]
 	for i, block := range made {
-		inside := drafts[i].inside
-		inside.From = rest[i].text("id")
-		inside.To = block.text("id")
-		inside.Page = t.Page
-		if inside.Kind != "" && block.text("type") == drafts[i].block.text("type") {
-			c.Tasks = append(c.Tasks, inside)
-		}
-		if drafts[i].dangling {
-			c.Relinks = append(c.Relinks, task{Kind: taskRelink, From: inside.From, To: inside.To})
+		if block.text("type") == drafts[i].block.text("type") {
+			c.planInside(*t, rest[i], block.text("id"), drafts[i])
 		}
 	}
-	t.Skip += len(made)
+	t.Singly = t.Singly && t.Fallback == fallbackNone
+	t.nextItem(len(made))
 	t.Made += len(made)
-	return false, nil
+	c.Blocks += len(made)
+	return nil
+}
+
+func blockName(block object) string {
+	if isChild(block) {
+		return quote(block.content().text("title"))
+	}
+	return "one " + spoken(block.text("type")) + " block"
+}
+
+// planInside adds the tasks that follow from the new block id.
+func (c *copier) planInside(t task, source object, id string, d draft) {
+	from := source.text("id")
+	if isChild(source) && t.To != t.Page && c.Copies[from] == "" {
+		c.lose(lostPosition)
+		c.Tasks = append(c.Tasks, t.inside(taskHoist, from, ""))
+	}
+	if d.dangling {
+		c.Later = append(c.Later, task{Kind: taskRelink, From: from, To: id, Title: t.Title})
+	}
+	if original := syncedOriginal(source); original != "" {
+		if slices.Contains(t.Synced, original) {
+			// The block shows itself.
+			return
+		}
+		t.Synced = append(slices.Clone(t.Synced), original)
+	}
+	for _, planned := range d.inside {
+		inside := t.inside(planned.Kind, from, id)
+		inside.Skip = planned.Skip
+		inside.Made = planned.Made
+		c.Tasks = append(c.Tasks, inside)
+	}
 }
 
 // batch drafts as many of the blocks as fit in one request, and at least one.
-func (c *copier) batch(ctx context.Context, blocks []object, singly bool) (drafts []draft, err error) {
+func (c *copier) batch(ctx context.Context, t task, blocks []object) (drafts []draft, err error) {
 	size := 0
 	for _, block := range blocks {
-		if isChild(block) {
+		if c.isCreatedInPlace(t, block) {
 			break
 		}
-		d, err := c.draft(ctx, block)
+		d, err := c.draft(ctx, t, block)
+		if isRefusal(err) && len(drafts) > 0 {
+			break
+		}
 		if err != nil {
 			return nil, err
 		}
@@ -91,7 +138,7 @@ func (c *copier) batch(ctx context.Context, blocks []object, singly bool) (draft
 			break
 		}
 		drafts = append(drafts, d)
-		if singly || d.costly {
+		if t.Singly || t.Fallback > fallbackNone || d.costly {
 			break
 		}
 	}
@@ -111,28 +158,50 @@ func (c *copier) appendOnce(ctx context.Context, t task, drafts []draft) ([]obje
 		err := c.to.do(ctx, http.MethodPatch, "/blocks/"+t.To+"/children", object{"children": blocks}, &made)
 		if err == nil && len(made.Results) != len(blocks) {
 			err = fmt.Errorf("notion made %d blocks of %d", len(made.Results), len(blocks))
+			err = c.reviewFailure(ctx, "Adding blocks", err)
 		}
 		return made.Results, err
 	})
 }
 
-func (c *copier) planColumns(ctx context.Context, t task) error {
-	sources, err := c.from.children(ctx, t.From, "")
+// pairs returns the first children of a block and of its copy, as many of each.
+func (c *copier) pairs(ctx context.Context, t task) (sources, copies []object, err error) {
+	from, err := c.from.children(ctx, t.From, "")
 	if err != nil {
-		return err
+		return nil, nil, err
 	}
-	copies, err := c.to.children(ctx, t.To, "")
-	if err != nil {
-		return err
-	}
-	for i := range min(len(sources.Results), len(copies.Results)) {
-		column := task{
-			Kind: taskBlocks,
-			From: sources.Results[i].text("id"),
-			To:   copies.Results[i].text("id"),
-			Page: t.Page,
-			Made: 1,
+	to, err := c.to.children(ctx, t.To, "")
+	count := min(len(from.Results), len(to.Results))
+	return from.Results[:count], to.Results[:count], err
+}
+
+func (c *copier) planPairs(ctx context.Context, t task) error {
+	sources, copies, err := c.pairs(ctx, t)
+	for i, source := range sources {
+		d := draft{dangling: refersToPages(source)}
+		if source["has_children"] == true {
+			d.inside = []task{{Kind: taskBlocks}}
 		}
+		c.planInside(t, source, copies[i].text("id"), d)
+	}
+	return err
+}
+
+// refersToPages reports whether a block mentions or links to any Notion page.
+func refersToPages(block object) (refers bool) {
+	withoutCopies := &copier{}
+	withoutCopies.convert(block, &refers)
+	return refers
+}
+
+func (c *copier) planColumns(ctx context.Context, t task) error {
+	sources, copies, err := c.pairs(ctx, t)
+	if err != nil {
+		return err
+	}
+	for i, source := range sources {
+		column := t.inside(taskBlocks, source.text("id"), copies[i].text("id"))
+		column.Made = 1
 		inside, err := c.to.children(ctx, column.To, "")
 		if err != nil {
 			return err
@@ -145,7 +214,7 @@ func (c *copier) planColumns(ctx context.Context, t task) error {
 	return nil
 }
 
-// relink points a block's mentions at the copies of pages that were made after it.
+// relink points a block's mentions and links at the copies of pages that were made after it.
 func (c *copier) relink(ctx context.Context, t task) error {
 	source, err := c.from.get(ctx, "/blocks/"+t.From)
 	if err != nil {
@@ -153,13 +222,41 @@ func (c *copier) relink(ctx context.Context, t task) error {
 	}
 	kind, content := c.convert(source, new(bool))
 	change := object{}
-	for _, key := range []string{"rich_text", "cells"} {
+	for _, key := range []string{"rich_text", "caption", "cells", "url"} {
 		if content[key] != nil {
 			change[key] = content[key]
 		}
 	}
-	if err := c.to.do(ctx, http.MethodPatch, "/blocks/"+t.To, object{kind: change}, nil); !isInvalid(err) {
+	err = c.to.update(ctx, "/blocks/"+t.To, object{kind: change})
+	if isRefusal(err) {
+		c.loseTo(err, "the links of "+blockName(source))
+		return nil
+	}
+	return err
+}
+
+// copyChildInPlace creates the page or database that is next in t.
+func (c *copier) copyChildInPlace(ctx context.Context, t *task, block object) error {
+	err := c.copyChild(ctx, *t, block)
+	if errors.Is(err, errLinkedView) {
+		// Its data source may have no copy yet, so a note holds its place until the views are made.
+		var made []object
+		made, err = c.appendOnce(ctx, *t, []draft{{block: placeholder("a linked view of a database")}})
+		if err == nil {
+			c.planLinkedView(*t, block, made[0].text("id"))
+		}
+	}
+	switch {
+	case isRefusal(err):
+		t.fallBack(err)
+	case errors.Is(err, errOverPages):
+		c.lose(lostOverPages)
+		t.nextItem(1)
+	case err != nil:
 		return err
+	default:
+		t.nextItem(1)
+		t.Made++
 	}
 	return nil
 }

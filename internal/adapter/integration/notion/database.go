@@ -1,107 +1,145 @@
 package notion
 
 import (
-	"cmp"
 	"context"
 	"errors"
+	"maps"
 	"slices"
 )
 
-// lostProperties cannot be rebuilt: they hold the merchant's ids, or the API cannot make them.
-var lostProperties = []string{"relation", "rollup", "button", "verification", "place"}
-
-// copyDatabase makes a database with its first data source, and reports whether it could.
+// copyDatabase creates a database with only the title property of its first data source. The
+// other properties are added afterwards, so that Notion can refuse one without the rest.
 func (c *copier) copyDatabase(
-	ctx context.Context, id string, parent object, siblings func() ([]object, error),
-) (bool, error) {
+	ctx context.Context, t task, id string, body object, siblings func() ([]object, error),
+) error {
 	source, err := c.from.get(ctx, "/databases/"+id)
 	if isLinkedView(source, err) {
-		return false, nil
+		return errLinkedView
 	}
 	if err != nil {
-		return false, err
+		return err
 	}
-	body := object{
-		"parent":    parent,
-		"title":     c.richText(source.list("title"), new(bool)),
-		"is_inline": source["is_inline"] == true,
-	}
-	if err := c.copyIconAndCover(ctx, source, body); err != nil {
-		return false, err
-	}
-	made, err := c.withSchema(ctx, source.list("data_sources")[0].text("id"), func(schema object) (object, error) {
-		body["initial_data_source"] = object{"properties": schema}
-		return c.createOnce(ctx, id, "/databases", body, siblings)
-	})
-	if err == nil {
-		c.Tasks = append(c.Tasks, task{Kind: taskSources, From: id, To: made.text("id")})
-	}
-	return err == nil, err
-}
-
-// isLinkedView reports whether it is a view of a database that is stored elsewhere. The API cannot read those.
-func isLinkedView(database object, err error) bool {
-	return isInvalid(err) || errors.Is(err, errTemplateGone) || (err == nil && len(database.list("data_sources")) == 0)
-}
-
-// withSchema creates something from a data source's properties. A formula may depend
-// on a property that cannot be copied, so after a refusal it tries without formulas.
-func (c *copier) withSchema(
-	ctx context.Context, id string, create func(schema object) (object, error),
-) (made object, err error) {
-	source, err := c.from.get(ctx, "/data_sources/"+id)
+	first, err := c.dataSource(ctx, c.from, source.list("data_sources")[0].text("id"))
 	if err != nil {
-		return nil, err
+		return err
 	}
-	made, err = create(schemaOf(source, lostProperties))
-	if isInvalid(err) {
-		return create(schemaOf(source, append([]string{"formula"}, lostProperties...)))
+	if owner := first.at("parent").text("database_id"); owner != "" && owner != id {
+		return errLinkedView
 	}
-	return made, err
-}
-
-func schemaOf(source object, without []string) object {
-	schema := object{}
-	for name, value := range source.at("properties") {
-		property := asObject(value)
-		kind := property.text("type")
-		switch {
-		case slices.Contains(without, kind):
-		case kind == "select" || kind == "multi_select" || kind == "status":
-			options := []object{}
-			for _, option := range property.content().list("options") {
-				options = append(options, object{
-					"name": option["name"], "color": cmp.Or(option.text("color"), "default"),
-				})
-			}
-			schema[name] = object{selectFor(kind): object{"options": options}}
-		case property.content() == nil:
-			schema[name] = object{kind: object{}}
-		default:
-			schema[name] = object{kind: property.content()}
+	title := plainText(source.list("title"))
+	c.title = shortTitle(title)
+	body["title"] = append([]object{}, split(title, nil, nil)...)
+	body["is_inline"] = source["is_inline"] == true
+	body["initial_data_source"] = object{"properties": titleProperty(first)}
+	dangling := false
+	if t.Fallback == fallbackNone {
+		body["description"] = c.richText(source.list("description"), &dangling)
+		if err := c.copyIconAndCover(ctx, source, body); err != nil {
+			return err
 		}
 	}
-	return schema
-}
-
-// selectFor turns a status, whose groups the API cannot make, into a select.
-func selectFor(kind string) string {
-	if kind == "status" {
-		return "select"
+	made, err := c.createOnce(ctx, id, "/databases", body, siblings)
+	if err != nil {
+		return err
 	}
-	return kind
+	if t.Fallback > fallbackNone {
+		c.loseBecause(t.Refusal, "the icon, cover and description")
+	}
+	c.Pages++
+	to := made.text("id")
+	c.Tasks = append(c.Tasks, task{Kind: taskSources, From: id, To: to, Title: c.title, Depth: t.Depth})
+	c.Later = append(c.Later, task{Kind: taskViews, From: id, To: to, Title: c.title})
+	if dangling {
+		c.Later = append(c.Later, task{Kind: taskDescription, From: id, To: to, Title: c.title})
+	}
+	return nil
 }
 
-// copySource finds or creates the copy of a database's next data source, and adds a task for its rows.
+// isLinkedView reports whether a database only shows data that is stored elsewhere. The API
+// can read its views, but not the database itself.
+func isLinkedView(database object, err error) bool {
+	return isRefusal(err) || (err == nil && len(database.list("data_sources")) == 0)
+}
+
+// relinkDescription points the links in a database's description at the copy.
+func (c *copier) relinkDescription(ctx context.Context, t task) error {
+	source, err := c.from.get(ctx, "/databases/"+t.From)
+	if err != nil {
+		return err
+	}
+	description := c.richText(source.list("description"), new(bool))
+	return c.to.update(ctx, "/databases/"+t.To, object{"description": description})
+}
+
+// dataSource reads a data source of the template or of the copy, once.
+func (c *copier) dataSource(ctx context.Context, owner client, id string) (object, error) {
+	if c.sources[id] == nil {
+		source, err := owner.get(ctx, "/data_sources/"+id)
+		if err != nil {
+			return nil, err
+		}
+		c.sources[id] = source
+	}
+	return c.sources[id], nil
+}
+
+// schemas returns the properties of a data source and of its copy, by name.
+func (c *copier) schemas(ctx context.Context, id string) (source, copied object, err error) {
+	source, err = c.dataSource(ctx, c.from, id)
+	if err != nil {
+		return nil, nil, err
+	}
+	copied, err = c.dataSource(ctx, c.to, c.Copies[id])
+	return source.at("properties"), copied.at("properties"), err
+}
+
+func titleProperty(source object) object {
+	for name, property := range source.at("properties") {
+		if asObject(property).text("type") == "title" {
+			return object{name: object{"title": object{}}}
+		}
+	}
+	return object{"Name": object{"title": object{}}}
+}
+
+// copySource finds or creates the copy of a database's next data source, and adds the tasks that fill it.
 func (c *copier) copySource(ctx context.Context, t *task) (done bool, err error) {
 	database, err := c.from.get(ctx, "/databases/"+t.From)
 	if err != nil {
 		return true, err
 	}
-	if t.Skip >= len(database.list("data_sources")) {
+	sources := database.list("data_sources")
+	if t.Skip >= len(sources) {
 		return true, nil
 	}
-	source := database.list("data_sources")[t.Skip]
+	reference := sources[t.Skip]
+	err = c.createSource(ctx, *t, reference)
+	if isRefusal(err) {
+		c.loseTo(err, "the data source "+quote(reference.text("name")))
+	} else if err != nil {
+		return false, err
+	}
+	t.Skip++
+	return t.Skip == len(sources), nil
+}
+
+func (c *copier) createSource(ctx context.Context, t task, reference object) error {
+	id := reference.text("id")
+	source, err := c.dataSource(ctx, c.from, id)
+	if err != nil {
+		return err
+	}
+	if owner := source.at("parent").text("database_id"); owner != "" && owner != t.From {
+		// It is linked from another database, and only its views belong to this one.
+		return nil
+	}
+	hasTemplates, err := c.from.hasRowTemplates(ctx, id)
+	if err != nil {
+		return err
+	}
+	if hasTemplates {
+		c.lose(lostRowTemplates)
+	}
 	existing := func() ([]object, error) {
 		copied, err := c.to.get(ctx, "/databases/"+t.To)
 		return copied.list("data_sources"), err
@@ -109,85 +147,49 @@ func (c *copier) copySource(ctx context.Context, t *task) (done bool, err error)
 	if t.Skip == 0 {
 		copies, err := existing()
 		if err != nil {
-			return false, err
+			return err
 		}
 		if len(copies) == 0 {
-			return false, errors.New("notion made a database without a data source")
+			return c.reviewFailure(ctx, "Reading a database", errors.New("notion made it without a data source"))
 		}
-		c.Copies[source.text("id")] = copies[0].text("id")
+		c.Copies[id] = copies[0].text("id")
 	} else {
-		create := func(schema object) (object, error) {
-			body := object{
-				"parent":     object{"type": "database_id", "database_id": t.To},
-				"title":      []object{plain(source.text("name"))},
-				"properties": schema,
-			}
-			return c.createOnce(ctx, source.text("id"), "/data_sources", body, existing)
+		body := object{
+			"parent":     object{"type": "database_id", "database_id": t.To},
+			"title":      []object{plain(reference.text("name"))},
+			"properties": titleProperty(source),
 		}
-		if _, err := c.withSchema(ctx, source.text("id"), create); err != nil {
-			return false, err
+		if _, err := c.createOnce(ctx, id, "/data_sources", body, existing); err != nil {
+			return err
 		}
 	}
-	c.Tasks = append(c.Tasks, task{Kind: taskRows, From: source.text("id"), To: c.Copies[source.text("id")]})
-	t.Skip++
-	return t.Skip == len(database.list("data_sources")), nil
+	c.planSource(task{From: id, To: c.Copies[id], Title: t.Title, Depth: t.Depth}, source.at("properties"))
+	return nil
 }
 
-func (c *copier) copyRow(ctx context.Context, t *task) (done bool, err error) {
-	rest, err := c.next(ctx, t, c.from.rows)
-	if err != nil {
-		return true, err
+// planSource adds the tasks for a data source's properties and rows. base holds their ids.
+func (c *copier) planSource(base task, properties object) {
+	taskOf := func(kind string, names ...string) task {
+		t := base
+		t.Kind = kind
+		t.Parts = names
+		return t
 	}
-	if len(rest) == 0 {
-		return true, nil
-	}
-	values, err := c.valuesOf(ctx, rest[0])
-	if err != nil {
-		return false, err
-	}
-	parent := object{"type": "data_source_id", "data_source_id": t.To}
-	_, err = c.copyPage(ctx, rest[0], parent, values, func() ([]object, error) {
-		return lister(c.to.rows).all(ctx, t.To)
-	})
-	t.Skip++
-	return false, err
-}
-
-// valuesOf is the properties of a row that can be written.
-func (c *copier) valuesOf(ctx context.Context, row object) (object, error) {
-	values := object{}
-	for name, value := range row.at("properties") {
-		property := asObject(value)
-		kind := property.text("type")
-		if property[kind] == nil {
-			continue
-		}
-		list := []object{}
-		switch kind {
-		case "number", "checkbox", "date", "url", "email", "phone_number":
-			values[name] = object{kind: property[kind]}
-		case "title", "rich_text":
-			values[name] = object{kind: c.richText(property.list(kind), new(bool))}
-		case "select", "status":
-			values[name] = object{"select": object{"name": property.content()["name"]}}
-		case "multi_select":
-			for _, option := range property.list(kind) {
-				list = append(list, object{"name": option["name"]})
-			}
-			values[name] = object{kind: list}
-		case "files":
-			for _, source := range property.list(kind) {
-				file, err := c.asset(ctx, source)
-				if err != nil {
-					return nil, err
-				}
-				if file != nil {
-					file["name"] = source["name"]
-					list = append(list, file)
-				}
-			}
-			values[name] = object{kind: list}
+	var simple []string
+	for _, name := range slices.Sorted(maps.Keys(properties)) {
+		c.lose(propertyLoss(name, properties.at(name)))
+		switch kind := properties.at(name).text("type"); {
+		case kind == "title" || slices.Contains(uncopyableProperties, kind):
+		case kind == "relation":
+			c.Later = append(c.Later, taskOf(taskRelation, name))
+		case kind == "rollup" || kind == "formula":
+			c.Later = append(c.Later, taskOf(taskComputed, name))
+		default:
+			simple = append(simple, name)
 		}
 	}
-	return values, nil
+	if len(simple) > 0 {
+		c.Tasks = append(c.Tasks, taskOf(taskProperties, simple...))
+	}
+	c.Tasks = append(c.Tasks, taskOf(taskRows))
 }

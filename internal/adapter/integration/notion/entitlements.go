@@ -4,8 +4,6 @@ import (
 	"cmp"
 	"context"
 	"encoding/json"
-	"maps"
-	"slices"
 	"strings"
 
 	"github.com/grantline/grantline/internal/adapter/integration"
@@ -14,7 +12,7 @@ import (
 // The most API calls that loading the form may make.
 const (
 	searchCalls = 3
-	scanCalls   = 20
+	scanCalls   = 25
 )
 
 // Pick implements [integration.Platform].
@@ -59,77 +57,16 @@ func (p *Platform) Pick(
 	}
 	losses, whole, err := merchant.scan(ctx, pageID(cmp.Or(config.TemplateID, options[0].Value)))
 	if len(losses) > 0 {
-		picks.Warnings = append(picks.Warnings, "Notion’s API cannot copy all of this template. "+
-			"Customers will not get:\n• "+
+		picks.Warnings = append(picks.Warnings, "Grantline cannot copy all of this template. "+
+			"A copy loses:\n• "+
 			strings.Join(losses, "\n• ")+"\nFor an exact copy, use a duplicate link.")
 	}
 	if !whole && err == nil {
 		picks.Warnings = append(picks.Warnings, "This template is large, so only its first part was checked, "+
 			"and a copy will take some minutes. "+
-			"Buttons, database views, relations and files over 20 MB are never copied.")
+			"Each grant lists what its copy lost.")
 	}
 	return picks, err
-}
-
-// scan lists what a copy would lose, and reports whether it saw the whole template.
-func (c client) scan(ctx context.Context, id string) (losses []string, whole bool, err error) {
-	lost := map[string]bool{}
-	whole = true
-	queue := []object{{"id": id, "type": "child_page"}}
-	for calls := 0; len(queue) > 0 && calls < scanCalls; calls++ {
-		parent := queue[0]
-		queue = queue[1:]
-		var found page
-		if parent.text("type") == "child_database" {
-			err = c.scanDatabase(ctx, parent.text("id"), lost)
-		} else {
-			found, err = c.children(ctx, parent.text("id"), "")
-		}
-		if err != nil {
-			break
-		}
-		whole = whole && found.Next == ""
-		for _, block := range found.Results {
-			kind := block.text("type")
-			switch {
-			case uncopyable[kind] != "":
-				lost[uncopyable[kind]] = true
-			case kind == "synced_block":
-				lost["syncing between synced blocks (their content is copied)"] = true
-			case kind == "link_preview":
-				lost["link previews (they become bookmarks)"] = true
-			case block.content().text("type") == "file":
-				lost["any file over 20 MB, or over their own plan’s limit"] = true
-			case isChild(block) && parent.text("type") != "child_page":
-				lost["the position of pages and databases inside columns or toggles (they move to the end)"] = true
-			}
-			if block["has_children"] == true || block.text("type") == "child_database" {
-				queue = append(queue, block)
-			}
-		}
-	}
-	return slices.Sorted(maps.Keys(lost)), whole && len(queue) == 0, err
-}
-
-func (c client) scanDatabase(ctx context.Context, id string, lost map[string]bool) error {
-	database, err := c.get(ctx, "/databases/"+id)
-	if isLinkedView(database, err) {
-		lost["linked views of databases"] = true
-		return nil
-	}
-	if err != nil {
-		return err
-	}
-	lost["database views and row templates (each database arrives as a table)"] = true
-	source, err := c.get(ctx, "/data_sources/"+database.list("data_sources")[0].text("id"))
-	for _, property := range source.at("properties") {
-		if kind := asObject(property).text("type"); slices.Contains(lostProperties, kind) {
-			lost[kind+" properties"] = true
-		} else if kind == "status" {
-			lost["the groups of status properties (they become selects)"] = true
-		}
-	}
-	return err
 }
 
 // ResolveNames implements [integration.NameResolver].

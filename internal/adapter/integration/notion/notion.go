@@ -30,6 +30,9 @@ type Config struct {
 	DuplicateURL string `json:"duplicate_url,omitempty" doc:"A published page that allows duplication. If set, each grant gets a link to it in place of a copy."`
 }
 
+// hosts are the domains that serve Notion's pages.
+var hosts = []string{"notion.site", "notion.so", "notion.com"}
+
 var pageIDs = regexp.MustCompile(`(?i)[0-9a-f]{8}(-?[0-9a-f]{4}){3}-?[0-9a-f]{12}$`)
 
 // pageID reads the id from the end of an id or a link. It returns it in the API's format, or "".
@@ -65,7 +68,7 @@ func (*Platform) Configure(raw json.RawMessage) (json.RawMessage, domain.Problem
 		c.TemplateID = strings.TrimSpace(c.TemplateID)
 		c.DuplicateURL = strings.TrimSpace(c.DuplicateURL)
 		if c.DuplicateURL != "" {
-			integration.CheckLink(p, "duplicate_url", c.DuplicateURL, "notion.site", "notion.so", "notion.com")
+			integration.CheckLink(p, "duplicate_url", c.DuplicateURL, hosts...)
 			p.Line("notion_template_id", c.TemplateID, domain.MaxDescription)
 			return
 		}

@@ -14,7 +14,8 @@ func (s Services) addPlatformWorkers(workers *river.Workers) {
 	add(workers, func(ctx context.Context, job *river.Job[queue.PlaceGrants]) error {
 		return s.Platforms.PlaceGrants(ctx, job.Args.BusinessID, job.Args.CustomerID, job.Args.Type)
 	})
-	add(workers, func(ctx context.Context, job *river.Job[queue.Converge]) error {
+	// One step of a Notion copy may download and upload a large file.
+	addLong(workers, func(ctx context.Context, job *river.Job[queue.Converge]) error {
 		err := s.Platforms.Converge(ctx, job.Args.BusinessID, job.Args.PlacementID)
 		err = unlessSubjectGone(ctx, err, s.DB.GetPlacement, job.Args.BusinessID, job.Args.PlacementID)
 		if err != nil && job.Attempt >= job.MaxAttempts {

@@ -54,9 +54,9 @@ func add[Args river.JobArgs](workers *river.Workers, work func(context.Context, 
 	river.AddWorker(workers, river.WorkFunc(work))
 }
 
-// addLong is [add] for a job that may write all the grants of a purchase in one transaction.
-// Cutting that short would only start it again, for ever. Its calls to other services have
-// time limits of their own.
+// addLong is [add] for a job with a long step, such as writing all the grants of a purchase in
+// one transaction. Cutting that short would only start it again, for ever. Its calls to other
+// services have time limits of their own.
 func addLong[Args river.JobArgs](workers *river.Workers, work func(context.Context, *river.Job[Args]) error) {
 	river.AddWorker(workers, longWorker[Args]{river.WorkFunc(work)})
 }

@@ -22,6 +22,9 @@ type failures struct {
 	Call    string `json:"call,omitempty"`
 	Count   int    `json:"count,omitempty"`
 	GivenUp int    `json:"given_up,omitempty"`
+	// Files holds why files of the current step were refused, by their path. A step that is
+	// repeated for another file does not try these again.
+	Files map[string]string `json:"files,omitempty"`
 }
 
 // reviewFailure turns an error that concerns one part into a [refusal], so that the copy goes on without it.
@@ -57,9 +60,7 @@ func (c *copier) countFailure(ctx context.Context, call string, err error) error
 			return refusal(reason)
 		default:
 			c.Failures.GivenUp = 0
-			err = integration.Fail(integration.MerchantMustAct, "notion_copy_stuck",
-				"The copy has stopped, because Notion keeps failing. "+reason,
-				"Retry when Notion works again. The copy goes on where it stopped.")
+			err = copyStuck(reason)
 		}
 	}
 	// The step may be half done, so only the counts are added to the last checkpoint.
@@ -69,6 +70,12 @@ func (c *copier) countFailure(ctx context.Context, call string, err error) error
 		return saveErr
 	}
 	return err
+}
+
+func copyStuck(reason string) error {
+	return integration.Fail(integration.MerchantMustAct, "notion_copy_stuck",
+		"The copy has stopped, because Notion keeps failing. "+reason,
+		"Retry when Notion works again. The copy goes on where it stopped.")
 }
 
 // checkTemplate returns nil if the template's own page can be read.

@@ -144,6 +144,8 @@ func (c *copier) convert(source object, dangling *bool) (kind string, content ob
 			content[key] = c.richText(source.content().list(key), dangling)
 		case key == "url":
 			content[key] = c.link(source.content().text(key), dangling)
+		case key == "external" && linkedPageID(asObject(value).text("url")) != "":
+			content[key] = object{"url": c.link(asObject(value).text("url"), dangling)}
 		case key == "cells":
 			rows, _ := value.([]any)
 			cells := make([][]object, len(rows))

@@ -27,6 +27,8 @@ type receipt struct {
 	Blocks   int      `json:"blocks,omitempty"`
 	Computed int      `json:"computed,omitempty"`
 	Failures failures `json:"failures,omitzero"`
+	// Crowded holds the rows that left a two-way relation for the rows on its other side to fill.
+	Crowded []string `json:"crowded,omitempty"`
 	// Losses tells the merchant where the copy differs from the template.
 	Losses []string `json:"losses,omitempty"`
 }
@@ -168,4 +170,5 @@ func (r *receipt) startNextPhase() {
 		}
 	}
 	r.Copies = nil
+	r.Crowded = nil
 }

@@ -78,6 +78,7 @@ func (c *copier) advance(ctx context.Context) error {
 	c.Tasks[0] = t
 	c.Writing = false
 	c.Failures.Count = 0
+	c.Failures.Files = nil
 	if done {
 		c.Tasks = c.Tasks[1:]
 	}
@@ -144,7 +145,7 @@ func (c *copier) step(ctx context.Context, t *task) (done bool, err error) {
 // what that attempt created, or nothing.
 func (c *copier) writeOnce(ctx context.Context, find, write func() ([]object, error)) ([]object, error) {
 	if c.Writing {
-		made, err := find()
+		made, err := c.findEarlierWrite(find)
 		if err != nil {
 			return made, err
 		}
@@ -156,7 +157,30 @@ func (c *copier) writeOnce(ctx context.Context, find, write func() ([]object, er
 	if err := c.req.Save(ctx, c.receipt); err != nil {
 		return nil, err
 	}
-	return write()
+	givenUp := c.Failures.GivenUp
+	made, writeErr := write()
+	if c.Failures.GivenUp <= givenUp {
+		return made, writeErr
+	}
+	// The last attempt may have been carried out, and only its answer lost.
+	made, err := c.findEarlierWrite(find)
+	if err != nil {
+		return nil, err
+	}
+	if len(made) > 0 {
+		return made, nil
+	}
+	return nil, writeErr
+}
+
+// findEarlierWrite stops the copy if find is given up. Going on could write the same part twice.
+func (c *copier) findEarlierWrite(find func() ([]object, error)) ([]object, error) {
+	givenUp := c.Failures.GivenUp
+	made, err := find()
+	if isRefusal(err) && c.Failures.GivenUp > givenUp {
+		return nil, copyStuck(reasonOf(err))
+	}
+	return made, err
 }
 
 // createOnce is [copier.writeOnce] for a page, database, data source or view. What an earlier

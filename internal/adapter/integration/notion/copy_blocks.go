@@ -222,7 +222,7 @@ func (c *copier) relink(ctx context.Context, t task) error {
 	}
 	kind, content := c.convert(source, new(bool))
 	change := object{}
-	for _, key := range []string{"rich_text", "caption", "cells", "url"} {
+	for _, key := range []string{"rich_text", "caption", "cells", "url", "external"} {
 		if content[key] != nil {
 			change[key] = content[key]
 		}

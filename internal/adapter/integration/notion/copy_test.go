@@ -193,6 +193,59 @@ func TestAPartThatKeepsFailingIsLeftOut(t *testing.T) {
 	w.wantLosses(w.platform.Losses(req.Receipt), "one quote block. PATCH /blocks/children failed 12 times in a row")
 }
 
+func TestTwoFailingFilesOfOneStepAreBothLeftOut(t *testing.T) {
+	w := newWorkshop(t)
+	w.add(w.root, "child_page", `{"properties": {"title": {"type": "title", "title": %s}},
+		"icon": {"type": "file", "file": {"url": %q}}, "cover": {"type": "file", "file": {"url": %q}}}`,
+		text("Pictured"), w.Host("cursed-icon.png", []byte("a")), w.Host("cursed-cover.png", []byte("b")))
+	w.failWritesOf("cursed-")
+	req := w.request()
+	w.must(w.grant(req, 40))
+	w.wantLosses(w.platform.Losses(req.Receipt), "cursed-icon.png", "cursed-cover.png")
+}
+
+func TestAWriteThatCannotBeConfirmedIsNeverRepeated(t *testing.T) {
+	w := newWorkshop(t)
+	w.line(w.root, "paragraph", "Once")
+	w.line(w.root, "paragraph", "Only")
+	isWritten := false
+	w.Before(func(call sim.Call) sim.Fault {
+		switch {
+		case strings.Contains(string(call.Request), "Once"):
+			isWritten = true
+			return sim.LostReply
+		case isWritten && strings.HasSuffix(call.Path, "/children") && !strings.Contains(call.Path, w.root):
+			return sim.Outage
+		}
+		return 0
+	})
+	req := w.request()
+	if code := integration.FailureOf(w.grant(req, 40)).Code; code != "notion_copy_stuck" {
+		t.Fatalf("the copy ended with %q", code)
+	}
+	w.Before(nil)
+	w.must(w.grant(req, 1))
+	w.wantOutline("child_page Kit\n  paragraph Once\n  paragraph Only\n")
+}
+
+func TestAddressesInFilesAndFormulasLeadToTheCopy(t *testing.T) {
+	w := newWorkshop(t)
+	external := func(id string) string {
+		return fmt.Sprintf(`"type": "external", "external": {"url": %q}`, addressOf(id))
+	}
+	early := w.page(w.root, "Early")
+	rows := w.database(early, "Rows")
+	target := w.page(w.page(w.root, "Later"), "Target")
+	w.add(early, "file", `{%s}`, external(target))
+	rows.property("Files", `{"files": {}}`)
+	rows.property("Open", `{"formula": {"expression": %q}}`, `link("Open", "`+addressOf(target)+`")`)
+	rows.row("One", `{"Files": {"files": [{"name": "Guide", %s}]}}`, external(target))
+	w.wantLosses(w.copy())
+	if dump := w.Dump(sim.Ada); strings.Count(dump, "https://www.notion.so/<Target>") != 3 {
+		t.Errorf("not all three addresses lead to the copy:\n%s", dump)
+	}
+}
+
 func TestManyFailingPartsStopTheCopyUntilItIsRetried(t *testing.T) {
 	w := newWorkshop(t)
 	for range 4 {

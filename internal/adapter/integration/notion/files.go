@@ -74,10 +74,7 @@ func fileName(link string) string {
 // upload copies a file that Notion hosts, whose link lasts only an hour. If the file is
 // refused, it records the loss and returns no id, but what to tell the customer.
 func (c *copier) upload(ctx context.Context, link string) (id, problem string, err error) {
-	file, err := c.download(ctx, link)
-	if err == nil {
-		id, err = c.sendFile(ctx, fileName(link), file)
-	}
+	id, err = c.transfer(ctx, link)
 	if !isRefusal(err) {
 		return id, "", err
 	}
@@ -90,6 +87,26 @@ func (c *copier) upload(ctx context.Context, link string) (id, problem string, e
 		return "", fileTooLarge, nil
 	}
 	return "", fileUnavailable, nil
+}
+
+// transfer downloads and uploads a file, unless the current step has already given it up.
+func (c *copier) transfer(ctx context.Context, link string) (id string, err error) {
+	// The query is a signature, which differs each time.
+	key, _, _ := strings.Cut(link, "?")
+	if reason, isRefused := c.Failures.Files[key]; isRefused {
+		return "", refusal(reason)
+	}
+	file, err := c.download(ctx, link)
+	if err == nil {
+		id, err = c.sendFile(ctx, fileName(link), file)
+	}
+	if isRefusal(err) {
+		if c.Failures.Files == nil {
+			c.Failures.Files = map[string]string{}
+		}
+		c.Failures.Files[key] = reasonOf(err)
+	}
+	return id, err
 }
 
 func (c *copier) download(ctx context.Context, link string) (integration.Response, error) {

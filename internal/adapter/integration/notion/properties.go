@@ -219,7 +219,8 @@ func (c *copier) addComputed(ctx context.Context, t task, name string, property 
 // source and the workspace. The data source is all zeros for the formula's own.
 var propertyReference = regexp.MustCompile(`\{\{notion:block_property:([^:]+):([0-9a-f-]+):[0-9a-f-]+\}\}`)
 
-// expressionByName rewrites a formula to use the names of properties, which are the same in the copy.
+// expressionByName rewrites a formula to use the names of properties, which are the same in the
+// copy, and the addresses of the copy's own pages.
 func (c *copier) expressionByName(ctx context.Context, sourceID, expression string) (string, error) {
 	escape := strings.NewReplacer(`\`, `\\`, `"`, `\"`)
 	for _, match := range propertyReference.FindAllStringSubmatch(expression, -1) {
@@ -237,8 +238,11 @@ func (c *copier) expressionByName(ctx context.Context, sourceID, expression stri
 		}
 		expression = strings.ReplaceAll(expression, match[0], `prop("`+escape.Replace(name)+`")`)
 	}
-	return expression, nil
+	relink := func(link string) string { return c.link(link, new(bool)) }
+	return webAddress.ReplaceAllStringFunc(expression, relink), nil
 }
+
+var webAddress = regexp.MustCompile(`https://[^\s"'\\]+`)
 
 // propertyName returns the name of the property with an id, or "". Notion percent-encodes ids in some places only.
 func propertyName(properties object, id string) string {

@@ -159,6 +159,9 @@ func (c *copier) valueOf(ctx context.Context, property, target object, dangling 
 			if err != nil {
 				return nil, err
 			}
+			if link := file.at("external").text("url"); linkedPageID(link) != "" && link[0] != '/' {
+				file["external"] = object{"url": c.link(link, dangling)}
+			}
 			if file != nil {
 				file["name"] = source["name"]
 				list = append(list, file)
@@ -190,6 +193,11 @@ func (c *copier) relationValue(ctx context.Context, rowID, name string, property
 	}
 	if len(copies) > maxItems && target.content().at("dual_property") != nil {
 		// The rows on the other side fill it. Writing a part here would remove what they wrote.
+		isCrowded := func(row object) bool { return slices.Contains(c.Crowded, row.text("id")) }
+		if slices.ContainsFunc(related, isCrowded) {
+			c.lose("links in " + quote(name) + " between rows that both have over 100")
+		}
+		c.Crowded = append(c.Crowded, rowID)
 		return nil, nil
 	}
 	if len(copies) > maxItems {

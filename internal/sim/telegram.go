@@ -25,6 +25,10 @@ type Telegram struct {
 	BotToken string
 	// Members holds each person's status in the chat. Someone absent has left.
 	Members map[string]string
+	// Deleted holds the people who have deleted their account.
+	Deleted map[string]bool
+	// LookupFails makes getChatMember refuse valid users, as Telegram does from time to time.
+	LookupFails bool
 	// Basic makes the chat a basic group, until [Telegram.Upgrade].
 	Basic bool
 	// Powerless takes the bot's rights away.
@@ -59,6 +63,7 @@ func NewTelegram() *Telegram {
 	t := &Telegram{
 		BotToken:     "7000000000:" + newSecret(),
 		Members:      map[string]string{Seller: "creator", telegramBot: "administrator"},
+		Deleted:      map[string]bool{},
 		links:        map[string]JSON{},
 		requests:     map[string]bool{},
 		lastMessages: map[string]string{},
@@ -315,6 +320,10 @@ func (t *Telegram) serveLink(method string, r request) (int, JSON) {
 func (t *Telegram) serveMember(method, who string) (int, JSON) {
 	status := t.Members[who]
 	switch {
+	case t.Deleted[who] && (method != "getChatMember" || t.Contrary):
+		return telegramError(http.StatusForbidden, "user is deactivated")
+	case method == "getChatMember" && t.LookupFails && who != telegramBot:
+		return telegramError(http.StatusBadRequest, "PARTICIPANT_ID_INVALID")
 	case method == "getChatMember":
 		return telegramOK(t.member(who))
 	case t.Powerless:

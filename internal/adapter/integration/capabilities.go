@@ -51,6 +51,12 @@ type Linker interface {
 	Link(config json.RawMessage) string
 }
 
+// URLUpgrader is a platform for which an earlier release stored a [Result.URL] that does not work.
+type URLUpgrader interface {
+	// UpgradeURL returns the working form of a stored URL. It makes no outside call.
+	UpgradeURL(stored string) string
+}
+
 // Installer is a platform where the merchant proves control by OAuth.
 type Installer interface {
 	// InstallClient returns the OAuth settings of the merchant's consent screen.

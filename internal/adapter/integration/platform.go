@@ -36,6 +36,7 @@ type Platform interface {
 	Remove(ctx context.Context, req *AccessRequest) error
 	// Verify reports whether the account has the access that req.Config describes. It returns
 	// PresenceOut only when the platform confirms that the access is gone, and an error when unsure.
+	// A [CustomerMustAct] failure fails the grant, until the customer acts.
 	Verify(ctx context.Context, req *AccessRequest) (domain.Presence, error)
 }
 

@@ -59,5 +59,8 @@ func (s *Service) Destination(grant domain.GrantDetails) string {
 	if ok && linker.Link(grant.Entitlement.Config) != "" {
 		return linker.Link(grant.Entitlement.Config)
 	}
+	if upgrader, ok := integration.As[integration.URLUpgrader](s.Integrations, grant.Type); ok {
+		return upgrader.UpgradeURL(grant.Platform.URL)
+	}
 	return grant.Platform.URL
 }

@@ -196,6 +196,10 @@ func (p *lockedPlacement) verify(ctx context.Context, bindingID string) error {
 			presence, err = p.conn.Platform.Verify(ctx, req)
 			return err
 		})
+		failure := integration.FailureOf(err)
+		if failure.Kind == integration.CustomerMustAct && failure != integration.ErrConsentNeeded {
+			return p.recordUnusableAccount(ctx, row, failure)
+		}
 		if err != nil {
 			return err
 		}
@@ -219,4 +223,16 @@ func (p *lockedPlacement) verify(ctx context.Context, bindingID string) error {
 		return p.DB.SetApplied(ctx, 0, b.BusinessID, []string{b.ID})
 	}
 	return nil
+}
+
+// recordUnusableAccount fails a grant whose account can no longer hold access. It is
+// not revoked, so the customer can continue with another account.
+func (p *lockedPlacement) recordUnusableAccount(
+	ctx context.Context, row store.ListPlacementBindingsRow, failure *integration.Failure,
+) error {
+	outcome, _ := outcomeOf(failure)
+	if _, err := p.recordOutcome(ctx, row, outcome); err != nil {
+		return err
+	}
+	return p.DB.SetApplied(ctx, 0, row.Binding.BusinessID, []string{row.Binding.ID})
 }

@@ -191,3 +191,67 @@ func TestAnotherProgramPollingTheBotRaisesAnAlert(t *testing.T) {
 	s.Eventually("the alert", func() bool { return s.Count("connections WHERE trouble LIKE 'Another program%'") == 1 })
 	s.wantAlerts(1)
 }
+
+func TestTheLinkToTheChatHasAMessageID(t *testing.T) {
+	s := openShop(t, domain.TypeTelegram)
+	sub := s.subscribe(s.usual()).accept(sim.Ada)
+	const want = "https://t.me/c/9000000001/999999999"
+	if got := sub.grant().Platform.URL; got != want {
+		t.Errorf("the stored link is %s", got)
+	}
+	for _, stored := range []string{want, "https://t.me/c/9000000001"} {
+		s.Exec("UPDATE placements SET url = $1", stored)
+		if got := s.CallWith("", "GET", sub.grant().AccessURL, nil).Header.Get("Location"); got != want {
+			t.Errorf("%s leads to %s", stored, got)
+		}
+	}
+}
+
+func TestTheOwnerOfADeletedTelegramAccountJoinsWithAnother(t *testing.T) {
+	eitherWay(t, domain.TypeTelegram, func(s *shop) {
+		sub := s.subscribe(s.usual()).accept(sim.Ada)
+		s.edge.Do(func() { s.Telegram.Deleted[sim.Ada] = true })
+		s.reconcile()
+		if !s.edge.Contrary {
+			// Only a change shows that the account is deleted.
+			sub.become("cancelled").become("active")
+			s.edge.Do(func() { delete(s.Telegram.Members, sim.Ada) })
+			s.Must(s.Platforms.Renew(t.Context(), sub.grant().Grant))
+			s.Drain()
+		}
+		if got := sub.want(domain.GrantFailed, "customer").ErrorCode; got != "telegram_user_deleted" {
+			s.t.Errorf("the error code is %q", got)
+		}
+		customer := s.Customer(apptest.Buyer)
+		page := customer.Open(s.Portal()).See("has been deleted")
+		if page.Find(`form[action$="/unlink"]`).Length() == 0 {
+			s.t.Error("the portal offers no change of account")
+		}
+		customer.Post(sub.portalPath() + "/unlink")
+		s.Drain()
+		sub.accept(sim.Ben).want(domain.GrantDelivered)
+		s.wantStanding(sim.Ben, "member")
+		s.Merchant().Open("/dashboard/connections").SeeNo("Needs attention", "stuck removal")
+	})
+}
+
+func TestCustomersGetInWhileTelegramCannotLookThemUp(t *testing.T) {
+	s := openShop(t, domain.TypeTelegram)
+	s.edge.Do(func() {
+		s.Telegram.LookupFails = true
+		s.Telegram.Members[sim.Ben] = "member"
+	})
+	ada := s.subscribe(s.usual()).accept(sim.Ada)
+	s.wantStanding(sim.Ada, "member")
+	earlierMember := s.subscribeAs("ben@example.com", s.usual())
+	s.startBot(sim.Ben, earlierMember.grant().Platform.GreetingURL)
+	if earlierMember.want(domain.GrantDelivered).Platform.URL == "" {
+		t.Error("an account with no join request got no link")
+	}
+
+	s.edge.Do(func() { s.Telegram.LookupFails = false })
+	ada.become("cancelled")
+	earlierMember.become("cancelled")
+	s.wantStanding(sim.Ada, "left")
+	s.wantStanding(sim.Ben, "member")
+}

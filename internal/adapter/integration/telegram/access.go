@@ -52,12 +52,27 @@ func (p *Platform) Grant(ctx context.Context, req *integration.AccessRequest) (i
 	return integration.Result{Presence: domain.PresenceInvited, URL: saved.Link}, req.Save(ctx, saved)
 }
 
+const (
+	chatURLPrefix = "https://t.me/c/"
+	// lastMessagePath ends a chat's link. Telegram's apps open such a link only if it has a
+	// message id. This id is higher than any real one, so it leads to no old message.
+	lastMessagePath = "/999999999"
+)
+
 // chatURL opens a chat for its members. A basic group has no such link.
 func chatURL(chatID string) string {
 	if id, ok := strings.CutPrefix(chatID, "-100"); ok {
-		return "https://t.me/c/" + id
+		return chatURLPrefix + id + lastMessagePath
 	}
 	return ""
+}
+
+// UpgradeURL implements [integration.URLUpgrader]. It adds the message id to a chat's link that has none.
+func (*Platform) UpgradeURL(stored string) string {
+	if id, ok := strings.CutPrefix(stored, chatURLPrefix); ok && !strings.Contains(id, "/") {
+		return stored + lastMessagePath
+	}
+	return stored
 }
 
 // approveJoinRequest reports whether the account is in the chat afterwards.
@@ -66,6 +81,8 @@ func (b bot) approveJoinRequest(
 ) (in bool, err error) {
 	found, err := b.member(ctx, req.Target, req.Account.ID)
 	switch {
+	case errors.Is(err, errUnknownUser):
+		return b.approveUnknownUser(ctx, req, saved)
 	case err != nil:
 		return false, err
 	case found.isIn():
@@ -83,7 +100,28 @@ func (b bot) approveJoinRequest(
 		return err == nil, err
 	}
 	found, err = b.member(ctx, req.Target, req.Account.ID)
+	if errors.Is(err, errUnknownUser) {
+		return false, nil
+	}
 	return found.isIn(), err
+}
+
+// approveUnknownUser approves the join request of an account that Telegram cannot look up just now.
+// The account may be an earlier member, so it counts as admitted only if the approval may have worked.
+func (b bot) approveUnknownUser(
+	ctx context.Context, req *integration.AccessRequest, saved *receipt,
+) (in bool, err error) {
+	wasAdmitted := saved.Admitted
+	saved.Admitted = true
+	if err := req.Save(ctx, saved); err != nil {
+		return false, err
+	}
+	err = b.call(ctx, "approveChatJoinRequest", paramsOf(req), nil)
+	if !errors.Is(err, errNoRequest) {
+		return err == nil, err
+	}
+	saved.Admitted = wasAdmitted
+	return false, req.Save(ctx, saved)
 }
 
 func (b bot) revokeLink(ctx context.Context, req *integration.AccessRequest, saved *receipt) error {
@@ -121,7 +159,8 @@ func (p *Platform) Remove(ctx context.Context, req *integration.AccessRequest) e
 		}
 		err = b.call(ctx, method, paramsOf(req), nil)
 	}
-	if err != nil {
+	// Nobody can use a deleted account, so its access is gone.
+	if err != nil && !errors.Is(err, errUserDeleted) {
 		return err
 	}
 	return req.Save(ctx, receipt{})

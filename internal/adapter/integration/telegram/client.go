@@ -90,10 +90,15 @@ var (
 	errNoChat = integration.Fail(integration.MerchantMustAct, "telegram_chat_missing",
 		"The bot is no longer in the chat.",
 		"Add it again as an administrator, then retry.")
-	errNoRequest = errors.New("there is no open join request")
-	errLinkGone  = errors.New("the invite link is already gone")
+	errUserDeleted = integration.Fail(integration.CustomerMustAct, "telegram_user_deleted",
+		"The customer’s Telegram account has been deleted.",
+		"This Telegram account has been deleted. Use another account to get a new link.")
+	errCannotMessage = errors.New("the user has blocked the bot, or has not started it")
+	errNoRequest     = errors.New("there is no open join request")
+	errLinkGone      = errors.New("the invite link is already gone")
 	// errUnknownUser is sometimes returned for valid users too, so it does not prove that one is gone.
-	errUnknownUser = errors.New("telegram cannot tell who that user is just now")
+	errUnknownUser = integration.Fail(integration.RetryLater, "telegram_user_unknown",
+		"Telegram cannot find the customer’s account just now.", "")
 )
 
 var errorsByText = []struct {
@@ -104,6 +109,9 @@ var errorsByText = []struct {
 	{"CHAT_ADMIN_REQUIRED", errNoRights},
 	{"member list is inaccessible", errNoRights},
 	{"chat not found", errNoChat},
+	{"user is deactivated", errUserDeleted},
+	{"bot was blocked by the user", errCannotMessage},
+	{"bot can't initiate conversation", errCannotMessage},
 	{"webhook is active", errWebhook},
 	{"terminated by other getUpdates", errOtherPoller},
 	{"HIDE_REQUESTER_MISSING", errNoRequest},

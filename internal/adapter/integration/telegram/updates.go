@@ -118,7 +118,7 @@ func (p *Platform) DeclineJoinRequest(
 ) error {
 	decline := params{ChatID: json.Number(request.Target), UserID: json.Number(request.Account.ID)}
 	err := bot{p, app}.call(ctx, "declineChatJoinRequest", decline, nil)
-	if errors.Is(err, errNoRequest) {
+	if errors.Is(err, errNoRequest) || errors.Is(err, errUserDeleted) {
 		return nil
 	}
 	return err

@@ -682,6 +682,42 @@ func (q *Queries) RequestRedelivery(ctx context.Context, businessID string, gran
 	return items, nil
 }
 
+const requestRedeliveryAtTargets = `-- name: RequestRedeliveryAtTargets :many
+UPDATE bindings b SET asked = b.asked + 1
+WHERE b.business_id IS NOT DISTINCT FROM $1 AND b.placement_id = ANY(ARRAY(
+    SELECT p.id FROM placements p
+    WHERE p.business_id = $1 AND p.type = $2 AND p.target = ANY($3::text[])
+        AND p.account_id = $4
+))
+RETURNING b.placement_id
+`
+
+// Includes released bindings, so that no new grant counts on their access.
+func (q *Queries) RequestRedeliveryAtTargets(ctx context.Context, businessID string, type_ domain.IntegrationType, targets []string, accountID string) ([]string, error) {
+	rows, err := q.db.Query(ctx, requestRedeliveryAtTargets,
+		businessID,
+		type_,
+		targets,
+		accountID,
+	)
+	if err != nil {
+		return nil, err
+	}
+	defer rows.Close()
+	var items []string
+	for rows.Next() {
+		var placement_id string
+		if err := rows.Scan(&placement_id); err != nil {
+			return nil, err
+		}
+		items = append(items, placement_id)
+	}
+	if err := rows.Err(); err != nil {
+		return nil, err
+	}
+	return items, nil
+}
+
 const saveAccountToken = `-- name: SaveAccountToken :exec
 UPDATE linked_accounts SET sealed = $5 WHERE business_id = $1 AND owner_id = $2 AND type = $3 AND linked_at = $4
 `

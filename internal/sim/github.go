@@ -53,6 +53,10 @@ type GitHub struct {
 	Objection string
 	// Personal makes the owner a user. RepoHidden takes the repository from the installation.
 	Personal, RepoHidden, Suspended, ReadOnly bool
+	// OrgCreatedAt is when the organisation was created.
+	OrgCreatedAt time.Time
+	// Plan is the name of the organisation's plan, or "" if the App may not read it.
+	Plan string
 	// PageSize is the most that a list returns.
 	PageSize int
 
@@ -69,6 +73,7 @@ func NewGitHub() *GitHub {
 	g := &GitHub{
 		App: newApp("Iv1.sample"), RepoName: GitHubRepo, Logins: map[string]string{}, PageSize: 100,
 		Collaborators: map[string]string{}, Members: map[string]string{Seller: "admin"}, tokens: map[string]bool{},
+		OrgCreatedAt: time.Date(2020, time.January, 1, 0, 0, 0, 0, time.UTC),
 	}
 	g.start(func(w http.ResponseWriter) {
 		if !g.Contrary {

@@ -167,7 +167,11 @@ func (g *GitHub) membership(who string) (int, any) {
 func (g *GitHub) orgRoutes() {
 	const org = " /orgs/" + GitHubOrg
 	g.installationRoute("GET"+org, func(request, string) (int, any) {
-		return http.StatusOK, with(g.owner(), JSON{"created_at": "2020-01-01T00:00:00Z"})
+		found := with(g.owner(), JSON{"created_at": g.OrgCreatedAt})
+		if g.Plan != "" {
+			found["plan"] = JSON{"name": g.Plan}
+		}
+		return http.StatusOK, found
 	})
 	g.installationRoute("GET"+org+"/members", func(r request, _ string) (int, any) {
 		var list []JSON
@@ -192,6 +196,9 @@ func (g *GitHub) orgRoutes() {
 	g.installationRoute("DELETE"+org+"/memberships/{login}", func(_ request, who string) (int, any) {
 		if g.Members[who] == "" {
 			return notFound()
+		}
+		if g.isMember(who) {
+			delete(g.Collaborators, who)
 		}
 		delete(g.Members, who)
 		return http.StatusNoContent, nil

@@ -60,6 +60,16 @@ UPDATE bindings SET asked = asked + 1
 WHERE business_id IS NOT DISTINCT FROM @business_id AND grant_id = ANY(@grant_ids::text[]) AND released_at IS NULL
 RETURNING placement_id;
 
+-- name: RequestRedeliveryAtTargets :many
+-- Includes released bindings, so that no new grant counts on their access.
+UPDATE bindings b SET asked = b.asked + 1
+WHERE b.business_id IS NOT DISTINCT FROM @business_id AND b.placement_id = ANY(ARRAY(
+    SELECT p.id FROM placements p
+    WHERE p.business_id = @business_id AND p.type = @type AND p.target = ANY(@targets::text[])
+        AND p.account_id = @account_id
+))
+RETURNING b.placement_id;
+
 -- name: SetApplied :exec
 UPDATE bindings SET applied = @applied WHERE business_id IS NOT DISTINCT FROM @business_id AND id = ANY(@ids::text[]);
 

@@ -82,6 +82,9 @@ type AccessRequest struct {
 	SaveReceipt func(ctx context.Context, receipt json.RawMessage) error
 	// SaveToken replaces the account's token. The zero token discards it.
 	SaveToken func(ctx context.Context, token oauthclient.Token) error
+	// RedeliverAt has the account's live grants at other targets delivered again after this call.
+	// Remove calls it before a change that also takes their access away, so that this is not seen as drift.
+	RedeliverAt func(ctx context.Context, targets []string) error
 }
 
 // Save stores a receipt, even if ctx has just ended.

@@ -219,3 +219,38 @@ func TestFormWarnsOfAPersonalRepositoryAndOfMissingPermission(t *testing.T) {
 		t.Errorf("the error code is %q", failed.ErrorCode)
 	}
 }
+
+const wholeOrg = `{"target_id": "` + sim.GitHubOrg + `", "permission": "pull"}`
+
+func TestARepositoryIsGivenAgainWhenTheOrganisationGrantEnds(t *testing.T) {
+	s := openShop(t, domain.TypeGitHub)
+	s.edge.Do(func() { s.GitHub.BasePermission = "pull" })
+	// Ada is a direct collaborator. Ben needs only the base permission.
+	for who, permission := range map[string]string{sim.Ada: "push", sim.Ben: "pull"} {
+		org := s.subscribeAs(who+"@example.com", wholeOrg).accept(who)
+		s.GitHub.Accept(who)
+		kit := s.subscribeAs(who+"@example.com", repo(permission))
+		org.become("cancelled")
+		s.reconcile()
+		kit.want(domain.GrantDelivered)
+		s.wantStanding(who, "invited "+permission)
+		s.GitHub.Accept(who)
+		kit.become("cancelled")
+		s.wantStanding(who, "out")
+	}
+}
+
+func TestANewOrganisationSendsMoreInvitationsOnAPaidPlan(t *testing.T) {
+	s := openShop(t, domain.TypeGitHub)
+	s.edge.Do(func() { s.GitHub.OrgCreatedAt = time.Now() })
+	s.subscribeAs("ben@example.com", wholeOrg).accept(sim.Ben)
+	s.Exec("INSERT INTO quota_uses SELECT q.* FROM quota_uses q, generate_series(1, 49)")
+	sub := s.subscribe(wholeOrg).accept(sim.Ada)
+	sub.want(domain.GrantPending, "platform")
+	s.edge.Do(func() { s.GitHub.Plan = "free" })
+	s.RunJobsNow("converge")
+	sub.want(domain.GrantPending, "platform")
+	s.edge.Do(func() { s.GitHub.Plan = "team" })
+	s.RunJobsNow("converge")
+	sub.want(domain.GrantDelivered)
+}

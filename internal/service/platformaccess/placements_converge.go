@@ -152,7 +152,18 @@ func (p *lockedPlacement) accessRequest(
 			Sealed: p.seal(accountKey(placement.BusinessID, placement.Type, placement.AccountID), token),
 		})
 	}
+	req.RedeliverAt = p.redeliverAt
 	return req, nil
+}
+
+// redeliverAt implements [integration.AccessRequest.RedeliverAt]. Its jobs wait for the account's lock.
+func (p *lockedPlacement) redeliverAt(ctx context.Context, targets []string) error {
+	businessID := p.placement.BusinessID
+	return p.DB.InTx(ctx, func(tx *store.Tx) error {
+		placementIDs, err := tx.RequestRedeliveryAtTargets(ctx, businessID, p.conn.Type, targets, p.placement.AccountID)
+		queueConverge(tx, businessID, placementIDs...)
+		return err
+	})
 }
 
 // call runs one of the adapter's methods, unless the connection is halted or paused.

@@ -17,8 +17,8 @@ const (
 	dailyCap       = 50
 	// maxRefusalPeriod is how long we retry an invitation that GitHub refuses without a reason.
 	maxRefusalPeriod = 25 * time.Hour
-	// olderOrgCap is the cap of an organisation that is over a month old.
-	olderOrgCap = 500
+	// higherOrgCap is the cap of an organisation that is over a month old, or on a paid plan.
+	higherOrgCap = 500
 
 	queuedRemedy = "GitHub limits how many invitations go out in a day. " +
 		"Yours is in the queue and will be sent by itself."
@@ -32,6 +32,8 @@ type receipt struct {
 	InvitedAt time.Time `json:"invited_at,omitzero"`
 	// RefusedAt is when GitHub began to refuse the invitation without a reason.
 	RefusedAt time.Time `json:"refused_at,omitzero"`
+	// Leaving is set once we may have removed the account from the organisation.
+	Leaving bool `json:"leaving,omitempty"`
 }
 
 // targetClient calls the API for one repository or organisation that the App is
@@ -130,7 +132,7 @@ func (p *Platform) Remove(ctx context.Context, req *integration.AccessRequest) e
 	case !t.isOrg:
 		err = t.lowerCollaborator(ctx, req, saved)
 	case len(req.Wanted) == 0:
-		err = t.leaveOrg(ctx)
+		err = t.leaveOrg(ctx, req, saved)
 	}
 	if err != nil {
 		return err
@@ -186,6 +188,19 @@ func (p *Platform) ListMembers(
 	return func(id string, _ json.RawMessage) bool { return listed[id] }, err
 }
 
+type organisation struct {
+	CreatedAt time.Time `json:"created_at"`
+	// Plan is sent only to an App that may read it.
+	Plan struct {
+		Name string `json:"name"`
+	} `json:"plan"`
+}
+
+func (o organisation) hasHigherCap(now time.Time) bool {
+	isPaid := o.Plan.Name != "" && o.Plan.Name != "free"
+	return isPaid || now.After(o.CreatedAt.AddDate(0, 1, 0))
+}
+
 // invite makes a call that may send an invitation, within the daily cap.
 // GitHub does not document its response at the cap, so we count the invitations ourselves.
 func (t targetClient) invite(
@@ -198,14 +213,12 @@ func (t targetClient) invite(
 	}
 	limit := dailyCap
 	if t.isOrg && len(sent) >= limit {
-		var org struct {
-			CreatedAt time.Time `json:"created_at"`
-		}
+		var org organisation
 		if _, err := t.do(ctx, http.MethodGet, "/orgs/"+t.name, nil, &org); err != nil {
 			return err
 		}
-		if req.Now().After(org.CreatedAt.AddDate(0, 1, 0)) {
-			limit = olderOrgCap
+		if org.hasHigherCap(req.Now()) {
+			limit = higherOrgCap
 		}
 	}
 	if len(sent) >= limit {
@@ -266,14 +279,37 @@ func (t targetClient) joinOrg(ctx context.Context, req *integration.AccessReques
 }
 
 // leaveOrg also cancels an invitation. It does not remove someone who has since been made an owner.
-func (t targetClient) leaveOrg(ctx context.Context) error {
+// GitHub also takes a removed member off the organisation's repositories, so those are delivered again.
+func (t targetClient) leaveOrg(ctx context.Context, req *integration.AccessRequest, saved receipt) error {
 	presence, isOwner, err := t.inOrg(ctx)
 	if err != nil {
 		return err
 	}
-	if presence == domain.PresenceOut || isOwner {
+	if isOwner || (presence == domain.PresenceOut && !saved.Leaving) {
 		return nil
+	}
+	// This is repeated after a removal without a response, which may have taken effect late.
+	if err := req.RedeliverAt(ctx, repositoriesOf(req.Connection, t.id)); err != nil {
+		return err
+	}
+	if presence == domain.PresenceOut {
+		return nil
+	}
+	saved.Leaving = true
+	if err := req.Save(ctx, saved); err != nil {
+		return err
 	}
 	_, err = t.do(ctx, http.MethodDelete, t.membershipPath(), nil, nil)
 	return ignoreNotFound(err)
+}
+
+// repositoriesOf returns the ids of an organisation's connected repositories, which share its installation.
+func repositoriesOf(app *integration.App, orgID string) (ids []string) {
+	org, _ := app.Place(orgID)
+	for _, place := range app.Places {
+		if place.Kind == kindRepository && place.Ref == org.Ref {
+			ids = append(ids, place.ID)
+		}
+	}
+	return ids
 }

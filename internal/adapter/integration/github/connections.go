@@ -46,7 +46,7 @@ type installation struct {
 func (p *Platform) Guide(app *integration.App) integration.Guide {
 	preset := url.Values{
 		"url": {app.PageURL}, "callback_urls[]": {app.CallbackURL}, "setup_url": {app.PageURL}, "public": {"true"},
-		"webhook_active": {"false"}, "administration": {"write"}, "members": {"write"},
+		"webhook_active": {"false"}, "administration": {"write"}, "members": {"write"}, "organization_plan": {"read"},
 	}
 	return integration.Guide{
 		Create: []integration.Step{
@@ -63,7 +63,7 @@ func (p *Platform) Guide(app *integration.App) integration.Guide {
 			{
 				Text:      "Check its permissions.",
 				CopyLabel: "Permissions",
-				Copy:      "Administration: write, Metadata: read, Organization members: write",
+				Copy:      "Administration: write, Metadata: read, Organization members: write, Organization plan: read",
 			},
 			{Text: "On the App’s page, generate a client secret and a private key."},
 		},

@@ -79,6 +79,7 @@ func (h Handler) renderConnection(c echo.Context, form *ui.Form) error {
 			page.Form.Set(credential.Name, conn.App.Credentials[credential.Name])
 		}
 	}
+	page.Warnings = h.Platforms.AppWarnings(ctx, conn)
 	_, page.Listens = conn.Platform.(integration.UpdatePoller)
 	targets, err := h.DB.ListBusyTargets(ctx, businessID(c), conn.Type)
 	if err != nil {

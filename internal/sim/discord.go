@@ -320,6 +320,10 @@ func (d *Discord) application() JSON {
 	with(app, fieldsOf(0, `flags approximate_guild_count approximate_user_install_count
 		approximate_user_authorization_count explicit_content_filter`))
 	with(app, fieldsOf([]any{}, "redirect_uris eligible_oauth2_scopes"))
+	if d.MembersIntent {
+		const gatewayGuildMembersLimited = 1 << 15
+		app["flags"] = gatewayGuildMembersLimited
+	}
 	return with(app, JSON{
 		"id": d.ClientID, "name": "Sample App", "description": "", "verify_key": "sample", "flags_new": "0",
 		"owner": discordUser(Seller), "bot": discordUser(discordBot),

@@ -51,6 +51,12 @@ type Linker interface {
 	Link(config json.RawMessage) string
 }
 
+// AppInspector is a platform whose app can lack something that deliveries do not need.
+type AppInspector interface {
+	// AppWarnings tells the merchant what the app lacks, and how to get it.
+	AppWarnings(ctx context.Context, app *App) ([]string, error)
+}
+
 // URLUpgrader is a platform for which an earlier release stored a [Result.URL] that does not work.
 type URLUpgrader interface {
 	// UpgradeURL returns the working form of a stored URL. It makes no outside call.

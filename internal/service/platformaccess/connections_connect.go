@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 	"strings"
+	"time"
 
 	"github.com/grantline/grantline/internal/adapter/integration"
 	"github.com/grantline/grantline/internal/domain"
@@ -11,7 +12,11 @@ import (
 	"github.com/grantline/grantline/store"
 )
 
-const maxCredential = 8000
+const (
+	maxCredential = 8000
+	// appWarningsTimeout limits how long a connection's page waits for the platform.
+	appWarningsTimeout = 5 * time.Second
+)
 
 // Connect tests an app's credentials and, if they work, stores them. A blank secret
 // keeps the stored one. If given is nil, the credentials from the settings are used.
@@ -76,6 +81,22 @@ func (s *Service) Test(ctx context.Context, caller domain.Caller, kind domain.In
 		return s.merchantError(ctx, conn, err)
 	}
 	return s.DB.InTx(ctx, func(tx *store.Tx) error { return markWorking(ctx, tx, conn) })
+}
+
+// AppWarnings asks a platform what its app lacks. If the platform does not respond, the warning says that.
+func (s *Service) AppWarnings(ctx context.Context, conn *ConnectionDetails) []string {
+	inspector, ok := conn.Platform.(integration.AppInspector)
+	if !ok || !conn.Tested || conn.Halted || conn.remainingPause(s.Now()) > 0 {
+		return nil
+	}
+	ctx, cancel := context.WithTimeout(ctx, appWarningsTimeout)
+	defer cancel()
+	warnings, err := inspector.AppWarnings(ctx, conn.App)
+	if err != nil {
+		s.Logger.WarnContext(ctx, "an app's settings could not be checked", "platform", conn.Type, "error", err)
+		return []string{"The app’s settings on " + conn.label() + " could not be checked just now."}
+	}
+	return warnings
 }
 
 // checkConnection tests the credentials, and records the result on the connection.

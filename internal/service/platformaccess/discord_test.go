@@ -104,6 +104,16 @@ func TestRefusedRepairRaisesOneAlertAndThePassGoesOn(t *testing.T) {
 	s.wantAlerts(1)
 }
 
+func TestTheConnectionPageShowsThatTheMembersIntentIsMissing(t *testing.T) {
+	s := openShop(t, domain.TypeDiscord)
+	merchant := s.Merchant()
+	merchant.Open("/dashboard/connections/discord").SeeNo("Intent is off", "could not be checked")
+	s.edge.Do(func() { s.Discord.MembersIntent = false })
+	merchant.Open("/dashboard/connections/discord").See("Intent is off", "apply again each year")
+	s.edge.Before(func(sim.Call) sim.Fault { return sim.LostRequest })
+	merchant.Open("/dashboard/connections/discord").See("could not be checked")
+}
+
 func TestDriftRevokesUntilTheMerchantRestores(t *testing.T) {
 	eitherWay(t, domain.TypeDiscord, func(s *shop) {
 		s.edge.Do(func() { s.Discord.MembersIntent = !s.edge.Contrary })

@@ -84,7 +84,10 @@ func (w *walk) await(standing func(string) string, who, want string) {
 
 func TestDiscordFromConnectingToRemoval(t *testing.T) {
 	w := startWalk(t)
+	w.Discord.Do(func() { w.Discord.MembersIntent = false })
 	w.enterCredentials("Discord")
+	w.merchant.See("Server Members Intent is off")
+	w.merchant.Audit("connection-discord-warning")
 	w.install("Add the bot to a server", "Sample Community")
 	w.merchant.Select("Role", "Moderator")
 	w.merchant.See("Moderator is not below the bot’s role")

@@ -120,7 +120,7 @@ func (p *Platform) Guide(app *integration.App) integration.Guide {
 			},
 			{Text: "Under Bot, reset the token and copy it. Turn on “Requires OAuth2 Code Grant”. " +
 				"For a large server also turn on “Server Members Intent”, " +
-				"which lets the hourly check read members in bulk."},
+				"which lets the hourly check read members in bulk. " + intentReviewRule},
 		},
 		Credentials: []integration.Credential{
 			{Name: "client_id", Label: "Client id"},
@@ -157,6 +157,31 @@ func (p *Platform) Check(ctx context.Context, app *integration.App) error {
 	app.AppID = application.Bot.ID
 	app.AppName = application.Bot.Username
 	return integration.TokenFailure(p.ConsentClient(app).CheckSecret(ctx), nil)
+}
+
+// An application with the Server Members intent has one of these flags.
+const (
+	flagMembersIntent        = 1 << 14
+	flagMembersIntentLimited = 1 << 15
+
+	intentReviewRule = "If the bot’s servers have 10,000 users or more, " +
+		"you must apply to Discord for this intent, and apply again each year."
+)
+
+// AppWarnings implements [integration.AppInspector].
+func (p *Platform) AppWarnings(ctx context.Context, app *integration.App) ([]string, error) {
+	var application struct {
+		Flags uint64 `json:"flags"`
+	}
+	if _, err := p.asBot(app).do(ctx, http.MethodGet, "/applications/@me", nil, &application); err != nil {
+		return nil, err
+	}
+	if application.Flags&(flagMembersIntent|flagMembersIntentLimited) != 0 {
+		return nil, nil
+	}
+	return []string{"Server Members Intent is off. Roles are still given and removed, but the hourly check " +
+		"is slow with thousands of customers. Turn it on under Bot in Discord’s developer portal. " +
+		intentReviewRule}, nil
 }
 
 // ConsentClient implements [integration.CustomerOAuth]. Discord documents no PKCE for this flow.

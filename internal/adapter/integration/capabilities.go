@@ -39,6 +39,14 @@ type MemberLister interface {
 // HasAccess reports whether a member list shows an account with the access that config describes.
 type HasAccess func(accountID string, config json.RawMessage) bool
 
+// InvitationLister is a [MemberLister] that can also list a target's invitations in bulk.
+type InvitationLister interface {
+	// ListInvitations returns PresenceInvited or PresenceLapsed for each invited account, by its id.
+	// It makes at most the given number of calls, so it may leave accounts out. With an error it
+	// returns those that it has read.
+	ListInvitations(ctx context.Context, app *App, target string, calls int) (map[string]domain.Presence, error)
+}
+
 // LossReporter is a platform that can deliver a grant with parts missing.
 type LossReporter interface {
 	// Losses tells the merchant what is missing from the delivery that a receipt records. It makes no outside call.

@@ -2,6 +2,7 @@ package platformaccess_test
 
 import (
 	"net/http"
+	"strings"
 	"testing"
 	"time"
 
@@ -253,4 +254,32 @@ func TestANewOrganisationSendsMoreInvitationsOnAPaidPlan(t *testing.T) {
 	s.edge.Do(func() { s.GitHub.Plan = "team" })
 	s.RunJobsNow("converge")
 	sub.want(domain.GrantDelivered)
+}
+
+func TestTheDriftPassListsUnchangedInvitationsOnce(t *testing.T) {
+	s := openShop(t, domain.TypeGitHub)
+	ada := s.subscribe(s.usual()).accept(sim.Ada)
+	ben := s.subscribeAs("ben@example.com", s.usual()).accept(sim.Ben)
+	s.edge.Do(func() { s.GitHub.Invitations[1].Expired = true })
+	s.reconcile()
+	if got := ben.grant().Platform.Presence; got != domain.PresenceLapsed {
+		t.Errorf("an expired invitation is %q", got)
+	}
+
+	before := len(s.edge.Calls())
+	s.reconcile()
+	listings := 0
+	for _, call := range s.edge.Calls()[before:] {
+		if strings.HasSuffix(call.Route, "/invitations") {
+			listings++
+		}
+	}
+	if listings != 1 {
+		t.Errorf("the invitations were listed %d times", listings)
+	}
+
+	s.edge.Do(func() { s.GitHub.Invitations = s.GitHub.Invitations[1:] })
+	s.reconcile()
+	ada.want(domain.GrantRevoked, "platform_external")
+	ben.want(domain.GrantDelivered)
 }

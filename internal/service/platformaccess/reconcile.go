@@ -71,8 +71,8 @@ func (s *Service) Reconcile(ctx context.Context, businessID string, kind domain.
 	})
 }
 
-// VerifyTarget looks for drift at one target. A member list can only confirm access.
-// An account that it does not show is checked by itself, under the account's lock.
+// VerifyTarget looks for drift at one target. The lists of members and invitations can only confirm
+// what is recorded. Any other account is checked by itself, under the account's lock.
 func (s *Service) VerifyTarget(ctx context.Context, job queue.VerifyTarget) error {
 	conn, err := s.Connection(ctx, job.BusinessID, job.Type)
 	if err != nil {
@@ -94,18 +94,27 @@ func (s *Service) VerifyTarget(ctx context.Context, job queue.VerifyTarget) erro
 	if len(rows) == 0 {
 		return s.clearPlaceAlert(ctx, conn, job.Target)
 	}
-	stop := time.Now().Add(verifyTimeBudget)
 	hasAccess, err := s.listMembers(ctx, conn, job.Target, len(rows))
 	if err != nil {
 		return err
 	}
+	invitations, err := s.listInvitations(ctx, conn, job.Target, rows)
+	if err != nil {
+		return err
+	}
+	stop := time.Now().Add(verifyTimeBudget)
 	failedChecks := 0
 	for _, row := range rows {
 		if time.Now().After(stop) {
 			break
 		}
+		listed, isListed := invitations[row.Placement.AccountID]
+		if hasAccess(row.Placement.AccountID, row.Binding.Config) {
+			listed = domain.PresenceIn
+			isListed = true
+		}
 		var err error
-		if row.Placement.Presence != domain.PresenceIn || !hasAccess(row.Placement.AccountID, row.Binding.Config) {
+		if !isListed || listed != row.Placement.Presence {
 			err = s.withPlacement(ctx, job.BusinessID, row.Placement.ID, func(p *lockedPlacement) error {
 				return p.verify(ctx, row.Binding.ID)
 			})
@@ -160,6 +169,30 @@ func (s *Service) listMembers(
 		return nobody, s.recordFailure(ctx, conn, integration.FailureOf(err))
 	}
 	return hasAccess, nil
+}
+
+// listInvitations fetches a target's invitations, if several of the rows have one. The result may be empty.
+func (s *Service) listInvitations(
+	ctx context.Context, conn *ConnectionDetails, target string, rows []store.ListBindingsToVerifyRow,
+) (map[string]domain.Presence, error) {
+	invited := 0
+	for _, row := range rows {
+		if row.Placement.Presence == domain.PresenceInvited || row.Placement.Presence == domain.PresenceLapsed {
+			invited++
+		}
+	}
+	lister, ok := conn.Platform.(integration.InvitationLister)
+	if !ok || invited < 2 {
+		return nil, nil
+	}
+	bounded, cancel := context.WithTimeout(ctx, listMembersTimeout)
+	defer cancel()
+	// The pages that were read before a failure still confirm their accounts.
+	invitations, err := lister.ListInvitations(bounded, conn.App, target, invited)
+	if err != nil {
+		return invitations, s.recordFailure(ctx, conn, integration.FailureOf(err))
+	}
+	return invitations, nil
 }
 
 // raisePlaceAlert tells the merchant that a target cannot be checked.

@@ -39,6 +39,33 @@ func (t targetClient) invitation(ctx context.Context, accountID string) (found *
 	return found, err
 }
 
+// ListInvitations implements [integration.InvitationLister]. It lists none for
+// an organisation, whose invitations do not have the account's id.
+func (p *Platform) ListInvitations(
+	ctx context.Context, app *integration.App, target string, calls int,
+) (map[string]domain.Presence, error) {
+	if place, _ := app.Place(target); place.Kind == kindOrganisation {
+		return nil, nil
+	}
+	t, err := p.openTarget(ctx, app, target)
+	if err != nil {
+		return nil, err
+	}
+	listed := map[string]domain.Presence{}
+	err = eachPage(ctx, t.client, "/repos/"+t.name+"/invitations", func(page []invitation) bool {
+		for _, in := range page {
+			presence := domain.PresenceInvited
+			if in.Expired {
+				presence = domain.PresenceLapsed
+			}
+			listed[in.Invitee.ID.String()] = presence
+		}
+		calls--
+		return calls > 0
+	})
+	return listed, err
+}
+
 // level returns the account's highest permission by any route, or "" for none.
 // It asks twice, since a public repository gives everyone "read".
 func (t targetClient) level(ctx context.Context) (string, error) {

@@ -36,6 +36,8 @@ func serve(ctx context.Context, args []string) error {
 	defer service.Stop()
 	logger.Info("started", "version", buildVersion(), "base_url", service.Links.Base, "data_dir", cfg.DataDir)
 	printStartMessage(service)
+	// A start may hash the owner's password, which leaves 19 MB that an idle service would keep for minutes.
+	debug.FreeOSMemory()
 
 	select {
 	case err := <-service.Failed:
